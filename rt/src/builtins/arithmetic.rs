@@ -1,0 +1,239 @@
+//! Arithmetic. Small integers are computed inline, and all else by one shared slow path.
+//!
+//! A binary function takes its argument as two pieces, split anywhere. When they are the two
+//! operands, as they nearly always are, nothing is built to pass them.
+
+use std::cmp::Ordering;
+
+use super::Builtin;
+use super::long::Long;
+use crate::Term::{self, Br, Sym};
+use crate::failure::Result;
+use crate::notation::decimal;
+use crate::piece::{Few, Parens, Piece};
+use crate::program::Site;
+use crate::{Expr, Symbol, ch};
+
+/// A piece of an argument, as the slow path takes it.
+pub enum Part<'a> {
+    Few(Few),
+    Terms(&'a [Term]),
+    Parens(&'a [Term]),
+}
+
+pub trait Operand<'a> {
+    /// The value, if the piece is a small integer that can be a whole first operand.
+    fn as_first(&self) -> Option<i64>;
+    /// The value, if the piece is a small integer with no parentheses.
+    fn as_second(&self) -> Option<i64>;
+    fn into_part(self) -> Part<'a>;
+}
+
+#[inline(always)]
+fn digit(term: &Term) -> Option<i64> {
+    match term {
+        Sym(symbol) => symbol.as_number().map(i64::from),
+        Br(_) => None,
+    }
+}
+
+/// The value of one macrodigit with an optional minus.
+#[inline]
+fn signed_digit(terms: &[Term]) -> Option<i64> {
+    match terms {
+        [only] => digit(only),
+        [Sym(ch!('-')), only] => digit(only).map(|value| -value),
+        _ => None,
+    }
+}
+
+macro_rules! impl_operand {
+    ($($type:ty: |$value:ident| $first:expr, $second:expr, $part:expr;)*) => {$(
+        #[allow(unused_variables)]
+        impl<'a> Operand<'a> for $type {
+            #[inline(always)]
+            fn as_first(&self) -> Option<i64> {
+                let $value = self;
+                $first
+            }
+
+            #[inline(always)]
+            fn as_second(&self) -> Option<i64> {
+                let $value = self;
+                $second
+            }
+
+            #[inline(always)]
+            fn into_part(self) -> Part<'a> {
+                let $value = self;
+                $part
+            }
+        }
+    )*};
+}
+
+impl_operand! {
+    (): |none| None, None, Part::Terms(&[]);
+    Symbol: |it| it.as_second(), it.as_number().map(i64::from), Part::Few(Few::One(Sym(it)));
+    &'a [Term]: |it| signed_digit(it), signed_digit(it), Part::Terms(it);
+    Parens<&'a [Term]>: |it| signed_digit(it.0), None, Part::Parens(it.0);
+    Parens<Symbol>: |it| it.0.as_second(), None, Part::Few(Few::One(Br(it.0.into_expr())));
+    Parens<Few>: |it| it.0.as_second(), None, Part::Few(Few::One(Br(it.0.into_expr())));
+    Few: |it| it.as_second().filter(|value| value.unsigned_abs() >> 32 == 0), match it {
+        Few::One(term) => digit(term),
+        Few::Wide(value) => Some(*value),
+        Few::Nothing | Few::Many(_) => None,
+    }, Part::Few(it);
+}
+
+impl Piece for Part<'_> {
+    fn after(self, front: Expr) -> Expr {
+        match self {
+            Part::Few(few) => few.after(front),
+            Part::Terms(terms) => terms.after(front),
+            Part::Parens(terms) => Parens(terms).after(front),
+        }
+    }
+}
+
+/// Splits a whole argument into its operands.
+fn operands(arg: &[Term]) -> Option<(&[Term], &[Term])> {
+    match arg {
+        [Br(first), second @ ..] => Some((first, second)),
+        [Sym(ch!('-') | ch!('+')), ..] => arg.split_at_checked(2),
+        _ => arg.split_at_checked(1),
+    }
+}
+
+/// The result of `function` and, for `Divmod`, the remainder; `None` if they do not fit.
+#[inline(always)]
+fn small(function: Builtin, a: i64, b: i64) -> Option<(i64, i64)> {
+    // Dividing 32 bits is quicker, and is the usual case.
+    let divided = || match (u32::try_from(a), u32::try_from(b)) {
+        (Ok(a), Ok(b)) => Some((a.checked_div(b)?.into(), (a % b).into())),
+        _ => Some((a.checked_div(b)?, a % b)),
+    };
+    match function {
+        Builtin::Add => Some((a.checked_add(b)?, 0)),
+        Builtin::Sub => Some((a.checked_sub(b)?, 0)),
+        Builtin::Mul => Some((a.checked_mul(b)?, 0)),
+        Builtin::Compare => Some((a.cmp(&b) as i64, 0)),
+        Builtin::Mod => divided().map(|(_, remainder)| (remainder, 0)),
+        _ => divided(),
+    }
+}
+
+fn any_size(function: Builtin, a: &[Term], b: &[Term]) -> Result<(Few, Few), &'static str> {
+    if let (Some(a), Some(b)) = (signed_digit(a), signed_digit(b))
+        && let Some((value, remainder)) = small(function, a, b)
+    {
+        return Ok((Few::integer(value), Few::integer(remainder)));
+    }
+    let (a, b) = Long::parse(a).zip(Long::parse(b)).ok_or(NOT_INTEGERS)?;
+    let value = match function {
+        Builtin::Add => a.plus(b),
+        Builtin::Sub => a.plus(b.negated()),
+        Builtin::Mul => a.times(&b),
+        Builtin::Compare => return Ok((Few::integer(a.compare(&b) as i64), Few::Nothing)),
+        _ => match (function, a.divided(b).ok_or("division by zero")?) {
+            (Builtin::Div, (value, _)) | (Builtin::Mod, (_, value)) => value,
+            (_, (quotient, remainder)) => return Ok((quotient.into_few(), remainder.into_few())),
+        },
+    };
+    Ok((value.into_few(), Few::Nothing))
+}
+
+const NOT_INTEGERS: &str = "the argument must be two integers, as in `1 2` or `('-' 1 0) 2`";
+
+#[cold]
+#[inline(never)]
+fn slow(function: Builtin, a: Part, b: Part, at: Site) -> Result<(Few, Few)> {
+    let of_whole = |arg: &[Term]| {
+        let outcome = operands(arg).ok_or(NOT_INTEGERS).and_then(|(a, b)| any_size(function, a, b));
+        outcome.map_err(|cause| function.refuse(cause, arg, at))
+    };
+    let of_both = |a: &[Term], b: &[Term]| {
+        let whole = || (Parens(a), b).into_expr();
+        any_size(function, a, b).map_err(|cause| function.refuse(cause, &whole(), at))
+    };
+    match (a, b) {
+        (Part::Terms(arg), Part::Terms([])) => of_whole(arg),
+        (Part::Parens(a), Part::Terms(b)) => of_both(a, b),
+        (Part::Parens(a), b) => of_both(a, &b.into_expr()),
+        parts => of_whole(&parts.into_expr()),
+    }
+}
+
+#[inline(always)]
+fn binary<'a>(
+    function: Builtin,
+    a: impl Operand<'a>,
+    b: impl Operand<'a>,
+    at: Site,
+) -> Result<(Few, Few)> {
+    if let (Some(first), Some(second)) = (a.as_first(), b.as_second())
+        && let Some((value, remainder)) = small(function, first, second)
+    {
+        // Small operands own nothing; this spares the code that would find that out.
+        std::mem::forget((a, b));
+        return Ok((Few::integer(value), Few::integer(remainder)));
+    }
+    slow(function, a.into_part(), b.into_part(), at)
+}
+
+macro_rules! binary_functions {
+    ($($name:ident $function:ident),*) => {$(
+        #[inline]
+        pub fn $name<'a>(a: impl Operand<'a>, b: impl Operand<'a>, at: Site) -> Result<Few> {
+            let (value, unused) = binary(Builtin::$function, a, b, at)?;
+            std::mem::forget(unused);
+            Ok(value)
+        }
+    )*};
+}
+
+binary_functions!(add Add, sub Sub, mul Mul, div Div, modulo Mod);
+
+#[inline]
+pub fn divmod<'a>(a: impl Operand<'a>, b: impl Operand<'a>, at: Site) -> Result<(Expr, Few)> {
+    let (quotient, remainder) = binary(Builtin::Divmod, a, b, at)?;
+    Ok((quotient.into_expr(), remainder))
+}
+
+#[inline]
+pub fn compare<'a>(a: impl Operand<'a>, b: impl Operand<'a>, at: Site) -> Result<Symbol> {
+    let order = match (a.as_first(), b.as_second()) {
+        (Some(a), Some(b)) => a.cmp(&b),
+        _ => slow(Builtin::Compare, a.into_part(), b.into_part(), at)?.0.as_second().cmp(&Some(0)),
+    };
+    Ok(match order {
+        Ordering::Less => ch!('-'),
+        Ordering::Equal => ch!('0'),
+        Ordering::Greater => ch!('+'),
+    })
+}
+
+pub fn numb(arg: &[Term], _: Site) -> Result<Few> {
+    let ascii = |term: &Term| if let Sym(symbol) = term { symbol.ascii() } else { None };
+    let mut text = arg.iter().map_while(ascii).skip_while(|c| matches!(c, b' ' | b'\t')).peekable();
+    let negative = text.next_if(|c| matches!(c, b'+' | b'-')) == Some(b'-');
+    let digits = text.take_while(u8::is_ascii_digit).map(|c| c - b'0');
+    let small = digits
+        .clone()
+        .try_fold(0_i64, |value, digit| value.checked_mul(10)?.checked_add(digit.into()));
+    Ok(match small {
+        Some(value) => Few::integer(if negative { -value } else { value }),
+        None => Long::from_decimal(negative, &digits.collect::<Vec<u8>>()).into_few(),
+    })
+}
+
+pub fn symb(arg: &[Term], at: Site) -> Result<Expr> {
+    if let [only] = arg
+        && let Some(value) = digit(only)
+    {
+        return Ok(decimal(value as u64, &mut [0; 20]).into_expr());
+    }
+    let value = Long::parse(arg).ok_or_else(|| Builtin::Symb.expects("an integer", arg, at))?;
+    let sign = &arg[..usize::from(digit(&arg[0]).is_none())];
+    Ok((sign, &value.into_decimal()[..]).into_expr())
+}

@@ -1,0 +1,251 @@
+//! The built-in functions of Refal-5, and their table.
+//!
+//! Each takes its argument in the form that is cheapest for it, and the line of its call: that is
+//! for the failure report, and says what a character is in the calling module.
+
+mod arithmetic;
+pub(crate) mod channels;
+mod expression_files;
+mod io;
+mod long;
+pub(crate) mod store;
+mod symbols;
+mod system;
+
+use crate::Term::{self, Br, Sym};
+use crate::failure::{Result, Stop, refuse, stop};
+use crate::piece::{Parens, Piece};
+use crate::program::{Site, tick};
+use crate::symbol::name_of;
+use crate::vocabulary::intern;
+use crate::{Error, Expr, Symbol};
+
+/// The functions as generated code calls them.
+pub(crate) mod compiled {
+    pub use super::arithmetic::{add, compare, div, divmod, modulo, mul, numb, sub, symb};
+    pub use super::expression_files::{de_sysfun, sysfun};
+    pub use super::io::*;
+    pub use super::store::{br, bury, cp, dg, dgall, rebury, rp};
+    pub use super::symbols::*;
+    pub use super::system::*;
+    pub use super::{by_name, counted, function_name, list_of_builtin, unsupported};
+}
+
+macro_rules! builtins {
+    ($($number:literal $variant:ident $name:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum Builtin {
+            $($variant = $number,)*
+        }
+
+        impl Builtin {
+            /// In the order of `ListOfBuiltin`.
+            pub const ALL: &[Builtin] = &[$(Builtin::$variant),*];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Builtin::$variant => $name,)*
+                }
+            }
+        }
+    };
+}
+
+builtins! {
+    1 Mu "Mu", 2 Add "Add", 3 Arg "Arg", 4 Br "Br", 5 Card "Card", 6 Chr "Chr", 7 Cp "Cp",
+    8 Dg "Dg", 9 Dgall "Dgall", 10 Div "Div", 11 Divmod "Divmod", 12 Explode "Explode",
+    13 First "First", 14 Get "Get", 15 Implode "Implode", 16 Last "Last", 17 Lenw "Lenw",
+    18 Lower "Lower", 19 Mod "Mod", 20 Mul "Mul", 21 Numb "Numb", 22 Open "Open", 23 Ord "Ord",
+    24 Print "Print", 25 Prout "Prout", 26 Put "Put", 27 Putout "Putout", 28 Rp "Rp",
+    29 Step "Step", 30 Sub "Sub", 31 Symb "Symb", 32 Time "Time", 33 Type "Type",
+    34 Upper "Upper", 35 Sysfun "Sysfun", 42 Imp "Imp$$", 43 Stop "Stop$$", 44 Unnamed "",
+    45 Freeze "Freeze", 46 Freezer "Freezer", 47 Dn "Dn", 48 Up "Up", 49 EvMet "Ev-met",
+    50 Residue "Residue", 51 GetEnv "GetEnv", 52 System "System", 53 Exit "Exit",
+    54 Close "Close", 55 ExistFile "ExistFile", 56 GetCurrentDirectory "GetCurrentDirectory",
+    57 RemoveFile "RemoveFile", 58 ImplodeExt "Implode_Ext", 59 ExplodeExt "Explode_Ext",
+    60 TimeElapsed "TimeElapsed", 61 Compare "Compare", 62 DeSysfun "DeSysfun",
+    63 XmlParse "XMLParse", 64 Random "Random", 65 RandomDigit "RandomDigit", 66 Write "Write",
+    67 ListOfBuiltin "ListOfBuiltin", 68 SizeOf "SizeOf", 69 GetPid "GetPID",
+    70 Int4fab "int4fab_1", 71 GetPpid "GetPPID",
+}
+
+/// The built-in with this name, or with this sign of the call sugar.
+pub fn builtin_named(name: &[u8]) -> Option<Builtin> {
+    match name {
+        b"+" => Some(Builtin::Add),
+        b"-" => Some(Builtin::Sub),
+        b"*" => Some(Builtin::Mul),
+        b"/" => Some(Builtin::Div),
+        b"%" => Some(Builtin::Mod),
+        b"?" => Some(Builtin::Residue),
+        _ => Builtin::ALL.iter().copied().find(|builtin| builtin.name().as_bytes() == name),
+    }
+}
+
+impl Builtin {
+    /// Calls the function on a whole argument. `Mu` and `Residue` are the caller's business,
+    /// since only it knows the program's functions.
+    pub fn call(self, arg: Expr, at: Site) -> Result<Expr> {
+        use compiled::*;
+        let pair = |(inside, rest): (Expr, Expr)| Parens(inside).before(rest);
+        Ok(match self {
+            Builtin::Add => add(&arg[..], (), at)?.into_expr(),
+            Builtin::Sub => sub(&arg[..], (), at)?.into_expr(),
+            Builtin::Mul => mul(&arg[..], (), at)?.into_expr(),
+            Builtin::Div => div(&arg[..], (), at)?.into_expr(),
+            Builtin::Mod => modulo(&arg[..], (), at)?.into_expr(),
+            Builtin::Compare => compare(&arg[..], (), at)?.into_expr(),
+            Builtin::Divmod => {
+                let (quotient, remainder) = divmod(&arg[..], (), at)?;
+                (Parens(quotient), remainder).into_expr()
+            }
+            Builtin::Numb => numb(&arg, at)?.into_expr(),
+            Builtin::Symb => symb(&arg, at)?,
+            Builtin::Type => {
+                let (class, subclass) = type_of(&arg);
+                class.before(subclass.before(arg))
+            }
+            Builtin::Lenw => lenw(&arg).before(arg),
+            Builtin::First => pair(first(arg, at)?),
+            Builtin::Last => pair(last(arg, at)?),
+            Builtin::Ord => ord(&arg[..], at),
+            Builtin::Chr => chr(&arg[..], at),
+            Builtin::Upper => upper(&arg[..], at),
+            Builtin::Lower => lower(&arg[..], at),
+            Builtin::Explode => explode(&arg, at)?,
+            Builtin::ExplodeExt => explode_ext(&arg, at)?,
+            Builtin::Implode => {
+                let (word, rest) = implode(arg, at)?;
+                word.before(rest)
+            }
+            Builtin::ImplodeExt => implode_ext(&arg, at)?.into_expr(),
+            Builtin::Br => br(arg, at)?.into_expr(),
+            Builtin::Rp => rp(arg, at)?.into_expr(),
+            Builtin::Dg => dg(&arg, at)?.into_expr(),
+            Builtin::Cp => cp(&arg, at)?.into_expr(),
+            Builtin::Dgall => dgall(&arg, at)?,
+            Builtin::Print => print(arg, at)?,
+            Builtin::Prout => prout(&arg, at)?.into_expr(),
+            Builtin::Put => put(arg, at)?,
+            Builtin::Putout => putout(&arg, at)?.into_expr(),
+            Builtin::Write => write(&arg, at)?.into_expr(),
+            Builtin::Card => card(&arg, at)?,
+            Builtin::Get => get(&arg, at)?,
+            Builtin::Open => open(&arg, at)?.into_expr(),
+            Builtin::Close => close(&arg, at)?.into_expr(),
+            Builtin::Sysfun => sysfun(&arg, at)?,
+            Builtin::DeSysfun => de_sysfun(&arg, at)?.into_expr(),
+            Builtin::ExistFile => exist_file(&arg, at)?.into_expr(),
+            Builtin::RemoveFile => remove_file(&arg, at)?,
+            Builtin::GetCurrentDirectory => get_current_directory(&arg, at)?,
+            Builtin::Arg => argument(&arg, at)?,
+            Builtin::GetEnv => get_env(&arg, at)?,
+            Builtin::System => system(&arg, at)?.into_expr(),
+            Builtin::Exit => exit(&arg, at)?.any(),
+            Builtin::Step => step(&arg, at)?.into_expr(),
+            Builtin::Time => time(&arg, at)?,
+            Builtin::TimeElapsed => time_elapsed(&arg, at)?,
+            Builtin::GetPid => get_pid(&arg, at)?.into_expr(),
+            Builtin::GetPpid => get_ppid(&arg, at)?.into_expr(),
+            Builtin::SizeOf => size_of(&arg, at)?.into_expr(),
+            Builtin::Random => random(&arg, at)?,
+            Builtin::RandomDigit => random_digit(&arg, at)?.into_expr(),
+            Builtin::ListOfBuiltin => list_of_builtin(&arg, at)?,
+            Builtin::Stop => return Err(stop(Error::exit(0))),
+            Builtin::Mu | Builtin::Residue => {
+                return Err(self.refuse(
+                    "the argument must begin with a function's name",
+                    &arg,
+                    at,
+                ));
+            }
+            Builtin::Freeze
+            | Builtin::Freezer
+            | Builtin::Dn
+            | Builtin::Up
+            | Builtin::EvMet
+            | Builtin::XmlParse
+            | Builtin::Imp
+            | Builtin::Unnamed
+            | Builtin::Int4fab => return unsupported(self.name(), &arg, at),
+        })
+    }
+
+    #[cold]
+    fn refuse(self, cause: &str, argument: &[Term], at: Site) -> Stop {
+        refuse(self.name(), cause, argument, at)
+    }
+
+    /// The argument is not in the built-in's format.
+    #[cold]
+    fn expects(self, format: &str, argument: &[Term], at: Site) -> Stop {
+        self.refuse(&format!("the argument must be {format}"), argument, at)
+    }
+
+    /// The word with this name, for this built-in's result.
+    fn word(self, name: &[u8], at: Site) -> Result<Symbol> {
+        intern(name).map_err(|cause| self.refuse(&cause, &name.into_expr(), at))
+    }
+}
+
+pub fn unsupported(name: &str, arg: &[Term], at: Site) -> Result<Expr> {
+    Err(refuse(name, "this built-in is not supported", arg, at))
+}
+
+/// Counts the step of the built-in that gave `value`.
+#[inline]
+pub fn counted<T>(value: T) -> Result<T> {
+    tick();
+    Ok(value)
+}
+
+/// The word that `<Mu (name) ...>` looks up.
+pub fn function_name(name: &[Term], at: Site) -> Result<Symbol> {
+    match text_of(name) {
+        Some(text) => Builtin::Mu.word(&text, at),
+        None => Err(Builtin::Mu.refuse("a name must be characters", &[Br(name.into())], at)),
+    }
+}
+
+/// What `Mu` does with a name that is none of the program's functions.
+pub fn by_name(mut arg: Expr, at: Site) -> Result<Expr> {
+    use crate::storage::Take;
+    let builtin = match arg.first() {
+        Some(Sym(name)) => match (name.ascii(), crate::vocabulary::name(*name)) {
+            (Some(sign), _) => builtin_named(&[sign]),
+            (None, Some(_)) => builtin_named(name_of(*name)),
+            (None, None) => None,
+        },
+        _ => return Builtin::Mu.call(arg, at),
+    };
+    let Some(builtin) = builtin else {
+        return Err(Builtin::Mu.refuse("there is no function with this name", &arg, at));
+    };
+    arg.skip(1);
+    builtin.call(arg, at)
+}
+
+pub fn list_of_builtin(_: &[Term], at: Site) -> Result<Expr> {
+    let word = |name: &str| Builtin::ListOfBuiltin.word(name.as_bytes(), at).map(Sym);
+    let entry = |&builtin: &Builtin| {
+        let special =
+            matches!(builtin, Builtin::Mu | Builtin::Up | Builtin::EvMet | Builtin::Residue);
+        let kind = word(if special { "special" } else { "regular" })?;
+        Ok(Br(Expr::from([Sym(Symbol::number(builtin as u32)), word(builtin.name())?, kind])))
+    };
+    Builtin::ALL.iter().map(entry).collect()
+}
+
+/// The bytes of `terms`, if all are characters.
+fn text_of(terms: &[Term]) -> Option<Vec<u8>> {
+    let mut text = Vec::with_capacity(terms.len());
+    terms.iter().all(|term| matches!(term, Sym(symbol) if symbol.encode(&mut text))).then_some(text)
+}
+
+/// The macrodigit that `terms` begin with, and what follows it.
+fn leading_number(terms: &[Term]) -> Option<(u32, &[Term])> {
+    match terms {
+        [Sym(first), rest @ ..] => Some((first.as_number()?, rest)),
+        _ => None,
+    }
+}

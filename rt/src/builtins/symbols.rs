@@ -1,0 +1,163 @@
+//! The built-ins that classify, convert and count symbols.
+
+use super::{Builtin, leading_number};
+use crate::Term::{self, Br, Sym};
+use crate::failure::Result;
+use crate::notation::{is_identifier, is_name_byte};
+use crate::program::Site;
+use crate::storage::Take;
+use crate::symbol::{Chars, Class, byte, class, name_of};
+use crate::term::map_symbols;
+use crate::{Expr, Symbol};
+
+/// The two characters that `Type` puts before `arg`.
+#[inline]
+pub fn type_of(arg: &[Term]) -> (Symbol, Symbol) {
+    let [class, subclass] = match arg.first() {
+        None => *b"*0",
+        Some(Br(_)) => *b"B0",
+        Some(Sym(symbol)) => match symbol.ascii() {
+            Some(b'a'..=b'z') => *b"Ll",
+            Some(b'A'..=b'Z') => *b"Lu",
+            Some(b'0'..=b'9') => *b"D0",
+            Some(32..) => *b"Pl",
+            Some(_) => *b"Ol",
+            None if symbol.as_number().is_some() => *b"N0",
+            None => rare_type(*symbol),
+        },
+    };
+    (Symbol::char(class.into()), Symbol::char(subclass.into()))
+}
+
+fn rare_type(symbol: Symbol) -> [u8; 2] {
+    match class(symbol) {
+        Class::Word if is_identifier(name_of(symbol)) => *b"Wi",
+        Class::Word => *b"Wq",
+        Class::Char(c) if c.is_uppercase() => *b"Lu",
+        Class::Char(c) if c.is_alphabetic() => *b"Ll",
+        Class::Char(c) if !c.is_control() => *b"Pl",
+        _ => *b"Ol",
+    }
+}
+
+/// The number that `Lenw` puts before `arg`.
+#[inline(always)]
+pub fn lenw(arg: &[Term]) -> Symbol {
+    Symbol::number(arg.len() as u32)
+}
+
+fn split(function: Builtin, mut arg: Expr, at: Site) -> Result<(Expr, Expr)> {
+    let Some((count, rest)) = leading_number(&arg) else {
+        return Err(function.expects("a macrodigit and then an expression", &arg, at));
+    };
+    let count = rest.len().min(count as usize);
+    let front = if function == Builtin::First { count } else { rest.len() - count };
+    arg.skip(1);
+    Ok((arg.split_front(front), arg))
+}
+
+pub fn first(arg: Expr, at: Site) -> Result<(Expr, Expr)> {
+    split(Builtin::First, arg, at)
+}
+
+pub fn last(arg: Expr, at: Site) -> Result<(Expr, Expr)> {
+    split(Builtin::Last, arg, at)
+}
+
+/// One symbol, or an expression, whose symbols are to be converted.
+pub trait Symbols {
+    type Converted;
+    fn convert(self, change: impl Fn(Symbol) -> Symbol) -> Self::Converted;
+}
+
+impl Symbols for Symbol {
+    type Converted = Symbol;
+
+    #[inline]
+    fn convert(self, change: impl Fn(Symbol) -> Symbol) -> Symbol {
+        change(self)
+    }
+}
+
+impl Symbols for &[Term] {
+    type Converted = Expr;
+
+    fn convert(self, change: impl Fn(Symbol) -> Symbol) -> Expr {
+        map_symbols(self, change)
+    }
+}
+
+#[inline]
+pub fn ord<S: Symbols>(arg: S, _: Site) -> S::Converted {
+    arg.convert(|symbol| match class(symbol) {
+        Class::Char(c) => Symbol::number(c.into()),
+        Class::Byte(byte) => Symbol::number(byte.into()),
+        Class::Number(_) | Class::Word => symbol,
+    })
+}
+
+#[inline]
+pub fn chr<S: Symbols>(arg: S, at: Site) -> S::Converted {
+    arg.convert(|symbol| match (symbol.as_number(), at.module.chars) {
+        (None, _) => symbol,
+        (Some(code), Chars::Bytes) => byte(code as u8),
+        (Some(code), Chars::Unicode) => {
+            Symbol::char(char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER))
+        }
+    })
+}
+
+/// Converts a letter whose other case is one letter too.
+#[inline]
+fn recase<I: ExactSizeIterator<Item = char>>(symbol: Symbol, convert: fn(char) -> I) -> Symbol {
+    let converted = symbol.as_char().map(convert).filter(|letters| letters.len() == 1);
+    converted.and_then(|mut letters| letters.next()).map_or(symbol, Symbol::char)
+}
+
+#[inline]
+pub fn upper<S: Symbols>(arg: S, _: Site) -> S::Converted {
+    arg.convert(|symbol| match symbol.ascii() {
+        Some(code) => byte(code.to_ascii_uppercase()),
+        None => recase(symbol, char::to_uppercase),
+    })
+}
+
+#[inline]
+pub fn lower<S: Symbols>(arg: S, _: Site) -> S::Converted {
+    arg.convert(|symbol| match symbol.ascii() {
+        Some(code) => byte(code.to_ascii_lowercase()),
+        None => recase(symbol, char::to_lowercase),
+    })
+}
+
+fn spell(function: Builtin, arg: &[Term], at: Site) -> Result<Expr> {
+    match *arg {
+        [Sym(word)] if class(word) == Class::Word => Ok(at.module.chars.decode(name_of(word))),
+        _ => Err(function.expects("one word", arg, at)),
+    }
+}
+
+pub fn explode(arg: &[Term], at: Site) -> Result<Expr> {
+    spell(Builtin::Explode, arg, at)
+}
+
+pub fn explode_ext(arg: &[Term], at: Site) -> Result<Expr> {
+    spell(Builtin::ExplodeExt, arg, at)
+}
+
+pub fn implode(mut arg: Expr, at: Site) -> Result<(Symbol, Expr)> {
+    let text =
+        arg.iter().map_while(|term| if let Sym(symbol) = term { symbol.ascii() } else { None });
+    let name: Vec<u8> = text.take_while(|&c| is_name_byte(c) || c == b'$').collect();
+    if !name.first().is_some_and(u8::is_ascii_alphabetic) {
+        return Ok((Symbol::number(0), arg));
+    }
+    arg.skip(name.len());
+    Ok((Builtin::Implode.word(&name, at)?, arg))
+}
+
+pub fn implode_ext(arg: &[Term], at: Site) -> Result<Symbol> {
+    let mut name = Vec::with_capacity(arg.len());
+    _ = arg.iter().all(|term| matches!(term, Sym(symbol) if symbol.encode(&mut name)));
+    Builtin::ImplodeExt.word(&name, at)
+}

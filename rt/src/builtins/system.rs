@@ -1,0 +1,221 @@
+//! The built-ins that deal with the process, the file system, the clock and chance.
+
+use std::ffi::{OsStr, OsString};
+use std::hash::{BuildHasher, RandomState};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Instant, SystemTime};
+use std::{env, ffi, fs, mem, process};
+
+use super::channels::{Channels, describe};
+use super::{Builtin, leading_number, text_of};
+use crate::Term::{self, Br, Sym};
+use crate::failure::{Never, Result, stop};
+use crate::piece::Piece;
+use crate::program::{Site, steps, tick};
+use crate::{Error, Expr, Symbol, ch, context};
+
+/// `terms` as the system's text, if all are characters.
+pub(super) fn os_text(terms: &[Term]) -> Option<OsString> {
+    #[cfg(unix)]
+    return text_of(terms).map(std::os::unix::ffi::OsStringExt::from_vec);
+    #[cfg(not(unix))]
+    return text_of(terms).map(|text| String::from_utf8_lossy(&text).into_owned().into());
+}
+
+fn characters(text: &OsStr, at: Site) -> Expr {
+    at.module.chars.decode(text.as_encoded_bytes())
+}
+
+impl Builtin {
+    pub(super) fn text(self, arg: &[Term], at: Site) -> Result<OsString> {
+        os_text(arg).ok_or_else(|| self.expects("characters", arg, at))
+    }
+
+    fn truth(self, value: bool, at: Site) -> Result<Symbol> {
+        self.word(if value { b"True" } else { b"False" }, at)
+    }
+
+    /// The argument, which is one macrodigit after an optional `'+'`.
+    fn bound(self, arg: &[Term], at: Site) -> Result<u32> {
+        match leading_number(arg.strip_prefix(&[Sym(ch!('+'))]).unwrap_or(arg)) {
+            Some((bound, [])) => Ok(bound),
+            _ => Err(self.expects("one macrodigit", arg, at)),
+        }
+    }
+}
+
+pub fn exist_file(arg: &[Term], at: Site) -> Result<Symbol> {
+    let name = Builtin::ExistFile.text(arg, at)?;
+    Builtin::ExistFile.truth(Path::new(&name).is_file(), at)
+}
+
+pub fn remove_file(arg: &[Term], at: Site) -> Result<Expr> {
+    let name = Builtin::RemoveFile.text(arg, at)?;
+    let is_directory = fs::symlink_metadata(&name).is_ok_and(|about| about.is_dir());
+    let outcome = if is_directory { fs::remove_dir(&name) } else { fs::remove_file(&name) };
+    let removed = Builtin::RemoveFile.truth(outcome.is_ok(), at)?;
+    let message = outcome.map_or_else(|error| describe(&error), |()| String::new());
+    Ok(Expr::from([Sym(removed), Br(characters(message.as_ref(), at))]))
+}
+
+pub fn get_current_directory(arg: &[Term], at: Site) -> Result<Expr> {
+    match env::current_dir() {
+        Ok(path) => Ok(characters(path.as_os_str(), at)),
+        Err(error) => Err(Builtin::GetCurrentDirectory.refuse(&describe(&error), arg, at)),
+    }
+}
+
+/// `Arg`
+pub fn argument(arg: &[Term], at: Site) -> Result<Expr> {
+    let index = match leading_number(arg) {
+        Some((index, _)) => index as usize,
+        None if arg.is_empty() => 1,
+        None => return Err(Builtin::Arg.expects("a macrodigit", arg, at)),
+    };
+    Ok(context::with(|run| {
+        let arguments = run.arguments.get_or_insert_with(|| env::args_os().collect());
+        arguments.get(index).map_or_else(Expr::new, |text| characters(text, at))
+    }))
+}
+
+pub fn get_env(arg: &[Term], at: Site) -> Result<Expr> {
+    let value = env::var_os(Builtin::GetEnv.text(arg, at)?);
+    Ok(value.map_or_else(Expr::new, |text| characters(&text, at)))
+}
+
+pub fn system(arg: &[Term], at: Site) -> Result<Symbol> {
+    let command = Builtin::System.text(arg, at)?;
+    Builtin::System.on_channels(arg, at, Channels::flush)?;
+    let (shell, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("/bin/sh", "-c") };
+    match Command::new(shell).arg(flag).arg(command).status() {
+        Ok(status) => Ok(Symbol::number(status.code().unwrap_or(1) as u32)),
+        Err(error) => Err(Builtin::System.refuse(&describe(&error), arg, at)),
+    }
+}
+
+pub fn exit(arg: &[Term], at: Site) -> Result<Never> {
+    let (negative, digits) = match arg {
+        [Sym(ch!('-')), digits @ ..] => (true, digits),
+        [Sym(ch!('+')), digits @ ..] | digits => (false, digits),
+    };
+    let (status, _) =
+        leading_number(digits).ok_or_else(|| Builtin::Exit.expects("a status", arg, at))?;
+    Err(stop(Error::exit(if negative { status.wrapping_neg() } else { status } as u8)))
+}
+
+/// It counts its own step, so its values rise even in a program that counts no others.
+pub fn step(_: &[Term], _: Site) -> Result<Symbol> {
+    let before = steps();
+    tick();
+    Ok(Symbol::number(before as u32))
+}
+
+pub fn time(_: &[Term], _: Site) -> Result<Expr> {
+    let now = SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
+    let text = local_time().unwrap_or_else(|| calendar_time(now.as_secs()));
+    Ok(text.as_str().into_expr())
+}
+
+/// The standard library knows no time zones, so the system's `date` is asked.
+fn local_time() -> Option<String> {
+    let mut date = Command::new("/bin/date");
+    date.arg("+%a %b %e %H:%M:%S %Y").env("LC_ALL", "C").stdin(Stdio::null());
+    let text = String::from_utf8(date.output().ok()?.stdout).ok()?;
+    Some(text.trim_end().to_owned()).filter(|text| text.len() == 24)
+}
+
+/// Universal time, in the form of C's `ctime`.
+fn calendar_time(seconds: u64) -> String {
+    let mut days = seconds / 86_400;
+    let weekday = &"ThuFriSatSunMonTueWed"[days as usize % 7 * 3..][..3];
+    let (mut year, mut month) = (1970_u64, 0);
+    loop {
+        let leap =
+            year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
+        let length = [31, 28 + u64::from(leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month];
+        let Some(later) = days.checked_sub(length) else { break };
+        (days, year, month) = (later, year + u64::from(month == 11), (month + 1) % 12);
+    }
+    let month = &"JanFebMarAprMayJunJulAugSepOctNovDec"[month * 3..][..3];
+    let (day, hour, minute, second) =
+        (days + 1, seconds / 3600 % 24, seconds / 60 % 60, seconds % 60);
+    format!("{weekday} {month} {day:2} {hour:02}:{minute:02}:{second:02} {year}")
+}
+
+pub fn time_elapsed(arg: &[Term], at: Site) -> Result<Expr> {
+    let restart = match leading_number(arg) {
+        Some((0, [])) => true,
+        _ if arg.is_empty() => false,
+        _ => return Err(Builtin::TimeElapsed.expects("empty or 0", arg, at)),
+    };
+    let now = Instant::now();
+    let start =
+        context::with(
+            |run| if restart { mem::replace(&mut run.timer.0, now) } else { run.timer.0 },
+        );
+    Ok(format!("{:.3}", (now - start).as_secs_f64()).as_str().into_expr())
+}
+
+pub fn get_pid(_: &[Term], _: Site) -> Result<Symbol> {
+    Ok(Symbol::number(process::id()))
+}
+
+#[cfg(unix)]
+pub fn get_ppid(_: &[Term], _: Site) -> Result<Symbol> {
+    Ok(Symbol::number(std::os::unix::process::parent_id()))
+}
+
+#[cfg(not(unix))]
+pub fn get_ppid(arg: &[Term], at: Site) -> Result<Symbol> {
+    Err(Builtin::GetPpid.refuse("this system does not tell a process its parent", arg, at))
+}
+
+pub fn size_of(arg: &[Term], at: Site) -> Result<Symbol> {
+    let size = match arg {
+        [Sym(ch!('c'))] => mem::size_of::<ffi::c_char>(),
+        [Sym(ch!('s'))] => mem::size_of::<ffi::c_short>(),
+        [Sym(ch!('i'))] => mem::size_of::<ffi::c_int>(),
+        [Sym(ch!('l'))] => mem::size_of::<ffi::c_long>(),
+        [Sym(ch!('p'))] => mem::size_of::<usize>(),
+        _ => return Err(Builtin::SizeOf.expects("one of the characters 'csilp'", arg, at)),
+    };
+    Ok(Symbol::number(size as u32))
+}
+
+/// A number from 0 to `most`, by a xorshift generator.
+fn draw(most: u32) -> u32 {
+    let state = context::with(|run| {
+        let mut state = match run.random {
+            0 => RandomState::new().hash_one(SystemTime::now()) | 1,
+            seeded => seeded,
+        };
+        state ^= state << 13;
+        state ^= state >> 7;
+        state ^= state << 17;
+        run.random = state;
+        state
+    });
+    ((u128::from(state) * (u128::from(most) + 1)) >> 64) as u32
+}
+
+pub fn random_digit(arg: &[Term], at: Site) -> Result<Symbol> {
+    Ok(Symbol::number(draw(Builtin::RandomDigit.bound(arg, at)?)))
+}
+
+pub fn random(arg: &[Term], at: Site) -> Result<Expr> {
+    let extra = draw(Builtin::Random.bound(arg, at)?.saturating_sub(1));
+    Ok((0..=extra).map(|_| Sym(Symbol::number(draw(u32::MAX)))).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::calendar_time;
+
+    #[test]
+    fn calendar_time_knows_leap_years() {
+        assert_eq!(calendar_time(0), "Thu Jan  1 00:00:00 1970");
+        assert_eq!(calendar_time(1_583_226_307), "Tue Mar  3 09:05:07 2020");
+        assert_eq!(calendar_time(4_107_542_400), "Mon Mar  1 00:00:00 2100");
+    }
+}

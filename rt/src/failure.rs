@@ -1,0 +1,166 @@
+//! How a run stops early: a failure, or `Exit`.
+//!
+//! Generated code passes on a `Stop`, which has no size; the details wait in a thread-local until
+//! the entry point returns them as an [`Error`]. In a standalone program nothing could catch the
+//! error, so it ends the process where it arises, `Stop` has no values, and every `?` is free.
+
+use std::fmt;
+
+use crate::notation::write_source;
+use crate::piece::Piece;
+use crate::program::Site;
+use crate::{Expr, Term};
+
+/// How many symbols and parentheses of an argument a report shows.
+const SHOWN: usize = 300;
+
+/// Why a Refal function gave no result, or why a text is not an expression.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error(Box<Reason>);
+
+#[derive(Clone, PartialEq, Eq)]
+enum Reason {
+    Call { cause: String, function: String, file: &'static str, line: u32, argument: String },
+    Exit(u8),
+    Other(String),
+}
+
+impl Error {
+    pub(crate) fn other(message: String) -> Error {
+        Error(Box::new(Reason::Other(message)))
+    }
+
+    pub(crate) fn exit(status: u8) -> Error {
+        Error(Box::new(Reason::Exit(status)))
+    }
+
+    /// The Refal function or built-in whose call failed.
+    pub fn function(&self) -> Option<&str> {
+        match &*self.0 {
+            Reason::Call { function, .. } => Some(function),
+            Reason::Exit(_) | Reason::Other(_) => None,
+        }
+    }
+
+    /// The status, if the program ended by calling `Exit`.
+    pub fn exit_status(&self) -> Option<u8> {
+        match *self.0 {
+            Reason::Exit(status) => Some(status),
+            Reason::Call { .. } | Reason::Other(_) => None,
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &*self.0 {
+            Reason::Call { cause, function, file, line, argument } => {
+                let space = if argument.is_empty() { "" } else { " " };
+                write!(f, "{function}: {cause}\n  --> {file}:{line}\n")?;
+                write!(f, "  call: <{function}{space}{argument}>")
+            }
+            Reason::Exit(status) => write!(f, "the program called Exit with status {status}"),
+            Reason::Other(message) => f.write_str(message),
+        }
+    }
+}
+
+/// The same as `Display`, so that an error returned from `main` is readable.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// The value of a function that never returns. Nothing makes one.
+pub struct Never(());
+
+impl Never {
+    pub fn any<T>(self) -> T {
+        unreachable!()
+    }
+}
+
+pub type Result<T, E = Stop> = std::result::Result<T, E>;
+
+#[cfg(not(refal_standalone))]
+mod stopping {
+    use super::Error;
+    use std::cell::Cell;
+
+    /// The run has stopped.
+    #[derive(Debug)]
+    pub struct Stop(());
+
+    thread_local! {
+        static REASON: Cell<Option<Error>> = const { Cell::new(None) };
+    }
+
+    pub(crate) fn stop(error: Error) -> Stop {
+        REASON.set(Some(error));
+        Stop(())
+    }
+
+    impl From<Stop> for Error {
+        fn from(_: Stop) -> Error {
+            REASON.take().expect("every `Stop` leaves its reason")
+        }
+    }
+}
+
+#[cfg(refal_standalone)]
+mod stopping {
+    use super::Error;
+
+    #[derive(Debug)]
+    pub enum Stop {}
+
+    pub(crate) fn stop(error: Error) -> Stop {
+        crate::program::abort(error)
+    }
+
+    impl From<Stop> for Error {
+        fn from(stop: Stop) -> Error {
+            match stop {}
+        }
+    }
+}
+
+pub use stopping::Stop;
+pub(crate) use stopping::stop;
+
+/// Ends the process, as Rust does when an allocation fails, but with the output flushed.
+#[cold]
+pub(crate) fn out_of_memory() -> ! {
+    crate::program::abort(Error::other("out of memory".into()))
+}
+
+/// Stops the run because the call `<function argument>` cannot be made.
+#[cold]
+#[inline(never)]
+pub(crate) fn refuse(function: &str, cause: &str, argument: &[Term], at: Site) -> Stop {
+    let mut shown = String::new();
+    _ = write_source(argument, SHOWN, &mut shown);
+    stop(Error(Box::new(Reason::Call {
+        cause: cause.into(),
+        function: function.into(),
+        file: at.module.file,
+        line: at.line,
+        argument: shown,
+    })))
+}
+
+#[cold]
+#[inline(never)]
+fn no_sentence(function: &str, at: Site, argument: impl Piece) -> Stop {
+    let argument: Expr = argument.into_expr();
+    refuse(function, "recognition impossible, no sentence matches", &argument, at)
+}
+
+/// Recognition impossible: no sentence of `function`, or of its block, matches `argument`.
+#[inline(always)]
+pub fn fail<T>(function: &str, at: Site, argument: impl Piece) -> Result<T> {
+    Err(no_sentence(function, at, argument))
+}

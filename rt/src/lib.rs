@@ -1,0 +1,68 @@
+//! The runtime of Refal-5 programs compiled by refal2rs: values, built-ins, input and output.
+//!
+//! A crate that ships Refal compiles it from `build.rs` with `refal-build`, brings the result in
+//! with [`include_refal!`], and passes [`Expr`]s to its entry functions.
+//!
+//! ```
+//! use refal_rt::{Expr, Symbol, Term};
+//!
+//! let expr: Expr = "Sum (1 2) 'ab'".parse()?;
+//! assert_eq!(expr.to_string(), "Sum (1 2 )ab");
+//! assert!(matches!(&expr[..], [_, Term::Br(numbers), ..] if numbers.len() == 2));
+//! assert_eq!(expr[2], Term::Sym(Symbol::char('a')));
+//! # Ok::<(), refal_rt::Error>(())
+//! ```
+
+mod builtins;
+mod context;
+mod failure;
+mod fit;
+mod macros;
+mod notation;
+mod piece;
+mod program;
+#[cfg(not(refal_standalone))]
+mod sources;
+mod storage;
+mod symbol;
+mod term;
+mod vocabulary;
+
+pub use failure::Error;
+pub use storage::Expr;
+pub use symbol::Symbol;
+pub use term::Term;
+
+/// What generated code uses. It is no part of the public interface, and changes with any release.
+#[doc(hidden)]
+pub mod generated {
+    pub use crate::Term::{Br, Sym};
+    pub use crate::builtins::compiled::*;
+    pub use crate::failure::{Never, Result, fail};
+    pub use crate::fit::Format;
+    pub use crate::piece::Few::{Nothing, One, Wide};
+    pub use crate::piece::{Build, Few, Parens, Piece, ascii};
+    pub use crate::program::{Module, Site, enter, run_program, tick};
+    pub use crate::storage::stack::{grow, stack_low};
+    pub use crate::storage::{Take, bracket, constant};
+    pub use crate::symbol::{Chars, Literal, word};
+    pub use crate::term::Inner;
+    pub use crate::{
+        Error, Expr, Symbol, Term, byte, ch, constant_terms as terms, num, text, words,
+    };
+    pub use std::slice::from_ref;
+}
+
+/// What the compiler and its interpreter use besides. No part of the public interface either.
+#[doc(hidden)]
+#[cfg(not(refal_standalone))]
+pub mod compiler {
+    pub use crate::builtins::{Builtin, builtin_named};
+    pub use crate::context::Context;
+    pub use crate::failure::Stop;
+    pub use crate::notation::{is_identifier, unescape};
+    pub use crate::program::{exit_code, run_in};
+    pub use crate::sources::SOURCES;
+    pub use crate::symbol::{Class, byte, class, name_of};
+    pub use crate::vocabulary::intern;
+}

@@ -1,0 +1,207 @@
+//! Expressions as text: the output format of `Prout`, and the notation of Refal source.
+
+use std::fmt::{self, Write};
+use std::slice;
+use std::str::FromStr;
+
+use crate::symbol::{Class, byte, class, name_of};
+use crate::term::{Builder, Token, tokens};
+use crate::vocabulary::intern;
+use crate::{Error, Expr, Symbol, Term};
+
+/// Appends `terms` as `Prout` writes them.
+pub(crate) fn print(terms: &[Term], out: &mut Vec<u8>) {
+    for token in tokens(terms) {
+        match token {
+            Token::Open => out.push(b'('),
+            Token::Close => out.push(b')'),
+            Token::Symbol(symbol) if symbol.encode(out) => {}
+            Token::Symbol(symbol) => {
+                match symbol.as_number() {
+                    Some(number) => out.extend_from_slice(decimal(number.into(), &mut [0; 20])),
+                    None => out.extend_from_slice(name_of(symbol)),
+                }
+                out.push(b' ');
+            }
+        }
+    }
+}
+
+/// The decimal digits of `value`, written at the end of `digits`.
+pub(crate) fn decimal(mut value: u64, digits: &mut [u8; 20]) -> &[u8] {
+    let mut start = digits.len();
+    loop {
+        start -= 1;
+        digits[start] = b'0' + (value % 10) as u8;
+        value /= 10;
+        if value == 0 {
+            return &digits[start..];
+        }
+    }
+}
+
+pub(crate) fn is_name_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-'
+}
+
+/// Whether a word with this name needs no quotes.
+pub fn is_identifier(name: &[u8]) -> bool {
+    name.first().is_some_and(u8::is_ascii_alphabetic) && name.iter().copied().all(is_name_byte)
+}
+
+/// The byte that an escape stands for, and how many of the bytes after the backslash it takes.
+pub fn unescape(after_backslash: &[u8]) -> Option<(u8, usize)> {
+    let hex = |digit: u8| char::from(digit).to_digit(16).map(|value| value as u8);
+    match *after_backslash {
+        [b'n', ..] => Some((b'\n', 1)),
+        [b'r', ..] => Some((b'\r', 1)),
+        [b't', ..] => Some((b'\t', 1)),
+        [byte @ (b'\\' | b'\'' | b'"' | b'(' | b')' | b'<' | b'>'), ..] => Some((byte, 1)),
+        [b'x', high, low, ..] => Some((hex(high)? * 16 + hex(low)?, 3)),
+        _ => None,
+    }
+}
+
+fn write_quoted(c: char, quote: char, out: &mut impl Write) -> fmt::Result {
+    match c {
+        '\n' => out.write_str("\\n"),
+        '\r' => out.write_str("\\r"),
+        '\t' => out.write_str("\\t"),
+        _ if c == quote || c == '\\' => write!(out, "\\{c}"),
+        _ if c.is_ascii_control() => write!(out, "\\x{:02x}", c as u32),
+        _ => out.write_char(c),
+    }
+}
+
+fn write_word(name: &[u8], out: &mut impl Write) -> fmt::Result {
+    let quote = if is_identifier(name) { "" } else { "\"" };
+    out.write_str(quote)?;
+    for chunk in name.utf8_chunks() {
+        chunk.valid().chars().try_for_each(|c| write_quoted(c, '"', out))?;
+        chunk.invalid().iter().try_for_each(|byte| write!(out, "\\x{byte:02x}"))?;
+    }
+    out.write_str(quote)
+}
+
+/// Writes `terms` in source notation, with `...` after `limit` symbols and parentheses.
+pub(crate) fn write_source(terms: &[Term], limit: usize, out: &mut impl Write) -> fmt::Result {
+    let (mut quoted, mut separate) = (false, false);
+    for (count, token) in tokens(terms).enumerate() {
+        let class = if let Token::Symbol(symbol) = token { Some(class(symbol)) } else { None };
+        let is_char = count < limit && matches!(class, Some(Class::Char(_) | Class::Byte(_)));
+        if quoted && !is_char {
+            out.write_char('\'')?;
+        }
+        if count == limit {
+            return out.write_str(" ...");
+        }
+        if separate && token != Token::Close && !(quoted && is_char) {
+            out.write_char(' ')?;
+        }
+        if is_char && !quoted {
+            out.write_char('\'')?;
+        }
+        (quoted, separate) = (is_char, token != Token::Open);
+        match (token, class) {
+            (Token::Open, _) => out.write_char('(')?,
+            (Token::Close, _) => out.write_char(')')?,
+            (_, Some(Class::Number(number))) => write!(out, "{number}")?,
+            (_, Some(Class::Char(c))) => write_quoted(c, '\'', out)?,
+            (_, Some(Class::Byte(byte))) => write!(out, "\\x{byte:02x}")?,
+            (Token::Symbol(word), _) => write_word(name_of(word), out)?,
+        }
+    }
+    if quoted { out.write_char('\'') } else { Ok(()) }
+}
+
+/// Reads the text in quotes that starts at `text[0]`, and returns it with what follows.
+/// An escape is one byte; `each` tells the two apart.
+fn read_quoted(text: &str, mut each: impl FnMut(Symbol)) -> Result<&str, &'static str> {
+    let mut chars = text.chars();
+    let quote = chars.next();
+    loop {
+        match chars.next() {
+            None => return Err("a quote is not closed"),
+            Some('\\') => {
+                let (value, length) =
+                    unescape(chars.as_str().as_bytes()).ok_or("unknown escape")?;
+                each(byte(value));
+                chars = chars.as_str()[length..].chars();
+            }
+            closing if closing == quote => return Ok(chars.as_str()),
+            Some(c) => each(Symbol::char(c)),
+        }
+    }
+}
+
+/// Reads one token of source notation, which starts `text`, and returns what follows it.
+fn read_token<'a>(text: &'a str, builder: &mut Builder) -> Result<&'a str, String> {
+    let run = |test: fn(u8) -> bool| text.split_at(text.bytes().take_while(|&b| test(b)).count());
+    let (token, rest) = match text.as_bytes()[0] {
+        b'(' => (Token::Open, &text[1..]),
+        b')' => (Token::Close, &text[1..]),
+        b'\'' => return Ok(read_quoted(text, |symbol| _ = builder.add(Token::Symbol(symbol)))?),
+        b'"' => {
+            let mut name = Vec::new();
+            let rest = read_quoted(text, |symbol| _ = symbol.encode(&mut name))?;
+            (Token::Symbol(intern(&name)?), rest)
+        }
+        b'0'..=b'9' => {
+            let (digits, rest) = run(|byte| byte.is_ascii_digit());
+            let number = digits.parse().map_err(|_| "a macrodigit is at most 4294967295")?;
+            (Token::Symbol(Symbol::number(number)), rest)
+        }
+        b'a'..=b'z' | b'A'..=b'Z' | b'_' => {
+            let (name, rest) = run(is_name_byte);
+            (Token::Symbol(intern(name.as_bytes())?), rest)
+        }
+        _ => return Err("expected a word, a number, a quote or a parenthesis".into()),
+    };
+    if builder.add(token) { Ok(rest) } else { Err("this `)` closes nothing".into()) }
+}
+
+/// Reads the notation of Refal source, as in `Word 12 ('text' "any word")`.
+impl FromStr for Expr {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Expr, Error> {
+        let error = |rest: &str, cause: &str| {
+            let column = text[..text.len() - rest.len()].chars().count() + 1;
+            Error::other(format!("not a Refal expression: {cause}, at character {column}"))
+        };
+        let mut builder = Builder::default();
+        let mut rest = text.trim_ascii_start();
+        while !rest.is_empty() {
+            let after = read_token(rest, &mut builder).map_err(|cause| error(rest, &cause))?;
+            rest = after.trim_ascii_start();
+        }
+        builder.finish().ok_or_else(|| error("", "a `(` is not closed"))
+    }
+}
+
+macro_rules! impl_formatting {
+    ($($type:ty => |$value:ident| $terms:expr;)*) => {$(
+        /// Writes as `Prout` does. Bytes that are not UTF-8 become U+FFFD.
+        impl fmt::Display for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                let ($value, mut bytes) = (self, Vec::new());
+                print($terms, &mut bytes);
+                f.pad(&String::from_utf8_lossy(&bytes))
+            }
+        }
+
+        /// Writes the notation of Refal source.
+        impl fmt::Debug for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                let $value = self;
+                write_source($terms, usize::MAX, f)
+            }
+        }
+    )*};
+}
+
+impl_formatting! {
+    Expr => |expr| expr;
+    Term => |term| slice::from_ref(term);
+    Symbol => |symbol| &[Term::Sym(*symbol)];
+}

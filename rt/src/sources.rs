@@ -1,0 +1,36 @@
+//! The runtime's own source, which the command compiles into the user's cache.
+
+macro_rules! sources {
+    ($($path:literal,)*) => {
+        &[$(($path, include_str!($path))),*]
+    };
+}
+
+/// Each file of a standalone build, by its path.
+pub static SOURCES: &[(&str, &str)] = sources![
+    "builtins/arithmetic.rs",
+    "builtins/channels.rs",
+    "builtins/expression_files.rs",
+    "builtins/io.rs",
+    "builtins/long.rs",
+    "builtins/mod.rs",
+    "builtins/store.rs",
+    "builtins/symbols.rs",
+    "builtins/system.rs",
+    "context.rs",
+    "failure.rs",
+    "fit.rs",
+    "lib.rs",
+    "macros.rs",
+    "notation.rs",
+    "piece.rs",
+    "program.rs",
+    "storage/join.rs",
+    "storage/mod.rs",
+    "storage/pool.rs",
+    "storage/stack.rs",
+    "storage/take.rs",
+    "symbol.rs",
+    "term.rs",
+    "vocabulary.rs",
+];

@@ -1,0 +1,405 @@
+//! Putting expressions together, at the costs that programs written for linked lists assume.
+//!
+//! The shorter operand is added to the longer one. That needs no copy of the longer one if its
+//! buffer has one reference, if the slice ends where the used slots do, or if the buffer already
+//! holds the same terms at that place. Otherwise it moves to a buffer with room in proportion to
+//! its length, so that growth at either end takes amortised constant time.
+
+use std::{mem, ptr, slice};
+
+use super::{Expr, Header, SLOT, Take};
+use crate::Term::{self, Br, Sym};
+
+/// A shared expression up to this long is copied rather than checked for cycles.
+const CHEAP_COPY: usize = 8;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Front,
+    Back,
+}
+
+/// The term `(expr)`. Terms live long, so a slice of a far larger buffer first lets go of it.
+#[inline]
+pub fn bracket(expr: Expr) -> Term {
+    // SAFETY: a counted expression keeps its buffer alive.
+    let wasteful =
+        expr.is_counted() && unsafe { (*expr.header()).capacity } as usize > 4 * expr.length() + 32;
+    Br(if wasteful { expr.compacted() } else { expr })
+}
+
+impl Expr {
+    #[inline(never)]
+    fn compacted(self) -> Expr {
+        if self.is_empty() {
+            Expr::new()
+        } else if self.is_unique() || self.length() <= 2 * CHEAP_COPY {
+            self.moved(0, 0)
+        } else {
+            self
+        }
+    }
+
+    /// The same terms in a buffer of their own, with this much room around them.
+    fn moved(self, before: usize, after: usize) -> Expr {
+        let mut moved = Expr::with_room(before, self.length() + after);
+        // SAFETY: the new buffer is ours and has the room.
+        unsafe { moved.fill_back(self) };
+        moved
+    }
+
+    /// The unused slots at one side of the buffer, if the slice reaches the last used one.
+    #[inline(always)]
+    fn room(&self, side: Side) -> usize {
+        if !self.is_counted() {
+            return 0;
+        }
+        // SAFETY: a counted expression keeps its buffer alive.
+        let header = unsafe { &*self.header() };
+        match side {
+            Side::Front if self.start() == header.low => header.low as usize - 1,
+            Side::Back if self.end() == header.high => (header.capacity + 1 - header.high) as usize,
+            _ => 0,
+        }
+    }
+
+    /// Whether the buffer is ours and has `count` unused slots next to the slice.
+    #[inline]
+    fn has_own_room(&mut self, side: Side, count: usize) -> bool {
+        if !self.is_unique() {
+            return false;
+        }
+        // SAFETY: this is the sole reference.
+        unsafe {
+            match side {
+                Side::Front => self.trim_front(),
+                Side::Back => self.trim_back(),
+            }
+        }
+        self.room(side) >= count
+    }
+
+    /// Whether `terms` can be written next to the slice as it is.
+    #[inline]
+    fn can_take(&mut self, side: Side, terms: &[Term]) -> bool {
+        self.has_own_room(side, terms.len())
+            || (self.room(side) >= terms.len() && self.stays_acyclic(terms))
+    }
+
+    /// Whether `terms` certainly do not lead back to this buffer, which would then never be freed.
+    /// It gives up after as much work as a copy of the expression would take.
+    fn stays_acyclic(&self, terms: &[Term]) -> bool {
+        if terms.iter().all(|term| matches!(term, Sym(_))) {
+            return true;
+        }
+        if self.length() <= CHEAP_COPY {
+            return false;
+        }
+        let mut budget = self.length() + terms.len();
+        let mut pending: Vec<*mut Header> = Vec::new();
+        let mut terms = terms;
+        loop {
+            let Some(left) = budget.checked_sub(terms.len()) else { return false };
+            budget = left;
+            pending.extend(terms.iter().filter_map(|term| match term {
+                Br(inner) if inner.is_counted() => Some(inner.header()),
+                _ => None,
+            }));
+            match pending.pop() {
+                None => return true,
+                Some(buffer) if buffer == self.header() => return false,
+                // SAFETY: the buffer is reachable from the argument, and `low..high` hold terms.
+                Some(buffer) => unsafe {
+                    let Header { low, high, .. } = *buffer;
+                    let first = buffer.cast::<Term>().add(low as usize);
+                    terms = slice::from_raw_parts(first, (high - low) as usize);
+                },
+            }
+        }
+    }
+
+    /// Takes in the buffer's neighbouring terms if they are `terms`, as when a pattern's parts
+    /// are put back together.
+    #[inline]
+    fn widen_over(&mut self, side: Side, terms: &[Term]) -> bool {
+        if !self.is_counted() {
+            return false;
+        }
+        let count = terms.len();
+        // SAFETY: the buffer is alive, and the neighbours are checked to lie within `low..high`.
+        unsafe {
+            let Header { low, high, .. } = *self.header();
+            let first = match side {
+                Side::Front if (self.start() - low) as usize >= count => self.first.sub(count),
+                Side::Back if (high - self.end()) as usize >= count => {
+                    self.first.add(self.length())
+                }
+                _ => return false,
+            };
+            let neighbours = slice::from_raw_parts(first.as_ptr(), count);
+            let identical = |pair: (&Term, &Term)| match pair {
+                (Sym(a), Sym(b)) => a == b,
+                (Br(a), Br(b)) => ptr::eq(&a[..], &b[..]),
+                _ => false,
+            };
+            if !ptr::eq(neighbours, terms) && !neighbours.iter().zip(terms).all(identical) {
+                return false;
+            }
+            if side == Side::Front {
+                self.first = first;
+                self.span -= count as u64 * SLOT;
+            }
+        }
+        self.span += count as u64;
+        true
+    }
+
+    /// The same terms in a buffer of their own, with room for `count` more at one side.
+    #[inline(never)]
+    fn regrown(self, side: Side, count: usize) -> Expr {
+        let needed = self.length() + count;
+        let slack = if self.is_unique() { needed + 2 } else { needed / 2 + 2 };
+        // The other end keeps its slack, or growth at both ends would copy at every turn.
+        let other = if self.is_unique() {
+            // SAFETY: the buffer is alive.
+            let capacity = unsafe { (*self.header()).capacity };
+            match side {
+                Side::Front => capacity + 1 - self.end(),
+                Side::Back => self.start() - 1,
+            }
+        } else {
+            0
+        };
+        let other = (other as usize).min(needed / 2);
+        match side {
+            Side::Front => self.moved(count + slack, other),
+            Side::Back => self.moved(other, count + slack),
+        }
+    }
+
+    /// Takes in `count` terms just written after the slice.
+    ///
+    /// # Safety
+    /// They were written to the room that `room(Side::Back)` reported.
+    #[inline(always)]
+    pub(super) unsafe fn grown_back(&mut self, count: usize) {
+        // SAFETY: there is room only in a buffer.
+        unsafe { (*self.header()).high += count as u32 };
+        self.span += count as u64;
+    }
+
+    /// Takes in `count` slots before the slice.
+    ///
+    /// # Safety
+    /// `room(Side::Front)` reported them, and the caller fills them at once.
+    #[inline(always)]
+    unsafe fn grow_front(&mut self, count: usize) {
+        // SAFETY: the slots are within the buffer.
+        unsafe {
+            (*self.header()).low -= count as u32;
+            self.first = self.first.sub(count);
+        }
+        self.span -= count as u64 * (SLOT - 1);
+    }
+
+    /// # Safety
+    /// There is room for `back`, and its terms do not lead to this buffer.
+    #[inline]
+    unsafe fn fill_back(&mut self, back: Expr) {
+        // SAFETY: unused slots overlap no slice. `disown_terms` accounts for the copies.
+        unsafe {
+            self.first.add(self.length()).copy_from_nonoverlapping(back.first, back.length());
+            self.grown_back(back.length());
+        }
+        back.disown_terms();
+    }
+
+    /// # Safety
+    /// There is room for `front`, and its terms do not lead to this buffer.
+    #[inline]
+    unsafe fn fill_front(&mut self, front: Expr) {
+        // SAFETY: unused slots overlap no slice. `disown_terms` accounts for the copies.
+        unsafe {
+            self.grow_front(front.length());
+            self.first.copy_from_nonoverlapping(front.first, front.length());
+        }
+        front.disown_terms();
+    }
+
+    /// This expression, then `term`.
+    #[inline]
+    pub(crate) fn with_last(mut self, term: Term) -> Expr {
+        if self.is_unique() {
+            // SAFETY: this is the sole reference. The slot is within the buffer, and is either
+            // the first unused one or holds a symbol that nothing can see.
+            unsafe {
+                let header = &mut *self.header();
+                let slot = self.first.add(self.length());
+                let at_edge = self.end() == header.high;
+                if if at_edge { header.high <= header.capacity } else { is_symbol(slot.as_ref()) } {
+                    header.high += u32::from(at_edge);
+                    slot.write(term);
+                    self.span += 1;
+                    return self;
+                }
+            }
+        }
+        self.with_term(Side::Back, term)
+    }
+
+    /// `term`, then this expression.
+    #[inline]
+    pub(crate) fn with_first(mut self, term: Term) -> Expr {
+        if self.is_unique() && self.start() > 1 {
+            // SAFETY: this is the sole reference. The slot is not the header, and is either the
+            // last unused one or holds a symbol that nothing can see.
+            unsafe {
+                let header = &mut *self.header();
+                let slot = self.first.sub(1);
+                let at_edge = self.start() == header.low;
+                if at_edge || is_symbol(slot.as_ref()) {
+                    header.low -= u32::from(at_edge);
+                    slot.write(term);
+                    self.first = slot;
+                    self.span -= SLOT - 1;
+                    return self;
+                }
+            }
+        }
+        self.with_term(Side::Front, term)
+    }
+
+    #[inline(never)]
+    fn with_term(mut self, side: Side, term: Term) -> Expr {
+        let terms = slice::from_ref(&term);
+        if !self.is_counted() && self.is_empty() {
+            self = Expr::with_room(
+                3 * usize::from(side == Side::Front),
+                3 * usize::from(side == Side::Back),
+            );
+        } else if self.widen_over(side, terms) {
+            return self;
+        } else if !self.can_take(side, terms) {
+            self = self.regrown(side, 1);
+        }
+        // SAFETY: each branch above has left room at that side.
+        unsafe {
+            if side == Side::Front {
+                self.grow_front(1);
+                self.first.write(term);
+            } else {
+                self.first.add(self.length()).write(term);
+                self.grown_back(1);
+            }
+        }
+        self
+    }
+
+    /// This expression, then `back`.
+    #[inline]
+    pub(crate) fn joined(self, back: Expr) -> Expr {
+        if back.is_empty() {
+            self
+        } else if self.is_empty() {
+            back
+        } else {
+            self.joined_nonempty(back)
+        }
+    }
+
+    #[inline(never)]
+    fn joined_nonempty(self, back: Expr) -> Expr {
+        let (mut long, mut short, side, opposite) = if self.length() >= back.length() {
+            (self, back, Side::Back, Side::Front)
+        } else {
+            (back, self, Side::Front, Side::Back)
+        };
+        if long.widen_over(side, &short) {
+            return long;
+        }
+        let (mut base, added, side) = if long.can_take(side, &short) {
+            (long, short, side)
+        } else if !long.is_unique() && short.has_own_room(opposite, long.length()) {
+            (short, long, opposite)
+        } else {
+            (long.regrown(side, short.length()), short, side)
+        };
+        // SAFETY: each branch above has found room, in a buffer that is ours or stays acyclic.
+        unsafe {
+            match side {
+                Side::Front => base.fill_front(added),
+                Side::Back => base.fill_back(added),
+            }
+        }
+        base
+    }
+
+    /// Adds terms at the end, making room for them once.
+    #[inline]
+    pub(crate) fn push_all(&mut self, terms: impl Iterator<Item = Term>) {
+        let mut expr = mem::take(self);
+        let count = terms.size_hint().0;
+        if count > 0 && !expr.has_own_room(Side::Back, count) {
+            expr = if expr.is_empty() {
+                Expr::with_room(0, count)
+            } else {
+                expr.regrown(Side::Back, count)
+            };
+        }
+        *self = terms.fold(expr, Expr::with_last);
+    }
+
+    /// This expression with the `count` terms at `at` replaced by `term`.
+    #[inline]
+    pub(crate) fn with_term_at(self, at: usize, count: usize, term: Term) -> Expr {
+        if count == 1 && at < self.length() && self.is_unique() {
+            // SAFETY: the index is in range, and this is the sole reference.
+            drop(unsafe { self.first.add(at).replace(term) });
+            return self;
+        }
+        self.spliced(at, count, Expr::from([term]))
+    }
+
+    /// This expression with the `count` terms at `at` replaced by `new`. The shorter side moves.
+    pub(crate) fn spliced(mut self, at: usize, count: usize, new: Expr) -> Expr {
+        let after = self[at..][count..].len();
+        if new.length() > self.length() {
+            let before = self.split_front(at);
+            self.skip(count);
+            return before.joined(new).joined(self);
+        }
+        let side = if at < after { Side::Front } else { Side::Back };
+        let extra = new.length().saturating_sub(count);
+        let fewer = count.saturating_sub(new.length());
+        if !self.has_own_room(side, extra) {
+            self = self.regrown(side, extra);
+        }
+        // SAFETY: the buffer is ours, and the slice reaches its used edge at `side`, beyond which
+        // there is room for `extra`. The gap is filled before anything else can run.
+        unsafe {
+            let gap = self.first.add(at);
+            ptr::slice_from_raw_parts_mut(gap.as_ptr(), count).drop_in_place();
+            if side == Side::Front {
+                let before = self.first;
+                self.grow_front(extra);
+                self.skip(fewer);
+                (*self.header()).low = self.start();
+                if extra != fewer {
+                    self.first.copy_from(before, at);
+                }
+            } else if extra != fewer {
+                gap.add(new.length()).copy_from(gap.add(count), after);
+                self.span = self.span + extra as u64 - fewer as u64;
+                (*self.header()).high = self.end();
+            }
+            self.first.add(at).copy_from_nonoverlapping(new.first, new.length());
+        }
+        new.disown_terms();
+        self
+    }
+}
+
+#[inline(always)]
+fn is_symbol(term: &Term) -> bool {
+    matches!(term, Sym(_))
+}

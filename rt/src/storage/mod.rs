@@ -1,0 +1,253 @@
+//! The vector-list representation, and the only `unsafe` code of the project.
+//!
+//! An expression is a slice of a reference-counted buffer with slack at both ends. `pool` hands
+//! out buffers, `take` takes expressions apart, `join` puts them together, and `stack` lets calls
+//! nest as deep as memory allows. Everything that leaves this module is safe to use.
+//!
+//! Two rules keep it sound. A term in a buffer is changed or moved only through the buffer's sole
+//! reference. A shared buffer may still gain terms in its unused slots, which no slice can see.
+#![allow(unsafe_code)]
+
+mod join;
+mod pool;
+pub(crate) mod stack;
+mod take;
+
+use std::mem::{self, ManuallyDrop};
+use std::ops::Deref;
+use std::ptr::{self, NonNull};
+use std::slice;
+
+use crate::{Symbol, Term};
+pub use join::bracket;
+pub use take::Take;
+
+/// Slot 0 of a buffer. Slots `1..=capacity` are for terms.
+#[repr(C, align(8))]
+struct Header {
+    /// The number of expressions that are slices of this buffer.
+    refs: u32,
+    capacity: u32,
+    /// Exactly the slots `low..high` hold terms. Every slice lies within them.
+    low: u32,
+    high: u32,
+}
+
+const _: () = assert!(size_of::<Header>() == size_of::<Term>());
+
+/// Marks a span whose terms are in a buffer. Without it they are constants, or there are none.
+const COUNTED: u64 = 1 << 63;
+/// One slot, in the offset field of a span.
+const SLOT: u64 = 1 << 32;
+/// Offsets have 31 bits.
+const MAX_CAPACITY: usize = (1 << 31) - 2;
+/// What stays in a slot whose term has been moved out.
+const FILLER: Term = Term::Sym(Symbol::number(0));
+
+/// A Refal expression: an immutable sequence of [`Term`]s.
+///
+/// Cloning takes constant time. An expression dereferences to `[Term]`, so it can be indexed,
+/// iterated and matched as a slice. `Display` prints it as `Prout` does; `Debug` and `FromStr`
+/// use the notation of Refal source.
+pub struct Expr {
+    /// The first term.
+    first: NonNull<Term>,
+    /// The length in bits 0-31, the slot number of `first` in bits 32-62, and `COUNTED`.
+    span: u64,
+}
+
+/// An expression over terms that live for ever.
+#[inline(always)]
+pub const fn constant(terms: &'static [Term]) -> Expr {
+    assert!(terms.len() <= MAX_CAPACITY);
+    Expr {
+        // SAFETY: a reference is not null. Without `COUNTED` nothing writes through the pointer.
+        first: unsafe { NonNull::new_unchecked(terms.as_ptr().cast_mut()) },
+        span: terms.len() as u64,
+    }
+}
+
+impl Expr {
+    /// The empty expression. It allocates nothing.
+    #[inline(always)]
+    pub const fn new() -> Expr {
+        Expr { first: NonNull::dangling(), span: 0 }
+    }
+
+    /// An empty slice of a new buffer, with at least this many free slots before and after it.
+    #[inline]
+    pub(crate) fn with_room(before: usize, after: usize) -> Expr {
+        let capacity = before.saturating_add(after).max(1);
+        let buffer = pool::allocate(capacity);
+        let start = before as u32 + 1;
+        // SAFETY: the buffer has `capacity + 1` slots, so `start` is at most one past its end.
+        unsafe {
+            buffer.write(Header { refs: 1, capacity: capacity as u32, low: start, high: start });
+            let first = buffer.cast::<Term>().add(start as usize);
+            Expr { first, span: COUNTED | (u64::from(start) * SLOT) }
+        }
+    }
+
+    #[inline(always)]
+    fn length(&self) -> usize {
+        self.span as u32 as usize
+    }
+
+    #[inline(always)]
+    fn is_counted(&self) -> bool {
+        self.span & COUNTED != 0
+    }
+
+    /// The slot of the first term.
+    #[inline(always)]
+    fn start(&self) -> u32 {
+        ((self.span & !COUNTED) >> 32) as u32
+    }
+
+    /// The slot after the last term.
+    #[inline(always)]
+    fn end(&self) -> u32 {
+        self.start() + self.span as u32
+    }
+
+    /// The buffer. The pointer means something only if `is_counted`.
+    #[inline(always)]
+    fn header(&self) -> *mut Header {
+        self.first.as_ptr().wrapping_sub(self.start() as usize).cast()
+    }
+
+    #[inline(always)]
+    fn is_unique(&self) -> bool {
+        // SAFETY: a counted expression keeps its buffer alive.
+        self.is_counted() && unsafe { (*self.header()).refs == 1 }
+    }
+
+    /// The terms `from..from + length`, sharing this buffer.
+    #[inline]
+    fn part(&self, from: usize, length: usize) -> Expr {
+        if length == 0 {
+            return Expr::new();
+        }
+        let mut part = self.clone();
+        part.skip(from);
+        part.keep(length);
+        part
+    }
+}
+
+impl Default for Expr {
+    #[inline(always)]
+    fn default() -> Expr {
+        Expr::new()
+    }
+}
+
+impl Deref for Expr {
+    type Target = [Term];
+
+    #[inline(always)]
+    fn deref(&self) -> &[Term] {
+        // SAFETY: the slice lies within the initialised slots, which change only through `&mut`
+        // of the sole reference.
+        unsafe { slice::from_raw_parts(self.first.as_ptr(), self.length()) }
+    }
+}
+
+impl Clone for Expr {
+    #[inline]
+    fn clone(&self) -> Expr {
+        if self.is_counted() {
+            // SAFETY: a counted expression keeps its buffer alive.
+            let refs = unsafe { &mut (*self.header()).refs };
+            *refs = refs.wrapping_add(1);
+            if *refs == 0 {
+                std::process::abort();
+            }
+        }
+        Expr { first: self.first, span: self.span }
+    }
+}
+
+impl Drop for Expr {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if self.is_counted() {
+            // SAFETY: this expression owns one reference, and is not used again.
+            unsafe { release(self.first, self.span) }
+        }
+    }
+}
+
+/// Gives up the reference of a counted expression. Out of line: drops are all over generated code.
+#[inline(never)]
+unsafe extern "C" fn release(first: NonNull<Term>, span: u64) {
+    let header = ManuallyDrop::new(Expr { first, span }).header();
+    // SAFETY: the caller's reference has kept the buffer alive until now.
+    unsafe {
+        (*header).refs -= 1;
+        if (*header).refs == 0 {
+            destroy(header);
+        }
+    }
+}
+
+/// Frees a buffer without references, and all that only it reaches, in constant space: on the way
+/// down, the slot that held the child remembers the way back.
+#[inline(never)]
+unsafe fn destroy(mut buffer: *mut Header) {
+    let mut parent: *mut Header = ptr::null_mut();
+    // SAFETY: nothing else can see a buffer whose count is zero. Each term is given up once,
+    // since `low` moves past it first; the slot before `low` is then free to hold a link.
+    unsafe {
+        'buffers: loop {
+            let slots = buffer.cast::<Term>();
+            for slot in (*buffer).low..(*buffer).high {
+                let term = slots.add(slot as usize);
+                let Term::Br(inner) = &*term else { continue };
+                if !inner.is_counted() {
+                    continue;
+                }
+                let child = inner.header();
+                (*child).refs -= 1;
+                if (*child).refs == 0 {
+                    (*buffer).low = slot + 1;
+                    term.cast::<*mut Header>().write(parent);
+                    parent = mem::replace(&mut buffer, child);
+                    continue 'buffers;
+                }
+            }
+            pool::free(buffer);
+            if parent.is_null() {
+                return;
+            }
+            buffer = parent;
+            let link = buffer.cast::<Term>().add((*buffer).low as usize - 1);
+            parent = link.cast::<*mut Header>().read();
+        }
+    }
+}
+
+impl<const N: usize> From<[Term; N]> for Expr {
+    #[inline]
+    fn from(terms: [Term; N]) -> Expr {
+        if N == 0 {
+            return Expr::new();
+        }
+        let mut expr = Expr::with_room(0, N);
+        // SAFETY: the new buffer has room for `N` terms at `first`.
+        unsafe {
+            expr.first.cast::<[Term; N]>().write(terms);
+            (*expr.header()).high = N as u32 + 1;
+        }
+        expr.span += N as u64;
+        expr
+    }
+}
+
+impl FromIterator<Term> for Expr {
+    fn from_iter<I: IntoIterator<Item = Term>>(terms: I) -> Expr {
+        let mut expr = Expr::new();
+        expr.push_all(terms.into_iter());
+        expr
+    }
+}

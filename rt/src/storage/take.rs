@@ -1,0 +1,210 @@
+//! Taking an expression apart, once a pattern has matched it.
+//!
+//! Parts are moved out of a buffer with one reference, and cloned out of a shared one. Moving
+//! matters for complexity: a reference left behind would make the part look shared, and the next
+//! change to it would copy it.
+
+use std::mem::{self, ManuallyDrop};
+use std::ptr;
+
+use super::{Expr, FILLER, SLOT, pool};
+use crate::Term;
+
+/// The operations that follow a match. Each panics if the expression is too short for it.
+pub trait Take {
+    /// Forgets the first `count` terms.
+    fn skip(&mut self, count: usize);
+    /// Forgets the last `count` terms.
+    fn skip_back(&mut self, count: usize);
+    /// Forgets all but the first `count` terms.
+    fn keep(&mut self, count: usize);
+    /// Forgets all but the last `count` terms.
+    fn keep_last(&mut self, count: usize);
+    /// The term at `index`. What stays in its place is unspecified.
+    fn take(&mut self, index: usize) -> Term;
+    fn pop_front(&mut self) -> Term;
+    fn pop_back(&mut self) -> Term;
+    /// Removes and returns the first `count` terms. If the buffer was not shared, neither part is:
+    /// the shorter one moves out, which costs no more than the search that found the place.
+    fn split_front(&mut self, count: usize) -> Expr;
+    /// All the terms, of which there must be `N`.
+    fn into_terms<const N: usize>(self) -> [Term; N];
+    /// `part`, a subslice of this expression, as an expression; in constant time.
+    fn share(&self, part: &[Term]) -> Expr;
+    /// Like `share`, for a part that may live long: a small one is copied, so that it does not
+    /// make the next change to the whole copy all of it.
+    fn duplicate(&self, part: &[Term]) -> Expr;
+    /// Releases the terms of the buffer that no expression can see any more.
+    fn trim(&mut self);
+}
+
+impl Take for Expr {
+    #[inline(always)]
+    fn skip(&mut self, count: usize) {
+        assert!(count <= self.length());
+        // SAFETY: the pointer stays within the slice, or one past its end.
+        self.first = unsafe { self.first.add(count) };
+        self.span += count as u64 * (SLOT - 1);
+    }
+
+    #[inline(always)]
+    fn skip_back(&mut self, count: usize) {
+        assert!(count <= self.length());
+        self.span -= count as u64;
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, count: usize) {
+        self.skip_back(self.length().wrapping_sub(count));
+    }
+
+    #[inline(always)]
+    fn keep_last(&mut self, count: usize) {
+        self.skip(self.length().wrapping_sub(count));
+    }
+
+    #[inline]
+    fn take(&mut self, index: usize) -> Term {
+        match self[index] {
+            Term::Sym(symbol) => Term::Sym(symbol),
+            // SAFETY: the index is in range, and this is the buffer's sole reference.
+            Term::Br(_) if self.is_unique() => unsafe { self.first.add(index).replace(FILLER) },
+            Term::Br(ref inner) => Term::Br(inner.clone()),
+        }
+    }
+
+    #[inline]
+    fn pop_front(&mut self) -> Term {
+        let term = self.take(0);
+        self.skip(1);
+        term
+    }
+
+    #[inline]
+    fn pop_back(&mut self) -> Term {
+        let term = self.take(self.length().wrapping_sub(1));
+        self.skip_back(1);
+        term
+    }
+
+    fn split_front(&mut self, count: usize) -> Expr {
+        let rest = self[count..].len();
+        if rest == 0 {
+            return mem::take(self);
+        }
+        if count == 0 || !self.is_unique() {
+            let front = self.part(0, count);
+            self.skip(count);
+            return front;
+        }
+        if count <= rest {
+            let front = self.move_out(0, count);
+            self.skip(count);
+            front
+        } else {
+            let back = self.move_out(count, rest);
+            self.keep(count);
+            mem::replace(self, back)
+        }
+    }
+
+    #[inline]
+    fn into_terms<const N: usize>(self) -> [Term; N] {
+        assert!(self.length() == N);
+        let header = self.header();
+        // SAFETY: the buffer is alive. If it is ours and holds just these terms, they are read
+        // once and it is freed without them.
+        unsafe {
+            if self.is_unique() && (*header).high - (*header).low == N as u32 {
+                let terms = ManuallyDrop::new(self).first.cast::<[Term; N]>().read();
+                pool::free(header);
+                return terms;
+            }
+            let terms = self.first.cast::<ManuallyDrop<[Term; N]>>().read();
+            self.disown_terms();
+            ManuallyDrop::into_inner(terms)
+        }
+    }
+
+    #[inline]
+    fn share(&self, part: &[Term]) -> Expr {
+        let bytes = part.as_ptr().addr().wrapping_sub(self.first.addr().get());
+        self.part(bytes / size_of::<Term>(), part.len())
+    }
+
+    fn duplicate(&self, part: &[Term]) -> Expr {
+        if part.len() * 4 < self.length() && self.is_counted() {
+            part.iter().cloned().collect()
+        } else {
+            self.share(part)
+        }
+    }
+
+    #[inline]
+    fn trim(&mut self) {
+        if self.is_unique() {
+            // SAFETY: this is the sole reference.
+            unsafe {
+                self.trim_front();
+                self.trim_back();
+            }
+        }
+    }
+}
+
+impl Expr {
+    /// Drops the expression, but leaves each of its terms one reference for the bitwise copy that
+    /// the caller has made.
+    #[inline(never)]
+    pub(super) fn disown_terms(mut self) {
+        if self.is_unique() {
+            self.trim();
+            // SAFETY: the buffer is ours, and its remaining terms now belong to the caller.
+            unsafe { pool::free(ManuallyDrop::new(self).header()) }
+        } else {
+            self.iter().for_each(|term| mem::forget(term.clone()));
+        }
+    }
+
+    /// Moves `count` terms to a buffer of their own.
+    fn move_out(&mut self, from: usize, count: usize) -> Expr {
+        assert!(self.is_unique() && count <= self[from..].len());
+        let mut moved = Expr::with_room(0, count);
+        // SAFETY: both ranges are in bounds, and each term that is read is overwritten.
+        unsafe {
+            for index in 0..count {
+                moved.first.add(index).write(self.first.add(from + index).replace(FILLER));
+            }
+            moved.grown_back(count);
+        }
+        moved
+    }
+
+    /// Drops the buffer's terms before this slice.
+    ///
+    /// # Safety
+    /// This is the buffer's sole reference.
+    #[inline]
+    pub(super) unsafe fn trim_front(&mut self) {
+        // SAFETY: the slots from `low` to the slice hold terms that nothing can see.
+        unsafe {
+            let dead = self.start() - mem::replace(&mut (*self.header()).low, self.start());
+            let terms = self.first.as_ptr().sub(dead as usize);
+            ptr::slice_from_raw_parts_mut(terms, dead as usize).drop_in_place();
+        }
+    }
+
+    /// Drops the buffer's terms after this slice.
+    ///
+    /// # Safety
+    /// This is the buffer's sole reference.
+    #[inline]
+    pub(super) unsafe fn trim_back(&mut self) {
+        // SAFETY: the slots from the slice to `high` hold terms that nothing can see.
+        unsafe {
+            let dead = mem::replace(&mut (*self.header()).high, self.end()) - self.end();
+            let terms = self.first.as_ptr().add(self.length());
+            ptr::slice_from_raw_parts_mut(terms, dead as usize).drop_in_place();
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Symbols: characters, macrodigits and words, each in one machine word.
+
+use std::marker::PhantomData;
+
+use crate::vocabulary;
+
+/// A Refal symbol: a character, a macrodigit or a word.
+///
+/// A character is a Unicode scalar value, or a byte above 127 that stands for itself.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Symbol(u64);
+
+// A macrodigit is its own value, so arithmetic needs no decoding. A word has the top bit, and
+// below it a hash of its name: a constant that patterns can name and that all crates agree on.
+const CHAR: u64 = 1 << 32;
+const BYTE: u64 = 2 << 32;
+const WORD: u64 = 1 << 63;
+
+/// What a symbol is, for matching.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    Number(u32),
+    Char(char),
+    /// A byte above 127.
+    Byte(u8),
+    Word,
+}
+
+impl Symbol {
+    /// The macrodigit `value`.
+    #[inline(always)]
+    pub const fn number(value: u32) -> Symbol {
+        Symbol(value as u64)
+    }
+
+    /// The character `value`.
+    #[inline(always)]
+    pub const fn char(value: char) -> Symbol {
+        Symbol(CHAR | value as u64)
+    }
+
+    /// The value of a macrodigit.
+    #[inline(always)]
+    pub const fn as_number(self) -> Option<u32> {
+        if self.0 < CHAR { Some(self.0 as u32) } else { None }
+    }
+
+    /// The value of a character, unless it is a stray byte.
+    #[inline]
+    pub const fn as_char(self) -> Option<char> {
+        if self.0 >> 32 == CHAR >> 32 { char::from_u32(self.0 as u32) } else { None }
+    }
+
+    /// Appends the bytes of a character, and says whether the symbol was one.
+    #[inline]
+    pub(crate) fn encode(self, bytes: &mut Vec<u8>) -> bool {
+        if self.0.wrapping_sub(CHAR) < 128 {
+            bytes.push(self.0 as u8);
+            return true;
+        }
+        match class(self) {
+            Class::Char(c) => bytes.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes()),
+            Class::Byte(byte) => bytes.push(byte),
+            Class::Number(_) | Class::Word => return false,
+        }
+        true
+    }
+
+    /// The code of an ASCII character.
+    #[inline(always)]
+    pub(crate) fn ascii(self) -> Option<u8> {
+        (self.0.wrapping_sub(CHAR) < 128).then_some(self.0 as u8)
+    }
+
+    #[inline(always)]
+    pub(crate) fn bits(self) -> u64 {
+        self.0
+    }
+}
+
+#[inline]
+pub fn class(symbol: Symbol) -> Class {
+    if let Some(number) = symbol.as_number() {
+        Class::Number(number)
+    } else if let Some(c) = symbol.as_char() {
+        Class::Char(c)
+    } else if symbol.0 & WORD == 0 {
+        Class::Byte(symbol.0 as u8)
+    } else {
+        Class::Word
+    }
+}
+
+/// The character that is this one byte.
+#[inline(always)]
+pub const fn byte(value: u8) -> Symbol {
+    Symbol(if value < 128 { CHAR } else { BYTE } | value as u64)
+}
+
+/// The word with this name. It cannot be spelt until its name is registered.
+pub const fn word(name: &[u8]) -> Symbol {
+    let mut hash: u64 = 0x9e37_79b9_7f4a_7c15;
+    let mut index = 0;
+    while index < name.len() {
+        hash = (hash ^ name[index] as u64).wrapping_mul(0xd6e8_feb8_6659_fd93);
+        hash ^= hash >> 29;
+        index += 1;
+    }
+    Symbol(WORD | hash)
+}
+
+/// What a character is in a module: the setting of `*$CHARS`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Chars {
+    Bytes,
+    /// Text is UTF-8; bytes that are not pass through as they are.
+    Unicode,
+}
+
+impl Chars {
+    /// The characters of `text`.
+    pub fn decode(self, text: &[u8]) -> crate::Expr {
+        use crate::Term::Sym;
+        if self == Chars::Bytes || text.is_ascii() {
+            return text.iter().map(|&value| Sym(byte(value))).collect();
+        }
+        let symbols = text.utf8_chunks().flat_map(|chunk| {
+            let stray = chunk.invalid().iter().map(|&value| byte(value));
+            chunk.valid().chars().map(Symbol::char).chain(stray)
+        });
+        symbols.map(Sym).collect()
+    }
+}
+
+/// Lets a pattern name the symbol that stands for a literal, as `ch!` and `num!` do.
+pub struct Literal<const CODE: u32>(PhantomData<()>);
+
+impl<const CODE: u32> Literal<CODE> {
+    pub const NUMBER: Symbol = Symbol::number(CODE);
+    pub const CHAR: Symbol = Symbol::char(char::from_u32(CODE).unwrap());
+    pub const BYTE: Symbol = byte(CODE as u8);
+}
+
+/// The name of a word; empty for any other symbol.
+pub fn name_of(symbol: Symbol) -> &'static [u8] {
+    vocabulary::name(symbol).unwrap_or_default()
+}

@@ -1,0 +1,210 @@
+//! Terms, and the operations that go through nested expressions. None of them recurses natively
+//! beyond a fixed depth.
+
+use std::borrow::Borrow;
+use std::hash::{Hash, Hasher};
+use std::{mem, ptr, slice};
+
+use crate::symbol::Chars;
+use crate::{Expr, Symbol};
+use Term::{Br, Sym};
+
+/// One element of an expression.
+#[derive(Clone)]
+#[repr(align(8))]
+pub enum Term {
+    /// A symbol.
+    Sym(Symbol),
+    /// An expression in parentheses.
+    Br(Expr),
+}
+
+/// A step of a walk through an expression, in the order in which it is written.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Token {
+    Symbol(Symbol),
+    Open,
+    Close,
+}
+
+pub(crate) struct Tokens<'a> {
+    current: slice::Iter<'a, Term>,
+    outer: Vec<slice::Iter<'a, Term>>,
+}
+
+pub(crate) fn tokens(terms: &[Term]) -> Tokens<'_> {
+    Tokens { current: terms.iter(), outer: Vec::new() }
+}
+
+impl Iterator for Tokens<'_> {
+    type Item = Token;
+
+    #[inline]
+    fn next(&mut self) -> Option<Token> {
+        match self.current.next() {
+            Some(Sym(symbol)) => Some(Token::Symbol(*symbol)),
+            Some(Br(inner)) => {
+                self.outer.push(mem::replace(&mut self.current, inner.iter()));
+                Some(Token::Open)
+            }
+            None => {
+                self.current = self.outer.pop()?;
+                Some(Token::Close)
+            }
+        }
+    }
+}
+
+/// Builds an expression from its tokens.
+#[derive(Default)]
+pub(crate) struct Builder {
+    current: Expr,
+    outer: Vec<Expr>,
+}
+
+impl Builder {
+    /// Returns `false` for a `Close` that closes nothing.
+    pub(crate) fn add(&mut self, token: Token) -> bool {
+        let current = mem::take(&mut self.current);
+        match token {
+            Token::Symbol(symbol) => self.current = current.with_last(Sym(symbol)),
+            Token::Open => self.outer.push(current),
+            Token::Close => match self.outer.pop() {
+                Some(outer) => self.current = outer.with_last(Br(current)),
+                None => return false,
+            },
+        }
+        true
+    }
+
+    pub(crate) fn append(&mut self, terms: Expr) {
+        self.current = mem::take(&mut self.current).joined(terms);
+    }
+
+    /// `None` if a parenthesis is still open.
+    pub(crate) fn finish(self) -> Option<Expr> {
+        self.outer.is_empty().then_some(self.current)
+    }
+}
+
+/// `terms` with `change` applied to each symbol, at any depth.
+pub(crate) fn map_symbols(terms: &[Term], change: impl Fn(Symbol) -> Symbol) -> Expr {
+    let mut builder = Builder { current: Expr::with_room(0, terms.len()), outer: Vec::new() };
+    for token in tokens(terms) {
+        builder.add(match token {
+            Token::Symbol(symbol) => Token::Symbol(change(symbol)),
+            bracket => bracket,
+        });
+    }
+    builder.current
+}
+
+/// Compares two sequences of one length; `depth` more levels may use the native stack.
+fn equal(left: &[Term], right: &[Term], depth: u32) -> bool {
+    if ptr::eq(left, right) {
+        return true;
+    }
+    if depth == 0 {
+        return equal_deep(left, right);
+    }
+    left.iter().zip(right).all(|pair| match pair {
+        (Sym(a), Sym(b)) => a == b,
+        (Br(a), Br(b)) => a.len() == b.len() && equal(a, b, depth - 1),
+        _ => false,
+    })
+}
+
+#[cold]
+fn equal_deep(left: &[Term], right: &[Term]) -> bool {
+    let mut pending = vec![left.iter().zip(right)];
+    while let Some(pairs) = pending.last_mut() {
+        match pairs.next() {
+            None => drop(pending.pop()),
+            Some((Sym(a), Sym(b))) if a == b => {}
+            Some((Br(a), Br(b))) if ptr::eq(&a[..], &b[..]) => {}
+            Some((Br(a), Br(b))) if a.len() == b.len() => pending.push(a.iter().zip(b.iter())),
+            Some(_) => return false,
+        }
+    }
+    true
+}
+
+impl PartialEq for Term {
+    #[inline]
+    fn eq(&self, other: &Term) -> bool {
+        match (self, other) {
+            (Sym(a), Sym(b)) => a == b,
+            (Br(a), Br(b)) => a == b,
+            _ => false,
+        }
+    }
+}
+
+impl PartialEq for Expr {
+    #[inline]
+    fn eq(&self, other: &Expr) -> bool {
+        self.len() == other.len() && equal(self, other, 24)
+    }
+}
+
+impl Eq for Term {}
+impl Eq for Expr {}
+
+impl Hash for Term {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Sym(symbol) => state.write_u64(symbol.bits()),
+            Br(inner) => {
+                state.write_usize(inner.len());
+                tokens(inner).for_each(|token| match token {
+                    Token::Symbol(symbol) => state.write_u64(symbol.bits()),
+                    Token::Open => state.write_u64(3 << 32),
+                    Token::Close => state.write_u64(4 << 32),
+                });
+            }
+        }
+    }
+}
+
+impl Hash for Expr {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self[..].hash(state);
+    }
+}
+
+impl Borrow<[Term]> for Expr {
+    #[inline]
+    fn borrow(&self) -> &[Term] {
+        self
+    }
+}
+
+/// One character for each Unicode scalar value.
+impl From<&str> for Expr {
+    fn from(text: &str) -> Expr {
+        Chars::Unicode.decode(text.as_bytes())
+    }
+}
+
+impl From<&[Term]> for Expr {
+    fn from(terms: &[Term]) -> Expr {
+        terms.iter().cloned().collect()
+    }
+}
+
+/// Opens a term that a pattern has shown to be in parentheses.
+pub trait Inner {
+    fn into_inner(self) -> Expr;
+}
+
+impl Inner for Term {
+    #[inline(always)]
+    fn into_inner(self) -> Expr {
+        match self {
+            Br(inner) => inner,
+            Sym(_) => unreachable!(),
+        }
+    }
+}

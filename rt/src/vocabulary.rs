@@ -1,0 +1,76 @@
+//! The names of words. A word is a hash of its name, so this table is needed only to spell it,
+//! and to notice two names with one hash. It is shared by all threads, and never shrinks.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
+use std::sync::{PoisonError, RwLock};
+
+use crate::Symbol;
+use crate::symbol::word;
+
+/// A quick hasher for keys made of symbols.
+#[derive(Default)]
+pub(crate) struct SymbolHasher(u64);
+
+impl Hasher for SymbolHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+    }
+
+    #[inline]
+    fn write_u64(&mut self, value: u64) {
+        self.0 = (self.0.rotate_left(26) ^ value).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    }
+
+    #[inline]
+    fn write_usize(&mut self, value: usize) {
+        self.write_u64(value as u64);
+    }
+
+    #[inline]
+    fn finish(&self) -> u64 {
+        self.0 ^ (self.0 >> 32)
+    }
+}
+
+pub(crate) type Table<K, V> = HashMap<K, V, BuildHasherDefault<SymbolHasher>>;
+
+static NAMES: RwLock<Table<Symbol, &'static [u8]>> =
+    RwLock::new(HashMap::with_hasher(BuildHasherDefault::new()));
+
+pub(crate) fn name(symbol: Symbol) -> Option<&'static [u8]> {
+    NAMES.read().unwrap_or_else(PoisonError::into_inner).get(&symbol).copied()
+}
+
+/// The word with this name, which can be spelt from now on.
+///
+/// # Errors
+/// Another name has the same 63-bit hash; the message names both.
+pub fn intern(text: &[u8]) -> Result<Symbol, String> {
+    register(word(text), text)
+}
+
+fn register(symbol: Symbol, text: &[u8]) -> Result<Symbol, String> {
+    let known = name(symbol).unwrap_or_else(|| {
+        let mut names = NAMES.write().unwrap_or_else(PoisonError::into_inner);
+        names.entry(symbol).or_insert_with(|| Vec::leak(text.to_vec()))
+    });
+    if known == text {
+        return Ok(symbol);
+    }
+    let (known, text) = (known.escape_ascii(), text.escape_ascii());
+    Err(format!("the words \"{known}\" and \"{text}\" have the same hash; rename one of them"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_names_with_one_hash_are_refused() {
+        let symbol = intern(b"First-name").unwrap();
+        let message = register(symbol, b"Second-name").unwrap_err();
+        assert!(message.contains("\"First-name\" and \"Second-name\""));
+        assert_eq!(name(symbol), Some(&b"First-name"[..]));
+    }
+}

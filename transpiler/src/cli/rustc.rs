@@ -1,0 +1,116 @@
+//! Calls rustc on the runtime and on generated programs. It needs no cargo and no network.
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use refal2rs::pipeline::Level;
+
+use crate::Failure;
+
+/// For the runtime and programs alike. `refal_standalone` makes a failure end the process at once.
+const FLAGS: &[&str] = &[
+    "--edition=2024",
+    "--cap-lints=allow",
+    "--cfg=refal_standalone",
+    "-Cpanic=abort",
+    "-Cembed-bitcode=no",
+];
+const HOW_TO_GO_ON: &str = "help: install Rust from https://rustup.rs, or set RUSTC to its compiler\n\
+                            help: `refal2rs run --interpret` runs a program without it";
+
+pub struct Rustc {
+    command: OsString,
+    /// All that `rustc -vV` prints.
+    version: String,
+}
+
+/// The major and minor number at the start of a version.
+fn release(version: &str) -> Option<(u32, u32)> {
+    let mut numbers = version.split(['.', ' ', '-']).map(str::parse);
+    Some((numbers.next()?.ok()?, numbers.next()?.ok()?))
+}
+
+impl Rustc {
+    pub fn find() -> Result<Rustc, Failure> {
+        let command = std::env::var_os("RUSTC")
+            .filter(|name| !name.is_empty())
+            .unwrap_or_else(|| "rustc".into());
+        let unusable = |why: &str| {
+            Failure::Other(format!(
+                "compiling needs the Rust compiler, but `{}` {why}\n{HOW_TO_GO_ON}",
+                command.display()
+            ))
+        };
+        let output = match Command::new(&command).arg("-vV").stdin(Stdio::null()).output() {
+            Ok(output) if output.status.success() => output,
+            Ok(output) => {
+                return Err(unusable(&format!(
+                    "fails: {}",
+                    String::from_utf8_lossy(&output.stderr).trim()
+                )));
+            }
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
+                return Err(unusable("was not found"));
+            }
+            Err(error) => return Err(unusable(&format!("cannot be run: {error}"))),
+        };
+        let (version, needed) =
+            (String::from_utf8_lossy(&output.stdout).into_owned(), env!("CARGO_PKG_RUST_VERSION"));
+        if version.strip_prefix("rustc ").and_then(release) < release(needed) {
+            return Err(unusable(&format!("is older than {needed}")));
+        }
+        Ok(Rustc { command, version })
+    }
+
+    /// What a compiled runtime depends on, besides its source.
+    pub fn identity(&self) -> String {
+        format!("{} {FLAGS:?}", self.version)
+    }
+
+    /// Compiles `lib.rs` in `folder`.
+    pub fn runtime(&self, folder: &Path, output: &Path) -> Result<(), Failure> {
+        // It is only ever linked into executables, where thread-locals are reached most directly.
+        let flags = [
+            "--crate-name=refal_rt",
+            "--crate-type=rlib",
+            "-Copt-level=3",
+            "-Ccodegen-units=1",
+            "-Crelocation-model=pie",
+        ];
+        self.run(&folder.join("lib.rs"), &flags.map(OsString::from), output)
+    }
+
+    /// Compiles `program.rs` in `folder`.
+    pub fn program(
+        &self,
+        folder: &Path,
+        runtime: &Path,
+        level: Level,
+        output: &Path,
+    ) -> Result<(), Failure> {
+        let mut library = OsString::from("refal_rt=");
+        library.push(runtime);
+        let optimisation = if level == Level::O0 { "-Copt-level=0" } else { "-Copt-level=2" };
+        let flags = [
+            optimisation.into(),
+            "-Cdebug-assertions=off".into(),
+            "-Cstrip=debuginfo".into(),
+            "--extern".into(),
+            library,
+        ];
+        self.run(&folder.join("program.rs"), &flags, output)
+    }
+
+    fn run(&self, source: &Path, flags: &[OsString], output: &Path) -> Result<(), Failure> {
+        let mut command = Command::new(&self.command);
+        command.args(FLAGS).args(flags).arg(source).arg("-o").arg(output).stdin(Stdio::null());
+        let outcome = command.output().map_err(Failure::of_file("run", self.command.as_ref()))?;
+        if outcome.status.success() {
+            return Ok(());
+        }
+        let report = String::from_utf8_lossy(&outcome.stderr);
+        let report: Vec<&str> = report.lines().take(40).collect();
+        Err(Failure::Other(format!("rustc failed ({}):\n{}", outcome.status, report.join("\n"))))
+    }
+}

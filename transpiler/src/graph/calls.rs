@@ -1,0 +1,115 @@
+//! Who can call whom: the cycles of a call graph, and the functions that `Mu` can find.
+
+use petgraph::algo::tarjan_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use refal_rt::Symbol;
+use refal_rt::compiler::{builtin_named, name_of};
+use refal_rt::generated::word;
+use rustc_hash::FxHashMap;
+
+use super::{Callee, FnId, Function, Linkage, ModuleId, Program};
+
+/// The strongly connected components of some relation between functions.
+pub struct Cycles {
+    /// Callees come before their callers.
+    pub groups: Vec<Vec<FnId>>,
+    group_of: Vec<usize>,
+    is_cyclic: Vec<bool>,
+}
+
+impl Cycles {
+    pub fn new(program: &Program, mut callees: impl FnMut(FnId) -> Vec<FnId>) -> Cycles {
+        let mut graph = DiGraph::<(), ()>::new();
+        let mut is_cyclic = vec![false; program.functions.len()];
+        program.ids().for_each(|_| _ = graph.add_node(()));
+        for caller in program.ids() {
+            for callee in callees(caller) {
+                is_cyclic[caller.0 as usize] |= callee == caller;
+                graph.add_edge(NodeIndex::from(caller.0), NodeIndex::from(callee.0), ());
+            }
+        }
+        let mut group_of = vec![0; program.functions.len()];
+        let mut groups = Vec::new();
+        for mut members in tarjan_scc(&graph) {
+            members.sort();
+            for member in &members {
+                group_of[member.index()] = groups.len();
+                is_cyclic[member.index()] |= members.len() > 1;
+            }
+            groups.push(members.iter().map(|member| FnId(member.index() as u32)).collect());
+        }
+        Cycles { groups, group_of, is_cyclic }
+    }
+
+    /// The cycles of direct calls.
+    pub fn of_calls(program: &Program) -> Cycles {
+        Cycles::new(program, |id| program[id].callees())
+    }
+
+    pub fn together(&self, a: FnId, b: FnId) -> bool {
+        self.group_of[a.0 as usize] == self.group_of[b.0 as usize]
+    }
+
+    pub fn is_cyclic(&self, id: FnId) -> bool {
+        self.is_cyclic[id.0 as usize]
+    }
+
+    pub fn group(&self, id: FnId) -> &[FnId] {
+        &self.groups[self.group_of[id.0 as usize]]
+    }
+}
+
+impl Function {
+    /// The functions that it calls directly, once for each call.
+    pub fn callees(&self) -> Vec<FnId> {
+        let mut callees = Vec::new();
+        self.body.for_each_call(&mut |call| {
+            if let Callee::Function(id) = call.callee {
+                callees.push(id);
+            }
+        });
+        callees
+    }
+
+    /// Its name, as a word.
+    pub fn word(&self) -> Symbol {
+        word(self.name.as_bytes())
+    }
+}
+
+/// The names that `Mu` knows.
+pub struct MuScope {
+    /// A module's own functions, and under `None` the entries of all.
+    functions: FxHashMap<(Option<ModuleId>, Symbol), FnId>,
+}
+
+impl MuScope {
+    pub fn new(program: &Program) -> MuScope {
+        let mut functions = FxHashMap::default();
+        for id in program.ids() {
+            let function = &program[id];
+            if matches!(function.linkage, Linkage::Entry | Linkage::Private) {
+                functions.insert((Some(function.site.module), function.word()), id);
+            }
+            if function.linkage == Linkage::Entry {
+                functions.insert((None, function.word()), id);
+            }
+        }
+        MuScope { functions }
+    }
+
+    /// What `<Mu name ...>` calls when it is written in `module`.
+    pub fn find(&self, module: ModuleId, name: Symbol) -> Option<Callee> {
+        let function =
+            [Some(module), None].into_iter().find_map(|scope| self.functions.get(&(scope, name)));
+        if let Some(&id) = function {
+            return Some(Callee::Function(id));
+        }
+        let builtin = match name.as_char() {
+            Some(sign) => builtin_named(&[u8::try_from(sign).ok()?]),
+            None if name.as_number().is_some() || name_of(name).is_empty() => None,
+            None => builtin_named(name_of(name)),
+        };
+        builtin.map(Callee::Builtin)
+    }
+}

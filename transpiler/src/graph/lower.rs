@@ -1,0 +1,217 @@
+//! Translates a function's sentences to a graph, and checks its variables.
+//!
+//! Each sentence becomes one child of a branch. A pattern becomes every contraction that needs no
+//! search, from both ends of each level; then a search for the leftmost open variable; and so on.
+
+use std::mem;
+
+use super::{Callee, End, Failure, Function, Hole, Item, Kind, Node, Side, Site, Step, Var};
+use crate::diagnostic::{Problem, suggestion};
+use crate::source::Span;
+use crate::syntax::ast::{self, Name, Sentence, Term};
+
+/// What lowering needs to know of the module around the function.
+pub trait Scope {
+    /// `None` once it has reported why there is none.
+    fn callee(&mut self, name: &Name) -> Option<Callee>;
+    fn site(&self, span: Span) -> Site;
+    fn report(&mut self, problem: Problem);
+}
+
+struct Lowering<'a, S> {
+    function: &'a mut Function,
+    scope: &'a mut S,
+    /// The source variables that are visible.
+    bound: Vec<(&'a str, Var)>,
+    steps: Vec<Step>,
+    /// Comparisons of unbounded cost, which wait until the cheap tests have passed.
+    comparisons: Vec<Step>,
+}
+
+/// One level of a pattern that is still to be matched against a variable.
+type Level<'a> = (Var, &'a [Term]);
+
+/// Fills in the body of `function`, which is as `Function::new` made it.
+pub fn lower<'a>(
+    definition: &'a ast::Function,
+    function: &'a mut Function,
+    scope: &'a mut impl Scope,
+) {
+    let argument = function.params[0].var;
+    let mut lowering =
+        Lowering { function, scope, bound: Vec::new(), steps: Vec::new(), comparisons: Vec::new() };
+    let sentences = lowering.sentences(argument, &definition.sentences);
+    lowering.function.body = Node::branch(sentences).after(vec![Step::Tick]);
+}
+
+impl<'a, S: Scope> Lowering<'a, S> {
+    fn sentences(&mut self, subject: Var, sentences: &'a [Sentence]) -> Vec<Node> {
+        let visible = self.bound.len();
+        let lower = |sentence| {
+            let node = self.sentence(subject, sentence);
+            self.bound.truncate(visible);
+            node
+        };
+        sentences.iter().map(lower).collect()
+    }
+
+    fn sentence(&mut self, subject: Var, sentence: &'a Sentence) -> Node {
+        self.pattern(subject, &sentence.pattern);
+        for (result, pattern) in &sentence.conditions {
+            let value = self.evaluate(result);
+            self.pattern(value, pattern);
+        }
+        let Some((span, sentences)) = &sentence.block else {
+            let end = End::Return(self.result(&sentence.result));
+            return Node { steps: mem::take(&mut self.steps), end };
+        };
+        let value = self.evaluate(&sentence.result);
+        let steps = mem::take(&mut self.steps);
+        let mut children = self.sentences(value, sentences);
+        // Entering a block commits: if none of its sentences applies, nothing else is tried.
+        let (function, site) = (self.function.name.clone(), self.scope.site(*span));
+        children.push(Node::leaf(End::Fail(Failure {
+            function,
+            site,
+            argument: vec![Item::Var(value)],
+        })));
+        Node::branch(children).after(steps)
+    }
+
+    fn evaluate(&mut self, result: &[Term]) -> Var {
+        let (value, target) = (self.result(result), self.function.vars.binding(Hole::Expr));
+        self.steps.extend([Step::Assign { targets: vec![target], value }, Step::Tick]);
+        target.var
+    }
+
+    fn result(&mut self, terms: &[Term]) -> Vec<Item> {
+        let item = |term: &Term| match term {
+            Term::Symbol(symbol) => Some(Item::Symbol(*symbol)),
+            Term::Parens(inner) => Some(Item::Parens(self.result(inner))),
+            Term::Variable(name) => {
+                let var = self.look_up(name);
+                if var.is_none() {
+                    let problem = self.unbound(name);
+                    self.scope.report(problem);
+                }
+                var.map(Item::Var)
+            }
+            Term::Call(name, arg) => {
+                let (callee, arg) = (self.scope.callee(name), self.result(arg));
+                Some(Item::call(callee?, arg, self.scope.site(name.span)))
+            }
+        };
+        terms.iter().filter_map(item).collect()
+    }
+
+    fn unbound(&self, name: &Name) -> Problem {
+        let hint =
+            suggestion(&name.text, self.bound.iter().map(|(text, _)| *text)).unwrap_or_else(|| {
+                "a variable gets its value in a pattern to the left of its use".into()
+            });
+        Problem::new(name.span, format!("`{}` is not bound here", name.text)).hint(hint)
+    }
+
+    fn look_up(&self, name: &Name) -> Option<Var> {
+        self.bound.iter().find(|(text, _)| *text == name.text).map(|(_, var)| *var)
+    }
+
+    /// Makes `var` the value of the source variable, or compares it with the value that it has.
+    fn bind(&mut self, name: &'a Name, var: Var) {
+        match self.look_up(name) {
+            Some(known) if name.text.starts_with('s') => self.steps.push(Step::Equal(var, known)),
+            Some(known) => self.comparisons.push(Step::Equal(var, known)),
+            None => {
+                self.function.vars.suggest_name(var, Some(&name.text[2..].into()));
+                self.bound.push((&name.text, var));
+            }
+        }
+    }
+
+    fn pattern(&mut self, subject: Var, pattern: &'a [Term]) {
+        // In the order of the text, so that the first holds the leftmost open variable.
+        let mut levels = vec![(subject, pattern)];
+        loop {
+            let known = self.bound.len();
+            let mut open = Vec::new();
+            levels.into_iter().for_each(|level| self.contract(level, &mut open));
+            levels = open;
+            if self.bound.len() > known && !levels.is_empty() {
+                continue;
+            }
+            self.steps.append(&mut self.comparisons);
+            let Some((from, [Term::Variable(name), after @ ..])) = levels.first().copied() else {
+                return;
+            };
+            let [skipped, rest] = [Kind::Expr; 2].map(|kind| self.function.vars.fresh(kind));
+            self.steps.push(Step::Search { from, skipped, rest });
+            self.bind(name, skipped);
+            levels[0] = (rest, after);
+        }
+    }
+
+    /// Matches all of a level that needs no search, and adds what is left of it to `open`.
+    fn contract(&mut self, (mut from, mut terms): Level<'a>, open: &mut Vec<Level<'a>>) {
+        let (mut left, mut right) = (Vec::new(), Vec::new());
+        for (side, inner) in [(Side::Left, &mut left), (Side::Right, &mut right)] {
+            while let Some((term, others)) = side.split(terms) {
+                let Some(rest) = self.contract_end(side, from, term, others.is_empty(), inner)
+                else {
+                    break;
+                };
+                (from, terms) = (rest, others);
+            }
+        }
+        let middle = match terms {
+            [] => {
+                self.steps.push(Step::Empty(from));
+                None
+            }
+            [Term::Variable(name)] => {
+                self.bind(name, from);
+                None
+            }
+            _ => Some((from, terms)),
+        };
+        left.into_iter().for_each(|level| self.contract(level, open));
+        open.extend(middle);
+        right.into_iter().rev().for_each(|level| self.contract(level, open));
+    }
+
+    /// Matches `term` at one end of `from` and gives the rest, unless its length is not known yet.
+    fn contract_end(
+        &mut self,
+        side: Side,
+        from: Var,
+        term: &'a Term,
+        is_alone: bool,
+        inner: &mut Vec<Level<'a>>,
+    ) -> Option<Var> {
+        if let Term::Variable(name) = term
+            && name.text.starts_with('e')
+        {
+            let known = self.look_up(name).filter(|_| !is_alone)?;
+            let rest = self.function.vars.fresh(Kind::Expr);
+            self.steps.push(Step::Strip { side, from, known, rest });
+            return Some(rest);
+        }
+        let [taken, rest] = [Kind::Term, Kind::Expr].map(|kind| self.function.vars.fresh(kind));
+        self.steps.push(Step::Take { side, from, term: taken, rest });
+        match term {
+            Term::Symbol(symbol) => self.steps.push(Step::Is(taken, *symbol)),
+            Term::Variable(name) if name.text.starts_with('t') => self.bind(name, taken),
+            Term::Variable(name) => {
+                let symbol = self.function.vars.fresh(Kind::Symbol);
+                self.steps.push(Step::Symbol { term: taken, symbol });
+                self.bind(name, symbol);
+            }
+            Term::Parens(terms) => {
+                let var = self.function.vars.fresh(Kind::Expr);
+                self.steps.push(Step::Parens { term: taken, inner: var });
+                inner.push((var, terms));
+            }
+            Term::Call(..) => unreachable!("the parser rejects a call in a pattern"),
+        }
+        Some(rest)
+    }
+}

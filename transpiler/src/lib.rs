@@ -1,0 +1,19 @@
+//! The compiler behind the `refal2rs` command and the `refal-build` crate. Use one of those: this
+//! library has no public interface of its own, and its items change with any release.
+//!
+//! Imports point one way: `syntax`, `graph`, `passes` and `supercompile`, the back ends
+//! (`interpret`, `rust`, `refal`), and `pipeline`, which shows the whole way.
+#![doc(hidden)]
+
+pub mod diagnostic;
+pub mod files;
+pub mod graph;
+pub mod interpret;
+pub mod load;
+pub mod passes;
+pub mod pipeline;
+pub mod resolve;
+pub mod rust;
+pub mod source;
+pub mod supercompile;
+mod syntax;

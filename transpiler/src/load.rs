@@ -1,0 +1,101 @@
+//! Finds and parses the modules of a program: those that the user lists, those that `*$FROM`
+//! comments name, and the built-in `reflib`.
+
+use std::path::{Path, PathBuf};
+
+use refal_rt::generated::Chars;
+
+use crate::diagnostic::{Diagnostics, Problem};
+use crate::source::Source;
+use crate::syntax::{self, ast};
+
+const REFLIB: &str = include_str!("../lib/reflib.ref");
+
+/// A parsed module, with the mistakes found in it so far.
+pub struct Unit {
+    pub source: Source,
+    pub syntax: ast::Module,
+    pub problems: Vec<Problem>,
+}
+
+impl Unit {
+    pub fn parse(source: Source, chars: Chars) -> Unit {
+        let mut problems = Vec::new();
+        let syntax = syntax::parse(&source, chars, &mut problems);
+        Unit { source, syntax, problems }
+    }
+
+    fn defines(&self, name: &str, as_entry: bool) -> bool {
+        self.syntax.functions.iter().any(|f| f.name.text == name && (f.is_entry || !as_entry))
+    }
+}
+
+/// The file that `name` means, with or without its extension.
+fn find(name: &Path) -> Option<PathBuf> {
+    let is_source = |path: &PathBuf| path.exists() && !path.is_dir();
+    let with = |extension: &str| name.with_added_extension(extension);
+    // `hello` may well be the program that was built from `hello.ref`.
+    [with("ref"), with("REF"), name.to_owned()].into_iter().find(is_source)
+}
+
+fn read(name: &Path) -> Result<Source, String> {
+    match find(name) {
+        Some(path) => {
+            Source::read(&path).map_err(|error| format!("cannot read {}: {error}", path.display()))
+        }
+        None if name.file_stem().is_some_and(|stem| stem == "reflib") => {
+            Ok(Source::new("reflib.ref", REFLIB.as_bytes()))
+        }
+        None if name.is_dir() => Err(format!("{} is a folder, not a source file", name.display())),
+        None => Err(format!("there is no file {}", name.display())),
+    }
+}
+
+/// Reads the listed modules. A name with `+` that is no file is a list, as for `refgo`.
+pub fn read_listed(names: &[PathBuf], chars: Chars) -> Result<Vec<Unit>, Diagnostics> {
+    let mut diagnostics = Diagnostics::default();
+    let mut units = Vec::new();
+    for name in names {
+        let parts = match name.to_str() {
+            Some(list) if find(name).is_none() => list.split('+').map(PathBuf::from).collect(),
+            _ => vec![name.clone()],
+        };
+        for part in parts {
+            match read(&part) {
+                Ok(source) => units.push(Unit::parse(source, chars)),
+                Err(cause) => diagnostics.error(cause, None),
+            }
+        }
+    }
+    if diagnostics.has_errors() { Err(diagnostics) } else { Ok(units) }
+}
+
+/// Adds the modules that `*$FROM` comments name, where one exports a function that is missing.
+/// They are looked for beside the module that names them.
+pub fn add_imports(units: &mut Vec<Unit>, chars: Chars) {
+    let mut next = 0;
+    while next < units.len() {
+        for import in units[next].syntax.imports.clone() {
+            let user = &units[next];
+            let is_missing = |name: &&str| {
+                !user.defines(name, false) && !units.iter().any(|unit| unit.defines(name, true))
+            };
+            let missing: Vec<&str> =
+                user.syntax.externs.iter().map(|name| &*name.text).filter(is_missing).collect();
+            if missing.is_empty() || units.iter().any(|unit| unit.source.name() == import) {
+                continue;
+            }
+            let Ok(source) = read(&user.source.path.with_file_name(&import)) else { continue };
+            let unit = Unit::parse(source, chars);
+            if !unit.problems.is_empty() || missing.iter().any(|name| unit.defines(name, true)) {
+                units.push(unit);
+            }
+        }
+        next += 1;
+    }
+}
+
+/// Whether the built-in `reflib` exports `name`.
+pub fn is_in_reflib(name: &str) -> bool {
+    Unit::parse(Source::new("", REFLIB.as_bytes()), Chars::Bytes).defines(name, true)
+}

@@ -1,0 +1,222 @@
+//! Replaces `Mu` by ordinary functions that branch on the name.
+//!
+//! Afterwards the call graph is complete, so formats and loops reach through `Mu` like any call.
+//! A module's dispatcher tries its own functions, then hands over to one for all the entries. A
+//! call whose argument has a fixed number of terms gets a small dispatcher of its own for the
+//! likely callees, so that the terms stay separate parameters.
+
+use refal_rt::Symbol;
+use refal_rt::compiler::{Builtin, intern};
+use refal_rt::generated::Chars;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::formats::pattern_format;
+use crate::graph::shape::{MAX_HOLES, Shapes, ends};
+use crate::graph::{
+    Call, Callee, End, FnId, Function, Hole, Item, Kind, Linkage, ModuleId, MuScope, Node, Program,
+    Side, Site, Step, Var, Vars, for_each_item,
+};
+
+/// The most callees that a dispatcher for one shape may have.
+const LIKELY_CALLEES: usize = 24;
+const ARITHMETIC: [Builtin; 6] =
+    [Builtin::Add, Builtin::Sub, Builtin::Mul, Builtin::Div, Builtin::Mod, Builtin::Compare];
+
+#[derive(PartialEq, Eq, Hash)]
+enum Key {
+    Entries(Chars),
+    Module(ModuleId),
+    Shape(ModuleId, Vec<Hole>),
+}
+
+struct Dispatch<'p> {
+    program: &'p mut Program,
+    scope: MuScope,
+    /// The symbols that results hold, in the order of the source.
+    mentioned: Vec<Symbol>,
+    made: FxHashMap<Key, Option<FnId>>,
+}
+
+pub fn expand_mu(program: &mut Program) {
+    let (mut mentioned, mut seen) = (Vec::new(), FxHashSet::default());
+    for function in &program.functions {
+        function.body.for_each_value(&mut |items| {
+            for_each_item(items, &mut |item| match item {
+                Item::Symbol(symbol) if symbol.as_char().is_none() && seen.insert(*symbol) => {
+                    mentioned.push(*symbol)
+                }
+                _ => {}
+            });
+        });
+    }
+    let mut dispatch =
+        Dispatch { scope: MuScope::new(program), program, mentioned, made: FxHashMap::default() };
+    for id in dispatch.program.ids() {
+        let (mut body, vars) =
+            (dispatch.program[id].body.clone(), dispatch.program[id].vars.clone());
+        body.for_each_call_mut(&mut |call| {
+            if call.callee.is_mu() {
+                call.callee = Callee::Function(dispatch.dispatcher_for(call, &vars));
+            }
+        });
+        dispatch.program[id].body = body;
+    }
+}
+
+fn word(name: &[u8]) -> Symbol {
+    intern(name).unwrap_or_else(|_| refal_rt::generated::word(name))
+}
+
+/// Builds a dispatcher, child by child.
+struct Builder {
+    function: Function,
+    /// The steps that take the argument apart into `name` and `arg`.
+    steps: Vec<Step>,
+    name: Var,
+    arg: Vec<Item>,
+    children: Vec<Node>,
+}
+
+impl Builder {
+    /// `shape` is that of what follows the name: any terms, or one `Expr`.
+    fn new(linkage: Linkage, site: Site, shape: &[Hole]) -> Builder {
+        let mut function = Function::new("Mu", linkage, site);
+        let (mut steps, mut from, mut parts) = (Vec::new(), function.params[0].var, Vec::new());
+        let vars = &mut function.vars;
+        for &hole in [Hole::Term].iter().chain(shape).filter(|hole| hole.is_one_term()) {
+            let (term, rest) = (vars.fresh(Kind::Term), vars.fresh(Kind::Expr));
+            steps.push(Step::Take { side: Side::Left, from, term, rest });
+            from = rest;
+            parts.push(term);
+            if hole == Hole::Symbol {
+                let symbol = vars.fresh(Kind::Symbol);
+                steps.push(Step::Symbol { term, symbol });
+                *parts.last_mut().expect("just pushed") = symbol;
+            }
+        }
+        if shape == [Hole::Expr] {
+            parts.push(from)
+        } else {
+            steps.push(Step::Empty(from))
+        }
+        let name = parts.remove(0);
+        vars.suggest_name(name, Some(&"Name".into()));
+        parts.iter().for_each(|part| vars.suggest_name(*part, Some(&"Arg".into())));
+        Builder {
+            function,
+            steps,
+            name,
+            arg: parts.into_iter().map(Item::Var).collect(),
+            children: Vec::new(),
+        }
+    }
+
+    fn add(&mut self, steps: Vec<Step>, callee: Callee, first: Option<Item>) {
+        let arg = first.into_iter().chain(self.arg.clone()).collect();
+        self.children.push(Node {
+            steps,
+            end: End::Return(vec![Item::call(callee, arg, self.function.site)]),
+        });
+    }
+
+    fn case(&mut self, name: Symbol, callee: Callee, ticks: &[Step]) {
+        self.add([&[Step::Is(self.name, name)], ticks].concat(), callee, None);
+    }
+
+    fn otherwise(mut self, callee: Callee, ticks: &[Step]) -> Function {
+        self.add(ticks.to_vec(), callee, Some(Item::Var(self.name)));
+        Function { body: Node::branch(self.children).after(self.steps), ..self.function }
+    }
+}
+
+impl Dispatch<'_> {
+    fn ticks(&self) -> &'static [Step] {
+        if self.program.counts_steps { &[Step::Tick] } else { &[] }
+    }
+
+    fn dispatcher_for(&mut self, call: &Call, vars: &Vars) -> FnId {
+        let shapes = Shapes { program: self.program, vars };
+        let holes = call.arg.iter().map(|item| match item {
+            Item::Parens(_) => Some(Hole::Term),
+            item => shapes.single(std::slice::from_ref(item)),
+        });
+        let holes: Option<Vec<Hole>> = holes.collect();
+        let general = self.for_module(call.site);
+        match holes.as_deref() {
+            Some([_, shape @ ..]) if shape.len() < MAX_HOLES => {
+                self.for_shape(call.site, shape, general)
+            }
+            _ => general,
+        }
+    }
+
+    fn for_shape(&mut self, site: Site, shape: &[Hole], general: FnId) -> FnId {
+        let key = Key::Shape(site.module, shape.to_vec());
+        if let Some(made) = self.made.get(&key) {
+            return made.unwrap_or(general);
+        }
+        let is_likely = |callee: &Callee| match *callee {
+            Callee::Function(id) => {
+                let format = pattern_format(&self.program[id]);
+                let (left, right) = ends(&format);
+                format.len() == shape.len()
+                    || (format.contains(&Hole::Expr) && left + right <= shape.len())
+            }
+            Callee::Builtin(builtin) => ARITHMETIC.contains(&builtin) && shape.len() == 2,
+            Callee::MuName | Callee::MuBuiltin => false,
+        };
+        let callee =
+            |&name: &Symbol| Some((name, self.scope.find(site.module, name).filter(is_likely)?));
+        let cases: Vec<_> = self.mentioned.iter().filter_map(callee).collect();
+        let made = (1..=LIKELY_CALLEES).contains(&cases.len()).then(|| {
+            let mut builder = Builder::new(Linkage::Dispatcher, site, shape);
+            cases.into_iter().for_each(|(name, callee)| builder.case(name, callee, self.ticks()));
+            self.program.add(builder.otherwise(Callee::Function(general), &[]))
+        });
+        self.made.insert(key, made);
+        made.unwrap_or(general)
+    }
+
+    fn for_module(&mut self, site: Site) -> FnId {
+        if let Some(&Some(id)) = self.made.get(&Key::Module(site.module)) {
+            return id;
+        }
+        let entries = self.for_entries(site);
+        let own = FnId(self.program.functions.len() as u32);
+        let mut builder = Builder::new(Linkage::Derived, site, &[Hole::Expr]);
+        for id in self.program.ids() {
+            let function = &self.program[id];
+            if function.linkage == Linkage::Private && function.site.module == site.module {
+                builder.case(function.word(), Callee::Function(id), self.ticks());
+            }
+        }
+        for name in [word(b"Mu"), word(b"Residue"), word(b"?"), Symbol::char('?')] {
+            builder.case(name, Callee::Function(own), self.ticks());
+        }
+        let inner = builder.function.vars.fresh(Kind::Expr);
+        let name = Item::call(Callee::MuName, vec![Item::Var(inner)], site);
+        builder.add(
+            vec![Step::Parens { term: builder.name, inner }],
+            Callee::Function(own),
+            Some(name),
+        );
+        self.made.insert(Key::Module(site.module), Some(own));
+        self.program.add(builder.otherwise(Callee::Function(entries), self.ticks()))
+    }
+
+    fn for_entries(&mut self, site: Site) -> FnId {
+        let key = Key::Entries(self.program[site.module].chars);
+        if let Some(&Some(id)) = self.made.get(&key) {
+            return id;
+        }
+        let mut builder = Builder::new(Linkage::Derived, site, &[Hole::Expr]);
+        for id in self.program.entries() {
+            builder.case(self.program[id].word(), Callee::Function(id), &[]);
+        }
+        // `Step` counts itself, so it must not go the way of the other built-ins.
+        builder.case(word(b"Step"), Callee::Builtin(Builtin::Step), &[]);
+        let id = self.program.add(builder.otherwise(Callee::MuBuiltin, &[]));
+        self.made.insert(key, Some(id));
+        id
+    }
+}

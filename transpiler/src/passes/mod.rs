@@ -1,0 +1,14 @@
+//! The passes from graph to graph. Each keeps the program's meaning, and is tested alone.
+
+mod adapters;
+mod dispatch;
+mod formats;
+mod prune;
+mod specialise;
+mod steps;
+
+pub use adapters::add_adapters;
+pub use dispatch::expand_mu;
+pub use formats::infer_formats;
+pub use prune::prune;
+pub use steps::{drop_step_counts, may_read_steps};

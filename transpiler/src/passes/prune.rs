@@ -1,0 +1,42 @@
+//! Removes the functions that cannot be called.
+
+use rustc_hash::FxHashSet;
+
+use crate::graph::{Callee, FnId, Linkage, Program};
+
+/// Keeps the program's roots and what they can reach, in the same order.
+pub fn prune(program: &mut Program) {
+    let mut reached = vec![false; program.functions.len()];
+    let mut modules_with_mu = FxHashSet::default();
+    let mut pending = program.roots.clone();
+    while let Some(id) = pending.pop() {
+        if std::mem::replace(&mut reached[id.0 as usize], true) {
+            continue;
+        }
+        program[id].body.for_each_call(&mut |call| match call.callee {
+            Callee::Function(callee) => pending.push(callee),
+            mu if mu.is_mu() && modules_with_mu.insert(call.site.module) => {
+                pending.extend(program.ids().filter(|&id| match program[id].linkage {
+                    Linkage::Private => program[id].site.module == call.site.module,
+                    linkage => linkage == Linkage::Entry,
+                }));
+            }
+            _ => {}
+        });
+    }
+
+    let mut kept = (0..).map(FnId);
+    let new_ids: Vec<_> =
+        reached.iter().map(|&reached| if reached { kept.next() } else { None }).collect();
+    let renumber = |id: &mut FnId| *id = new_ids[id.0 as usize].expect("it is reached");
+    let mut is_reached = reached.into_iter();
+    program.functions.retain(|_| is_reached.next() == Some(true));
+    program.roots.iter_mut().for_each(renumber);
+    for function in &mut program.functions {
+        function.body.for_each_call_mut(&mut |call| {
+            if let Callee::Function(id) = &mut call.callee {
+                renumber(id);
+            }
+        });
+    }
+}

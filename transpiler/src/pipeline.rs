@@ -1,0 +1,76 @@
+//! The whole way from source files to a graph, to Rust and to Refal.
+
+use std::path::PathBuf;
+
+use refal_rt::generated::Chars;
+
+use crate::diagnostic::Diagnostics;
+use crate::graph::Program;
+use crate::load::{self, Unit};
+use crate::resolve::{Goal, resolve};
+use crate::rust::{self, RustModule, Target};
+use crate::{passes, supercompile};
+
+/// How much work goes into a program.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    /// The plain graph.
+    O0,
+    /// Formats and ownership.
+    O1,
+    /// Supercompilation as well.
+    #[default]
+    O2,
+}
+
+/// Parses the listed modules, and those that they name.
+pub fn load(names: &[PathBuf], chars: Chars) -> Result<Vec<Unit>, Diagnostics> {
+    let mut units = load::read_listed(names, chars)?;
+    load::add_imports(&mut units, chars);
+    Ok(units)
+}
+
+/// Links modules that need no others.
+pub fn link(units: &mut [Unit], target: Target) -> Result<Program, Diagnostics> {
+    let goal = if target == Target::Program { Goal::Program } else { Goal::Library };
+    resolve(units, goal).map(|(program, _)| program)
+}
+
+/// Runs the passes of `level`. Afterwards the program has no `Mu`, and its roots are adapters.
+pub fn optimise(program: &mut Program, level: Level) {
+    passes::prune(program);
+    if level == Level::O2 || !passes::may_read_steps(program) {
+        passes::drop_step_counts(program);
+    }
+    if level == Level::O2 {
+        supercompile::supercompile(program, &supercompile::Options::for_rust());
+    }
+    passes::expand_mu(program);
+    passes::add_adapters(program);
+    passes::prune(program);
+    if level > Level::O0 {
+        passes::infer_formats(program);
+    }
+}
+
+/// The Rust modules of a program, and what follows them.
+pub fn to_modules(mut program: Program, level: Level, target: Target) -> (Vec<RustModule>, String) {
+    optimise(&mut program, level);
+    rust::emit(&program, target, level > Level::O0)
+}
+
+/// The program as one Rust file.
+pub fn to_rust(program: Program, level: Level, target: Target) -> String {
+    let (modules, main) = to_modules(program, level, target);
+    let parts =
+        modules.into_iter().map(|module| module.text).chain((!main.is_empty()).then_some(main));
+    parts.collect::<Vec<_>>().join("\n")
+}
+
+/// Runs a part of the compiler on a stack that is large enough for the deepest legal source.
+pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Result<T> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(1 << 29).spawn_scoped(scope, work)?;
+        Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}

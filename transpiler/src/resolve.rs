@@ -1,0 +1,233 @@
+//! Links parsed modules into one program of Refal-graphs.
+//!
+//! It checks the rules about function names, and has `graph::lower` translate each body. If it
+//! reports no error, every call in the program has a target and every variable is bound.
+
+use refal_rt::compiler::{Builtin, builtin_named, intern};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::diagnostic::{Diagnostics, Problem, suggestion};
+use crate::graph::lower::{Scope, lower};
+use crate::graph::{Callee, FnId, Function, Linkage, Module, ModuleId, Program, Site};
+use crate::load::{Unit, is_in_reflib};
+use crate::source::Span;
+use crate::syntax::ast::Name;
+
+/// What the modules are to add up to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Goal {
+    /// A whole program, with `Go`.
+    Program,
+    /// Modules that need nothing else, with or without `Go`.
+    Library,
+    /// Modules whose `$EXTERN` functions may be defined elsewhere.
+    Fragment,
+}
+
+type Names<'a> = FxHashMap<&'a str, FnId>;
+
+struct Linker<'a> {
+    units: &'a [Unit],
+    goal: Goal,
+    program: Program,
+    /// For each module, the functions that it defines.
+    defined: Vec<Names<'a>>,
+    entries: Names<'a>,
+    /// The `$EXTERN` functions that are called, but defined nowhere.
+    missing: FxHashMap<String, FnId>,
+    current: ModuleId,
+    problems: Vec<Vec<Problem>>,
+    diagnostics: Diagnostics,
+}
+
+/// The program and its warnings, or its errors.
+pub fn resolve(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics), Diagnostics> {
+    let problems = units.iter_mut().map(|unit| std::mem::take(&mut unit.problems)).collect();
+    let mut linker = Linker {
+        units,
+        goal,
+        program: Program::default(),
+        defined: Vec::new(),
+        entries: Names::default(),
+        missing: FxHashMap::default(),
+        current: ModuleId(0),
+        problems,
+        diagnostics: Diagnostics::default(),
+    };
+    linker.units.iter().for_each(|unit| linker.declare(unit));
+    let definitions = linker.units.iter().flat_map(|unit| &unit.syntax.functions);
+    for (id, definition) in (0..).map(FnId).zip(definitions) {
+        let mut function = linker.program[id].clone();
+        linker.current = function.site.module;
+        lower(definition, &mut function, &mut linker);
+        linker.program[id] = function;
+    }
+    let Linker { mut program, problems, mut diagnostics, .. } = linker;
+    units
+        .iter()
+        .zip(problems)
+        .for_each(|(unit, problems)| diagnostics.errors_in(&unit.source, problems));
+    program.counts_steps = true;
+    program.roots = if goal == Goal::Program {
+        start(&program).into_iter().collect()
+    } else {
+        program.entries()
+    };
+    if goal == Goal::Program && program.roots.is_empty() && !diagnostics.has_errors() {
+        let hint = "a program starts at `$ENTRY Go { = ...; }`".to_owned();
+        diagnostics.error("no module has an entry function `Go`".into(), Some(hint));
+    }
+    if diagnostics.has_errors() { Err(diagnostics) } else { Ok((program, diagnostics)) }
+}
+
+/// The later of `Go` and `GO` in the first module that exports either.
+pub fn start(program: &Program) -> Option<FnId> {
+    let starts = program.ids().filter(|&id| {
+        program[id].linkage == Linkage::Entry && matches!(&*program[id].name, "Go" | "GO")
+    });
+    starts.min_by_key(|&id| (program[id].site.module, std::cmp::Reverse(id)))
+}
+
+impl<'a> Linker<'a> {
+    fn declare(&mut self, unit: &'a Unit) {
+        self.current = ModuleId(self.program.modules.len() as u32);
+        let file = unit.source.path.display().to_string();
+        self.program.modules.push(Module {
+            name: unit.source.name(),
+            file,
+            chars: unit.syntax.chars,
+        });
+        let mut defined = Names::default();
+        for function in &unit.syntax.functions {
+            let Name { text, span } = &function.name;
+            let id = FnId(self.program.functions.len() as u32);
+            let clash = if builtin_named(text.as_bytes()).is_some() {
+                Some(
+                    Problem::new(*span, format!("`{text}` is a built-in function"))
+                        .hint("choose another name"),
+                )
+            } else if let Some(&first) = defined.get(&**text) {
+                let hint = format!("it is first defined on line {}", self.program[first].site.line);
+                Some(Problem::new(*span, format!("`{text}` is defined twice")).hint(hint))
+            } else if let (true, Some(&other)) = (function.is_entry, self.entries.get(&**text)) {
+                let Site { module, line } = self.program[other].site;
+                let hint = format!("it is also exported at {}:{line}", self.program[module].file);
+                Some(Problem::new(*span, format!("two modules export `{text}`")).hint(hint))
+            } else {
+                intern(text.as_bytes()).err().map(|cause| Problem::new(*span, cause))
+            };
+            clash.into_iter().for_each(|problem| self.report(problem));
+            defined.entry(text).or_insert(id);
+            if function.is_entry {
+                self.entries.entry(text).or_insert(id);
+            }
+            let linkage = if function.is_entry { Linkage::Entry } else { Linkage::Private };
+            let declared = Function::new(text, linkage, self.site(*span));
+            self.program
+                .functions
+                .push(Function { comment: function.comment.as_str().into(), ..declared });
+        }
+        self.defined.push(defined);
+
+        let mut declared = FxHashSet::default();
+        for Name { text, span } in &unit.syntax.externs {
+            if !declared.insert(text) {
+                self.report(
+                    Problem::new(*span, format!("`{text}` is declared twice"))
+                        .hint("remove one of them"),
+                );
+            }
+        }
+        let is_sound = self.problems[self.current.0 as usize].is_empty();
+        if is_sound && !unit.syntax.functions.iter().any(|function| function.is_entry) {
+            let span =
+                unit.syntax.functions.first().map_or(Span::default(), |first| first.name.span);
+            let problem = Problem::new(span, "this module has no entry function");
+            self.report(
+                problem.hint(
+                    "put `$ENTRY` before `Go`, or before the functions that other modules call",
+                ),
+            );
+        }
+    }
+
+    fn unit(&self) -> &'a Unit {
+        &self.units[self.current.0 as usize]
+    }
+
+    fn external(&mut self, name: &Name) -> Callee {
+        if let Some(&id) = self.entries.get(&*name.text).or(self.missing.get(&name.text)) {
+            return Callee::Function(id);
+        }
+        let text = &name.text;
+        let private = self.defined.iter().find_map(|defined| defined.get(&**text));
+        let hint = if let Some(&id) = private {
+            format!(
+                "put `$ENTRY` before its definition in {}",
+                self.program[self.program[id].site.module].file
+            )
+        } else if is_in_reflib(text) {
+            "add `reflib` to the list of modules".into()
+        } else {
+            suggestion(text, self.entries.keys().copied())
+                .unwrap_or_else(|| "add its module to the list of files".into())
+        };
+        let problem = Problem::new(name.span, format!("no module exports `{text}`")).hint(hint);
+        match self.goal {
+            Goal::Fragment => self.diagnostics.warning(&self.unit().source, problem),
+            Goal::Program | Goal::Library => self.report(problem),
+        }
+        let id = self.program.add(Function::new(text, Linkage::Extern, self.site(name.span)));
+        self.missing.insert(text.clone(), id);
+        Callee::Function(id)
+    }
+
+    fn undefined(&self, name: &Name) -> Problem {
+        let text = &*name.text;
+        let hint = if self.entries.contains_key(text) || is_in_reflib(text) {
+            format!("it is in another module; declare it with `$EXTERN {text};`")
+        } else {
+            let own = self.defined[self.current.0 as usize].keys().copied();
+            let externs = self.unit().syntax.externs.iter().map(|name| &*name.text);
+            let known = own.chain(externs).chain(Builtin::ALL.iter().map(|builtin| builtin.name()));
+            suggestion(text, known)
+                .unwrap_or_else(|| format!("define it, or declare it with `$EXTERN {text};`"))
+        };
+        Problem::new(name.span, format!("there is no function `{text}`")).hint(hint)
+    }
+}
+
+impl Scope for Linker<'_> {
+    fn callee(&mut self, name: &Name) -> Option<Callee> {
+        if let Some(&id) = self.defined[self.current.0 as usize].get(&*name.text) {
+            return Some(Callee::Function(id));
+        }
+        let problem = match builtin_named(name.text.as_bytes()) {
+            Some(
+                Builtin::Dn | Builtin::Up | Builtin::EvMet | Builtin::Freeze | Builtin::Freezer,
+            ) => Problem::new(name.span, format!("`{}` is not supported yet", name.text))
+                .hint("refal2rs does not implement metacode and the freezer"),
+            Some(builtin) => return Some(Callee::Builtin(builtin)),
+            None if self
+                .unit()
+                .syntax
+                .externs
+                .iter()
+                .any(|declared| declared.text == name.text) =>
+            {
+                return Some(self.external(name));
+            }
+            None => self.undefined(name),
+        };
+        self.report(problem);
+        None
+    }
+
+    fn site(&self, span: Span) -> Site {
+        Site { module: self.current, line: self.unit().source.line(span.start) }
+    }
+
+    fn report(&mut self, problem: Problem) {
+        self.problems[self.current.0 as usize].push(problem);
+    }
+}

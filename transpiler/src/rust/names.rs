@@ -1,0 +1,154 @@
+//! The one place where Refal names become Rust names.
+
+use heck::{ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
+use proc_macro2::{Ident, Span};
+use refal_rt::compiler::Builtin;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The runtime's function for each built-in that generated code calls by name.
+pub const BUILTIN_FUNCTIONS: &[(Builtin, &str)] = {
+    use Builtin::*;
+    &[
+        (Add, "add"),
+        (Sub, "sub"),
+        (Mul, "mul"),
+        (Div, "div"),
+        (Mod, "modulo"),
+        (Divmod, "divmod"),
+        (Compare, "compare"),
+        (Numb, "numb"),
+        (Symb, "symb"),
+        (Type, "type_of"),
+        (Lenw, "lenw"),
+        (First, "first"),
+        (Last, "last"),
+        (Ord, "ord"),
+        (Chr, "chr"),
+        (Upper, "upper"),
+        (Lower, "lower"),
+        (Explode, "explode"),
+        (ExplodeExt, "explode_ext"),
+        (Implode, "implode"),
+        (ImplodeExt, "implode_ext"),
+        (Br, "br"),
+        (Rp, "rp"),
+        (Dg, "dg"),
+        (Cp, "cp"),
+        (Dgall, "dgall"),
+        (Print, "print"),
+        (Prout, "prout"),
+        (Put, "put"),
+        (Putout, "putout"),
+        (Write, "write"),
+        (Card, "card"),
+        (Get, "get"),
+        (Open, "open"),
+        (Close, "close"),
+        (Sysfun, "sysfun"),
+        (DeSysfun, "de_sysfun"),
+        (ExistFile, "exist_file"),
+        (RemoveFile, "remove_file"),
+        (GetCurrentDirectory, "get_current_directory"),
+        (Arg, "argument"),
+        (GetEnv, "get_env"),
+        (System, "system"),
+        (Exit, "exit"),
+        (Step, "step"),
+        (Time, "time"),
+        (TimeElapsed, "time_elapsed"),
+        (GetPid, "get_pid"),
+        (GetPpid, "get_ppid"),
+        (SizeOf, "size_of"),
+        (Random, "random"),
+        (RandomDigit, "random_digit"),
+        (ListOfBuiltin, "list_of_builtin"),
+    ]
+};
+
+const KEYWORDS: &[&str] = &[
+    "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "do", "dyn",
+    "else", "enum", "extern", "false", "final", "fn", "for", "gen", "if", "impl", "in", "let",
+    "loop", "macro", "match", "mod", "move", "mut", "override", "priv", "pub", "ref", "return",
+    "static", "struct", "trait", "true", "try", "type", "typeof", "unsafe", "unsized", "use",
+    "virtual", "where", "while", "yield",
+];
+
+/// The keywords that `r#` does not help with.
+const PATH_KEYWORDS: &[&str] = &["self", "Self", "super", "crate"];
+
+pub fn ident(name: &str) -> Ident {
+    if KEYWORDS.contains(&name) {
+        Ident::new_raw(name, Span::call_site())
+    } else {
+        Ident::new(name, Span::call_site())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Case {
+    /// Modules, functions and variables.
+    Snake,
+    /// Constants.
+    Shouting,
+    /// Types and variants.
+    Camel,
+}
+
+/// `name` as a Rust identifier. `prefix` comes first where the name alone would not be one.
+pub fn cased(name: &str, case: Case, prefix: &str) -> String {
+    let ascii = name.replace(|c: char| !c.is_ascii_alphanumeric(), " ");
+    let starts_well = ascii.trim_start().starts_with(|c: char| c.is_ascii_alphabetic());
+    let words = if starts_well { ascii } else { format!("{prefix} {ascii}") };
+    let cased = match case {
+        Case::Snake => words.to_snake_case(),
+        Case::Shouting => words.to_shouty_snake_case(),
+        Case::Camel => words.to_upper_camel_case(),
+    };
+    if PATH_KEYWORDS.contains(&&*cased) { cased + "0" } else { cased }
+}
+
+/// The `count`th name to try for `base`, from 1.
+pub fn numbered(base: &str, count: usize) -> String {
+    let is_camel = base.starts_with(char::is_uppercase) && base.contains(char::is_lowercase);
+    match count {
+        1 => base.to_owned(),
+        _ if is_camel => format!("{base}{count}"),
+        _ => format!("{base}_{count}"),
+    }
+}
+
+/// Names that must all differ.
+#[derive(Default)]
+pub struct Namespace {
+    taken: FxHashSet<String>,
+    /// How many names have been tried for each base.
+    tried: FxHashMap<String, usize>,
+}
+
+impl Namespace {
+    pub fn without<'a>(reserved: impl IntoIterator<Item = &'a str>) -> Namespace {
+        Namespace {
+            taken: reserved.into_iter().map(str::to_owned).collect(),
+            tried: FxHashMap::default(),
+        }
+    }
+
+    pub fn reserve(&mut self, name: &str) {
+        self.taken.insert(name.to_owned());
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.taken.contains(name)
+    }
+
+    pub fn claim(&mut self, base: &str) -> Ident {
+        let tried = self.tried.entry(base.to_owned()).or_default();
+        loop {
+            *tried += 1;
+            let name = numbered(base, *tried);
+            if self.taken.insert(name.clone()) {
+                return ident(&name);
+            }
+        }
+    }
+}

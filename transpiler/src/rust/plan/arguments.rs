@@ -1,0 +1,203 @@
+//! Fits the argument of a call to the callee's format.
+//!
+//! Usually the items are the parameters. If they only probably are, `fit` tests that at run time.
+//! Otherwise the uncertain middle of the argument is joined, matched and taken apart.
+
+use std::sync::Arc;
+
+use super::build::owned;
+use super::{Place, Planner};
+use crate::graph::shape::ends;
+use crate::graph::{Binding, FnId, Hole, Item};
+use crate::rust::code::{Local, Mode, Op, Pat, Stmt, Value};
+
+impl Planner<'_> {
+    /// Evaluates `arg`, and gives the value of each parameter.
+    pub(super) fn arguments(&mut self, callee: FnId, arg: &[Item]) -> Vec<Value> {
+        let format: Vec<Hole> =
+            self.conventions.program[callee].params.iter().map(|param| param.hole).collect();
+        let items =
+            if format == [Hole::Expr] { self.evaluate_whole(arg) } else { self.evaluate(arg) };
+        let items = self.fitted(callee, &format, items);
+        let parts = format.iter().zip(dealt(&format, &items)).enumerate();
+        parts
+            .map(|(index, (hole, part))| {
+                self.fill(*hole, part, self.conventions.borrows(callee, index))
+            })
+            .collect()
+    }
+
+    /// `items`, rearranged to fit `format` plainly; with the test and the failure, if they may not.
+    fn fitted(&mut self, callee: FnId, format: &[Hole], mut items: Vec<Item>) -> Vec<Item> {
+        let sharpen = |(hole, item): (&Hole, &mut Item)| {
+            if let (Hole::Symbol | Hole::Parens, Item::Var(var)) = (hole, &item) {
+                *item = self.known_form(*var);
+            }
+        };
+        let (left, right) = ends(format);
+        format[..left].iter().zip(&mut items).for_each(sharpen);
+        format[format.len() - right..].iter().rev().zip(items.iter_mut().rev()).for_each(sharpen);
+
+        let fits =
+            |(hole, item): &(&Hole, &Item)| hole.is_one_term() && hole.takes(self.hole_of(item));
+        let left = format.iter().zip(&items).take_while(fits).count();
+        let right =
+            format[left..].iter().rev().zip(items[left..].iter().rev()).take_while(fits).count();
+        let (holes, middle) =
+            (&format[left..format.len() - right], &items[left..items.len() - right]);
+        if holes == [Hole::Expr] || (holes.is_empty() && middle.is_empty()) {
+            return items;
+        }
+        if self.is_likely_fit(holes, middle) {
+            return self.guess(callee, format, self.param_names(callee), &items);
+        }
+        // Terms that only probably fit are tried first, so that they are not added to a long
+        // expression just to be taken off again.
+        let may_fit = |(hole, item): &(&Hole, &Item)| hole.is_one_term() && self.may_fit(**hole, item);
+        let more_left = holes.iter().zip(middle).take_while(may_fit).count();
+        let more_right = holes[more_left..].iter().rev().zip(middle[more_left..].iter().rev()).take_while(may_fit).count();
+        if more_left + more_right > 0 && more_left + more_right < middle.len().min(holes.len()) {
+            let open = left + more_left..format.len() - right - more_right;
+            let (mut ends, mut names) = (format.to_vec(), self.param_names(callee));
+            ends.splice(open.clone(), [Hole::Expr]);
+            names.splice(open, [Some("arg".into())]);
+            let items = self.guess(callee, &ends, names, &items);
+            return self.fitted(callee, format, items);
+        }
+        let parts = self.split(
+            callee,
+            left..format.len() - right,
+            [&items[..left], middle, &items[items.len() - right..]],
+        );
+        [&items[..left], &parts, &items[items.len() - right..]].concat()
+    }
+
+    fn may_fit(&self, hole: Hole, item: &Item) -> bool {
+        hole.takes(self.hole_of(item)) || matches!(self.hole_of(item), Hole::Term | Hole::Few)
+    }
+
+    /// Whether each item is most likely the value of one hole.
+    fn is_likely_fit(&self, holes: &[Hole], items: &[Item]) -> bool {
+        let is_open = holes.contains(&Hole::Expr);
+        if items.len() < holes.len() || (!is_open && items.len() > holes.len()) {
+            return false;
+        }
+        holes.iter().zip(dealt(holes, items)).all(|(hole, part)| {
+            match (*hole, self.hole_of(&part[0]), &part[0]) {
+                (Hole::Expr, ..) => {
+                    part.iter().any(|item| !self.hole_of(item).is_one_term())
+                        || items.iter().all(|item| self.hole_of(item) != Hole::Expr)
+                }
+                (_, Hole::Expr, Item::Var(var)) => var.0 as usize >= self.function.vars.count(),
+                (hole, _, item) => self.may_fit(hole, item),
+            }
+        })
+    }
+
+    fn param_names(&self, callee: FnId) -> Vec<Option<Arc<str>>> {
+        let function = &self.conventions.program[callee];
+        (0..function.params.len()).map(|index| Some(super::param_name(function, index))).collect()
+    }
+
+    fn guess(&mut self, callee: FnId, format: &[Hole], names: Vec<Option<Arc<str>>>, items: &[Item]) -> Vec<Item> {
+        let pieces = format.iter().zip(dealt(format, items)).map(|(&hole, part)| {
+            match part.first().map(|item| self.hole_of(item)) {
+                Some(Hole::Parens) if hole == Hole::Parens => {
+                    Op::Pure("Parens").on([self.fill(hole, part, false)])
+                }
+                Some(Hole::Term) if hole != Hole::Expr => self.piece(&part[0]),
+                Some(Hole::Few | Hole::Expr) if hole != Hole::Expr => {
+                    self.fill(Hole::Few, part, false)
+                }
+                _ => self.fill(hole, part, false),
+            }
+        });
+        let pieces = Op::Tuple.on(pieces.collect::<Vec<_>>());
+        self.bind_all(format, names, Op::Fit(callee, format.to_vec()).on([pieces]), true)
+    }
+
+    /// Joins the middle of an argument, and splits it among the parameters in `range`.
+    fn split(
+        &mut self,
+        callee: FnId,
+        range: std::ops::Range<usize>,
+        [before, middle, after]: [&[Item]; 3],
+    ) -> Vec<Item> {
+        let function = &self.conventions.program[callee];
+        let holes: Vec<Hole> =
+            function.params[range.clone()].iter().map(|param| param.hole).collect();
+        let names = &self.param_names(callee)[range];
+        let open = holes.iter().position(|hole| *hole == Hole::Expr);
+        let whole = self.bound(
+            Hole::Expr,
+            middle,
+            open.map_or(Some("arg".into()), |open| names[open].clone()),
+        );
+        let Item::Var(whole) = whole else { unreachable!() };
+        let local = self.local(whole).expect("it has been bound");
+        let (mut items, mut pats, mut takes) = (Vec::new(), Vec::new(), Vec::new());
+        for (&hole, name) in holes.iter().zip(names) {
+            if hole == Hole::Expr {
+                items.push(Item::Var(whole));
+                continue;
+            }
+            let (var, pat) = self.temporary(hole, name.clone());
+            items.push(Binding { hole, var }.item());
+            pats.push(match hole {
+                Hole::Symbol => Pat::variant("Sym", pat.clone()),
+                Hole::Parens => Pat::variant("Br", Pat::Any),
+                _ => Pat::Any,
+            });
+            takes.push((hole, pat));
+        }
+        let shown = [self.shown(before), owned(whole), self.shown(after)]
+            .into_iter()
+            .filter(|piece| *piece != Op::Tuple.into());
+        let failure = self.fail(&function.name, function.site, Value::group(shown.collect()));
+        self.stmts.push(Stmt::LetElse(
+            Pat::Slice(pats, open.map(|open| (open, None))),
+            self.read(Place::Local(local)),
+            failure,
+        ));
+        let back = takes.split_off(open.unwrap_or(takes.len()));
+        self.pop_all(local, takes, ["skip", "pop_front"], open.is_some());
+        self.pop_all(local, back.into_iter().rev().collect(), ["skip_back", "pop_back"], true);
+        items
+    }
+
+    fn pop_all(
+        &mut self,
+        local: Local,
+        terms: Vec<(Hole, Pat)>,
+        [skip, pop]: [&'static str; 2],
+        rest_is_used: bool,
+    ) {
+        let mut symbols = 0;
+        let skipped = |count: usize| {
+            Stmt::Do(Op::Method(skip).on([local.used(Mode::Change), Op::Count(count).into()]))
+        };
+        for (hole, pat) in terms {
+            if hole == Hole::Symbol {
+                symbols += 1;
+                continue;
+            }
+            self.stmts.extend((symbols > 0).then(|| skipped(std::mem::take(&mut symbols))));
+            let term = Op::Method(pop).on([local.used(Mode::Change)]);
+            self.stmts.push(Stmt::Let(
+                pat,
+                if hole == Hole::Parens { Op::Method("into_inner").on([term]) } else { term },
+            ));
+        }
+        self.stmts.extend((symbols > 0 && rest_is_used).then(|| skipped(symbols)));
+    }
+}
+
+/// The items for each hole: one each, and all that are left for the open one.
+pub(super) fn dealt<'a>(format: &[Hole], items: &'a [Item]) -> Vec<&'a [Item]> {
+    let (left, right) = ends(format);
+    let mut parts: Vec<&[Item]> = items.chunks(1).collect();
+    if left < format.len() {
+        parts.splice(left..items.len() - right, [&items[left..items.len() - right]]);
+    }
+    parts
+}

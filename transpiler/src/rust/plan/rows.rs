@@ -1,0 +1,182 @@
+//! Gathers the tests of a clause that one Rust pattern can make: those of one level of
+//! parentheses, on every variable that is at hand.
+
+use super::{Clause, Place, Planner};
+use crate::graph::contractions::{Chain, Tests};
+use crate::graph::{End, Side, Step, Var};
+use crate::rust::code::{Local, Pat, Type};
+
+/// The first tests of a clause. Two clauses with equal `pats` can share an arm.
+#[derive(Default)]
+pub(super) struct Row {
+    /// The patterns number their locals by their place in `slots`.
+    pub pats: Vec<(Place, Pat)>,
+    /// What each local is: its type, its variable, and the local that it is a part of.
+    pub slots: Vec<(Type, Var, Local)>,
+    /// The variables that need no local.
+    pub known: Vec<(Var, Place)>,
+    /// How many of the clause's steps are tests, and which of those the row does not make.
+    pub tests: usize,
+    pub postponed: Vec<usize>,
+}
+
+struct Reader<'r, 'g> {
+    tests: Tests<'g>,
+    row: &'r mut Row,
+    subject: Local,
+}
+
+impl<'g> Planner<'g> {
+    pub(super) fn row(&self, clause: &Clause<'g>) -> Row {
+        let mut row = Row::default();
+        let mut reader = Reader {
+            tests: Tests::new(clause.steps.iter().copied()),
+            row: &mut row,
+            subject: Local(0),
+        };
+        for index in 0..reader.tests.count() {
+            let Some(var) = reader
+                .tests
+                .get(index)
+                .filter(|step| !matches!(step, Step::Strip { .. }))
+                .and_then(Step::subject)
+            else {
+                continue;
+            };
+            let Some(&place @ (Place::Local(local) | Place::Part(local, ..))) =
+                clause.scope.places.get(&var)
+            else {
+                continue;
+            };
+            if reader.row.pats.iter().any(|(taken, _)| *taken == place) {
+                continue;
+            }
+            reader.subject = local;
+            let pat = match self.type_of(place) {
+                Type::Symbol if matches!(reader.tests.get(index), Some(Step::Is(..))) => {
+                    reader.symbol(var)
+                }
+                Type::Symbol => continue,
+                Type::Term | Type::TermRef => reader.term(var),
+                Type::Few => reader.few(var).expect("it was checked when it was assigned"),
+                _ => reader.slice(var, place),
+            };
+            reader.row.pats.push((place, pat));
+        }
+        let postponed =
+            (0..reader.tests.count()).filter(|&index| reader.tests.get(index).is_some()).collect();
+        (row.tests, row.postponed) = (reader.tests.count(), postponed);
+        row
+    }
+}
+
+/// Whether every test of `var` in what follows is a pattern of `Few`.
+pub(super) fn matches_as_few(var: Var, steps: &[&Step], end: &End) -> bool {
+    let mut rest = steps;
+    while let Some(first) = rest.first() {
+        let mut reader = Reader {
+            tests: Tests::new(rest.iter().copied()),
+            row: &mut Row::default(),
+            subject: Local(0),
+        };
+        let reads = |step: &Step| {
+            let mut reads = false;
+            step.for_each_input(&mut |input| reads |= input == var);
+            reads && !matches!(step, Step::Assign { .. })
+        };
+        while let Some(step) = (0..reader.tests.count())
+            .filter_map(|index| reader.tests.get(index))
+            .find(|step| reads(step))
+        {
+            if !matches!(step, Step::Take { .. } | Step::Empty(_)) || reader.few(var).is_none() {
+                return false;
+            }
+        }
+        if !first.is_test() && reads(first) {
+            return false;
+        }
+        rest = &rest[reader.tests.count().max(1)..];
+    }
+    let End::Branch(children) = end else { return true };
+    children
+        .iter()
+        .all(|child| matches_as_few(var, &child.steps.iter().collect::<Vec<_>>(), &child.end))
+}
+
+impl Reader<'_, '_> {
+    fn slot(&mut self, ty: Type, var: Var) -> Local {
+        self.row.slots.push((ty, var, self.subject));
+        Local(self.row.slots.len() as u32 - 1)
+    }
+
+    fn symbol(&mut self, var: Var) -> Pat {
+        match self.tests.remove(var, |step| matches!(step, Step::Is(..))) {
+            Some(&Step::Is(_, symbol)) => Pat::Const(symbol),
+            _ => Pat::Any,
+        }
+    }
+
+    fn term(&mut self, var: Var) -> Pat {
+        match self.tests.remove(var, |_| true) {
+            Some(&Step::Is(_, symbol)) => Pat::variant("Sym", Pat::Const(symbol)),
+            Some(&Step::Symbol { symbol, .. }) => match self.symbol(symbol) {
+                Pat::Const(constant) => {
+                    self.row.known.push((symbol, Place::Const(constant)));
+                    Pat::variant("Sym", Pat::Const(constant))
+                }
+                _ => Pat::variant("Sym", Pat::bind(self.slot(Type::Symbol, symbol))),
+            },
+            Some(&Step::Parens { inner, .. }) => {
+                Pat::variant("Br", Pat::bind(self.slot(Type::ExprRef, inner)))
+            }
+            _ => Pat::Any,
+        }
+    }
+
+    fn bound_term(&mut self, var: Var) -> Pat {
+        let pat = self.term(var);
+        Pat::Bind(self.slot(Type::TermRef, var), Box::new(pat))
+    }
+
+    fn slice(&mut self, var: Var, place: Place) -> Pat {
+        let chain = self.tests.chain(var);
+        let terms =
+            chain.left.iter().chain(&chain.right).map(|term| self.bound_term(*term)).collect();
+        let (before, after) =
+            if let Place::Part(_, left, right) = place { (left, right) } else { (0, 0) };
+        for &(stage, left, right) in
+            chain.stages.iter().filter(|stage| chain.is_closed || stage.0 != chain.rest)
+        {
+            self.row.known.push((stage, Place::Part(self.subject, before + left, after + right)));
+        }
+        let rest = (!chain.is_closed)
+            .then(|| (chain.left.len(), Some(self.slot(Type::Slice, chain.rest))));
+        Pat::Slice(terms, rest)
+    }
+
+    fn few(&mut self, var: Var) -> Option<Pat> {
+        let Chain { left, right, is_closed: true, .. } = self.tests.chain(var) else { return None };
+        match [left, right].concat()[..] {
+            [] => Some(Pat::Nothing),
+            [term] => Some(Pat::variant("One", self.bound_term(term))),
+            [sign, digit] => {
+                let mut constant = |term| match self.term(term) {
+                    Pat::Variant(_, inner) if let Pat::Const(symbol) = *inner => Some(symbol),
+                    _ => None,
+                };
+                let symbols = [constant(sign)?, constant(digit)?];
+                self.row.known.extend([sign, digit].into_iter().zip(symbols.map(Place::Const)));
+                let size = symbols[1]
+                    .as_number()
+                    .filter(|size| *size > 0 && symbols[0].as_char() == Some('-'))?;
+                Some(Pat::Wide(-i64::from(size)))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The method of a slice that makes a `Strip` step.
+pub(super) fn strip_method(side: Side) -> &'static str {
+    if side == Side::Left { "strip_prefix" } else { "strip_suffix" }
+}

@@ -1,0 +1,348 @@
+//! Moves the variables that a result needs out of the values that were matched.
+//!
+//! It replays the contractions on the owned values. Whatever a result uses once is moved, never
+//! cloned, and what it does not use is released before any long call: a stray reference would
+//! turn a change in place into a copy, and a linear program into a quadratic one.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::rejoin::Facts;
+use super::{Place, Planner};
+use crate::graph::{Side, Step, Var};
+use crate::rust::code::{Local, Mode, Need, Op, Pat, Stmt, Type, Value};
+
+/// A closed level of up to this many terms is unpacked at once.
+const MAX_UNPACKED: usize = 8;
+
+/// The uses that each variable has in what is about to run.
+#[derive(Default)]
+pub(super) struct Needs(FxHashMap<Var, Vec<Need>>);
+
+impl Needs {
+    pub(super) fn add(&mut self, var: Var, need: Need) {
+        self.0.entry(var).or_default().push(need);
+    }
+
+    pub(super) fn of(stmts: &mut [Stmt]) -> Needs {
+        let mut needs = Needs::default();
+        crate::rust::code::for_each_op(stmts, &mut |op| {
+            if let Op::Var(var, need) = op {
+                needs.add(*var, *need);
+            }
+        });
+        needs
+    }
+
+    pub(super) fn has(&self, var: Var) -> bool {
+        self.0.contains_key(&var)
+    }
+
+    pub(super) fn owns(&self, var: Var) -> bool {
+        self.0.get(&var).is_some_and(|needs| {
+            needs.iter().any(|need| matches!(need, Need::Owned | Need::Hollow(_)))
+        })
+    }
+}
+
+struct Taker<'t, 'g> {
+    planner: &'t mut Planner<'g>,
+    facts: &'t Facts<'g>,
+    needs: &'t Needs,
+    /// The needed variables that still refer into the value being taken apart.
+    wanted: FxHashSet<Var>,
+    /// Whether to release what is left over at once.
+    releases: bool,
+    /// Statements that read references, and so must come before any change.
+    reads: Vec<Stmt>,
+    changes: Vec<Stmt>,
+}
+
+impl<'g> Planner<'g> {
+    /// The variables that own their values, with their locals.
+    pub(super) fn owners(&self) -> Vec<(Var, Local)> {
+        let owned = self.scope.places.iter().filter_map(|(var, place)| match place {
+            Place::Local(local) if self.locals[*local].ty.is_owned() => Some((*var, *local)),
+            _ => None,
+        });
+        let mut owners: Vec<_> = owned.collect();
+        owners.sort();
+        owners
+    }
+
+    /// The variables that refer into `root`, or own it.
+    pub(super) fn parts_of(&self, root: Local) -> Vec<Var> {
+        let is_part =
+            |var: &Var| self.local(*var).is_some_and(|local| self.locals.root(local) == root);
+        let mut parts: Vec<Var> = self.scope.places.keys().copied().filter(is_part).collect();
+        parts.sort();
+        parts
+    }
+
+    /// Takes `owners` apart, as far as `needs` call for it.
+    pub(super) fn take(
+        &mut self,
+        owners: &[(Var, Local)],
+        needs: &Needs,
+        releases: bool,
+    ) -> Vec<Stmt> {
+        let facts = self.facts();
+        let (reads, changes, wanted) = (Vec::new(), Vec::new(), FxHashSet::default());
+        let mut taker =
+            Taker { planner: self, facts: &facts, needs, wanted, releases, reads, changes };
+        owners.iter().for_each(|&(var, local)| taker.root(var, local));
+        taker.reads.append(&mut taker.changes);
+        taker.reads
+    }
+
+    /// An owned copy of the value at `place`. `method` gives one of a part of an expression.
+    pub(super) fn cloned(&self, place: Place, method: &'static str) -> Value {
+        let (Place::Local(local) | Place::Part(local, ..)) = place else { return self.read(place) };
+        let info = &self.locals[local];
+        let whole = if info.ty == Type::Slice { info.whole } else { Some(local) };
+        match (self.type_of(place), whole) {
+            (Type::Slice, Some(whole)) => {
+                Op::Method(method).on([whole.used(Mode::Place), self.read(place)])
+            }
+            (Type::Slice, None) => Op::Pure("Expr::from").on([self.read(place)]),
+            (Type::TermRef | Type::ExprRef, _) => local.used(Mode::Clone),
+            _ => local.used(Mode::Move),
+        }
+    }
+
+    /// Replaces each variable in `value` by the place where it is now.
+    pub(super) fn resolve(&self, value: &mut Value) {
+        value.args.iter_mut().for_each(|arg| self.resolve(arg));
+        let Op::Var(var, need) = value.op else { return };
+        let place = self.scope.places[&var];
+        *value = match (need, place, self.type_of(place)) {
+            (Need::Owned | Need::Hollow(_), ..) => self.cloned(place, "share"),
+            (Need::Borrowed, Place::Local(local), Type::Expr | Type::ExprRef) => {
+                local.used(Mode::Borrow)
+            }
+            (Need::Shown, Place::Local(local), ty) if ty.is_owned() => local.used(Mode::Move),
+            (Need::Borrowed | Need::Shown, ..) => self.read(place),
+        };
+    }
+}
+
+impl<'g> Taker<'_, 'g> {
+    fn root(&mut self, var: Var, local: Local) {
+        let parts = self.planner.parts_of(local);
+        self.wanted = parts.iter().copied().filter(|part| self.needs.has(*part)).collect();
+        let is_owned = self.wanted.iter().any(|part| self.needs.owns(*part));
+        if !self.wanted.is_empty() && !is_owned {
+            return;
+        }
+        let kept = self.wanted.clone();
+        if self.planner.locals[local].ty == Type::Few && !self.wanted.contains(&var) {
+            self.clone_wanted(None);
+        }
+        self.value(var, local);
+        self.clone_wanted(None);
+        parts
+            .iter()
+            .filter(|part| !kept.contains(part))
+            .for_each(|part| _ = self.planner.scope.places.remove(part));
+    }
+
+    /// The step that leads from `var` to something wanted.
+    fn way_down(&self, var: Var) -> Option<&'g Step> {
+        self.facts
+            .about(var)
+            .iter()
+            .copied()
+            .find(|step| step.outputs().into_iter().any(|part| self.is_wanted(part)))
+    }
+
+    fn is_wanted(&self, var: Var) -> bool {
+        self.wanted.contains(&var) || self.way_down(var).is_some()
+    }
+
+    /// Clones the wanted parts of `whole`, or all that are still wanted.
+    fn clone_wanted(&mut self, whole: Option<Var>) {
+        let mut parts = Vec::new();
+        match whole {
+            Some(whole) => self.descendants(whole, &mut parts),
+            None => parts.extend(&self.wanted),
+        }
+        parts.sort();
+        for part in parts {
+            if self.wanted.remove(&part) {
+                let value = self.planner.cloned(self.planner.scope.places[&part], "duplicate");
+                let local = self.new_local(part);
+                self.reads.push(Stmt::Let(Pat::bind(local), value));
+                self.planner.scope.places.insert(part, Place::Local(local));
+            }
+        }
+    }
+
+    fn descendants(&self, var: Var, found: &mut Vec<Var>) {
+        for part in self.facts.about(var).iter().flat_map(|step| step.outputs()) {
+            found.push(part);
+            self.descendants(part, found);
+        }
+    }
+
+    /// A local to own `var`, named after it or after the part of it that is wanted.
+    fn new_local(&mut self, var: Var) -> Local {
+        let mut family = vec![var];
+        self.descendants(var, &mut family);
+        let vars = &self.planner.vars;
+        let heirs = family.iter().filter(|part| {
+            vars.kind(**part) == vars.kind(var) && (**part == var || self.wanted.contains(part))
+        });
+        let name = heirs.rev().find_map(|part| vars.name(*part));
+        self.planner
+            .locals
+            .add(Type::of(vars.kind(var).hole(), false), vars.name(var).or(name).cloned())
+    }
+
+    fn change(
+        &self,
+        local: Local,
+        method: &'static str,
+        args: impl IntoIterator<Item = Value>,
+    ) -> Value {
+        Op::Method(method)
+            .on([local.used(Mode::Change)].into_iter().chain(args).collect::<Vec<_>>())
+    }
+
+    /// Binds `source`, the value of `var`, and goes on into it.
+    fn bind(&mut self, var: Var, source: Value) {
+        if !self.wanted.contains(&var)
+            && let Some(&Step::Parens { inner, .. }) = self.way_down(var)
+        {
+            return self.bind(inner, Op::Method("into_inner").on([source]));
+        }
+        let local = self.new_local(var);
+        self.changes.push(Stmt::Let(Pat::bind(local), source));
+        self.value(var, local);
+    }
+
+    /// `local` owns the value of `var`.
+    fn value(&mut self, var: Var, local: Local) {
+        if self.wanted.remove(&var) {
+            if let [Need::Hollow(replaced)] = self.needs.0[&var][..] {
+                self.hollow(var, replaced, local);
+            }
+            self.clone_wanted(Some(var));
+            self.planner.scope.places.insert(var, Place::Local(local));
+            return;
+        }
+        match self.way_down(var) {
+            Some(&Step::Parens { inner, .. }) => {
+                self.bind(inner, Op::Method("into_inner").on([local.used(Mode::Move)]))
+            }
+            Some(&Step::Take { .. }) => self.ends(var, local),
+            Some(&Step::Search { skipped, rest, .. }) => {
+                let length = self.planner.scope.lengths[&skipped].used(Mode::Move);
+                match (self.is_wanted(skipped), self.is_wanted(rest)) {
+                    (true, true) => self.bind(skipped, self.change(local, "split_front", [length])),
+                    (true, false) => {
+                        self.changes.push(Stmt::Do(self.change(local, "keep", [length])));
+                        return self.value(skipped, local);
+                    }
+                    (false, _) => self.changes.push(Stmt::Do(self.change(local, "skip", [length]))),
+                }
+                self.value(rest, local);
+            }
+            Some(&Step::Strip { side, rest, .. })
+                if self.planner.scope.places.contains_key(&rest) =>
+            {
+                let length = self.planner.locals.add(Type::Index, Some("length".into()));
+                let terms = self.planner.receiver(self.planner.scope.places[&rest]);
+                self.reads.push(Stmt::Let(Pat::bind(length), Op::Method("len").on([terms])));
+                let method = if side == Side::Left { "keep_last" } else { "keep" };
+                self.changes.push(Stmt::Do(self.change(local, method, [length.used(Mode::Move)])));
+                self.value(rest, local);
+            }
+            _ => {
+                let holds_nothing = |step: &&Step| {
+                    matches!(step, Step::Empty(_) | Step::Is(..) | Step::Symbol { .. })
+                };
+                if self.releases && !self.facts.about(var).iter().any(holds_nothing) {
+                    self.changes.push(Stmt::Do(Op::Pure("drop").on([local.used(Mode::Move)])));
+                }
+            }
+        }
+    }
+
+    /// Takes the wanted terms from both ends of `var`.
+    fn ends(&mut self, var: Var, local: Local) {
+        let (mut terms, mut rest) = (Vec::new(), var);
+        let next =
+            |rest: Var| self.way_down(rest).or_else(|| self.facts.about(rest).first().copied());
+        while let Some(&Step::Take { side, term, rest: after, .. }) =
+            next(rest).filter(|_| !self.wanted.contains(&rest))
+        {
+            terms.push((side, term));
+            rest = after;
+        }
+        let is_closed = !self.wanted.contains(&rest) && matches!(next(rest), Some(Step::Empty(_)));
+        let on =
+            |side: Side| terms.iter().filter(move |(own, _)| *own == side).map(|(_, term)| *term);
+        if is_closed && terms.len() <= MAX_UNPACKED {
+            return self.unpack(on(Side::Left).chain(on(Side::Right).rev()).collect(), local);
+        }
+        let goes_on = self.is_wanted(rest);
+        for (side, skip, pop) in
+            [(Side::Left, "skip", "pop_front"), (Side::Right, "skip_back", "pop_back")]
+        {
+            let mut unwanted = 0;
+            for term in on(side).map(Some).chain([None]) {
+                if term.is_some_and(|term| !self.is_wanted(term)) {
+                    unwanted += 1;
+                    continue;
+                }
+                if unwanted > 0 && (goes_on || term.is_some()) {
+                    self.changes.push(Stmt::Do(self.change(
+                        local,
+                        skip,
+                        [Op::Count(unwanted).into()],
+                    )));
+                }
+                unwanted = 0;
+                term.into_iter().for_each(|term| self.bind(term, self.change(local, pop, [])));
+            }
+        }
+        self.value(rest, local);
+    }
+
+    fn unpack(&mut self, terms: Vec<Var>, local: Local) {
+        let locals: Vec<_> =
+            terms.iter().map(|&term| self.is_wanted(term).then(|| self.new_local(term))).collect();
+        let pats = locals.iter().map(|local| local.map_or(Pat::Any, Pat::bind)).collect();
+        self.changes.push(Stmt::Let(
+            Pat::Slice(pats, None),
+            Op::Method("into_terms").on([local.used(Mode::Move)]),
+        ));
+        for (term, local) in terms.into_iter().zip(locals) {
+            local.into_iter().for_each(|local| self.value(term, local));
+        }
+    }
+
+    /// Moves the wanted terms out of the part of `whole` that a splice is about to replace.
+    fn hollow(&mut self, whole: Var, replaced: usize, local: Local) {
+        let [&Step::Search { skipped, mut rest, .. }] = *self.facts.about(whole) else { return };
+        let (mut terms, start) =
+            (Vec::new(), self.planner.scope.lengths[&skipped].used(Mode::Move));
+        while let [&Step::Take { side: Side::Left, term, rest: after, .. }] =
+            *self.facts.about(rest)
+            && !self.wanted.contains(&rest)
+        {
+            terms.push(term);
+            rest = after;
+        }
+        terms.truncate(replaced);
+        for (offset, term) in terms.into_iter().enumerate() {
+            if self.is_wanted(term) {
+                let index = if offset == 0 {
+                    start.clone()
+                } else {
+                    Op::Sum.on([start.clone(), Op::Count(offset).into()])
+                };
+                self.bind(term, self.change(local, "take", [index]));
+            }
+        }
+    }
+}

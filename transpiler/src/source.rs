@@ -1,0 +1,83 @@
+//! Source files: their bytes as the lexer reads them, and positions within them.
+
+use std::io::Read;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+/// The largest source file, in bytes.
+const MAX_SIZE: u64 = 64 << 20;
+
+/// A range of bytes in a source.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(range: Range<usize>) -> Span {
+        Span { start: range.start as u32, end: range.end as u32 }
+    }
+}
+
+/// The text of one module.
+pub struct Source {
+    /// As the user wrote it; messages show it.
+    pub path: PathBuf,
+    pub text: Vec<u8>,
+    line_starts: Vec<u32>,
+}
+
+impl Source {
+    /// Takes the bytes of a file as an editor saved them: a byte order mark, UTF-16, old line ends
+    /// and a final Ctrl-Z are all undone. Other bytes stay as they are, whatever their code page.
+    pub fn new(path: impl Into<PathBuf>, bytes: &[u8]) -> Source {
+        let mut text = match bytes {
+            [0xef, 0xbb, 0xbf, rest @ ..] => rest.to_vec(),
+            [0xff, 0xfe, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
+            [0xfe, 0xff, rest @ ..] => from_utf16(rest, u16::from_be_bytes),
+            [1..128, 0, 1..128, 0, ..] => from_utf16(bytes, u16::from_le_bytes),
+            [0, 1..128, 0, 1..128, ..] => from_utf16(bytes, u16::from_be_bytes),
+            _ => bytes.to_vec(),
+        };
+        text.pop_if(|last| *last == 0x1a);
+        if !text.contains(&b'\n') {
+            text.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+        }
+        let ends = text.iter().enumerate().filter(|(_, byte)| **byte == b'\n');
+        let line_starts = [0].into_iter().chain(ends.map(|(at, _)| at as u32 + 1)).collect();
+        Source { path: path.into(), text, line_starts }
+    }
+
+    pub fn read(path: &Path) -> std::io::Result<Source> {
+        let mut bytes = Vec::new();
+        std::fs::File::open(path)?.take(MAX_SIZE + 1).read_to_end(&mut bytes)?;
+        if bytes.len() as u64 > MAX_SIZE {
+            return Err(std::io::Error::other("a source file may hold at most 64 MiB"));
+        }
+        Ok(Source::new(path, &bytes))
+    }
+
+    /// The module's name: that of the file, without its extension.
+    pub fn name(&self) -> String {
+        self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// The line, counted from 1, that holds this offset.
+    pub fn line(&self, offset: u32) -> u32 {
+        self.line_starts.partition_point(|&start| start <= offset) as u32
+    }
+
+    /// The bytes of a line, without its end.
+    pub fn line_range(&self, line: u32) -> Range<usize> {
+        let start = self.line_starts[line as usize - 1] as usize;
+        let end =
+            self.line_starts.get(line as usize).map_or(self.text.len(), |&next| next as usize);
+        start..start + self.text[start..end].trim_ascii_end().len()
+    }
+}
+
+fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Vec<u8> {
+    let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
+    String::from_utf16_lossy(&units).into_bytes()
+}

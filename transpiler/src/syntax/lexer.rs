@@ -1,0 +1,310 @@
+//! Splits a source into tokens, and collects its comments and pseudo-comments.
+
+use refal_rt::compiler::{intern, unescape};
+use refal_rt::generated::Chars;
+use refal_rt::{Expr, Symbol};
+
+use crate::diagnostic::{Problem, suggestion};
+use crate::source::Span;
+
+#[derive(Clone, PartialEq)]
+pub enum Token {
+    Identifier(String),
+    /// With its type: `e.Rest`.
+    Variable(String),
+    /// A macrodigit or a quoted word.
+    Symbol(Symbol),
+    /// The bytes of characters in quotes, or of an escape outside them.
+    Text(Vec<u8>),
+    /// `<Name`
+    Call(String),
+    Entry,
+    Extern,
+    /// One of `()>{}=,:;`
+    Mark(u8),
+    /// Something that has been reported already.
+    Invalid,
+    End,
+}
+
+#[derive(Default)]
+pub struct Lexed {
+    /// The last one is `End`.
+    pub tokens: Vec<(Token, Span)>,
+    /// Each comment's span, and its text without the marks around it.
+    pub comments: Vec<(Span, String)>,
+    pub chars: Option<Chars>,
+    pub imports: Vec<String>,
+}
+
+struct Lexer<'a> {
+    text: &'a [u8],
+    at: usize,
+    lexed: Lexed,
+    problems: &'a mut Vec<Problem>,
+}
+
+pub fn lex(text: &[u8], problems: &mut Vec<Problem>) -> Lexed {
+    let mut lexer = Lexer { text, at: 0, lexed: Lexed::default(), problems };
+    while lexer.skip_blanks() {
+        let start = lexer.at;
+        if text[start] == 0 {
+            let problem = Problem::new(
+                Span::new(start..start + 1),
+                "this is a binary file, not Refal source",
+            );
+            *lexer.problems = vec![problem];
+            lexer.lexed.tokens.clear();
+            break;
+        }
+        let token = lexer.token().unwrap_or_else(|problem| {
+            lexer.problems.push(problem);
+            Token::Invalid
+        });
+        lexer.lexed.tokens.push((token, Span::new(start..lexer.at)));
+    }
+    lexer.lexed.tokens.push((Token::End, Span::new(text.len()..text.len())));
+    lexer.lexed
+}
+
+fn is_name_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-'
+}
+
+impl<'a> Lexer<'a> {
+    fn rest(&self) -> &'a [u8] {
+        &self.text[self.at..]
+    }
+
+    fn take_while(&mut self, test: impl Fn(u8) -> bool) -> &'a [u8] {
+        let rest = self.rest();
+        let length = rest.iter().take_while(|&&byte| test(byte)).count();
+        self.at += length;
+        &rest[..length]
+    }
+
+    fn name(&mut self) -> String {
+        String::from_utf8_lossy(self.take_while(is_name_byte)).into_owned()
+    }
+
+    fn problem(&self, start: usize, cause: impl Into<String>) -> Problem {
+        Problem::new(Span::new(start..self.at), cause)
+    }
+
+    /// Moves past blanks and comments, and says whether a token follows.
+    fn skip_blanks(&mut self) -> bool {
+        loop {
+            self.take_while(|byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r'));
+            let start = self.at;
+            let comment = match self.rest() {
+                [b'*', ..] if start == 0 || self.text[start - 1] == b'\n' => {
+                    let line = &self.take_while(|byte| byte != b'\n')[1..];
+                    if let Some(directive) = line.strip_prefix(b"$") {
+                        self.pseudo_comment(&String::from_utf8_lossy(directive), start);
+                        continue;
+                    }
+                    line
+                }
+                [b'/', b'*', inside @ ..] => {
+                    let Some(length) = inside.windows(2).position(|pair| pair == b"*/") else {
+                        let problem = Problem::new(
+                            Span::new(start..start + 2),
+                            "this comment is never closed",
+                        );
+                        self.problems.push(problem.hint("end it with `*/`"));
+                        self.at = self.text.len();
+                        self.lexed.tokens.push((Token::Invalid, Span::new(start..self.at)));
+                        return false;
+                    };
+                    self.at += length + 4;
+                    &inside[..length]
+                }
+                rest => return !rest.is_empty(),
+            };
+            let text = String::from_utf8_lossy(comment).into_owned();
+            self.lexed.comments.push((Span::new(start..self.at), text));
+        }
+    }
+
+    /// A line that begins with `*$`. Those meant for other tools are ordinary comments.
+    fn pseudo_comment(&mut self, line: &str, start: usize) {
+        let mut words = line.split([' ', '\t', '\r', ';']).filter(|word| !word.is_empty());
+        match (words.next(), words.next()) {
+            (Some("FROM"), Some(module)) => self.lexed.imports.push(module.to_owned()),
+            (Some("CHARS"), Some("Bytes")) => self.lexed.chars = Some(Chars::Bytes),
+            (Some("CHARS"), Some("Unicode")) => self.lexed.chars = Some(Chars::Unicode),
+            (Some("CHARS"), _) => {
+                let problem = self.problem(start, "unknown kind of characters");
+                self.problems.push(problem.hint("write `*$CHARS Bytes;` or `*$CHARS Unicode;`"));
+            }
+            _ => {}
+        }
+    }
+
+    fn token(&mut self) -> Result<Token, Problem> {
+        let start = self.at;
+        match *self.rest() {
+            [kind @ (b's' | b't' | b'e'), b'.', ref index @ ..] => {
+                self.at += 2;
+                let name = format!("{}.{}", char::from(kind), self.name());
+                if index.first().is_some_and(u8::is_ascii_alphanumeric) {
+                    return Ok(Token::Variable(name));
+                }
+                let problem =
+                    self.problem(start, "a variable's index must begin with a letter or a digit");
+                Err(problem.hint("write it like `e.Rest` or `s.1`"))
+            }
+            [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => Ok(Token::Identifier(self.name())),
+            [b'0'..=b'9', ..] => self.number(),
+            [b'.', next, ..] if next.is_ascii_alphanumeric() => self.dotted(),
+            [b'\'', ..] => self.quoted().map(Token::Text),
+            [b'"', ..] => {
+                let name = self.quoted()?;
+                intern(&name).map(Token::Symbol).map_err(|cause| self.problem(start, cause))
+            }
+            [b'\\', ..] => self.escape().map(|byte| Token::Text(vec![byte])),
+            [b'<', ..] => self.call(),
+            [b'$', ..] => self.keyword(),
+            [mark @ (b'(' | b')' | b'>' | b'{' | b'}' | b'=' | b',' | b':' | b';'), ..] => {
+                self.at += 1;
+                Ok(Token::Mark(mark))
+            }
+            _ => Err(self.stray()),
+        }
+    }
+
+    fn stray(&mut self) -> Problem {
+        let start = self.at;
+        let byte = self.text[start];
+        if !self.take_while(|byte| !byte.is_ascii()).is_empty() {
+            let problem = self.problem(start, "only ASCII is allowed outside quotes and comments");
+            return problem.hint("put characters in '...', and a word in \"...\"");
+        }
+        self.at += 1;
+        let hint = match byte {
+            b'*' => "a comment's `*` must be in column 1; elsewhere write `/* ... */`".into(),
+            b'-' | b'+' => "a sign is a character: minus five is `'-' 5`".into(),
+            b'&' => {
+                "a condition begins with `,`; a function is passed by its name, for `Mu`".into()
+            }
+            _ => format!("as a character it is written '{}'", byte.escape_ascii()),
+        };
+        self.problem(start, format!("unexpected `{}`", byte.escape_ascii())).hint(hint)
+    }
+
+    fn number(&mut self) -> Result<Token, Problem> {
+        let start = self.at;
+        let digits = String::from_utf8_lossy(self.take_while(|byte| byte.is_ascii_digit()));
+        digits.parse().map(|value| Token::Symbol(Symbol::number(value))).map_err(|_| {
+            let long =
+                digits.parse::<u64>().map(|value| format!(": `{} {}`", value >> 32, value as u32));
+            let hint = format!(
+                "a larger number is several macrodigits in base 2^32{}",
+                long.unwrap_or_default()
+            );
+            self.problem(start, "a macrodigit is at most 4294967295").hint(hint)
+        })
+    }
+
+    /// The old forms `.12.` and `.abc.`
+    fn dotted(&mut self) -> Result<Token, Problem> {
+        let start = self.at;
+        self.at += 1;
+        let token = if self.rest()[0].is_ascii_digit() {
+            self.number()?
+        } else {
+            Token::Identifier(
+                String::from_utf8_lossy(self.take_while(|b| b.is_ascii_alphanumeric())).into(),
+            )
+        };
+        if self.rest().first() != Some(&b'.') {
+            let problem = Problem::new(Span::new(start..start + 1), "unexpected `.`");
+            return Err(problem
+                .hint("a variable is `s.`, `t.` or `e.` and an index, with a blank before it"));
+        }
+        self.at += 1;
+        Ok(token)
+    }
+
+    fn escape(&mut self) -> Result<u8, Problem> {
+        let start = self.at;
+        self.at += 1;
+        let Some((byte, length)) = unescape(self.rest()) else {
+            self.at += usize::from(self.rest().first().is_some_and(u8::is_ascii_graphic));
+            let hint =
+                r#"the escapes are \n \r \t \\ \' \" \( \) \< \> and \x with two hex digits"#;
+            return Err(self.problem(start, "unknown escape").hint(hint));
+        };
+        self.at += length;
+        Ok(byte)
+    }
+
+    fn quoted(&mut self) -> Result<Vec<u8>, Problem> {
+        let (start, quote) = (self.at, self.text[self.at]);
+        let mut bytes = Vec::new();
+        self.at += 1;
+        loop {
+            bytes.extend(self.take_while(|byte| byte != quote && byte != b'\\' && byte != b'\n'));
+            match self.rest().first() {
+                Some(b'\\') => match self.escape() {
+                    Ok(byte) => bytes.push(byte),
+                    Err(problem) => self.problems.push(problem),
+                },
+                Some(&closing) if closing == quote => break,
+                _ => {
+                    let hint =
+                        format!("text in quotes ends on its own line; add `{}`", char::from(quote));
+                    return Err(self.problem(start, "this quote is never closed").hint(hint));
+                }
+            }
+        }
+        self.at += 1;
+        Ok(bytes)
+    }
+
+    fn call(&mut self) -> Result<Token, Problem> {
+        let start = self.at;
+        self.at += 1;
+        match *self.rest() {
+            [sign @ (b'+' | b'-' | b'*' | b'/' | b'%' | b'?'), ..] => {
+                self.at += 1;
+                return Ok(Token::Call(char::from(sign).into()));
+            }
+            [b's' | b't' | b'e', b'.', ..] => {}
+            [b'.', letter, ..] if letter.is_ascii_alphabetic() => {
+                self.at += 1;
+                return Ok(Token::Call(self.name()));
+            }
+            [letter, ..] if letter.is_ascii_alphabetic() => return Ok(Token::Call(self.name())),
+            _ => {}
+        }
+        let problem = self.problem(start, "a function's name must follow `<` at once");
+        Err(problem.hint("write `<Name ...>`, or `<Mu s.Name ...>` for a name that is computed"))
+    }
+
+    fn keyword(&mut self) -> Result<Token, Problem> {
+        let start = self.at;
+        self.at += 1;
+        let letters = self.take_while(|byte| byte.is_ascii_alphabetic());
+        match letters {
+            b"ENTRY" => Ok(Token::Entry),
+            b"EXTERN" | b"EXTRN" | b"EXTERNAL" => Ok(Token::Extern),
+            _ => {
+                let keyword = format!("${}", letters.escape_ascii());
+                let hint = suggestion(&keyword, ["$ENTRY", "$EXTERN"].into_iter())
+                    .unwrap_or_else(|| "the keywords are `$ENTRY` and `$EXTERN`".into());
+                Err(self.problem(start, format!("unknown keyword `{keyword}`")).hint(hint))
+            }
+        }
+    }
+}
+
+/// The characters of a `Text` token.
+pub fn characters(bytes: &[u8], chars: Chars) -> Vec<Symbol> {
+    let text: Expr = chars.decode(bytes);
+    let symbols = text.iter().filter_map(|term| match term {
+        refal_rt::Term::Sym(symbol) => Some(*symbol),
+        refal_rt::Term::Br(_) => None,
+    });
+    symbols.collect()
+}

@@ -1,0 +1,309 @@
+//! Builds the syntax tree. A sentence with a mistake is reported and left out, so that the rest
+//! of the module is still checked.
+
+use refal_rt::compiler::intern;
+use refal_rt::generated::Chars;
+
+use super::ast::{Function, Module, Name, Sentence, Term};
+use super::lexer::{Lexed, Token, characters, lex};
+use crate::diagnostic::Problem;
+use crate::source::{Source, Span};
+
+/// How deep parentheses, calls and blocks may nest in a source.
+const MAX_NESTING: usize = 1000;
+
+/// A mistake, or `None` for one that the lexer has reported.
+type Parsed<T> = Result<T, Option<Problem>>;
+
+struct Parser<'a> {
+    source: &'a Source,
+    lexed: Lexed,
+    at: usize,
+    chars: Chars,
+    nesting: usize,
+    problems: &'a mut Vec<Problem>,
+}
+
+/// `chars` holds unless the module has `*$CHARS`.
+pub fn parse(source: &Source, chars: Chars, problems: &mut Vec<Problem>) -> Module {
+    let mut lexed = lex(&source.text, problems);
+    let chars = lexed.chars.unwrap_or(chars);
+    let imports = std::mem::take(&mut lexed.imports);
+    let mut module = Module { chars, imports, externs: Vec::new(), functions: Vec::new() };
+    let mut parser = Parser { source, lexed, at: 0, chars, nesting: 0, problems };
+    while *parser.peek() != Token::End {
+        let start = parser.at;
+        if let Err(problem) = parser.definition(&mut module) {
+            parser.problems.extend(problem);
+            parser.at = parser.at.max(start + 1);
+            while !parser.at_definition() {
+                parser.at += 1;
+            }
+        }
+    }
+    module
+}
+
+impl Parser<'_> {
+    fn peek(&self) -> &Token {
+        &self.lexed.tokens[self.at].0
+    }
+
+    fn span(&self) -> Span {
+        self.lexed.tokens[self.at].1
+    }
+
+    fn eat(&mut self, mark: u8) -> bool {
+        let found = *self.peek() == Token::Mark(mark);
+        self.at += usize::from(found);
+        found
+    }
+
+    /// Whether a definition certainly begins here: no sentence holds these tokens.
+    fn at_definition(&self) -> bool {
+        matches!(
+            &self.lexed.tokens[self.at..],
+            [(Token::Entry | Token::Extern | Token::End, _), ..]
+                | [(Token::Identifier(_), _), (Token::Mark(b'{'), _), ..]
+        )
+    }
+
+    fn expected(&self, what: &str) -> Option<Problem> {
+        let found = match self.peek() {
+            Token::Invalid => return None,
+            Token::End if self.at > 0 && self.lexed.tokens[self.at - 1].0 == Token::Invalid => {
+                return None;
+            }
+            Token::End => "the end of the file".into(),
+            Token::Identifier(name) | Token::Variable(name) => format!("`{name}`"),
+            Token::Symbol(_) => "a symbol".into(),
+            Token::Text(_) => "characters".into(),
+            Token::Call(name) => format!("`<{name}`"),
+            Token::Entry => "`$ENTRY`".into(),
+            Token::Extern => "`$EXTERN`".into(),
+            Token::Mark(mark) => format!("`{}`", char::from(*mark)),
+        };
+        Some(Problem::new(self.span(), format!("expected {what}, found {found}")))
+    }
+
+    fn expected_with(&self, what: &str, hint: &str) -> Option<Problem> {
+        self.expected(what).map(|problem| problem.hint(hint))
+    }
+
+    fn name(&mut self) -> Parsed<Name> {
+        let Token::Identifier(text) = self.peek() else {
+            return Err(self.expected("a function's name"));
+        };
+        let name = Name { text: text.clone(), span: self.span() };
+        self.at += 1;
+        Ok(name)
+    }
+
+    fn definition(&mut self, module: &mut Module) -> Parsed<()> {
+        match self.peek() {
+            Token::Mark(b';') => self.at += 1,
+            Token::Extern => loop {
+                self.at += 1;
+                module.externs.push(self.name()?);
+                match self.peek() {
+                    Token::Mark(b',') => {}
+                    Token::Mark(b';') | Token::End => break,
+                    _ => {
+                        return Err(
+                            self.expected_with("`,` or `;`", "write `$EXTERN First, Second;`")
+                        );
+                    }
+                }
+            },
+            Token::Entry | Token::Identifier(_) => {
+                let comment = self.comment_above();
+                let is_entry = *self.peek() == Token::Entry;
+                self.at += usize::from(is_entry);
+                let name = self.name()?;
+                let sentences = self.block();
+                let function = |sentences| Function { name, is_entry, comment, sentences };
+                match sentences {
+                    Ok(sentences) => module.functions.push(function(sentences)),
+                    Err(problem) => {
+                        module.functions.push(function(Vec::new()));
+                        return Err(problem);
+                    }
+                }
+            }
+            _ => {
+                return Err(self
+                    .expected_with("a definition", "a function is `Name { pattern = result; }`"));
+            }
+        }
+        Ok(())
+    }
+
+    /// The comments on the lines just above the current token.
+    fn comment_above(&self) -> String {
+        let previous =
+            self.at.checked_sub(1).map_or(0, |at| self.source.line(self.lexed.tokens[at].1.end));
+        let mut line = self.source.line(self.span().start);
+        let before =
+            self.lexed.comments.partition_point(|(span, _)| span.start < self.span().start);
+        let mut texts = Vec::new();
+        for (span, text) in self.lexed.comments[..before].iter().rev() {
+            if self.source.line(span.end) + 1 < line || self.source.line(span.start) <= previous {
+                break;
+            }
+            line = self.source.line(span.start);
+            texts.push(text.as_str());
+        }
+        texts.reverse();
+        texts.join("\n")
+    }
+
+    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.nesting == MAX_NESTING {
+            let cause = format!("brackets and blocks may nest at most {MAX_NESTING} deep");
+            return Err(Some(Problem::new(self.span(), cause)));
+        }
+        self.nesting += 1;
+        let parsed = parse(self);
+        self.nesting -= 1;
+        parsed
+    }
+
+    fn block(&mut self) -> Parsed<Vec<Sentence>> {
+        let open = self.span();
+        if !self.eat(b'{') {
+            return Err(self.expected_with("`{`", "a function is `Name { pattern = result; }`"));
+        }
+        if self.eat(b'}') {
+            let problem = Problem::new(open, "there must be at least one sentence in braces");
+            self.problems.push(problem.hint("`{ = ; }` takes nothing and gives nothing"));
+            return Ok(Vec::new());
+        }
+        let (mut sentences, mut sound) = (Vec::new(), true);
+        while !self.eat(b'}') {
+            if self.at_definition() {
+                let problem = Problem::new(open, "this `{` is never closed")
+                    .hint("add `}` after its last sentence");
+                return Err(sound.then_some(problem));
+            }
+            match self.sentence() {
+                Ok(sentence) => sentences.push(sentence),
+                Err(problem) => {
+                    self.problems.extend(problem);
+                    self.skip_sentence();
+                    sound = false;
+                }
+            }
+        }
+        Ok(sentences)
+    }
+
+    fn skip_sentence(&mut self) {
+        let mut depth = 0;
+        while !self.at_definition() {
+            match self.peek() {
+                Token::Mark(b';') if depth == 0 => return self.at += 1,
+                Token::Mark(b'}') if depth == 0 => return,
+                Token::Mark(b'}') => depth -= 1,
+                Token::Mark(b'{') => depth += 1,
+                _ => {}
+            }
+            self.at += 1;
+        }
+    }
+
+    fn sentence(&mut self) -> Parsed<Sentence> {
+        let pattern = self.expression(false)?;
+        let mut conditions = Vec::new();
+        let (result, block) = loop {
+            if self.eat(b'=') {
+                break (self.expression(true)?, None);
+            }
+            if !self.eat(b',') {
+                return Err(self.expected_with("`=` or `,`", "a sentence is `pattern = result;`"));
+            }
+            let result = self.expression(true)?;
+            if !self.eat(b':') {
+                let hint = "a condition is `, result : pattern`, and a block `, result : { ... }`";
+                return Err(self.expected_with("`:`", hint));
+            }
+            if *self.peek() == Token::Mark(b'{') {
+                break (result, Some((self.span(), self.nested(Self::block)?)));
+            }
+            conditions.push((result, self.expression(false)?));
+        };
+        if !self.eat(b';') && *self.peek() != Token::Mark(b'}') && !self.at_definition() {
+            return Err(self.expected_with("`;` or `}`", "sentences are separated by `;`"));
+        }
+        Ok(Sentence { pattern, conditions, result, block })
+    }
+
+    /// A whole pattern or result.
+    fn expression(&mut self, is_result: bool) -> Parsed<Vec<Term>> {
+        let terms = self.terms(is_result)?;
+        if let Token::Mark(closing @ (b')' | b'>')) = *self.peek() {
+            return Err(Some(Problem::new(
+                self.span(),
+                format!("this `{}` closes nothing", closing as char),
+            )));
+        }
+        Ok(terms)
+    }
+
+    fn terms(&mut self, is_result: bool) -> Parsed<Vec<Term>> {
+        let mut terms = Vec::new();
+        loop {
+            let span = self.span();
+            match self.peek() {
+                Token::Identifier(_) if self.at_definition() => return Ok(terms),
+                Token::Identifier(name) => {
+                    terms.push(Term::Symbol(
+                        intern(name.as_bytes()).map_err(|cause| Problem::new(span, cause))?,
+                    ));
+                }
+                Token::Variable(text) => {
+                    terms.push(Term::Variable(Name { text: text.clone(), span }))
+                }
+                Token::Symbol(symbol) => terms.push(Term::Symbol(*symbol)),
+                Token::Text(bytes) => {
+                    terms.extend(characters(bytes, self.chars).into_iter().map(Term::Symbol))
+                }
+                Token::Mark(b'(') => terms.push(Term::Parens(self.enclosed(is_result, b')')?)),
+                Token::Call(_) if !is_result => {
+                    let problem = Problem::new(span, "a pattern cannot hold a call");
+                    return Err(Some(
+                        problem.hint("make the call in a condition: `pattern, <F ...> : value`"),
+                    ));
+                }
+                Token::Call(text) => {
+                    let name =
+                        Name { text: text.clone(), span: Span { start: span.start + 1, ..span } };
+                    terms.push(Term::Call(name, self.enclosed(is_result, b'>')?));
+                }
+                _ => return Ok(terms),
+            }
+            self.at += 1;
+        }
+    }
+
+    /// The terms after the current token, up to `closing`, where it stops.
+    fn enclosed(&mut self, is_result: bool, closing: u8) -> Parsed<Vec<Term>> {
+        let open = self.span();
+        self.at += 1;
+        let terms = self.nested(|parser| parser.terms(is_result))?;
+        if *self.peek() == Token::Mark(closing) {
+            return Ok(terms);
+        }
+        if *self.peek() == Token::Invalid {
+            return Err(None);
+        }
+        let what = if closing == b')' { "parenthesis" } else { "call" };
+        let line = self.source.line(self.span().start);
+        let hint = match self.peek() {
+            Token::Mark(mark) => {
+                format!("add `{}` before the `{}` on line {line}", closing as char, *mark as char)
+            }
+            _ => format!("add `{}`", closing as char),
+        };
+        Err(Some(Problem::new(open, format!("this {what} is never closed")).hint(hint)))
+    }
+}
