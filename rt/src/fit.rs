@@ -26,7 +26,7 @@ impl Hole for Symbol {
     const ACCEPTS: Option<fn(&Term) -> bool> = Some(|term| matches!(term, Sym(_)));
 
     fn cut(rest: &mut Expr, _: usize) -> Symbol {
-        Few::One(rest.pop_front()).digit()
+        Few::One(rest.pop_front()).symbol()
     }
 }
 
@@ -80,24 +80,16 @@ macro_rules! impl_guess {
     )*};
 }
 
-#[inline(always)]
-fn only_term(few: Few) -> Term {
-    match few {
-        Few::One(term) => term,
-        _ => unreachable!(),
-    }
-}
-
 impl_guess! {
     Symbol => Symbol: |symbol| true, symbol;
     Term => Term: |term| true, term;
     Expr => Expr: |expr| true, expr;
     Parens<Expr> => Parens<Expr>: |parens| true, parens;
-    Term => Symbol: |term| matches!(term, Sym(_)), Few::One(term).digit();
+    Term => Symbol: |term| matches!(term, Sym(_)), Few::One(term).symbol();
     Term => Parens<Expr>: |term| matches!(term, Br(_)), Parens(term.into_inner());
-    Few => Symbol: |few| matches!(few, Few::One(Sym(_))), few.digit();
-    Few => Term: |few| matches!(few, Few::One(_)), only_term(few);
-    Few => Parens<Expr>: |few| matches!(few, Few::One(Br(_))), Parens(only_term(few).into_inner());
+    Few => Symbol: |few| matches!(few, Few::One(Sym(_))), few.symbol();
+    Few => Term: |few| matches!(few, Few::One(_)), few.term();
+    Few => Parens<Expr>: |few| matches!(few, Few::One(Br(_))), Parens(few.term().into_inner());
 }
 
 /// Whether `terms` can be split among holes with these tests.

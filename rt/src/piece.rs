@@ -81,11 +81,20 @@ pub enum Few {
 }
 
 impl Few {
-    /// The value of arithmetic that is known to give one macrodigit.
+    /// The value, which is known to be one symbol.
     #[inline(always)]
-    pub fn digit(self) -> Symbol {
+    pub fn symbol(self) -> Symbol {
+        match *mem::ManuallyDrop::new(self) {
+            Few::One(Sym(symbol)) => symbol,
+            _ => unreachable!(),
+        }
+    }
+
+    /// The value, which is known to be one term.
+    #[inline(always)]
+    pub fn term(self) -> Term {
         match self {
-            Few::One(Sym(digit)) => digit,
+            Few::One(term) => term,
             _ => unreachable!(),
         }
     }

@@ -12,6 +12,7 @@ pub mod interpret;
 pub mod load;
 pub mod passes;
 pub mod pipeline;
+pub mod refal;
 pub mod resolve;
 pub mod rust;
 pub mod source;

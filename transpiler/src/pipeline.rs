@@ -67,6 +67,14 @@ pub fn to_rust(program: Program, level: Level, target: Target) -> String {
     parts.collect::<Vec<_>>().join("\n")
 }
 
+/// The supercompiled program, as Refal source. It must be one module.
+pub fn to_refal(mut program: Program) -> Vec<u8> {
+    passes::prune(&mut program);
+    passes::drop_step_counts(&mut program);
+    supercompile::supercompile(&mut program, &supercompile::Options::for_refal());
+    crate::refal::print(&program).into_bytes()
+}
+
 /// Runs a part of the compiler on a stack that is large enough for the deepest legal source.
 pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Result<T> {
     std::thread::scope(|scope| {

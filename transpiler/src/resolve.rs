@@ -80,6 +80,15 @@ pub fn resolve(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics),
     if diagnostics.has_errors() { Err(diagnostics) } else { Ok((program, diagnostics)) }
 }
 
+/// Whether a program may call the built-in by its name.
+pub fn is_supported(builtin: Builtin) -> bool {
+    use Builtin as B;
+    !matches!(
+        builtin,
+        B::Dn | B::Up | B::EvMet | B::Freeze | B::Freezer | B::Imp | B::Stop | B::Unnamed
+    )
+}
+
 /// The later of `Go` and `GO` in the first module that exports either.
 pub fn start(program: &Program) -> Option<FnId> {
     let starts = program.ids().filter(|&id| {
@@ -203,10 +212,10 @@ impl Scope for Linker<'_> {
             return Some(Callee::Function(id));
         }
         let problem = match builtin_named(name.text.as_bytes()) {
-            Some(
-                Builtin::Dn | Builtin::Up | Builtin::EvMet | Builtin::Freeze | Builtin::Freezer,
-            ) => Problem::new(name.span, format!("`{}` is not supported yet", name.text))
-                .hint("refal2rs does not implement metacode and the freezer"),
+            Some(builtin) if !is_supported(builtin) => {
+                Problem::new(name.span, format!("`{}` is not supported yet", name.text))
+                    .hint("refal2rs does not implement metacode and the freezer")
+            }
             Some(builtin) => return Some(Callee::Builtin(builtin)),
             None if self
                 .unit()

@@ -58,6 +58,14 @@ enum Action {
         #[command(flatten)]
         modules: Modules,
     },
+    /// Supercompile one module, and print the residual program as Refal-5
+    Optimize {
+        /// The module, with or without `.ref`
+        file: PathBuf,
+        /// Write it to this file
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
 }
 
 #[derive(Args)]
@@ -160,6 +168,17 @@ fn perform(action: Action) -> Result<ExitCode, Failure> {
             write_text(
                 output.as_deref(),
                 pipeline::to_rust(program, options.level, target).as_bytes(),
+            )?;
+        }
+        Action::Optimize { file, output } => {
+            let mut units = refal2rs::load::read_listed(&[file], Chars::Bytes)?;
+            if units.len() > 1 {
+                return Err(Failure::Other("`optimize` takes one module; run it on each".into()));
+            }
+            refuse_overwriting(&units, output.as_deref())?;
+            write_text(
+                output.as_deref(),
+                &pipeline::to_refal(resolve(&mut units, Goal::Fragment)?.0),
             )?;
         }
         Action::Check { modules } => show(&resolve(&mut modules.load()?, Goal::Fragment)?.1),

@@ -259,9 +259,12 @@ impl Specialiser<'_> {
 
     fn assign(&mut self, targets: &[Binding], value: &[Item], later: &[Step], end: &End) {
         let value = self.items(value);
-        let [Binding { hole: Hole::Expr, var }] = *targets else {
-            unreachable!("formats are inferred once")
-        };
+        let [Binding { hole, var }] = *targets else { unreachable!("formats are inferred once") };
+        if hole != Hole::Expr {
+            let target = self.vars.binding(hole);
+            self.steps.push(Step::Assign { targets: vec![target], value });
+            return self.define(var, vec![target.item()]);
+        }
         let (mut steps, mut parts) = (Vec::new(), Vec::new());
         for item in &value {
             let one = std::slice::from_ref(item);

@@ -106,7 +106,11 @@ impl<'p> Conventions<'p> {
         let call = match (self.shapes(caller).first_endless_call(items), items) {
             (Some(call), _) => call,
             (None, [.., Item::Call(call)]) if self.pushes(caller) => call,
-            (None, [effects @ .., Item::Call(call)]) if self.shapes(caller).of(effects) == Output::Format(Vec::new()) => call,
+            (None, [effects @ .., Item::Call(call)])
+                if self.shapes(caller).of(effects) == Output::Format(Vec::new()) =>
+            {
+                call
+            }
             _ => return None,
         };
         let Callee::Function(callee) = call.callee else { return None };

@@ -53,9 +53,15 @@ impl Planner<'_> {
         }
         // Terms that only probably fit are tried first, so that they are not added to a long
         // expression just to be taken off again.
-        let may_fit = |(hole, item): &(&Hole, &Item)| hole.is_one_term() && self.may_fit(**hole, item);
+        let may_fit =
+            |(hole, item): &(&Hole, &Item)| hole.is_one_term() && self.may_fit(**hole, item);
         let more_left = holes.iter().zip(middle).take_while(may_fit).count();
-        let more_right = holes[more_left..].iter().rev().zip(middle[more_left..].iter().rev()).take_while(may_fit).count();
+        let more_right = holes[more_left..]
+            .iter()
+            .rev()
+            .zip(middle[more_left..].iter().rev())
+            .take_while(may_fit)
+            .count();
         if more_left + more_right > 0 && more_left + more_right < middle.len().min(holes.len()) {
             let open = left + more_left..format.len() - right - more_right;
             let (mut ends, mut names) = (format.to_vec(), self.param_names(callee));
@@ -99,7 +105,13 @@ impl Planner<'_> {
         (0..function.params.len()).map(|index| Some(super::param_name(function, index))).collect()
     }
 
-    fn guess(&mut self, callee: FnId, format: &[Hole], names: Vec<Option<Arc<str>>>, items: &[Item]) -> Vec<Item> {
+    fn guess(
+        &mut self,
+        callee: FnId,
+        format: &[Hole],
+        names: Vec<Option<Arc<str>>>,
+        items: &[Item],
+    ) -> Vec<Item> {
         let pieces = format.iter().zip(dealt(format, items)).map(|(&hole, part)| {
             match part.first().map(|item| self.hole_of(item)) {
                 Some(Hole::Parens) if hole == Hole::Parens => {

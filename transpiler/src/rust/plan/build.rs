@@ -80,6 +80,15 @@ impl Planner<'_> {
     pub(super) fn fill(&self, hole: Hole, items: &[Item], is_borrowed: bool) -> Value {
         match (hole, items) {
             (Hole::Parens, [Item::Parens(inner)]) => self.fill(Hole::Expr, inner, is_borrowed),
+            (Hole::Symbol | Hole::Term, _) if !matches!(items, [item] if hole.takes(self.hole_of(item))) =>
+            {
+                // The supercompiler knows more of this value than the formats do.
+                Op::Method(if hole == Hole::Symbol { "symbol" } else { "term" }).on([self.fill(
+                    Hole::Few,
+                    items,
+                    false,
+                )])
+            }
             (Hole::Symbol, [item]) => self.piece(item),
             (Hole::Term, [item]) if is_borrowed => match self.rejoined(items, false)[..] {
                 [Item::Var(var)] if self.vars.kind(var) == Kind::Term => {

@@ -97,7 +97,7 @@ impl Planner<'_> {
                 let [first, second] = self.operands(&items);
                 let value = Op::Runtime(name).on([first, second, site]);
                 if is_symbol && builtin != B::Compare {
-                    Op::Method("digit").on([value])
+                    Op::Method("symbol").on([value])
                 } else {
                     value
                 }

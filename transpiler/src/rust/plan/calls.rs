@@ -100,7 +100,7 @@ impl<'g> Planner<'g> {
     fn assign(&mut self, targets: &[Binding], value: &[Item], rest: &Clause) {
         let format: Vec<Hole> = targets.iter().map(|target| target.hole).collect();
         let parts: Vec<Vec<Item>> = match format[..] {
-            [Hole::Expr] => vec![self.evaluate_whole(value)],
+            [Hole::Expr | Hole::Symbol | Hole::Term] => vec![self.evaluate_whole(value)],
             _ => {
                 let items = self.evaluate(value);
                 dealt(&format, &items).into_iter().map(<[Item]>::to_vec).collect()

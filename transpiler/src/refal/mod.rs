@@ -1,0 +1,234 @@
+//! The Refal back end: prints the graphs of one module as source that Refal-5 PZ accepts.
+//!
+//! `sentences` composes the steps of each path into patterns; this file names things and lays the
+//! text out within PZ's limits on lines and on sentences.
+
+mod sentences;
+
+use std::fmt::Write;
+
+use refal_rt::compiler::{Builtin, Class, class};
+use refal_rt::generated::Chars;
+use refal_rt::{Expr, Symbol, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::graph::{Callee, Item, Kind, Linkage, Program, Var, Vars};
+use sentences::{Ending, Sentence};
+
+const WIDTH: usize = 100;
+/// The most characters between one pair of quotes; each may take four bytes.
+const QUOTED: usize = 20;
+/// PZ allows 199 in a function.
+const MAX_SENTENCES: usize = 190;
+
+struct Printer {
+    /// By function.
+    names: Vec<String>,
+    taken: FxHashSet<String>,
+    /// The function that always fails, once something calls it.
+    failing: Option<String>,
+    /// The variables of the sentence being printed.
+    variables: FxHashMap<Var, String>,
+    text: String,
+    column: usize,
+}
+
+pub fn print(program: &Program) -> String {
+    let source = program.functions.iter().filter(|function| function.linkage != Linkage::Derived);
+    let taken = source
+        .map(|function| &*function.name)
+        .chain(Builtin::ALL.iter().map(|builtin| builtin.name()))
+        .map(str::to_owned)
+        .collect();
+    let mut printer = Printer {
+        names: Vec::new(),
+        taken,
+        failing: None,
+        variables: FxHashMap::default(),
+        text: String::new(),
+        column: 0,
+    };
+    for function in &program.functions {
+        let name = if function.linkage == Linkage::Derived {
+            printer.new_name(&function.name)
+        } else {
+            function.name.to_string()
+        };
+        printer.names.push(name);
+    }
+    if program.modules.iter().any(|module| module.chars == Chars::Unicode) {
+        printer.text += "*$CHARS Unicode;\n";
+    }
+    for function in program.functions.iter().filter(|function| function.linkage == Linkage::Extern)
+    {
+        _ = writeln!(printer.text, "$EXTERN {};", function.name);
+    }
+    for (function, name) in program.functions.iter().zip(printer.names.clone()) {
+        if function.linkage != Linkage::Extern {
+            let mut vars = function.vars.clone();
+            let sentences = sentences::of(function, &mut vars);
+            printer.function(
+                if function.linkage == Linkage::Entry { "$ENTRY " } else { "" },
+                &name,
+                &sentences,
+                &vars,
+            );
+        }
+    }
+    if let Some(name) = &printer.failing {
+        _ = write!(
+            printer.text,
+            "\n* Recognition is impossible for every call of this.\n{name} {{ () = ; }}\n"
+        );
+    }
+    printer.text.trim_start().to_owned()
+}
+
+/// Symbols in source notation, in ASCII.
+fn notation(symbols: &[Symbol]) -> String {
+    let text = format!("{:?}", symbols.iter().copied().map(Term::Sym).collect::<Expr>());
+    let mut ascii = String::new();
+    for byte in text.bytes() {
+        _ = if byte.is_ascii() {
+            ascii.write_char(byte.into())
+        } else {
+            write!(ascii, "\\x{byte:02x}")
+        };
+    }
+    ascii
+}
+
+impl Printer {
+    fn new_name(&mut self, base: &str) -> String {
+        let base = if base.starts_with('_') { format!("F{base}") } else { base.to_owned() };
+        (1..)
+            .map(|count| format!("{base}-{count}"))
+            .find(|name| self.taken.insert(name.clone()))
+            .expect("there are names without end")
+    }
+
+    fn function(&mut self, keyword: &str, name: &str, sentences: &[Sentence], vars: &Vars) {
+        _ = write!(self.text, "\n{keyword}{name} {{");
+        let (own, others) = sentences.split_at(sentences.len().min(MAX_SENTENCES));
+        for sentence in own {
+            self.variables.clear();
+            self.sentence(sentence, vars, 1);
+        }
+        if others.is_empty() {
+            return self.text += "\n}\n";
+        }
+        let more = self.new_name(name);
+        _ = write!(self.text, "\n  e.Other = <{more} e.Other>;\n}}\n");
+        self.function("", &more, others, vars);
+    }
+
+    fn new_line(&mut self, depth: usize) {
+        self.column = 2 * depth.min(20);
+        _ = write!(self.text, "\n{:1$}", "", self.column);
+    }
+
+    /// Writes a token, after a blank unless it is glued to the one before.
+    fn token(&mut self, token: &str, depth: usize) {
+        let is_glued = self.text.ends_with(['(', ' ']) || matches!(token, ")" | ">" | ";" | ",");
+        if self.column + token.len() >= WIDTH && !(is_glued && self.column < WIDTH + 20) {
+            self.new_line(depth + 2);
+        } else if !is_glued {
+            self.text.push(' ');
+        }
+        self.text += token;
+        self.column += token.len() + 1;
+    }
+
+    fn sentence(&mut self, sentence: &Sentence, vars: &Vars, depth: usize) {
+        self.new_line(depth);
+        self.items(&sentence.pattern, vars, depth);
+        for (value, pattern) in &sentence.conditions {
+            self.token(",", depth);
+            self.items(value, vars, depth);
+            self.token(":", depth);
+            self.items(pattern, vars, depth);
+        }
+        match &sentence.ending {
+            Ending::Result(items) => {
+                self.token("=", depth);
+                self.items(items, vars, depth);
+            }
+            Ending::Failure => {
+                let name = self.failing.take().unwrap_or_else(|| self.new_name("Fail"));
+                self.token(&format!("= <{name}>"), depth);
+                self.failing = Some(name);
+            }
+            Ending::Block(value, sentences) => {
+                self.token(",", depth);
+                self.items(value, vars, depth);
+                self.token(": {", depth);
+                let outer = self.variables.clone();
+                for sentence in sentences {
+                    self.sentence(sentence, vars, depth + 1);
+                    self.variables.clone_from(&outer);
+                }
+                self.new_line(depth);
+                self.token("}", depth);
+            }
+        }
+        self.token(";", depth);
+    }
+
+    fn items(&mut self, items: &[Item], vars: &Vars, depth: usize) {
+        let as_char = |item: &Item| match item {
+            Item::Symbol(symbol) if matches!(class(*symbol), Class::Char(_) | Class::Byte(_)) => {
+                Some(*symbol)
+            }
+            _ => None,
+        };
+        for run in items
+            .chunk_by(|a, b| as_char(a).and(as_char(b)).is_some())
+            .flat_map(|run| run.chunks(QUOTED))
+        {
+            match &run[0] {
+                Item::Symbol(symbol) if run.len() == 1 => self.token(&notation(&[*symbol]), depth),
+                Item::Symbol(_) => self
+                    .token(&notation(&run.iter().filter_map(as_char).collect::<Vec<_>>()), depth),
+                Item::Var(var) => {
+                    let name = self.variable(*var, vars);
+                    self.token(&name, depth);
+                }
+                Item::Parens(inner) => {
+                    self.token("(", depth);
+                    self.items(inner, vars, depth);
+                    self.token(")", depth);
+                }
+                Item::Call(call) => {
+                    let name = match call.callee {
+                        Callee::Function(id) => &self.names[id.0 as usize],
+                        Callee::Builtin(builtin) => builtin.name(),
+                        Callee::MuName | Callee::MuBuiltin => {
+                            unreachable!("`Mu` is not expanded for Refal")
+                        }
+                    };
+                    self.token(&format!("<{name}"), depth);
+                    self.items(&call.arg, vars, depth);
+                    self.token(">", depth);
+                }
+            }
+        }
+    }
+
+    fn variable(&mut self, var: Var, vars: &Vars) -> String {
+        if !self.variables.contains_key(&var) {
+            let kind = match vars.kind(var) {
+                Kind::Symbol => 's',
+                Kind::Term => 't',
+                Kind::Few | Kind::Expr => 'e',
+            };
+            let names = (1..).map(|count| match (vars.name(var), count) {
+                (Some(name), 1) => format!("{kind}.{name}"),
+                (name, _) => format!("{kind}.{}{count}", name.map_or("", |name| name)),
+            });
+            let name =
+                names.into_iter().find(|name| self.variables.values().all(|taken| taken != name));
+            self.variables.insert(var, name.expect("there are names without end"));
+        }
+        self.variables[&var].clone()
+    }
+}

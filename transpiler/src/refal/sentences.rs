@@ -1,0 +1,244 @@
+//! Turns the paths of a graph back into sentences, by composing their contractions into patterns.
+//!
+//! A step joins the pattern being composed if Refal's own matching would then do the same. If not
+//! (its variable has another form already, or searches would change places) it opens a condition.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::graph::{
+    Binding, End, Function, Item, Kind, Node, Step, Var, Vars, for_each_var, substitute,
+};
+
+pub struct Sentence {
+    pub pattern: Vec<Item>,
+    pub conditions: Vec<(Vec<Item>, Vec<Item>)>,
+    pub ending: Ending,
+}
+
+pub enum Ending {
+    Result(Vec<Item>),
+    Block(Vec<Item>, Vec<Sentence>),
+    Failure,
+}
+
+#[derive(Clone, Default)]
+struct Composer {
+    /// What each variable has been contracted to, in this pattern or an earlier one.
+    forms: FxHashMap<Var, Vec<Item>>,
+    /// The variables that earlier patterns have bound.
+    bound: FxHashSet<Var>,
+    /// The variable that stands in this pattern for one that cannot be contracted in it.
+    stand_ins: FxHashMap<Var, Var>,
+    /// What this pattern is matched against, and the pattern before its contractions.
+    value: Vec<Item>,
+    pattern: Vec<Item>,
+    /// Whether the value can still be extended.
+    is_condition: bool,
+    /// The open variables of this pattern in the order of their searches, and for each
+    /// variable how many of them its value depends on.
+    open: Vec<Var>,
+    depends: FxHashMap<Var, usize>,
+    finished: Vec<(Vec<Item>, Vec<Item>)>,
+}
+
+pub fn of(function: &Function, vars: &mut Vars) -> Vec<Sentence> {
+    let composer = Composer { pattern: function.argument(), ..Composer::default() };
+    sentences(&composer, function.body.clone().into_sentences(), vars)
+}
+
+fn sentences(start: &Composer, nodes: Vec<Node>, vars: &mut Vars) -> Vec<Sentence> {
+    let mut sentences = Vec::new();
+    nodes.into_iter().for_each(|node| start.clone().finish(node, vars, &mut sentences));
+    // A failure at the end is what happens anyway.
+    while sentences.len() > 1
+        && sentences
+            .pop_if(|last| matches!(last.ending, Ending::Failure) && last.conditions.is_empty())
+            .is_some()
+    {}
+    if sentences.is_empty() {
+        start.clone().finish(Node::branch(Vec::new()), vars, &mut sentences);
+    }
+    sentences
+}
+
+impl Composer {
+    fn spelt(&self, items: &[Item]) -> Vec<Item> {
+        substitute(items, &mut |var, items| match self.forms.get(&var) {
+            Some(form) => items.extend(self.spelt(form)),
+            None => items.push(Item::Var(var)),
+        })
+    }
+
+    /// Ends this pattern, and begins that of a condition on `value`.
+    fn open_condition(&mut self, value: Vec<Item>, pattern: Vec<Item>) {
+        let finished = self.spelt(&self.pattern);
+        for_each_var(&finished, &mut |var| _ = self.bound.insert(var));
+        self.bound.extend(self.forms.keys());
+        let value = self.spelt(&value);
+        self.finished.push((std::mem::replace(&mut self.value, value), finished));
+        (self.pattern, self.is_condition) = (pattern, true);
+        self.stand_ins.clear();
+        self.open.clear();
+        self.depends.clear();
+    }
+
+    /// The variable of this pattern that is `var` and has no form yet.
+    fn free(&self, var: Var) -> Option<Var> {
+        let var = self.stand_ins.get(&var).copied().unwrap_or(var);
+        match self.forms.get(&var).map(Vec::as_slice) {
+            _ if self.bound.contains(&var) => None,
+            None => Some(var),
+            Some([Item::Var(same)]) => self.free(*same),
+            Some(_) => None,
+        }
+    }
+
+    /// Adds `var`, which an earlier pattern has bound, to what this one is matched against.
+    fn examine(&mut self, var: Var, vars: &mut Vars) -> Var {
+        let stand_in = vars.fresh(vars.kind(var));
+        vars.suggest_name(stand_in, vars.name(var).cloned().as_ref());
+        let (value, pattern) = (self.spelt(&[Item::Var(var)]), vec![Item::Var(stand_in)]);
+        if self.pattern.is_empty() {
+            self.value.extend(value);
+            self.pattern = pattern;
+        } else {
+            self.value.push(Item::Parens(value));
+            self.pattern.push(Item::Parens(pattern));
+        }
+        self.stand_ins.insert(var, stand_in);
+        stand_in
+    }
+
+    /// A variable of this pattern, or else of a new one, that is `var` and can take a form.
+    fn subject(&mut self, var: Var, vars: &mut Vars) -> Var {
+        if let Some(free) = self.free(var).filter(|free| vars.kind(*free) == vars.kind(var)) {
+            return free;
+        }
+        if !self.is_condition || !self.bound.contains(&var) || self.stand_ins.contains_key(&var) {
+            self.open_condition(Vec::new(), Vec::new());
+        }
+        self.examine(var, vars)
+    }
+
+    /// Whether Refal would try the open variables in the order of their searches.
+    fn keeps_order(&self, vars: &Vars) -> bool {
+        let (mut seen, mut holds) = (0, true);
+        for_each_var(&self.spelt(&self.pattern), &mut |var| {
+            if self
+                .open
+                .get(seen)
+                .is_some_and(|open| self.spelt(&[Item::Var(*open)]) == [Item::Var(var)])
+            {
+                seen += 1;
+            } else if vars.kind(var) == Kind::Expr {
+                holds &= self.depends.get(&var).is_none_or(|count| *count <= seen);
+            }
+        });
+        holds && seen == self.open.len()
+    }
+
+    fn add(&mut self, step: &Step, vars: &mut Vars) {
+        if self.open.is_empty() && !matches!(step, Step::Search { .. }) {
+            return self.compose(step, vars);
+        }
+        let before = self.clone();
+        self.compose(step, vars);
+        if !self.keeps_order(vars) {
+            *self = before;
+            self.open_condition(Vec::new(), Vec::new());
+            self.compose(step, vars);
+        }
+    }
+
+    fn compose(&mut self, step: &Step, vars: &mut Vars) {
+        let (subject, form) = match *step {
+            Step::Tick => return,
+            Step::Assign { ref targets, ref value } => {
+                return self
+                    .open_condition(value.clone(), targets.iter().map(Binding::item).collect());
+            }
+            Step::Take { side, from, term, rest } => {
+                (from, side.order(term, rest).map(Item::Var).into())
+            }
+            Step::Strip { side, from, known, rest } => {
+                (from, side.order(known, rest).map(Item::Var).into())
+            }
+            Step::Search { from, skipped, rest } => {
+                (from, vec![Item::Var(skipped), Item::Var(rest)])
+            }
+            Step::Empty(var) => (var, Vec::new()),
+            Step::Symbol { term, symbol } => (term, vec![Item::Var(symbol)]),
+            Step::Parens { term, inner } => (term, vec![Item::Parens(vec![Item::Var(inner)])]),
+            Step::Is(var, symbol) => (var, vec![Item::Symbol(symbol)]),
+            Step::Equal(a, b) => {
+                // The more general one takes the form of the other.
+                let rank = |var: Var| (self.free(var).is_some(), vars.kind(var) != Kind::Symbol);
+                let (general, other) = if rank(a) >= rank(b) { (a, b) } else { (b, a) };
+                (general, vec![Item::Var(other)])
+            }
+        };
+        let mut free = self.subject(subject, vars);
+        let mut is_circular = false;
+        for_each_var(&self.spelt(&form), &mut |var| is_circular |= var == free);
+        // A symbol cannot take the form of a term: the pattern would no longer ask for a symbol.
+        let loses_kind = vars.kind(free) == Kind::Symbol
+            && matches!(form[..], [Item::Var(other)] if vars.kind(other) != Kind::Symbol);
+        if is_circular || loses_kind {
+            self.open_condition(Vec::new(), Vec::new());
+            free = self.examine(subject, vars);
+        }
+        if let Step::Search { skipped, .. } = step {
+            self.open.push(*skipped);
+        }
+        let mut count = if matches!(step, Step::Search { .. }) { self.open.len() } else { 0 };
+        for_each_var(&self.spelt(&[&form[..], &[Item::Var(free)]].concat()), &mut |var| {
+            count = count.max(self.depends.get(&var).copied().unwrap_or(0))
+        });
+        self.depends.extend(step.outputs().into_iter().map(|part| (part, count)));
+        self.forms.insert(free, form);
+    }
+
+    fn finish(mut self, node: Node, vars: &mut Vars, done: &mut Vec<Sentence>) {
+        node.steps.iter().for_each(|step| self.add(step, vars));
+        let ending = match node.end {
+            End::Return(items) => Ending::Result(self.spelt(&items)),
+            End::Fail(_) => Ending::Failure,
+            End::Branch(children) if children.is_empty() => {
+                self.open_condition(Vec::new(), vec![Item::Parens(Vec::new())]);
+                Ending::Result(Vec::new())
+            }
+            // The supercompiler lets a branch miss only where going over the steps again is harmless.
+            End::Branch(children) if children.iter().all(Node::can_miss) => {
+                return children
+                    .into_iter()
+                    .for_each(|child| self.clone().finish(child, vars, done));
+            }
+            End::Branch(children) => {
+                if !matches!(node.steps.last(), Some(Step::Assign { .. })) {
+                    self.open_condition(Vec::new(), Vec::new());
+                }
+                for child in &children {
+                    for subject in child
+                        .steps
+                        .iter()
+                        .take_while(|step| step.can_miss())
+                        .filter_map(Step::subject)
+                    {
+                        if self.bound.contains(&subject) && !self.stand_ins.contains_key(&subject) {
+                            self.examine(subject, vars);
+                        }
+                    }
+                }
+                let start = Composer { is_condition: false, finished: Vec::new(), ..self.clone() };
+                let block = Ending::Block(self.value, sentences(&start, children, vars));
+                return done.push(sentence(self.finished, block));
+            }
+        };
+        self.open_condition(Vec::new(), Vec::new());
+        done.push(sentence(self.finished, ending));
+    }
+}
+
+fn sentence(mut conditions: Vec<(Vec<Item>, Vec<Item>)>, ending: Ending) -> Sentence {
+    Sentence { pattern: conditions.remove(0).1, conditions, ending }
+}

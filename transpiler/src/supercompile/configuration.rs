@@ -1,0 +1,153 @@
+//! Configurations: the calls that are pending, in the order in which Refal makes them.
+//!
+//! Each call stands in what follows it as a parameter. So a value that is used twice is still
+//! computed once, one that is not used is still computed, and effects keep their order.
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::FxHashMap;
+
+use super::term::{Term, count_var, for_each_var, size, substitute};
+use crate::graph::{Callee, Kind, Site, Var, Vars};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Pending {
+    /// What stands for its value; `None` if that is known to be empty.
+    pub value: Option<Var>,
+    pub callee: Callee,
+    pub arg: Vec<Term>,
+    pub site: Site,
+}
+
+#[derive(Clone, Default)]
+pub struct Configuration {
+    pub calls: Vec<Pending>,
+    pub result: Vec<Term>,
+}
+
+/// A configuration whose result is the value of its last call, with its variables numbered in a
+/// fixed way. Equal tasks can share one residual function.
+#[derive(Clone)]
+pub struct Task {
+    pub calls: Vec<Pending>,
+    pub vars: Vars,
+    /// The variables that no call of the task gives.
+    pub params: Vec<Var>,
+}
+
+impl Pending {
+    pub fn has_same_callee(&self, other: &Pending) -> bool {
+        // A built-in reports its own line, and depends on its module.
+        self.callee == other.callee
+            && (matches!(self.callee, Callee::Function(_)) || self.site == other.site)
+    }
+}
+
+impl Configuration {
+    pub fn size(&self) -> usize {
+        self.calls.iter().fold(size(&self.result), |total, call| {
+            total.saturating_add(size(&call.arg)).saturating_add(1)
+        })
+    }
+}
+
+/// How many of the first `calls`, `most` at most, make up a task: all but the last of them give
+/// their values to the others alone.
+pub fn task_length(calls: &[Pending], result: &[Term], most: usize) -> usize {
+    let last_user = |index: usize| {
+        let value = calls[index].value?;
+        if count_var(result, value) > 0 {
+            Some(calls.len())
+        } else {
+            calls.iter().rposition(|call| count_var(&call.arg, value) > 0)
+        }
+    };
+    let (mut length, mut reach) = (1, 0);
+    for index in 0..calls.len().min(most) {
+        if reach <= index {
+            length = index + 1;
+        }
+        reach = reach.max(last_user(index).unwrap_or(index));
+        if reach == index {
+            break;
+        }
+    }
+    length
+}
+
+impl Task {
+    /// The task for `calls`, and the variable of `outer` that each of its parameters stands for.
+    pub fn new(calls: &[Pending], outer: &Vars) -> (Task, Vec<Var>) {
+        let (mut vars, mut renamed) = (Vars::default(), FxHashMap::default());
+        let (mut params, mut args) = (Vec::new(), Vec::new());
+        let mut canonical = Vec::new();
+        for call in calls {
+            let mut rename = |old: Var, is_param: bool| {
+                *renamed.entry(old).or_insert_with(|| {
+                    let new = vars.fresh(outer.kind(old));
+                    vars.suggest_name(new, outer.name(old));
+                    if is_param {
+                        params.push(new);
+                        args.push(old);
+                    }
+                    new
+                })
+            };
+            let arg =
+                substitute(&call.arg, &mut |old, terms| terms.push(Term::Var(rename(old, true))));
+            canonical.push(Pending {
+                value: call.value.map(|old| rename(old, false)),
+                arg,
+                ..*call
+            });
+        }
+        (Task { calls: canonical, vars, params }, args)
+    }
+
+    pub fn is_param(&self, var: Var) -> bool {
+        self.params.contains(&var)
+    }
+
+    pub fn configuration(&self) -> Configuration {
+        let result = self.calls.last().and_then(|last| last.value).map(Term::Var);
+        Configuration { calls: self.calls.clone(), result: result.into_iter().collect() }
+    }
+
+    /// How much of its arguments is known.
+    pub fn known_size(&self) -> usize {
+        let mut total: usize = self.calls.iter().map(|call| size(&call.arg)).sum();
+        self.calls.iter().for_each(|call| for_each_var(&call.arg, &mut |_| total -= 1));
+        total
+    }
+
+    /// Whether it is one call that tells the callee nothing but the shape of its argument.
+    pub fn is_generic(&self) -> bool {
+        fn is_shape(terms: &[Term]) -> bool {
+            terms.iter().all(|term| matches!(term, Term::Var(_)) || matches!(term, Term::Parens(group) if !group.is_known && is_shape(&group.terms)))
+        }
+        matches!(&self.calls[..], [only] if !only.arg.is_empty() && is_shape(&only.arg))
+    }
+
+    fn kinds(&self) -> impl Iterator<Item = Kind> {
+        (0..self.vars.count() as u32).map(|var| self.vars.kind(Var(var)))
+    }
+}
+
+impl PartialEq for Task {
+    fn eq(&self, other: &Task) -> bool {
+        let same = |(a, b): (&Pending, &Pending)| {
+            a.has_same_callee(b) && a.value == b.value && a.arg == b.arg
+        };
+        self.calls.len() == other.calls.len()
+            && self.calls.iter().zip(&other.calls).all(same)
+            && self.kinds().eq(other.kinds())
+    }
+}
+
+impl Eq for Task {}
+
+impl Hash for Task {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.calls.iter().for_each(|call| (call.callee, &call.arg).hash(state));
+    }
+}

@@ -1,0 +1,172 @@
+//! Generalisation: a task of which two given tasks are both instances.
+
+use rustc_hash::FxHashMap;
+
+use super::configuration::{Pending, Task};
+use super::term::{Term, for_each_var};
+use crate::graph::{Kind, Var, Vars};
+
+/// A task, and what its parameters stand for in one that is an instance of it.
+#[derive(Clone)]
+pub struct Instance {
+    pub general: Task,
+    pub args: Vec<Vec<Term>>,
+}
+
+struct Generaliser<'a> {
+    tasks: [&'a Task; 2],
+    vars: Vars,
+    /// The new variable for each pair of differing parts, so that equal parts stay equal.
+    pairs: FxHashMap<[Vec<Term>; 2], Var>,
+}
+
+/// Both tasks as instances of a third. `None` if they differ in their calls, or in how those
+/// pass their values on.
+pub fn generalise(a: &Task, b: &Task) -> Option<[Instance; 2]> {
+    let mut generaliser =
+        Generaliser { tasks: [a, b], vars: Vars::default(), pairs: FxHashMap::default() };
+    let mut calls = Vec::new();
+    for (x, y) in a.calls.iter().zip(&b.calls) {
+        let kinds = [x.value.map(|var| a.vars.kind(var)), y.value.map(|var| b.vars.kind(var))];
+        if a.calls.len() != b.calls.len() || !x.has_same_callee(y) || kinds[0] != kinds[1] {
+            return None;
+        }
+        let arg = generaliser.sequence(&x.arg, &y.arg, true)?;
+        let value = kinds[0].map(|kind| generaliser.vars.fresh(kind));
+        generaliser.pairs.extend(
+            x.value
+                .zip(y.value)
+                .zip(value)
+                .map(|((x, y), new)| ([vec![Term::Var(x)], vec![Term::Var(y)]], new)),
+        );
+        calls.push(Pending { value, arg, ..*x });
+    }
+    let (general, params) = Task::new(&calls, &generaliser.vars);
+    let parts: FxHashMap<Var, &[Vec<Term>; 2]> =
+        generaliser.pairs.iter().map(|(pair, var)| (*var, pair)).collect();
+    Some([0, 1].map(|side| Instance {
+        general: general.clone(),
+        args: params.iter().map(|param| parts[param][side].clone()).collect(),
+    }))
+}
+
+impl Generaliser<'_> {
+    fn sequence(&mut self, a: &[Term], b: &[Term], is_argument: bool) -> Option<Vec<Term>> {
+        let [in_a, in_b] = self.tasks.map(|task| &task.vars);
+        let are_terms = |(x, y): &(&Term, &Term)| !x.is_open(in_a) && !y.is_open(in_b);
+        if a.len() == b.len() && a.iter().zip(b).all(|(x, y)| x.is_open(in_a) == y.is_open(in_b)) {
+            return a.iter().zip(b).map(|(x, y)| self.term(x, y)).collect();
+        }
+        // Inside parentheses a sequence that changes its length is most likely a list, whose
+        // ends agree only by chance. At the top it is a tuple.
+        let agree = |pair: &(&Term, &Term)| {
+            are_terms(pair)
+                && (is_argument
+                    || pair.0 == pair.1
+                    || matches!(pair, (Term::Var(_), _) | (Term::Parens(_), Term::Parens(_))))
+        };
+        let left = a.iter().zip(b).take_while(agree).count();
+        let right = a[left..].iter().rev().zip(b[left..].iter().rev()).take_while(agree).count();
+        let mut terms: Vec<Term> =
+            a.iter().zip(b).take(left).map(|(x, y)| self.term(x, y)).collect::<Option<_>>()?;
+        terms.push(self.parameter(
+            &a[left..a.len() - right],
+            &b[left..b.len() - right],
+            Kind::Expr,
+        )?);
+        for (x, y) in a[a.len() - right..].iter().zip(&b[b.len() - right..]) {
+            terms.push(self.term(x, y)?);
+        }
+        Some(terms)
+    }
+
+    fn term(&mut self, a: &Term, b: &Term) -> Option<Term> {
+        let kind = |term: &Term, task: &Task| match term {
+            Term::Symbol(_) => Kind::Symbol,
+            Term::Var(var) => task.vars.kind(*var),
+            Term::Parens(_) => Kind::Term,
+        };
+        match (a, b, kind(a, self.tasks[0]), kind(b, self.tasks[1])) {
+            (Term::Symbol(_), ..) if a == b => Some(a.clone()),
+            (Term::Parens(group), ..) if group.is_known && a == b => Some(a.clone()),
+            (Term::Parens(x), Term::Parens(y), ..) => {
+                self.sequence(&x.terms, &y.terms, false).map(Term::parens)
+            }
+            (.., x, y) => self.parameter(
+                std::slice::from_ref(a),
+                std::slice::from_ref(b),
+                if x == y { x } else { Kind::Term },
+            ),
+        }
+    }
+
+    fn parameter(&mut self, a: &[Term], b: &[Term], kind: Kind) -> Option<Term> {
+        let pair = [a.to_vec(), b.to_vec()];
+        if let Some(&var) = self.pairs.get(&pair) {
+            return Some(Term::Var(var));
+        }
+        let (var, mut is_ready) = (self.vars.fresh(kind), true);
+        for (terms, task) in pair.iter().zip(self.tasks) {
+            for_each_var(terms, &mut |old| {
+                is_ready &= task.is_param(old);
+                if task.vars.kind(old) == kind {
+                    self.vars.suggest_name(var, task.vars.name(old));
+                }
+            });
+        }
+        self.pairs.insert(pair, var);
+        is_ready.then_some(Term::Var(var))
+    }
+}
+
+/// The task with each run from one e-parameter to another made a single parameter, if it has such
+/// a run. Matching could not tell where their terms begin, and the caller may have them in one piece.
+pub fn join_open_runs(task: &Task) -> Option<Instance> {
+    fn join(
+        terms: &[Term],
+        task: &Task,
+        vars: &mut Vars,
+        runs: &mut FxHashMap<Vec<Term>, Var>,
+    ) -> Vec<Term> {
+        let is_open_param = |term: &Term| {
+            term.is_open(&task.vars) && matches!(term, Term::Var(var) if task.is_param(*var))
+        };
+        let mut terms = terms.to_vec();
+        if let (Some(first), Some(last)) =
+            (terms.iter().position(is_open_param), terms.iter().rposition(is_open_param))
+        {
+            let mut is_ready = first < last;
+            for_each_var(&terms[first..=last], &mut |var| is_ready &= task.is_param(var));
+            if is_ready {
+                let var = *runs
+                    .entry(terms[first..=last].to_vec())
+                    .or_insert_with(|| vars.fresh(Kind::Expr));
+                terms.splice(first..=last, [Term::Var(var)]);
+            }
+        }
+        let joined = |term: Term| match term {
+            Term::Parens(group) if !group.is_known => {
+                Term::parens(join(&group.terms, task, vars, runs))
+            }
+            other => other,
+        };
+        terms.into_iter().map(joined).collect()
+    }
+
+    let (mut vars, mut runs) = (task.vars.clone(), FxHashMap::default());
+    let calls: Vec<Pending> = task
+        .calls
+        .iter()
+        .map(|call| Pending { arg: join(&call.arg, task, &mut vars, &mut runs), ..*call })
+        .collect();
+    if runs.is_empty() {
+        return None;
+    }
+    let (general, params) = Task::new(&calls, &vars);
+    let arg = |param: &Var| {
+        runs.iter()
+            .find(|(_, var)| *var == param)
+            .map_or(vec![Term::Var(*param)], |(run, _)| run.clone())
+    };
+    Some(Instance { general, args: params.iter().map(arg).collect() })
+}

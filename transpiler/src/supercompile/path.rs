@@ -1,0 +1,407 @@
+//! What is known on one path through the residual function being built: the contractions that
+//! have held, and the restrictions, which are the tests of earlier branches that have not.
+//!
+//! Its operations match expressions with parameters. Each either decides a test, or adds the
+//! contraction that makes it hold to the residual steps.
+
+use std::rc::Rc;
+
+use refal_rt::Symbol;
+use rustc_hash::FxHashMap;
+
+use super::term::{self, Term};
+use crate::graph::contractions::Chain;
+use crate::graph::{Kind, Side, Step, Var, Vars};
+
+/// A known value larger than this is compared as a whole, not spelt out as a pattern.
+const MAX_SPELT: usize = 40;
+
+/// Why a test was not made to hold.
+#[derive(Debug)]
+pub enum Obstacle {
+    /// It cannot hold.
+    Miss,
+    /// It depends on this parameter, and no residual step may be added.
+    Unknown(Var),
+    /// It depends on whether this e-parameter, which is not alone, has a term at this side.
+    Ambiguous(Var, Side),
+    /// It cannot be made without building the expression.
+    Unbuilt,
+}
+
+pub struct Path {
+    pub vars: Vars,
+    /// What each parameter has been contracted to, or what a pending call has turned out to give.
+    values: FxHashMap<Var, Vec<Term>>,
+    defined: Vec<Var>,
+    /// No list of tests here holds in full.
+    restrictions: Vec<Rc<[Step]>>,
+    /// The residual steps of the node being built.
+    pub steps: Vec<Step>,
+    /// Whether only tests that are decided may be made.
+    pub is_probing: bool,
+}
+
+/// A state of a path, to come back to.
+#[derive(Clone, Copy)]
+pub struct Mark(usize, usize);
+
+type Outcome<T = ()> = Result<T, Obstacle>;
+
+impl Path {
+    pub fn new(vars: Vars) -> Path {
+        Path {
+            vars,
+            values: FxHashMap::default(),
+            defined: Vec::new(),
+            restrictions: Vec::new(),
+            steps: Vec::new(),
+            is_probing: false,
+        }
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark(self.defined.len(), self.restrictions.len())
+    }
+
+    pub fn go_back(&mut self, mark: Mark) {
+        self.defined.drain(mark.0..).for_each(|var| _ = self.values.remove(&var));
+        self.restrictions.truncate(mark.1);
+    }
+
+    pub fn define(&mut self, var: Var, value: Vec<Term>) {
+        self.values.insert(var, value);
+        self.defined.push(var);
+    }
+
+    /// `terms` with all that is known put in, at the top level only.
+    pub fn opened(&self, terms: &[Term]) -> Vec<Term> {
+        let mut result = Vec::with_capacity(terms.len());
+        self.open_into(terms, &mut result);
+        result
+    }
+
+    fn open_into(&self, terms: &[Term], result: &mut Vec<Term>) {
+        for term in terms {
+            match term {
+                Term::Var(var) if let Some(value) = self.values.get(var) => {
+                    self.open_into(value, result)
+                }
+                _ => result.push(term.clone()),
+            }
+        }
+    }
+
+    /// `terms` with all that is known put in.
+    pub fn resolved(&self, terms: &[Term]) -> Vec<Term> {
+        term::substitute(terms, &mut |var, result| match self.values.get(&var) {
+            Some(value) => result.extend(self.resolved(value)),
+            None => result.push(Term::Var(var)),
+        })
+    }
+
+    fn one(&self, term: &Term) -> Term {
+        match term {
+            Term::Var(var) if let Some([value]) = self.values.get(var).map(Vec::as_slice) => {
+                self.one(value)
+            }
+            _ => term.clone(),
+        }
+    }
+
+    pub fn is_open(&self, term: &Term) -> bool {
+        term.is_open(&self.vars)
+    }
+
+    /// Adds a residual step that reads `subject`; `step` gets new variables of these kinds.
+    pub fn emit<const N: usize>(
+        &mut self,
+        subject: Var,
+        kinds: [Kind; N],
+        step: impl FnOnce([Var; N]) -> Step,
+    ) -> Outcome<[Term; N]> {
+        if self.is_probing {
+            return Err(Obstacle::Unknown(subject));
+        }
+        let fresh = kinds.map(|kind| self.vars.fresh(kind));
+        self.steps.push(step(fresh));
+        Ok(fresh.map(Term::Var))
+    }
+
+    /// The contraction of `from` to a term at `side` and a rest.
+    pub fn contract(&mut self, from: Var, side: Side) -> Outcome<[Term; 2]> {
+        let [term, rest] = self.emit(from, [Kind::Term, Kind::Expr], |[term, rest]| {
+            Step::Take { side, from, term, rest }
+        })?;
+        let parts = side.order(term, rest);
+        self.define(from, parts.to_vec());
+        Ok(parts)
+    }
+
+    pub fn empty(&mut self, terms: &[Term]) -> Outcome {
+        if self.opened(terms).iter().any(|term| !self.is_open(term)) {
+            return Err(Obstacle::Miss);
+        }
+        while let Some(&Term::Var(var)) = self.opened(terms).first() {
+            self.emit(var, [], |[]| Step::Empty(var))?;
+            self.define(var, Vec::new());
+        }
+        Ok(())
+    }
+
+    /// Removes the term at one end of `terms`.
+    fn take(&mut self, terms: &mut Vec<Term>, side: Side) -> Outcome<Term> {
+        loop {
+            match side.of(terms).ok_or(Obstacle::Miss)? {
+                Term::Var(var) if self.values.contains_key(var) => *terms = self.opened(terms),
+                end @ &Term::Var(var) if self.is_open(end) && terms.len() == 1 => {
+                    *terms = self.contract(var, side)?.into()
+                }
+                end @ &Term::Var(var) if self.is_open(end) => {
+                    return Err(Obstacle::Ambiguous(var, side));
+                }
+                _ => return Ok(terms.remove(if side == Side::Left { 0 } else { terms.len() - 1 })),
+            }
+        }
+    }
+
+    /// Matches one level of a pattern, and gives `terms` with the terms of `chain` at its ends.
+    pub fn split(&mut self, terms: &[Term], chain: &Chain) -> Outcome<Vec<Term>> {
+        let mut terms = self.opened(terms);
+        let open: Vec<usize> =
+            (0..terms.len()).filter(|&index| self.is_open(&terms[index])).collect();
+        let (wanted, fixed) = (chain.left.len() + chain.right.len(), terms.len() - open.len());
+        if (chain.is_closed && fixed > wanted) || (open.is_empty() && fixed < wanted) {
+            return Err(Obstacle::Miss);
+        }
+        // What the pattern needs beyond the terms that are there must come out of the e-parameter.
+        let counts = match open[..] {
+            [] => return Ok(terms),
+            [_] if chain.is_closed => [wanted - fixed, 0],
+            [at] if (chain.left.len() <= at) == (chain.right.len() <= fixed - at)
+                || chain.left.len() == at
+                || chain.right.len() == fixed - at =>
+            {
+                [chain.left.len().saturating_sub(at), chain.right.len().saturating_sub(fixed - at)]
+            }
+            _ => return self.split_by_cases(terms, chain),
+        };
+        let mut middle = vec![terms[open[0]].clone()];
+        let left = (0..counts[0])
+            .map(|_| self.take(&mut middle, Side::Left))
+            .collect::<Outcome<Vec<_>>>()?;
+        let right = (0..counts[1])
+            .map(|_| self.take(&mut middle, Side::Right))
+            .collect::<Outcome<Vec<_>>>()?;
+        if chain.is_closed {
+            self.empty(&std::mem::take(&mut middle))?;
+        }
+        terms.splice(
+            open[0]..=open[0],
+            left.into_iter().chain(middle).chain(right.into_iter().rev()),
+        );
+        Ok(terms)
+    }
+
+    fn split_by_cases(&mut self, mut terms: Vec<Term>, chain: &Chain) -> Outcome<Vec<Term>> {
+        let left = chain
+            .left
+            .iter()
+            .map(|_| self.take(&mut terms, Side::Left))
+            .collect::<Outcome<Vec<_>>>()?;
+        let right = chain
+            .right
+            .iter()
+            .map(|_| self.take(&mut terms, Side::Right))
+            .collect::<Outcome<Vec<_>>>()?;
+        if chain.is_closed {
+            self.empty(&std::mem::take(&mut terms))?;
+        }
+        Ok(left.into_iter().chain(terms).chain(right.into_iter().rev()).collect())
+    }
+
+    pub fn symbol(&mut self, term: &Term) -> Outcome<Term> {
+        match self.one(term) {
+            Term::Parens(_) => Err(Obstacle::Miss),
+            Term::Var(term) if self.vars.kind(term) == Kind::Term => {
+                let [symbol] =
+                    self.emit(term, [Kind::Symbol], |[symbol]| Step::Symbol { term, symbol })?;
+                self.define(term, vec![symbol.clone()]);
+                Ok(symbol)
+            }
+            symbol => Ok(symbol),
+        }
+    }
+
+    pub fn inside(&mut self, term: &Term) -> Outcome<Vec<Term>> {
+        match self.one(term) {
+            Term::Parens(group) => Ok(group.terms.clone()),
+            Term::Var(term) if self.vars.kind(term) == Kind::Term => {
+                let inner =
+                    self.emit(term, [Kind::Expr], |[inner]| Step::Parens { term, inner })?.to_vec();
+                self.define(term, vec![Term::parens(inner.clone())]);
+                Ok(inner)
+            }
+            _ => Err(Obstacle::Miss),
+        }
+    }
+
+    pub fn is(&mut self, term: &Term, symbol: Symbol) -> Outcome {
+        match self.one(term) {
+            Term::Symbol(own) if own == symbol => Ok(()),
+            Term::Var(var) if !self.forbids(var, symbol) => {
+                self.emit(var, [], |[]| Step::Is(var, symbol))?;
+                self.define(var, vec![Term::Symbol(symbol)]);
+                Ok(())
+            }
+            _ => Err(Obstacle::Miss),
+        }
+    }
+
+    /// Whether a restriction says that `var` is not `symbol`.
+    fn forbids(&mut self, var: Var, symbol: Symbol) -> bool {
+        let mark = self.mark();
+        self.define(var, vec![Term::Symbol(symbol)]);
+        let is_forbidden = self.is_probing && self.is_contradictory();
+        self.go_back(mark);
+        is_forbidden
+    }
+
+    fn same_term(&mut self, a: &Term, b: &Term) -> Outcome {
+        match (self.one(a), self.one(b)) {
+            (a, b) if a == b => Ok(()),
+            (other, Term::Symbol(symbol)) | (Term::Symbol(symbol), other) => {
+                self.is(&other, symbol)
+            }
+            (Term::Parens(a), Term::Parens(b)) if a.is_known && b.is_known => Err(Obstacle::Miss),
+            (other, Term::Parens(group)) | (Term::Parens(group), other) => {
+                let inner = self.inside(&other)?;
+                self.equal(&inner, &group.terms)
+            }
+            (Term::Var(a), Term::Var(b)) => self.equate(a, b),
+        }
+    }
+
+    fn equate(&mut self, a: Var, b: Var) -> Outcome {
+        self.emit(a, [], |[]| Step::Equal(a, b))?;
+        // The one that is known to be a symbol stands for both, or else the older one.
+        let (kept, replaced) =
+            if (self.vars.kind(a) != Kind::Symbol, a) < (self.vars.kind(b) != Kind::Symbol, b) {
+                (a, b)
+            } else {
+                (b, a)
+            };
+        self.define(replaced, vec![Term::Var(kept)]);
+        Ok(())
+    }
+
+    /// Makes two sequences equal.
+    pub fn equal(&mut self, a: &[Term], b: &[Term]) -> Outcome {
+        let (mut a, mut b) = (self.opened(a), self.opened(b));
+        for (x, y) in [(&a, &b), (&b, &a)] {
+            if let [end @ Term::Var(var)] = &x[..]
+                && self.is_open(end)
+                && x != y
+            {
+                // Spelling out `x = ... x ...` would never end.
+                if term::size(y) > MAX_SPELT || term::count_var(&self.resolved(y), *var) > 0 {
+                    return Err(Obstacle::Unbuilt);
+                }
+            }
+        }
+        if a.is_empty() || b.is_empty() {
+            return self.empty(&[a, b].concat());
+        }
+        for side in [Side::Left, Side::Right] {
+            let (x, y) = (side.split(&a).expect("not empty"), side.split(&b).expect("not empty"));
+            if x.0 == y.0 {
+                return self.equal(x.1, y.1);
+            }
+            if (!self.is_open(x.0) || a.len() == 1)
+                && (!self.is_open(y.0) || b.len() == 1)
+                && !(self.is_open(x.0) && self.is_open(y.0))
+            {
+                let (x, y) = (self.take(&mut a, side)?, self.take(&mut b, side)?);
+                self.same_term(&x, &y)?;
+                return self.equal(&a, &b);
+            }
+        }
+        match (&a[..], &b[..]) {
+            ([Term::Var(a)], [Term::Var(b)]) => self.equate(*a, *b),
+            _ => Err(Obstacle::Unbuilt),
+        }
+    }
+
+    /// Removes `known` from one end of `terms`, and gives the rest.
+    pub fn strip(&mut self, terms: &[Term], known: &[Term], side: Side) -> Outcome<Vec<Term>> {
+        let (mut terms, known) = (self.opened(terms), self.opened(known));
+        let Some((end, others)) = side.split(&known) else { return Ok(terms) };
+        match (end, &terms[..]) {
+            _ if !self.is_open(end) => {
+                let term = self.take(&mut terms, side)?;
+                self.same_term(&term, end)?;
+            }
+            (_, []) => self.empty(std::slice::from_ref(end))?,
+            _ if side.of(&terms) == Some(end) => {
+                terms = side.split(&terms).expect("not empty").1.to_vec()
+            }
+            (&Term::Var(known), [whole @ Term::Var(from)]) if self.is_open(whole) => {
+                let from = *from;
+                terms = self
+                    .emit(from, [Kind::Expr], |[rest]| Step::Strip { side, from, known, rest })?
+                    .into();
+            }
+            _ => return Err(Obstacle::Unbuilt),
+        }
+        if term::size(others) > MAX_SPELT {
+            return Err(Obstacle::Unbuilt);
+        }
+        self.strip(&terms, others, side)
+    }
+
+    /// Notes that these residual tests do not all hold, from now on.
+    pub fn restrict(&mut self, tests: Rc<[Step]>) {
+        self.restrictions.push(tests);
+    }
+
+    /// Whether the contractions imply all the tests of some restriction.
+    pub fn is_contradictory(&self) -> bool {
+        self.restrictions.iter().any(|tests| self.implies(tests).is_some())
+    }
+
+    fn implies(&self, tests: &[Step]) -> Option<()> {
+        let mut parts: Vec<(Var, Vec<Term>)> = Vec::new();
+        for step in tests {
+            let value = |var: Var| {
+                self.opened(
+                    parts
+                        .iter()
+                        .find(|(own, _)| *own == var)
+                        .map_or(&[Term::Var(var)], |(_, value)| value),
+                )
+            };
+            let is_symbol = |term: &Term| {
+                matches!(term, Term::Symbol(_))
+                    || matches!(term, Term::Var(var) if self.vars.kind(*var) == Kind::Symbol)
+            };
+            match (step, &step.subject().map(value).unwrap_or_default()[..]) {
+                (&Step::Take { side, term, rest, .. }, terms) => {
+                    let (end, others) = side.split(terms).filter(|(end, _)| !self.is_open(end))?;
+                    parts.extend([(term, vec![end.clone()]), (rest, others.to_vec())]);
+                }
+                (Step::Empty(_), []) => {}
+                (Step::Is(_, wanted), [Term::Symbol(symbol)]) if wanted == symbol => {}
+                (Step::Symbol { symbol, .. }, [term]) if is_symbol(term) => {
+                    parts.push((*symbol, vec![term.clone()]))
+                }
+                (Step::Parens { inner, .. }, [Term::Parens(group)]) => {
+                    parts.push((*inner, group.terms.clone()))
+                }
+                (Step::Equal(a, b), _)
+                    if self.resolved(&value(*a)) == self.resolved(&value(*b)) => {}
+                _ => return None,
+            }
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,173 @@
+//! Builds the pieces of the residual program: functions, their arguments, and nested calls.
+
+use super::configuration::Pending;
+use super::term::{Term, to_items};
+use crate::graph::{
+    self, Binding, End, Function, Hole, Item, Kind, Linkage, Node, Output, Side, Step, Var, Vars,
+};
+
+pub struct Residual {
+    /// The kinds of its parameters.
+    pub kinds: Vec<Kind>,
+    /// `None` while it is being built.
+    pub function: Option<Function>,
+    /// Its place among the ancestors, while it is being built.
+    pub ancestor: Option<usize>,
+    /// The outermost ancestor that it folds into.
+    pub highest_fold: Option<usize>,
+}
+
+/// The hole of each parameter: every e-parameter but the last is in parentheses.
+pub fn format(kinds: &[Kind]) -> Vec<Hole> {
+    let last = kinds.iter().rposition(|kind| *kind == Kind::Expr);
+    let hole = |(index, kind): (usize, &Kind)| {
+        if *kind == Kind::Expr && Some(index) != last { Hole::Parens } else { kind.hole() }
+    };
+    kinds.iter().enumerate().map(hole).collect()
+}
+
+/// The argument that gives these values to the parameters.
+pub fn argument(kinds: &[Kind], values: Vec<Vec<Term>>) -> Vec<Term> {
+    let part = |(hole, value): (Hole, Vec<Term>)| {
+        if hole == Hole::Parens { vec![Term::parens(value)] } else { value }
+    };
+    format(kinds).into_iter().zip(values).flat_map(part).collect()
+}
+
+/// The steps that take `from` apart into `params`.
+fn unpacking(vars: &mut Vars, mut from: Var, params: &[Binding]) -> Vec<Step> {
+    let open = params.iter().position(|param| param.hole == Hole::Expr);
+    let left = params[..open.unwrap_or(params.len())].iter().map(|param| (Side::Left, param));
+    let ends: Vec<_> = left
+        .chain(
+            params[open.map_or(params.len(), |open| open + 1)..]
+                .iter()
+                .rev()
+                .map(|param| (Side::Right, param)),
+        )
+        .collect();
+    let mut steps = Vec::new();
+    for (index, &(side, param)) in ends.iter().enumerate() {
+        let term = if param.hole == Hole::Term { param.var } else { vars.fresh(Kind::Term) };
+        let rest = open
+            .filter(|_| index + 1 == ends.len())
+            .map_or_else(|| vars.fresh(Kind::Expr), |open| params[open].var);
+        steps.push(Step::Take { side, from, term, rest });
+        match param.hole {
+            Hole::Symbol => steps.push(Step::Symbol { term, symbol: param.var }),
+            Hole::Parens => steps.push(Step::Parens { term, inner: param.var }),
+            _ => {}
+        }
+        from = rest;
+    }
+    steps.extend(open.is_none().then_some(Step::Empty(from)));
+    steps
+}
+
+/// A function that takes `params` and does `body`. Until `pack` it has them as its format.
+pub fn function(origin: &Function, vars: Vars, params: &[Var], body: Node) -> Function {
+    let holes = format(&params.iter().map(|param| vars.kind(*param)).collect::<Vec<_>>());
+    let params = holes.into_iter().zip(params).map(|(hole, &var)| Binding { hole, var }).collect();
+    Function {
+        vars,
+        params,
+        body,
+        output: Output::any(),
+        ..Function::new(&origin.name, Linkage::Derived, origin.site)
+    }
+}
+
+/// Makes the function take one expression, as every function does before formats are inferred.
+pub fn pack(function: &mut Function) {
+    if let [Binding { hole: Hole::Expr, .. }] = function.params[..] {
+        return;
+    }
+    let whole = function.vars.binding(Hole::Expr);
+    let steps = unpacking(
+        &mut function.vars,
+        whole.var,
+        &std::mem::replace(&mut function.params, vec![whole]),
+    );
+    function.body.steps.splice(0..0, steps);
+}
+
+/// Puts each call in the place of its value, where that keeps the order of calls. The others
+/// become assignments.
+pub fn nest(calls: &[Pending], result: &[Term], vars: &Vars) -> (Vec<Step>, Vec<Item>) {
+    // The result, and then the values that are assigned, from the last to the first.
+    let mut values: Vec<(Option<Var>, Vec<Item>)> = vec![(None, to_items(result))];
+    for call in calls.iter().rev() {
+        let item = Item::call(call.callee, to_items(&call.arg), call.site);
+        let mut uses = 0;
+        values.iter().for_each(|(_, items)| {
+            graph::for_each_var(items, &mut |var| uses += usize::from(Some(var) == call.value))
+        });
+        let next = &mut values.last_mut().expect("the result is there").1;
+        match call.value {
+            None => next.insert(0, item),
+            Some(value)
+                if uses == 1
+                    && let Ok(place) = first_use(next, value) =>
+            {
+                *place = item
+            }
+            value => values.push((value, vec![item])),
+        }
+    }
+    let result = values.remove(0).1;
+    let assign = |(var, value): (Option<Var>, Vec<Item>)| {
+        let var = var.expect("only the result has no variable");
+        Step::Assign { targets: vec![Binding { hole: vars.kind(var).hole(), var }], value }
+    };
+    (values.into_iter().rev().map(assign).collect(), result)
+}
+
+/// The use of `value`, if no call is made before it; or else whether one is.
+fn first_use(items: &mut [Item], value: Var) -> Result<&mut Item, bool> {
+    for item in items {
+        match item {
+            Item::Var(var) if *var == value => return Ok(item),
+            Item::Var(_) | Item::Symbol(_) => {}
+            Item::Parens(inner) => match first_use(inner, value) {
+                Err(false) => {}
+                found => return found,
+            },
+            Item::Call(call) => return first_use(&mut call.arg, value).or(Err(true)),
+        }
+    }
+    Err(false)
+}
+
+/// Roughly how much code `items` are: known data is cheap, and calls are dear.
+fn size_of_items(items: &[Item]) -> usize {
+    let (mut known, mut other) = (0, 0);
+    graph::for_each_item(items, &mut |item| match item {
+        Item::Symbol(_) => known += 1,
+        Item::Var(_) | Item::Parens(_) => other += 1,
+        Item::Call(_) => other += 4,
+    });
+    other + known / 2
+}
+
+fn size_of_steps(steps: &[Step]) -> usize {
+    let size = |step: &Step| match step {
+        Step::Assign { value, .. } => 2 + size_of_items(value),
+        Step::Search { .. } => 6,
+        Step::Take { .. } | Step::Equal(..) | Step::Strip { .. } | Step::Parens { .. } => 1,
+        _ => 0,
+    };
+    steps.iter().map(size).sum()
+}
+
+pub fn size_of_value((steps, items): &(Vec<Step>, Vec<Item>)) -> usize {
+    size_of_steps(steps) + size_of_items(items)
+}
+
+pub fn size_of_node(node: &Node) -> usize {
+    size_of_steps(&node.steps)
+        + match &node.end {
+            End::Branch(children) => children.iter().map(size_of_node).sum(),
+            End::Return(items) => 3 + size_of_items(items),
+            End::Fail(failure) => 1 + size_of_items(&failure.argument) / 2,
+        }
+}
