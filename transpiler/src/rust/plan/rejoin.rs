@@ -35,9 +35,20 @@ impl<'g> Facts<'g> {
         if items.first() == Some(&Item::Var(var)) {
             return Some(1);
         }
+        let part = |part: Var, items: &[Item]| match part {
+            // A repeated variable may be the whole itself, so it is not looked into.
+            _ if self
+                .about(var)
+                .iter()
+                .any(|step| matches!(step, Step::Strip { known, .. } if *known == part)) =>
+            {
+                (items.first() == Some(&Item::Var(part))).then_some(1)
+            }
+            _ => self.spelt(part, items),
+        };
         let both = |[first, second]: [Var; 2]| {
-            let length = self.spelt(first, items)?;
-            Some(length + self.spelt(second, &items[length..])?)
+            let length = part(first, items)?;
+            Some(length + part(second, &items[length..])?)
         };
         self.about(var).iter().find_map(|step| match **step {
             Step::Take { side, term: end, rest, .. }

@@ -1,0 +1,76 @@
+//! Compiles many programs into one crate, with warnings denied, and runs their cases.
+
+use std::fmt::Write;
+use std::path::Path;
+use std::process::Command;
+use std::{env, fs};
+
+use refal2rs::pipeline::{self, Level};
+use refal2rs::rust::Target;
+
+use crate::Sample;
+
+const SEPARATOR: &str = "=====\n";
+
+const RUNNER: &str = r#"
+fn run(entry: fn(refal_rt::Expr) -> Result<refal_rt::Expr, refal_rt::Error>, input: &str) {
+    match entry(input.parse().unwrap()) {
+        Ok(value) => println!("{value:?}\n====="),
+        Err(error) => println!("{}\n=====", error.to_string().lines().filter(|line| !line.contains("-->")).collect::<String>()),
+    }
+}
+"#;
+
+pub fn check(samples: &[(Sample, Level)]) {
+    let (mut code, mut calls) =
+        ("#![deny(warnings)]\n#![forbid(unsafe_code)]\n".to_owned() + RUNNER, String::new());
+    for (sample, level) in samples.iter().filter(|(sample, _)| !sample.cases.is_empty()) {
+        let (name, rust) = (
+            format!("seed_{}", sample.seed),
+            pipeline::to_rust(sample.program.clone(), *level, Target::Library),
+        );
+        writeln!(code, "mod {name} {{\n{rust}}}").unwrap();
+        sample.cases.iter().for_each(|(input, _)| {
+            writeln!(calls, "run({name}::random::f0, {:?});", format!("{input:?}")).unwrap()
+        });
+    }
+    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("random-programs");
+    fs::create_dir_all(folder.join("src")).unwrap();
+    let manifest = format!(
+        "[package]\nname = \"random\"\nedition = \"2021\"\n[workspace]\n[dependencies]\nrefal-rt.path = {:?}\n\
+         [profile.dev]\ndebug = false\nincremental = false\n",
+        workspace.join("rt")
+    );
+    fs::write(folder.join("Cargo.toml"), manifest).unwrap();
+    fs::copy(workspace.join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
+    fs::write(folder.join("src/main.rs"), format!("{code}fn main() {{\n{calls}}}\n")).unwrap();
+
+    let mut cargo = Command::new(env!("CARGO"));
+    let run = cargo
+        .args(["run", "--quiet", "--offline", "--target-dir", "target"])
+        .current_dir(&folder)
+        .output()
+        .unwrap();
+    assert!(
+        run.status.success(),
+        "in {}:\n{:.6000}",
+        folder.display(),
+        String::from_utf8_lossy(&run.stderr)
+    );
+    let printed = String::from_utf8_lossy(&run.stdout);
+    let mut printed = printed.split(SEPARATOR);
+    for (sample, level) in samples {
+        for (input, expected) in &sample.cases {
+            let (Ok(result) | Err(result)) = &expected.result;
+            let expected = format!("{}{result}\n", expected.output);
+            assert_eq!(
+                printed.next(),
+                Some(&*expected),
+                "seed {} at {level:?} on {input:?}:\n{}",
+                sample.seed,
+                sample.source
+            );
+        }
+    }
+}

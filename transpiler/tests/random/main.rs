@@ -1,0 +1,147 @@
+//! Property tests on seeded random programs. A naive evaluator says what each call must do, and
+//! the graph, every pass, the printed residual and the compiled Rust must all do the same.
+//!
+//! `RANDOM_PROGRAMS` sets how many programs each test takes, and `RANDOM_SEED` the first seed.
+
+mod compiled;
+mod generator;
+mod naive;
+mod outcome;
+
+use std::ops::Range;
+
+use refal_rt::Expr;
+use refal_rt::generated::Chars;
+use refal2rs::graph::Program;
+use refal2rs::load::Unit;
+use refal2rs::passes;
+use refal2rs::pipeline::{self, Level};
+use refal2rs::rust::Target;
+use refal2rs::source::Source;
+use refal2rs::supercompile::{Options, supercompile};
+
+use outcome::Outcome;
+
+struct Sample {
+    seed: u64,
+    source: String,
+    program: Program,
+    /// The arguments on which the naive evaluator ends, and what it found.
+    cases: Vec<(Expr, Outcome)>,
+}
+
+fn seeds(usual_count: u64) -> Range<u64> {
+    let setting = |name| std::env::var(name).ok().map(|value| value.parse().unwrap());
+    let first = setting("RANDOM_SEED").unwrap_or(0);
+    first..first + setting("RANDOM_PROGRAMS").unwrap_or(usual_count)
+}
+
+fn link(source: &[u8]) -> Program {
+    let unit = Unit::parse(Source::new("random.ref", source), Chars::Bytes);
+    pipeline::link(&mut [unit], Target::Library)
+        .unwrap_or_else(|errors| panic!("{errors}\n{}", String::from_utf8_lossy(source)))
+}
+
+impl Sample {
+    fn new(seed: u64) -> Sample {
+        let generated = generator::generate(seed);
+        let inputs = generated.inputs.iter().map(|input| input.parse::<Expr>().unwrap());
+        let cases = inputs
+            .filter_map(|input| naive::run(&generated, &input).map(|outcome| (input, outcome)))
+            .collect();
+        let source = generated.source();
+        Sample { seed, program: link(source.as_bytes()), source, cases }
+    }
+
+    fn check(&self, program: &Program, stage: &str, observed: fn(Outcome) -> Outcome) {
+        for (input, expected) in &self.cases {
+            let (got, expected) =
+                (observed(Outcome::interpreted(program, input)), observed(expected.clone()));
+            assert_eq!(
+                got, expected,
+                "seed {}, {stage}, on {input:?}:\n{}",
+                self.seed, self.source
+            );
+        }
+    }
+}
+
+/// Runs `test` on each sample, and names the seed if the compiler itself panics.
+fn for_each_sample(usual_count: u64, mut test: impl FnMut(Sample) + Send) {
+    let run = || {
+        for seed in seeds(usual_count) {
+            let outcome =
+                std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| test(Sample::new(seed))));
+            assert!(outcome.is_ok(), "seed {seed}:\n{}", generator::generate(seed).source());
+        }
+    };
+    pipeline::on_large_stack(run).unwrap();
+}
+
+#[test]
+fn the_graph_matches_as_the_naive_matcher_does() {
+    let (mut values, mut failures, mut outputs) = (0, 0, 0);
+    for_each_sample(3000, |sample| {
+        sample.check(&sample.program, "lowered", |outcome| outcome);
+        for (_, outcome) in &sample.cases {
+            *(if outcome.result.is_ok() { &mut values } else { &mut failures }) += 1;
+            outputs += usize::from(!outcome.output.is_empty());
+        }
+    });
+    // The comparisons mean little unless the programs do all of these.
+    assert!(
+        values > failures && failures > values / 20 && outputs > values / 50,
+        "{values} {failures} {outputs}"
+    );
+}
+
+#[test]
+fn each_pass_keeps_the_meaning() {
+    type Pass = fn(&mut Program);
+    let supercompile: Pass = |program| supercompile(program, &Options::for_rust());
+    let passes: [(&str, Pass); 6] = [
+        ("prune", passes::prune),
+        ("drop_step_counts", passes::drop_step_counts),
+        ("supercompile", supercompile),
+        ("expand_mu", passes::expand_mu),
+        ("add_adapters", passes::add_adapters),
+        ("infer_formats", passes::infer_formats),
+    ];
+    for_each_sample(3000, |sample| {
+        for left_out in [&[][..], &["drop_step_counts", "supercompile"]] {
+            let mut program = sample.program.clone();
+            for (name, pass) in passes.iter().filter(|(name, _)| !left_out.contains(name)) {
+                pass(&mut program);
+                sample.check(&program, name, |outcome| outcome);
+            }
+        }
+    });
+}
+
+#[test]
+fn the_printed_residual_keeps_the_meaning() {
+    for_each_sample(3000, |sample| {
+        let residual = pipeline::to_refal(sample.program.clone());
+        sample.check(
+            &link(&residual),
+            &String::from_utf8_lossy(&residual),
+            Outcome::without_failing_call,
+        );
+    });
+}
+
+#[test]
+fn compiled_rust_keeps_the_meaning_and_has_no_warnings() {
+    let levels = [Level::O2, Level::O1, Level::O2, Level::O0];
+    let run = || {
+        for batch in seeds(300).collect::<Vec<_>>().chunks(500) {
+            compiled::check(
+                &batch
+                    .iter()
+                    .map(|&seed| (Sample::new(seed), levels[seed as usize % 4]))
+                    .collect::<Vec<_>>(),
+            );
+        }
+    };
+    pipeline::on_large_stack(run).unwrap();
+}
