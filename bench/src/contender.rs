@@ -1,0 +1,78 @@
+//! The implementations under test, and how each turns a source into something to run.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use crate::measure::output_of;
+use crate::{Program, Result};
+
+/// The default limits of `refgo` are too small for the programs.
+const REFGO_LIMITS: [&str; 4] = ["-l6000", "-c4000", "-V10000", "-C10000"];
+
+pub enum Contender {
+    /// The refal2rs command, and a level.
+    Compiled(PathBuf, u8),
+    Interpreted(PathBuf),
+    Refgo,
+    /// A command that takes `OUT SOURCE...`.
+    Builder(PathBuf),
+}
+
+/// A name for the command that holds in any folder. A bare name is left to `PATH`.
+pub fn anchored(command: &Path) -> Result<PathBuf> {
+    let is_bare = command.components().count() == 1;
+    Ok(if is_bare { command.to_owned() } else { std::path::absolute(command)? })
+}
+
+impl Contender {
+    pub fn peer(command: &Path) -> Result<Contender> {
+        let is_refgo = command == Path::new("refgo");
+        Ok(if is_refgo { Contender::Refgo } else { Contender::Builder(anchored(command)?) })
+    }
+
+    pub fn name(&self) -> String {
+        match self {
+            Contender::Compiled(_, level) => format!("refal2rs -O{level}"),
+            Contender::Interpreted(_) => "refal2rs --interpret".into(),
+            Contender::Refgo => "refgo".into(),
+            Contender::Builder(path) => path.file_name().unwrap_or_default().display().to_string(),
+        }
+    }
+
+    /// Builds the program in `folder`, and gives the command that runs it there.
+    pub fn prepare(&self, program: &Program, folder: &Path) -> Result<Command> {
+        let command = |name: &Path| {
+            let mut command = Command::new(name);
+            command.current_dir(folder);
+            command
+        };
+        let (source, built) = (&program.source, folder.join("program"));
+        let mut run = command(&built);
+        match self {
+            Contender::Compiled(compiler, level) => {
+                let flags = ["build", &format!("-O{level}"), "-o", "program"];
+                output_of(command(compiler).args(flags).arg(source))?;
+            }
+            Contender::Interpreted(compiler) => {
+                run = command(compiler);
+                run.args(["run", "--interpret"]).arg(source).arg("--");
+            }
+            Contender::Refgo => {
+                fs::copy(source, built.with_extension("ref"))?;
+                output_of(command("refc".as_ref()).arg("program.ref"))?;
+                // Its status does not tell.
+                if !built.with_extension("rsl").exists() {
+                    return Err("refc rejects the program".into());
+                }
+                run = command("refgo".as_ref());
+                run.args(REFGO_LIMITS).arg("program");
+            }
+            Contender::Builder(builder) => {
+                _ = output_of(command(builder).arg("program").arg(source))?
+            }
+        }
+        run.args(&program.arguments);
+        Ok(run)
+    }
+}

@@ -1,0 +1,143 @@
+//! Times the programs in `bench/programs`, as refal2rs compiles them and as its peers do, and
+//! prints a Markdown table.
+
+mod contender;
+mod measure;
+mod table;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+use std::{env, fs};
+
+use clap::Parser;
+
+use contender::Contender;
+use table::Row;
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// Times programs compiled by refal2rs beside other implementations of Refal-5.
+///
+/// A time is CPU time, user plus system. The output of every run is checked.
+#[derive(Parser)]
+struct Options {
+    /// `refgo` (with `refc`, on PATH), or a command that takes `OUT SOURCE...` and builds the
+    /// executable OUT [default: the interpreter of refal2rs]
+    #[arg(long)]
+    peer: Vec<PathBuf>,
+    /// The fastest of this many runs counts
+    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
+    runs: u32,
+    /// The level of optimisation for refal2rs
+    #[arg(short = 'O', default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=2))]
+    level: u8,
+    /// The refal2rs command to measure [default: a release build of this checkout]
+    #[arg(long)]
+    compiler: Option<PathBuf>,
+    /// The programs to time [default: all]
+    names: Vec<String>,
+}
+
+/// A benchmark: `NAME.ref`, with its arguments in a `* args:` line, and its output `NAME.out`.
+struct Program {
+    name: String,
+    source: PathBuf,
+    arguments: Vec<OsString>,
+    expected: Vec<u8>,
+}
+
+impl Program {
+    fn read(folder: &Path, name: &str) -> Result<Program> {
+        let source = folder.join(format!("{name}.ref"));
+        let text = fs::read_to_string(&source)?;
+        let arguments = text.lines().find_map(|line| line.strip_prefix("* args:"));
+        let arguments = arguments.unwrap_or("").split_whitespace().map(OsString::from).collect();
+        let expected = fs::read(source.with_extension("out"))?;
+        Ok(Program { name: name.to_owned(), source, arguments, expected })
+    }
+}
+
+fn main() -> ExitCode {
+    run(Options::parse()).map_or_else(
+        |error| {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn run(options: Options) -> Result<()> {
+    let programs = programs(&options.names)?;
+    let compiler = options.compiler.as_deref().map_or_else(build_compiler, contender::anchored)?;
+    let mut contenders = vec![Contender::Compiled(compiler.clone(), options.level)];
+    for peer in &options.peer {
+        contenders.push(Contender::peer(peer)?);
+    }
+    if options.peer.is_empty() {
+        contenders.push(Contender::Interpreted(compiler));
+    }
+    let rows = programs.iter().map(|program| race(program, &contenders, options.runs));
+    let rows = rows.collect::<Result<Vec<Row>>>()?;
+    let names: Vec<String> = contenders.iter().map(Contender::name).collect();
+    print!("{}", table::render(&names, &rows));
+    match rows.iter().find(|row| row.speedup().is_none()) {
+        Some(row) => Err(format!("no peer could run {}", row.program).into()),
+        None => Ok(()),
+    }
+}
+
+fn programs(chosen: &[String]) -> Result<Vec<Program>> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("programs");
+    let mut all = Vec::new();
+    for entry in fs::read_dir(&folder)? {
+        all.extend(entry?.file_name().to_string_lossy().strip_suffix(".ref").map(str::to_owned));
+    }
+    all.sort();
+    if let Some(unknown) = chosen.iter().find(|name| !all.contains(name)) {
+        return Err(format!("there is no program {unknown}; choose from {}", all.join(", ")).into());
+    }
+    let names = if chosen.is_empty() { &all } else { chosen };
+    names.iter().map(|name| Program::read(&folder, name)).collect()
+}
+
+/// Builds the command in the target folder that this executable is in.
+fn build_compiler() -> Result<PathBuf> {
+    let this = env::current_exe()?;
+    let target = this.ancestors().nth(2).ok_or("name the compiler with --compiler")?;
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.args(["build", "--release", "-p", "refal2rs", "--target-dir"]).arg(target);
+    if !cargo.current_dir(env!("CARGO_MANIFEST_DIR")).status()?.success() {
+        return Err("cannot build refal2rs".into());
+    }
+    Ok(target.join("release/refal2rs"))
+}
+
+/// Times one program. The contenders take turns, so that a busy spell hurts them all alike.
+fn race(program: &Program, contenders: &[Contender], runs: u32) -> Result<Row> {
+    eprintln!("timing {}", program.name);
+    let scratch = tempfile::tempdir()?;
+    let mut entrants = Vec::new();
+    for (index, contender) in contenders.iter().enumerate() {
+        let folder = scratch.path().join(index.to_string());
+        fs::create_dir(&folder)?;
+        entrants.push(contender.prepare(program, &folder).map(|command| (command, f64::INFINITY)));
+    }
+    for _ in 0..runs {
+        for entrant in &mut entrants {
+            let Ok((command, fastest)) = entrant else { continue };
+            match measure::cpu_seconds(command, &program.expected) {
+                Ok(seconds) => *fastest = fastest.min(seconds),
+                Err(error) => *entrant = Err(error),
+            }
+        }
+    }
+    let mut times = entrants.into_iter().zip(contenders).map(|(entrant, contender)| {
+        let explain = |error| format!("{} on {}: {error}", contender.name(), program.name);
+        entrant.map(|(_, fastest)| fastest).map_err(explain)
+    });
+    let ours = times.next().expect("refal2rs is the first contender")?;
+    let peers = times.map(|time| time.inspect_err(|error| eprintln!("warning: {error}")).ok());
+    Ok(Row { program: program.name.clone(), ours, peers: peers.collect() })
+}

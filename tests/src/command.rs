@@ -1,0 +1,152 @@
+//! The command line: finding modules, reading sources, the cache, and surroundings that fail.
+
+use std::fs;
+
+use crate::harness::{Finish, Folder};
+
+const HELLO: &str = "$ENTRY Go { = <Prout 'hello'>; }\n";
+const MAIN: &str = "$EXTERN Greeting;\n$ENTRY Go { = <Prout <Greeting <Arg 1>>>; }\n";
+const GREETING: &str = "$ENTRY Greeting { e.Name = 'hello, ' e.Name; }\n";
+
+fn hello() -> Folder {
+    Folder::new().with("hello.ref", HELLO)
+}
+
+#[test]
+fn modules_are_listed_as_for_refgo() {
+    let folder = Folder::new().with("main.ref", MAIN).with("greeting.ref", GREETING);
+    for list in ["main+greeting", "main.ref+greeting.ref", "main greeting.ref"] {
+        let outcome = folder.refal2rs(&format!("run --interpret {list} -- -you")).finish();
+        assert_eq!(outcome.printed(), "hello, -you\n", "{list}");
+    }
+    folder.refal2rs("run main").finish().assert_failure("Greeting");
+}
+
+#[test]
+fn from_comments_find_modules_beside_their_user() {
+    let main = format!("*$FROM greeting\n{MAIN}");
+    let folder = Folder::new().with("src/main.ref", main).with("src/greeting.ref", GREETING);
+    assert_eq!(folder.refal2rs("run -O0 src/main -- you").finish().printed(), "hello, you\n");
+}
+
+#[test]
+fn a_built_program_does_not_hide_its_source() {
+    let folder = hello();
+    folder.refal2rs("build -O0 hello").finish().printed();
+    assert_eq!(folder.command(folder.path("hello")).finish().printed(), "hello\n");
+    assert_eq!(folder.refal2rs("run --interpret hello").finish().printed(), "hello\n");
+}
+
+#[test]
+fn reflib_is_built_in() {
+    let source = r#"
+$EXTERN Pair, PairArg, Input, InputArg, Xxout, Xxin, Xxinr, Pprout;
+$ENTRY Go {
+  = <Is (<Pair 'a(b(c))'>) 'a' ('b' ('c'))>
+    <Is (<PairArg 1>) ('A1')>
+    <Is (<InputArg 1>) (A1)>
+    <Is (<Input 'typed.txt'>) Sum (12 'a b') "two words">
+    <Xxout 3 <Sample>> <Close 3>
+    <Is (<Xxin 'REFAL3.DAT'>) <Sample>>
+    <Is (<Xxinr 'REFAL3.DAT'>) <Sample>>
+    <Pair 'a)'>
+    <Pprout 'a' ('b')>;
+}
+Sample { = Some-Word "two words" ('it\'s\n' (42)); }
+Is {
+  (e.Same) e.Same = <Prout 'same'>;
+  (e.Got) e.Expected = <Prout e.Got ' is not ' e.Expected>;
+}
+"#;
+    let typed = "Sum (12 'a b')\n\"two words\"\n\nUnread\n";
+    let expected = "same\n".repeat(6) + "*** ERROR: unbalanced ')' after: a\n a\n (b\n )\n";
+    for mode in ["--interpret", "-O2"] {
+        let folder = Folder::new().with("main.ref", source).with("typed.txt", typed);
+        let outcome = folder.refal2rs(&format!("run {mode} main+reflib -- (A1)")).finish();
+        assert_eq!(outcome.printed(), expected, "{mode}");
+    }
+}
+
+#[test]
+fn sources_are_read_as_editors_save_them() {
+    let text = "* A comment.\n$ENTRY Go {\n  = <Prout 'привет'>;\n}\n";
+    let marked = format!("\u{feff}{text}");
+    for bytes in [
+        marked.clone().into_bytes(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        text.replace('\n', "\r\n").into_bytes(),
+        text.replace('\n', "\r").into_bytes(),
+    ] {
+        let folder = Folder::new().with("main.ref", &bytes);
+        let outcome = folder.refal2rs("run --interpret main").finish();
+        assert_eq!(outcome.printed(), "привет\n", "{}", bytes.escape_ascii());
+    }
+}
+
+#[test]
+fn a_missing_file_is_named() {
+    for action in ["run", "build", "emit", "check", "optimize"] {
+        let outcome = Folder::new().refal2rs(action).arg("absent.ref").finish();
+        outcome.assert_failure("there is no file absent.ref");
+    }
+}
+
+#[test]
+fn a_source_is_never_overwritten() {
+    let folder = hello();
+    for action in ["build", "emit", "optimize"] {
+        let outcome = folder.refal2rs(&format!("{action} hello -o ./hello.ref")).finish();
+        outcome.assert_failure("would replace the source");
+        assert_eq!(fs::read_to_string(folder.path("hello.ref")).unwrap(), HELLO);
+    }
+}
+
+#[test]
+fn without_rustc_the_interpreter_is_offered() {
+    let folder = hello();
+    let run = |arguments| {
+        let mut command = folder.refal2rs(arguments);
+        command
+            .env("RUSTC", folder.path("absent"))
+            .env("REFAL2RS_CACHE", folder.path("cache"))
+            .finish()
+    };
+    let outcome = run("run hello");
+    outcome.assert_failure("was not found");
+    outcome.assert_failure("--interpret");
+    assert_eq!(run("run --interpret hello").printed(), "hello\n");
+}
+
+#[test]
+fn a_second_run_is_served_from_the_cache_until_the_source_changes() {
+    let without_rustc = |folder: &Folder| {
+        folder.refal2rs("run -O0 hello").env("RUSTC", folder.path("absent")).finish()
+    };
+    let folder = hello();
+    assert_eq!(folder.refal2rs("run -O0 hello").finish().printed(), "hello\n");
+    assert_eq!(without_rustc(&folder).printed(), "hello\n");
+    let changed = folder.with("hello.ref", HELLO.replace("hello", "never compiled"));
+    without_rustc(&changed).assert_failure("was not found");
+}
+
+#[test]
+fn a_closed_pipe_ends_the_output_quietly() {
+    let folder = Folder::new().with("yes.ref", "$ENTRY Go { = <Prout 'y'> <Go>; }");
+    for arguments in ["run --interpret yes", "run -O0 yes", "emit yes"] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let outcome = folder.refal2rs(arguments).finish_into(writer);
+        assert_eq!(outcome.stderr, "", "{arguments}");
+        assert_eq!(outcome.status, Some(0), "{arguments}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_is_a_failure() {
+    for arguments in ["run --interpret hello", "run -O0 hello", "emit hello", "optimize hello"] {
+        let full = fs::File::options().write(true).open("/dev/full").unwrap();
+        hello().refal2rs(arguments).finish_into(full).assert_failure("No space left");
+    }
+}

@@ -1,0 +1,13 @@
+//! Tests of the real `refal2rs` command, used as a person would use it.
+//!
+//! The programs are in the folders beside `src`, and a new file there is a new test: `case` says
+//! what its comment lines mean.
+
+mod case;
+mod command;
+mod conformance;
+mod examples;
+mod generated_rust;
+mod harness;
+mod messages;
+mod residuals;

@@ -1,0 +1,150 @@
+//! Builds the command, runs it in scratch folders with a time limit, and judges how it ended.
+
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io::{Read, Seek};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use tempfile::TempDir;
+use wait_timeout::ChildExt;
+
+/// Only there so that an endless program fails its test.
+const TIME_LIMIT: Duration = Duration::from_secs(300);
+
+/// What was wrong, if anything.
+pub type Verdict = Result<(), String>;
+
+/// The folder with an up-to-date command and runtime. Cargo builds a package's executables only
+/// for that package's own tests, so they are built here, once.
+pub static ARTIFACTS: LazyLock<PathBuf> = LazyLock::new(|| {
+    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.args(["build", "-p", "refal2rs", "-p", "refal-rt", "--target-dir"]).arg(target);
+    let output = cargo.current_dir(in_repository("")).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    target.join("debug")
+});
+
+pub fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().join(path)
+}
+
+/// A scratch folder, in which commands run.
+pub struct Folder(TempDir);
+
+impl Folder {
+    pub fn new() -> Folder {
+        Folder(TempDir::new().unwrap())
+    }
+
+    pub fn with(self, name: &str, contents: impl AsRef<[u8]>) -> Folder {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+        self
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(&self.0).stdin(Stdio::null());
+        command
+    }
+
+    /// `refal2rs` with these arguments, which are separated by spaces.
+    pub fn refal2rs(&self, arguments: &str) -> Command {
+        let mut command = self.command(ARTIFACTS.join("refal2rs"));
+        command.env("REFAL2RS_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
+        command.args(arguments.split_whitespace());
+        command
+    }
+}
+
+pub struct Outcome {
+    /// `None` after a signal or the time limit.
+    pub status: Option<i32>,
+    pub stdout: Vec<u8>,
+    pub stderr: String,
+}
+
+pub trait Finish {
+    /// Runs the command to its end, and keeps its output.
+    fn finish(&mut self) -> Outcome;
+    /// The same, but standard output goes to `stdout`.
+    fn finish_into(&mut self, stdout: impl Into<Stdio>) -> Outcome;
+}
+
+fn contents(mut file: File) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    file.rewind().and_then(|()| file.read_to_end(&mut bytes)).unwrap();
+    bytes
+}
+
+impl Finish for Command {
+    fn finish(&mut self) -> Outcome {
+        let stdout = tempfile::tempfile().unwrap();
+        let outcome = self.finish_into(stdout.try_clone().unwrap());
+        Outcome { stdout: contents(stdout), ..outcome }
+    }
+
+    fn finish_into(&mut self, stdout: impl Into<Stdio>) -> Outcome {
+        let stderr = tempfile::tempfile().unwrap();
+        let mut child = self.stdout(stdout).stderr(stderr.try_clone().unwrap()).spawn().unwrap();
+        if child.wait_timeout(TIME_LIMIT).unwrap().is_none() {
+            child.kill().unwrap();
+        }
+        let status = child.wait().unwrap().code();
+        let stderr = String::from_utf8_lossy(&contents(stderr)).into_owned();
+        Outcome { status, stdout: Vec::new(), stderr }
+    }
+}
+
+pub fn require(holds: bool, otherwise: impl FnOnce() -> String) -> Verdict {
+    if holds { Ok(()) } else { Err(otherwise()) }
+}
+
+/// Names the first line that differs.
+pub fn require_same(got: &[u8], expected: &[u8]) -> Verdict {
+    require(got == expected, || {
+        let same = got.iter().zip(expected).take_while(|(a, b)| a == b);
+        let line = same.filter(|(byte, _)| **byte == b'\n').count();
+        let show = |text: &[u8]| {
+            let line = text.split_inclusive(|&byte| byte == b'\n').nth(line).unwrap_or(b"<end>");
+            line.escape_ascii().to_string()
+        };
+        format!("line {}: got `{:.200}`, expected `{:.200}`", line + 1, show(got), show(expected))
+    })
+}
+
+impl Outcome {
+    pub fn require_status(&self, status: i32) -> Verdict {
+        require(self.status == Some(status), || {
+            format!("status {:?}, expected {status}\n{:.3000}", self.status, self.stderr)
+        })
+    }
+
+    /// Status 1, and a report with `text` in it.
+    pub fn require_failure(&self, text: &str) -> Verdict {
+        self.require_status(1)?;
+        require(self.stderr.contains(text), || format!("no `{text}` in:\n{}", self.stderr))
+    }
+
+    /// The output of a run that must have succeeded.
+    #[track_caller]
+    pub fn printed(&self) -> String {
+        assert_eq!(self.status, Some(0), "{}", self.stderr);
+        String::from_utf8_lossy(&self.stdout).into_owned()
+    }
+
+    #[track_caller]
+    pub fn assert_failure(&self, text: &str) {
+        if let Err(shortfall) = self.require_failure(text) {
+            panic!("{shortfall}");
+        }
+    }
+}

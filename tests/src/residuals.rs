@@ -1,0 +1,60 @@
+//! The tasks in `tests/supercompile`: what `refal2rs optimize` must achieve.
+//!
+//! A task exports `Task`. Its residual is linked with `NAME.driver.ref`, and must give the results
+//! of `NAME.out` in at most `* steps:` steps, with none of the `* absent:` words left.
+//! `* domain: extended` adds `--extend-domain`. A driver with `* rejects: N` takes a number from 1
+//! to `N`, and then calls `Task` outside its domain: that must still fail.
+
+use crate::case::{Case, judge_all};
+use crate::harness::{Finish, Folder, Verdict, require, require_same};
+
+/// The results that a driver printed, and its last line's count of steps.
+fn split_steps(output: &[u8]) -> Result<(&[u8], u32), String> {
+    let split = || {
+        let at = output.windows(6).rposition(|window| window == b"steps ")?;
+        Some((&output[..at], str::from_utf8(&output[at + 6..]).ok()?.trim().parse().ok()?))
+    };
+    split().ok_or_else(|| "the driver printed no count of steps".into())
+}
+
+fn mentions(source: &str, word: &str) -> bool {
+    let code = source.lines().filter(|line| !line.starts_with('*'));
+    let mut words =
+        code.flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && !"_-".contains(c)));
+    words.any(|found| found == word)
+}
+
+fn meets_its_target(task: &Case) -> Verdict {
+    let flag = (task.header("domain") == Some("extended")).then_some("--extend-domain");
+    let folder = Folder::new();
+    let optimized = folder.refal2rs("optimize").args(flag).arg(&task.source).finish();
+    optimized.require_status(0)?;
+    let folder = folder.with("residual.ref", &optimized.stdout);
+    let driver = Case::read(task.source.with_extension("driver.ref"));
+    let run = |argument: Option<u32>| {
+        let mut command = folder.refal2rs("run --interpret");
+        command.arg(&driver.source).args(["residual.ref", "--"]);
+        command.args(argument.map(|number| number.to_string())).finish()
+    };
+
+    let outcome = run(None);
+    outcome.require_status(0)?;
+    let (results, steps) = split_steps(&outcome.stdout)?;
+    require_same(results, split_steps(&task.expected())?.0)?;
+    let target = task.number("steps").ok_or("the task has no target")?;
+    require(steps <= target, || format!("{steps} steps, and the target is {target}"))?;
+
+    let residual = optimized.printed();
+    for word in task.words("absent") {
+        require(!mentions(&residual, word), || format!("the residual still has {word}"))?;
+    }
+    (1..=driver.number("rejects").unwrap_or(0)).try_for_each(|number| {
+        let verdict = run(Some(number)).require_failure("residual.ref:");
+        verdict.map_err(|cause| format!("input {number} is outside the domain: {cause}"))
+    })
+}
+
+#[test]
+fn tasks_meet_their_targets() {
+    judge_all(&Case::all_in("tests/supercompile"), meets_its_target);
+}
