@@ -12,6 +12,8 @@ mod join;
 mod pool;
 pub(crate) mod stack;
 mod take;
+#[cfg(test)]
+mod tests;
 
 use std::mem::{self, ManuallyDrop};
 use std::ops::Deref;
