@@ -105,6 +105,8 @@ impl Rustc {
     fn run(&self, source: &Path, flags: &[OsString], output: &Path) -> Result<(), Failure> {
         let mut command = Command::new(&self.command);
         command.args(FLAGS).args(flags).arg(source).arg("-o").arg(output).stdin(Stdio::null());
+        // Deeply nested patterns need more than rustc's usual stack.
+        command.env("RUST_MIN_STACK", (512 << 20).to_string());
         let outcome = command.output().map_err(Failure::of_file("run", self.command.as_ref()))?;
         if outcome.status.success() {
             return Ok(());

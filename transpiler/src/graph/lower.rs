@@ -10,6 +10,9 @@ use crate::diagnostic::{Problem, suggestion};
 use crate::source::Span;
 use crate::syntax::ast::{self, Name, Sentence, Term};
 
+/// The longest run of symbols that is matched one by one.
+const MAX_SPELT: usize = 100;
+
 /// What lowering needs to know of the module around the function.
 pub trait Scope {
     /// `None` once it has reported why there is none.
@@ -155,6 +158,10 @@ impl<'a, S: Scope> Lowering<'a, S> {
         let (mut left, mut right) = (Vec::new(), Vec::new());
         for (side, inner) in [(Side::Left, &mut left), (Side::Right, &mut right)] {
             while let Some((term, others)) = side.split(terms) {
+                if let Some(stripped) = self.strip_long_constant(side, from, terms) {
+                    (from, terms) = stripped;
+                    continue;
+                }
                 let Some(rest) = self.contract_end(side, from, term, others.is_empty(), inner)
                 else {
                     break;
@@ -176,6 +183,32 @@ impl<'a, S: Scope> Lowering<'a, S> {
         left.into_iter().for_each(|level| self.contract(level, open));
         open.extend(middle);
         right.into_iter().rev().for_each(|level| self.contract(level, open));
+    }
+
+    /// Compares a long run of symbols at one end as a whole: rustc is slow on long patterns.
+    fn strip_long_constant(
+        &mut self,
+        side: Side,
+        from: Var,
+        terms: &'a [Term],
+    ) -> Option<Level<'a>> {
+        let is_symbol = |term: &&Term| matches!(term, Term::Symbol(_));
+        let (run, others) = match side {
+            Side::Left => terms.split_at(terms.iter().take_while(is_symbol).count()),
+            Side::Right => {
+                let (others, run) =
+                    terms.split_at(terms.len() - terms.iter().rev().take_while(is_symbol).count());
+                (run, others)
+            }
+        };
+        if run.len() <= MAX_SPELT {
+            return None;
+        }
+        let (value, known) = (self.result(run), self.function.vars.binding(Hole::Expr));
+        let rest = self.function.vars.fresh(Kind::Expr);
+        self.steps.push(Step::Assign { targets: vec![known], value });
+        self.steps.push(Step::Strip { side, from, known: known.var, rest });
+        Some((rest, others))
     }
 
     /// Matches `term` at one end of `from` and gives the rest, unless its length is not known yet.

@@ -7,7 +7,7 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 
-use super::term::{Term, count_var, for_each_var, size, substitute};
+use super::term::{Term, count_var, size, substitute};
 use crate::graph::{Callee, Kind, Site, Var, Vars};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -113,11 +113,18 @@ impl Task {
         Configuration { calls: self.calls.clone(), result: result.into_iter().collect() }
     }
 
-    /// How much of its arguments is known.
+    /// How much of its arguments is known. Characters count little: most are messages.
     pub fn known_size(&self) -> usize {
-        let mut total: usize = self.calls.iter().map(|call| size(&call.arg)).sum();
-        self.calls.iter().for_each(|call| for_each_var(&call.arg, &mut |_| total -= 1));
-        total
+        fn eighths(terms: &[Term]) -> usize {
+            let weight = |term: &Term| match term {
+                Term::Var(_) => 0,
+                Term::Symbol(symbol) if symbol.as_char().is_some() => 1,
+                Term::Symbol(_) => 8,
+                Term::Parens(group) => 8 * usize::from(group.is_known) + eighths(&group.terms),
+            };
+            terms.iter().map(weight).sum()
+        }
+        self.calls.iter().map(|call| eighths(&call.arg)).sum::<usize>() / 8
     }
 
     /// Whether it is one call that tells the callee nothing but the shape of its argument.

@@ -1,11 +1,11 @@
-//! Puts a residual function that is called from one place into that place, where it ends a result.
+//! Puts a residual function that is called from one place into that place, where it is the first call of a result.
 //! Its tests then join the caller's patterns, which saves a step in Refal and a jump in Rust.
 
 use rustc_hash::FxHashMap;
 
 use crate::graph::{
-    Callee, End, FnId, Function, Hole, Item, Linkage, Node, Program, Var, Vars, has_call, size_of,
-    substitute,
+    Callee, End, FnId, Function, Hole, Item, Linkage, Node, Program, Var, Vars, for_each_item,
+    has_call, size_of, substitute,
 };
 
 /// The most that a result may have around the call, since each result of the callee gets a copy.
@@ -51,7 +51,11 @@ fn inlined(
     let (before, after) = (&items[..at], &items[at + 1..]);
     let Item::Call(call) = &items[at] else { return None };
     let Callee::Function(id) = call.callee else { return None };
-    if !is_single(id) || has_call(after) || size_of(before) + size_of(after) > MAX_CONTEXT {
+    let mut repeats_inlining = false;
+    for_each_item(after, &mut |item| {
+        repeats_inlining |= matches!(item, Item::Call(call) if matches!(call.callee, Callee::Function(id) if is_single(id)));
+    });
+    if !is_single(id) || repeats_inlining || size_of(before) + size_of(after) > MAX_CONTEXT {
         return None;
     }
     let callee = &program[id];

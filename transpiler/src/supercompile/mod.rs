@@ -58,7 +58,7 @@ impl Options {
             price_of_a_step: 8,
             turns_of_a_loop: 8,
             cases: 0,
-            work_per_task: 1500,
+            work_per_task: 2500,
             work_per_known_term: 1500,
             work_per_program: 1_000_000,
             work_per_size: 100,

@@ -337,6 +337,14 @@ impl Path {
         let (mut terms, known) = (self.opened(terms), self.opened(known));
         let Some((end, others)) = side.split(&known) else { return Ok(terms) };
         match (end, &terms[..]) {
+            // Spelling out `x = ... x ...` would never end.
+            (_, [whole @ Term::Var(var)])
+                if self.is_open(whole)
+                    && end != whole
+                    && term::count_var(&self.resolved(&known), *var) > 0 =>
+            {
+                return Err(Obstacle::Unbuilt);
+            }
             _ if !self.is_open(end) => {
                 let term = self.take(&mut terms, side)?;
                 self.same_term(&term, end)?;

@@ -104,7 +104,14 @@ pub fn nest(calls: &[Pending], result: &[Term], vars: &Vars) -> (Vec<Step>, Vec<
         });
         let next = &mut values.last_mut().expect("the result is there").1;
         match call.value {
-            None => next.insert(0, item),
+            // As late as it can stand, so that earlier calls can still go before it.
+            None => {
+                let at = next
+                    .iter()
+                    .take_while(|item| !graph::has_call(std::slice::from_ref(item)))
+                    .count();
+                next.insert(at, item);
+            }
             Some(value)
                 if uses == 1
                     && let Ok(place) = first_use(next, value) =>

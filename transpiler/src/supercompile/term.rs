@@ -67,6 +67,14 @@ pub fn size(terms: &[Term]) -> usize {
     })
 }
 
+/// The number of terms that a substitution has to go through.
+pub fn unknown_size(terms: &[Term]) -> usize {
+    terms.iter().fold(terms.len(), |size, term| match term {
+        Term::Parens(group) if !group.is_known => size + unknown_size(&group.terms),
+        _ => size,
+    })
+}
+
 pub fn for_each_var(terms: &[Term], visit: &mut impl FnMut(Var)) {
     for term in terms {
         match term {

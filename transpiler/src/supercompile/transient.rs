@@ -188,12 +188,15 @@ impl<'p> Supercompiler<'p> {
         waiting.reverse();
         while let Some(mut call) = waiting.pop() {
             call.arg = path.resolved(&call.arg);
-            self.spend(1 + call.arg.len() / 8)?;
             if term::size(&call.arg) > MAX_SIZE || waiting.len() + calls.len() > MAX_CALLS {
                 return Err(Halt::Exhausted);
             }
+            self.spend(1 + term::unknown_size(&call.arg) / 4)?;
             match self.transient(path, &mut call)? {
                 Some(next) => {
+                    if term::size(&next.result) > MAX_SIZE {
+                        return Err(Halt::Exhausted);
+                    }
                     call.value
                         .into_iter()
                         .for_each(|value| path.define(value, next.result.clone()));
@@ -203,7 +206,11 @@ impl<'p> Supercompiler<'p> {
             }
         }
         let normal = Configuration { calls, result: path.resolved(&configuration.result) };
-        if normal.size() > MAX_SIZE { Err(Halt::Exhausted) } else { Ok(normal) }
+        if normal.size() > MAX_SIZE {
+            return Err(Halt::Exhausted);
+        }
+        self.spend(term::unknown_size(&normal.result) / 4)?;
+        Ok(normal)
     }
 
     /// What the call turns into, if that can be told without a test. `Mu` may become a direct call.
