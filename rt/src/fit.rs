@@ -13,17 +13,19 @@ use crate::storage::Take;
 use crate::term::Inner;
 use crate::{Expr, Symbol};
 
+/// The test of a hole for one term; `None` for the hole that takes any number.
+type Test = Option<fn(&Term) -> bool>;
+
 /// The type of a parameter.
 pub trait Hole: Sized {
-    /// The test of a hole for one term; `None` for the hole that takes any number.
-    const ACCEPTS: Option<fn(&Term) -> bool>;
+    const ACCEPTS: Test;
 
     /// Removes this hole's value from the front of `rest`, leaving `later` terms.
     fn cut(rest: &mut Expr, later: usize) -> Self;
 }
 
 impl Hole for Symbol {
-    const ACCEPTS: Option<fn(&Term) -> bool> = Some(|term| matches!(term, Sym(_)));
+    const ACCEPTS: Test = Some(|term| matches!(term, Sym(_)));
 
     fn cut(rest: &mut Expr, _: usize) -> Symbol {
         Few::One(rest.pop_front()).symbol()
@@ -31,7 +33,7 @@ impl Hole for Symbol {
 }
 
 impl Hole for Term {
-    const ACCEPTS: Option<fn(&Term) -> bool> = Some(|_| true);
+    const ACCEPTS: Test = Some(|_| true);
 
     fn cut(rest: &mut Expr, _: usize) -> Term {
         rest.pop_front()
@@ -39,7 +41,7 @@ impl Hole for Term {
 }
 
 impl Hole for Parens<Expr> {
-    const ACCEPTS: Option<fn(&Term) -> bool> = Some(|term| matches!(term, Br(_)));
+    const ACCEPTS: Test = Some(|term| matches!(term, Br(_)));
 
     fn cut(rest: &mut Expr, _: usize) -> Parens<Expr> {
         Parens(rest.pop_front().into_inner())
@@ -47,7 +49,7 @@ impl Hole for Parens<Expr> {
 }
 
 impl Hole for Expr {
-    const ACCEPTS: Option<fn(&Term) -> bool> = None;
+    const ACCEPTS: Test = None;
 
     fn cut(rest: &mut Expr, later: usize) -> Expr {
         rest.split_front(rest.len() - later)
@@ -93,9 +95,8 @@ impl_guess! {
 }
 
 /// Whether `terms` can be split among holes with these tests.
-fn accepts(holes: &[Option<fn(&Term) -> bool>], terms: &[Term]) -> bool {
-    let passes =
-        |(hole, term): (&Option<fn(&Term) -> bool>, &Term)| hole.is_some_and(|test| test(term));
+fn accepts(holes: &[Test], terms: &[Term]) -> bool {
+    let passes = |(hole, term): (&Test, &Term)| hole.is_some_and(|test| test(term));
     match holes.iter().position(Option::is_none) {
         None => holes.len() == terms.len() && holes.iter().zip(terms).all(passes),
         Some(open) => {

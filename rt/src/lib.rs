@@ -13,6 +13,10 @@
 //! # Ok::<(), refal_rt::Error>(())
 //! ```
 
+// There a `Stop` has no values, so what follows the making of one is unreachable; and what only
+// libraries and the compiler call is unused.
+#![cfg_attr(refal_standalone, allow(unreachable_code, unused, clippy::diverging_sub_expression))]
+
 mod builtins;
 mod context;
 mod failure;

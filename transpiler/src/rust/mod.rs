@@ -1,17 +1,19 @@
 //! The Rust back end. It takes a program with no `Mu` left.
 //!
 //! `conventions` decides how functions are called, `plan` turns each body into the small
-//! control-flow form of `code`, `tidy` settles its moves and temporaries, and `spell` and `items`
-//! write it down. The last two decide nothing but names.
+//! control-flow form of `code`, `tidy` settles its moves and temporaries, `layout` and `locals`
+//! give names, and `spell`, `functions` and `modules` write it down, deciding nothing.
 
 mod code;
 mod conventions;
-mod items;
+mod functions;
+mod layout;
 mod literals;
 mod locals;
+mod modules;
 mod names;
 mod plan;
 mod spell;
 mod tidy;
 
-pub use items::{RustModule, Target, emit};
+pub use modules::{RustModule, Target, emit};

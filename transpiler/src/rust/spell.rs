@@ -4,9 +4,9 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use super::code::{Arm, Local, Locals, Mode, Op, Pat, Stmt, Type, Value};
-use super::items::ModuleWriter;
 use super::literals::text;
 use super::locals::LocalNames;
+use super::modules::ModuleWriter;
 use super::names::ident;
 
 pub struct Speller<'a, 'w> {

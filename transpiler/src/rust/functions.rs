@@ -1,0 +1,253 @@
+//! Writes functions, shared loops and entry points: their docs, signatures and stack checks.
+
+use std::collections::BTreeMap;
+
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+use super::Target;
+use super::code::{Code, Stmt, Type, for_each_stmt};
+use super::layout::{callees, runtime_functions};
+use super::literals::doc_lines;
+use super::locals::LocalNames;
+use super::modules::ModuleWriter;
+use super::names::ident;
+use super::spell::{Speller, Then, rust_type, tuple};
+use crate::graph::{FnId, Function, Hole, Linkage, Output};
+
+impl ModuleWriter<'_> {
+    /// Adds the Rust items that belong where the function `id` is defined.
+    pub fn items_for(
+        &mut self,
+        id: FnId,
+        codes: &mut BTreeMap<FnId, Code>,
+        items: &mut Vec<TokenStream>,
+    ) {
+        let layout = self.layout;
+        let function = &self.program()[id];
+        let members: Vec<FnId> = layout
+            .conventions
+            .loops
+            .group(id)
+            .iter()
+            .copied()
+            .filter(|member| codes.contains_key(member))
+            .collect();
+        if let Some(name) = layout.functions.get(&id) {
+            let code = codes.get_mut(&id).expect("it is planned");
+            let item = match function.linkage {
+                Linkage::Adapter => self.entry_point(id, name, code),
+                _ => self.definition(id, name, code, members[0]),
+            };
+            let docs = self.docs(function);
+            items.push(quote!(#docs #item));
+        }
+        if members.len() > 1 && members[0] == id {
+            items.extend(self.shared_loop(&members, codes));
+        }
+    }
+
+    fn docs(&self, function: &Function) -> TokenStream {
+        let mut lines = doc_lines(&function.comment);
+        if !lines.is_empty() {
+            lines.push(String::new());
+        }
+        let spelt = |hole: Hole| match hole {
+            Hole::Symbol => " s",
+            Hole::Term => " t",
+            Hole::Parens => " (e)",
+            Hole::Few | Hole::Expr => " e",
+        };
+        let input: String = function.params.iter().map(|param| spelt(param.hole)).collect();
+        let output = match &function.output {
+            Output::Format(holes) => {
+                " =".to_owned() + &holes.iter().copied().map(spelt).collect::<String>()
+            }
+            Output::Never => String::new(),
+        };
+        if function.linkage == Linkage::Adapter {
+            lines.push(format!(
+                "The entry function `{}`, line {}.",
+                function.name, function.site.line
+            ));
+        }
+        let origin =
+            if function.linkage == Linkage::Derived { "derived from line" } else { "line" };
+        if function.linkage != Linkage::Adapter {
+            lines.push(format!(
+                "`<{}{input}>{output}`, {origin} {}.",
+                function.name, function.site.line
+            ));
+        }
+        let lines = lines.iter().map(|line| format!(" {line}").trim_end().to_owned());
+        quote!(#(#[doc = #lines])*)
+    }
+
+    fn local_names(&self, id: FnId, code: &mut Code, is_passed_on: bool) -> LocalNames {
+        let mut reserved = runtime_functions(code);
+        let called =
+            callees(code).into_iter().chain(self.layout.conventions.checks_stack(id).then_some(id));
+        let names = called
+            .filter_map(|callee| self.layout.functions.get(&callee))
+            .chain(self.layout.states.get(&id).map(|state| &state[0]));
+        reserved.extend(names.map(|name| name.to_string().replace("r#", "")));
+        reserved.insert("next_call".into());
+        LocalNames::new(code, &reserved, is_passed_on)
+    }
+
+    /// The parameters as patterns, the body, and whether it needs the label of the shared loop.
+    fn body(
+        &mut self,
+        code: &mut Code,
+        names: &LocalNames,
+        then: Then,
+    ) -> (Vec<TokenStream>, TokenStream, bool) {
+        let is_loop = has_own_loop(code);
+        let mut speller = Speller {
+            module: self,
+            locals: &code.locals,
+            names,
+            is_loop,
+            searches: 0,
+            labels: (false, false),
+        };
+        let mut body = speller.block(&code.body, if is_loop { Then::Repeat } else { then });
+        if is_loop {
+            let label = speller.labels.0.then(|| quote!('again:));
+            body = quote!(#label loop { #body });
+        }
+        (
+            code.params.iter().filter_map(|&param| speller.binding(param)).collect(),
+            body,
+            speller.labels.1,
+        )
+    }
+
+    fn entry_point(&mut self, id: FnId, name: &Ident, code: &mut Code) -> TokenStream {
+        let names = self.local_names(id, code, false);
+        let (params, body, _) = self.body(code, &names, Then::Value);
+        let closure = quote!(|#(#params),*| { #body });
+        if self.layout.target == Target::Program {
+            return quote!(pub fn #name() -> std::process::ExitCode { run_program(&SOURCE, #closure) });
+        }
+        let enter = self.runtime("enter");
+        quote! {
+            #[allow(dead_code)]
+            pub fn #name(refal_argument: impl Into<Expr>) -> Result<Expr, Error> { #enter(&SOURCE, refal_argument.into(), #closure) }
+        }
+    }
+
+    fn output_type(&self, id: FnId) -> TokenStream {
+        match &self.program()[id].output {
+            Output::Never => quote!(Never),
+            _ if self.layout.conventions.pushes(id) => quote!(()),
+            Output::Format(holes) => match &holes
+                .iter()
+                .map(|&hole| rust_type(Type::of(hole, false), None))
+                .collect::<Vec<_>>()[..]
+            {
+                [only] => only.clone(),
+                types => tuple(types),
+            },
+        }
+    }
+
+    fn stack_check(&self, call: TokenStream) -> TokenStream {
+        let (stack_low, grow) = (self.runtime("stack_low"), self.runtime("grow"));
+        quote!(if #stack_low() { return #grow(move || #call); })
+    }
+
+    /// `host` is the first member of the function's loop.
+    fn definition(&mut self, id: FnId, name: &Ident, code: &mut Code, host: FnId) -> TokenStream {
+        let (names, checks_stack) = (
+            self.local_names(id, code, self.layout.states.contains_key(&id)),
+            self.layout.conventions.checks_stack(id),
+        );
+        let all = || code.params.iter().chain(&code.out);
+        let args: Vec<TokenStream> =
+            all().map(|&param| names.get(param)).map(|name| quote!(#name)).collect();
+        // A loop may pass one reference in the place of another.
+        let borrowed = all()
+            .filter(|&&param| matches!(code.locals[param].ty, Type::TermRef | Type::Slice))
+            .count();
+        let types: Vec<Type> = all().map(|&param| code.locals[param].ty).collect();
+        let lifetime = (borrowed > 1 && has_own_loop(code)).then(|| quote!('a));
+        let types = types.into_iter().map(|ty| rust_type(ty, lifetime.as_ref()));
+        let (params, out) = args.split_at(code.params.len());
+        let (params, body) = if let Some([function, state, variant]) = self.layout.states.get(&id) {
+            let module = self.program()[host].site.module;
+            let (function, state) = (self.path(module, function), self.path(module, state));
+            (args.clone(), quote!(#function(#state::#variant(#(#params),*) #(, #out)*)))
+        } else {
+            let (params, body, _) = self.body(code, &names, Then::Value);
+            let check = checks_stack.then(|| self.stack_check(quote!(#name(#(#args),*))));
+            ([&params, out].concat(), quote!(#check #body))
+        };
+        let (visibility, output) =
+            (self.layout.shared.contains(&id).then(|| quote!(pub(super))), self.output_type(id));
+        let generics = lifetime.as_ref().map(|lifetime| quote!(<#lifetime>));
+        quote!(#visibility fn #name #generics(#(#params: #types),*) -> Result<#output> { #body })
+    }
+
+    /// The enum and the function for members that end by calling each other.
+    fn shared_loop(
+        &mut self,
+        members: &[FnId],
+        codes: &mut BTreeMap<FnId, Code>,
+    ) -> [TokenStream; 2] {
+        let (layout, program) = (self.layout, self.program());
+        let [function, state, _] = &layout.states[&members[0]];
+        let (mut variants, mut arms, mut needs_label, mut jumps, mut uses_out) =
+            (Vec::new(), Vec::new(), false, false, false);
+        for &member in members {
+            let (code, variant) =
+                (codes.get_mut(&member).expect("it is planned"), &layout.states[&member][2]);
+            let names = self.local_names(member, code, false);
+            let (params, body, has_label) = self.body(code, &names, Then::Repeat);
+            for_each_stmt(&mut code.body, &mut |stmt| jumps |= matches!(stmt, Stmt::Jump(..)));
+            uses_out |=
+                code.out.is_some_and(|out| names.get(out).is_some_and(|name| name == "out"));
+            needs_label |= has_label;
+            let types = code.params.iter().map(|&param| rust_type(code.locals[param].ty, None));
+            let docs =
+                (!layout.functions.contains_key(&member)).then(|| self.docs(&program[member]));
+            variants.push(quote!(#docs #variant(#(#types),*)));
+            arms.push(quote!(#state::#variant(#(#params),*) => { #body }));
+        }
+        let out = layout
+            .conventions
+            .pushes(members[0])
+            .then(|| ident(if uses_out { "out" } else { "_out" }))
+            .into_iter()
+            .collect::<Vec<_>>();
+        let checks_stack = members.iter().any(|&member| layout.conventions.checks_stack(member));
+        let check = checks_stack.then(|| self.stack_check(quote!(#function(next_call #(, #out)*))));
+        let visibility = members
+            .iter()
+            .any(|&member| program[member].site.module != self.id)
+            .then(|| quote!(pub(super)));
+        let (label, mutable, output) = (
+            needs_label.then(|| quote!('calls:)),
+            jumps.then(|| quote!(mut)),
+            self.output_type(members[0]),
+        );
+        [
+            quote! {
+                /// Functions that end by calling each other, and so run as one loop.
+                #visibility enum #state { #(#variants),* }
+            },
+            quote! {
+                #visibility fn #function(#mutable next_call: #state #(, #out: &mut Expr)*) -> Result<#output> {
+                    #check
+                    #label loop { match next_call { #(#arms)* } }
+                }
+            },
+        ]
+    }
+}
+
+fn has_own_loop(code: &mut Code) -> bool {
+    let mut found = false;
+    for_each_stmt(&mut code.body, &mut |stmt| found |= matches!(stmt, Stmt::Continue));
+    found
+}

@@ -1,0 +1,168 @@
+//! Plans the functions that can run, and gives modules, functions and loops their Rust names.
+
+use std::collections::BTreeMap;
+
+use proc_macro2::Ident;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::code::{Code, Op, Stmt, for_each_op, for_each_stmt};
+use super::conventions::Conventions;
+use super::names::{Case, Namespace, cased};
+use super::{Target, plan, tidy};
+use crate::graph::{FnId, Linkage};
+
+/// What every module needs to know of the others.
+pub struct Layout<'p> {
+    pub conventions: Conventions<'p>,
+    pub target: Target,
+    pub modules: Vec<Ident>,
+    /// For each module, its own names that hide those of the runtime.
+    pub hidden: Vec<FxHashSet<String>>,
+    /// The functions that are called, not only jumped to.
+    pub functions: FxHashMap<FnId, Ident>,
+    /// For each member of a shared loop: the loop's function, its enum, and the member's variant.
+    pub states: FxHashMap<FnId, [Ident; 3]>,
+    /// The functions that code in another module calls.
+    pub shared: FxHashSet<FnId>,
+}
+
+/// The functions of the runtime that every module may call, besides those in its code.
+const ALWAYS_USED: [&str; 5] = ["at", "stack_low", "grow", "enter", "run_program"];
+
+/// The code of every function that can run, and which of them are called.
+pub fn plan_reachable(conventions: &Conventions) -> (BTreeMap<FnId, Code>, FxHashSet<FnId>) {
+    let (mut codes, mut pending) = (BTreeMap::new(), conventions.program.roots.clone());
+    let mut called: FxHashSet<FnId> = pending.iter().copied().collect();
+    while let Some(id) = pending.pop() {
+        codes.entry(id).or_insert_with(|| {
+            let mut code = plan::plan(conventions, id);
+            tidy::tidy(&mut code);
+            for_each_stmt(&mut code.body, &mut |stmt| {
+                pending.extend(if let Stmt::Jump(callee, _) = stmt { Some(*callee) } else { None })
+            });
+            let callees = callees(&mut code);
+            called.extend(&callees);
+            pending.extend(callees);
+            code
+        });
+    }
+    (codes, called)
+}
+
+pub fn callees(code: &mut Code) -> Vec<FnId> {
+    let mut callees = Vec::new();
+    for_each_op(&mut code.body, &mut |op| {
+        callees.extend(if let Op::Call(callee) = op { Some(*callee) } else { None })
+    });
+    callees
+}
+
+pub fn runtime_functions(code: &mut Code) -> FxHashSet<String> {
+    let mut names: FxHashSet<String> = ALWAYS_USED.map(str::to_owned).into_iter().collect();
+    for_each_op(&mut code.body, &mut |op| match op {
+        Op::Pure(name) | Op::Runtime(name) => _ = names.insert((*name).to_owned()),
+        _ => {}
+    });
+    names
+}
+
+impl<'p> Layout<'p> {
+    pub fn new(
+        conventions: Conventions<'p>,
+        target: Target,
+        codes: &mut BTreeMap<FnId, Code>,
+        called: &FxHashSet<FnId>,
+    ) -> Layout<'p> {
+        let program = conventions.program;
+        let mut names = Namespace::without(["std", "core", "refal_rt"]);
+        let modules = program
+            .modules
+            .iter()
+            .map(|module| names.claim(&cased(&module.name, Case::Snake, "module")))
+            .collect();
+        let mut spaces: Vec<Namespace> =
+            program.modules.iter().map(|_| Namespace::default()).collect();
+        let (hidden, functions, states, shared) = (
+            vec![FxHashSet::default(); spaces.len()],
+            Default::default(),
+            Default::default(),
+            Default::default(),
+        );
+        let mut layout = Layout { conventions, target, modules, hidden, functions, states, shared };
+        let planned: Vec<FnId> = codes.keys().copied().collect();
+
+        // Public names are promised to users, so they come first, and may hide the runtime's.
+        for &root in &program.roots {
+            let base = if target == Target::Program {
+                "main".into()
+            } else {
+                cased(&program[root].name, Case::Snake, "function")
+            };
+            let module = program[root].site.module.0 as usize;
+            layout.functions.insert(root, spaces[module].claim(&base));
+            layout.hidden[module].insert(base);
+        }
+        for &id in &planned {
+            let host = layout.host(id, &planned);
+            let module = program[host].site.module;
+            let code = codes.get_mut(&id).expect("it is planned");
+            runtime_functions(code).iter().for_each(|name| spaces[module.0 as usize].reserve(name));
+            layout.shared.extend(
+                callees(code).into_iter().filter(|&callee| program[callee].site.module != module),
+            );
+        }
+        for &id in planned.iter().filter(|id| called.contains(id) && !program.roots.contains(id)) {
+            let (module, mut base) = (
+                program[id].site.module.0 as usize,
+                cased(&program[id].name, Case::Snake, "function"),
+            );
+            if layout.hidden[module].contains(&base)
+                || (spaces[module].has(&base)
+                    && matches!(program[id].linkage, Linkage::Entry | Linkage::Private))
+            {
+                base += "_fn";
+            }
+            layout.functions.insert(id, spaces[module].claim(&base));
+        }
+        for &id in &planned {
+            let members = layout.members(id, &planned);
+            if members.len() > 1 && members[0] == id {
+                let (space, name) =
+                    (&mut spaces[program[id].site.module.0 as usize], &program[id].name);
+                let function = space.claim(&(cased(name, Case::Snake, "function") + "_loop"));
+                let (state, mut variants) = (
+                    space.claim(&(cased(name, Case::Camel, "function") + "Loop")),
+                    Namespace::default(),
+                );
+                for member in members {
+                    let variant =
+                        variants.claim(&cased(&program[member].name, Case::Camel, "function"));
+                    layout.states.insert(member, [function.clone(), state.clone(), variant]);
+                }
+            }
+        }
+        layout
+    }
+
+    /// The planned functions that share a loop with `id`, itself included.
+    fn members(&self, id: FnId, planned: &[FnId]) -> Vec<FnId> {
+        self.conventions
+            .loops
+            .group(id)
+            .iter()
+            .copied()
+            .filter(|member| planned.binary_search(member).is_ok())
+            .collect()
+    }
+
+    /// The function in whose module the body of `id` is written.
+    fn host(&self, id: FnId, planned: &[FnId]) -> FnId {
+        *self
+            .conventions
+            .loops
+            .group(id)
+            .iter()
+            .find(|member| planned.binary_search(member).is_ok())
+            .unwrap_or(&id)
+    }
+}
