@@ -15,7 +15,7 @@
 
 // There a `Stop` has no values, so what follows the making of one is unreachable; and what only
 // libraries and the compiler call is unused.
-#![cfg_attr(refal_standalone, allow(unreachable_code, unused, clippy::diverging_sub_expression))]
+#![cfg_attr(refal_standalone, allow(unreachable_code, unused, clippy::enum_variant_names))]
 
 mod builtins;
 mod context;
@@ -50,7 +50,7 @@ pub mod generated {
     pub use crate::storage::stack::{grow, stack_low};
     pub use crate::storage::{Take, bracket, constant};
     pub use crate::symbol::{Chars, Literal, word};
-    pub use crate::term::Inner;
+    pub use crate::term::{Inner, likely_places};
     pub use crate::{
         Error, Expr, Symbol, Term, byte, ch, constant_terms as terms, num, text, words,
     };

@@ -12,6 +12,12 @@ pub trait Piece: Sized {
     /// `front`, then this piece.
     fn after(self, front: Expr) -> Expr;
 
+    /// How many terms it most likely has.
+    #[inline(always)]
+    fn likely_length(&self) -> usize {
+        1
+    }
+
     /// This piece, then `back`.
     #[inline]
     fn before(self, back: Expr) -> Expr {
@@ -220,6 +226,11 @@ impl Piece for &[Term] {
 
 /// One character for each Unicode scalar value.
 impl Piece for &str {
+    #[inline(always)]
+    fn likely_length(&self) -> usize {
+        self.len()
+    }
+
     fn after(self, mut front: Expr) -> Expr {
         if self.is_ascii() {
             return self.as_bytes().after(front);
@@ -267,6 +278,13 @@ macro_rules! impl_tuple_piece {
             fn after(self, front: Expr) -> Expr {
                 let ($first, $($rest,)*) = self;
                 front.append($first)$(.append($rest))*
+            }
+
+            #[inline]
+            fn into_expr(self) -> Expr {
+                let ($first, $($rest,)*) = &self;
+                let length = $first.likely_length() $(+ $rest.likely_length())*;
+                self.after(Expr::with_room(0, length))
             }
         }
         impl_tuple_piece!($($rest)*);

@@ -60,10 +60,10 @@ thread_local! {
     static STEPS: Cell<u64> = const { Cell::new(0) };
 }
 
-/// Counts a step. Only programs that can call `Step` do.
+/// Counts steps. Only programs that can call `Step` do.
 #[inline]
-pub fn tick() {
-    STEPS.set(STEPS.get() + 1);
+pub fn tick(steps: u32) {
+    STEPS.set(STEPS.get() + u64::from(steps));
 }
 
 pub(crate) fn steps() -> u64 {

@@ -89,6 +89,11 @@ impl Builder {
 
 /// `terms` with `change` applied to each symbol, at any depth.
 pub(crate) fn map_symbols(terms: &[Term], change: impl Fn(Symbol) -> Symbol) -> Expr {
+    if terms.iter().all(|term| matches!(term, Sym(_))) {
+        let changed =
+            |term: &Term| if let Sym(symbol) = term { Sym(change(*symbol)) } else { term.clone() };
+        return terms.iter().map(changed).collect();
+    }
     let mut builder = Builder { current: Expr::with_room(0, terms.len()), outer: Vec::new() };
     for token in tokens(terms) {
         builder.add(match token {
@@ -191,6 +196,31 @@ impl From<&str> for Expr {
 impl From<&[Term]> for Expr {
     fn from(terms: &[Term]) -> Expr {
         terms.iter().cloned().collect()
+    }
+}
+
+/// The places in `terms` where `part` may begin: a search need not try the others.
+#[inline]
+pub fn likely_places<'a>(terms: &'a [Term], part: &[Term]) -> LikelyPlaces<'a> {
+    let first = if let [Sym(first), ..] = part { Some(*first) } else { None };
+    LikelyPlaces { terms, first, places: 0..(terms.len() + 1).saturating_sub(part.len()) }
+}
+
+/// A named type, so that rustc knows that it has no destructor and lets the loop move `terms`.
+pub struct LikelyPlaces<'a> {
+    terms: &'a [Term],
+    first: Option<Symbol>,
+    places: std::ops::Range<usize>,
+}
+
+impl Iterator for LikelyPlaces<'_> {
+    type Item = usize;
+
+    #[inline]
+    fn next(&mut self) -> Option<usize> {
+        let Some(first) = self.first else { return self.places.next() };
+        let mut candidates = self.terms.get(self.places.clone())?.iter();
+        self.places.nth(candidates.position(|term| matches!(term, Sym(own) if *own == first))?)
     }
 }
 

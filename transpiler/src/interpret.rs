@@ -262,7 +262,7 @@ impl<'i> Machine<'i> {
         }
         for (index, step) in steps.iter().enumerate() {
             match step {
-                Step::Tick => rt::tick(),
+                Step::Tick(steps) => rt::tick(*steps),
                 Step::Assign { targets, value } => {
                     let value = self.value(value, base)?;
                     self.bind(targets, value)
@@ -338,7 +338,7 @@ impl<'i> Machine<'i> {
                 };
                 Value::Expr(whole.share(rest?))
             }
-            Step::Search { .. } | Step::Assign { .. } | Step::Tick => unreachable!("not a test"),
+            Step::Search { .. } | Step::Assign { .. } | Step::Tick(_) => unreachable!("not a test"),
         };
         self.push(part);
         Some(())
@@ -420,7 +420,7 @@ impl<'i> Machine<'i> {
         let at = self.interpreter.site(site);
         let count = || {
             if self.interpreter.program.counts_steps {
-                rt::tick();
+                rt::tick(1);
             }
         };
         while callee.is_mu() {

@@ -39,7 +39,13 @@ pub fn link(units: &mut [Unit], target: Target) -> Result<Program, Diagnostics> 
 /// Runs the passes of `level`. Afterwards the program has no `Mu`, and its roots are adapters.
 pub fn optimise(program: &mut Program, level: Level) {
     passes::prune(program);
-    if level == Level::O2 || !passes::may_read_steps(program) {
+    // At -O2 a program does not pay for the chance that it spells `Step` at run time.
+    let counts_steps = if level == Level::O2 {
+        passes::names_step(program)
+    } else {
+        passes::step_readers(program).contains(&true)
+    };
+    if !counts_steps {
         passes::drop_step_counts(program);
     }
     if level == Level::O2 {

@@ -195,7 +195,7 @@ pub fn unsupported(name: &str, arg: &[Term], at: Site) -> Result<Expr> {
 /// Counts the step of the built-in that gave `value`.
 #[inline]
 pub fn counted<T>(value: T) -> Result<T> {
-    tick();
+    tick(1);
     Ok(value)
 }
 

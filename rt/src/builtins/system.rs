@@ -107,7 +107,7 @@ pub fn exit(arg: &[Term], at: Site) -> Result<Never> {
 /// It counts its own step, so its values rise even in a program that counts no others.
 pub fn step(_: &[Term], _: Site) -> Result<Symbol> {
     let before = steps();
-    tick();
+    tick(1);
     Ok(Symbol::number(before as u32))
 }
 

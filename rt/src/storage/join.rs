@@ -336,7 +336,7 @@ impl Expr {
 
     /// Adds terms at the end, making room for them once.
     #[inline]
-    pub(crate) fn push_all(&mut self, terms: impl Iterator<Item = Term>) {
+    pub(crate) fn push_all(&mut self, mut terms: impl Iterator<Item = Term>) {
         let mut expr = mem::take(self);
         let count = terms.size_hint().0;
         if count > 0 && !expr.has_own_room(Side::Back, count) {
@@ -345,6 +345,16 @@ impl Expr {
             } else {
                 expr.regrown(Side::Back, count)
             };
+        }
+        if count > 0 {
+            let mut written = 0;
+            for term in terms.by_ref().take(count) {
+                // SAFETY: the buffer is ours, out of the iterator's reach, and has this much room.
+                unsafe { expr.first.add(expr.length() + written).write(term) };
+                written += 1;
+            }
+            // SAFETY: they have just been written.
+            unsafe { expr.grown_back(written) };
         }
         *self = terms.fold(expr, Expr::with_last);
     }

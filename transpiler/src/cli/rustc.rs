@@ -91,7 +91,7 @@ impl Rustc {
     ) -> Result<(), Failure> {
         let mut library = OsString::from("refal_rt=");
         library.push(runtime);
-        let optimisation = if level == Level::O0 { "-Copt-level=0" } else { "-Copt-level=2" };
+        let optimisation = if level == Level::O0 { "-Copt-level=0" } else { "-Copt-level=3" };
         let flags = [
             optimisation.into(),
             "-Cdebug-assertions=off".into(),

@@ -44,7 +44,7 @@ pub fn lower<'a>(
     let mut lowering =
         Lowering { function, scope, bound: Vec::new(), steps: Vec::new(), comparisons: Vec::new() };
     let sentences = lowering.sentences(argument, &definition.sentences);
-    lowering.function.body = Node::branch(sentences).after(vec![Step::Tick]);
+    lowering.function.body = Node::branch(sentences).after(vec![Step::Tick(1)]);
 }
 
 impl<'a, S: Scope> Lowering<'a, S> {
@@ -83,7 +83,7 @@ impl<'a, S: Scope> Lowering<'a, S> {
 
     fn evaluate(&mut self, result: &[Term]) -> Var {
         let (value, target) = (self.result(result), self.function.vars.binding(Hole::Expr));
-        self.steps.extend([Step::Assign { targets: vec![target], value }, Step::Tick]);
+        self.steps.extend([Step::Assign { targets: vec![target], value }, Step::Tick(1)]);
         target.var
     }
 

@@ -155,8 +155,8 @@ pub enum Step {
     Search { from: Var, skipped: Var, rest: Var },
     /// Evaluates `value`, which is known to have the format of `targets`.
     Assign { targets: Vec<Binding>, value: Vec<Item> },
-    /// Counts one step for `<Step>`.
-    Tick,
+    /// Counts this many steps for `<Step>`.
+    Tick(u32),
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -87,7 +87,7 @@ impl Step {
             }
             Step::Symbol { term, .. } | Step::Parens { term, .. } => Some(term),
             Step::Empty(var) | Step::Is(var, _) => Some(var),
-            Step::Equal(..) | Step::Assign { .. } | Step::Tick => None,
+            Step::Equal(..) | Step::Assign { .. } | Step::Tick(_) => None,
         }
     }
 
@@ -100,7 +100,7 @@ impl Step {
             | Step::Symbol { symbol: var, .. }
             | Step::Parens { inner: var, .. } => vec![var],
             Step::Assign { ref targets, .. } => targets.iter().map(|target| target.var).collect(),
-            Step::Empty(_) | Step::Is(..) | Step::Equal(..) | Step::Tick => Vec::new(),
+            Step::Empty(_) | Step::Is(..) | Step::Equal(..) | Step::Tick(_) => Vec::new(),
         }
     }
 
@@ -141,17 +141,17 @@ impl Step {
                     .map(|target| super::Binding { var: bound(target.var), ..*target })
                     .collect(),
             },
-            Step::Tick => Step::Tick,
+            Step::Tick(steps) => Step::Tick(steps),
         }
     }
 
     /// Whether it has no effect and at most one way to hold, so that such steps may be reordered.
     pub fn is_test(&self) -> bool {
-        !matches!(self, Step::Search { .. } | Step::Assign { .. } | Step::Tick)
+        !matches!(self, Step::Search { .. } | Step::Assign { .. } | Step::Tick(_))
     }
 
     pub fn can_miss(&self) -> bool {
-        !matches!(self, Step::Assign { .. } | Step::Tick)
+        !matches!(self, Step::Assign { .. } | Step::Tick(_))
     }
 }
 

@@ -131,7 +131,7 @@ impl Builder {
 
 impl Dispatch<'_> {
     fn ticks(&self) -> &'static [Step] {
-        if self.program.counts_steps { &[Step::Tick] } else { &[] }
+        if self.program.counts_steps { &[Step::Tick(1)] } else { &[] }
     }
 
     fn dispatcher_for(&mut self, call: &Call, vars: &Vars) -> FnId {

@@ -22,7 +22,7 @@ pub fn infer_formats(program: &mut Program) {
 
 pub(super) fn pattern_format(function: &Function) -> Vec<Hole> {
     let mut body = function.body.clone();
-    body.steps.retain(|step| *step != Step::Tick);
+    body.steps.retain(|step| !matches!(step, Step::Tick(_)));
     let sentences = body.into_sentences();
     let shapes = sentences
         .iter()

@@ -11,4 +11,4 @@ pub use adapters::add_adapters;
 pub use dispatch::expand_mu;
 pub use formats::{infer_formats, infer_outputs};
 pub use prune::prune;
-pub use steps::{drop_step_counts, may_read_steps};
+pub use steps::{drop_step_counts, names_step, step_readers};

@@ -108,7 +108,7 @@ impl Specialiser<'_> {
             steps = &steps[tests.count().max(1)..];
             match first {
                 Step::Assign { targets, value } => self.assign(targets, value, steps, &node.end),
-                Step::Search { .. } | Step::Tick => self.keep(first),
+                Step::Search { .. } | Step::Tick(_) => self.keep(first),
                 _ => {}
             }
         }
@@ -303,7 +303,8 @@ impl Specialiser<'_> {
     fn stays_apart(&self, var: Var, parts: &[Item], later: &[Step], end: &End) -> bool {
         let open = parts.iter().filter(|item| !self.is_one_term(item)).count();
         let is_simple = |steps: &[Step]| {
-            let steps = &steps[steps.iter().take_while(|step| **step == Step::Tick).count()..];
+            let steps =
+                &steps[steps.iter().take_while(|step| matches!(step, Step::Tick(_))).count()..];
             let chain = Tests::new(steps).chain(var);
             let is_whole = open == 1 && chain.left.len() + chain.right.len() + 1 >= parts.len();
             let joins = |step: &Step| match *step {

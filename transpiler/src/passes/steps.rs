@@ -1,24 +1,53 @@
-//! Removes the counting of steps from programs that do not need it.
+//! Finds out who can read the step counter, and removes the counting where nobody does.
 
 use refal_rt::compiler::Builtin;
+use refal_rt::generated::word;
 
-use crate::graph::{Callee, Program, Step};
+use crate::graph::{Callee, Cycles, Item, Program, Step, for_each_item};
 
-/// Whether the program can call `Step`, by name or through `Mu`.
-pub fn may_read_steps(program: &Program) -> bool {
-    let mut found = false;
+const STEP: Callee = Callee::Builtin(Builtin::Step);
+
+/// For each function, whether a call of it can lead to `Step`. Any `Mu` can.
+pub fn step_readers(program: &Program) -> Vec<bool> {
+    let mut reads = vec![false; program.functions.len()];
+    for group in Cycles::of_calls(program).groups {
+        let mut found = false;
+        for &id in &group {
+            program[id].body.for_each_call(&mut |call| {
+                found |= match call.callee {
+                    Callee::Function(callee) => reads[callee.0 as usize],
+                    callee => callee == STEP || callee.is_mu(),
+                }
+            });
+        }
+        group.iter().for_each(|id| reads[id.0 as usize] = found);
+    }
+    reads
+}
+
+/// Whether the program calls `Step`, or has the word for `Mu`.
+pub fn names_step(program: &Program) -> bool {
+    let (mut calls_it, mut has_word, mut has_mu) = (false, false, false);
     for function in &program.functions {
-        function.body.for_each_call(&mut |call| {
-            found |= call.callee.is_mu() || call.callee == Callee::Builtin(Builtin::Step);
+        function.body.for_each_value(&mut |items| {
+            for_each_item(items, &mut |item| match item {
+                Item::Call(call) => {
+                    calls_it |= call.callee == STEP;
+                    has_mu |= call.callee.is_mu();
+                }
+                _ => has_word |= *item == Item::Symbol(const { word(b"Step") }),
+            });
         });
     }
-    found
+    calls_it || (has_word && has_mu)
 }
 
 /// Afterwards there is no `Tick`, and the values of `<Step>` only increase.
 pub fn drop_step_counts(program: &mut Program) {
     program.counts_steps = false;
     for function in &mut program.functions {
-        function.body.for_each_node_mut(&mut |node| node.steps.retain(|step| *step != Step::Tick));
+        function.body.for_each_node_mut(&mut |node| {
+            node.steps.retain(|step| !matches!(step, Step::Tick(_)))
+        });
     }
 }

@@ -152,7 +152,7 @@ impl Composer {
 
     fn compose(&mut self, step: &Step, vars: &mut Vars) {
         let (subject, form) = match *step {
-            Step::Tick => return,
+            Step::Tick(_) => return,
             Step::Assign { ref targets, ref value } => {
                 return self
                     .open_condition(value.clone(), targets.iter().map(Binding::item).collect());

@@ -137,6 +137,8 @@ pub enum Op {
     Deref,
     /// The argument as exactly `&[Term]`, without this many terms at its two ends.
     Slice(usize, usize),
+    /// `0..argument`
+    Below,
     Sum,
     Equal,
     And,
@@ -263,10 +265,9 @@ pub enum Stmt {
         is_partial: bool,
     },
     If(Value, Vec<Stmt>),
-    /// `for index in 0..end`
     For {
         index: Local,
-        end: Value,
+        places: Value,
         body: Vec<Stmt>,
     },
     Return(Value),
@@ -283,7 +284,7 @@ impl Stmt {
             Stmt::Let(_, value) | Stmt::Set(_, value) | Stmt::Do(value) | Stmt::Return(value) => {
                 vec![value]
             }
-            Stmt::If(value, _) | Stmt::For { end: value, .. } => vec![value],
+            Stmt::If(value, _) | Stmt::For { places: value, .. } => vec![value],
             Stmt::LetElse(_, subject, failure) => vec![subject, failure],
             Stmt::Match { subjects: values, .. } | Stmt::Jump(_, values) => {
                 values.iter_mut().collect()

@@ -103,7 +103,7 @@ impl Speller<'_, '_> {
                 let (condition, body) = (self.value(condition), self.block(body, Then::Other));
                 quote!(if #condition { #body })
             }
-            Stmt::For { index, end, body } => {
+            Stmt::For { index, places: end, body } => {
                 self.searches += 1;
                 let (index, end, body) = (
                     self.pat(&Pat::bind(*index), Binds::ByValue),
@@ -111,7 +111,7 @@ impl Speller<'_, '_> {
                     self.block(body, Then::Other),
                 );
                 self.searches -= 1;
-                quote!(for #index in 0..#end { #body })
+                quote!(for #index in #end { #body })
             }
             Stmt::Return(value) => {
                 let value = self.result(value);
@@ -343,11 +343,12 @@ impl Speller<'_, '_> {
                 let result = self.result(value);
                 quote!(#result?)
             }
-            Op::Tuple | Op::Array | Op::Sum | Op::Equal | Op::And | Op::Pure(_) => {
+            Op::Tuple | Op::Array | Op::Below | Op::Sum | Op::Equal | Op::And | Op::Pure(_) => {
                 let args = self.values(&value.args);
                 match value.op {
                     Op::Tuple => tuple(&args),
                     Op::Array => quote!([#(#args),*]),
+                    Op::Below => quote!(0..#(#args)*),
                     Op::Sum => between(args, quote!(+)),
                     Op::Equal => between(args, quote!(==)),
                     Op::Pure(name) => {

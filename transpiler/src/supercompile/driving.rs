@@ -51,7 +51,15 @@ impl<'p> Supercompiler<'p> {
         next: &Continuation,
     ) -> Driven {
         let code = &self.code[id.0 as usize];
-        let place = Place { code, index: 0, may_come_back: false, cases: self.options.cases };
+        // The call's own step is counted with the result, whichever sentence gives it.
+        let counts = self.source.counts_steps;
+        frame.path.ticks += u32::from(counts);
+        let place = Place {
+            code,
+            index: usize::from(counts),
+            may_come_back: false,
+            cases: self.options.cases,
+        };
         let function = &self.source[id];
         self.branch(frame, 2, &mut |this, frame, index| match index {
             0 => this.node(frame, &mut this.activate(id, arg), place, next),
@@ -133,6 +141,10 @@ impl<'p> Supercompiler<'p> {
                 }
                 Instruction::Step(Step::Search { from, skipped, rest }) => {
                     return self.search(frame, activation, [*from, *skipped, *rest], place, next);
+                }
+                Instruction::Step(tick @ Step::Tick(_)) => {
+                    frame.path.steps.push((*tick).clone());
+                    Ok(())
                 }
                 test => self.test(&mut frame.path, activation, test),
             };
@@ -254,7 +266,10 @@ impl<'p> Supercompiler<'p> {
         next: &Continuation,
     ) -> Driven {
         let configuration = self.instantiate(&mut frame.path, activation, items);
+        let owed = frame.path.ticks;
         let (steps, value) = self.value(frame, configuration)?;
+        // These steps are taken even if the sentence then misses.
+        frame.path.count_steps(owed);
         if steps.is_empty()
             && let Some(terms) = term::from_items(&value)
         {

@@ -1,7 +1,9 @@
 //! The supercompiler: it runs the program on unknown data, and writes down what is left to do.
 //!
-//! It takes a program without step counts or formats, and gives one of the same meaning: the same
-//! results, effects, order, failures and non-termination. Each function of the source is driven on
+//! It takes a program without formats, and gives one of the same meaning: the same results,
+//! effects, order, failures, step counts and non-termination.
+//!
+//! Each function of the source is driven on
 //! an unknown argument (`driving`, over a `path`). Each of its results is a `configuration`, which
 //! takes its `transient` steps and is cut into tasks. `process` makes a `residual` function of a
 //! task, folds it into one that exists or, when the `whistle` blows, calls for `generalisation`.
@@ -148,7 +150,10 @@ pub fn supercompile(program: &mut Program, options: &Options) {
         work: 0,
         total_work: options.work_per_program + options.work_per_size * size,
     };
-    for id in source.ids().filter(|&id| source[id].linkage != Linkage::Extern) {
+    // Elsewhere steps may be counted in any order, since only their sum is ever read.
+    let reads_steps = passes::step_readers(&source);
+    let is_free = |id: &FnId| !(source.counts_steps && reads_steps[id.0 as usize]);
+    for id in source.ids().filter(is_free).filter(|&id| source[id].linkage != Linkage::Extern) {
         if let Some(improved) = supercompiler.improve(id) {
             program[id] = Function { output: program[id].output.clone(), ..improved };
         }

@@ -40,11 +40,13 @@ pub struct Path {
     pub steps: Vec<Step>,
     /// Whether only tests that are decided may be made.
     pub is_probing: bool,
+    /// The steps of the source that have been taken, and that the residual has yet to count.
+    pub ticks: u32,
 }
 
 /// A state of a path, to come back to.
 #[derive(Clone, Copy)]
-pub struct Mark(usize, usize);
+pub struct Mark(usize, usize, u32);
 
 type Outcome<T = ()> = Result<T, Obstacle>;
 
@@ -57,16 +59,24 @@ impl Path {
             restrictions: Vec::new(),
             steps: Vec::new(),
             is_probing: false,
+            ticks: 0,
         }
     }
 
     pub fn mark(&self) -> Mark {
-        Mark(self.defined.len(), self.restrictions.len())
+        Mark(self.defined.len(), self.restrictions.len(), self.ticks)
     }
 
     pub fn go_back(&mut self, mark: Mark) {
         self.defined.drain(mark.0..).for_each(|var| _ = self.values.remove(&var));
         self.restrictions.truncate(mark.1);
+        self.ticks = mark.2;
+    }
+
+    /// Has the residual count now the steps that are owed, but for `kept` of them.
+    pub fn count_steps(&mut self, kept: u32) {
+        let owed = std::mem::replace(&mut self.ticks, kept) - kept;
+        self.steps.extend((owed > 0).then_some(Step::Tick(owed)));
     }
 
     pub fn define(&mut self, var: Var, value: Vec<Term>) {

@@ -108,7 +108,10 @@ impl Supercompiler<'_> {
             }
         }
         let (steps, result) = self.value(frame, configuration)?;
-        Ok(Some(Node { steps, end: End::Return(result) }))
+        frame.path.count_steps(0);
+        Ok(Some(
+            Node { steps, end: End::Return(result) }.after(std::mem::take(&mut frame.path.steps)),
+        ))
     }
 
     /// The function to drive next within the same residual function, if the next step only looks
@@ -132,9 +135,9 @@ impl Supercompiler<'_> {
         {
             return Ok(None);
         }
-        let gain = self.gain;
+        let before = (self.gain, frame.path.ticks);
         let obstacle = self.probe(&mut frame.path, &mut self.activate(id, arg))?.err();
-        self.gain = gain;
+        (self.gain, frame.path.ticks) = before;
         let mut has_advanced = false;
         let is_param = |var: &Var| frame.params.iter().flatten().any(|param| param == var);
         calls.iter().for_each(|call| {
@@ -185,6 +188,7 @@ impl Supercompiler<'_> {
             let before_tasks = self.checkpoint();
             let outcome = normal.and_then(|normal| self.calls(frame, normal));
             self.work = own_work;
+            let ticks = frame.path.ticks;
             frame.path.go_back(mark);
             if let Ok(residual) = outcome {
                 // The tasks have paid for their own code.
@@ -195,6 +199,7 @@ impl Supercompiler<'_> {
                     && (has_tasks
                         || growth <= (self.gain - checkpoint.gain) * self.options.price_of_a_step)
                 {
+                    frame.path.ticks = ticks;
                     return Ok(residual);
                 }
                 if self.gain == checkpoint.gain {

@@ -219,7 +219,7 @@ impl<'p> Supercompiler<'p> {
         path: &mut Path,
         call: &mut Pending,
     ) -> Result<Option<Configuration>, Halt> {
-        self.resolve_mu(call);
+        self.resolve_mu(path, call);
         let id = match call.callee {
             Callee::Function(id)
                 if self.source[id].linkage != Linkage::Extern && self.depth < MAX_DEPTH =>
@@ -232,11 +232,12 @@ impl<'p> Supercompiler<'p> {
                     .compute(path, builtin, call)
                     .filter(|result| kind == Some(Kind::Expr) || result.len() == 1);
                 self.gain += usize::from(result.is_some());
+                path.ticks += u32::from(result.is_some() && self.source.counts_steps);
                 return Ok(result.map(|result| Configuration { calls: Vec::new(), result }));
             }
             _ => return Ok(None),
         };
-        let (mut activation, gain) = (self.activate(id, &call.arg), self.gain);
+        let (mut activation, before) = (self.activate(id, &call.arg), (self.gain, path.ticks));
         let items = match self.probe(path, &mut activation)? {
             Ok(items)
                 if !self.never_returns(id, items)
@@ -245,7 +246,7 @@ impl<'p> Supercompiler<'p> {
                 items
             }
             _ => {
-                self.gain = gain;
+                (self.gain, path.ticks) = before;
                 return Ok(None);
             }
         };
@@ -325,6 +326,7 @@ impl<'p> Supercompiler<'p> {
                     }
                     return Err(Obstacle::Miss.into());
                 }
+                Instruction::Step(Step::Tick(steps)) => path.ticks += steps,
                 test => self.test(path, activation, test)?,
             }
         }
@@ -343,7 +345,7 @@ impl<'p> Supercompiler<'p> {
         self.modules[call.site.module.0 as usize].line(call.site.line)
     }
 
-    fn resolve_mu(&mut self, call: &mut Pending) {
+    fn resolve_mu(&mut self, path: &mut Path, call: &mut Pending) {
         while call.callee.is_mu() {
             let name = match call.arg.first() {
                 Some(Term::Symbol(name)) => Some(*name),
@@ -361,6 +363,7 @@ impl<'p> Supercompiler<'p> {
             call.callee = callee;
             call.arg.remove(0);
             self.gain += 3;
+            path.ticks += u32::from(self.source.counts_steps);
         }
     }
 

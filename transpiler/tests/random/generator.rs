@@ -47,6 +47,7 @@ struct Generator {
     variables: usize,
     /// How many times in a hundred the program ignores a format, or does something unusual.
     wildness: u32,
+    reads_steps: bool,
 }
 
 const SYMBOLS: [&str; 9] = ["'a'", "'b'", "'a'", "A", "B", "0", "1", "2", "'-'"];
@@ -63,6 +64,7 @@ pub fn generate(seed: u64) -> Program {
         bound: vec![],
         variables: 0,
         wildness,
+        reads_steps: seed.is_multiple_of(5),
     };
     for _ in 0..count {
         let (input, output) = (generator.format(50), generator.format(65));
@@ -150,6 +152,9 @@ impl Generator {
         let (result, block) = if depth < 2 && self.chance(15) {
             let (value, format) = self.subject();
             (value, self.sentences(&format, depth + 1))
+        } else if self.reads_steps && self.current == 0 {
+            let step = Item::Call("Prout".into(), vec![Item::Call("Step".into(), Vec::new())]);
+            ([self.result(&self.outputs[0].clone(), 3, false), vec![step]].concat(), Vec::new())
         } else if self.chance(25) {
             (self.echo(&pattern, !takes_all), Vec::new())
         } else {

@@ -4,7 +4,7 @@
 
 use refal_rt::Term::{Br, Sym};
 use refal_rt::compiler::{Context, Stop, builtin_named, run_in};
-use refal_rt::generated::{Chars, Module, fail};
+use refal_rt::generated::{Chars, Module, fail, tick};
 use refal_rt::{Expr, Term};
 
 use crate::generator::{Item, Program, Sentence};
@@ -58,6 +58,8 @@ impl<'p> Evaluator<'p> {
     }
 
     fn call(&mut self, name: &str, mut arg: Vec<Term>) -> Result<Vec<Term>, End> {
+        // `Step` counts itself.
+        tick(u32::from(name != "Step"));
         if name == "Mu" {
             let name = arg.remove(0).to_string();
             return self.call(name.trim_matches(['(', ')', ' ']), arg);
@@ -96,6 +98,7 @@ impl<'p> Evaluator<'p> {
                 return if sentence.block.is_empty() {
                     Ok(value)
                 } else {
+                    tick(1);
                     self.choose(name, &sentence.block, value, &bindings)
                 };
             }
@@ -116,6 +119,7 @@ impl<'p> Evaluator<'p> {
                 return Ok(Some(bindings));
             };
             let value = self.value(value, &bindings)?;
+            tick(1);
             return self.solve(vec![(pattern, value)], later, bindings);
         };
         let Some((first, others)) = pattern.split_first() else {

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use super::coverage::{are_disjoint, is_useful};
 use super::rows::{Row, strip_method};
 use super::{Clause, Place, Planner};
-use crate::graph::{End, Step, Var};
+use crate::graph::{End, Side, Step, Var};
 use crate::rust::code::{Arm, Local, Mode, Op, Pat, Stmt, Type, Value, falls_through};
 
 /// Bounds the quadratic work, here and in rustc.
@@ -159,7 +159,10 @@ impl<'g> Planner<'g> {
         }
         let step = clause.steps.remove(0);
         match *step {
-            Step::Tick => self.then(vec![Stmt::Do(Op::Pure("tick").into())], clause),
+            Step::Tick(steps) => self.then(
+                vec![Stmt::Do(Op::Pure("tick").on([Op::Count(steps as usize).into()]))],
+                clause,
+            ),
             Step::Assign { ref targets, ref value } => {
                 let stmts = self.assignment(targets, value, &clause);
                 self.then(stmts, clause)
@@ -235,10 +238,17 @@ impl<'g> Planner<'g> {
         clause: Clause<'g>,
     ) -> Vec<Stmt> {
         let terms = self.receiver(self.scope.places[&from]);
-        let mut end = Op::Method("len").on([terms.clone()]);
-        if !matches!(clause.steps.first(), Some(Step::Take { from, .. }) if *from == rest) {
-            end = Op::Sum.on([end, Op::Count(1).into()]);
-        }
+        let length = Op::Method("len").on([terms.clone()]);
+        let places = match clause.steps.first() {
+            Some(Step::Take { from, .. }) if *from == rest => Op::Below.on([length]),
+            Some(Step::Strip { side: Side::Left, from: subject, known, .. })
+                if *subject == rest && *known != skipped =>
+            {
+                Op::Pure("likely_places")
+                    .on([from, *known].map(|var| self.read(self.scope.places[&var])))
+            }
+            _ => Op::Below.on([Op::Sum.on([length, Op::Count(1).into()])]),
+        };
         let index = self.locals.add(Type::Index, Some("index".into()));
         let parts = [skipped, rest].map(|part| Pat::bind(self.slice_of(from, part)));
         let split = Stmt::Let(
@@ -247,7 +257,7 @@ impl<'g> Planner<'g> {
         );
         self.scope.lengths.insert(skipped, index);
         self.scope.facts.push(step);
-        vec![Stmt::For { index, end, body: self.then(vec![split], clause) }]
+        vec![Stmt::For { index, places, body: self.then(vec![split], clause) }]
     }
 }
 

@@ -65,7 +65,7 @@ impl<'g> Facts<'g> {
                 let other = if a == var { b } else { a };
                 (items.first() == Some(&Item::Var(other))).then_some(1)
             }
-            Step::Assign { .. } | Step::Tick => None,
+            Step::Assign { .. } | Step::Tick(_) => None,
         })
     }
 }
