@@ -96,7 +96,7 @@ pub enum Hole {
     Expr,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Binding {
     pub hole: Hole,
     pub var: Var,
@@ -123,7 +123,7 @@ pub enum Kind {
 #[derive(Clone, Default)]
 pub struct Vars(Vec<(Kind, Option<Arc<str>>)>);
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Node {
     pub steps: Vec<Step>,
     pub end: End,
@@ -135,7 +135,7 @@ pub enum Side {
     Right,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Step {
     /// The contraction `from -> term rest`, or `from -> rest term`.
     Take { side: Side, from: Var, term: Var, rest: Var },
@@ -159,7 +159,7 @@ pub enum Step {
     Tick(u32),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum End {
     /// The first child that does not miss decides.
     Branch(Vec<Node>),
@@ -168,7 +168,7 @@ pub enum End {
 }
 
 /// Recognition impossible, as the source function would report it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Failure {
     pub function: Arc<str>,
     pub site: Site,

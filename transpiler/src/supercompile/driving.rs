@@ -4,13 +4,13 @@
 //! miss falls through to the next branch as it does in the source, so no branch is copied.
 
 use super::code::{Code, Instruction};
-use super::configuration::Pending;
+use super::configuration::{Configuration, Pending};
 use super::path::Obstacle;
 use super::process::Frame;
 use super::term::{self, Term};
 use super::transient::{Activation, Stop};
 use super::{Halt, Supercompiler};
-use crate::graph::{End, Failure, FnId, Hole, Item, Kind, Node, Side, Step, Var};
+use crate::graph::{Callee, End, Failure, FnId, Hole, Item, Kind, Node, Side, Step, Var};
 
 /// The most places that a search through known terms is unrolled to.
 const MAX_UNROLLED: usize = 64;
@@ -20,15 +20,16 @@ const MAX_RESTRICTION: usize = 24;
 const MAX_RESTRICTIONS: usize = 48;
 
 /// What is to happen with the value of the call being driven.
-pub struct Continuation<'a> {
-    pub value: Option<Var>,
-    pub calls: &'a [Pending],
-    pub result: &'a [Term],
+pub enum Continuation<'a, 'p> {
+    /// It is `value` in these further calls and this result.
+    Calls { value: Option<Var>, calls: &'a [Pending], result: &'a [Term] },
+    /// It is matched by the block at `place`, as `var`.
+    Block { activation: &'a Activation, var: Var, place: Place<'p>, next: &'a Continuation<'a, 'p> },
 }
 
 /// A place in a source function.
 #[derive(Clone, Copy)]
-struct Place<'p> {
+pub struct Place<'p> {
     code: &'p Code<'p>,
     index: usize,
     /// Whether a residual search or condition has been passed. Below one, Refal can write a
@@ -48,7 +49,7 @@ impl<'p> Supercompiler<'p> {
         frame: &mut Frame,
         id: FnId,
         arg: &[Term],
-        next: &Continuation,
+        next: &Continuation<'_, 'p>,
     ) -> Driven {
         let code = &self.code[id.0 as usize];
         // The call's own step is counted with the result, whichever sentence gives it.
@@ -125,7 +126,7 @@ impl<'p> Supercompiler<'p> {
         frame: &mut Frame,
         activation: &mut Activation,
         mut place: Place<'p>,
-        next: &Continuation,
+        next: &Continuation<'_, 'p>,
     ) -> Driven {
         while let Some(instruction) = place.code.instructions.get(place.index) {
             let here = place;
@@ -137,7 +138,8 @@ impl<'p> Supercompiler<'p> {
                     Err(Obstacle::Miss.into())
                 }
                 Instruction::Step(Step::Assign { targets, value }) => {
-                    return self.condition(frame, activation, (targets[0].var, value), place, next);
+                    let value = self.instantiate(&mut frame.path, activation, value);
+ return self.condition(frame, activation, (targets[0].var, value), place, next);
                 }
                 Instruction::Step(Step::Search { from, skipped, rest }) => {
                     return self.search(frame, activation, [*from, *skipped, *rest], place, next);
@@ -185,10 +187,17 @@ impl<'p> Supercompiler<'p> {
             }
             End::Return(items) => {
                 let mut configuration = self.instantiate(&mut frame.path, activation, items);
-                if !self.never_returns(activation.id, items) {
-                    let value = std::mem::replace(&mut configuration.result, next.result.to_vec());
-                    next.value.into_iter().for_each(|var| frame.path.define(var, value.clone()));
-                    configuration.calls.extend_from_slice(next.calls);
+                match *next {
+                    _ if self.never_returns(activation.id, items) => {}
+                    Continuation::Calls { value, calls, result } => {
+                        let own = std::mem::replace(&mut configuration.result, result.to_vec());
+                        value.into_iter().for_each(|var| frame.path.define(var, own.clone()));
+                        configuration.calls.extend_from_slice(calls);
+                    }
+                    Continuation::Block { activation, var, place: block, next } => {
+                        let block = Place { may_come_back: place.may_come_back, ..block };
+                        return self.condition(frame, &mut activation.clone(), (var, configuration), block, next);
+                    }
                 }
                 self.branch(frame, 1, &mut |this, frame, _| this.leaf(frame, configuration.clone()))
             }
@@ -202,7 +211,7 @@ impl<'p> Supercompiler<'p> {
         activation: &mut Activation,
         (var, side): (Var, Side),
         place: Place<'p>,
-        next: &Continuation,
+        next: &Continuation<'_, 'p>,
     ) -> Driven {
         self.branch(frame, 2, &mut |this, frame, index| {
             let outcome = if index == 0 {
@@ -257,15 +266,41 @@ impl<'p> Supercompiler<'p> {
         Ok(())
     }
 
+    /// The call that is the whole value of a block, if all its results are constants: then each of
+    /// them picks its sentence of the block now, and the value is never made.
+    fn predicate_of_block<'c>(&self, frame: &Frame, value: &'c Configuration, place: Place) -> Option<&'c Pending> {
+        let ([call], [Term::Var(result)]) = (&value.calls[..], &value.result[..]) else { return None };
+        let Callee::Function(id) = call.callee else { return None };
+        let is_block = place.code.instructions[place.index..].iter().all(|it| matches!(it, Instruction::Step(Step::Tick(_)))) && !place.code.end.can_miss();
+        let results = self.source[id].body.results();
+        let is_predicate = !results.is_empty() && results.iter().all(|items| matches!(items, [Item::Symbol(_)]));
+        // In a function of the source, rustc does as well without the copies.
+        let is_wanted = !(self.options.is_for_rust && frame.is_root());
+        (call.value == Some(*result) && is_block && is_predicate && is_wanted).then_some(call)
+    }
+
     fn condition(
         &mut self,
         frame: &mut Frame,
         activation: &mut Activation,
-        (var, items): (Var, &[Item]),
+        (var, configuration): (Var, Configuration),
         place: Place<'p>,
-        next: &Continuation,
+        next: &Continuation<'_, 'p>,
     ) -> Driven {
-        let configuration = self.instantiate(&mut frame.path, activation, items);
+        if let Some(call) = self.predicate_of_block(frame, &configuration, place)
+            && let Callee::Function(id) = call.callee
+        {
+            let (before, mark, checkpoint) = (frame.path.steps.clone(), frame.path.mark(), self.checkpoint());
+            self.gain += 2;
+            match self.drive(frame, id, &call.arg, &Continuation::Block { activation, var, place, next }) {
+                Err(Halt::Unbuilt) => {
+                    frame.path.go_back(mark);
+                    frame.path.steps = before;
+                    self.take_back(checkpoint);
+                }
+                driven => return driven,
+            }
+        }
         let owed = frame.path.ticks;
         let (steps, value) = self.value(frame, configuration)?;
         // These steps are taken even if the sentence then misses.
@@ -298,7 +333,7 @@ impl<'p> Supercompiler<'p> {
         activation: &mut Activation,
         [from, skipped, rest]: [Var; 3],
         place: Place<'p>,
-        next: &Continuation,
+        next: &Continuation<'_, 'p>,
     ) -> Driven {
         let mut terms = frame.path.opened(activation.get(from));
         let mut known = terms.iter().take_while(|term| !frame.path.is_open(term)).count();

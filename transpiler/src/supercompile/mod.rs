@@ -13,6 +13,7 @@
 mod code;
 mod configuration;
 mod driving;
+mod equivalence;
 mod generalisation;
 mod inlining;
 mod path;
@@ -76,6 +77,7 @@ impl Options {
             work_per_task: 20_000,
             work_per_known_term: 5000,
             free_size: 8000,
+            cases: 3,
             ..Options::for_rust()
         }
     }
@@ -97,6 +99,8 @@ struct Supercompiler<'p> {
     source: &'p Program,
     code: &'p [Code<'p>],
     mu: MuScope,
+    /// For each function with no effect, the first one that is the same as it.
+    classes: Vec<Option<FnId>>,
     modules: Vec<&'static refal_rt::generated::Module>,
 
     /// The new functions. Their ids follow those of the source.
@@ -135,6 +139,7 @@ pub fn supercompile(program: &mut Program, options: &Options) {
         source: &source,
         code: &code,
         mu: MuScope::new(&source),
+        classes: equivalence::classes(&source),
         modules: source.modules.iter().map(crate::graph::Module::for_runtime).collect(),
         residuals: Vec::new(),
         decisions: FxHashMap::default(),
@@ -194,7 +199,7 @@ impl Supercompiler<'_> {
         let failure = improved.failure();
         let mut frame = Frame::root(improved.vars);
         self.work = self.options.work_per_task + 20 * size;
-        let next = Continuation { value: Some(value), calls: &[], result: &[Term::Var(value)] };
+        let next = Continuation::Calls { value: Some(value), calls: &[], result: &[Term::Var(value)] };
         let body = self.drive(&mut frame, id, &arg, &next).ok().flatten().map(|mut body| {
             // The function's own failure is what a miss of its body means anyway.
             let own = Node::leaf(End::Fail(failure));

@@ -96,7 +96,7 @@ impl Supercompiler<'_> {
                 self.gain += usize::from(!self.options.is_for_rust);
                 frame.history.push(configuration.calls.clone());
                 let next =
-                    Continuation { value: first.value, calls, result: &configuration.result };
+                    Continuation::Calls { value: first.value, calls, result: &configuration.result };
                 let (mark, checkpoint) = (frame.path.mark(), self.checkpoint());
                 let driven = self.drive(frame, id, &first.arg, &next);
                 frame.history.pop();
@@ -444,7 +444,7 @@ impl Supercompiler<'_> {
             params: Some(task.params.clone()),
             history: Vec::new(),
         };
-        let next = Continuation { value: calls[0].value, calls: &calls[1..], result: &result };
+        let next = Continuation::Calls { value: calls[0].value, calls: &calls[1..], result: &result };
         let body = self
             .drive(&mut frame, first, &calls[0].arg, &next)?
             .expect("nothing is known that could rule it out");

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Code, Instruction};
 use super::configuration::{Configuration, Pending};
+use super::equivalence::is_pure;
 use super::path::{Obstacle, Path};
 use super::term::{self, Term};
 use super::{Halt, Supercompiler};
@@ -27,6 +28,7 @@ const MAX_DEPTH: usize = 200;
 const MAX_COPIED: usize = 24;
 
 /// A source function being driven, with the values of its variables.
+#[derive(Clone)]
 pub struct Activation {
     pub id: FnId,
     values: FxHashMap<Var, Vec<Term>>,
@@ -202,7 +204,13 @@ impl<'p> Supercompiler<'p> {
                         .for_each(|value| path.define(value, next.result.clone()));
                     waiting.extend(next.calls.into_iter().rev());
                 }
-                None => calls.push(call),
+                None => match calls.iter().find(|earlier| self.is_repeated(path, earlier, &call)) {
+                    Some(earlier) => {
+                        self.gain += self.options.turns_of_a_loop;
+                        call.value.into_iter().for_each(|value| path.define(value, earlier.value.map(Term::Var).into_iter().collect()));
+                    }
+                    None => calls.push(call),
+                },
             }
         }
         let normal = Configuration { calls, result: path.resolved(&configuration.result) };
@@ -211,6 +219,15 @@ impl<'p> Supercompiler<'p> {
         }
         self.spend(term::unknown_size(&normal.result) / 4)?;
         Ok(normal)
+    }
+
+    /// Whether `call` is certain to give what `earlier` gave, and to do nothing else.
+    fn is_repeated(&self, path: &Path, earlier: &Pending, call: &Pending) -> bool {
+        let class = |call: &Pending| match call.callee {
+            Callee::Function(id) => self.classes[id.0 as usize].map(|class| (class, call.value.map(|value| path.vars.kind(value)))),
+            _ => None,
+        };
+        !self.source.counts_steps && class(call).is_some() && class(call) == class(earlier) && call.arg == earlier.arg
     }
 
     /// What the call turns into, if that can be told without a test. `Mu` may become a direct call.
@@ -392,31 +409,7 @@ impl<'p> Supercompiler<'p> {
                 ))
             }
             (_, terms) if !term::is_known(terms) || term::size(terms) > MAX_OPERAND => None,
-            (
-                B::Add
-                | B::Sub
-                | B::Mul
-                | B::Div
-                | B::Mod
-                | B::Divmod
-                | B::Compare
-                | B::Numb
-                | B::Symb
-                | B::First
-                | B::Last,
-                terms,
-            ) => on(terms),
-            (
-                B::Ord
-                | B::Chr
-                | B::Upper
-                | B::Lower
-                | B::Explode
-                | B::ExplodeExt
-                | B::Implode
-                | B::ImplodeExt,
-                terms,
-            ) => on(terms),
+            (_, terms) if is_pure(builtin) => on(terms),
             _ => None,
         }
     }

@@ -41,6 +41,8 @@ fn couples(small: &Term, large: &Term) -> bool {
         (Term::Symbol(a), Term::Symbol(b)) => {
             a.as_number().zip(b.as_number()).is_some_and(|(a, b)| a <= b || a > SMALL)
         }
+        // Whether a list is empty is too often what a program turns on.
+        (Term::Parens(a), Term::Parens(b)) if a.terms.is_empty() && b.terms.len() == 1 => false,
         (Term::Parens(a), Term::Parens(b)) => {
             size(&a.terms) <= size(&b.terms) && sequence_embeds(&a.terms, &b.terms)
         }
