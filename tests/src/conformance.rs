@@ -33,7 +33,6 @@ fn behaves(case: &Case, mode: &str) -> Verdict {
 fn all_behave(folder: &str, mode: &str) {
     let mut cases = Case::all_in(folder);
     cases.retain(|case| case.header("rejected").is_none());
-    cases.retain(|case| mode != "-O2" || case.header("steps").is_none());
     judge_all(&cases, |case| behaves(case, mode));
 }
 

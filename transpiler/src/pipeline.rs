@@ -9,6 +9,7 @@ use crate::graph::Program;
 use crate::load::{self, Unit};
 use crate::resolve::{Goal, resolve};
 use crate::rust::{self, RustModule, Target};
+use crate::source::Source;
 use crate::{passes, supercompile};
 
 /// How much work goes into a program.
@@ -74,11 +75,26 @@ pub fn to_rust(program: Program, level: Level, target: Target) -> String {
 }
 
 /// The supercompiled program, as Refal source. It must be one module.
-pub fn to_refal(mut program: Program) -> Vec<u8> {
-    passes::prune(&mut program);
-    passes::drop_step_counts(&mut program);
-    supercompile::supercompile(&mut program, &supercompile::Options::for_refal());
-    crate::refal::print(&program).into_bytes()
+///
+/// Global analysis looks at the residual, read back as sentences. For as long as it learns
+/// something, the residual is supercompiled again.
+pub fn to_refal(mut program: Program, extends_domain: bool) -> String {
+    const MAX_ROUNDS: usize = 6;
+    let options = supercompile::Options::for_refal(extends_domain);
+    let mut residual = String::new();
+    for round in 1..=MAX_ROUNDS {
+        passes::prune(&mut program);
+        passes::drop_step_counts(&mut program);
+        if !supercompile::learn(&mut program, &options) && round > 1 {
+            break;
+        }
+        supercompile::supercompile(&mut program, &options);
+        residual = crate::refal::print(&program);
+        let unit = Unit::parse(Source::new("residual.ref", residual.as_bytes()), Chars::Bytes);
+        let Ok((read_back, _)) = resolve(&mut [unit], Goal::Fragment) else { break };
+        program = read_back;
+    }
+    residual
 }
 
 /// Runs a part of the compiler on a stack that is large enough for the deepest legal source.

@@ -62,6 +62,9 @@ enum Action {
     Optimize {
         /// The module, with or without `.ref`
         file: PathBuf,
+        /// Let a call that failed, or never ended, give a result; more can then be removed
+        #[arg(long)]
+        extend_domain: bool,
         /// Write it to this file
         #[arg(short, long, value_name = "FILE")]
         output: Option<PathBuf>,
@@ -170,7 +173,7 @@ fn perform(action: Action) -> Result<ExitCode, Failure> {
                 pipeline::to_rust(program, options.level, target).as_bytes(),
             )?;
         }
-        Action::Optimize { file, output } => {
+        Action::Optimize { file, extend_domain, output } => {
             let mut units = refal2rs::load::read_listed(&[file], Chars::Bytes)?;
             if units.len() > 1 {
                 return Err(Failure::Other("`optimize` takes one module; run it on each".into()));
@@ -178,7 +181,8 @@ fn perform(action: Action) -> Result<ExitCode, Failure> {
             refuse_overwriting(&units, output.as_deref())?;
             write_text(
                 output.as_deref(),
-                &pipeline::to_refal(resolve(&mut units, Goal::Fragment)?.0),
+                &pipeline::to_refal(resolve(&mut units, Goal::Fragment)?.0, extend_domain)
+                    .into_bytes(),
             )?;
         }
         Action::Check { modules } => show(&resolve(&mut modules.load()?, Goal::Fragment)?.1),

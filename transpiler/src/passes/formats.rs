@@ -20,7 +20,8 @@ pub fn infer_formats(program: &mut Program) {
     }
 }
 
-pub(super) fn pattern_format(function: &Function) -> Vec<Hole> {
+/// What all the patterns of a function have in common.
+pub fn pattern_format(function: &Function) -> Vec<Hole> {
     let mut body = function.body.clone();
     body.steps.retain(|step| !matches!(step, Step::Tick(_)));
     let sentences = body.into_sentences();

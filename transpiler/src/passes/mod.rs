@@ -9,6 +9,6 @@ mod steps;
 
 pub use adapters::add_adapters;
 pub use dispatch::expand_mu;
-pub use formats::{infer_formats, infer_outputs};
+pub use formats::{infer_formats, infer_outputs, pattern_format};
 pub use prune::prune;
 pub use steps::{drop_step_counts, names_step, step_readers};

@@ -9,6 +9,26 @@ pub enum Instruction<'p> {
     Step(&'p Step),
 }
 
+impl Instruction<'_> {
+    pub fn for_each_input(&self, visit: &mut impl FnMut(Var)) {
+        match self {
+            Instruction::Level(from, _) => visit(*from),
+            Instruction::Step(step) => step.for_each_input(visit),
+        }
+    }
+
+    pub fn outputs(&self) -> Vec<Var> {
+        match self {
+            Instruction::Level(_, chain) => [&chain.left[..], &chain.right, &[chain.rest]].concat(),
+            Instruction::Step(step) => step.outputs(),
+        }
+    }
+
+    pub fn is_test(&self) -> bool {
+        !matches!(self, Instruction::Step(step) if !step.is_test())
+    }
+}
+
 pub struct Code<'p> {
     pub instructions: Vec<Instruction<'p>>,
     pub end: &'p End,

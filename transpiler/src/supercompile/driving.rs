@@ -139,7 +139,7 @@ impl<'p> Supercompiler<'p> {
                 }
                 Instruction::Step(Step::Assign { targets, value }) => {
                     let value = self.instantiate(&mut frame.path, activation, value);
- return self.condition(frame, activation, (targets[0].var, value), place, next);
+                    return self.condition(frame, activation, (targets[0].var, value), place, next);
                 }
                 Instruction::Step(Step::Search { from, skipped, rest }) => {
                     return self.search(frame, activation, [*from, *skipped, *rest], place, next);
@@ -196,7 +196,13 @@ impl<'p> Supercompiler<'p> {
                     }
                     Continuation::Block { activation, var, place: block, next } => {
                         let block = Place { may_come_back: place.may_come_back, ..block };
-                        return self.condition(frame, &mut activation.clone(), (var, configuration), block, next);
+                        return self.condition(
+                            frame,
+                            &mut activation.clone(),
+                            (var, configuration),
+                            block,
+                            next,
+                        );
                     }
                 }
                 self.branch(frame, 1, &mut |this, frame, _| this.leaf(frame, configuration.clone()))
@@ -268,12 +274,23 @@ impl<'p> Supercompiler<'p> {
 
     /// The call that is the whole value of a block, if all its results are constants: then each of
     /// them picks its sentence of the block now, and the value is never made.
-    fn predicate_of_block<'c>(&self, frame: &Frame, value: &'c Configuration, place: Place) -> Option<&'c Pending> {
-        let ([call], [Term::Var(result)]) = (&value.calls[..], &value.result[..]) else { return None };
+    fn predicate_of_block<'c>(
+        &self,
+        frame: &Frame,
+        value: &'c Configuration,
+        place: Place,
+    ) -> Option<&'c Pending> {
+        let ([call], [Term::Var(result)]) = (&value.calls[..], &value.result[..]) else {
+            return None;
+        };
         let Callee::Function(id) = call.callee else { return None };
-        let is_block = place.code.instructions[place.index..].iter().all(|it| matches!(it, Instruction::Step(Step::Tick(_)))) && !place.code.end.can_miss();
+        let is_block = place.code.instructions[place.index..]
+            .iter()
+            .all(|it| matches!(it, Instruction::Step(Step::Tick(_))))
+            && !place.code.end.can_miss();
         let results = self.source[id].body.results();
-        let is_predicate = !results.is_empty() && results.iter().all(|items| matches!(items, [Item::Symbol(_)]));
+        let is_predicate =
+            !results.is_empty() && results.iter().all(|items| matches!(items, [Item::Symbol(_)]));
         // In a function of the source, rustc does as well without the copies.
         let is_wanted = !(self.options.is_for_rust && frame.is_root());
         (call.value == Some(*result) && is_block && is_predicate && is_wanted).then_some(call)
@@ -290,9 +307,15 @@ impl<'p> Supercompiler<'p> {
         if let Some(call) = self.predicate_of_block(frame, &configuration, place)
             && let Callee::Function(id) = call.callee
         {
-            let (before, mark, checkpoint) = (frame.path.steps.clone(), frame.path.mark(), self.checkpoint());
+            let (before, mark, checkpoint) =
+                (frame.path.steps.clone(), frame.path.mark(), self.checkpoint());
             self.gain += 2;
-            match self.drive(frame, id, &call.arg, &Continuation::Block { activation, var, place, next }) {
+            match self.drive(
+                frame,
+                id,
+                &call.arg,
+                &Continuation::Block { activation, var, place, next },
+            ) {
                 Err(Halt::Unbuilt) => {
                     frame.path.go_back(mark);
                     frame.path.steps = before;

@@ -12,8 +12,21 @@ use crate::graph::{Callee, Cycles, End, FnId, Linkage, Node, Program, Site};
 /// Whether the value of a built-in depends on its argument alone, and it changes nothing.
 pub fn is_pure(builtin: Builtin) -> bool {
     use Builtin as B;
-    let is_arithmetic = matches!(builtin, B::Add | B::Sub | B::Mul | B::Div | B::Mod | B::Divmod | B::Compare | B::Numb | B::Symb);
-    let converts = matches!(builtin, B::Ord | B::Chr | B::Upper | B::Lower | B::Explode | B::ExplodeExt | B::Implode | B::ImplodeExt);
+    let is_arithmetic = matches!(
+        builtin,
+        B::Add | B::Sub | B::Mul | B::Div | B::Mod | B::Divmod | B::Compare | B::Numb | B::Symb
+    );
+    let converts = matches!(
+        builtin,
+        B::Ord
+            | B::Chr
+            | B::Upper
+            | B::Lower
+            | B::Explode
+            | B::ExplodeExt
+            | B::Implode
+            | B::ImplodeExt
+    );
     is_arithmetic || converts || matches!(builtin, B::Type | B::Lenw | B::First | B::Last)
 }
 
@@ -26,7 +39,9 @@ pub fn classes(program: &Program) -> Vec<Option<FnId>> {
         for &id in &group {
             program[id].body.for_each_call(&mut |call| {
                 is_free &= match call.callee {
-                    Callee::Function(callee) => group.contains(&callee) || classes[callee.0 as usize].is_some(),
+                    Callee::Function(callee) => {
+                        group.contains(&callee) || classes[callee.0 as usize].is_some()
+                    }
                     Callee::Builtin(builtin) => is_pure(builtin),
                     Callee::MuName | Callee::MuBuiltin => false,
                 }
@@ -34,7 +49,10 @@ pub fn classes(program: &Program) -> Vec<Option<FnId>> {
         }
         match group[..] {
             _ if !is_free => {}
-            [id] => classes[id.0 as usize] = Some(*known.entry(nameless(program, id, &classes)).or_insert(id)),
+            [id] => {
+                classes[id.0 as usize] =
+                    Some(*known.entry(nameless(program, id, &classes)).or_insert(id))
+            }
             _ => group.iter().for_each(|&id| classes[id.0 as usize] = Some(id)),
         }
     }

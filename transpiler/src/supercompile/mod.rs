@@ -15,6 +15,7 @@ mod configuration;
 mod driving;
 mod equivalence;
 mod generalisation;
+mod global;
 mod inlining;
 mod path;
 mod process;
@@ -30,6 +31,7 @@ use crate::passes;
 use code::Code;
 use configuration::Task;
 use driving::Continuation;
+pub use global::learn;
 use process::{Ancestor, Decision, Frame};
 use residual::{Residual, size_of_node};
 use term::Term;
@@ -38,6 +40,8 @@ use term::Term;
 /// `size_of_node`, so the same source always gives the same residual.
 pub struct Options {
     is_for_rust: bool,
+    /// Whether a call that failed or never ended may now give a result.
+    extends_domain: bool,
     /// The size of code that one saved step pays for.
     price_of_a_step: usize,
     /// How many times a step counts when it is saved inside a loop.
@@ -58,6 +62,7 @@ impl Options {
     pub fn for_rust() -> Options {
         Options {
             is_for_rust: true,
+            extends_domain: false,
             price_of_a_step: 8,
             turns_of_a_loop: 8,
             cases: 0,
@@ -70,9 +75,10 @@ impl Options {
     }
 
     /// For a residual that is printed as Refal, where every call costs a step and code is cheap.
-    pub fn for_refal() -> Options {
+    pub fn for_refal(extends_domain: bool) -> Options {
         Options {
             is_for_rust: false,
+            extends_domain,
             price_of_a_step: 40,
             work_per_task: 20_000,
             work_per_known_term: 5000,
@@ -128,7 +134,11 @@ struct Supercompiler<'p> {
     total_work: usize,
 }
 
-pub fn supercompile(program: &mut Program, options: &Options) {
+fn with_supercompiler<T>(
+    program: &Program,
+    options: &Options,
+    job: impl FnOnce(&mut Supercompiler) -> T,
+) -> T {
     let mut source = program.clone();
     passes::infer_outputs(&mut source);
     let code: Vec<Code> =
@@ -155,20 +165,27 @@ pub fn supercompile(program: &mut Program, options: &Options) {
         work: 0,
         total_work: options.work_per_program + options.work_per_size * size,
     };
-    // Elsewhere steps may be counted in any order, since only their sum is ever read.
-    let reads_steps = passes::step_readers(&source);
-    let is_free = |id: &FnId| !(source.counts_steps && reads_steps[id.0 as usize]);
-    for id in source.ids().filter(is_free).filter(|&id| source[id].linkage != Linkage::Extern) {
-        if let Some(improved) = supercompiler.improve(id) {
-            program[id] = Function { output: program[id].output.clone(), ..improved };
+    job(&mut supercompiler)
+}
+
+pub fn supercompile(program: &mut Program, options: &Options) {
+    with_supercompiler(&program.clone(), options, |supercompiler| {
+        let source = supercompiler.source;
+        // Elsewhere steps may be counted in any order, since only their sum is ever read.
+        let reads_steps = passes::step_readers(source);
+        let is_free = |id: &FnId| !(source.counts_steps && reads_steps[id.0 as usize]);
+        for id in source.ids().filter(is_free).filter(|&id| source[id].linkage != Linkage::Extern) {
+            if let Some(improved) = supercompiler.improve(id) {
+                program[id] = Function { output: program[id].output.clone(), ..improved };
+            }
         }
-    }
-    program.functions.extend(
-        supercompiler
-            .residuals
-            .into_iter()
-            .map(|residual| residual.function.expect("it has been built")),
-    );
+        program.functions.extend(
+            supercompiler
+                .residuals
+                .drain(..)
+                .map(|residual| residual.function.expect("it has been built")),
+        );
+    });
     passes::prune(program);
     inlining::inline_single_calls(program, !options.is_for_rust);
     program.functions.iter_mut().for_each(residual::pack);
@@ -199,7 +216,8 @@ impl Supercompiler<'_> {
         let failure = improved.failure();
         let mut frame = Frame::root(improved.vars);
         self.work = self.options.work_per_task + 20 * size;
-        let next = Continuation::Calls { value: Some(value), calls: &[], result: &[Term::Var(value)] };
+        let next =
+            Continuation::Calls { value: Some(value), calls: &[], result: &[Term::Var(value)] };
         let body = self.drive(&mut frame, id, &arg, &next).ok().flatten().map(|mut body| {
             // The function's own failure is what a miss of its body means anyway.
             let own = Node::leaf(End::Fail(failure));

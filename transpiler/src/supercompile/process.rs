@@ -17,7 +17,7 @@ use crate::graph::{Callee, End, FnId, Item, Kind, Linkage, Node, Step, Var, Vars
 /// The most steps that one residual function takes in a row.
 const MAX_STEPS_IN_A_ROW: usize = 32;
 /// The most calls in a task, and the most tasks that may wait for each other.
-const MAX_TASK: usize = 12;
+const MAX_TASK: usize = 32;
 const MAX_ANCESTORS: usize = 400;
 
 /// A residual function being built.
@@ -95,8 +95,11 @@ impl Supercompiler<'_> {
                 let (first, calls) = configuration.calls.split_first().expect("there is a call");
                 self.gain += usize::from(!self.options.is_for_rust);
                 frame.history.push(configuration.calls.clone());
-                let next =
-                    Continuation::Calls { value: first.value, calls, result: &configuration.result };
+                let next = Continuation::Calls {
+                    value: first.value,
+                    calls,
+                    result: &configuration.result,
+                };
                 let (mark, checkpoint) = (frame.path.mark(), self.checkpoint());
                 let driven = self.drive(frame, id, &first.arg, &next);
                 frame.history.pop();
@@ -444,7 +447,8 @@ impl Supercompiler<'_> {
             params: Some(task.params.clone()),
             history: Vec::new(),
         };
-        let next = Continuation::Calls { value: calls[0].value, calls: &calls[1..], result: &result };
+        let next =
+            Continuation::Calls { value: calls[0].value, calls: &calls[1..], result: &result };
         let body = self
             .drive(&mut frame, first, &calls[0].arg, &next)?
             .expect("nothing is known that could rule it out");

@@ -34,33 +34,59 @@ pub fn argument(kinds: &[Kind], values: Vec<Vec<Term>>) -> Vec<Term> {
     format(kinds).into_iter().zip(values).flat_map(part).collect()
 }
 
-/// The steps that take `from` apart into `params`.
-fn unpacking(vars: &mut Vars, mut from: Var, params: &[Binding]) -> Vec<Step> {
-    let open = params.iter().position(|param| param.hole == Hole::Expr);
-    let left = params[..open.unwrap_or(params.len())].iter().map(|param| (Side::Left, param));
+/// The steps that match `from` against `pattern` and bind its variables. The pattern repeats none,
+/// and has at most one e-variable at each level.
+pub fn matching(vars: &mut Vars, mut from: Var, pattern: &[Item]) -> Vec<Step> {
+    let as_open = |item: &Item| match item {
+        Item::Var(var) if !vars.kind(*var).is_one_term() => Some(*var),
+        _ => None,
+    };
+    let open = pattern.iter().enumerate().find_map(|(at, item)| Some((at, as_open(item)?)));
+    let (left, right) =
+        open.map_or((pattern, &[][..]), |(at, _)| (&pattern[..at], &pattern[at + 1..]));
     let ends: Vec<_> = left
-        .chain(
-            params[open.map_or(params.len(), |open| open + 1)..]
-                .iter()
-                .rev()
-                .map(|param| (Side::Right, param)),
-        )
+        .iter()
+        .map(|item| (Side::Left, item))
+        .chain(right.iter().rev().map(|item| (Side::Right, item)))
         .collect();
     let mut steps = Vec::new();
-    for (index, &(side, param)) in ends.iter().enumerate() {
-        let term = if param.hole == Hole::Term { param.var } else { vars.fresh(Kind::Term) };
+    for (index, &(side, item)) in ends.iter().enumerate() {
+        let term = match item {
+            Item::Var(var) if vars.kind(*var) == Kind::Term => *var,
+            _ => vars.fresh(Kind::Term),
+        };
         let rest = open
             .filter(|_| index + 1 == ends.len())
-            .map_or_else(|| vars.fresh(Kind::Expr), |open| params[open].var);
+            .map_or_else(|| vars.fresh(Kind::Expr), |(_, var)| var);
         steps.push(Step::Take { side, from, term, rest });
-        match param.hole {
-            Hole::Symbol => steps.push(Step::Symbol { term, symbol: param.var }),
-            Hole::Parens => steps.push(Step::Parens { term, inner: param.var }),
-            _ => {}
+        match item {
+            Item::Var(symbol) if *symbol != term => {
+                steps.push(Step::Symbol { term, symbol: *symbol })
+            }
+            Item::Symbol(symbol) => steps.push(Step::Is(term, *symbol)),
+            Item::Parens(inside)
+                if let [Item::Var(inner)] = inside[..]
+                    && !vars.kind(inner).is_one_term() =>
+            {
+                steps.push(Step::Parens { term, inner });
+            }
+            Item::Parens(inside) => {
+                let inner = vars.fresh(Kind::Expr);
+                steps.push(Step::Parens { term, inner });
+                steps.extend(matching(vars, inner, inside));
+            }
+            Item::Var(_) | Item::Call(_) => {}
         }
         from = rest;
     }
-    steps.extend(open.is_none().then_some(Step::Empty(from)));
+    match open {
+        None => steps.push(Step::Empty(from)),
+        Some((_, var)) if ends.is_empty() => steps.push(Step::Assign {
+            targets: vec![Binding { hole: Hole::Expr, var }],
+            value: vec![Item::Var(from)],
+        }),
+        Some(_) => {}
+    }
     steps
 }
 
@@ -83,11 +109,9 @@ pub fn pack(function: &mut Function) {
         return;
     }
     let whole = function.vars.binding(Hole::Expr);
-    let steps = unpacking(
-        &mut function.vars,
-        whole.var,
-        &std::mem::replace(&mut function.params, vec![whole]),
-    );
+    let pattern = function.argument();
+    let steps = matching(&mut function.vars, whole.var, &pattern);
+    function.params = vec![whole];
     function.body.steps.splice(0..0, steps);
 }
 

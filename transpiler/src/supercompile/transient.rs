@@ -40,6 +40,33 @@ impl Activation {
     }
 }
 
+/// Notices a call that leads to itself, so that an endless loop does not use up the budget.
+#[derive(Default)]
+struct LoopWatch {
+    /// A call that has not returned, and how many calls waited after it and before it.
+    watched: Option<(Pending, usize, usize)>,
+    steps: usize,
+}
+
+impl LoopWatch {
+    fn has_seen(&mut self, call: &Pending, after: usize, before: usize) -> bool {
+        self.steps += 1;
+        self.watched
+            .take_if(|(_, own_after, own_before)| after < *own_after || before != *own_before);
+        if self
+            .watched
+            .as_ref()
+            .is_some_and(|(watched, ..)| watched.callee == call.callee && watched.arg == call.arg)
+        {
+            return true;
+        }
+        if self.steps.is_power_of_two() {
+            self.watched = Some((call.clone(), after, before));
+        }
+        false
+    }
+}
+
 /// Why an instruction was not carried out.
 pub enum Stop {
     Obstacle(Obstacle),
@@ -64,6 +91,12 @@ impl<'p> Supercompiler<'p> {
             id,
             values: FxHashMap::from_iter([(self.source[id].params[0].var, arg.to_vec())]),
         }
+    }
+
+    /// The function at any point, with each variable standing for itself.
+    pub(super) fn activate_anywhere(&self, id: FnId) -> Activation {
+        let vars = (0..self.source[id].vars.count() as u32).map(Var);
+        Activation { id, values: vars.map(|var| (var, vec![Term::Var(var)])).collect() }
     }
 
     pub(super) fn bind(
@@ -188,9 +221,13 @@ impl<'p> Supercompiler<'p> {
     ) -> Result<Configuration, Halt> {
         let (mut waiting, mut calls) = (configuration.calls, Vec::new());
         waiting.reverse();
+        let mut watch = LoopWatch::default();
         while let Some(mut call) = waiting.pop() {
             call.arg = path.resolved(&call.arg);
-            if term::size(&call.arg) > MAX_SIZE || waiting.len() + calls.len() > MAX_CALLS {
+            if watch.has_seen(&call, waiting.len(), calls.len())
+                || term::size(&call.arg) > MAX_SIZE
+                || waiting.len() + calls.len() > MAX_CALLS
+            {
                 return Err(Halt::Exhausted);
             }
             self.spend(1 + term::unknown_size(&call.arg) / 4)?;
@@ -207,13 +244,18 @@ impl<'p> Supercompiler<'p> {
                 None => match calls.iter().find(|earlier| self.is_repeated(path, earlier, &call)) {
                     Some(earlier) => {
                         self.gain += self.options.turns_of_a_loop;
-                        call.value.into_iter().for_each(|value| path.define(value, earlier.value.map(Term::Var).into_iter().collect()));
+                        call.value.into_iter().for_each(|value| {
+                            path.define(value, earlier.value.map(Term::Var).into_iter().collect())
+                        });
                     }
                     None => calls.push(call),
                 },
             }
         }
-        let normal = Configuration { calls, result: path.resolved(&configuration.result) };
+        let mut normal = Configuration { calls, result: path.resolved(&configuration.result) };
+        if self.options.extends_domain {
+            self.drop_unused_calls(&mut normal);
+        }
         if normal.size() > MAX_SIZE {
             return Err(Halt::Exhausted);
         }
@@ -221,13 +263,42 @@ impl<'p> Supercompiler<'p> {
         Ok(normal)
     }
 
+    /// Removes the calls that have no effect and whose values nothing uses. They might have failed.
+    fn drop_unused_calls(&mut self, Configuration { calls, result }: &mut Configuration) {
+        for index in (0..calls.len()).rev() {
+            let is_used = calls[index].value.is_some_and(|value| {
+                calls[index..]
+                    .iter()
+                    .map(|call| &call.arg)
+                    .chain([&*result])
+                    .any(|terms| term::count_var(terms, value) > 0)
+            });
+            if !is_used && self.has_no_effect(calls[index].callee) {
+                calls.remove(index);
+                self.gain += 1;
+            }
+        }
+    }
+
+    pub(super) fn has_no_effect(&self, callee: Callee) -> bool {
+        match callee {
+            Callee::Function(id) => self.classes[id.0 as usize].is_some(),
+            Callee::Builtin(builtin) => is_pure(builtin),
+            Callee::MuName | Callee::MuBuiltin => false,
+        }
+    }
+
     /// Whether `call` is certain to give what `earlier` gave, and to do nothing else.
     fn is_repeated(&self, path: &Path, earlier: &Pending, call: &Pending) -> bool {
         let class = |call: &Pending| match call.callee {
-            Callee::Function(id) => self.classes[id.0 as usize].map(|class| (class, call.value.map(|value| path.vars.kind(value)))),
+            Callee::Function(id) => self.classes[id.0 as usize]
+                .map(|class| (class, call.value.map(|value| path.vars.kind(value)))),
             _ => None,
         };
-        !self.source.counts_steps && class(call).is_some() && class(call) == class(earlier) && call.arg == earlier.arg
+        !self.source.counts_steps
+            && class(call).is_some()
+            && class(call) == class(earlier)
+            && call.arg == earlier.arg
     }
 
     /// What the call turns into, if that can be told without a test. `Mu` may become a direct call.
@@ -344,7 +415,14 @@ impl<'p> Supercompiler<'p> {
                     return Err(Obstacle::Miss.into());
                 }
                 Instruction::Step(Step::Tick(steps)) => path.ticks += steps,
-                test => self.test(path, activation, test)?,
+                test => match self.test(path, activation, test) {
+                    Err(Stop::Obstacle(obstacle)) if !matches!(obstacle, Obstacle::Miss) => {
+                        let misses =
+                            self.misses_anyway(path, activation, &code.instructions[index..]);
+                        return Err(if misses { Obstacle::Miss } else { obstacle }.into());
+                    }
+                    outcome => outcome?,
+                },
             }
         }
         match code.end {
@@ -356,6 +434,36 @@ impl<'p> Supercompiler<'p> {
                 outcomes.find(|outcome| !is_miss(outcome)).unwrap_or(Err(Obstacle::Miss.into()))
             }
         }
+    }
+
+    /// Whether one of these tests certainly fails, whatever the undecided ones among them give.
+    fn misses_anyway(
+        &mut self,
+        path: &mut Path,
+        activation: &mut Activation,
+        instructions: &[Instruction],
+    ) -> bool {
+        let mut unknown = Vec::new();
+        for instruction in instructions.iter().take_while(|instruction| instruction.is_test()) {
+            let mut is_ready = true;
+            instruction.for_each_input(&mut |var| is_ready &= !unknown.contains(&var));
+            match is_ready.then(|| self.test(path, activation, instruction)) {
+                Some(Ok(())) => continue,
+                Some(Err(Stop::Obstacle(Obstacle::Miss))) => return true,
+                _ => unknown.extend(instruction.outputs()),
+            }
+            // The terms before the first e-parameter are in their places, and so are those after the last.
+            if let (true, Instruction::Level(from, chain)) = (is_ready, instruction) {
+                let terms = path.opened(activation.get(*from));
+                let is_fixed = |(_, term): &(&Var, &Term)| !path.is_open(term);
+                let right = chain.right.iter().rev().zip(terms.iter().rev()).take_while(is_fixed);
+                for (var, term) in chain.left.iter().zip(&terms).take_while(is_fixed).chain(right) {
+                    activation.values.insert(*var, vec![term.clone()]);
+                    unknown.retain(|other| other != var);
+                }
+            }
+        }
+        false
     }
 
     fn runtime_site(&self, call: &Pending) -> refal_rt::generated::Site {

@@ -124,17 +124,17 @@ fn each_pass_keeps_the_meaning() {
 
 #[test]
 fn the_printed_residual_keeps_the_meaning() {
-    for_each_sample(1500, |sample| {
+    for_each_sample(1000, |mut sample| {
         // To take fewer steps is what a residual is for.
         if passes::names_step(&sample.program) {
             return;
         }
-        let residual = pipeline::to_refal(sample.program.clone());
-        sample.check(
-            &link(&residual),
-            &String::from_utf8_lossy(&residual),
-            Outcome::without_failing_call,
-        );
+        let residual = pipeline::to_refal(sample.program.clone(), false);
+        sample.check(&link(residual.as_bytes()), &residual, Outcome::without_failing_call);
+
+        sample.cases.retain(|(_, outcome)| outcome.result.is_ok());
+        let extended = pipeline::to_refal(sample.program.clone(), true);
+        sample.check(&link(extended.as_bytes()), &extended, |outcome| outcome);
     });
 }
 
@@ -142,7 +142,7 @@ fn the_printed_residual_keeps_the_meaning() {
 fn compiled_rust_keeps_the_meaning_and_has_no_warnings() {
     let levels = [Level::O2, Level::O1, Level::O2, Level::O0];
     let run = || {
-        for batch in seeds(300).collect::<Vec<_>>().chunks(500) {
+        for batch in seeds(1000).collect::<Vec<_>>().chunks(500) {
             compiled::check(
                 &batch
                     .iter()
