@@ -123,6 +123,26 @@ impl Builder {
         self.add([&[Step::Is(self.name, name)], ticks].concat(), callee, None);
     }
 
+    /// A case that makes the callee's own tests of `format`, so that its terms can be borrowed.
+    fn fitted_case(&mut self, name: Symbol, callee: Callee, format: &[Hole], ticks: &[Step]) {
+        let (mut steps, mut arg) = (vec![Step::Is(self.name, name)], self.arg.clone());
+        let vars = &mut self.function.vars;
+        for (item, hole) in arg.iter_mut().zip(format).take_while(|(_, hole)| hole.is_one_term()) {
+            if let (&Item::Var(term), Hole::Parens | Hole::Symbol) = (&*item, hole)
+                && vars.kind(term) == Kind::Term
+            {
+                let part = vars.binding(*hole);
+                steps.push(match hole {
+                    Hole::Parens => Step::Parens { term, inner: part.var },
+                    _ => Step::Symbol { term, symbol: part.var },
+                });
+                *item = part.item();
+            }
+        }
+        let call = Item::call(callee, arg, self.function.site);
+        self.children.push(Node { steps: [&steps, ticks].concat(), end: End::Return(vec![call]) });
+    }
+
     fn otherwise(mut self, callee: Callee, ticks: &[Step]) -> Function {
         self.add(ticks.to_vec(), callee, Some(Item::Var(self.name)));
         Function { body: Node::branch(self.children).after(self.steps), ..self.function }
@@ -170,7 +190,14 @@ impl Dispatch<'_> {
         let cases: Vec<_> = self.mentioned.iter().filter_map(callee).collect();
         let made = (1..=LIKELY_CALLEES).contains(&cases.len()).then(|| {
             let mut builder = Builder::new(Linkage::Dispatcher, site, shape);
-            cases.into_iter().for_each(|(name, callee)| builder.case(name, callee, self.ticks()));
+            for (name, callee) in cases {
+                let format = if let Callee::Function(id) = callee {
+                    pattern_format(&self.program[id])
+                } else {
+                    Vec::new()
+                };
+                builder.fitted_case(name, callee, &format, self.ticks());
+            }
             self.program.add(builder.otherwise(Callee::Function(general), &[]))
         });
         self.made.insert(key, made);
