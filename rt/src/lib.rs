@@ -64,7 +64,7 @@ pub mod compiler {
     pub use crate::builtins::{Builtin, builtin_named};
     pub use crate::context::Context;
     pub use crate::failure::Stop;
-    pub use crate::notation::{is_identifier, unescape};
+    pub use crate::notation::{is_identifier, is_name_byte, unescape};
     pub use crate::program::{exit_code, run_in};
     pub use crate::sources::SOURCES;
     pub use crate::symbol::{Class, byte, class, name_of};

@@ -227,3 +227,13 @@ pub fn generalise(shapes: &[Vec<Hole>]) -> Vec<Hole> {
         .max_by_key(|format| format.iter().map(worth).sum::<u32>());
     best.unwrap_or_else(|| vec![Hole::Expr])
 }
+
+/// The items for each hole: one each, and all that are left for the open one.
+pub fn dealt<'a>(format: &[Hole], items: &'a [Item]) -> Vec<&'a [Item]> {
+    let (left, right) = ends(format);
+    let mut parts: Vec<&[Item]> = items.chunks(1).collect();
+    if left < format.len() {
+        parts.splice(left..items.len() - right, [&items[left..items.len() - right]]);
+    }
+    parts
+}

@@ -4,7 +4,7 @@
 use refal_rt::compiler::Builtin;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::graph::shape::{Shapes, ends};
+use crate::graph::shape::{Shapes, dealt, ends};
 use crate::graph::{
     Call, Callee, Cycles, End, FnId, Hole, Item, Kind, Linkage, Node, Output, Program, Step, Var,
 };
@@ -305,11 +305,10 @@ impl Escapes<'_> {
     /// The items for each parameter, if the argument plainly fits the callee's format.
     fn deal<'a>(&self, format: &[Hole], arg: &'a [Item]) -> Option<Vec<&'a [Item]>> {
         let (left, right) = ends(format);
-        let mut parts: Vec<&[Item]> = arg.chunks(1).collect();
-        if left < format.len() {
-            let end = arg.len().checked_sub(right).filter(|end| *end >= left)?;
-            parts.splice(left..end, [&arg[left..end]]);
+        if left < format.len() && arg.len() < left + right {
+            return None;
         }
+        let parts = dealt(format, arg);
         let fits = |(hole, part): (&Hole, &&[Item])| {
             let shape = || self.conventions.shapes(self.id).of(part);
             *hole == Hole::Expr

@@ -108,6 +108,11 @@ impl Task {
         self.params.contains(&var)
     }
 
+    /// Where `param` stands among the parameters.
+    pub fn place_of(&self, param: Var) -> usize {
+        self.params.iter().position(|own| *own == param).expect("it is a parameter")
+    }
+
     pub fn configuration(&self) -> Configuration {
         let result = self.calls.last().and_then(|last| last.value).map(Term::Var);
         Configuration { calls: self.calls.clone(), result: result.into_iter().collect() }

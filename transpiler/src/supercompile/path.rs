@@ -259,7 +259,7 @@ impl Path {
     pub fn is(&mut self, term: &Term, symbol: Symbol) -> Outcome {
         match self.one(term) {
             Term::Symbol(own) if own == symbol => Ok(()),
-            Term::Var(var) if !self.forbids(var, symbol) => {
+            Term::Var(var) if !(self.is_probing && self.forbids(var, symbol)) => {
                 self.emit(var, [], |[]| Step::Is(var, symbol))?;
                 self.define(var, vec![Term::Symbol(symbol)]);
                 Ok(())
@@ -272,7 +272,7 @@ impl Path {
     fn forbids(&mut self, var: Var, symbol: Symbol) -> bool {
         let mark = self.mark();
         self.define(var, vec![Term::Symbol(symbol)]);
-        let is_forbidden = self.is_probing && self.is_contradictory();
+        let is_forbidden = self.is_contradictory();
         self.go_back(mark);
         is_forbidden
     }

@@ -235,15 +235,7 @@ impl Supercompiler<'_> {
                     Err(0) => length = 0,
                     Err(most) => length = task_length(rest, &configuration.result, most),
                     Ok((id, args)) => {
-                        let outer = |var: Var| {
-                            Term::Var(
-                                params[task
-                                    .params
-                                    .iter()
-                                    .position(|param| *param == var)
-                                    .expect("a parameter")],
-                            )
-                        };
+                        let outer = |var: Var| Term::Var(params[task.place_of(var)]);
                         let args = args.iter().map(|arg| {
                             term::substitute(arg, &mut |var, terms| terms.push(outer(var)))
                         });
@@ -296,13 +288,7 @@ impl Supercompiler<'_> {
                 Ok(Ok((id, task.params.iter().map(|param| vec![Term::Var(*param)]).collect())))
             }
             Decision::General(Instance { general, args }) => {
-                let value = |var: Var| {
-                    &args[general
-                        .params
-                        .iter()
-                        .position(|param| *param == var)
-                        .expect("a parameter")]
-                };
+                let value = |var: Var| &args[general.place_of(var)];
                 let call = self.call_for(&general, is_attempt)?;
                 if call.is_ok()
                     && !self.general.contains(&general)

@@ -1,6 +1,6 @@
 //! Splits a source into tokens, and collects its comments and pseudo-comments.
 
-use refal_rt::compiler::{intern, unescape};
+use refal_rt::compiler::{intern, is_name_byte, unescape};
 use refal_rt::generated::Chars;
 use refal_rt::{Expr, Symbol};
 
@@ -65,10 +65,6 @@ pub fn lex(text: &[u8], problems: &mut Vec<Problem>) -> Lexed {
     }
     lexer.lexed.tokens.push((Token::End, Span::new(text.len()..text.len())));
     lexer.lexed
-}
-
-fn is_name_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-'
 }
 
 impl<'a> Lexer<'a> {

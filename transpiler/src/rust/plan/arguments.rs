@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::build::owned;
 use super::{Place, Planner};
-use crate::graph::shape::ends;
+use crate::graph::shape::{dealt, ends};
 use crate::graph::{Binding, FnId, Hole, Item};
 use crate::rust::code::{Local, Mode, Op, Pat, Stmt, Value};
 
@@ -202,14 +202,4 @@ impl Planner<'_> {
         }
         self.stmts.extend((symbols > 0 && rest_is_used).then(|| skipped(symbols)));
     }
-}
-
-/// The items for each hole: one each, and all that are left for the open one.
-pub(super) fn dealt<'a>(format: &[Hole], items: &'a [Item]) -> Vec<&'a [Item]> {
-    let (left, right) = ends(format);
-    let mut parts: Vec<&[Item]> = items.chunks(1).collect();
-    if left < format.len() {
-        parts.splice(left..items.len() - right, [&items[left..items.len() - right]]);
-    }
-    parts
 }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::arguments::dealt;
 use super::build::joined;
 use super::rows::matches_as_few;
 use super::take::Needs;
 use super::{Clause, Place, Planner};
+use crate::graph::shape::dealt;
 use crate::graph::{
     Binding, Call, Callee, Failure, FnId, Hole, Item, Kind, Output, for_each_item, has_call,
 };
