@@ -24,6 +24,18 @@ pub enum Level {
     O2,
 }
 
+/// All that decides how a program is transformed.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub level: Level,
+}
+
+impl From<Level> for Settings {
+    fn from(level: Level) -> Settings {
+        Settings { level }
+    }
+}
+
 /// Parses the listed modules, and those that they name.
 pub fn load(names: &[PathBuf], chars: Chars) -> Result<Vec<Unit>, Diagnostics> {
     let mut units = load::read_listed(names, chars)?;
@@ -61,14 +73,19 @@ pub fn optimise(program: &mut Program, level: Level) {
 }
 
 /// The Rust modules of a program, and what follows them.
-pub fn to_modules(mut program: Program, level: Level, target: Target) -> (Vec<RustModule>, String) {
+pub fn to_modules(
+    mut program: Program,
+    settings: impl Into<Settings>,
+    target: Target,
+) -> (Vec<RustModule>, String) {
+    let Settings { level } = settings.into();
     optimise(&mut program, level);
     rust::emit(&program, target, level > Level::O0)
 }
 
 /// The program as one Rust file.
-pub fn to_rust(program: Program, level: Level, target: Target) -> String {
-    let (modules, main) = to_modules(program, level, target);
+pub fn to_rust(program: Program, settings: impl Into<Settings>, target: Target) -> String {
+    let (modules, main) = to_modules(program, settings, target);
     let parts =
         modules.into_iter().map(|module| module.text).chain((!main.is_empty()).then_some(main));
     parts.collect::<Vec<_>>().join("\n")

@@ -10,12 +10,13 @@ use std::{env, io};
 
 use refal_rt::compiler::SOURCES;
 use refal2rs::load::Unit;
-use refal2rs::pipeline::{self, Level};
+use refal2rs::pipeline;
 use refal2rs::rust::Target;
 use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
-use crate::Failure;
+use crate::failure::Failure;
+use crate::options::Options;
 use crate::rustc::Rustc;
 
 /// When the cache holds more than this, the files that have been unused longest go.
@@ -74,8 +75,10 @@ impl Cache {
     }
 
     /// The program's executable, which is built now if need be.
-    pub fn executable(&self, units: &mut [Unit], level: Level) -> Result<PathBuf, Failure> {
-        let setting = format!("{} {level:?}", compiler_identity());
+    pub fn executable(&self, units: &mut [Unit], options: &Options) -> Result<PathBuf, Failure> {
+        let settings = options.settings();
+        let level = settings.level;
+        let setting = format!("{} {settings:?}", compiler_identity());
         let sources = units
             .iter()
             .flat_map(|unit| [unit.source.path.as_os_str().as_encoded_bytes(), &unit.source.text]);
@@ -88,7 +91,7 @@ impl Cache {
             return Ok(path);
         }
         let rust =
-            pipeline::to_rust(pipeline::link(units, Target::Program)?, level, Target::Program);
+            pipeline::to_rust(pipeline::link(units, Target::Program)?, settings, Target::Program);
         let rustc = Rustc::find()?;
         let runtime = self.runtime(&rustc)?;
         self.make(&path, [("program.rs", &*rust)], |folder, output| {

@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 
 use refal2rs::pipeline::Level;
 
-use crate::Failure;
+use crate::failure::Failure;
 
 /// For the runtime and programs alike. `refal_standalone` makes a failure end the process at once.
 const FLAGS: &[&str] = &[

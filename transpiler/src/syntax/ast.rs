@@ -9,8 +9,18 @@ pub struct Module {
     pub chars: Chars,
     /// The modules that `*$FROM` comments name.
     pub imports: Vec<String>,
+    /// All its pseudo-comments, in order. Each stage reads those that it knows.
+    pub directives: Vec<Directive>,
     pub externs: Vec<Name>,
     pub functions: Vec<Function>,
+}
+
+/// A line `*$NAME value;`
+pub struct Directive {
+    pub name: String,
+    /// The rest of the line, without the blanks around it and a final `;`.
+    pub value: String,
+    pub span: Span,
 }
 
 #[derive(Clone)]

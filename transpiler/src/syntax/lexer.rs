@@ -4,6 +4,7 @@ use refal_rt::compiler::{intern, is_name_byte, unescape};
 use refal_rt::generated::Chars;
 use refal_rt::{Expr, Symbol};
 
+use super::ast::Directive;
 use crate::diagnostic::{Problem, suggestion};
 use crate::source::Span;
 
@@ -35,6 +36,7 @@ pub struct Lexed {
     pub comments: Vec<(Span, String)>,
     pub chars: Option<Chars>,
     pub imports: Vec<String>,
+    pub directives: Vec<Directive>,
 }
 
 struct Lexer<'a> {
@@ -135,6 +137,10 @@ impl<'a> Lexer<'a> {
             }
             _ => {}
         }
+        let (name, value) = line.split_at(line.find([' ', '\t', '\r', ';']).unwrap_or(line.len()));
+        let value = value.trim().trim_end_matches(';').trim_end().to_owned();
+        let span = Span::new(start..self.at);
+        self.lexed.directives.push(Directive { name: name.to_owned(), value, span });
     }
 
     fn token(&mut self) -> Result<Token, Problem> {

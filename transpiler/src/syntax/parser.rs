@@ -29,7 +29,9 @@ pub fn parse(source: &Source, chars: Chars, problems: &mut Vec<Problem>) -> Modu
     let mut lexed = lex(&source.text, problems);
     let chars = lexed.chars.unwrap_or(chars);
     let imports = std::mem::take(&mut lexed.imports);
-    let mut module = Module { chars, imports, externs: Vec::new(), functions: Vec::new() };
+    let directives = std::mem::take(&mut lexed.directives);
+    let mut module =
+        Module { chars, imports, directives, externs: Vec::new(), functions: Vec::new() };
     let mut parser = Parser { source, lexed, at: 0, chars, nesting: 0, problems };
     while *parser.peek() != Token::End {
         let start = parser.at;

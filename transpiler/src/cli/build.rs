@@ -1,0 +1,36 @@
+//! `refal2rs build`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Args;
+use refal2rs::files::write_whole;
+
+use crate::cache::Cache;
+use crate::failure::Failure;
+use crate::options::Options;
+use crate::output::refuse_overwriting;
+
+#[derive(Args)]
+pub struct Build {
+    #[command(flatten)]
+    options: Options,
+    /// The executable [default: the first module's name]
+    #[arg(short, long, value_name = "PROGRAM")]
+    output: Option<PathBuf>,
+}
+
+impl Build {
+    pub fn perform(self) -> Result<ExitCode, Failure> {
+        let Build { options, output } = self;
+        let mut units = options.modules.load()?;
+        let output = output
+            .unwrap_or_else(|| (units[0].source.name() + std::env::consts::EXE_SUFFIX).into());
+        refuse_overwriting(&units, Some(&output))?;
+        let cache = Cache::open()?;
+        let built = cache.executable(&mut units, &options)?;
+        let executable = std::fs::read(&built).map_err(Failure::of_file("read", &built))?;
+        write_whole(&output, &executable, true).map_err(Failure::of_file("write", &output))?;
+        Ok(ExitCode::SUCCESS)
+    }
+}
