@@ -24,6 +24,8 @@ pub enum Goal {
     Fragment,
 }
 
+const SMALLEST_PROGRAM: &str = "a small program is `$ENTRY Go { = <Prout 'Hello'>; }`";
+
 type Names<'a> = FxHashMap<&'a str, FnId>;
 
 struct Linker<'a> {
@@ -149,14 +151,17 @@ impl<'a> Linker<'a> {
         }
         let is_sound = self.problems[self.current.0 as usize].is_empty();
         if is_sound && !unit.syntax.functions.iter().any(|function| function.is_entry) {
-            let span =
-                unit.syntax.functions.first().map_or(Span::default(), |first| first.name.span);
-            let problem = Problem::new(span, "this module has no entry function");
-            self.report(
-                problem.hint(
-                    "put `$ENTRY` before `Go`, or before the functions that other modules call",
-                ),
-            );
+            self.report(match unit.syntax.functions.first() {
+                Some(first) => Problem::new(first.name.span, "this module has no entry function")
+                    .hint(
+                        "put `$ENTRY` before `Go`, or before the functions that other modules call",
+                    ),
+                None if unit.source.text.trim_ascii().is_empty() => {
+                    Problem::new(Span::default(), "this file is empty").hint(SMALLEST_PROGRAM)
+                }
+                None => Problem::new(Span::default(), "this file defines no function")
+                    .hint(SMALLEST_PROGRAM),
+            });
         }
     }
 

@@ -89,8 +89,8 @@ impl<'a, S: Scope> Lowering<'a, S> {
 
     fn result(&mut self, terms: &[Term]) -> Vec<Item> {
         let item = |term: &Term| match term {
-            Term::Symbol(symbol) => Some(Item::Symbol(*symbol)),
-            Term::Parens(inner) => Some(Item::Parens(self.result(inner))),
+            Term::Symbol(symbol, _) => Some(Item::Symbol(*symbol)),
+            Term::Parens(inner, _) => Some(Item::Parens(self.result(inner))),
             Term::Variable(name) => {
                 let var = self.look_up(name);
                 if var.is_none() {
@@ -192,7 +192,7 @@ impl<'a, S: Scope> Lowering<'a, S> {
         from: Var,
         terms: &'a [Term],
     ) -> Option<Level<'a>> {
-        let is_symbol = |term: &&Term| matches!(term, Term::Symbol(_));
+        let is_symbol = |term: &&Term| matches!(term, Term::Symbol(..));
         let (run, others) = match side {
             Side::Left => terms.split_at(terms.iter().take_while(is_symbol).count()),
             Side::Right => {
@@ -231,14 +231,14 @@ impl<'a, S: Scope> Lowering<'a, S> {
         let [taken, rest] = [Kind::Term, Kind::Expr].map(|kind| self.function.vars.fresh(kind));
         self.steps.push(Step::Take { side, from, term: taken, rest });
         match term {
-            Term::Symbol(symbol) => self.steps.push(Step::Is(taken, *symbol)),
+            Term::Symbol(symbol, _) => self.steps.push(Step::Is(taken, *symbol)),
             Term::Variable(name) if name.text.starts_with('t') => self.bind(name, taken),
             Term::Variable(name) => {
                 let symbol = self.function.vars.fresh(Kind::Symbol);
                 self.steps.push(Step::Symbol { term: taken, symbol });
                 self.bind(name, symbol);
             }
-            Term::Parens(terms) => {
+            Term::Parens(terms, _) => {
                 let var = self.function.vars.fresh(Kind::Expr);
                 self.steps.push(Step::Parens { term: taken, inner: var });
                 inner.push((var, terms));

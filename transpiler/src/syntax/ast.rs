@@ -38,6 +38,8 @@ pub struct Function {
 }
 
 pub struct Sentence {
+    /// From its first token to the `=` or `,` that ends its pattern.
+    pub head: Span,
     pub pattern: Vec<Term>,
     /// `, result : pattern`
     pub conditions: Vec<(Vec<Term>, Vec<Term>)>,
@@ -47,9 +49,54 @@ pub struct Sentence {
 }
 
 pub enum Term {
-    Symbol(Symbol),
+    Symbol(Symbol, Span),
     /// Its name begins with its type and a dot.
     Variable(Name),
-    Parens(Vec<Term>),
+    Parens(Vec<Term>, Span),
     Call(Name, Vec<Term>),
+}
+
+impl Term {
+    /// Where it is written; for a call, where its name is.
+    pub fn span(&self) -> Span {
+        match self {
+            Term::Symbol(_, span) | Term::Parens(_, span) => *span,
+            Term::Variable(name) | Term::Call(name, _) => name.span,
+        }
+    }
+}
+
+/// Visits every term, at any depth, in the order of the text.
+pub fn for_each_term<'a>(terms: &'a [Term], visit: &mut impl FnMut(&'a Term)) {
+    for term in terms {
+        visit(term);
+        if let Term::Parens(inner, _) | Term::Call(_, inner) = term {
+            for_each_term(inner, visit);
+        }
+    }
+}
+
+/// Visits every sentence, and after each those of its block.
+pub fn for_each_sentence<'a>(sentences: &'a [Sentence], visit: &mut impl FnMut(&'a Sentence)) {
+    for sentence in sentences {
+        visit(sentence);
+        for_each_sentence(sentence.block_sentences(), visit);
+    }
+}
+
+impl Sentence {
+    /// Its own pattern, and then those of its conditions.
+    pub fn patterns(&self) -> impl Iterator<Item = &[Term]> {
+        let later = self.conditions.iter().map(|(_, pattern)| &pattern[..]);
+        [&self.pattern[..]].into_iter().chain(later)
+    }
+
+    /// The results of its conditions, and then its own.
+    pub fn results(&self) -> impl Iterator<Item = &[Term]> {
+        self.conditions.iter().map(|(result, _)| &result[..]).chain([&self.result[..]])
+    }
+
+    pub fn block_sentences(&self) -> &[Sentence] {
+        self.block.as_ref().map_or(&[], |(_, sentences)| sentences)
+    }
 }

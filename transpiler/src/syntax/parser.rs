@@ -214,7 +214,9 @@ impl Parser<'_> {
     }
 
     fn sentence(&mut self) -> Parsed<Sentence> {
+        let start = self.span().start;
         let pattern = self.expression(false)?;
+        let head = Span { start, end: self.span().end };
         let mut conditions = Vec::new();
         let (result, block) = loop {
             if self.eat(b'=') {
@@ -236,7 +238,7 @@ impl Parser<'_> {
         if !self.eat(b';') && *self.peek() != Token::Mark(b'}') && !self.at_definition() {
             return Err(self.expected_with("`;` or `}`", "sentences are separated by `;`"));
         }
-        Ok(Sentence { pattern, conditions, result, block })
+        Ok(Sentence { head, pattern, conditions, result, block })
     }
 
     /// A whole pattern or result.
@@ -258,18 +260,30 @@ impl Parser<'_> {
             match self.peek() {
                 Token::Identifier(_) if self.at_definition() => return Ok(terms),
                 Token::Identifier(name) => {
-                    terms.push(Term::Symbol(
-                        intern(name.as_bytes()).map_err(|cause| Problem::new(span, cause))?,
-                    ));
+                    let word = intern(name.as_bytes()).map_err(|cause| Problem::new(span, cause));
+                    terms.push(Term::Symbol(word?, span));
                 }
                 Token::Variable(text) => {
                     terms.push(Term::Variable(Name { text: text.clone(), span }))
                 }
-                Token::Symbol(symbol) => terms.push(Term::Symbol(*symbol)),
+                Token::Symbol(symbol) => terms.push(Term::Symbol(*symbol, span)),
                 Token::Text(bytes) => {
-                    terms.extend(characters(bytes, self.chars).into_iter().map(Term::Symbol))
+                    let symbols = characters(bytes, self.chars);
+                    // A character has a place of its own if each is written as one byte.
+                    let is_plain = symbols.len() > 1
+                        && symbols.len() + 2 == (span.end - span.start) as usize
+                        && bytes.is_ascii();
+                    terms.extend(symbols.into_iter().zip(span.start + 1..).map(
+                        |(symbol, start)| {
+                            let own = Span { start, end: start + 1 };
+                            Term::Symbol(symbol, if is_plain { own } else { span })
+                        },
+                    ));
                 }
-                Token::Mark(b'(') => terms.push(Term::Parens(self.enclosed(is_result, b')')?)),
+                Token::Mark(b'(') => {
+                    let inner = self.enclosed(is_result, b')')?;
+                    terms.push(Term::Parens(inner, Span { end: self.span().end, ..span }));
+                }
                 Token::Call(_) if !is_result => {
                     let problem = Problem::new(span, "a pattern cannot hold a call");
                     return Err(Some(
