@@ -25,6 +25,7 @@ mod macros;
 mod notation;
 mod piece;
 mod program;
+mod runs;
 #[cfg(not(refal_standalone))]
 mod sources;
 mod storage;
@@ -47,6 +48,7 @@ pub mod generated {
     pub use crate::piece::Few::{Nothing, One, Wide};
     pub use crate::piece::{Build, Few, Parens, Piece, ascii};
     pub use crate::program::{Module, Site, enter, run_program, tick};
+    pub use crate::runs::{Runs, Times};
     pub use crate::storage::stack::{grow, stack_low};
     pub use crate::storage::{Take, bracket, constant};
     pub use crate::symbol::{Chars, Literal, word};

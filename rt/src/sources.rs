@@ -25,6 +25,7 @@ pub static SOURCES: &[(&str, &str)] = sources![
     "notation.rs",
     "piece.rs",
     "program.rs",
+    "runs.rs",
     "storage/join.rs",
     "storage/mod.rs",
     "storage/pool.rs",

@@ -5,9 +5,11 @@
 //! holds the same terms at that place. Otherwise it moves to a buffer with room in proportion to
 //! its length, so that growth at either end takes amortised constant time.
 
-use std::{mem, ptr, slice};
+use std::mem::{self, MaybeUninit};
+use std::{ptr, slice};
 
 use super::{Expr, Header, SLOT, Take};
+use crate::Symbol;
 use crate::Term::{self, Br, Sym};
 
 /// A shared expression up to this long is copied rather than checked for cycles.
@@ -17,6 +19,25 @@ const CHEAP_COPY: usize = 8;
 enum Side {
     Front,
     Back,
+}
+
+/// A term as two words. Rust passes these in registers, and a `Term` through memory: a fast path
+/// that may hand its term on would build it on the stack, and stall as it reads it back whole.
+#[repr(C)]
+struct Words(MaybeUninit<u64>, MaybeUninit<u64>);
+
+impl Words {
+    #[inline(always)]
+    fn of(term: Term) -> Words {
+        // SAFETY: the sizes are equal, and `MaybeUninit` keeps any bytes, those of a pointer too.
+        unsafe { mem::transmute(term) }
+    }
+
+    #[inline(always)]
+    fn term(self) -> Term {
+        // SAFETY: `of` alone makes `Words`, and they cannot be copied.
+        unsafe { mem::transmute(self) }
+    }
 }
 
 /// The term `(expr)`. Terms live long, so a slice of a far larger buffer first lets go of it.
@@ -244,7 +265,7 @@ impl Expr {
                 }
             }
         }
-        self.with_term(Side::Back, term)
+        self.with_term(Side::Back, Words::of(term))
     }
 
     /// `term`, then this expression.
@@ -266,11 +287,12 @@ impl Expr {
                 }
             }
         }
-        self.with_term(Side::Front, term)
+        self.with_term(Side::Front, Words::of(term))
     }
 
     #[inline(never)]
-    fn with_term(mut self, side: Side, term: Term) -> Expr {
+    fn with_term(mut self, side: Side, term: Words) -> Expr {
+        let term = term.term();
         let terms = slice::from_ref(&term);
         if !self.is_counted() && self.is_empty() {
             self = Expr::with_room(
@@ -290,6 +312,49 @@ impl Expr {
             } else {
                 self.first.add(self.length()).write(term);
                 self.grown_back(1);
+            }
+        }
+        self
+    }
+
+    /// This expression, then `count` copies of `symbol`.
+    #[inline(never)]
+    pub(crate) fn with_run_last(self, count: usize, symbol: Symbol) -> Expr {
+        self.with_run(Side::Back, count, symbol)
+    }
+
+    /// `count` copies of `symbol`, then this expression.
+    #[inline(never)]
+    pub(crate) fn with_run_first(self, count: usize, symbol: Symbol) -> Expr {
+        self.with_run(Side::Front, count, symbol)
+    }
+
+    #[inline(always)]
+    fn with_run(mut self, side: Side, mut count: usize, symbol: Symbol) -> Expr {
+        // One by one, a shared buffer may take them with no copy.
+        while count > 0 && (count <= CHEAP_COPY || !self.is_unique()) {
+            self = match side {
+                Side::Front => self.with_first(Sym(symbol)),
+                Side::Back => self.with_last(Sym(symbol)),
+            };
+            count -= 1;
+        }
+        if count == 0 {
+            return self;
+        }
+        if !self.has_own_room(side, count) {
+            self = self.regrown(side, count);
+        }
+        // SAFETY: the buffer is ours, and has `count` unused slots at that side.
+        unsafe {
+            let first = match side {
+                Side::Front => self.first.sub(count),
+                Side::Back => self.first.add(self.length()),
+            };
+            (0..count).for_each(|index| first.add(index).write(Sym(symbol)));
+            match side {
+                Side::Front => self.grow_front(count),
+                Side::Back => self.grown_back(count),
             }
         }
         self

@@ -11,6 +11,7 @@ use proptest::test_runner::{Config, RngSeed};
 use super::{Take, bracket, constant, pool};
 use crate::Term::{self, Br, Sym};
 use crate::piece::{Build, Few, Parens, Piece};
+use crate::runs::Times;
 use crate::term::Inner;
 use crate::{Expr, Symbol};
 
@@ -94,6 +95,7 @@ enum Form {
     Parens,
     Bracket,
     Tuple,
+    Times,
 }
 
 #[derive(Clone, Debug)]
@@ -132,6 +134,7 @@ fn operations() -> impl Strategy<Value = Vec<Operation>> {
         Form::Parens,
         Form::Bracket,
         Form::Tuple,
+        Form::Times,
     ]);
     let actions = select(vec![
         Assign, Append, Append, Prepend, Prepend, Push, Replace, Replace, Skip, SkipBack, Keep,
@@ -276,6 +279,10 @@ fn perform(live: &mut [Value; LIVE], operation: &Operation) {
         Form::Few => target.apply(action, Few::from(expr), model, c, d),
         Form::Parens => target.apply(action, Parens(expr), nested, c, d),
         Form::Bracket => target.apply(action, bracket(expr), nested, c, d),
+        Form::Times => {
+            let (count, symbol) = (a % 40, Symbol::number(b as u32 % 2));
+            target.apply(action, Times(count, symbol), vec![Model::Symbol(symbol); count], c, d)
+        }
         Form::Tuple => {
             target.apply(action, (expr.clone(), Parens(expr)), [model, nested].concat(), c, d)
         }

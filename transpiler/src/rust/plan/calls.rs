@@ -14,6 +14,9 @@ use crate::rust::code::{Local, Mode, Need, Op, Pat, Stmt, Type, Value, falls_thr
 
 impl<'g> Planner<'g> {
     pub(super) fn result(&mut self, items: &[Item]) -> Vec<Stmt> {
+        if let Some(turns) = self.run(items) {
+            return turns;
+        }
         let owners = self.owners();
         self.leave(items);
         let mut stmts = std::mem::take(&mut self.stmts);

@@ -12,6 +12,7 @@ mod coverage;
 mod matching;
 mod rejoin;
 mod rows;
+mod runs;
 mod take;
 
 use std::sync::Arc;
@@ -60,6 +61,7 @@ struct Planner<'g> {
     locals: Locals,
     params: Vec<Local>,
     out: Option<Local>,
+    runs: Vec<runs::Run>,
     /// The path that is being planned.
     scope: Scope<'g>,
     /// The statements of the result that is being planned.
@@ -78,8 +80,18 @@ pub fn plan(conventions: &Conventions, id: FnId) -> Code {
     let failure = Node::leaf(End::Fail(function.failure()));
     let clauses = [&function.body, &failure].map(|node| Clause::new(node, &scope));
     let vars = function.vars.clone();
-    let mut planner =
-        Planner { conventions, id, function, vars, locals, params, out, scope, stmts: Vec::new() };
+    let mut planner = Planner {
+        conventions,
+        id,
+        function,
+        vars,
+        locals,
+        params,
+        out,
+        runs: runs::runs(conventions, id),
+        scope,
+        stmts: Vec::new(),
+    };
     let body = planner.choose(clauses.into());
     Code { locals: planner.locals, params: planner.params, out, body }
 }

@@ -1,0 +1,156 @@
+//! Sentences that walk along a run of one symbol, such as `'0' e.X = '1' <Next e.X>`.
+//!
+//! Such a sentence applies again for as long as the run lasts, so all its turns are made at once:
+//! the run is measured, and each symbol that a turn would add is added that many times.
+
+use refal_rt::Symbol;
+
+use super::Planner;
+use crate::graph::contractions::Tests;
+use crate::graph::shape::{dealt, ends};
+use crate::graph::{Binding, End, FnId, Hole, Item, Node, Side, Step, Var};
+use crate::rust::code::{Mode, Op, Pat, Stmt, Type, Value};
+use crate::rust::conventions::Conventions;
+
+pub(super) struct Run {
+    /// The test and the result of the sentence, which tell it from the others.
+    test: Step,
+    result: Vec<Item>,
+    /// The parameter that has the run, its end, and the symbol.
+    param: usize,
+    side: Side,
+    symbol: Symbol,
+    /// What a turn puts before the value of the call.
+    pushed: Option<Symbol>,
+    /// What a turn adds to each parameter.
+    added: Vec<Option<(Side, Symbol)>>,
+}
+
+pub(super) fn runs(conventions: &Conventions, id: FnId) -> Vec<Run> {
+    let function = &conventions.program[id];
+    if !function.callees().contains(&id) {
+        return Vec::new();
+    }
+    let sentences = function.body.clone().into_sentences();
+    let run_at = |(index, sentence): (usize, &Node)| {
+        let run = run(conventions, id, sentence)?;
+        let from = function.params[run.param].var;
+        sentences[..index].iter().all(|earlier| refuses(earlier, from, &run)).then_some(run)
+    };
+    sentences.iter().enumerate().filter_map(run_at).collect()
+}
+
+fn run(conventions: &Conventions, id: FnId, sentence: &Node) -> Option<Run> {
+    let params = &conventions.program[id].params;
+    let (
+        [Step::Take { side, from, term, rest }, test @ Step::Is(tested, symbol)],
+        End::Return(result),
+    ) = (&sentence.steps[..], &sentence.end)
+    else {
+        return None;
+    };
+    let (callee, call) = conventions.jump(id, result)?;
+    let pushed = match result[..] {
+        [Item::Call(_)] => None,
+        [Item::Symbol(symbol), Item::Call(_)] if conventions.pushes(id) => Some(symbol),
+        _ => return None,
+    };
+    let format: Vec<Hole> = params.iter().map(|param| param.hole).collect();
+    let (left, right) = ends(&format);
+    let fits =
+        if left < format.len() { call.arg.len() >= left + right } else { call.arg.len() == left };
+    if callee != id
+        || tested != term
+        || !fits
+        || !matches!(result.last(), Some(Item::Call(last)) if **last == *call)
+    {
+        return None;
+    }
+    let added = |(index, (param, part)): (usize, (&Binding, &[Item]))| {
+        let items = match (param.hole, part) {
+            (Hole::Parens, [Item::Parens(inner)]) => inner,
+            (Hole::Parens, _) => return None,
+            _ => part,
+        };
+        let grows = param.var != *from && !conventions.borrows(id, index);
+        match *items {
+            [Item::Var(var)] if var == if param.var == *from { *rest } else { param.var } => {
+                Some(None)
+            }
+            [Item::Var(var), Item::Symbol(new)] if grows && var == param.var => {
+                Some(Some((Side::Right, new)))
+            }
+            [Item::Symbol(new), Item::Var(var)] if grows && var == param.var => {
+                Some(Some((Side::Left, new)))
+            }
+            _ => None,
+        }
+    };
+    let added = params
+        .iter()
+        .zip(dealt(&format, &call.arg))
+        .enumerate()
+        .map(added)
+        .collect::<Option<_>>()?;
+    let param = params.iter().position(|param| param.var == *from)?;
+    Some(Run {
+        test: test.clone(),
+        result: result.clone(),
+        param,
+        side: *side,
+        symbol: *symbol,
+        pushed,
+        added,
+    })
+}
+
+/// Whether the sentence certainly misses, with no effect, while `from` has the run at its end.
+fn refuses(sentence: &Node, from: Var, run: &Run) -> bool {
+    let mut tests = Tests::new(&sentence.steps);
+    let chain = tests.chain(from);
+    let end = if run.side == Side::Left { chain.left.first() } else { chain.right.last() };
+    let differs = |step: &Step| match step {
+        Step::Is(_, symbol) => *symbol != run.symbol,
+        step => matches!(step, Step::Parens { .. }),
+    };
+    match end {
+        Some(term) => tests.remove(*term, differs).is_some(),
+        None => chain.is_closed && chain.stages.is_empty(),
+    }
+}
+
+impl Planner<'_> {
+    /// All the turns of the sentence that has just been chosen, if it walks along a run.
+    pub(super) fn run(&mut self, result: &[Item]) -> Option<Vec<Stmt>> {
+        let is_chosen = |run: &&Run| run.result == result && self.scope.facts.contains(&&run.test);
+        let run = self.runs.iter().find(is_chosen)?;
+        let length = self.locals.add(Type::Index, Some("length".into()));
+        let method = if run.side == Side::Left { "skip_run" } else { "skip_run_back" };
+        let skip = Op::Method(method)
+            .on([self.params[run.param].used(Mode::Change), Op::Symbol(run.symbol).into()]);
+        if run.pushed.is_none() && run.added.iter().all(Option::is_none) {
+            return Some(vec![Stmt::Do(skip), Stmt::Continue]);
+        }
+        let times =
+            |symbol| Op::Pure("Times").on([length.used(Mode::Move), Op::Symbol(symbol).into()]);
+        let mut stmts = vec![Stmt::Let(Pat::bind(length), skip)];
+        if let Some((symbol, out)) = run.pushed.zip(self.out) {
+            stmts.push(Stmt::Do(Op::Method("push").on([out.used(Mode::Change), times(symbol)])));
+        }
+        let values = self.params.iter().zip(&run.added).map(|(param, added)| match *added {
+            Some((Side::Left, symbol)) => {
+                Op::Method("prepend").on([param.used(Mode::Move), times(symbol)])
+            }
+            Some((Side::Right, symbol)) => {
+                Op::Method("append").on([param.used(Mode::Move), times(symbol)])
+            }
+            None => param.used(Mode::Move),
+        });
+        let params = Pat::Tuple(self.params.iter().copied().map(Pat::bind).collect());
+        stmts.extend([
+            Stmt::Set(params, Op::Tuple.on(values.collect::<Vec<Value>>())),
+            Stmt::Continue,
+        ]);
+        Some(stmts)
+    }
+}
