@@ -1,6 +1,8 @@
 //! Makes random Refal programs, with conditions, blocks, open and repeated variables, effects,
 //! failures, arithmetic, `Mu` and recursion, and arguments that they have a chance to accept.
 
+mod idioms;
+
 use std::fmt::{self, Display, Write};
 
 use fastrand::Rng;
@@ -14,6 +16,7 @@ pub enum Item {
     Call(String, Vec<Item>),
 }
 
+#[derive(Clone)]
 pub struct Sentence {
     pub pattern: Vec<Item>,
     pub conditions: Vec<(Vec<Item>, Vec<Item>)>,
@@ -71,7 +74,17 @@ pub fn generate(seed: u64) -> Program {
         generator.inputs.push(input);
         generator.outputs.push(output);
     }
-    let functions = (0..count).map(|index| generator.function(index)).collect();
+    let walkers: Vec<bool> = (0..count).map(|index| generator.plan_walker(index)).collect();
+    let mut functions: Vec<_> = (0..count)
+        .map(
+            |index| {
+                if walkers[index] { generator.walker(index) } else { generator.function(index) }
+            },
+        )
+        .collect();
+    if generator.chance(15) {
+        generator.add_twin(&mut functions);
+    }
     let inputs =
         (0..8).map(|_| Items(&generator.data(&generator.inputs[0].clone())).to_string()).collect();
     Program { functions, inputs }
@@ -136,9 +149,13 @@ impl Generator {
     fn sentences(&mut self, format: &[Slot], depth: usize) -> Vec<Sentence> {
         let count = self.rng.usize(1..5 - depth);
         let is_total = !self.is_wild() && !self.is_wild();
-        (1..=count)
+        let mut sentences: Vec<_> = (1..=count)
             .map(|number| self.sentence(format, depth, is_total && number == count))
-            .collect()
+            .collect();
+        if self.chance(20) {
+            self.add_near_copy(&mut sentences);
+        }
+        sentences
     }
 
     fn sentence(&mut self, format: &[Slot], depth: usize, takes_all: bool) -> Sentence {
