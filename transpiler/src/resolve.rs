@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::{Diagnostics, Problem, suggestion};
 use crate::graph::lower::{Scope, lower};
-use crate::graph::{Callee, FnId, Function, Linkage, Module, ModuleId, Program, Site};
+use crate::graph::{Callee, Controls, FnId, Function, Linkage, Module, ModuleId, Program, Site};
 use crate::load::{Unit, is_in_reflib};
 use crate::source::Span;
 use crate::syntax::ast::Name;
@@ -103,10 +103,13 @@ impl<'a> Linker<'a> {
     fn declare(&mut self, unit: &'a Unit) {
         self.current = ModuleId(self.program.modules.len() as u32);
         let file = unit.source.path.display().to_string();
+        let mut warn = |problem| self.diagnostics.warning(&unit.source, problem);
+        let controls = Controls::read(&unit.syntax, &mut warn);
         self.program.modules.push(Module {
             name: unit.source.name(),
             file,
             chars: unit.syntax.chars,
+            controls,
         });
         let mut defined = Names::default();
         for function in &unit.syntax.functions {

@@ -9,6 +9,7 @@
 
 mod calls;
 pub mod contractions;
+mod controls;
 pub mod lower;
 pub mod shape;
 mod walk;
@@ -21,6 +22,7 @@ use refal_rt::compiler::Builtin;
 use refal_rt::generated::Chars;
 
 pub use calls::{Cycles, MuScope};
+pub use controls::Controls;
 pub use walk::{constant, for_each_item, for_each_var, has_call, size_of, substitute, to_items};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -47,6 +49,7 @@ pub struct Module {
     pub name: String,
     pub file: String,
     pub chars: Chars,
+    pub controls: Controls,
 }
 
 /// A line of source.
