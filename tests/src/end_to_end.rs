@@ -11,3 +11,4 @@ mod generated_rust;
 mod harness;
 mod messages;
 mod residuals;
+mod warnings;

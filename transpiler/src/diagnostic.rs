@@ -1,25 +1,33 @@
 //! Messages about the user's source: the place, the line itself, the cause and a hint.
 
 use std::fmt;
+use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::source::{Source, Span};
 
-/// How many messages are shown; more would bury the first.
-const SHOWN: usize = 20;
+/// How many errors are shown; more would bury the first.
+const MAX_ERRORS: usize = 20;
+/// Warnings do not follow from each other, so only their memory needs a bound.
+const MAX_WARNINGS: usize = 10_000;
 
 /// A mistake in a source, before it is tied to the file.
 #[derive(Debug)]
 pub struct Problem {
     pub span: Span,
+    code: Option<&'static str>,
     cause: String,
     hint: Option<String>,
 }
 
 impl Problem {
     pub fn new(span: Span, cause: impl Into<String>) -> Problem {
-        Problem { span, cause: cause.into(), hint: None }
+        Problem { span, code: None, cause: cause.into(), hint: None }
+    }
+
+    pub fn code(self, code: &'static str) -> Problem {
+        Problem { code: Some(code), ..self }
     }
 
     pub fn hint(self, hint: impl Into<String>) -> Problem {
@@ -41,22 +49,28 @@ pub fn suggestion<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> 
     (distance <= (name.len() / 3).min(3)).then(|| format!("did you mean `{nearest}`?"))
 }
 
-struct Message {
-    is_error: bool,
-    cause: String,
-    hint: Option<String>,
-    place: Option<Place>,
+/// An error or a warning.
+pub struct Message {
+    pub is_error: bool,
+    /// The kind of a warning, by which it can be switched off.
+    pub code: Option<&'static str>,
+    pub cause: String,
+    pub hint: Option<String>,
+    pub place: Option<Place>,
 }
 
-struct Place {
-    path: String,
-    line: usize,
-    text: String,
-    range: std::ops::Range<usize>,
+/// A part of one line of source.
+pub struct Place {
+    pub path: String,
+    pub line: usize,
+    /// The whole line, and the bytes of it that are meant.
+    pub(crate) text: String,
+    pub(crate) range: Range<usize>,
 }
 
 impl Place {
-    fn new(source: &Source, span: Span) -> Place {
+    /// A span of several lines is cut at the end of the first.
+    pub(crate) fn new(source: &Source, span: Span) -> Place {
         // The end of the file is shown as the end of its last line of text.
         let start = span.start.min(source.text.trim_ascii_end().len() as u32);
         let line = source.line(start);
@@ -72,6 +86,34 @@ impl Place {
         add(&source.text[end..range.end]);
         Place { path: source.path.display().to_string(), line: line as usize, text, range: marked }
     }
+
+    /// In characters, counted from 1.
+    pub fn columns(&self) -> Range<usize> {
+        let column = |offset: usize| self.text[..offset].chars().count() + 1;
+        column(self.range.start)..column(self.range.end)
+    }
+}
+
+impl Message {
+    pub fn render(&self, colour: bool) -> String {
+        let level = if self.is_error { Level::ERROR } else { Level::WARNING };
+        let mut title = level.primary_title(&self.cause);
+        if let Some(code) = self.code {
+            title = title.id(code);
+        }
+        let mut group = Group::with_title(title);
+        if let Some(place) = &self.place {
+            let snippet = Snippet::source(&place.text).line_start(place.line).path(&place.path);
+            group = group
+                .element(snippet.annotation(AnnotationKind::Primary.span(place.range.clone())));
+        }
+        let hint = self.hint.as_ref().map(|hint| Level::HELP.message(hint));
+        renderer(colour).render(&[group.elements(hint)])
+    }
+}
+
+pub(crate) fn renderer(colour: bool) -> Renderer {
+    if colour { Renderer::styled() } else { Renderer::plain() }
 }
 
 /// The errors and warnings of one compilation.
@@ -79,6 +121,7 @@ impl Place {
 pub struct Diagnostics {
     messages: Vec<Message>,
     errors: usize,
+    warnings: usize,
 }
 
 impl Diagnostics {
@@ -97,15 +140,15 @@ impl Diagnostics {
     }
 
     fn add(&mut self, is_error: bool, source: Option<&Source>, problem: Problem) {
-        self.errors += usize::from(is_error);
-        if self.messages.iter().filter(|message| message.is_error == is_error).count() < SHOWN {
-            let place = source.map(|source| Place::new(source, problem.span));
-            self.messages.push(Message {
-                is_error,
-                cause: problem.cause,
-                hint: problem.hint,
-                place,
-            });
+        let (count, most) = match is_error {
+            true => (&mut self.errors, MAX_ERRORS),
+            false => (&mut self.warnings, MAX_WARNINGS),
+        };
+        *count += 1;
+        if *count <= most {
+            let Problem { span, code, cause, hint } = problem;
+            let place = source.map(|source| Place::new(source, span));
+            self.messages.push(Message { is_error, code, cause, hint, place });
         }
     }
 
@@ -113,23 +156,19 @@ impl Diagnostics {
         self.errors > 0
     }
 
+    pub fn messages(&self) -> &[Message] {
+        &self.messages
+    }
+
     pub fn render(&self, colour: bool) -> String {
-        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        let mut text = String::new();
-        for message in &self.messages {
-            let level = if message.is_error { Level::ERROR } else { Level::WARNING };
-            let mut group = Group::with_title(level.primary_title(&message.cause));
-            if let Some(place) = &message.place {
-                let snippet = Snippet::source(&place.text).line_start(place.line).path(&place.path);
-                group = group
-                    .element(snippet.annotation(AnnotationKind::Primary.span(place.range.clone())));
+        let mut text: String =
+            self.messages.iter().map(|message| message.render(colour) + "\n\n").collect();
+        for (count, most, what) in
+            [(self.errors, MAX_ERRORS, "errors"), (self.warnings, MAX_WARNINGS, "warnings")]
+        {
+            if count > most {
+                text += &format!("... and {} more {what}\n", count - most);
             }
-            let hint = message.hint.as_ref().map(|hint| Level::HELP.message(hint));
-            text += &renderer.render(&[group.elements(hint)]);
-            text += "\n\n";
-        }
-        if self.errors > SHOWN {
-            text += &format!("... and {} more errors\n", self.errors - SHOWN);
         }
         text
     }

@@ -9,6 +9,7 @@ pub mod diagnostic;
 pub mod files;
 pub mod graph;
 pub mod interpret;
+pub mod lint;
 pub mod load;
 pub mod passes;
 pub mod pipeline;

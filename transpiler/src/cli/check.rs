@@ -2,21 +2,76 @@
 
 use std::process::ExitCode;
 
-use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use refal2rs::diagnostic::{Diagnostics, Message};
+use refal2rs::lint::{self, Lint};
 use refal2rs::resolve::{Goal, resolve};
+use serde_json::json;
 
 use crate::failure::{Failure, show};
 use crate::options::Modules;
+use crate::output::write_text;
 
 #[derive(Args)]
 pub struct Check {
     #[command(flatten)]
     modules: Modules,
+    /// Leave out this kind of warning; it may be given several times
+    #[arg(long, value_name = "WARNING", value_delimiter = ',', value_parser = lint_parser())]
+    allow: Vec<Lint>,
+    /// How messages are written
+    #[arg(long, value_name = "FORMAT", default_value = "human")]
+    message_format: Format,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// With lines of source, to standard error
+    Human,
+    /// One object on each line, to standard output
+    Json,
+}
+
+fn lint_parser() -> impl TypedValueParser<Value = Lint> {
+    PossibleValuesParser::new(Lint::ALL.map(Lint::name))
+        .try_map(|name| Lint::named(&name).ok_or("there is no such warning"))
 }
 
 impl Check {
     pub fn perform(self) -> Result<ExitCode, Failure> {
-        show(&resolve(&mut self.modules.load()?, Goal::Fragment)?.1);
-        Ok(ExitCode::SUCCESS)
+        let found = self.warnings().map_or_else(|errors| vec![errors], Vec::from);
+        match self.message_format {
+            Format::Human => found.iter().for_each(show),
+            Format::Json => {
+                let lines: String =
+                    found.iter().flat_map(Diagnostics::messages).map(json).collect();
+                write_text(None, lines.as_bytes())?;
+            }
+        }
+        let is_rejected = found.iter().any(Diagnostics::has_errors);
+        Ok(if is_rejected { ExitCode::FAILURE } else { ExitCode::SUCCESS })
     }
+
+    fn warnings(&self) -> Result<[Diagnostics; 2], Diagnostics> {
+        let mut units = self.modules.load()?;
+        let (program, of_linking) = resolve(&mut units, Goal::Fragment)?;
+        Ok([of_linking, lint::warnings(&units, &program, &self.allow)])
+    }
+}
+
+fn json(message: &Message) -> String {
+    let place = message.place.as_ref();
+    let object = json!({
+        "severity": if message.is_error { "error" } else { "warning" },
+        "code": message.code,
+        "message": message.cause,
+        "help": message.hint,
+        "file": place.map(|place| &place.path),
+        "line": place.map(|place| place.line),
+        "column": place.map(|place| place.columns().start),
+        "end_column": place.map(|place| place.columns().end),
+        "rendered": message.render(false),
+    });
+    format!("{object}\n")
 }

@@ -1,0 +1,124 @@
+//! Warnings: what is legal in a program, but most likely not what its author meant.
+//!
+//! It reads the syntax trees of modules that have been linked without error. Each warning states
+//! a fact that has been proved; where a proof would take too long, there is no warning.
+
+mod forms;
+mod reach;
+mod sentences;
+mod variables;
+
+use refal_rt::compiler::builtin_named;
+use refal_rt::generated::word;
+
+use crate::diagnostic::{Diagnostics, Problem, suggestion};
+use crate::graph::{Callee, ModuleId, MuScope, Program};
+use crate::load::Unit;
+use crate::passes::infer_outputs;
+use crate::syntax::ast::{self, Name};
+
+/// A kind of warning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lint {
+    UnreachableSentence,
+    ImpossibleCall,
+    RepeatedVariable,
+    UnusedFunction,
+    UnusedVariable,
+}
+
+impl Lint {
+    pub const ALL: [Lint; 5] = [
+        Lint::UnreachableSentence,
+        Lint::ImpossibleCall,
+        Lint::RepeatedVariable,
+        Lint::UnusedFunction,
+        Lint::UnusedVariable,
+    ];
+
+    /// What messages, `--allow` and `*$ALLOW` call it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Lint::UnreachableSentence => "unreachable-sentence",
+            Lint::ImpossibleCall => "impossible-call",
+            Lint::RepeatedVariable => "repeated-variable",
+            Lint::UnusedFunction => "unused-function",
+            Lint::UnusedVariable => "unused-variable",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Lint> {
+        Lint::ALL.into_iter().find(|lint| lint.name() == name)
+    }
+}
+
+/// The modules, seen both as syntax and as a linked program.
+struct Linked<'a> {
+    /// By function id. Functions that are defined elsewhere follow, and have no entry.
+    definitions: Vec<&'a ast::Function>,
+    /// With its output formats.
+    program: Program,
+    scope: MuScope,
+}
+
+impl Linked<'_> {
+    /// `None` for a function of a module that is not at hand.
+    fn callee(&self, module: ModuleId, name: &Name) -> Option<Callee> {
+        let name = name.text.as_bytes();
+        builtin_named(name).map(Callee::Builtin).or_else(|| self.scope.find(module, word(name)))
+    }
+}
+
+/// The warnings for `units` by module and line, but for the `allowed` kinds. `program` is what
+/// they were linked to, before any pass.
+pub fn warnings(units: &[Unit], program: &Program, allowed: &[Lint]) -> Diagnostics {
+    let mut program = program.clone();
+    infer_outputs(&mut program);
+    let definitions = units.iter().flat_map(|unit| &unit.syntax.functions).collect();
+    let linked = Linked { definitions, scope: MuScope::new(&program), program };
+
+    let mut found: Vec<Vec<(Lint, Problem)>> = units.iter().map(|_| Vec::new()).collect();
+    let unused = reach::unused_functions(&linked);
+    for (id, definition) in linked.program.ids().zip(&linked.definitions) {
+        let module = linked.program[id].site.module;
+        let (source, found) = (&units[module.0 as usize].source, &mut found[module.0 as usize]);
+        if unused.contains(&id) {
+            let Name { text, span } = &definition.name;
+            let problem = Problem::new(*span, format!("the function `{text}` is never used"));
+            let hint = "no entry function leads to it; remove it, or put `$ENTRY` before it";
+            found.push((Lint::UnusedFunction, problem.hint(hint)));
+        }
+        sentences::check(&linked, module, source, &definition.sentences, found);
+        variables::check(&linked, module, source, definition, found);
+    }
+
+    let mut diagnostics = Diagnostics::default();
+    for (unit, mut found) in units.iter().zip(found) {
+        let allowed = [allowed, &allowed_in(unit, &mut diagnostics)].concat();
+        found.retain(|(lint, _)| !allowed.contains(lint));
+        found.sort_by_key(|(_, problem)| problem.span.start);
+        for (lint, problem) in found {
+            diagnostics.warning(&unit.source, problem.code(lint.name()));
+        }
+    }
+    diagnostics
+}
+
+/// The kinds that the module's `*$ALLOW` lines name.
+fn allowed_in(unit: &Unit, diagnostics: &mut Diagnostics) -> Vec<Lint> {
+    let mut allowed = Vec::new();
+    for directive in unit.syntax.directives.iter().filter(|directive| directive.name == "ALLOW") {
+        for name in directive.value.split([',', ' ', '\t']).filter(|name| !name.is_empty()) {
+            let Some(lint) = Lint::named(name) else {
+                let names = Lint::ALL.map(Lint::name);
+                let hint = suggestion(name, names.into_iter())
+                    .unwrap_or_else(|| format!("the warnings are {}", names.join(", ")));
+                let problem = Problem::new(directive.span, format!("there is no warning `{name}`"));
+                diagnostics.warning(&unit.source, problem.hint(hint));
+                continue;
+            };
+            allowed.push(lint);
+        }
+    }
+    allowed
+}
