@@ -6,6 +6,7 @@
 
 use std::fmt;
 
+use crate::error_kind::{ErrorKind, Source};
 use crate::notation::write_source;
 use crate::piece::Piece;
 use crate::program::Site;
@@ -14,50 +15,101 @@ use crate::{Expr, Term};
 /// How many symbols and parentheses of an argument a report shows.
 const SHOWN: usize = 300;
 
-/// Why a Refal function gave no result, or why a text is not an expression.
+/// Why a Refal function gave no result, or why a value could not be converted.
+///
+/// [`kind`](Error::kind) tells the causes apart. The error of a native function is its
+/// [`source`](std::error::Error::source).
 #[derive(Clone, PartialEq, Eq)]
-pub struct Error(Box<Reason>);
+pub struct Error(Box<Details>);
+
+#[derive(Clone, PartialEq, Eq)]
+struct Details {
+    kind: ErrorKind,
+    reason: Reason,
+    source: Option<Source>,
+}
 
 #[derive(Clone, PartialEq, Eq)]
 enum Reason {
-    Call { cause: String, function: String, file: &'static str, line: u32, argument: String },
+    Call { cause: String, function: String, file: &'static str, line: u32, arg: Option<String> },
     Exit(u8),
     Other(String),
 }
 
 impl Error {
+    fn new(kind: ErrorKind, reason: Reason) -> Error {
+        Error(Box::new(Details { kind, reason, source: None }))
+    }
+
     pub(crate) fn other(message: String) -> Error {
-        Error(Box::new(Reason::Other(message)))
+        Error::new(ErrorKind::Failure, Reason::Other(message))
     }
 
     pub(crate) fn exit(status: u8) -> Error {
-        Error(Box::new(Reason::Exit(status)))
+        Error::new(ErrorKind::Exit, Reason::Exit(status))
     }
 
-    /// The Refal function or built-in whose call failed.
+    /// The call of `function` could not be made. `argument` is shown if it is known.
+    pub(crate) fn call(function: &str, cause: &str, argument: Option<&[Term]>, at: Site) -> Error {
+        let arg = argument.map(shown);
+        let (cause, function, file) = (cause.into(), function.into(), at.module.file);
+        Error::new(ErrorKind::Failure, Reason::Call { cause, function, file, line: at.line, arg })
+    }
+
+    pub(crate) fn of_kind(mut self, kind: ErrorKind) -> Error {
+        self.0.kind = kind;
+        self
+    }
+
+    pub(crate) fn caused_by(mut self, source: Source) -> Error {
+        self.0.source = Some(source);
+        self
+    }
+
+    /// What sort of error this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The Refal function, built-in or native function whose call failed.
     pub fn function(&self) -> Option<&str> {
-        match &*self.0 {
+        match &self.0.reason {
             Reason::Call { function, .. } => Some(function),
+            Reason::Exit(_) | Reason::Other(_) => None,
+        }
+    }
+
+    /// The Refal file and line of the call that failed.
+    pub fn location(&self) -> Option<(&str, u32)> {
+        match self.0.reason {
+            Reason::Call { file, line, .. } => Some((file, line)),
             Reason::Exit(_) | Reason::Other(_) => None,
         }
     }
 
     /// The status, if the program ended by calling `Exit`.
     pub fn exit_status(&self) -> Option<u8> {
-        match *self.0 {
+        match self.0.reason {
             Reason::Exit(status) => Some(status),
             Reason::Call { .. } | Reason::Other(_) => None,
         }
     }
 }
 
+fn shown(argument: &[Term]) -> String {
+    let mut text = String::new();
+    _ = write_source(argument, SHOWN, &mut text);
+    text
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &*self.0 {
-            Reason::Call { cause, function, file, line, argument } => {
-                let space = if argument.is_empty() { "" } else { " " };
-                write!(f, "{function}: {cause}\n  --> {file}:{line}\n")?;
-                write!(f, "  call: <{function}{space}{argument}>")
+        match &self.0.reason {
+            Reason::Call { cause, function, file, line, arg } => {
+                write!(f, "{function}: {cause}\n  --> {file}:{line}")?;
+                let Some(arg) = arg else { return Ok(()) };
+                let space = if arg.is_empty() { "" } else { " " };
+                write!(f, "\n  call: <{function}{space}{arg}>")
             }
             Reason::Exit(status) => write!(f, "the program called Exit with status {status}"),
             Reason::Other(message) => f.write_str(message),
@@ -72,7 +124,11 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&*self.0.source.as_ref()?.0)
+    }
+}
 
 /// The value of a function that never returns. Nothing makes one.
 pub struct Never(());
@@ -141,15 +197,7 @@ pub(crate) fn out_of_memory() -> ! {
 #[cold]
 #[inline(never)]
 pub(crate) fn refuse(function: &str, cause: &str, argument: &[Term], at: Site) -> Stop {
-    let mut shown = String::new();
-    _ = write_source(argument, SHOWN, &mut shown);
-    stop(Error(Box::new(Reason::Call {
-        cause: cause.into(),
-        function: function.into(),
-        file: at.module.file,
-        line: at.line,
-        argument: shown,
-    })))
+    stop(Error::call(function, cause, Some(argument), at))
 }
 
 #[cold]

@@ -19,8 +19,12 @@
 
 mod builtins;
 mod context;
+mod error_kind;
 mod failure;
 mod fit;
+#[cfg(not(refal_standalone))]
+mod host;
+mod limits;
 mod macros;
 mod notation;
 mod piece;
@@ -33,7 +37,14 @@ mod symbol;
 mod term;
 mod vocabulary;
 
+pub use context::Context;
+pub use error_kind::ErrorKind;
 pub use failure::Error;
+#[cfg(not(refal_standalone))]
+pub use host::{IntoIter, SendExpr, View};
+#[cfg(feature = "serde")]
+pub use host::{from_expr, to_expr};
+pub use limits::CancelToken;
 pub use storage::Expr;
 pub use symbol::Symbol;
 pub use term::Term;
@@ -45,6 +56,11 @@ pub mod generated {
     pub use crate::builtins::compiled::*;
     pub use crate::failure::{Never, Result, fail};
     pub use crate::fit::Format;
+    #[cfg(feature = "serde")]
+    pub use crate::host::serde::signature::*;
+    #[cfg(not(refal_standalone))]
+    pub use crate::host::{literal::ExprSoFar, native::*};
+    pub use crate::limits::count_step;
     pub use crate::piece::Few::{Nothing, One, Wide};
     pub use crate::piece::{Build, Few, Parens, Piece, ascii};
     pub use crate::program::{Module, Site, enter, run_program, tick};

@@ -5,25 +5,44 @@ use std::slice;
 use std::str::FromStr;
 
 use crate::symbol::{Class, byte, class, name_of};
-use crate::term::{Builder, Token, tokens};
+use crate::term::{Builder, Token, Tokens, tokens};
 use crate::vocabulary::intern;
-use crate::{Error, Expr, Symbol, Term};
+use crate::{Error, ErrorKind, Expr, Symbol, Term};
 
 /// Appends `terms` as `Prout` writes them.
 pub(crate) fn print(terms: &[Term], out: &mut Vec<u8>) {
-    for token in tokens(terms) {
-        match token {
-            Token::Open => out.push(b'('),
-            Token::Close => out.push(b')'),
-            Token::Symbol(symbol) if symbol.encode(out) => {}
-            Token::Symbol(symbol) => {
-                match symbol.as_number() {
-                    Some(number) => out.extend_from_slice(decimal(number.into(), &mut [0; 20])),
-                    None => out.extend_from_slice(name_of(symbol)),
+    print_in_parts(terms).fill(out, usize::MAX);
+}
+
+pub(crate) struct Printing<'a>(Tokens<'a>);
+
+pub(crate) fn print_in_parts(terms: &[Term]) -> Printing<'_> {
+    Printing(tokens(terms))
+}
+
+impl Printing<'_> {
+    /// Appends to `out`, and pauses at a `)` once that holds `enough`. Returns whether it paused.
+    pub(crate) fn fill(&mut self, out: &mut Vec<u8>, enough: usize) -> bool {
+        for token in &mut self.0 {
+            match token {
+                Token::Open => out.push(b'('),
+                Token::Close => {
+                    out.push(b')');
+                    if out.len() >= enough {
+                        return true;
+                    }
                 }
-                out.push(b' ');
+                Token::Symbol(symbol) if symbol.encode(out) => {}
+                Token::Symbol(symbol) => {
+                    match symbol.as_number() {
+                        Some(number) => out.extend_from_slice(decimal(number.into(), &mut [0; 20])),
+                        None => out.extend_from_slice(name_of(symbol)),
+                    }
+                    out.push(b' ');
+                }
             }
         }
+        false
     }
 }
 
@@ -168,6 +187,7 @@ impl FromStr for Expr {
         let error = |rest: &str, cause: &str| {
             let column = text[..text.len() - rest.len()].chars().count() + 1;
             Error::other(format!("not a Refal expression: {cause}, at character {column}"))
+                .of_kind(ErrorKind::Syntax)
         };
         let mut builder = Builder::default();
         let mut rest = text.trim_ascii_start();

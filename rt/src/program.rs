@@ -2,12 +2,14 @@
 
 use std::cell::Cell;
 use std::io::Write;
+use std::panic::catch_unwind;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::context::{self, Context};
+use crate::context::{self, Context, Phase};
 use crate::failure::Result;
-use crate::storage::stack::{grow, on_large_stack};
+use crate::limits::{Metering, catch_refusal};
+use crate::storage::stack::{on_large_stack, with_room};
 use crate::symbol::Chars;
 use crate::vocabulary::intern;
 use crate::{Error, Expr};
@@ -70,22 +72,33 @@ pub(crate) fn steps() -> u64 {
     STEPS.get()
 }
 
-/// Runs `body` with its own store, channels and step count, and flushes its output.
+/// Runs `body` as one call in `context`.
 pub fn run_in<T>(context: &mut Context, body: impl FnOnce() -> Result<T>) -> Result<T, Error> {
-    /// Puts the caller's state back, also if the host panics.
-    struct Restore<'a>(&'a mut Context, u64);
+    context.run(|| call(body))
+}
 
-    impl Drop for Restore<'_> {
+/// Runs `body` in the chosen context, with a new count of steps and memory, and flushes its output.
+fn call<T>(body: impl FnOnce() -> Result<T>) -> Result<T, Error> {
+    /// Ends the call, also if the host panics.
+    struct Running(Metering, u64);
+
+    impl Drop for Running {
         fn drop(&mut self) {
-            context::with(|current| std::mem::swap(current, self.0));
+            context::with(|run| (run.phase, run.steps) = (Phase::Chosen, self.0.steps()));
             STEPS.set(self.1);
+            if std::thread::panicking() {
+                // The host's writer may be what panicked, and a second panic would abort.
+                _ = catch_unwind(context::flush);
+            }
         }
     }
 
-    context::with(|current| std::mem::swap(current, context));
-    let _restore = Restore(context, STEPS.replace(0));
-    let outcome = body().map_err(Error::from);
-    flushed(outcome)
+    let limits = context::with(|run| {
+        run.phase = Phase::Running;
+        run.limits.clone()
+    });
+    let _running = Running(Metering::start(limits), STEPS.replace(0));
+    flushed(catch_refusal(body))
 }
 
 /// Flushes the output. A failed write is reported unless there is a failure to report already.
@@ -98,9 +111,27 @@ fn flushed<T>(outcome: Result<T, Error>) -> Result<T, Error> {
 }
 
 /// Calls an entry function from Rust.
-pub fn enter(module: &Module, arg: Expr, entry: fn(Expr) -> Result<Expr>) -> Result<Expr, Error> {
+pub fn enter(
+    module: &Module,
+    arg: Expr,
+    entry: impl FnOnce(Expr) -> Result<Expr>,
+) -> Result<Expr, Error> {
+    let mut pending = Some((entry, arg));
+    enter_once(module, &mut || pending.take().map(|(entry, arg)| entry(arg)).expect("it runs once"))
+}
+
+/// Not generic, so that an entry function adds little to the user's build.
+fn enter_once(module: &Module, entry: &mut dyn FnMut() -> Result<Expr>) -> Result<Expr, Error> {
     module.register()?;
-    run_in(&mut Context::default(), || grow(|| entry(arg)))
+    with_room(|| match context::phase() {
+        Some(Phase::Unused) => run_in(&mut Context::default(), entry),
+        Some(Phase::Chosen) => call(entry),
+        Some(Phase::Running) => catch_refusal(entry),
+        None => Err(Error::other(
+            "Refal cannot be called from a context's reader or writer, or as the thread ends"
+                .into(),
+        )),
+    })
 }
 
 /// The `main` of a compiled program.

@@ -1,11 +1,12 @@
 //! The standard streams and the numbered files of a run, with their buffers.
 
 use std::fs::{File, OpenOptions};
-use std::io::{self, BufRead, BufReader, IsTerminal, Seek, Write};
+use std::io::{self, BufReader, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use crate::notation::print;
-use crate::{Error, Term};
+use super::streams::{Input, Output, Stream, read_line};
+use crate::notation::print_in_parts;
+use crate::{Error, ErrorKind, Term, limits};
 
 /// Channel numbers are taken modulo this.
 pub(super) const COUNT: u32 = 40;
@@ -14,12 +15,10 @@ const FULL: usize = 1 << 16;
 
 #[derive(Default)]
 pub(crate) struct Channels {
-    stdout: Vec<u8>,
-    capturing: bool,
-    /// Whether standard output is a terminal, which gets each line at once.
-    interactive: Option<bool>,
-    /// Whether the next line of standard input has arrived, so that reading it cannot wait.
-    line_is_ready: bool,
+    pub(crate) input: Input,
+    pub(crate) output: Output,
+    pub(crate) errors: Output,
+    pub(crate) denies_files: bool,
     /// By channel number; empty until a file is used.
     files: Vec<Option<Channel>>,
 }
@@ -63,18 +62,38 @@ pub(super) fn describe(error: &io::Error) -> String {
 }
 
 pub(super) fn file_error(action: &str, path: &Path, error: &io::Error) -> Error {
-    Error::other(format!("cannot {action} {}: {}", path.display(), describe(error)))
+    let message = format!("cannot {action} {}: {}", path.display(), describe(error));
+    Error::other(message).of_kind(ErrorKind::Io)
 }
 
-fn stream_error(stream: &str, error: &io::Error) -> Error {
-    match error.kind() {
-        // The reader has all that it wants, as in `program | head`.
-        io::ErrorKind::BrokenPipe => Error::exit(0),
-        _ => file_error("write to", Path::new(stream), error),
+pub(super) fn denied(what: &str) -> Error {
+    Error::other(format!("{what} is switched off for this call")).of_kind(ErrorKind::Denied)
+}
+
+/// Where printed text gathers before it is written.
+trait Buffered {
+    fn unwritten(&mut self) -> &mut Vec<u8>;
+    fn flush(&mut self) -> Result<(), Error>;
+
+    /// An expression that shares its parts may print as far more text than memory holds.
+    fn print(&mut self, terms: &[Term], line_feed: bool) -> Result<(), Error> {
+        let mut printing = print_in_parts(terms);
+        while printing.fill(self.unwritten(), FULL) {
+            self.flush()?;
+            limits::poll(None)?;
+        }
+        if line_feed {
+            self.unwritten().push(b'\n');
+        }
+        if self.unwritten().len() >= FULL { self.flush() } else { Ok(()) }
     }
 }
 
-impl Channel {
+impl Buffered for Channel {
+    fn unwritten(&mut self) -> &mut Vec<u8> {
+        &mut self.unwritten
+    }
+
     fn flush(&mut self) -> Result<(), Error> {
         let written = self.file.get_mut().write_all(&self.unwritten);
         self.unwritten.clear();
@@ -82,30 +101,29 @@ impl Channel {
     }
 }
 
-fn print_line(terms: &[Term], line_feed: bool, out: &mut Vec<u8>) {
-    print(terms, out);
-    if line_feed {
-        out.push(b'\n');
+impl Buffered for (&mut Output, Stream) {
+    fn unwritten(&mut self) -> &mut Vec<u8> {
+        &mut self.0.unwritten
+    }
+
+    fn flush(&mut self) -> Result<(), Error> {
+        self.0.flush(self.1).map_err(|error| {
+            let name = match (self.0.is_standard(), self.1) {
+                // The reader has all that it wants, as in `program | head`.
+                (true, _) if error.kind() == io::ErrorKind::BrokenPipe => return Error::exit(0),
+                (true, Stream::Output) => "standard output",
+                (true, Stream::Errors) => "standard error",
+                (false, Stream::Output) => "the output",
+                (false, Stream::Errors) => "the error output",
+            };
+            file_error("write to", Path::new(name), &error)
+        })
     }
 }
 
 impl Channels {
-    pub(crate) fn capture(&mut self) {
-        self.capturing = true;
-    }
-
-    pub(crate) fn captured(&self) -> &[u8] {
-        &self.stdout
-    }
-
     fn flush_stdout(&mut self) -> Result<(), Error> {
-        if self.capturing || self.stdout.is_empty() {
-            return Ok(());
-        }
-        let mut stream = io::stdout().lock();
-        let written = stream.write_all(&self.stdout).and_then(|()| stream.flush());
-        self.stdout.clear();
-        written.map_err(|error| stream_error("standard output", &error))
+        (&mut self.output, Stream::Output).flush()
     }
 
     /// Writes out every buffer, even after one has failed.
@@ -116,9 +134,12 @@ impl Channels {
     }
 
     pub(super) fn print(&mut self, terms: &[Term]) -> Result<(), Error> {
-        print_line(terms, true, &mut self.stdout);
-        let interactive = *self.interactive.get_or_insert_with(|| io::stdout().is_terminal());
-        if interactive || self.stdout.len() >= FULL { self.flush_stdout() } else { Ok(()) }
+        (&mut self.output, Stream::Output).print(terms, true)?;
+        if self.output.wants_each_line() { self.flush_stdout() } else { Ok(()) }
+    }
+
+    pub(super) fn require_files(&mut self) -> Result<(), Error> {
+        if self.denies_files { Err(denied("the file system")) } else { Ok(()) }
     }
 
     pub(super) fn close(&mut self, number: u32) -> Result<(), Error> {
@@ -128,6 +149,7 @@ impl Channels {
 
     /// An empty `path` means the channel's default file.
     pub(super) fn open(&mut self, number: u32, mode: Mode, path: PathBuf) -> Result<(), Error> {
+        self.require_files()?;
         self.close(number)?;
         let path =
             if path.as_os_str().is_empty() { format!("REFAL{number}.DAT").into() } else { path };
@@ -146,6 +168,7 @@ impl Channels {
     }
 
     fn file(&mut self, number: u32, default: Mode) -> Result<&mut Channel, Error> {
+        self.require_files()?;
         if !matches!(self.files.get(number as usize), Some(Some(_))) {
             self.open(number, default, PathBuf::new())?;
         }
@@ -161,11 +184,8 @@ impl Channels {
         if number == 0 {
             // Both streams may go to one place, where they must stay in order.
             self.flush_stdout()?;
-            let mut text = Vec::new();
-            print_line(terms, line_feed, &mut text);
-            return io::stderr()
-                .write_all(&text)
-                .map_err(|error| stream_error("standard error", &error));
+            let mut errors = (&mut self.errors, Stream::Errors);
+            return errors.print(terms, line_feed).and_then(|()| errors.flush());
         }
         let channel = self.file(number, Mode::WRITE)?;
         if !channel.mode.writes() {
@@ -178,35 +198,27 @@ impl Channels {
                 position.and_then(|position| channel.file.seek(io::SeekFrom::Start(position)));
             sought.map_err(|error| file_error("write to", &channel.path, &error))?;
         }
-        print_line(terms, line_feed, &mut channel.unwritten);
-        if channel.unwritten.len() >= FULL { channel.flush() } else { Ok(()) }
+        channel.print(terms, line_feed)
     }
 
     /// The next line with its line feed, if it has one.
     pub(super) fn read_line(&mut self, number: u32) -> Result<Vec<u8>, Error> {
         let mut line = Vec::new();
         if number == 0 {
-            if !self.line_is_ready {
+            if !self.input.line_is_ready {
                 // Whoever is to type the line must see the prompt.
                 self.flush_stdout()?;
             }
-            let read = self.read_stdin(&mut line);
+            let read = self.input.read_line(&mut line);
             read.map_err(|error| file_error("read", Path::new("standard input"), &error))?;
             return Ok(line);
         }
         let channel = self.file(number, Mode::READ)?;
         if channel.mode.reads() {
             channel.flush()?;
-            let read = channel.file.read_until(b'\n', &mut line);
+            let read = read_line(&mut channel.file, &mut line);
             read.map_err(|error| file_error("read", &channel.path, &error))?;
         }
         Ok(line)
-    }
-
-    fn read_stdin(&mut self, line: &mut Vec<u8>) -> io::Result<()> {
-        let mut stdin = io::stdin().lock();
-        let line_feeds = stdin.fill_buf()?.iter().filter(|&&byte| byte == b'\n').take(2).count();
-        self.line_is_ready = line_feeds == 2;
-        stdin.read_until(b'\n', line).map(drop)
     }
 }

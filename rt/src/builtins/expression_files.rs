@@ -1,10 +1,9 @@
 //! `DeSysfun` and `Sysfun`: expressions written to files, and read back.
 
-use std::io::Write;
+use std::fs;
 use std::path::Path;
-use std::{fs, io};
 
-use super::channels::file_error;
+use super::channels::{Channels, file_error};
 use super::{Builtin, leading_number};
 use crate::Term::{self, Br, Sym};
 use crate::failure::Result;
@@ -13,7 +12,7 @@ use crate::program::Site;
 use crate::symbol::{Chars, name_of};
 use crate::term::{Builder, Token, tokens};
 use crate::vocabulary::intern;
-use crate::{Expr, Symbol, num};
+use crate::{Expr, Symbol, context, num};
 
 /// Text that is cut into lines of one width.
 struct Lines {
@@ -174,12 +173,15 @@ pub fn sysfun(arg: &[Term], at: Site) -> Result<Expr> {
     };
     let name = Builtin::Sysfun.text(name, at)?;
     let path = Path::new(&name);
+    Builtin::Sysfun.on_channels(arg, at, Channels::require_files)?;
     match fs::read(path) {
         Ok(file) => read_expression(&file, at.module.chars).map_err(|(line, cause)| {
             Builtin::Sysfun.refuse(&format!("{}:{line}: {cause}", path.display()), arg, at)
         }),
         Err(error) => {
-            _ = writeln!(io::stderr(), "warning: Sysfun: {}", file_error("open", path, &error));
+            let warning = format!("warning: Sysfun: {}", file_error("open", path, &error));
+            let warning = Expr::from(&*warning);
+            _ = context::with(|run| run.channels.write(0, &warning, true));
             Ok(Expr::new())
         }
     }
@@ -194,11 +196,9 @@ pub fn de_sysfun(arg: &[Term], at: Site) -> Result<()> {
         return Err(Builtin::DeSysfun.expects("a file's name and (s.Width e.Expression)", arg, at));
     };
     let name = Builtin::DeSysfun.text(name, at)?;
-    fs::write(&name, write_expression(terms, width as usize)).map_err(|error| {
-        Builtin::DeSysfun.refuse(
-            &file_error("write to", name.as_ref(), &error).to_string(),
-            arg,
-            at,
-        )
+    Builtin::DeSysfun.on_channels(arg, at, |channels| {
+        channels.require_files()?;
+        let written = fs::write(&name, write_expression(terms, width as usize));
+        written.map_err(|error| file_error("write to", name.as_ref(), &error))
     })
 }

@@ -4,11 +4,11 @@ use super::channels::{COUNT, Channels, Mode};
 use super::system::os_text;
 use super::{Builtin, leading_number};
 use crate::Term::{self, Sym};
-use crate::failure::{Result, stop};
+use crate::failure::{Result, Stop, stop};
 use crate::program::Site;
 use crate::storage::Take;
 use crate::symbol::name_of;
-use crate::{Error, Expr, Symbol, context};
+use crate::{Error, ErrorKind, Expr, Symbol, context, limits};
 
 impl Builtin {
     /// Runs `action` on the channels, and reports its error as this call's failure.
@@ -18,9 +18,21 @@ impl Builtin {
         at: Site,
         action: impl FnOnce(&mut Channels) -> Result<T, Error>,
     ) -> Result<T> {
-        context::with(|run| action(&mut run.channels)).map_err(|error| match error.exit_status() {
-            Some(_) => stop(error),
-            None => self.refuse(&error.to_string(), arg, at),
+        let place = Some((self.name(), at));
+        let outcome =
+            limits::poll(place).and_then(|()| context::with(|run| action(&mut run.channels)));
+        let outcome = outcome.and_then(|value| limits::poll(place).map(|()| value));
+        outcome.map_err(|error| self.because(error, arg, at))
+    }
+
+    /// Stops the run with `error` as the cause of this call's failure.
+    #[cold]
+    pub(super) fn because(self, error: Error, arg: &[Term], at: Site) -> Stop {
+        stop(match error.kind() {
+            kind @ (ErrorKind::Io | ErrorKind::Denied) => {
+                Error::call(self.name(), &error.to_string(), Some(arg), at).of_kind(kind)
+            }
+            _ => error,
         })
     }
 

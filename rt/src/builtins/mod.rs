@@ -9,6 +9,7 @@ mod expression_files;
 mod io;
 mod long;
 pub(crate) mod store;
+pub(crate) mod streams;
 mod symbols;
 mod system;
 

@@ -10,7 +10,7 @@ use crate::Term::{self, Br, Sym};
 use crate::failure::Result;
 use crate::piece::{Few, Piece};
 use crate::program::Site;
-use crate::storage::{Take, bracket};
+use crate::storage::{Take, bracket, budget};
 use crate::term::Inner;
 use crate::vocabulary::Table;
 use crate::{Expr, ch, context};
@@ -38,22 +38,34 @@ fn first_equals(terms: &[Term]) -> Option<usize> {
     terms.iter().position(|term| matches!(term, Sym(ch!('='))))
 }
 
+/// The memory that a key takes, apart from expressions.
+fn footprint(stack: &Vec<Entry>) -> usize {
+    size_of::<(Expr, Vec<Entry>)>() + stack.capacity() * size_of::<Entry>()
+}
+
 impl Store {
     fn push(&mut self, key: &[Term], value: Few) {
         self.clock += 1;
         let entry = Entry { buried: self.clock, value };
         if let Some(stack) = self.stacks.get_mut(key) {
+            if stack.len() == stack.capacity() {
+                stack.reserve_exact(stack.len());
+                budget::charge(size_of_val(&stack[..]));
+            }
             return stack.push(entry);
         }
         if self.stacks.len() >= self.sweep_at {
-            self.stacks.retain(|_, stack| !stack.is_empty());
+            let emptied = self.stacks.extract_if(|_, stack| stack.is_empty());
+            emptied.for_each(|(_, stack)| budget::release(footprint(&stack)));
             self.sweep_at = 2 * self.stacks.len() + 1024;
         }
-        self.stacks.insert(key.into(), vec![entry]);
+        let stack = vec![entry];
+        budget::charge(footprint(&stack));
+        self.stacks.insert(key.into(), stack);
     }
 
     /// The value of the newest entry that answers to `key`.
-    fn look_up(&mut self, key: &[Term], remove: bool) -> Option<Few> {
+    pub(crate) fn look_up(&mut self, key: &[Term], remove: bool) -> Option<Few> {
         let Some(split) = first_equals(key) else {
             let stack = self.stacks.get_mut(key)?;
             return if remove {
@@ -75,7 +87,7 @@ impl Store {
     }
 
     /// Buries `key '=' value`, in place of the newest entry with its key if `replace` is set.
-    fn put(&mut self, mut key: &[Term], mut value: Few, replace: bool) {
+    pub(crate) fn put(&mut self, mut key: &[Term], mut value: Few, replace: bool) {
         if let Some(split) = first_equals(key) {
             value = (&key[split + 1..], EQUALS).before(value.into_expr()).into();
             key = &key[..split];
@@ -132,6 +144,7 @@ pub fn cp(key: &[Term], _: Site) -> Result<Few> {
 pub fn dgall(_: &[Term], _: Site) -> Result<Expr> {
     let mut entries = Vec::new();
     for (key, stack) in context::with(|run| mem::take(&mut run.store)).stacks {
+        budget::release(footprint(&stack));
         let whole =
             |entry: Entry| (entry.buried, (&key[..], EQUALS).before(entry.value.into_expr()));
         entries.extend(stack.into_iter().map(whole));

@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use std::time::{Instant, SystemTime};
 use std::{env, ffi, fs, mem, process};
 
-use super::channels::{Channels, describe};
+use super::channels::{Channels, denied, describe};
 use super::{Builtin, leading_number, text_of};
 use crate::Term::{self, Br, Sym};
 use crate::failure::{Never, Result, stop};
@@ -47,11 +47,13 @@ impl Builtin {
 
 pub fn exist_file(arg: &[Term], at: Site) -> Result<Symbol> {
     let name = Builtin::ExistFile.text(arg, at)?;
+    Builtin::ExistFile.on_channels(arg, at, Channels::require_files)?;
     Builtin::ExistFile.truth(Path::new(&name).is_file(), at)
 }
 
 pub fn remove_file(arg: &[Term], at: Site) -> Result<Expr> {
     let name = Builtin::RemoveFile.text(arg, at)?;
+    Builtin::RemoveFile.on_channels(arg, at, Channels::require_files)?;
     let is_directory = fs::symlink_metadata(&name).is_ok_and(|about| about.is_dir());
     let outcome = if is_directory { fs::remove_dir(&name) } else { fs::remove_file(&name) };
     let removed = Builtin::RemoveFile.truth(outcome.is_ok(), at)?;
@@ -60,6 +62,7 @@ pub fn remove_file(arg: &[Term], at: Site) -> Result<Expr> {
 }
 
 pub fn get_current_directory(arg: &[Term], at: Site) -> Result<Expr> {
+    Builtin::GetCurrentDirectory.on_channels(arg, at, Channels::require_files)?;
     match env::current_dir() {
         Ok(path) => Ok(characters(path.as_os_str(), at)),
         Err(error) => Err(Builtin::GetCurrentDirectory.refuse(&describe(&error), arg, at)),
@@ -80,12 +83,18 @@ pub fn argument(arg: &[Term], at: Site) -> Result<Expr> {
 }
 
 pub fn get_env(arg: &[Term], at: Site) -> Result<Expr> {
+    if context::with(|run| run.denies_env) {
+        return Err(Builtin::GetEnv.because(denied("the environment"), arg, at));
+    }
     let value = env::var_os(Builtin::GetEnv.text(arg, at)?);
     Ok(value.map_or_else(Expr::new, |text| characters(&text, at)))
 }
 
 pub fn system(arg: &[Term], at: Site) -> Result<Symbol> {
     let command = Builtin::System.text(arg, at)?;
+    if !context::with(|run| run.allows_commands()) {
+        return Err(Builtin::System.because(denied("running commands"), arg, at));
+    }
     Builtin::System.on_channels(arg, at, Channels::flush)?;
     let (shell, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("/bin/sh", "-c") };
     match Command::new(shell).arg(flag).arg(command).status() {
@@ -113,7 +122,8 @@ pub fn step(_: &[Term], _: Site) -> Result<Symbol> {
 
 pub fn time(_: &[Term], _: Site) -> Result<Expr> {
     let now = SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
-    let text = local_time().unwrap_or_else(|| calendar_time(now.as_secs()));
+    let local = context::with(|run| run.allows_commands()).then(local_time).flatten();
+    let text = local.unwrap_or_else(|| calendar_time(now.as_secs()));
     Ok(text.as_str().into_expr())
 }
 

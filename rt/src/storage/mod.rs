@@ -1,13 +1,16 @@
 //! The vector-list representation, and the only `unsafe` code of the project.
 //!
 //! An expression is a slice of a reference-counted buffer with slack at both ends. `pool` hands
-//! out buffers, `take` takes expressions apart, `join` puts them together, and `stack` lets calls
-//! nest as deep as memory allows. Everything that leaves this module is safe to use.
+//! out buffers, `budget` counts them, `take` takes expressions apart, `join` puts them together,
+//! and `stack` lets calls nest as deep as memory allows. Everything that leaves this module is
+//! safe to use.
 //!
 //! Two rules keep it sound. A term in a buffer is changed or moved only through the buffer's sole
 //! reference. A shared buffer may still gain terms in its unused slots, which no slice can see.
+//! Allocating may unwind, so it comes before any step that leaves a buffer half changed.
 #![allow(unsafe_code)]
 
+pub(crate) mod budget;
 mod join;
 mod pool;
 pub(crate) mod stack;

@@ -5,13 +5,16 @@ use std::alloc::{self, Layout};
 use std::cell::{Cell, RefCell};
 use std::ptr::{self, NonNull};
 
-use super::{Header, MAX_CAPACITY};
+use super::{Header, MAX_CAPACITY, budget};
 use crate::failure::out_of_memory;
 
 /// The largest capacity that has a free list.
 const POOLED: usize = 32;
 /// Small buffers are cut from chunks of this many slots.
 const CHUNK_SLOTS: usize = 4096;
+
+/// Otherwise the budget counts what is asked of the system.
+const COUNTS_EACH_BUFFER: bool = !cfg!(refal_standalone);
 
 /// It has no destructor, so that reaching it costs no check.
 struct Pool {
@@ -42,6 +45,9 @@ thread_local! {
 /// Uninitialised memory for a header and `capacity` terms, where `capacity` is not zero.
 #[inline]
 pub(super) fn allocate(capacity: usize) -> NonNull<Header> {
+    if COUNTS_EACH_BUFFER {
+        budget::request(bytes(capacity.min(MAX_CAPACITY) + 1));
+    }
     if capacity <= POOLED
         && let Some(buffer) = NonNull::new(POOL.with(|pool| pool.free[capacity].get()))
     {
@@ -79,11 +85,19 @@ fn allocate_fresh(capacity: usize) -> NonNull<Header> {
     })
 }
 
+#[inline(always)]
+fn bytes(slots: usize) -> usize {
+    slots.saturating_mul(size_of::<Header>())
+}
+
 fn layout(slots: usize) -> Layout {
     Layout::array::<Header>(slots).unwrap_or_else(|_| out_of_memory())
 }
 
 fn allocate_slots(slots: usize) -> NonNull<Header> {
+    if !COUNTS_EACH_BUFFER {
+        budget::request(bytes(slots));
+    }
     // SAFETY: there is always a slot for the header, so the size is not zero.
     let memory = unsafe { alloc::alloc(layout(slots)) };
     NonNull::new(memory.cast()).unwrap_or_else(|| out_of_memory())
@@ -99,6 +113,9 @@ pub(super) unsafe fn free(buffer: *mut Header) {
     // SAFETY: the caller gives the buffer up.
     unsafe {
         let capacity = (*buffer).capacity as usize;
+        if COUNTS_EACH_BUFFER || capacity > POOLED {
+            budget::release(bytes(capacity + 1));
+        }
         if capacity <= POOLED {
             let next = POOL.with(|pool| pool.free[capacity].replace(buffer));
             buffer.cast::<*mut Header>().write(next);

@@ -40,6 +40,10 @@ mod reserved {
         out_of_memory()
     }
 
+    pub(crate) fn with_room<T>(call: impl FnOnce() -> T) -> T {
+        call()
+    }
+
     /// Runs `body` on the largest stack that the system grants. Its pages cost nothing until used.
     pub(crate) fn on_large_stack<T: Send>(body: impl Fn() -> T + Sync) -> T {
         let mut size = (1_u64 << 38).min(usize::MAX as u64 / 4) as usize;
@@ -65,18 +69,66 @@ mod reserved {
 
 #[cfg(not(refal_standalone))]
 mod segmented {
+    use std::alloc::{self, Layout};
     use std::cell::RefCell;
     use std::panic::{self, AssertUnwindSafe};
+    use std::ptr::NonNull;
 
-    use super::{LIMIT, RED_ZONE};
+    use super::{LIMIT, RED_ZONE, stack_low};
     use crate::failure::out_of_memory;
+    use crate::storage::budget;
 
     const SEGMENT: usize = 8 * RED_ZONE;
+    /// The low end of a segment, which faults: native functions do not check the stack, and must
+    /// not overrun it unnoticed. It is a whole number of pages on every system.
+    const GUARD: usize = 1 << 16;
     /// A loop at the end of a segment crosses into the next at every turn, so a few are kept.
     const KEPT: usize = 2;
 
-    /// Its capacity is the memory; `u128` gives the alignment of a stack.
-    type Segment = Vec<u128>;
+    struct Segment(NonNull<u8>);
+
+    impl Segment {
+        const LAYOUT: Layout = match Layout::from_size_align(SEGMENT, GUARD) {
+            Ok(layout) => layout,
+            Err(_) => panic!("the guard's size is a power of two"),
+        };
+
+        fn new() -> Segment {
+            // SAFETY: the size is not zero.
+            let memory = NonNull::new(unsafe { alloc::alloc(Segment::LAYOUT) });
+            let segment = Segment(memory.unwrap_or_else(|| out_of_memory()));
+            if !segment.set_guard(true) {
+                out_of_memory();
+            }
+            segment
+        }
+
+        #[cfg(unix)]
+        fn set_guard(&self, is_on: bool) -> bool {
+            use std::ffi::{c_int, c_void};
+            unsafe extern "C" {
+                fn mprotect(start: *mut c_void, length: usize, access: c_int) -> c_int;
+            }
+            const READ_AND_WRITE: c_int = 3;
+            let access = if is_on { 0 } else { READ_AND_WRITE };
+            // SAFETY: these are whole pages of our own, which hold nothing.
+            unsafe { mprotect(self.0.as_ptr().cast(), GUARD, access) == 0 }
+        }
+
+        #[cfg(not(unix))]
+        fn set_guard(&self, _: bool) -> bool {
+            true
+        }
+    }
+
+    impl Drop for Segment {
+        fn drop(&mut self) {
+            if self.set_guard(false) {
+                // SAFETY: `new` allocated it so, and all of it is accessible again.
+                unsafe { alloc::dealloc(self.0.as_ptr(), Segment::LAYOUT) }
+            }
+        }
+    }
 
     thread_local! {
         static SPARE: RefCell<Vec<Segment>> = const { RefCell::new(Vec::new()) };
@@ -91,18 +143,24 @@ mod segmented {
         value.expect("the call has run")
     }
 
+    /// Runs `call` with at least the red zone to use.
+    #[inline]
+    pub(crate) fn with_room<T>(call: impl FnOnce() -> T) -> T {
+        if stack_low() { grow(call) } else { call() }
+    }
+
     pub(crate) fn on_large_stack<T>(body: impl Fn() -> T) -> T {
         grow(body)
     }
 
     fn on_new_segment(call: &mut dyn FnMut()) {
+        // A segment's pages cost nothing until they are used, so it is counted once it is full.
+        let filled = if LIMIT.get() == usize::MAX { 0 } else { SEGMENT - RED_ZONE };
+        budget::charge(filled);
         let spare = SPARE.try_with(|spare| spare.borrow_mut().pop());
-        let mut segment = spare.ok().flatten().unwrap_or_default();
-        if segment.try_reserve_exact(SEGMENT / size_of::<u128>()).is_err() {
-            out_of_memory();
-        }
-        let base = segment.as_mut_ptr().cast::<u8>();
-        let outcome = switch(base, || panic::catch_unwind(AssertUnwindSafe(call)));
+        let segment = spare.ok().flatten().unwrap_or_else(Segment::new);
+        let outcome = switch(segment.0.as_ptr(), || panic::catch_unwind(AssertUnwindSafe(call)));
+        budget::release(filled);
         _ = SPARE.try_with(|spare| {
             let mut spare = spare.borrow_mut();
             if spare.len() < KEPT {
@@ -117,7 +175,7 @@ mod segmented {
     psm::psm_stack_manipulation! {
         yes {
             fn switch<T>(base: *mut u8, call: impl FnOnce() -> T) -> T {
-                let limit = LIMIT.replace(base.addr() + RED_ZONE);
+                let limit = LIMIT.replace(base.addr() + GUARD + RED_ZONE);
                 // SAFETY: the segment is aligned, has this size and outlives the call, and the
                 // caller catches panics before they can unwind across the switch.
                 let value = unsafe { psm::on_stack(base, SEGMENT, call) };

@@ -1,0 +1,38 @@
+//! What only a Rust crate that hosts Refal needs. A standalone program is built without it.
+
+mod convert;
+pub(crate) mod literal;
+mod mismatch;
+pub(crate) mod native;
+mod order;
+mod send;
+mod sequence;
+#[cfg(feature = "serde")]
+pub(crate) mod serde;
+mod view;
+
+pub use send::SendExpr;
+pub use sequence::IntoIter;
+#[cfg(feature = "serde")]
+pub use serde::{from_expr, to_expr};
+pub use view::View;
+
+/// Stops the build unless the signature at `$place` can be served.
+#[doc(hidden)]
+#[macro_export]
+#[cfg(feature = "serde")]
+macro_rules! require_serde {
+    ($place:literal) => {};
+}
+
+#[doc(hidden)]
+#[macro_export]
+#[cfg(not(feature = "serde"))]
+macro_rules! require_serde {
+    ($place:literal) => {
+        ::core::compile_error!(::core::concat!(
+            $place,
+            ": a signature needs serde; add `features = [\"serde\"]` to the dependency on refal-rt"
+        ));
+    };
+}

@@ -1,0 +1,270 @@
+//! Reads any Rust value from one term.
+
+use std::marker::PhantomData;
+use std::slice;
+use std::str::FromStr;
+
+use serde_core::de::{self, DeserializeOwned, DeserializeSeed, IntoDeserializer, Visitor};
+
+use super::parts::{Entries, Parts};
+use super::values;
+use super::words::name_for;
+use crate::Term::{self, Br, Sym};
+use crate::host::convert::{opened, read_bool, read_integer, read_string};
+use crate::host::mismatch::Mismatch;
+use crate::storage::stack::with_room;
+use crate::symbol::word;
+use crate::{Symbol, View, ch};
+
+pub(super) type Read<T> = Result<T, Mismatch>;
+
+const NONE: Symbol = word(b"None");
+const SOME: Symbol = word(b"Some");
+const FLOAT: Symbol = word(b"Float");
+
+pub(super) fn from_term<T: DeserializeOwned>(term: &Term) -> Read<T> {
+    values::reading(|| read(PhantomData, term))
+}
+
+pub(super) fn from_only_term<T: DeserializeOwned>(terms: &[Term]) -> Read<T> {
+    match terms {
+        [term] => from_term(term),
+        _ => Err(Mismatch::new("one term", terms)),
+    }
+}
+
+#[inline]
+pub(super) fn read<'de, S: DeserializeSeed<'de>>(seed: S, term: &Term) -> Read<S::Value> {
+    let value = with_room(|| seed.deserialize(Reader(term)));
+    value.map_err(|error| error.or_found(slice::from_ref(term)))
+}
+
+#[derive(Clone, Copy)]
+struct Reader<'a>(&'a Term);
+
+impl<'a> Reader<'a> {
+    #[inline]
+    fn expect<T>(self, expected: &str, value: Option<T>) -> Read<T> {
+        value.ok_or_else(|| Mismatch::of_term(expected, self.0))
+    }
+
+    fn items(self) -> Read<&'a [Term]> {
+        self.expect("items in parentheses", self.0.as_expr().map(|items| &items[..]))
+    }
+
+    /// The name and the other terms of `(Name ...)`.
+    #[inline]
+    fn headed(self) -> Option<(&'static str, &'a [Term])> {
+        let (name, fields) = self.0.as_expr()?.split_first()?;
+        Some((name_for(name.as_symbol()?)?, fields))
+    }
+
+    /// The fields of `(name ...)`.
+    #[inline]
+    fn fields(self, name: &'static str) -> Read<Parts<'a>> {
+        match self.headed() {
+            Some((own, fields)) if own == name => Ok(Parts::fields(name, fields)),
+            _ => Err(Mismatch::of_term(format_args!("`({name} ...)`"), self.0)),
+        }
+    }
+
+    /// `(Float 'digits')`, or an integer.
+    fn float<T: FromStr>(self) -> Read<T> {
+        let digits = match opened(self.0) {
+            [Sym(FLOAT), digits @ ..] => read_string(digits),
+            terms => read_integer::<i128>(terms).map(|value| value.to_string()),
+        };
+        self.expect("a number such as `(Float '1.5')`", digits.and_then(|text| text.parse().ok()))
+    }
+}
+
+macro_rules! integers {
+    ($($method:ident $visit:ident $type:ty,)*) => {$(
+        #[inline]
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+            let value = match self.0.as_number() {
+                Some(digit) => <$type>::try_from(digit).ok(),
+                None => read_integer(opened(self.0)),
+            };
+            let expected = concat!("an integer that fits `", stringify!($type), "`");
+            visitor.$visit(self.expect(expected, value)?)
+        }
+    )*};
+}
+
+impl<'de> de::Deserializer<'de> for Reader<'_> {
+    type Error = Mismatch;
+
+    integers! {
+        deserialize_i8 visit_i8 i8, deserialize_i16 visit_i16 i16, deserialize_i32 visit_i32 i32,
+        deserialize_i64 visit_i64 i64, deserialize_i128 visit_i128 i128,
+        deserialize_u8 visit_u8 u8, deserialize_u16 visit_u16 u16, deserialize_u32 visit_u32 u32,
+        deserialize_u64 visit_u64 u64, deserialize_u128 visit_u128 u128,
+    }
+
+    /// Only the forms that cannot be taken for another: `(1 0)` is a number and a sequence.
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        values::note_guess();
+        match self.0.view() {
+            View::Number(number) => visitor.visit_u64(number.into()),
+            View::Char(c) => visitor.visit_char(c),
+            View::Word("True" | "False") => self.deserialize_bool(visitor),
+            View::Word("None") => visitor.visit_none(),
+            View::Word(name) => visitor.visit_str(name),
+            View::Parens([Sym(SOME), value]) => visitor.visit_some(Reader(value)),
+            View::Parens([Sym(FLOAT), ..]) => self.deserialize_f64(visitor),
+            View::Parens(terms @ [Sym(ch!('-')), ..]) if let Some(value) = read_integer(terms) => {
+                visitor.visit_i64(value)
+            }
+            View::Parens(terms @ [_, ..]) if let Some(text) = read_string(terms) => {
+                visitor.visit_string(text)
+            }
+            _ => Err(Mismatch::of_term(
+                "a symbol, text or a number, since the type asks what kind of value comes (as \
+                 untagged and flattened types do) and other forms do not tell",
+                self.0,
+            )),
+        }
+    }
+
+    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        visitor.visit_bool(self.expect("`True` or `False`", read_bool(self.0))?)
+    }
+
+    fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        visitor.visit_f32(self.float()?)
+    }
+
+    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        visitor.visit_f64(self.float()?)
+    }
+
+    fn deserialize_char<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        visitor.visit_char(self.expect("a character", self.0.as_char())?)
+    }
+
+    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        self.deserialize_string(visitor)
+    }
+
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        let text = self.0.as_expr().and_then(|chars| read_string(chars));
+        visitor.visit_string(self.expect("a string, as `('chars')`", text)?)
+    }
+
+    fn deserialize_bytes<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        self.deserialize_byte_buf(visitor)
+    }
+
+    fn deserialize_byte_buf<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        let bytes = self.items()?.iter().map(|byte| u8::try_from(byte.as_number()?).ok());
+        visitor.visit_byte_buf(self.expect("macrodigits below 256", bytes.collect())?)
+    }
+
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        match self.0 {
+            Sym(NONE) => visitor.visit_none(),
+            Br(inner) if let [Sym(SOME), fields @ ..] = &inner[..] => {
+                Parts::fields("Some", fields).only(|value| visitor.visit_some(Reader(value)))
+            }
+            _ => self.expect("`None` or `(Some ...)`", None),
+        }
+    }
+
+    fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        self.expect("`()`", self.0.as_expr().filter(|inner| inner.is_empty()))?;
+        visitor.visit_unit()
+    }
+
+    fn deserialize_unit_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Read<V::Value> {
+        self.fields(name)?.require(0)?;
+        visitor.visit_unit()
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Read<V::Value> {
+        if name == values::MARK {
+            return values::offer_term(self.0, || visitor.visit_unit());
+        }
+        self.fields(name)?.only(|value| visitor.visit_newtype_struct(Reader(value)))
+    }
+
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        Parts::items(self.items()?).visit(visitor)
+    }
+
+    fn deserialize_tuple<V: Visitor<'de>>(self, length: usize, visitor: V) -> Read<V::Value> {
+        Parts::items(self.items()?).require(length)?.visit(visitor)
+    }
+
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        length: usize,
+        visitor: V,
+    ) -> Read<V::Value> {
+        de::VariantAccess::tuple_variant(self.fields(name)?, length, visitor)
+    }
+
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        let entries = self.expect("`((key value) ...)`", self.0.as_expr())?;
+        visitor.visit_map(Entries::new(entries))
+    }
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        names: &'static [&'static str],
+        visitor: V,
+    ) -> Read<V::Value> {
+        de::VariantAccess::struct_variant(self.fields(name)?, names, visitor)
+    }
+
+    #[inline]
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        _: &'static [&'static str],
+        visitor: V,
+    ) -> Read<V::Value> {
+        let variant = match self.0 {
+            Sym(word) => name_for(*word).map(Parts::bare),
+            Br(_) => self.headed().map(|(name, fields)| Parts::fields(name, fields)),
+        };
+        match variant {
+            Some(variant) => visitor.visit_enum(Variant(variant)),
+            None => Err(Mismatch::of_term(format_args!("a variant of `{name}`"), self.0)),
+        }
+    }
+
+    fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        match self.0.as_word() {
+            Some(name) => visitor.visit_str(name),
+            None => self.deserialize_any(visitor),
+        }
+    }
+
+    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        visitor.visit_unit()
+    }
+}
+
+struct Variant<'a>(Parts<'a>);
+
+impl<'de, 'a> de::EnumAccess<'de> for Variant<'a> {
+    type Error = Mismatch;
+    type Variant = Parts<'a>;
+
+    #[inline]
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Read<(S::Value, Parts<'a>)> {
+        let name = IntoDeserializer::<Mismatch>::into_deserializer(self.0.name());
+        Ok((seed.deserialize(name)?, self.0))
+    }
+}

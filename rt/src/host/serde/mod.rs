@@ -1,0 +1,110 @@
+//! Format version 1 of Rust values as Refal terms. `to_expr` has its table.
+
+mod de;
+mod parts;
+mod ser;
+pub(crate) mod signature;
+mod values;
+mod words;
+
+use std::fmt::Display;
+
+use serde_core::Serialize;
+use serde_core::de::{DeserializeOwned, Expected, Unexpected};
+
+use super::mismatch::Mismatch;
+use crate::{Error, Expr, Term};
+
+/// The word in the place of a field that `skip_serializing_if` has left out.
+const SKIPPED: &str = "Skipped__";
+
+/// Converts a Rust value to an expression of one term. It needs the `serde` feature.
+///
+/// This is format version 1, which every later release will read and write.
+///
+/// | Rust | Refal |
+/// |---|---|
+/// | `bool` | `True`, `False` |
+/// | An integer from 0 to 2³² − 1 | A macrodigit: `12` |
+/// | Any other integer | A long number in parentheses: `('-' 12)`, `(1 0)` |
+/// | `f32`, `f64` | `(Float '1.5')`, in the shortest digits that read back exactly |
+/// | `char` | A character: `'a'` |
+/// | A string | `('chars')` |
+/// | A sequence, a tuple, bytes | `(items)` |
+/// | `()` | `()` |
+/// | A map | `((key value) (key value))` |
+/// | `Option` | `None`, `(Some value)` |
+/// | A unit variant | A word: `Name` |
+/// | Any other variant, any struct | `(Name fields)`, with the fields in order and unnamed |
+/// | A field that `skip_serializing_if` skips | `Skipped__` |
+/// | [`Expr`], [`SendExpr`](crate::SendExpr) | `(terms)` |
+/// | [`Term`], [`Symbol`](crate::Symbol) | Itself |
+///
+/// ```
+/// use refal_rt::{expr, from_expr, to_expr};
+/// use serde::{Deserialize, Serialize};
+///
+/// #[derive(Debug, PartialEq, Serialize, Deserialize)]
+/// enum Shape {
+///     Point,
+///     Label { text: String, at: (i32, i32) },
+/// }
+///
+/// let shapes = vec![Shape::Point, Shape::Label { text: "hi".into(), at: (3, -4) }];
+/// assert_eq!(to_expr(&shapes)?, expr!((Point (Label ("hi") (3 (-4))))));
+/// assert_eq!(from_expr::<Vec<Shape>>(&to_expr(&shapes)?)?, shapes);
+/// # Ok::<(), refal_rt::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If the value's `Serialize` fails.
+pub fn to_expr<T: Serialize + ?Sized>(value: &T) -> Result<Expr, Error> {
+    Ok(ser::to_term(value)?.into())
+}
+
+/// Converts an expression of one term, in the form that [`to_expr`] gives, to a Rust value. It
+/// needs the `serde` feature.
+///
+/// # Errors
+///
+/// A mismatch names the path to the part, what was expected there and what was found.
+///
+/// ```
+/// # use refal_rt::{expr, from_expr};
+/// let error = from_expr::<Vec<Option<bool>>>(&expr!((None (Some 7)))).unwrap_err();
+/// assert_eq!(error.to_string(), "at `[1].Some.0`: expected `True` or `False`, found `7`");
+/// ```
+pub fn from_expr<T: DeserializeOwned>(expr: &[Term]) -> Result<T, Error> {
+    Ok(de::from_only_term(expr)?)
+}
+
+impl serde_core::ser::Error for Mismatch {
+    fn custom<T: Display>(cause: T) -> Mismatch {
+        Mismatch::because(cause)
+    }
+}
+
+/// What was found is added by the reader of the term, in Refal's notation.
+impl serde_core::de::Error for Mismatch {
+    fn custom<T: Display>(cause: T) -> Mismatch {
+        Mismatch::because(cause)
+    }
+
+    fn invalid_type(_: Unexpected<'_>, expected: &dyn Expected) -> Mismatch {
+        Mismatch::because(format_args!("expected {expected}"))
+    }
+
+    fn invalid_value(found: Unexpected<'_>, expected: &dyn Expected) -> Mismatch {
+        Mismatch::invalid_type(found, expected)
+    }
+
+    fn invalid_length(_: usize, expected: &dyn Expected) -> Mismatch {
+        Mismatch::invalid_type(Unexpected::Seq, expected)
+    }
+
+    fn unknown_variant(_: &str, variants: &'static [&'static str]) -> Mismatch {
+        let variants: Vec<String> = variants.iter().map(|name| format!("`{name}`")).collect();
+        Mismatch::because(format_args!("expected one of the variants {}", variants.join(", ")))
+    }
+}

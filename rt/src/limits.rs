@@ -1,0 +1,213 @@
+//! Ends a call that has run too long, has taken too much memory, or is no longer wanted.
+//!
+//! Library code calls `count_step` in every function and at every turn of a loop. That takes one
+//! from a small allowance; all else is looked at only when the allowance runs out.
+
+use std::cell::{Cell, RefCell};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::failure::{Result, stop};
+use crate::program::Site;
+use crate::storage::budget;
+use crate::{Error, ErrorKind};
+
+/// How many steps may pass before a cancellation is noticed.
+const STEPS_BETWEEN_POLLS: u64 = 32;
+
+/// Lets any thread cancel the calls that were [given](crate::Context::cancel_on) this token.
+///
+/// Clones are the same token. Once cancelled, it stays so.
+///
+/// ```
+/// use refal_rt::{CancelToken, Context};
+///
+/// let token = CancelToken::new();
+/// let mut context = Context::new();
+/// context.cancel_on(&token);
+///
+/// let for_watchdog = token.clone();
+/// std::thread::spawn(move || for_watchdog.cancel()).join().unwrap();
+/// assert!(token.is_cancelled());
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct CancelToken(Arc<AtomicBool>);
+
+impl CancelToken {
+    /// A token that has not been cancelled.
+    pub fn new() -> CancelToken {
+        CancelToken::default()
+    }
+
+    /// Makes running and later calls end with [`ErrorKind::Cancelled`].
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Release);
+    }
+
+    /// Whether [`cancel`](CancelToken::cancel) has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Acquire)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Limits {
+    pub(crate) steps: Option<u64>,
+    pub(crate) memory: Option<usize>,
+    pub(crate) token: Option<CancelToken>,
+}
+
+/// The account of the running call.
+#[derive(Default)]
+struct Meter {
+    limits: Limits,
+    /// The steps that have been made, and those in the allowance.
+    granted: u64,
+    /// Why the call must end. It stays, so that a native function cannot swallow it.
+    verdict: Option<ErrorKind>,
+}
+
+thread_local! {
+    /// The steps that can be made with no further look.
+    static ALLOWANCE: Cell<u64> = const { Cell::new(0) };
+    static METER: RefCell<Meter> = RefCell::default();
+    /// Whether only Refal code and the runtime lie between here and `catch_refusal`.
+    static MAY_UNWIND: Cell<bool> = const { Cell::new(false) };
+}
+
+impl Meter {
+    fn error(&mut self, place: Option<(&str, Site)>) -> Option<Error> {
+        if self.limits.token.as_ref().is_some_and(CancelToken::is_cancelled) {
+            self.end(ErrorKind::Cancelled);
+        }
+        let kind = self.verdict?;
+        let cause = match (kind, self.limits.steps, self.limits.memory) {
+            (ErrorKind::StepLimit, Some(steps), _) => {
+                format!("the limit of {steps} steps is used up")
+            }
+            (ErrorKind::MemoryLimit, _, Some(bytes)) => {
+                format!("the memory limit of {bytes} bytes is used up")
+            }
+            _ => "the call was cancelled".into(),
+        };
+        let error = match place {
+            Some((function, at)) => Error::call(function, &cause, None, at),
+            None => Error::other(cause),
+        };
+        Some(error.of_kind(kind))
+    }
+
+    fn end(&mut self, kind: ErrorKind) {
+        self.granted -= ALLOWANCE.replace(0);
+        self.verdict.get_or_insert(kind);
+    }
+}
+
+/// Counts one call of `function`, or one turn of its loop.
+#[inline(always)]
+pub fn count_step(function: &str, at: Site) -> Result<()> {
+    let (left, is_used_up) = ALLOWANCE.get().overflowing_sub(1);
+    ALLOWANCE.set(left);
+    if is_used_up { renew(function, at) } else { Ok(()) }
+}
+
+#[cold]
+#[inline(never)]
+fn renew(function: &str, at: Site) -> Result<()> {
+    ALLOWANCE.set(0);
+    let error = METER.with_borrow_mut(|meter| {
+        let left = meter.limits.steps.unwrap_or(u64::MAX) - meter.granted;
+        if left == 0 {
+            meter.end(ErrorKind::StepLimit);
+        }
+        meter.error(Some((function, at))).or_else(|| {
+            let most = if meter.limits.token.is_some() { STEPS_BETWEEN_POLLS } else { left };
+            meter.granted += left.min(most);
+            ALLOWANCE.set(left.min(most) - 1);
+            None
+        })
+    });
+    error.map_or(Ok(()), |error| Err(stop(error)))
+}
+
+/// Whether the call may go on. It is asked around whatever takes long without a step.
+pub(crate) fn poll(place: Option<(&str, Site)>) -> Result<(), Error> {
+    if cfg!(refal_standalone) {
+        return Ok(());
+    }
+    METER.with_borrow_mut(|meter| meter.error(place)).map_or(Ok(()), Err)
+}
+
+#[cold]
+#[inline(never)]
+pub(crate) fn note_overdraft() {
+    METER.with_borrow_mut(|meter| meter.end(ErrorKind::MemoryLimit));
+    if cfg!(refal_standalone) {
+        METER.with_borrow_mut(|meter| meter.error(None)).map(stop);
+    }
+}
+
+/// What unwinds from a refused allocation, since allocating has no way to return an error.
+struct Refusal;
+
+#[cold]
+#[inline(never)]
+pub(crate) fn refuse_memory() {
+    note_overdraft();
+    if cfg!(panic = "unwind") && MAY_UNWIND.get() && !std::thread::panicking() {
+        panic::resume_unwind(Box::new(Refusal));
+    }
+}
+
+fn with_unwinding<T>(is_allowed: bool, body: impl FnOnce() -> T) -> std::thread::Result<T> {
+    let outer = MAY_UNWIND.replace(is_allowed);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(body));
+    MAY_UNWIND.set(outer);
+    outcome
+}
+
+/// Runs Refal code. If it has overrun its memory it has no result, even though it came to an end.
+pub(crate) fn catch_refusal<T>(body: impl FnOnce() -> Result<T>) -> Result<T, Error> {
+    let value = match with_unwinding(true, body) {
+        Ok(outcome) => Some(outcome?),
+        Err(payload) if payload.is::<Refusal>() => None,
+        Err(payload) => panic::resume_unwind(payload),
+    };
+    if METER.with_borrow(|meter| meter.verdict.is_some()) {
+        poll(None)?;
+    }
+    Ok(value.expect("a refusal leaves a verdict"))
+}
+
+/// Runs the host's code, which nothing may unwind through but its own panics.
+pub(crate) fn shielded<T>(body: impl FnOnce() -> T) -> T {
+    with_unwinding(false, body).unwrap_or_else(|payload| panic::resume_unwind(payload))
+}
+
+/// While it lives, its limits hold. It keeps the account of the call that it interrupts.
+pub(crate) struct Metering {
+    meter: Meter,
+    allowance: u64,
+    room: budget::Room,
+}
+
+impl Metering {
+    pub(crate) fn start(limits: Limits) -> Metering {
+        let room = budget::start(limits.memory);
+        let meter = METER.replace(Meter { limits, ..Meter::default() });
+        Metering { meter, allowance: ALLOWANCE.replace(0), room }
+    }
+
+    pub(crate) fn steps(&self) -> u64 {
+        METER.with_borrow(|meter| meter.granted) - ALLOWANCE.get()
+    }
+}
+
+impl Drop for Metering {
+    fn drop(&mut self) {
+        budget::restore(&self.room);
+        METER.set(std::mem::take(&mut self.meter));
+        ALLOWANCE.set(self.allowance);
+    }
+}

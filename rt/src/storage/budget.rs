@@ -1,0 +1,60 @@
+//! Counts the memory that a thread's running call has taken, against its limit.
+//!
+//! A library counts every buffer, since its free lists outlive calls. A standalone program has one
+//! call, so it counts only what it asks of the system, and its quick paths pay nothing.
+
+use std::cell::Cell;
+
+/// More than any call can take, with as much left for what a call can give back.
+const UNLIMITED: i64 = i64::MAX / 2;
+
+thread_local! {
+    /// How many more bytes may be taken.
+    static ROOM: Cell<i64> = const { Cell::new(UNLIMITED) };
+}
+
+/// What a call that is interrupted by another had left.
+pub(crate) struct Room(i64);
+
+/// From now on, `limit` more bytes may be taken.
+pub(crate) fn start(limit: Option<usize>) -> Room {
+    let limit = limit.and_then(|bytes| i64::try_from(bytes).ok()).unwrap_or(UNLIMITED);
+    Room(ROOM.replace(limit.min(UNLIMITED)))
+}
+
+pub(crate) fn restore(room: &Room) {
+    ROOM.set(room.0);
+}
+
+pub(crate) fn room() -> u64 {
+    ROOM.get().max(0) as u64
+}
+
+#[inline(always)]
+fn is_overdrawn_by(bytes: usize) -> bool {
+    let room = ROOM.get().wrapping_sub(bytes as i64);
+    ROOM.set(room);
+    room < 0
+}
+
+/// Counts memory that is about to be taken. Past the limit this may end the call at once, by
+/// unwinding, so all must be in a state to be dropped.
+#[inline(always)]
+pub(crate) fn request(bytes: usize) {
+    if is_overdrawn_by(bytes) {
+        crate::limits::refuse_memory();
+    }
+}
+
+/// Counts memory that is taken in any case. Past the limit the call ends at its next step.
+#[inline]
+pub(crate) fn charge(bytes: usize) {
+    if is_overdrawn_by(bytes) {
+        crate::limits::note_overdraft();
+    }
+}
+
+#[inline(always)]
+pub(crate) fn release(bytes: usize) {
+    ROOM.set(ROOM.get().wrapping_add(bytes as i64));
+}
