@@ -23,7 +23,10 @@ use refal_rt::generated::Chars;
 
 pub use calls::{Cycles, MuScope};
 pub use controls::Controls;
-pub use walk::{constant, for_each_item, for_each_var, has_call, size_of, substitute, to_items};
+pub use walk::{
+    constant, for_each_call_mut, for_each_item, for_each_var, has_call, size_of, substitute,
+    to_items,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ModuleId(pub u32);

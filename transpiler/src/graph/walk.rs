@@ -16,7 +16,7 @@ pub fn for_each_item<'a>(items: &'a [Item], visit: &mut impl FnMut(&'a Item)) {
     }
 }
 
-fn for_each_call_mut(items: &mut [Item], visit: &mut impl FnMut(&mut Call)) {
+pub fn for_each_call_mut(items: &mut [Item], visit: &mut impl FnMut(&mut Call)) {
     for item in items {
         match item {
             Item::Parens(inner) => for_each_call_mut(inner, visit),
@@ -237,16 +237,20 @@ impl Node {
         });
     }
 
-    pub fn for_each_call_mut(&mut self, visit: &mut impl FnMut(&mut Call)) {
+    pub fn for_each_value_mut(&mut self, visit: &mut impl FnMut(&mut Vec<Item>)) {
         self.for_each_node_mut(&mut |node| {
             for step in &mut node.steps {
                 if let Step::Assign { value, .. } = step {
-                    for_each_call_mut(value, visit);
+                    visit(value);
                 }
             }
             if let End::Return(items) = &mut node.end {
-                for_each_call_mut(items, visit);
+                visit(items);
             }
         });
+    }
+
+    pub fn for_each_call_mut(&mut self, visit: &mut impl FnMut(&mut Call)) {
+        self.for_each_value_mut(&mut |items| for_each_call_mut(items, visit));
     }
 }
