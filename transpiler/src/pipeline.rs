@@ -7,10 +7,10 @@ use refal_rt::generated::Chars;
 use crate::diagnostic::Diagnostics;
 use crate::graph::Program;
 use crate::load::{self, Unit};
+use crate::passes;
 use crate::resolve::{Goal, resolve};
 use crate::rust::{self, RustModule, Target};
-use crate::source::Source;
-use crate::{passes, supercompile};
+use crate::supercompile::{Options, Tuning, supercompile};
 
 /// How much work goes into a program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,11 +28,13 @@ pub enum Level {
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub level: Level,
+    /// For the supercompiler, which runs at `O2`.
+    pub tuning: Tuning,
 }
 
 impl From<Level> for Settings {
     fn from(level: Level) -> Settings {
-        Settings { level }
+        Settings { level, tuning: Tuning::default() }
     }
 }
 
@@ -49,8 +51,9 @@ pub fn link(units: &mut [Unit], target: Target) -> Result<Program, Diagnostics> 
     resolve(units, goal).map(|(program, _)| program)
 }
 
-/// Runs the passes of `level`. Afterwards the program has no `Mu`, and its roots are adapters.
-pub fn optimise(program: &mut Program, level: Level) {
+/// Runs the passes of the level. Afterwards the program has no `Mu`, and its roots are adapters.
+pub fn optimise(program: &mut Program, settings: impl Into<Settings>) {
+    let Settings { level, tuning } = settings.into();
     passes::prune(program);
     // At -O2 a program does not pay for the chance that it spells `Step` at run time.
     let counts_steps = if level == Level::O2 {
@@ -62,7 +65,7 @@ pub fn optimise(program: &mut Program, level: Level) {
         passes::drop_step_counts(program);
     }
     if level == Level::O2 {
-        supercompile::supercompile(program, &supercompile::Options::for_rust());
+        supercompile(program, &Options::for_rust().tuned(&tuning));
     }
     passes::expand_mu(program);
     passes::add_adapters(program);
@@ -78,8 +81,9 @@ pub fn to_modules(
     settings: impl Into<Settings>,
     target: Target,
 ) -> (Vec<RustModule>, String) {
-    let Settings { level } = settings.into();
-    optimise(&mut program, level);
+    let settings = settings.into();
+    let level = settings.level;
+    optimise(&mut program, settings);
     rust::emit(&program, target, level > Level::O0)
 }
 
@@ -92,26 +96,11 @@ pub fn to_rust(program: Program, settings: impl Into<Settings>, target: Target) 
 }
 
 /// The supercompiled program, as Refal source. It must be one module.
-///
-/// Global analysis looks at the residual, read back as sentences. For as long as it learns
-/// something, the residual is supercompiled again.
-pub fn to_refal(mut program: Program, extends_domain: bool) -> String {
-    const MAX_ROUNDS: usize = 6;
-    let options = supercompile::Options::for_refal(extends_domain);
-    let mut residual = String::new();
-    for round in 1..=MAX_ROUNDS {
-        passes::prune(&mut program);
-        passes::drop_step_counts(&mut program);
-        if !supercompile::learn(&mut program, &options) && round > 1 {
-            break;
-        }
-        supercompile::supercompile(&mut program, &options);
-        residual = crate::refal::print(&program);
-        let unit = Unit::parse(Source::new("residual.ref", residual.as_bytes()), Chars::Bytes);
-        let Ok((read_back, _)) = resolve(&mut [unit], Goal::Fragment) else { break };
-        program = read_back;
-    }
-    residual
+pub fn to_refal(mut program: Program, tuning: &Tuning) -> String {
+    passes::prune(&mut program);
+    passes::drop_step_counts(&mut program);
+    supercompile(&mut program, &Options::for_refal().tuned(tuning));
+    crate::refal::print(&program)
 }
 
 /// Runs a part of the compiler on a stack that is large enough for the deepest legal source.

@@ -88,6 +88,9 @@ impl Cache {
             env::consts::EXE_SUFFIX
         ));
         if reuse(&path) {
+            if options.explains() {
+                pipeline::optimise(&mut pipeline::link(units, Target::Program)?, settings);
+            }
             return Ok(path);
         }
         let rust =

@@ -10,6 +10,7 @@ mod options;
 mod output;
 mod run;
 mod rustc;
+mod watcher;
 
 use std::process::ExitCode;
 

@@ -1,12 +1,17 @@
 //! The arguments that several actions share.
 
+use std::io::{self, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::Args;
 use refal_rt::generated::Chars;
 use refal2rs::diagnostic::Diagnostics;
 use refal2rs::load::Unit;
 use refal2rs::pipeline::{self, Level, Settings};
+use refal2rs::supercompile::{MAX_BUDGET, Tuning};
+
+use crate::watcher::Watcher;
 
 #[derive(Args)]
 pub struct Modules {
@@ -22,12 +27,47 @@ pub struct Options {
     /// 0 builds soonest, 1 adds formats and ownership, 2 adds supercompilation
     #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = level)]
     level: Level,
+    #[command(flatten)]
+    supercompiler: Supercompiler,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Supercompiler")]
+pub struct Supercompiler {
+    /// Spend this many times the usual work and code, as in 0.5 or 10
+    #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = budget)]
+    budget: f64,
+    /// Let a call that failed, or never ended, give a result; more can then be removed
+    #[arg(long)]
+    extend_domain: bool,
+    /// Say on standard error what was done to each function, or why it was left
+    #[arg(long)]
+    explain: bool,
 }
 
 impl Options {
     pub fn settings(&self) -> Settings {
-        self.level.into()
+        if self.level < Level::O2 && self.supercompiler.explain {
+            _ = writeln!(io::stderr(), "every function is left as it is: only -O2 supercompiles");
+        }
+        Settings { level: self.level, tuning: self.supercompiler.tuning() }
     }
+
+    pub fn explains(&self) -> bool {
+        self.supercompiler.explain
+    }
+}
+
+impl Supercompiler {
+    pub fn tuning(&self) -> Tuning {
+        let observer = Arc::new(Watcher::new(self.explain));
+        Tuning { budget: self.budget, extends_domain: self.extend_domain, observer: Some(observer) }
+    }
+}
+
+fn budget(text: &str) -> Result<f64, String> {
+    let factor = text.parse().ok().filter(|factor| (0.0..=MAX_BUDGET).contains(factor));
+    factor.ok_or_else(|| format!("it is a number from 0 to {MAX_BUDGET}, and 1 is the usual"))
 }
 
 fn level(text: &str) -> Result<Level, &'static str> {

@@ -2,9 +2,10 @@
 //! terms can be found from whichever end the argument allows.
 
 use crate::graph::contractions::{Chain, Tests};
-use crate::graph::{End, Node, Step, Var};
+use crate::graph::{End, Function, Node, Step, Var};
 
 pub enum Instruction<'p> {
+    /// The chain keeps only those stages that something else reads.
     Level(Var, Chain),
     Step(&'p Step),
 }
@@ -19,7 +20,10 @@ impl Instruction<'_> {
 
     pub fn outputs(&self) -> Vec<Var> {
         match self {
-            Instruction::Level(_, chain) => [&chain.left[..], &chain.right, &[chain.rest]].concat(),
+            Instruction::Level(_, chain) => {
+                let stages = chain.stages.iter().map(|(stage, ..)| *stage);
+                chain.left.iter().chain(&chain.right).copied().chain(stages).collect()
+            }
             Instruction::Step(step) => step.outputs(),
         }
     }
@@ -37,14 +41,27 @@ pub struct Code<'p> {
 }
 
 impl<'p> Code<'p> {
-    pub fn new(node: &'p Node) -> Code<'p> {
+    pub fn new(function: &'p Function) -> Code<'p> {
+        let (body, mut reads) = (&function.body, vec![0; function.vars.count()]);
+        let mut count = |var: Var| reads[var.0 as usize] += 1;
+        body.steps.iter().for_each(|step| step.for_each_input(&mut count));
+        body.end.for_each_input(&mut count);
+        Code::of_node(body, &reads)
+    }
+
+    fn of_node(node: &'p Node, reads: &[u32]) -> Code<'p> {
         let (mut instructions, mut steps) = (Vec::new(), &node.steps[..]);
         while let Some(first) = steps.first() {
             let mut tests = Tests::new(steps);
             for index in 0..tests.count() {
                 instructions.extend(tests.get(index).map(|step| match *step {
                     Step::Take { from, .. } | Step::Empty(from) => {
-                        Instruction::Level(from, tests.chain(from))
+                        let mut chain = tests.chain(from);
+                        let last = (!chain.is_closed).then_some(chain.rest);
+                        chain
+                            .stages
+                            .retain(|(var, ..)| Some(*var) == last || reads[var.0 as usize] > 1);
+                        Instruction::Level(from, chain)
                     }
                     _ => Instruction::Step(step),
                 }));
@@ -53,7 +70,7 @@ impl<'p> Code<'p> {
             steps = &steps[tests.count().max(1)..];
         }
         let children = if let End::Branch(children) = &node.end {
-            children.iter().map(Code::new).collect()
+            children.iter().map(|child| Code::of_node(child, reads)).collect()
         } else {
             Vec::new()
         };

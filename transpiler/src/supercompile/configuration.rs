@@ -140,6 +140,12 @@ impl Task {
         matches!(&self.calls[..], [only] if !only.arg.is_empty() && is_shape(&only.arg))
     }
 
+    pub fn repeats_a_param(&self) -> bool {
+        let uses =
+            |param: &Var| self.calls.iter().map(|call| count_var(&call.arg, *param)).sum::<usize>();
+        self.params.iter().any(|param| uses(param) > 1)
+    }
+
     fn kinds(&self) -> impl Iterator<Item = Kind> {
         (0..self.vars.count() as u32).map(|var| self.vars.kind(Var(var)))
     }

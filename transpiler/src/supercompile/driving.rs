@@ -3,14 +3,14 @@
 //! The source function's branches become branches of the residual, with the tests that remain. A
 //! miss falls through to the next branch as it does in the source, so no branch is copied.
 
+use super::activation::{Activation, Stop};
 use super::code::{Code, Instruction};
 use super::configuration::{Configuration, Pending};
 use super::path::Obstacle;
 use super::process::Frame;
 use super::term::{self, Term};
-use super::transient::{Activation, Stop};
 use super::{Halt, Supercompiler};
-use crate::graph::{Callee, End, Failure, FnId, Hole, Item, Kind, Node, Side, Step, Var};
+use crate::graph::{Callee, End, Failure, FnId, Item, Kind, Node, Side, Step, Var};
 
 /// The most places that a search through known terms is unrolled to.
 const MAX_UNROLLED: usize = 64;
@@ -114,6 +114,24 @@ impl<'p> Supercompiler<'p> {
             1 => Some(children.remove(0).after(steps)),
             _ => Some(Node::branch(children).after(steps)),
         })
+    }
+
+    /// The outcome of `attempt`; or `None` if a test in it cannot be made, and it has been undone.
+    pub(super) fn unless_unbuilt(
+        &mut self,
+        frame: &mut Frame,
+        attempt: impl FnOnce(&mut Self, &mut Frame) -> Driven,
+    ) -> Option<Driven> {
+        let (steps, mark, checkpoint) =
+            (frame.path.steps.clone(), frame.path.mark(), self.checkpoint());
+        let driven = attempt(self, frame);
+        if !matches!(driven, Err(Halt::Unbuilt)) {
+            return Some(driven);
+        }
+        frame.path.go_back(mark);
+        frame.path.steps = steps;
+        self.take_back(checkpoint);
+        None
     }
 
     fn missed(&mut self, frame: &mut Frame) -> Driven {
@@ -292,7 +310,7 @@ impl<'p> Supercompiler<'p> {
         let is_predicate =
             !results.is_empty() && results.iter().all(|items| matches!(items, [Item::Symbol(_)]));
         // In a function of the source, rustc does as well without the copies.
-        let is_wanted = !(self.options.is_for_rust && frame.is_root());
+        let is_wanted = !(self.options.is_for_rust && frame.is_root);
         (call.value == Some(*result) && is_block && is_predicate && is_wanted).then_some(call)
     }
 
@@ -307,45 +325,44 @@ impl<'p> Supercompiler<'p> {
         if let Some(call) = self.predicate_of_block(frame, &configuration, place)
             && let Callee::Function(id) = call.callee
         {
-            let (before, mark, checkpoint) =
-                (frame.path.steps.clone(), frame.path.mark(), self.checkpoint());
-            self.gain += 2;
-            match self.drive(
-                frame,
-                id,
-                &call.arg,
-                &Continuation::Block { activation, var, place, next },
-            ) {
-                Err(Halt::Unbuilt) => {
-                    frame.path.go_back(mark);
-                    frame.path.steps = before;
-                    self.take_back(checkpoint);
-                }
-                driven => return driven,
+            let block = Continuation::Block { activation, var, place, next };
+            let driven = self.unless_unbuilt(frame, |this, frame| {
+                this.gain += 2;
+                this.drive(frame, id, &call.arg, &block)
+            });
+            if let Some(driven) = driven {
+                return driven;
             }
         }
-        let owed = frame.path.ticks;
+        let only_call = match (&configuration.calls[..], &configuration.result[..]) {
+            ([call], [Term::Var(value)]) if call.value == Some(*value) => Some(call.clone()),
+            _ => None,
+        };
+        let (owed, node) = (frame.path.ticks, self.tree_size());
         let (steps, value) = self.value(frame, configuration)?;
+        self.redraw(node, |node| node.is_condition = true);
         // These steps are taken even if the sentence then misses.
         frame.path.count_steps(owed);
+        let kind = self.source[activation.id].vars.kind(var);
         if steps.is_empty()
-            && let Some(terms) = term::from_items(&value)
+            && let Some(terms) =
+                term::from_items(&value).filter(|terms| frame.path.fits(terms, kind))
         {
-            let (before, mark) = (frame.path.steps.clone(), frame.path.mark());
             self.bind(&mut frame.path, activation, var, terms);
-            match self.node(frame, activation, place, next) {
-                Err(Halt::Unbuilt) => {
-                    frame.path.go_back(mark);
-                    frame.path.steps = before;
-                }
-                driven => return driven,
+            let driven =
+                self.unless_unbuilt(frame, |this, frame| this.node(frame, activation, place, next));
+            if let Some(driven) = driven {
+                return driven;
             }
         }
-        let target = frame.path.vars.binding(Hole::Expr);
+        let target = frame.path.vars.binding(kind.hole());
         frame
             .path
             .steps
             .extend(steps.into_iter().chain([Step::Assign { targets: vec![target], value }]));
+        only_call
+            .into_iter()
+            .for_each(|call| frame.path.make(Pending { value: Some(target.var), ..call }));
         self.bind(&mut frame.path, activation, var, vec![Term::Var(target.var)]);
         self.node(frame, activation, Place { may_come_back: true, ..place }, next)
     }
@@ -361,7 +378,7 @@ impl<'p> Supercompiler<'p> {
         let mut terms = frame.path.opened(activation.get(from));
         let mut known = terms.iter().take_while(|term| !frame.path.is_open(term)).count();
         // In a function's own body a set of symbols is better searched than spelt out with its result.
-        let is_set = frame.is_root()
+        let is_set = frame.is_root
             && self.options.is_for_rust
             && terms.iter().all(|term| matches!(term, Term::Symbol(_)));
         if known + 1 < terms.len()

@@ -1,13 +1,22 @@
-//! Which calls may stand for each other: those of functions that have no effect, and whose
-//! definitions differ at most in their names.
+//! Which functions may stand for each other: those whose definitions differ at most in names, also
+//! where they call each other.
 //!
-//! If one such call has returned, another on the same argument would return the same value. So the
-//! second can go, and no failure or endless loop goes with it.
+//! If a call with no effect has returned, another such call on the same argument would return the
+//! same value. So the second can go, and no failure or endless loop goes with it.
+
+use std::hash::Hash;
 
 use refal_rt::compiler::Builtin;
 use rustc_hash::FxHashMap;
 
-use crate::graph::{Callee, Cycles, End, FnId, Linkage, Node, Program, Site};
+use crate::graph::{
+    Callee, Cycles, End, FnId, Function, Item, Linkage, ModuleId, Node, Program, Site, Var,
+    substitute,
+};
+
+/// Functions that only differ further away than this many calls are not told apart in time, and
+/// then none are taken for the same.
+const MAX_REFINEMENTS: usize = 64;
 
 /// Whether the value of a built-in depends on its argument alone, and it changes nothing.
 pub fn is_pure(builtin: Builtin) -> bool {
@@ -30,49 +39,106 @@ pub fn is_pure(builtin: Builtin) -> bool {
     is_arithmetic || converts || matches!(builtin, B::Type | B::Lenw | B::First | B::Last)
 }
 
-/// For each function with no effect, the first one that is the same as it.
-pub fn classes(program: &Program) -> Vec<Option<FnId>> {
-    let mut classes = vec![None; program.functions.len()];
-    let mut known = FxHashMap::<Node, FnId>::default();
-    for group in Cycles::of_calls(program).groups {
-        let mut is_free = group.iter().all(|&id| program[id].linkage != Linkage::Extern);
-        for &id in &group {
-            program[id].body.for_each_call(&mut |call| {
-                is_free &= match call.callee {
-                    Callee::Function(callee) => {
-                        group.contains(&callee) || classes[callee.0 as usize].is_some()
-                    }
-                    Callee::Builtin(builtin) => is_pure(builtin),
-                    Callee::MuName | Callee::MuBuiltin => false,
-                }
-            });
-        }
-        match group[..] {
-            _ if !is_free => {}
-            [id] => {
-                classes[id.0 as usize] =
-                    Some(*known.entry(nameless(program, id, &classes)).or_insert(id))
+/// Which calls have no effect.
+pub struct Purity(Vec<bool>);
+
+impl Purity {
+    pub fn of(program: &Program, cycles: &Cycles) -> Purity {
+        let mut purity = Purity(vec![true; program.functions.len()]);
+        for group in &cycles.groups {
+            let mut is_free = true;
+            for function in group.iter().map(|&id| &program[id]) {
+                is_free &= function.linkage != Linkage::Extern;
+                function
+                    .body
+                    .for_each_call(&mut |call| is_free &= purity.has_no_effect(call.callee));
             }
-            _ => group.iter().for_each(|&id| classes[id.0 as usize] = Some(id)),
+            group.iter().for_each(|id| purity.0[id.0 as usize] = is_free);
+        }
+        purity
+    }
+
+    pub fn has_no_effect(&self, callee: Callee) -> bool {
+        match callee {
+            Callee::Function(id) => self.0[id.0 as usize],
+            Callee::Builtin(builtin) => is_pure(builtin),
+            Callee::MuName | Callee::MuBuiltin => false,
         }
     }
-    classes
+
+    /// Whether evaluating `items` has no effect.
+    pub fn holds_for(&self, items: &[Item]) -> bool {
+        items.iter().all(|item| match item {
+            Item::Symbol(_) | Item::Var(_) => true,
+            Item::Parens(inner) => self.holds_for(inner),
+            Item::Call(call) => self.has_no_effect(call.callee) && self.holds_for(&call.arg),
+        })
+    }
 }
 
-/// The body without its lines and failure reports, and with its callees by class.
-fn nameless(program: &Program, id: FnId, classes: &[Option<FnId>]) -> Node {
-    let mut body = program[id].body.clone();
-    body.for_each_call_mut(&mut |call| {
-        call.site.line = 0;
-        if let Callee::Function(callee) = &mut call.callee {
-            // Its own class is not known yet, so that a call of itself is told from all others.
-            *callee = classes[callee.0 as usize].unwrap_or(FnId(u32::MAX));
+/// For each function, the first one that is the same as it. If `keeps_reports`, they must also
+/// report their failures alike.
+pub fn classes(program: &Program, keeps_reports: bool) -> Vec<FnId> {
+    let outline = |id: FnId| {
+        let function = &program[id];
+        let is_named = keeps_reports || function.linkage == Linkage::Extern;
+        (
+            nameless(function, keeps_reports),
+            is_named.then(|| (function.name.clone(), function.site)),
+        )
+    };
+    let callees: Vec<Vec<FnId>> = program.functions.iter().map(Function::callees).collect();
+    let mut classes = first_of_each(program.ids().map(outline));
+    for _ in 0..MAX_REFINEMENTS {
+        let class = |id: &FnId| classes[id.0 as usize];
+        let calls = callees.iter().map(|callees| callees.iter().map(class).collect::<Vec<_>>());
+        let finer = first_of_each(classes.iter().zip(calls));
+        if finer == classes {
+            return classes;
         }
+        classes = finer;
+    }
+    program.ids().collect()
+}
+
+fn first_of_each<K: Hash + Eq>(keys: impl Iterator<Item = K>) -> Vec<FnId> {
+    let mut first = FxHashMap::default();
+    (0..).zip(keys).map(|(index, key)| *first.entry(key).or_insert(FnId(index))).collect()
+}
+
+/// The body with no word of which functions it calls, and with its variables numbered by depth.
+fn nameless(function: &Function, keeps_reports: bool) -> Node {
+    fn renumber(node: &mut Node, numbers: &mut [Var], mut count: u32) {
+        for step in &mut node.steps {
+            for var in step.outputs() {
+                count += 1;
+                numbers[var.0 as usize] = Var(count);
+            }
+            *step =
+                step.renamed(&|var| numbers[var.0 as usize], &mut |var| numbers[var.0 as usize]);
+        }
+        let items = match &mut node.end {
+            End::Branch(children) => {
+                return children.iter_mut().for_each(|child| renumber(child, numbers, count));
+            }
+            End::Return(items) => items,
+            End::Fail(failure) => &mut failure.argument,
+        };
+        *items =
+            substitute(items, &mut |var, items| items.push(Item::Var(numbers[var.0 as usize])));
+    }
+    let (mut body, nowhere) = (function.body.clone(), Site { module: ModuleId(0), line: 0 });
+    renumber(&mut body, &mut vec![Var(0); function.vars.count()], 0);
+    body.for_each_call_mut(&mut |call| match &mut call.callee {
+        Callee::Function(callee) => (*callee, call.site) = (FnId(0), nowhere),
+        _ if keeps_reports => {}
+        _ => call.site.line = 0,
     });
-    body.for_each_node_mut(&mut |node| {
-        if let End::Fail(failure) = &mut node.end {
-            (failure.function, failure.site) = ("".into(), Site { line: 0, ..failure.site });
+    body.for_each_node_mut(&mut |node| match &mut node.end {
+        End::Fail(failure) if !keeps_reports => {
+            (failure.function, failure.site, failure.argument) = ("".into(), nowhere, Vec::new())
         }
+        _ => {}
     });
     body
 }

@@ -3,8 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::configuration::{Pending, Task};
-use super::term::{Term, for_each_var};
+use super::term::{Term, for_each_var, is_known};
 use crate::graph::{Kind, Var, Vars};
+
+/// The most steps that are spent on finding whether one task is an instance of another.
+const MAX_MATCHING: usize = 200;
 
 /// A task, and what its parameters stand for in one that is an instance of it.
 #[derive(Clone)]
@@ -48,6 +51,87 @@ pub fn generalise(a: &Task, b: &Task) -> Option<[Instance; 2]> {
         general: general.clone(),
         args: params.iter().map(|param| parts[param][side].clone()).collect(),
     }))
+}
+
+/// `task` as an instance of `general`, if it is one.
+pub fn instance_of(general: &Task, task: &Task) -> Option<Instance> {
+    if !general.calls[0].has_same_callee(&task.calls[0]) {
+        return None;
+    }
+    let [_, instance] = generalise(general, task)?;
+    if instance.general == *general {
+        return Some(instance);
+    }
+    // Generalising lines sequences up by their ends, and so misses what lies between e-parameters.
+    let pairs = || general.calls.iter().zip(&task.calls);
+    let values = pairs().filter_map(|(a, b)| Some((a.value?, vec![Term::Var(b.value?)]))).collect();
+    let mut matcher = Matcher { tasks: [general, task], values, work: MAX_MATCHING };
+    let goals: Vec<_> = pairs().rev().map(|(a, b)| (&a.arg[..], &b.arg[..])).collect();
+    matcher.solve(goals).then(|| Instance {
+        general: general.clone(),
+        args: general.params.iter().map(|param| matcher.values[param].clone()).collect(),
+    })
+}
+
+/// Matches one task against another, as a pattern.
+struct Matcher<'a> {
+    tasks: [&'a Task; 2],
+    values: FxHashMap<Var, Vec<Term>>,
+    work: usize,
+}
+
+impl<'a> Matcher<'a> {
+    /// Matches each pattern against its terms, from the last pair to the first.
+    fn solve(&mut self, mut goals: Vec<(&'a [Term], &'a [Term])>) -> bool {
+        let Some((pattern, terms)) = goals.pop() else { return true };
+        let Some(work) = self.work.checked_sub(1) else { return false };
+        self.work = work;
+        match (pattern, terms) {
+            ([], []) => {}
+            ([Term::Var(var), rest @ ..], _) => return self.bind(*var, (rest, terms), goals),
+            ([a, pattern @ ..], [b, terms @ ..]) if a == b && is_known(std::slice::from_ref(a)) => {
+                goals.push((pattern, terms))
+            }
+            ([Term::Parens(a), pattern @ ..], [Term::Parens(b), terms @ ..]) => {
+                goals.extend([(pattern, terms), (&a.terms[..], &b.terms[..])])
+            }
+            _ => return false,
+        }
+        self.solve(goals)
+    }
+
+    /// Tries each value that `var` can take from the start of `terms`.
+    fn bind(
+        &mut self,
+        var: Var,
+        (rest, terms): (&'a [Term], &'a [Term]),
+        goals: Vec<(&'a [Term], &'a [Term])>,
+    ) -> bool {
+        let with_rest = |length: usize| [&goals[..], &[(rest, &terms[length..])]].concat();
+        if let Some(value) = self.values.get(&var) {
+            return terms.starts_with(value) && self.solve(with_rest(value.len()));
+        }
+        let [general, task] = self.tasks;
+        let lengths = match (general.vars.kind(var), terms.first()) {
+            (Kind::Few | Kind::Expr, _) => {
+                (if rest.is_empty() { terms.len() } else { 0 })..=terms.len()
+            }
+            (Kind::Symbol, Some(Term::Symbol(_))) => 1..=1,
+            (Kind::Symbol, Some(Term::Var(own))) if task.vars.kind(*own) == Kind::Symbol => 1..=1,
+            (Kind::Term, Some(term)) if !term.is_open(&task.vars) => 1..=1,
+            _ => return false,
+        };
+        for length in lengths {
+            let mut is_ready = true;
+            for_each_var(&terms[..length], &mut |own| is_ready &= task.is_param(own));
+            self.values.insert(var, terms[..length].to_vec());
+            if is_ready && self.solve(with_rest(length)) {
+                return true;
+            }
+        }
+        self.values.remove(&var);
+        false
+    }
 }
 
 impl Generaliser<'_> {

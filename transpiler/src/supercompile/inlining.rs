@@ -3,9 +3,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::residual::rename;
 use crate::graph::{
     Callee, End, FnId, Function, Hole, Item, Linkage, Node, Program, Var, Vars, for_each_item,
-    has_call, size_of, substitute,
+    has_call, size_of,
 };
 
 /// The most that a result may have around the call, since each result of the callee gets a copy.
@@ -75,19 +76,11 @@ fn inlined(
         renamed.entry(old).or_insert_with(|| vars.fresh(callee.vars.kind(old)));
         vars.suggest_name(renamed[&old], callee.vars.name(old));
     }
-    let rename =
-        |items: &[Item]| substitute(items, &mut |var, items| items.push(Item::Var(renamed[&var])));
     let mut body = callee.body.clone();
+    rename(&mut body, &|var| renamed[&var]);
     body.for_each_node_mut(&mut |node| {
-        node.steps = node
-            .steps
-            .iter()
-            .map(|step| step.renamed(&|var| renamed[&var], &mut |var| renamed[&var]))
-            .collect();
-        match &mut node.end {
-            End::Return(items) => *items = [before, &rename(items), after].concat(),
-            End::Fail(failure) => failure.argument = rename(&failure.argument),
-            End::Branch(_) => {}
+        if let End::Return(items) = &mut node.end {
+            *items = [before, items, after].concat();
         }
     });
     Some(body)

@@ -3,91 +3,56 @@
 //! It takes a program without formats, and gives one of the same meaning: the same results,
 //! effects, order, failures, step counts and non-termination.
 //!
-//! Each function of the source is driven on
-//! an unknown argument (`driving`, over a `path`). Each of its results is a `configuration`, which
-//! takes its `transient` steps and is cut into tasks. `process` makes a `residual` function of a
-//! task, folds it into one that exists or, when the `whistle` blows, calls for `generalisation`.
+//! Each function of the source is driven on an unknown argument (`driving`, over a `path`). Each
+//! of its results is a `configuration`, which takes its `transient` steps and is cut into tasks
+//! (`process`). `folding` makes a `residual` function of a task, folds it into one that exists or,
+//! when the `whistle` blows, calls for `generalisation`. Between rounds, `global` analysis finds
+//! what holds of whole loops.
 //!
-//! It always ends: all work counts against a budget, and what overruns it is left as it was.
+//! It always ends: all work counts against a `budget`, and what overruns it is left as it was.
 
+mod activation;
+mod budget;
+mod builtins;
 mod code;
 mod configuration;
 mod driving;
 mod equivalence;
+mod folding;
 mod generalisation;
 mod global;
+mod hints;
 mod inlining;
+mod notation;
+mod options;
 mod path;
 mod process;
+mod process_tree;
+mod report;
 mod residual;
 mod term;
 mod transient;
 mod whistle;
 
-use rustc_hash::FxHashMap;
+use refal_rt::Symbol;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::graph::{End, FnId, Function, Linkage, MuScope, Node, Program};
+use crate::graph::{Controls, Cycles, End, FnId, Function, Kind, MuScope, Node, Program};
 use crate::passes;
 use code::Code;
 use configuration::Task;
 use driving::Continuation;
-pub use global::learn;
-use process::{Ancestor, Decision, Frame};
+use folding::{Ancestor, Decision};
+pub use options::{MAX_BUDGET, Observer, Options, Tuning};
+use process::Frame;
+pub use process_tree::{NodeKind, ProcessTree, TreeNode, process_tree};
+pub use report::Report;
+use report::{Finding, Reason};
 use residual::{Residual, size_of_node};
 use term::Term;
 
-/// What the residual is for, and what it may cost. Work is counted in tests, and size as in
-/// `size_of_node`, so the same source always gives the same residual.
-pub struct Options {
-    is_for_rust: bool,
-    /// Whether a call that failed or never ended may now give a result.
-    extends_domain: bool,
-    /// The size of code that one saved step pays for.
-    price_of_a_step: usize,
-    /// How many times a step counts when it is saved inside a loop.
-    turns_of_a_loop: usize,
-    /// How many times one sentence may split an e-parameter into an empty one and any other.
-    cases: u32,
-    /// The work for one task, and how much more each known term in it brings.
-    work_per_task: usize,
-    work_per_known_term: usize,
-    /// The work for a program, and how much more each unit of its size brings.
-    work_per_program: usize,
-    work_per_size: usize,
-    /// How much a program may grow, besides by half.
-    free_size: usize,
-}
-
-impl Options {
-    pub fn for_rust() -> Options {
-        Options {
-            is_for_rust: true,
-            extends_domain: false,
-            price_of_a_step: 8,
-            turns_of_a_loop: 8,
-            cases: 0,
-            work_per_task: 2500,
-            work_per_known_term: 1500,
-            work_per_program: 1_000_000,
-            work_per_size: 100,
-            free_size: 1500,
-        }
-    }
-
-    /// For a residual that is printed as Refal, where every call costs a step and code is cheap.
-    pub fn for_refal(extends_domain: bool) -> Options {
-        Options {
-            is_for_rust: false,
-            extends_domain,
-            price_of_a_step: 40,
-            work_per_task: 20_000,
-            work_per_known_term: 5000,
-            free_size: 8000,
-            cases: 3,
-            ..Options::for_rust()
-        }
-    }
-}
+/// The most times that a program is supercompiled, each with what was learnt from the last.
+const MAX_ROUNDS: usize = 8;
 
 /// Why an attempt ends early.
 enum Halt {
@@ -104,10 +69,16 @@ struct Supercompiler<'p> {
     /// The source program, with its output formats.
     source: &'p Program,
     code: &'p [Code<'p>],
+    cycles: &'p Cycles,
     mu: MuScope,
-    /// For each function with no effect, the first one that is the same as it.
-    classes: Vec<Option<FnId>>,
+    purity: equivalence::Purity,
+    /// For each function, the first one that is the same as it.
+    classes: Vec<FnId>,
+    pseudos: Vec<Option<hints::Pseudo>>,
     modules: Vec<&'static refal_rt::generated::Module>,
+    /// Those of the function being improved, and the symbols that `Const__` has marked in it.
+    controls: &'p Controls,
+    constants: FxHashSet<Symbol>,
 
     /// The new functions. Their ids follow those of the source.
     residuals: Vec<Residual>,
@@ -132,6 +103,10 @@ struct Supercompiler<'p> {
     /// The work left for the present attempt, and for the program.
     work: usize,
     total_work: usize,
+
+    /// What the report is to say of the function being improved.
+    findings: Vec<Finding>,
+    tree: Option<ProcessTree>,
 }
 
 fn with_supercompiler<T>(
@@ -141,16 +116,20 @@ fn with_supercompiler<T>(
 ) -> T {
     let mut source = program.clone();
     passes::infer_outputs(&mut source);
-    let code: Vec<Code> =
-        source.functions.iter().map(|function| Code::new(&function.body)).collect();
-    let size: usize = source.functions.iter().map(|function| size_of_node(&function.body)).sum();
+    let code: Vec<Code> = source.functions.iter().map(Code::new).collect();
+    let (size, cycles) = (budget::size_of(&source), Cycles::of_calls(&source));
     let mut supercompiler = Supercompiler {
         options,
         source: &source,
         code: &code,
+        cycles: &cycles,
         mu: MuScope::new(&source),
-        classes: equivalence::classes(&source),
+        purity: equivalence::Purity::of(&source, &cycles),
+        classes: equivalence::classes(&source, false),
+        pseudos: source.functions.iter().map(hints::pseudo).collect(),
         modules: source.modules.iter().map(crate::graph::Module::for_runtime).collect(),
+        controls: &Controls::default(),
+        constants: FxHashSet::default(),
         residuals: Vec::new(),
         decisions: FxHashMap::default(),
         decided: Vec::new(),
@@ -161,30 +140,61 @@ fn with_supercompiler<T>(
         depth: 0,
         gain: 0,
         size: 0,
-        most_size: options.free_size + size / 2,
+        most_size: options.room(size),
         work: 0,
-        total_work: options.work_per_program + options.work_per_size * size,
+        total_work: options.work(size),
+        findings: Vec::new(),
+        tree: None,
     };
     job(&mut supercompiler)
 }
 
 pub fn supercompile(program: &mut Program, options: &Options) {
+    let mut report = if options.explains() { Report::on(program) } else { Report::default() };
+    // The analyses remove and share calls, which would show in the count of steps.
+    let has_rounds = options.has_rounds() && !program.counts_steps;
+    let size = budget::size_of(program);
+    let most_size = size + options.room(size);
+    for round in 1..=if has_rounds { MAX_ROUNDS } else { 1 } {
+        let has_learnt = has_rounds && global::learn(program, options, &mut report);
+        if round > 1 && !has_learnt {
+            break;
+        }
+        let room = most_size.saturating_sub(budget::size_of(program));
+        drive_all(program, options, (round, room), &mut report);
+    }
+    hints::drop_pseudo_calls(program);
+    global::finish(program, options, &mut report);
+    report.close(program);
+    options.observer.iter().for_each(|observer| observer.finished(&report));
+}
+
+/// Improves each function, adding code of at most the size `room`.
+fn drive_all(
+    program: &mut Program,
+    options: &Options,
+    (round, room): (usize, usize),
+    report: &mut Report,
+) {
     with_supercompiler(&program.clone(), options, |supercompiler| {
-        let source = supercompiler.source;
+        supercompiler.most_size = room;
+        let (source, order) = (supercompiler.source, supercompiler.loops_first());
         // Elsewhere steps may be counted in any order, since only their sum is ever read.
         let reads_steps = passes::step_readers(source);
-        let is_free = |id: &FnId| !(source.counts_steps && reads_steps[id.0 as usize]);
-        for id in source.ids().filter(is_free).filter(|&id| source[id].linkage != Linkage::Extern) {
-            if let Some(improved) = supercompiler.improve(id) {
+        for (done, &id) in order.iter().enumerate() {
+            let function = &source[id];
+            options.observer.iter().for_each(|it| it.progress(done, order.len(), &function.name));
+            if source.counts_steps && reads_steps[id.0 as usize] {
+                supercompiler.findings.push(Finding::Left(Reason::ReadsSteps));
+            } else if let Some(improved) = supercompiler.improve(id) {
                 program[id] = Function { output: program[id].output.clone(), ..improved };
             }
+            // Later rounds would speak of functions that the user has never seen.
+            let findings = supercompiler.findings.drain(..).filter(|_| round == 1);
+            findings.for_each(|finding| report.add(function, finding));
         }
-        program.functions.extend(
-            supercompiler
-                .residuals
-                .drain(..)
-                .map(|residual| residual.function.expect("it has been built")),
-        );
+        let residuals = supercompiler.residuals.drain(..);
+        program.functions.extend(residuals.map(|it| it.function.expect("it has been built")));
     });
     passes::prune(program);
     inlining::inline_single_calls(program, !options.is_for_rust);
@@ -193,59 +203,44 @@ pub fn supercompile(program: &mut Program, options: &Options) {
 }
 
 impl Supercompiler<'_> {
-    fn spend(&mut self, work: usize) -> Result<(), Halt> {
-        self.total_work = self.total_work.saturating_sub(work);
-        self.work = self.work.checked_sub(work).ok_or(Halt::Exhausted)?;
-        Ok(())
-    }
-
-    /// The work for an attempt on something with this many known terms.
-    fn allowance(&self, known_terms: usize) -> usize {
-        // A few known terms are a tag or a message. Many are a program to be interpreted.
-        let extra = known_terms.saturating_sub(8).saturating_mul(self.options.work_per_known_term);
-        self.options.work_per_task.saturating_add(extra).min(self.total_work / 2)
-    }
-
     /// The function with a better body, if there is one.
     fn improve(&mut self, id: FnId) -> Option<Function> {
-        let (function, checkpoint) = (&self.source[id], self.checkpoint());
-        let size = size_of_node(&function.body);
+        let (function, spot) = (&self.source[id], self.draw_root(id));
+        self.controls = &self.source[function.site.module].controls;
+        self.constants.clear();
+        let (size, checkpoint) = (size_of_node(&function.body), self.checkpoint());
         let mut improved = Function::new(&function.name, function.linkage, function.site);
-        let (arg, value) =
-            ([Term::Var(improved.params[0].var)], improved.vars.fresh(crate::graph::Kind::Expr));
-        let failure = improved.failure();
-        let mut frame = Frame::root(improved.vars);
+        let (arg, value) = (improved.params[0].var, improved.vars.fresh(Kind::Expr));
+        let own_failure = Node::leaf(End::Fail(improved.failure()));
+        let mut frame = Frame::root(improved.vars, arg, spot);
         self.work = self.options.work_per_task + 20 * size;
         let next =
             Continuation::Calls { value: Some(value), calls: &[], result: &[Term::Var(value)] };
-        let body = self.drive(&mut frame, id, &arg, &next).ok().flatten().map(|mut body| {
-            // The function's own failure is what a miss of its body means anyway.
-            let own = Node::leaf(End::Fail(failure));
-            if let (true, End::Branch(children)) = (body.steps.is_empty(), &mut body.end) {
-                children.pop_if(|last| *last == own);
+        let reason = match self.drive(&mut frame, id, &[Term::Var(arg)], &next) {
+            Ok(Some(mut body)) => {
+                // The function's own failure is what a miss of its body means anyway.
+                if let (true, End::Branch(children)) = (body.steps.is_empty(), &mut body.end) {
+                    children.pop_if(|last| *last == own_failure);
+                }
+                let growth = size_of_node(&body).saturating_sub(size);
+                self.size += growth;
+                match self.verdict(self.gain - checkpoint.gain, growth) {
+                    Ok(()) => {
+                        let (vars, comment) = (frame.path.vars, function.comment.clone());
+                        return Some(Function { vars, body, comment, ..improved });
+                    }
+                    Err(Reason::NothingSaved) => Reason::NothingKnown,
+                    Err(reason) => reason,
+                }
             }
-            body
-        });
-        let gain = self.gain - checkpoint.gain;
-        let growth = body.as_ref().map_or(0, |body| size_of_node(body).saturating_sub(size));
-        self.size += growth;
-        match body {
-            Some(body)
-                if gain > 0
-                    && growth <= gain.saturating_mul(self.options.price_of_a_step)
-                    && (growth == 0 || self.size <= self.most_size) =>
-            {
-                Some(Function {
-                    vars: frame.path.vars,
-                    body,
-                    comment: function.comment.clone(),
-                    ..improved
-                })
-            }
-            _ => {
-                self.take_back(checkpoint);
-                None
-            }
-        }
+            Err(Halt::Exhausted) => Reason::OutOfWork,
+            Ok(None) | Err(Halt::Unbuilt | Halt::Restart(..)) => Reason::Unbuilt,
+        };
+        // A tree of calls that are all left is still worth showing.
+        let tree = self.tree.take_if(|_| reason == Reason::NothingKnown);
+        self.take_back(checkpoint);
+        self.tree = tree.or(self.tree.take());
+        self.findings.push(Finding::Left(reason));
+        None
     }
 }

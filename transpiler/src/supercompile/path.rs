@@ -9,6 +9,7 @@ use std::rc::Rc;
 use refal_rt::Symbol;
 use rustc_hash::FxHashMap;
 
+use super::configuration::Pending;
 use super::term::{self, Term};
 use crate::graph::contractions::Chain;
 use crate::graph::{Kind, Side, Step, Var, Vars};
@@ -36,6 +37,8 @@ pub struct Path {
     defined: Vec<Var>,
     /// No list of tests here holds in full.
     restrictions: Vec<Rc<[Step]>>,
+    /// The calls of the conditions that have been passed.
+    made: Vec<Pending>,
     /// The residual steps of the node being built.
     pub steps: Vec<Step>,
     /// Whether only tests that are decided may be made.
@@ -46,7 +49,12 @@ pub struct Path {
 
 /// A state of a path, to come back to.
 #[derive(Clone, Copy)]
-pub struct Mark(usize, usize, u32);
+pub struct Mark {
+    defined: usize,
+    restrictions: usize,
+    made: usize,
+    ticks: u32,
+}
 
 type Outcome<T = ()> = Result<T, Obstacle>;
 
@@ -57,6 +65,7 @@ impl Path {
             values: FxHashMap::default(),
             defined: Vec::new(),
             restrictions: Vec::new(),
+            made: Vec::new(),
             steps: Vec::new(),
             is_probing: false,
             ticks: 0,
@@ -64,13 +73,19 @@ impl Path {
     }
 
     pub fn mark(&self) -> Mark {
-        Mark(self.defined.len(), self.restrictions.len(), self.ticks)
+        Mark {
+            defined: self.defined.len(),
+            restrictions: self.restrictions.len(),
+            made: self.made.len(),
+            ticks: self.ticks,
+        }
     }
 
     pub fn go_back(&mut self, mark: Mark) {
-        self.defined.drain(mark.0..).for_each(|var| _ = self.values.remove(&var));
-        self.restrictions.truncate(mark.1);
-        self.ticks = mark.2;
+        self.defined.drain(mark.defined..).for_each(|var| _ = self.values.remove(&var));
+        self.restrictions.truncate(mark.restrictions);
+        self.made.truncate(mark.made);
+        self.ticks = mark.ticks;
     }
 
     /// Has the residual count now the steps that are owed, but for `kept` of them.
@@ -121,6 +136,25 @@ impl Path {
 
     pub fn is_open(&self, term: &Term) -> bool {
         term.is_open(&self.vars)
+    }
+
+    /// Whether `terms` are certain to be a value for a variable of this kind.
+    pub fn fits(&self, terms: &[Term], kind: Kind) -> bool {
+        match (kind, &self.opened(terms)[..]) {
+            (Kind::Few | Kind::Expr, _) | (_, [Term::Symbol(_)]) => true,
+            (Kind::Term, [term]) => !self.is_open(term),
+            (Kind::Symbol, [Term::Var(var)]) => self.vars.kind(*var) == Kind::Symbol,
+            _ => false,
+        }
+    }
+
+    pub fn made(&self) -> &[Pending] {
+        &self.made
+    }
+
+    /// Notes a call that a condition has made.
+    pub fn make(&mut self, call: Pending) {
+        self.made.push(call);
     }
 
     /// Adds a residual step that reads `subject`; `step` gets new variables of these kinds.
@@ -308,10 +342,16 @@ impl Path {
     /// Makes two sequences equal.
     pub fn equal(&mut self, a: &[Term], b: &[Term]) -> Outcome {
         let (mut a, mut b) = (self.opened(a), self.opened(b));
+        let start = a.iter().zip(&b).take_while(|(x, y)| x == y).count();
+        let pairs = a[start..].iter().rev().zip(b[start..].iter().rev());
+        let end = pairs.take_while(|(x, y)| x == y).count();
+        for terms in [&mut a, &mut b] {
+            terms.truncate(terms.len() - end);
+            terms.drain(..start);
+        }
         for (x, y) in [(&a, &b), (&b, &a)] {
             if let [end @ Term::Var(var)] = &x[..]
                 && self.is_open(end)
-                && x != y
             {
                 // Spelling out `x = ... x ...` would never end.
                 if term::size(y) > MAX_SPELT || term::count_var(&self.resolved(y), *var) > 0 {
@@ -324,9 +364,6 @@ impl Path {
         }
         for side in [Side::Left, Side::Right] {
             let (x, y) = (side.split(&a).expect("not empty"), side.split(&b).expect("not empty"));
-            if x.0 == y.0 {
-                return self.equal(x.1, y.1);
-            }
             if (!self.is_open(x.0) || a.len() == 1)
                 && (!self.is_open(y.0) || b.len() == 1)
                 && !(self.is_open(x.0) && self.is_open(y.0))

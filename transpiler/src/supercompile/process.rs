@@ -1,113 +1,72 @@
-//! The process tree: which tasks become residual functions, fold into them, are generalised or
-//! split, or are left as the calls of the source.
-//!
-//! Every attempt can be taken back. One that overruns its budget, or whose code is not paid for by
-//! the steps that it saves, leaves the calls as they were.
+//! What becomes of a configuration at the end of a path: it is driven on in the same function, or
+//! is cut into tasks. A task that gets no residual function is left as the calls of the source.
 
 use super::configuration::{Configuration, Pending, Task, task_length};
 use super::driving::Continuation;
-use super::generalisation::{Instance, generalise, join_open_runs};
+use super::folding::Refusal;
+use super::notation::{Names, Notation};
 use super::path::{Obstacle, Path};
+use super::process_tree::{NodeKind, Spot};
+use super::report::{Finding, Reason};
 use super::residual::{self, nest};
 use super::term::{self, Term};
-use super::{Halt, Supercompiler, whistle};
-use crate::graph::shape::MAX_HOLES;
-use crate::graph::{Callee, End, FnId, Item, Kind, Linkage, Node, Step, Var, Vars};
+use super::{Halt, Supercompiler};
+use crate::graph::{Callee, End, FnId, Item, Kind, Node, Step, Var, Vars};
 
 /// The most steps that one residual function takes in a row.
 const MAX_STEPS_IN_A_ROW: usize = 32;
-/// The most calls in a task, and the most tasks that may wait for each other.
+/// The most calls in a task.
 const MAX_TASK: usize = 32;
-const MAX_ANCESTORS: usize = 400;
 
 /// A residual function being built.
 pub struct Frame {
     pub path: Path,
-    /// Its parameters; `None` for a function of the source, whose every result is an attempt of its own.
-    params: Option<Vec<Var>>,
+    params: Vec<Var>,
+    /// Whether it is a function of the source, whose every result is an attempt of its own.
+    pub is_root: bool,
     /// The configurations that have been driven on this path, after the first.
     history: Vec<Vec<Pending>>,
+    spot: Spot,
 }
 
 impl Frame {
-    pub fn root(vars: Vars) -> Frame {
-        Frame { path: Path::new(vars), params: None, history: Vec::new() }
+    pub fn new(vars: Vars, params: Vec<Var>, spot: Spot) -> Frame {
+        Frame { path: Path::new(vars), params, is_root: false, history: Vec::new(), spot }
     }
 
-    pub fn is_root(&self) -> bool {
-        self.params.is_none()
+    pub fn root(vars: Vars, argument: Var, spot: Spot) -> Frame {
+        Frame { is_root: true, ..Frame::new(vars, vec![argument], spot) }
     }
 }
 
-/// What has been decided for a task.
-#[derive(Clone)]
-pub enum Decision {
-    Function(FnId),
-    General(Instance),
-    /// Its calls are taken in smaller tasks, the first of at most this many; 0 leaves one call as it is.
-    Split(usize),
-}
-
-pub struct Ancestor {
-    task: Task,
-    /// Whether something folds into it.
-    is_loop: bool,
-}
-
-/// The state of the residual program, to come back to.
-#[derive(Clone, Copy)]
-pub struct Checkpoint {
-    functions: usize,
-    decided: usize,
-    pub gain: usize,
-    pub size: usize,
-}
-
-/// A residual call, or why there is none: the first so many calls are to be tried by themselves.
-type Call = Result<(FnId, Vec<Vec<Term>>), usize>;
+/// Assignments, and an expression.
+type Value = (Vec<Step>, Vec<Item>);
 
 impl Supercompiler<'_> {
-    pub(super) fn checkpoint(&self) -> Checkpoint {
-        Checkpoint {
-            functions: self.residuals.len(),
-            decided: self.decided.len(),
-            gain: self.gain,
-            size: self.size,
-        }
-    }
-
-    pub(super) fn take_back(&mut self, checkpoint: Checkpoint) {
-        self.residuals.truncate(checkpoint.functions);
-        self.decided.drain(checkpoint.decided..).for_each(|task| _ = self.decisions.remove(&task));
-        self.general.retain(|task| self.decisions.contains_key(task));
-        (self.gain, self.size) = (checkpoint.gain, checkpoint.size);
-    }
-
     /// The residual of a configuration at the end of a path.
     pub(super) fn leaf(
         &mut self,
         frame: &mut Frame,
         mut configuration: Configuration,
     ) -> Result<Option<Node>, Halt> {
-        if !frame.is_root() {
+        if !frame.is_root {
             configuration = self.normalise(&mut frame.path, configuration)?;
             if let Some(id) = self.goes_on(frame, &configuration)? {
                 let (first, calls) = configuration.calls.split_first().expect("there is a call");
-                self.gain += usize::from(!self.options.is_for_rust);
-                frame.history.push(configuration.calls.clone());
                 let next = Continuation::Calls {
                     value: first.value,
                     calls,
                     result: &configuration.result,
                 };
-                let (mark, checkpoint) = (frame.path.mark(), self.checkpoint());
-                let driven = self.drive(frame, id, &first.arg, &next);
+                frame.history.push(configuration.calls.clone());
+                let driven = self.unless_unbuilt(frame, |this, frame| {
+                    this.gain += usize::from(!this.options.is_for_rust);
+                    this.drive(frame, id, &first.arg, &next)
+                });
                 frame.history.pop();
-                if !matches!(driven, Err(Halt::Unbuilt)) {
+                if let Some(driven) = driven {
                     return driven;
                 }
-                frame.path.go_back(mark);
-                self.take_back(checkpoint);
             }
         }
         let (steps, result) = self.value(frame, configuration)?;
@@ -115,6 +74,10 @@ impl Supercompiler<'_> {
         Ok(Some(
             Node { steps, end: End::Return(result) }.after(std::mem::take(&mut frame.path.steps)),
         ))
+    }
+
+    fn longest_task(&self) -> usize {
+        self.controls.call_depth.unwrap_or(MAX_TASK)
     }
 
     /// The function to drive next within the same residual function, if the next step only looks
@@ -125,28 +88,35 @@ impl Supercompiler<'_> {
         configuration: &Configuration,
     ) -> Result<Option<FnId>, Halt> {
         let calls = &configuration.calls;
-        let Some(&Pending { callee: Callee::Function(id), ref arg, .. }) = calls.first() else {
+        let Some((first, id)) = calls.first().and_then(|it| Some((it, self.driven(it.callee)?)))
+        else {
             return Ok(None);
         };
         let task = Task::new(calls, &frame.path.vars).0;
-        if task_length(calls, &configuration.result, MAX_TASK) < calls.len()
+        if task_length(calls, &configuration.result, self.longest_task()) < calls.len()
             || frame.history.len() >= MAX_STEPS_IN_A_ROW
-            || self.source[id].linkage == Linkage::Extern
-            || task.is_generic()
+            || self.is_put_in_history(id)
             || self.decisions.contains_key(&task)
-            || frame.history.iter().any(|earlier| whistle::blows(earlier, calls))
         {
             return Ok(None);
         }
+        if self.goes_ahead(first.callee) && !self.cycles_alone(id) {
+            return Ok(Some(id));
+        }
+        let whistle = self.whistle(&frame.path.vars);
+        if task.is_generic() || frame.history.iter().any(|earlier| whistle.blows(earlier, calls)) {
+            return Ok(None);
+        }
+        let is_repeat =
+            self.ancestors.last().is_some_and(|own| whistle.blows(&own.task.calls, calls));
         let before = (self.gain, frame.path.ticks);
-        let obstacle = self.probe(&mut frame.path, &mut self.activate(id, arg))?.err();
+        let obstacle = self.probe(&mut frame.path, &mut self.activate(id, &first.arg))?.err();
         (self.gain, frame.path.ticks) = before;
         let mut has_advanced = false;
-        let is_param = |var: &Var| frame.params.iter().flatten().any(|param| param == var);
         calls.iter().for_each(|call| {
             term::for_each_var(&call.arg, &mut |var| {
                 has_advanced |= frame.path.vars.kind(var) == Kind::Expr
-                    && !is_param(&var)
+                    && !frame.params.contains(&var)
                     && calls.iter().all(|call| call.value != Some(var));
             })
         });
@@ -157,18 +127,21 @@ impl Supercompiler<'_> {
             Some(Obstacle::Miss) => true,
             _ => false,
         };
-        let repeats = !has_advanced
-            && self.ancestors.last().is_some_and(|own| whistle::blows(&own.task.calls, calls));
-        Ok((is_seen && !repeats).then_some(id))
+        Ok((is_seen && (has_advanced || !is_repeat)).then_some(id))
     }
 
-    /// The residual of a configuration, as assignments and an expression.
+    /// Whether the function calls itself directly, so that unfolding it in a row need not end.
+    fn cycles_alone(&self, id: FnId) -> bool {
+        self.source[id].callees().contains(&id)
+    }
+
+    /// The residual of a configuration.
     pub(super) fn value(
         &mut self,
         frame: &mut Frame,
         configuration: Configuration,
-    ) -> Result<(Vec<Step>, Vec<Item>), Halt> {
-        if !frame.is_root() {
+    ) -> Result<Value, Halt> {
+        if !frame.is_root {
             let normal = self.normalise(&mut frame.path, configuration)?;
             return self.calls(frame, normal);
         }
@@ -179,7 +152,7 @@ impl Supercompiler<'_> {
             .collect();
         let plain = Configuration { calls, result: frame.path.resolved(&configuration.result) };
         let original = nest(&plain.calls, &plain.result, &frame.path.vars);
-        let own_work = self.work;
+        let (own_work, mut failure) = (self.work, None);
         for takes_transient_steps in [true, false] {
             let (mark, checkpoint) = (frame.path.mark(), self.checkpoint());
             self.work = self.allowance(0);
@@ -188,271 +161,116 @@ impl Supercompiler<'_> {
             } else {
                 Ok(plain.clone())
             };
-            let before_tasks = self.checkpoint();
+            let gain_before_tasks = self.gain;
+            if gain_before_tasks > checkpoint.gain {
+                self.note(|this| Finding::Unfolded {
+                    result: this.shown(&plain, &frame.path.vars),
+                });
+            }
             let outcome = normal.and_then(|normal| self.calls(frame, normal));
             self.work = own_work;
             let ticks = frame.path.ticks;
             frame.path.go_back(mark);
-            if let Ok(residual) = outcome {
-                // The tasks have paid for their own code.
-                let growth = residual::size_of_value(&residual)
-                    .saturating_sub(residual::size_of_value(&original));
-                let has_tasks = self.gain > before_tasks.gain;
-                if self.gain > checkpoint.gain
-                    && (has_tasks
-                        || growth <= (self.gain - checkpoint.gain) * self.options.price_of_a_step)
-                {
-                    frame.path.ticks = ticks;
-                    return Ok(residual);
+            let gain = self.gain - checkpoint.gain;
+            let reason = match outcome {
+                Ok(_) if gain == 0 => Reason::NothingKnown,
+                Ok(residual) => {
+                    let size = residual::size_of_value(&residual)
+                        .saturating_sub(residual::size_of_value(&original));
+                    // The tasks have paid for their own code.
+                    if self.gain > gain_before_tasks || size <= gain * self.options.price_of_a_step
+                    {
+                        frame.path.ticks = ticks;
+                        return Ok(residual);
+                    }
+                    Reason::Unpaid { size, gain }
                 }
-                if self.gain == checkpoint.gain {
-                    self.take_back(checkpoint);
-                    break;
-                }
-            }
+                Err(_) => Reason::OutOfWork,
+            };
             self.take_back(checkpoint);
+            if reason == Reason::NothingKnown {
+                break;
+            }
+            failure = Some(reason);
+        }
+        if let Some(reason) = failure {
+            self.note(|this| Finding::LeftCall {
+                calls: this.shown(&plain, &frame.path.vars),
+                reason,
+            });
+        }
+        let (node, _) = self.draw_configuration((&frame.spot, &frame.params), &frame.path, &plain);
+        if !plain.calls.is_empty() {
+            self.redraw(node, |node| node.kind = NodeKind::Left);
         }
         Ok(original)
     }
 
+    pub(super) fn shown(&self, configuration: &Configuration, vars: &Vars) -> String {
+        let mut notation = Notation { program: self.source, vars, names: &mut Names::default() };
+        notation.configuration(&configuration.calls, &configuration.result)
+    }
+
     /// Replaces the pending calls by residual ones, task by task.
-    fn calls(
-        &mut self,
-        frame: &mut Frame,
-        configuration: Configuration,
-    ) -> Result<(Vec<Step>, Vec<Item>), Halt> {
-        let (mut rest, mut calls) = (&configuration.calls[..], Vec::new());
+    fn calls(&mut self, frame: &mut Frame, configuration: Configuration) -> Result<Value, Halt> {
+        let (whole, mut names) =
+            self.draw_configuration((&frame.spot, &frame.params), &frame.path, &configuration);
+        let Configuration { calls: all, result } = &configuration;
+        let (mut rest, mut calls) = (&all[..], Vec::new());
         while let Some(first) = rest.first() {
-            let is_driven = matches!(first.callee, Callee::Function(id) if self.source[id].linkage != Linkage::Extern);
-            let mut length =
-                if is_driven { task_length(rest, &configuration.result, MAX_TASK) } else { 0 };
-            let call = loop {
-                if length == 0 {
-                    break first.clone();
+            let mut most = self.driven(first.callee).map_or(0, |_| self.longest_task());
+            let (call, length) = loop {
+                let length = task_length(rest, result, most);
+                let (task, args) = Task::new(&rest[..length], &frame.path.vars);
+                let is_all = length == all.len()
+                    && result.len() <= 1
+                    && !matches!(result[..], [Term::Symbol(_) | Term::Parens(_)]);
+                let before = self.checkpoint();
+                let spot =
+                    self.draw_task((whole, is_all), &task, &args, (&frame.path.vars, &mut names));
+                if most == 0 {
+                    self.redraw(spot.node, |node| node.kind = NodeKind::Left);
+                    break (first.clone(), 1);
                 }
-                let (task, params) = Task::new(&rest[..length], &frame.path.vars);
-                match self.call_for(&task, frame.is_root())? {
-                    Err(0) => length = 0,
-                    Err(most) => length = task_length(rest, &configuration.result, most),
-                    Ok((id, args)) => {
-                        let outer = |var: Var| Term::Var(params[task.place_of(var)]);
-                        let args = args.iter().map(|arg| {
-                            term::substitute(arg, &mut |var, terms| terms.push(outer(var)))
+                match self.call_for(&task, &spot, frame.is_root)? {
+                    Err(Refusal { most: shorter, reason }) => {
+                        most = shorter;
+                        self.cut_tree(before.tree);
+                        self.redraw(whole, |node| node.kind = NodeKind::Split);
+                        if frame.is_root && reason != Reason::NothingKnown {
+                            self.note(|this| Finding::LeftCall {
+                                calls: this.shown(&task.configuration(), &task.vars),
+                                reason,
+                            });
+                        }
+                    }
+                    Ok((id, values)) => {
+                        if frame.is_root {
+                            self.note(|this| this.specialised(&task, before.functions));
+                        }
+                        let outer = |var: Var| Term::Var(args[task.place_of(var)]);
+                        let values = values.iter().map(|value| {
+                            term::substitute(value, &mut |var, terms| terms.push(outer(var)))
                         });
-                        let arg = residual::argument(self.residual_kinds(id), args.collect());
-                        break Pending {
-                            value: rest[length - 1].value,
-                            callee: Callee::Function(id),
-                            arg,
-                            site: first.site,
-                        };
+                        let arg = residual::argument(&self.residual(id).kinds, values.collect());
+                        let (value, callee) = (rest[length - 1].value, Callee::Function(id));
+                        break (Pending { value, callee, arg, site: first.site }, length);
                     }
                 }
             };
             calls.push(call);
-            rest = &rest[length.max(1)..];
+            rest = &rest[length..];
         }
-        Ok(nest(&calls, &configuration.result, &frame.path.vars))
+        Ok(nest(&calls, result, &frame.path.vars))
     }
 
-    fn residual_kinds(&self, id: FnId) -> &[Kind] {
-        &self.residuals[id.0 as usize - self.source.functions.len()].kinds
-    }
-
-    /// `is_attempt` if the task has a budget of its own.
-    fn call_for(&mut self, task: &Task, is_attempt: bool) -> Result<Call, Halt> {
-        let decision = match self.decisions.get(task).or_else(|| self.lessons.get(task)) {
-            Some(decision) => decision.clone(),
-            None if is_attempt => self.attempt(task),
-            None => self.decide(task)?,
-        };
-        match decision {
-            Decision::Split(most) => Ok(Err(most)),
-            Decision::Function(id) => {
-                let residual = &self.residuals[id.0 as usize - self.source.functions.len()];
-                match residual.ancestor {
-                    Some(depth) => {
-                        self.ancestors[depth].is_loop = true;
-                        self.highest_fold = self.highest_fold.min(depth);
-                    }
-                    None => {
-                        self.highest_fold = self.highest_fold.min(
-                            residual
-                                .highest_fold
-                                .filter(|depth| *depth < self.ancestors.len())
-                                .unwrap_or(usize::MAX),
-                        );
-                        self.gain += 1;
-                    }
-                }
-                Ok(Ok((id, task.params.iter().map(|param| vec![Term::Var(*param)]).collect())))
-            }
-            Decision::General(Instance { general, args }) => {
-                let value = |var: Var| &args[general.place_of(var)];
-                let call = self.call_for(&general, is_attempt)?;
-                if call.is_ok()
-                    && !self.general.contains(&general)
-                    && self.decisions.contains_key(&general)
-                {
-                    self.general.push(general.clone());
-                }
-                Ok(call.map(|(id, inner)| {
-                    (
-                        id,
-                        inner
-                            .iter()
-                            .map(|arg| {
-                                term::substitute(arg, &mut |var, terms| {
-                                    terms.extend_from_slice(value(var))
-                                })
-                            })
-                            .collect(),
-                    )
-                }))
-            }
+    /// The finding for a task whose functions are those from `first` on.
+    fn specialised(&self, task: &Task, first: usize) -> Finding {
+        let made = &self.residuals[first..];
+        Finding::Specialised {
+            calls: self.shown(&task.configuration(), &task.vars),
+            functions: made.len(),
+            loops: made.iter().filter(|residual| residual.is_loop).count(),
         }
-    }
-
-    fn attempt(&mut self, task: &Task) -> Decision {
-        let (checkpoint, work) = (self.checkpoint(), self.work);
-        self.work = self.allowance(task.known_size());
-        let outcome = self.decide(task);
-        self.work = work;
-        outcome.unwrap_or_else(|_| {
-            self.take_back(checkpoint);
-            self.lessons.insert(task.clone(), Decision::Split(task.calls.len() - 1));
-            Decision::Split(task.calls.len() - 1)
-        })
-    }
-
-    fn decide(&mut self, task: &Task) -> Result<Decision, Halt> {
-        self.spend(1 + self.ancestors.len() / 4)?;
-        let give_up = Decision::Split(task.calls.len() - 1);
-        if task.is_generic() || task.params.len() > MAX_HOLES {
-            return Ok(give_up);
-        }
-        if let Some(instance) = join_open_runs(task).filter(|_| self.options.cases == 0) {
-            return Ok(Decision::General(instance));
-        }
-        for (depth, Ancestor { task: earlier, .. }) in self.ancestors.iter().enumerate().rev() {
-            if !whistle::blows(&earlier.calls, &task.calls) {
-                continue;
-            }
-            let shared = earlier
-                .calls
-                .iter()
-                .zip(&task.calls)
-                .take_while(|(a, b)| a.has_same_callee(b))
-                .count();
-            return match generalise(earlier, task) {
-                Some([_, instance]) if instance.general == *earlier => {
-                    Ok(Decision::General(instance))
-                }
-                Some([instance, _]) => Err(Halt::Restart(depth, Decision::General(instance))),
-                // The earlier task has come back with more calls waiting for its value.
-                None if shared == earlier.calls.len() && shared < task.calls.len() => {
-                    Ok(Decision::Split(shared))
-                }
-                None => {
-                    Err(Halt::Restart(depth, Decision::Split(shared.min(earlier.calls.len() - 1))))
-                }
-            };
-        }
-        let as_instance = |general: &Task| {
-            generalise(general, task)
-                .map(|[_, instance]| instance)
-                .filter(|instance| instance.general == *general)
-        };
-        if let Some(instance) = self
-            .general
-            .iter()
-            .filter(|general| general.calls[0].has_same_callee(&task.calls[0]))
-            .find_map(as_instance)
-        {
-            return Ok(Decision::General(instance));
-        }
-
-        let (checkpoint, depth) = (self.checkpoint(), self.ancestors.len());
-        let outer_fold = std::mem::replace(&mut self.highest_fold, usize::MAX);
-        let outcome = self.build(task);
-        let is_loop = self.ancestors.pop().is_some_and(|own| own.is_loop);
-        let highest_fold = std::mem::replace(&mut self.highest_fold, outer_fold);
-        let lesson = match outcome {
-            // A part of an outer loop is judged with that loop.
-            Ok(id) if highest_fold < depth => {
-                self.highest_fold = outer_fold.min(highest_fold);
-                return Ok(Decision::Function(id));
-            }
-            Ok(id) if self.has_paid(checkpoint, is_loop) => return Ok(Decision::Function(id)),
-            Ok(_) | Err(Halt::Unbuilt) => give_up,
-            Err(Halt::Restart(at, decision)) if at == depth => decision,
-            Err(halt) => return Err(halt),
-        };
-        self.take_back(checkpoint);
-        self.lessons.insert(task.clone(), lesson.clone());
-        Ok(lesson)
-    }
-
-    fn has_paid(&mut self, since: Checkpoint, is_loop: bool) -> bool {
-        if is_loop {
-            self.gain += (self.gain - since.gain) * (self.options.turns_of_a_loop - 1);
-        }
-        let (gain, size) = (self.gain - since.gain, self.size - since.size);
-        gain > 0
-            && size <= gain.saturating_mul(self.options.price_of_a_step)
-            && self.size <= self.most_size
-    }
-
-    /// Makes the residual function for `task`, which it pushes as an ancestor.
-    fn build(&mut self, task: &Task) -> Result<FnId, Halt> {
-        let depth = self.ancestors.len();
-        self.ancestors.push(Ancestor { task: task.clone(), is_loop: false });
-        if depth >= MAX_ANCESTORS || self.size > self.most_size {
-            return Err(Halt::Exhausted);
-        }
-        let Configuration { calls, result } = task.configuration();
-        let Callee::Function(first) = calls[0].callee else {
-            unreachable!("a task begins with a function")
-        };
-        let (index, kinds) = (
-            self.residuals.len(),
-            task.params.iter().map(|param| task.vars.kind(*param)).collect(),
-        );
-        let id = FnId((self.source.functions.len() + index) as u32);
-        self.residuals.push(residual::Residual {
-            kinds,
-            function: None,
-            ancestor: Some(depth),
-            highest_fold: None,
-        });
-        self.decisions.insert(task.clone(), Decision::Function(id));
-        self.decided.push(task.clone());
-
-        let mut frame = Frame {
-            path: Path::new(task.vars.clone()),
-            params: Some(task.params.clone()),
-            history: Vec::new(),
-        };
-        let next =
-            Continuation::Calls { value: calls[0].value, calls: &calls[1..], result: &result };
-        let body = self
-            .drive(&mut frame, first, &calls[0].arg, &next)?
-            .expect("nothing is known that could rule it out");
-        self.size += residual::size_of_node(&body);
-        // It is named for the call whose value it gives.
-        let named = calls
-            .iter()
-            .rev()
-            .find_map(|call| if let Callee::Function(id) = call.callee { Some(id) } else { None });
-        let function = residual::function(
-            &self.source[named.unwrap_or(first)],
-            frame.path.vars,
-            &task.params,
-            body,
-        );
-        let residual = &mut self.residuals[index];
-        (residual.function, residual.ancestor, residual.highest_fold) =
-            (Some(function), None, Some(self.highest_fold).filter(|fold| *fold < depth));
-        Ok(id)
     }
 }

@@ -15,6 +15,10 @@ pub struct Residual {
     pub ancestor: Option<usize>,
     /// The outermost ancestor that it folds into.
     pub highest_fold: Option<usize>,
+    /// Whether something below it folds into it.
+    pub is_loop: bool,
+    /// Its place in the process tree.
+    pub node: usize,
 }
 
 /// The hole of each parameter: every e-parameter but the last is in parentheses.
@@ -113,6 +117,21 @@ pub fn pack(function: &mut Function) {
     let steps = matching(&mut function.vars, whole.var, &pattern);
     function.params = vec![whole];
     function.body.steps.splice(0..0, steps);
+}
+
+/// Renames every variable in the tree.
+pub fn rename(body: &mut Node, new: &impl Fn(Var) -> Var) {
+    let renamed = |items: &[Item]| {
+        graph::substitute(items, &mut |var, items| items.push(Item::Var(new(var))))
+    };
+    body.for_each_node_mut(&mut |node| {
+        node.steps.iter_mut().for_each(|step| *step = step.renamed(new, &mut |var| new(var)));
+        match &mut node.end {
+            End::Return(items) => *items = renamed(items),
+            End::Fail(failure) => failure.argument = renamed(&failure.argument),
+            End::Branch(_) => {}
+        }
+    });
 }
 
 /// Puts each call in the place of its value, where that keeps the order of calls. The others

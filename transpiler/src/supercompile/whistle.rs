@@ -3,49 +3,77 @@
 
 use super::configuration::Pending;
 use super::term::{Term, size};
+use crate::graph::{Controls, Vars};
 
 /// A count down from a larger number than this is a loop, not something to unroll.
 const SMALL: u32 = 8;
 
-/// Whether `earlier` is what is left of `later` when some calls and terms are struck out.
-pub fn blows(earlier: &[Pending], later: &[Pending]) -> bool {
-    let embeds = |a: &Pending, b: &Pending| a.has_same_callee(b) && sequence_embeds(&a.arg, &b.arg);
-    let mut candidates = later[1..].iter();
-    embeds(&earlier[0], &later[0])
-        && earlier[1..].iter().all(|call| candidates.any(|other| embeds(call, other)))
+#[derive(Clone, Copy)]
+pub struct Whistle<'a> {
+    pub controls: &'a Controls,
+    /// The variables of the later task.
+    pub vars: &'a Vars,
 }
 
-fn sequence_embeds(small: &[Term], large: &[Term]) -> bool {
-    if small.len() == large.len() && small.iter().zip(large).all(|(a, b)| couples(a, b)) {
-        return true;
+impl Whistle<'_> {
+    /// Whether `earlier` is what is left of `later` when some calls and terms are struck out.
+    pub fn blows(self, earlier: &[Pending], later: &[Pending]) -> bool {
+        let embeds = |a: &Pending, b: &Pending| {
+            a.has_same_callee(b)
+                && (self.controls.ignores_arguments || self.sequence_embeds(&a.arg, &b.arg))
+        };
+        let mut candidates = later[1..].iter();
+        embeds(&earlier[0], &later[0])
+            && earlier[1..].iter().all(|call| candidates.any(|other| embeds(call, other)))
     }
-    let mut candidates = large.iter();
-    small.len() <= large.len()
-        && small.iter().all(|term| candidates.any(|other| embeds(term, other)))
-}
 
-fn embeds(small: &Term, large: &Term) -> bool {
-    let dives = |inner: &[Term]| {
-        size(std::slice::from_ref(small)) <= size(inner)
-            && inner.iter().any(|term| embeds(small, term))
-    };
-    couples(small, large) || matches!(large, Term::Parens(group) if dives(&group.terms))
-}
-
-fn couples(small: &Term, large: &Term) -> bool {
-    match (small, large) {
-        _ if small == large => true,
-        // A number that has become unknown is not worth a version of its own.
-        (Term::Symbol(symbol), Term::Var(_)) => symbol.as_number().is_some(),
-        (Term::Var(_), Term::Var(_)) => true,
-        (Term::Symbol(a), Term::Symbol(b)) => {
-            a.as_number().zip(b.as_number()).is_some_and(|(a, b)| a <= b || a > SMALL)
+    fn sequence_embeds(self, small: &[Term], large: &[Term]) -> bool {
+        if small.len() == large.len() && small.iter().zip(large).all(|(a, b)| self.couples(a, b)) {
+            return true;
         }
-        // Whether a list is empty is too often what a program turns on.
-        (Term::Parens(a), Term::Parens(b)) if a.terms.is_empty() && b.terms.len() == 1 => false,
-        (Term::Parens(a), Term::Parens(b)) => {
-            size(&a.terms) <= size(&b.terms) && sequence_embeds(&a.terms, &b.terms)
-        }
-        _ => false,
+        let mut candidates = large.iter();
+        small.len() <= large.len()
+            && small.iter().all(|term| candidates.any(|other| self.embeds(term, other)))
     }
+
+    fn embeds(self, small: &Term, large: &Term) -> bool {
+        let dives = |inner: &[Term]| {
+            size(std::slice::from_ref(small)) <= size(inner)
+                && inner.iter().any(|term| self.embeds(small, term))
+        };
+        self.couples(small, large) || matches!(large, Term::Parens(group) if dives(&group.terms))
+    }
+
+    fn couples(self, small: &Term, large: &Term) -> bool {
+        match (small, large) {
+            _ if small == large => true,
+            // A number that has become unknown is not worth a version of its own.
+            (Term::Symbol(symbol), Term::Var(_)) => symbol.as_number().is_some(),
+            (Term::Var(_), Term::Var(_)) => true,
+            (Term::Symbol(a), Term::Symbol(b)) => {
+                a.as_number().zip(b.as_number()).is_some_and(|(a, b)| a <= b || a > SMALL)
+            }
+            (Term::Parens(a), Term::Parens(b)) if a.terms.is_empty() => self.has_grown(&b.terms),
+            (Term::Parens(a), Term::Parens(b)) => {
+                size(&a.terms) <= size(&b.terms) && self.sequence_embeds(&a.terms, &b.terms)
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether `terms` count as the empty expression grown.
+    fn has_grown(self, terms: &[Term]) -> bool {
+        let is_long = match self.controls.length {
+            Some(length) => terms.iter().filter(|term| !term.is_open(self.vars)).count() >= length,
+            // Whether a list is empty is too often what a program turns on.
+            None => terms.len() > 1,
+        };
+        is_long && is_as_deep(terms, self.controls.depth.unwrap_or(0))
+    }
+}
+
+fn is_as_deep(terms: &[Term], depth: usize) -> bool {
+    let is_deep =
+        |term: &Term| matches!(term, Term::Parens(group) if is_as_deep(&group.terms, depth - 1));
+    depth == 0 || terms.iter().any(is_deep)
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::Command;
 use std::{env, fs};
 
-use refal2rs::pipeline::{self, Level};
+use refal2rs::pipeline::{self, Settings};
 use refal2rs::rust::Target;
 
 use crate::Sample;
@@ -21,13 +21,13 @@ fn run(entry: fn(refal_rt::Expr) -> Result<refal_rt::Expr, refal_rt::Error>, inp
 }
 "#;
 
-pub fn check(samples: &[(Sample, Level)]) {
+pub fn check(samples: &[(Sample, Settings)]) {
     let (mut code, mut calls) =
         ("#![deny(warnings)]\n#![forbid(unsafe_code)]\n".to_owned() + RUNNER, String::new());
-    for (sample, level) in samples.iter().filter(|(sample, _)| !sample.cases.is_empty()) {
+    for (sample, settings) in samples.iter().filter(|(sample, _)| !sample.cases.is_empty()) {
         let (name, rust) = (
             format!("seed_{}", sample.seed),
-            pipeline::to_rust(sample.program.clone(), *level, Target::Library),
+            pipeline::to_rust(sample.program.clone(), settings.clone(), Target::Library),
         );
         writeln!(code, "mod {name} {{\n{rust}}}").unwrap();
         sample.cases.iter().for_each(|(input, _)| {
@@ -60,14 +60,14 @@ pub fn check(samples: &[(Sample, Level)]) {
     );
     let printed = String::from_utf8_lossy(&run.stdout);
     let mut printed = printed.split(SEPARATOR);
-    for (sample, level) in samples {
+    for (sample, settings) in samples {
         for (input, expected) in &sample.cases {
             let (Ok(result) | Err(result)) = &expected.result;
             let expected = format!("{}{result}\n", expected.output);
             assert_eq!(
                 printed.next(),
                 Some(&*expected),
-                "seed {} at {level:?} on {input:?}:\n{}",
+                "seed {} at {settings:?} on {input:?}:\n{}",
                 sample.seed,
                 sample.source
             );

@@ -9,16 +9,17 @@ mod naive;
 mod outcome;
 
 use std::ops::Range;
+use std::sync::{Arc, Mutex};
 
 use refal_rt::Expr;
 use refal_rt::generated::Chars;
 use refal2rs::graph::Program;
 use refal2rs::load::Unit;
 use refal2rs::passes;
-use refal2rs::pipeline::{self, Level};
+use refal2rs::pipeline::{self, Level, Settings};
 use refal2rs::rust::Target;
 use refal2rs::source::Source;
-use refal2rs::supercompile::{Options, supercompile};
+use refal2rs::supercompile::{Observer, Options, Report, Tuning, supercompile};
 
 use outcome::Outcome;
 
@@ -51,6 +52,11 @@ impl Sample {
             .collect();
         let source = generated.source();
         Sample { seed, program: link(source.as_bytes()), source, cases }
+    }
+
+    /// Forgets the cases that fail, of which an extended domain promises nothing.
+    fn keep_to_domain(&mut self) {
+        self.cases.retain(|(_, outcome)| outcome.result.is_ok());
     }
 
     fn check(&self, program: &Program, stage: &str, observed: fn(Outcome) -> Outcome) {
@@ -122,33 +128,82 @@ fn each_pass_keeps_the_meaning() {
     });
 }
 
+/// Gathers what the supercompiler says it has done.
+#[derive(Default)]
+struct Reports(Mutex<String>);
+
+impl Observer for Reports {
+    fn progress(&self, _: usize, _: usize, _: &str) {}
+
+    fn explains(&self) -> bool {
+        true
+    }
+
+    fn finished(&self, report: &Report) {
+        self.0.lock().unwrap().push_str(&report.to_string());
+    }
+}
+
 #[test]
 fn the_printed_residual_keeps_the_meaning() {
-    for_each_sample(1000, |mut sample| {
+    let reports = Arc::new(Reports::default());
+    let tuning =
+        |extends_domain| Tuning { budget: 1.0, extends_domain, observer: Some(reports.clone()) };
+    for_each_sample(1500, |mut sample| {
         // To take fewer steps is what a residual is for.
         if passes::names_step(&sample.program) {
             return;
         }
-        let residual = pipeline::to_refal(sample.program.clone(), false);
+        let residual = pipeline::to_refal(sample.program.clone(), &tuning(false));
         sample.check(&link(residual.as_bytes()), &residual, Outcome::without_failing_call);
 
-        sample.cases.retain(|(_, outcome)| outcome.result.is_ok());
-        let extended = pipeline::to_refal(sample.program.clone(), true);
+        sample.keep_to_domain();
+        let extended = pipeline::to_refal(sample.program.clone(), &tuning(true));
         sample.check(&link(extended.as_bytes()), &extended, |outcome| outcome);
+    });
+    // The comparisons mean little for a rule that never applies.
+    let reports = reports.0.lock().unwrap();
+    for rule in [
+        "specialised",
+        "took steps",
+        "replaced a loop",
+        "of the argument",
+        "of the result",
+        "told its callers",
+        "screen",
+        "absorbs",
+        "only fail",
+        "share the call",
+        "merged with",
+    ] {
+        assert!(reports.contains(rule), "no program has led to `{rule}`");
+    }
+}
+
+#[test]
+fn a_small_or_large_budget_keeps_the_meaning() {
+    for_each_sample(1000, |sample| {
+        let (mut program, budget) =
+            (sample.program.clone(), [0.0, 0.01, 0.1, 8.0][sample.seed as usize % 4]);
+        let tuning = Tuning { budget, ..Tuning::default() };
+        pipeline::optimise(&mut program, Settings { level: Level::O2, tuning });
+        sample.check(&program, &format!("budget {budget}"), |outcome| outcome);
     });
 }
 
 #[test]
 fn compiled_rust_keeps_the_meaning_and_has_no_warnings() {
-    let levels = [Level::O2, Level::O1, Level::O2, Level::O0];
+    let with_settings = |seed: u64| {
+        let (mut sample, extends_domain) = (Sample::new(seed), seed % 8 == 6);
+        if extends_domain {
+            sample.keep_to_domain();
+        }
+        let level = [Level::O2, Level::O1, Level::O2, Level::O0][seed as usize % 4];
+        (sample, Settings { level, tuning: Tuning { extends_domain, ..Tuning::default() } })
+    };
     let run = || {
         for batch in seeds(1000).collect::<Vec<_>>().chunks(500) {
-            compiled::check(
-                &batch
-                    .iter()
-                    .map(|&seed| (Sample::new(seed), levels[seed as usize % 4]))
-                    .collect::<Vec<_>>(),
-            );
+            compiled::check(&batch.iter().copied().map(with_settings).collect::<Vec<_>>());
         }
     };
     pipeline::on_large_stack(run).unwrap();

@@ -7,7 +7,7 @@ use refal_rt::compiler::{Context, Stop, builtin_named, run_in};
 use refal_rt::generated::{Chars, Module, fail, tick};
 use refal_rt::{Expr, Term};
 
-use crate::generator::{Item, Program, Sentence};
+use crate::generator::{Item, PSEUDO_FUNCTIONS, Program, Sentence};
 use crate::outcome::Outcome;
 
 static MODULE: Module = Module::new("naive", Chars::Bytes, &[], &[]);
@@ -63,6 +63,9 @@ impl<'p> Evaluator<'p> {
         if name == "Mu" {
             let name = arg.remove(0).to_string();
             return self.call(name.trim_matches(['(', ')', ' ']), arg);
+        }
+        if PSEUDO_FUNCTIONS.contains(&name) {
+            return Ok(arg);
         }
         if let Some(builtin) = builtin_named(name.as_bytes()) {
             return Ok(builtin

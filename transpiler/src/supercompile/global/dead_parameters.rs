@@ -1,85 +1,321 @@
-//! Finds parameters of a loop that only feed themselves, and passes a constant in their place.
+//! Finds the parts of arguments and of results that nothing ever looks at, and puts a blank in the
+//! place of whatever computes them. The next round specialises the functions to those blanks.
 //!
-//! The calls that computed them go, and with them any failure: this extends the domain.
+//! A part is a hole of an input or output format. All begin as dead, and become live when a test
+//! reads them or a live part is built from them. The calls that go take their failures with them:
+//! this extends the domain.
 
-use refal_rt::Symbol;
+use refal_rt::compiler::intern;
+use refal_rt::generated::word;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::graph::contractions::Tests;
-use crate::graph::shape::Shapes;
+use crate::graph::shape::{Shapes, ends, normalised};
 use crate::graph::{
-    Call, Callee, End, FnId, Item, Node, Output, Program, Step, Var, for_each_item,
+    Callee, End, FnId, Hole, Item, Linkage, Output, Program, Side, Step, Var, for_each_item,
+    has_call,
 };
 use crate::passes::pattern_format;
 use crate::supercompile::Supercompiler;
+use crate::supercompile::configuration::Task;
+use crate::supercompile::equivalence::Purity;
+use crate::supercompile::report::{Finding, Report};
+use crate::supercompile::term::Term;
 
-const BLANK: Item = Item::Symbol(Symbol::number(0));
+const BLANK: &[u8] = b"Unused__";
+
+pub fn has_blank(task: &Task) -> bool {
+    fn is_in(terms: &[Term]) -> bool {
+        terms.iter().any(|term| match term {
+            Term::Symbol(symbol) => *symbol == const { word(BLANK) },
+            Term::Parens(group) => {
+                (!group.is_known || group.terms.len() == 1) && is_in(&group.terms)
+            }
+            Term::Var(_) => false,
+        })
+    }
+    task.calls.iter().any(|call| is_in(&call.arg))
+}
+
+/// A format, and which of its holes are live.
+#[derive(Clone, PartialEq)]
+struct Parts {
+    holes: Vec<Hole>,
+    live: Vec<bool>,
+}
+
+impl Parts {
+    fn new(holes: Vec<Hole>, is_live: bool) -> Parts {
+        Parts { live: vec![is_live; holes.len()], holes }
+    }
+
+    fn of_output(output: Output, is_live: bool) -> Parts {
+        let Output::Format(holes) = output else { return Parts::new(vec![Hole::Expr], true) };
+        let plain = |hole| if hole == Hole::Few { Hole::Expr } else { hole };
+        Parts::new(normalised(holes.into_iter().map(plain).collect()), is_live)
+    }
+
+    fn dead(&self) -> impl Iterator<Item = usize> {
+        (0..self.live.len()).filter(|&place| !self.live[place])
+    }
+}
+
+struct Liveness<'a> {
+    source: &'a Program,
+    purity: &'a Purity,
+    inputs: Vec<Parts>,
+    outputs: Vec<Parts>,
+    /// By function, the variables that live parts are built from.
+    read: Vec<FxHashSet<Var>>,
+    has_changed: bool,
+    /// The blank, once dead parts are to be replaced by it.
+    blank: Option<Item>,
+    drops_call: bool,
+}
 
 impl Supercompiler<'_> {
-    pub(super) fn blank_dead_parameters(&self, program: &mut Program) -> bool {
-        let mut changed = false;
-        for id in self.source.ids().filter(|id| self.source[*id].callees().contains(id)) {
-            let terms = pattern_format(&self.source[id])
-                .iter()
-                .take_while(|hole| hole.is_one_term())
-                .count();
-            for place in (0..terms).filter(|&place| self.is_dead(id, place)) {
-                for caller in self.source.ids() {
-                    changed |= self.blank(&mut program[caller].body, caller, id, place);
-                }
+    pub(super) fn blank_dead_parts(
+        &self,
+        program: &mut Program,
+        is_exposed: &[bool],
+        report: &mut Report,
+    ) -> bool {
+        let functions = self.source.functions.iter();
+        let mut liveness = Liveness {
+            source: self.source,
+            purity: &self.purity,
+            inputs: functions
+                .clone()
+                .map(|it| Parts::new(pattern_format(it), it.linkage == Linkage::Extern))
+                .collect(),
+            outputs: functions
+                .zip(is_exposed)
+                .map(|(it, is_exposed)| Parts::of_output(it.output.clone(), *is_exposed))
+                .collect(),
+            read: vec![FxHashSet::default(); is_exposed.len()],
+            has_changed: true,
+            blank: None,
+            drops_call: false,
+        };
+        let mut blanked = program.clone();
+        let mut order: Vec<FnId> = self.cycles.groups.concat();
+        while std::mem::take(&mut liveness.has_changed) {
+            // Liveness flows both from callers to callees and back.
+            order.reverse();
+            order.iter().for_each(|&id| liveness.function(id, &mut blanked));
+        }
+        liveness.blank = intern(BLANK).ok().map(Item::Symbol);
+        order.iter().for_each(|&id| liveness.function(id, &mut blanked));
+        if !liveness.drops_call {
+            return false;
+        }
+        for (function, index) in
+            program.functions.iter().zip(0..).filter(|(it, _)| it.linkage != Linkage::Derived)
+        {
+            // A function whose whole result is dead is not called any more.
+            if liveness.outputs[index].live.contains(&true) {
+                let dead = liveness.inputs[index].dead().map(Finding::DeadParameter);
+                let dead = dead.chain(liveness.outputs[index].dead().map(Finding::DeadResult));
+                dead.for_each(|finding| report.add(function, finding));
             }
         }
-        changed
+        *program = blanked;
+        true
     }
+}
 
-    /// Blanks term `place` in the calls of `callee`, where it is plain which item that is.
-    fn blank(&self, body: &mut Node, caller: FnId, callee: FnId, place: usize) -> bool {
-        let (shapes, mut changed) =
-            (Shapes { program: self.source, vars: &self.source[caller].vars }, false);
-        let is_term = |item: &Item| matches!(shapes.of(std::slice::from_ref(item)), Output::Format(holes) if matches!(holes[..], [hole] if hole.is_one_term()));
-        body.for_each_call_mut(&mut |call: &mut Call| {
-            let is_plain = call.callee == Callee::Function(callee)
-                && call.arg.get(..=place).is_some_and(|items| items.iter().all(is_term));
-            if is_plain && call.arg[place] != BLANK && self.may_be_dropped(&call.arg[place..=place])
-            {
-                call.arg[place] = BLANK;
-                changed = true;
+impl Liveness<'_> {
+    fn function(&mut self, id: FnId, program: &mut Program) {
+        let (function, index) = (&self.source[id], id.0 as usize);
+        let mut tests = FxHashMap::<Var, Vec<&Step>>::default();
+        // Sentences that began alike hold copies of a test, and each is to be followed once.
+        let mut seen = FxHashSet::default();
+        function.body.for_each_node(&mut |node| {
+            for step in node.steps.iter().filter(|&step| step.can_miss() && seen.insert(step)) {
+                step.for_each_input(&mut |var| tests.entry(var).or_default().push(step));
             }
         });
-        changed
-    }
-
-    fn may_be_dropped(&self, items: &[Item]) -> bool {
-        let mut is_free = true;
-        for_each_item(items, &mut |item| {
-            is_free &= !matches!(item, Item::Call(call) if !self.has_no_effect(call.callee))
+        let output = self.outputs[index].clone();
+        program[id].body.for_each_node_mut(&mut |node| {
+            if let End::Return(items) = &mut node.end {
+                self.items(id, items, &output);
+            }
+            for step in node.steps.iter_mut().rev() {
+                let Step::Assign { targets, value } = step else { continue };
+                let (uses, var) = (Uses { tests: &tests, read: &self.read[index] }, targets[0].var);
+                let parts = match targets[0].hole {
+                    Hole::Expr => {
+                        let shape = Shapes { program: self.source, vars: &function.vars }.of(value);
+                        uses.parts(var, Parts::of_output(shape, false))
+                    }
+                    hole => Parts::new(vec![hole], uses.has(var)),
+                };
+                self.items(id, value, &parts);
+            }
         });
-        is_free
+        let uses = Uses { tests: &tests, read: &self.read[index] };
+        let input = uses.parts(function.params[0].var, self.inputs[index].clone());
+        self.has_changed |= input != self.inputs[index];
+        self.inputs[index] = input;
     }
 
-    /// Whether nothing would read term `place` of the argument, once the function's own calls are
-    /// blanked. All sentences must agree on whether it is a symbol, or that would choose among them.
-    fn is_dead(&self, id: FnId, place: usize) -> bool {
-        let function = &self.source[id];
-        let mut body = function.body.clone();
-        self.blank(&mut body, id, id, place);
-        let End::Branch(sentences) = &body.end else { return false };
-        let mut asks_for_symbol = Vec::new();
-        let is_unread = |sentence: &Node| {
-            let mut tests = Tests::new(&sentence.steps);
-            let Some(&term) = tests.chain(function.params[0].var).left.get(place) else {
-                return false;
-            };
-            let symbol = tests
-                .remove(term, |step| matches!(step, Step::Symbol { .. }))
-                .map(Step::outputs)
-                .unwrap_or_default();
-            asks_for_symbol.push(symbol.len());
-            let mut reads = 0;
-            End::Branch(vec![sentence.clone()]).for_each_input(&mut |var: Var| {
-                reads += usize::from(var == term || symbol.contains(&var))
-            });
-            reads == symbol.len()
+    /// Notes what the live parts of `items` are built from, or blanks the dead ones.
+    fn items(&mut self, id: FnId, items: &mut Vec<Item>, parts: &Parts) {
+        let shapes = Shapes { program: self.source, vars: &self.source[id].vars };
+        let pieces = |item: &Item| match item {
+            Item::Call(call) if let Callee::Function(callee) = call.callee => {
+                self.outputs[callee.0 as usize].holes.clone()
+            }
+            Item::Parens(_) => vec![Hole::Parens],
+            _ => Parts::of_output(shapes.of(std::slice::from_ref(item)), false).holes,
         };
-        sentences.iter().all(is_unread) && asks_for_symbol.windows(2).all(|pair| pair[0] == pair[1])
+        let own: Vec<Vec<Hole>> = items.iter().map(pieces).collect();
+        let mut dealt = deal(&own.concat(), parts).into_iter();
+        for (mut item, holes) in std::mem::take(items).into_iter().zip(own) {
+            let places: Vec<Option<Hole>> = dealt.by_ref().take(holes.len()).collect();
+            // A variable is blanked as its place demands. A call must keep what its callee promises.
+            let is_dead = |(place, hole): (&Option<Hole>, &Hole)| {
+                place.is_some_and(|place| {
+                    place == Hole::Expr || place.takes(*hole) || matches!(item, Item::Var(_))
+                })
+            };
+            let live: Vec<bool> = places.iter().zip(&holes).map(|pair| !is_dead(pair)).collect();
+            let alone = std::slice::from_ref(&item);
+            let is_needed = live.contains(&true);
+            if !is_needed && self.purity.holds_for(alone) {
+                match self.blank.as_ref().filter(|_| !is_constant(alone)) {
+                    Some(blank) => {
+                        self.drops_call |= has_call(alone);
+                        let parens = |(place, hole): (&Option<Hole>, &Hole)| {
+                            *place == Some(Hole::Parens) || *hole == Hole::Parens
+                        };
+                        let blanks = places.iter().zip(&holes).map(parens);
+                        items.extend(blanks.map(|parens| {
+                            if parens { Item::Parens(vec![blank.clone()]) } else { blank.clone() }
+                        }));
+                    }
+                    None => items.push(item),
+                }
+                continue;
+            }
+            match &mut item {
+                Item::Symbol(_) => {}
+                Item::Var(var) => self.has_changed |= self.read[id.0 as usize].insert(*var),
+                Item::Parens(inner) => {
+                    self.items(id, inner, &Parts::new(vec![Hole::Expr], is_needed))
+                }
+                Item::Call(call) => {
+                    let Callee::Function(FnId(callee)) = call.callee else {
+                        self.items(id, &mut call.arg, &Parts::new(vec![Hole::Expr], true));
+                        items.push(item);
+                        continue;
+                    };
+                    for (known, is_live) in self.outputs[callee as usize].live.iter_mut().zip(live)
+                    {
+                        self.has_changed |= is_live && !std::mem::replace(known, true);
+                    }
+                    self.items(id, &mut call.arg, &self.inputs[callee as usize].clone());
+                }
+            }
+            items.push(item);
+        }
+    }
+}
+
+fn is_constant(items: &[Item]) -> bool {
+    let mut is_constant = true;
+    for_each_item(items, &mut |item| {
+        is_constant &= matches!(item, Item::Symbol(_) | Item::Parens(_))
+    });
+    is_constant
+}
+
+/// For each piece, the dead hole that it certainly goes to; or `None`.
+fn deal(pieces: &[Hole], parts: &Parts) -> Vec<Option<Hole>> {
+    let (format, (left, right)) = (&parts.holes, ends(&parts.holes));
+    let is_open = left < format.len();
+    let fits = if is_open { pieces.len() >= left + right } else { pieces.len() == left };
+    let place = |index: usize| match pieces.len() - index {
+        _ if index < left => index,
+        from_end if from_end <= right => format.len() - from_end,
+        _ => left,
+    };
+    let is_plain = fits
+        && (0..pieces.len())
+            .all(|index| pieces[index].is_one_term() || format[place(index)] == Hole::Expr);
+    let dead_hole = |index| {
+        is_plain
+            .then(|| place(index))
+            .filter(|&place| !parts.live[place])
+            .map(|place| format[place])
+    };
+    (0..pieces.len()).map(dead_hole).collect()
+}
+
+/// How a function uses its variables.
+#[derive(Clone, Copy)]
+struct Uses<'a> {
+    tests: &'a FxHashMap<Var, Vec<&'a Step>>,
+    read: &'a FxHashSet<Var>,
+}
+
+impl<'a> Uses<'a> {
+    fn tests_of(self, var: Var) -> &'a [&'a Step] {
+        self.tests.get(&var).map_or(&[], Vec::as_slice)
+    }
+
+    fn has(self, var: Var) -> bool {
+        self.read.contains(&var) || self.tests.contains_key(&var)
+    }
+
+    /// `parts`, with those live that are used through `var`, which has their format.
+    fn parts(self, var: Var, mut parts: Parts) -> Parts {
+        self.follow(var, &mut [Vec::new(), Vec::new()], &mut parts);
+        parts
+    }
+
+    /// `rest` is what is left once the terms in `taken` are off the two ends.
+    fn follow(self, rest: Var, taken: &mut [Vec<Var>; 2], parts: &mut Parts) {
+        let mut is_read = self.read.contains(&rest);
+        for step in self.tests_of(rest) {
+            match **step {
+                Step::Take { side, term, rest, .. } => {
+                    let end = usize::from(side == Side::Right);
+                    taken[end].push(term);
+                    self.follow(rest, taken, parts);
+                    taken[end].pop();
+                }
+                Step::Empty(_) => {
+                    let all: Vec<Var> =
+                        taken[0].iter().chain(taken[1].iter().rev()).copied().collect();
+                    let (left, right) = ends(&parts.holes);
+                    let last: Vec<Var> = all.iter().rev().take(right).copied().collect();
+                    self.mark([&all[..left.min(all.len())], &last], true, parts);
+                }
+                _ => is_read = true,
+            }
+        }
+        if is_read || self.tests_of(rest).is_empty() {
+            self.mark([&taken[0], &taken[1]], is_read, parts);
+        }
+    }
+
+    /// Makes live the used terms at the two ends and, if `is_read`, all that lies between them.
+    fn mark(self, [first, last]: [&[Var]; 2], is_read: bool, parts: &mut Parts) {
+        let (count, (left, right)) = (parts.holes.len(), ends(&parts.holes));
+        let places = (0..left).zip(first).chain((0..count).rev().take(right).zip(last));
+        for (place, &term) in places {
+            let is_idle = |step: &&Step| match (parts.holes[place], *step) {
+                (Hole::Parens, Step::Parens { inner: part, .. })
+                | (Hole::Symbol, Step::Symbol { symbol: part, .. }) => !self.has(*part),
+                _ => false,
+            };
+            parts.live[place] |=
+                self.read.contains(&term) || !self.tests_of(term).iter().all(is_idle);
+        }
+        // A term beyond the fixed ones may be any of the others, and shows how many there are.
+        if is_read || first.len() > left || last.len() > right {
+            let between = first.len().min(left)..count - last.len().min(right);
+            between.for_each(|place| parts.live[place] = true);
+        }
     }
 }

@@ -1,42 +1,83 @@
-//! Global analysis: facts about whole recursive functions, which driving cannot see.
+//! Global analysis: facts about whole functions and loops, which driving cannot see.
 //!
-//! Each analysis rewrites the program so that one more round of supercompilation profits from the
-//! fact. They take a program as it comes from source, where every path is a sentence.
+//! It takes functions of one parameter that count no steps. `learn` rewrites the program so that
+//! one more round of supercompilation profits from a fact; `finish` cleans up after the last.
 
+mod branches;
+mod cases;
+mod conditions;
 mod dead_parameters;
 mod monomials;
 mod output_formats;
 
-use super::{Options, with_supercompiler};
-use crate::graph::{Cycles, FnId, Linkage, Program};
+use super::report::{Finding, Report};
+use super::{Options, equivalence, with_supercompiler};
+use crate::graph::{Callee, FnId, Linkage, Node, Program};
+use crate::passes;
+pub use dead_parameters::has_blank;
 
 /// Applies the first analysis that finds something, and says whether one did.
-pub fn learn(program: &mut Program, options: &Options) -> bool {
-    let (mut has_mu, cycles) = (false, Cycles::of_calls(program));
-    program.functions.iter().for_each(|function| {
-        function.body.for_each_call(&mut |call| has_mu |= call.callee.is_mu())
-    });
-    let loops: Vec<&[FnId]> = cycles
-        .groups
-        .iter()
-        .filter(|group| cycles.is_cyclic(group[0]))
-        .map(Vec::as_slice)
-        .collect();
+pub fn learn(program: &mut Program, options: &Options, report: &mut Report) -> bool {
+    clean_branches(program, options, report);
+    let is_exposed = exposed(program);
     with_supercompiler(&program.clone(), options, |supercompiler| {
-        if options.extends_domain {
-            let found = loops
-                .iter()
-                .filter(|group| supercompiler.replace_by_monomials(program, group))
-                .count();
-            if found > 0 || supercompiler.blank_dead_parameters(program) {
-                return true;
-            }
-        }
-        // This changes what functions return, so all their callers must be in sight.
-        let are_private = |group: &&&[FnId]| {
-            !has_mu && group.iter().all(|&id| supercompiler.source[id].linkage == Linkage::Private)
-        };
-        let private: Vec<&[FnId]> = loops.iter().filter(are_private).copied().collect();
-        supercompiler.factor_out_formats(program, &cycles, &private)
+        let extends = options.extends_domain;
+        (extends && supercompiler.replace_by_monomials(program, report))
+            || (extends && supercompiler.blank_dead_parts(program, &is_exposed, report))
+            || supercompiler.factor_out_formats(program, &is_exposed, report)
     })
+}
+
+pub fn finish(program: &mut Program, options: &Options, report: &mut Report) {
+    if options.has_rounds() && !program.counts_steps {
+        clean_branches(program, options, report);
+    }
+    merge_duplicates(program, options.is_for_rust, report);
+    passes::prune(program);
+    if !program.counts_steps {
+        conditions::share_calls(program, report);
+    }
+}
+
+/// Afterwards each child of a body is a sentence, and none is screened or absorbed.
+fn clean_branches(program: &mut Program, options: &Options, report: &mut Report) {
+    for function in &mut program.functions {
+        let body = std::mem::replace(&mut function.body, Node::branch(Vec::new()));
+        function.body = Node::branch(body.into_sentences());
+    }
+    with_supercompiler(&program.clone(), options, |supercompiler| {
+        for id in supercompiler.source.ids() {
+            supercompiler.clean_branches(id, &mut program[id].body);
+            supercompiler.findings.drain(..).for_each(|finding| report.add(&program[id], finding));
+        }
+    });
+    passes::prune(program);
+}
+
+/// For each function, whether it has callers that are not in sight.
+fn exposed(program: &Program) -> Vec<bool> {
+    let mut has_mu = false;
+    for function in &program.functions {
+        function.body.for_each_call(&mut |call| has_mu |= call.callee.is_mu());
+    }
+    let is_exposed = |id: FnId| match program[id].linkage {
+        Linkage::Private => has_mu || program.roots.contains(&id),
+        linkage => linkage != Linkage::Derived,
+    };
+    program.ids().map(is_exposed).collect()
+}
+
+/// Sends each call to the first function that is the same as its callee.
+fn merge_duplicates(program: &mut Program, keeps_reports: bool, report: &mut Report) {
+    let classes = equivalence::classes(program, keeps_reports);
+    for (id, &class) in program.ids().zip(&classes) {
+        if id != class && program[id].linkage == Linkage::Private {
+            report.add(&program[id], Finding::SameAs(program[class].name.clone()));
+        }
+        program[id].body.for_each_call_mut(&mut |call| {
+            if let Callee::Function(callee) = &mut call.callee {
+                *callee = classes[callee.0 as usize];
+            }
+        });
+    }
 }

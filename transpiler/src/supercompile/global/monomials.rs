@@ -1,146 +1,160 @@
-//! Finds loops that only compute a concatenation of their parameters and constants, the identity
-//! among them. A guess comes from a sentence that ends the loop, and is proved by induction.
+//! Finds functions that only compute a concatenation of their parameters and constants. Constant
+//! functions, projections and the identity are such monomials.
 //!
-//! The loop goes, and with it any failure: this extends the domain.
+//! A guess comes from a sentence that ends a loop, and is proved by induction, for all the functions
+//! of the loop at once. The loop goes, and with it any failure: this extends the domain.
 
-use crate::graph::{Binding, Callee, End, FnId, Function, Hole, Node, Program, Var, Vars};
+use super::cases::{Case, Summary, applied};
+use crate::graph::shape::{Shapes, fits};
+use crate::graph::{Binding, Callee, End, FnId, Function, Hole, Node, Output, Program, Var};
 use crate::passes::pattern_format;
-use crate::supercompile::configuration::Configuration;
-use crate::supercompile::path::Path;
+use crate::supercompile::notation::{Names, Notation};
+use crate::supercompile::report::{Finding, Report};
 use crate::supercompile::term::{self, Term};
-use crate::supercompile::{Supercompiler, residual};
+use crate::supercompile::{Halt, Supercompiler, residual};
 
-/// The longest result that guesses are made from.
-const MAX_LENGTH: usize = 12;
-
-/// One sentence: what it makes of each parameter, and its result.
-struct Case {
-    path: Path,
-    params: Vec<Vec<Term>>,
-    result: Configuration,
-}
+/// The largest result that guesses are made from, and the most guesses.
+const MAX_SIZE: usize = 32;
+const MAX_GUESSES: usize = 500;
+/// How many times a guess may have a parameter that is empty in the sentence which it comes from.
+const MAX_UNSEEN: usize = 3;
 
 impl Supercompiler<'_> {
-    pub(super) fn replace_by_monomials(&mut self, program: &mut Program, group: &[FnId]) -> bool {
-        let format = pattern_format(&self.source[group[0]]);
-        if group.iter().any(|&id| {
-            self.classes[id.0 as usize].is_none() || pattern_format(&self.source[id]) != format
-        }) {
-            return false;
+    pub(super) fn replace_by_monomials(
+        &mut self,
+        program: &mut Program,
+        report: &mut Report,
+    ) -> bool {
+        let summary = |function| Summary { format: pattern_format(function), monomial: None };
+        let mut summaries: Vec<Summary> = self.source.functions.iter().map(summary).collect();
+        let mut has_replaced = false;
+        for group in &self.cycles.groups {
+            self.work = self.allowance(0);
+            let callee = Callee::Function(group[0]);
+            let is_free = self.purity.has_no_effect(callee) && self.pseudo(callee).is_none();
+            if !is_free || !self.prove(group, &mut summaries).unwrap_or(false) {
+                group.iter().for_each(|id| summaries[id.0 as usize].monomial = None);
+                continue;
+            }
+            // Where there is no loop to be saved, the tests are worth more.
+            for &id in group.iter().filter(|&&id| self.cycles.is_cyclic(id)) {
+                if let Some((function, sentence)) = self.as_monomial(id, &summaries[id.0 as usize])
+                {
+                    report.add(&function, Finding::Monomial(sentence));
+                    (program[id], has_replaced) = (function, true);
+                }
+            }
         }
-        let mut vars = Vars::default();
-        let params: Vec<Binding> = format.iter().map(|&hole| vars.binding(hole)).collect();
-        let Some(cases) =
-            group.iter().map(|&id| self.cases(id, &vars, &params)).collect::<Option<Vec<_>>>()
-        else {
-            return false;
-        };
-        let mut cases: Vec<Case> = cases.into_iter().flatten().collect();
-        let guesses =
-            cases.iter().find(|case| case.result.calls.is_empty()).map_or(Vec::new(), guesses);
-        let Some(monomial) = guesses
-            .into_iter()
-            .find(|guess| cases.iter_mut().all(|case| holds(guess, &format, group, case)))
-        else {
-            return false;
-        };
-        for &id in group {
-            let (body, params) =
-                (Node::leaf(End::Return(term::to_items(&monomial))), params.clone());
-            program[id] = Function { vars: vars.clone(), params, body, ..program[id].clone() };
-            residual::pack(&mut program[id]);
-        }
-        true
+        has_replaced
     }
 
-    /// `None` unless every sentence is a plain pattern and a result.
-    fn cases(&mut self, id: FnId, vars: &Vars, params: &[Binding]) -> Option<Vec<Case>> {
-        let arg = term::from_items(&params.iter().map(Binding::item).collect::<Vec<_>>())?;
-        let mut cases = Vec::new();
-        self.work = self.allowance(0);
-        for sentence in &self.code[id.0 as usize].children {
-            let (mut path, mut activation) = (Path::new(vars.clone()), self.activate(id, &arg));
-            let End::Return(items) = sentence.end else { return None };
-            for instruction in &sentence.instructions {
-                instruction
-                    .is_test()
-                    .then(|| self.test(&mut path, &mut activation, instruction).ok())??;
-            }
-            let result = self.instantiate(&mut path, &activation, items);
-            let params =
-                params.iter().map(|param| path.resolved(&[Term::Var(param.var)])).collect();
-            cases.push(Case {
-                result: Configuration { result: path.resolved(&result.result), ..result },
-                path,
-                params,
+    /// Gives monomials to the functions of `group` that have none, so that all of them hold.
+    fn prove(&mut self, group: &[FnId], summaries: &mut [Summary]) -> Result<bool, Halt> {
+        let (mut next, mut is_complete) = (None, true);
+        for &id in group {
+            let mut cases = self.cases(id, summaries)?;
+            cases.retain(|case| {
+                !case.unknown.iter().any(|callee| group.contains(callee))
+                    || summaries[id.0 as usize].monomial.is_none()
             });
+            let holds =
+                |monomial: &[Term], case: &Case| applied(monomial, &case.params) == case.result;
+            match &summaries[id.0 as usize].monomial {
+                Some(monomial) if cases.iter().all(|case| holds(monomial, case)) => {}
+                Some(_) => return Ok(false),
+                None => {
+                    is_complete = false;
+                    let mut all = cases.iter().map(guesses);
+                    next = next.or_else(|| Some((id, all.find(|guesses| !guesses.is_empty())?)));
+                }
+            }
         }
-        (!cases.is_empty()).then_some(cases)
+        let Some((id, guesses)) = next else { return Ok(is_complete) };
+        for guess in guesses {
+            summaries[id.0 as usize].monomial = Some(guess);
+            if self.prove(group, summaries)? {
+                return Ok(true);
+            }
+        }
+        summaries[id.0 as usize].monomial = None;
+        Ok(false)
+    }
+
+    /// The function as one sentence, and the text of that.
+    fn as_monomial(&self, id: FnId, summary: &Summary) -> Option<(Function, String)> {
+        let ((vars, params), monomial) = (summary.params(), summary.monomial.as_ref()?);
+        let result = term::to_items(monomial);
+        // Callers may have been built on the number of terms that it gives.
+        match (Shapes { program: self.source, vars: &vars }.of(&result), &self.source[id].output) {
+            (Output::Format(new), Output::Format(old))
+                if old.contains(&Hole::Expr) || fits(&new, old) => {}
+            _ => return None,
+        }
+        let pattern = term::from_items(&params.iter().map(Binding::item).collect::<Vec<_>>())?;
+        let mut notation =
+            Notation { program: self.source, vars: &vars, names: &mut Names::default() };
+        let sentence = format!("{} = {}", notation.terms(&pattern), notation.terms(monomial));
+        let body = Node::leaf(End::Return(result));
+        let mut function =
+            Function { vars, params, body, output: Output::any(), ..self.source[id].clone() };
+        residual::pack(&mut function);
+        Some((function, sentence))
     }
 }
 
-/// The result of a last sentence, with the parameter that it finds empty put back once or twice.
+/// The monomials that give the result of this case, the simplest first.
 fn guesses(case: &Case) -> Vec<Vec<Term>> {
-    let (result, mut is_general) = (&case.result.result, true);
-    term::for_each_var(result, &mut |var| is_general &= (var.0 as usize) < case.params.len());
-    if !is_general || result.len() > MAX_LENGTH {
-        return Vec::new();
+    let mut guesses = Vec::new();
+    for unseen in (0..=MAX_UNSEEN).filter(|_| term::size(&case.result) <= MAX_SIZE) {
+        let found = spellings(&case.result, &case.params, unseen).into_iter();
+        guesses.extend(found.filter(|(_, left)| *left == 0).map(|(guess, _)| guess));
     }
-    let mut guesses = vec![result.clone()];
-    for emptied in (0..)
-        .zip(&case.params)
-        .filter(|(_, value)| value.is_empty())
-        .map(|(index, _)| Term::Var(Var(index)))
-    {
-        let with = |terms: &[Term], at: usize| {
-            [&terms[..at], std::slice::from_ref(&emptied), &terms[at..]].concat()
-        };
-        for first in 0..=result.len() {
-            let once = with(result, first);
-            guesses.extend((first..result.len() + 1).map(|second| with(&once, second + 1)));
-            guesses.push(once);
-        }
-    }
+    guesses.truncate(MAX_GUESSES);
     guesses
 }
 
-fn applied(monomial: &[Term], params: &[Vec<Term>]) -> Vec<Term> {
-    term::substitute(monomial, &mut |var, terms| terms.extend_from_slice(&params[var.0 as usize]))
-}
-
-/// The value of each parameter in `arg`, if it plainly has the format.
-fn dealt(path: &Path, format: &[Hole], arg: &[Term]) -> Option<Vec<Vec<Term>>> {
-    let (mut rest, mut values) = (arg, Vec::new());
-    for (hole, later) in format.iter().zip((0..format.len()).rev()) {
-        let (own, others) = rest.split_at_checked(if *hole == Hole::Expr {
-            rest.len().checked_sub(later)?
-        } else {
-            1
-        })?;
-        values.push(match (hole, own) {
-            (Hole::Parens, [Term::Parens(group)]) => group.terms.clone(),
-            (Hole::Symbol | Hole::Term, [term]) if !path.is_open(term) => own.to_vec(),
-            (Hole::Expr, _) => own.to_vec(),
-            _ => return None,
-        });
-        rest = others;
+/// Ways to write `terms` with constants and parameters, of which at most `unseen` are empty; each
+/// with how many more it could have had.
+fn spellings(terms: &[Term], params: &[Vec<Term>], unseen: usize) -> Vec<(Vec<Term>, usize)> {
+    // A first term of the monomial, how many of `terms` it accounts for, and what is left of `unseen`.
+    let mut heads = Vec::new();
+    for (var, value) in (0..).map(Var).zip(params).filter(|(_, value)| terms.starts_with(value)) {
+        let left = unseen.checked_sub(usize::from(value.is_empty()));
+        heads.extend(left.map(|left| (Term::Var(var), value.len(), left)));
     }
-    rest.is_empty().then_some(values)
-}
-
-/// Whether the sentence gives the monomial, provided that the calls in its result do.
-fn holds(monomial: &[Term], format: &[Hole], group: &[FnId], case: &mut Case) -> bool {
-    let (path, mut is_proved) = (&mut case.path, true);
-    let mark = path.mark();
-    for call in &case.result.calls {
-        let params = dealt(path, format, &path.resolved(&call.arg))
-            .filter(|_| matches!(call.callee, Callee::Function(id) if group.contains(&id)));
-        match (params, call.value) {
-            (Some(params), Some(value)) => path.define(value, applied(monomial, &params)),
-            _ => is_proved = false,
+    match terms.first() {
+        Some(symbol @ Term::Symbol(_)) => heads.push((symbol.clone(), 1, unseen)),
+        Some(Term::Parens(group)) => {
+            let insides = spellings(&group.terms, params, unseen).into_iter();
+            heads.extend(insides.map(|(inner, left)| (Term::parens(inner), 1, left)));
+        }
+        Some(Term::Var(_)) | None => {}
+    }
+    let mut found = Vec::from_iter(terms.is_empty().then_some((Vec::new(), unseen)));
+    // Each parameter in `terms` must be accounted for by one that holds it, or the search is in vain.
+    for (head, length, left) in heads.into_iter().filter(|_| is_spellable(terms, params)) {
+        if found.len() < MAX_GUESSES {
+            let tails = spellings(&terms[length..], params, left).into_iter();
+            found.extend(tails.map(|(tail, left)| ([vec![head.clone()], tail].concat(), left)));
         }
     }
-    is_proved &= path.resolved(&case.result.result) == applied(monomial, &case.params);
-    path.go_back(mark);
-    is_proved
+    found
+}
+
+/// Whether `terms` can be written with constants and parameters at all.
+fn is_spellable(terms: &[Term], params: &[Vec<Term>]) -> bool {
+    // From each place, whether the rest can be.
+    let mut can = vec![true; terms.len() + 1];
+    for at in (0..terms.len()).rev() {
+        let is_constant = match &terms[at] {
+            Term::Symbol(_) => true,
+            Term::Parens(group) => is_spellable(&group.terms, params),
+            Term::Var(_) => false,
+        };
+        let begins = |value: &Vec<Term>| {
+            !value.is_empty() && terms[at..].starts_with(value) && can[at + value.len()]
+        };
+        can[at] = (is_constant && can[at + 1]) || params.iter().any(begins);
+    }
+    can[0]
 }

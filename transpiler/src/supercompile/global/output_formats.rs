@@ -6,12 +6,14 @@
 use refal_rt::compiler::{Class, class};
 
 use crate::graph::{
-    Call, Callee, Cycles, End, FnId, Function, Hole, Item, Kind, Linkage, Node, Program, Step, Var,
-    Vars, for_each_item,
+    Call, Callee, End, FnId, Function, Hole, Item, Kind, Linkage, Node, Program, Step, Var, Vars,
+    for_each_item,
 };
 use crate::supercompile::configuration::{Configuration, Pending, Task};
 use crate::supercompile::generalisation::{generalise, join_open_runs};
+use crate::supercompile::notation::{Names, Notation};
 use crate::supercompile::path::Path;
+use crate::supercompile::report::{Finding, Report};
 use crate::supercompile::term::{self, Term};
 use crate::supercompile::{Halt, Supercompiler, residual};
 
@@ -30,9 +32,10 @@ impl Supercompiler<'_> {
     pub(super) fn factor_out_formats(
         &mut self,
         program: &mut Program,
-        cycles: &Cycles,
-        loops: &[&[FnId]],
+        is_exposed: &[bool],
+        report: &mut Report,
     ) -> bool {
+        let cycles = self.cycles;
         let mut formats: Vec<Format> = vec![None; self.source.functions.len()];
         for group in &cycles.groups {
             let is_stable = (0..MAX_ROUNDS)
@@ -47,11 +50,20 @@ impl Supercompiler<'_> {
             let is_same = |id: &FnId| formats[id.0 as usize].as_ref() == Some(first);
             group.iter().all(is_same).then_some(first)
         };
-        loops
-            .iter()
-            .filter(|group| shared(group).is_some_and(|format| factor_out(program, group, format)))
-            .count()
-            > 0
+        // This changes what functions return, so all their callers must be in sight.
+        let is_private = |id: &FnId| cycles.is_cyclic(*id) && !is_exposed[id.0 as usize];
+        let mut has_found = false;
+        for group in cycles.groups.iter().filter(|group| group.iter().all(is_private)) {
+            let Some(format) = shared(group).filter(|format| factor_out(program, group, format))
+            else {
+                continue;
+            };
+            let mut notation =
+                Notation { program: self.source, vars: &format.vars, names: &mut Names::default() };
+            report.add(&program[group[0]], Finding::OutputFormat(notation.terms(terms_of(format))));
+            has_found = true;
+        }
+        has_found
     }
 
     fn format(&self, terms: Vec<Term>, vars: &Vars) -> Task {

@@ -29,6 +29,8 @@ pub struct Sentence {
 pub struct Program {
     pub functions: Vec<Vec<Sentence>>,
     pub inputs: Vec<String>,
+    /// The pseudo-comments and pseudo-functions, if it has any.
+    controls: String,
 }
 
 /// One place in a function's argument or result.
@@ -51,9 +53,11 @@ struct Generator {
     /// How many times in a hundred the program ignores a format, or does something unusual.
     wildness: u32,
     reads_steps: bool,
+    has_controls: bool,
 }
 
 const SYMBOLS: [&str; 9] = ["'a'", "'b'", "'a'", "A", "B", "0", "1", "2", "'-'"];
+pub const PSEUDO_FUNCTIONS: [&str; 4] = ["Const__", "UnConst__", "Appl__", "Cut__"];
 const NUMBERS: [&str; 7] = ["0", "1", "1", "2", "3", "7", "4294967295"];
 
 pub fn generate(seed: u64) -> Program {
@@ -68,6 +72,7 @@ pub fn generate(seed: u64) -> Program {
         variables: 0,
         wildness,
         reads_steps: seed.is_multiple_of(5),
+        has_controls: seed.is_multiple_of(7),
     };
     for _ in 0..count {
         let (input, output) = (generator.format(50), generator.format(65));
@@ -87,12 +92,31 @@ pub fn generate(seed: u64) -> Program {
     }
     let inputs =
         (0..8).map(|_| Items(&generator.data(&generator.inputs[0].clone())).to_string()).collect();
-    Program { functions, inputs }
+    Program { functions, inputs, controls: generator.controls() }
 }
 
 impl Generator {
     fn chance(&mut self, percent: u32) -> bool {
         self.rng.u32(..100) < percent
+    }
+
+    fn controls(&mut self) -> String {
+        const COMMENTS: [&str; 9] = [
+            "STRATEGY Applicative",
+            "TRANSIENT Yes",
+            "PUT_IN_HISTORY F1",
+            "GO_AHEAD F0 F1",
+            "SIMPLIFY No",
+            "CALL_DEPTH 1",
+            "LENGTH 3",
+            "DEPTH 1",
+            "MATCHING ForRepeatedSpecialization",
+        ];
+        if !self.has_controls {
+            return String::new();
+        }
+        let comments = COMMENTS.iter().filter(|_| self.chance(20)).map(|it| format!("*${it};\n"));
+        comments.chain(PSEUDO_FUNCTIONS.map(|name| format!("{name} {{ e.X = e.X; }}\n"))).collect()
     }
 
     fn is_wild(&mut self) -> bool {
@@ -306,6 +330,9 @@ impl Generator {
         } else {
             self.result(&format, depth, may_recur)
         };
+        if self.has_controls && self.chance(40) {
+            arg = vec![Item::Call(PSEUDO_FUNCTIONS[self.rng.usize(..4)].into(), arg)];
+        }
         let name = format!("F{callee}");
         if !self.chance(10) {
             return Item::Call(name, arg);
@@ -443,7 +470,7 @@ impl Display for Sentence {
 
 impl Program {
     pub fn source(&self) -> String {
-        let mut text = "$ENTRY ".to_owned();
+        let mut text = format!("{}$ENTRY ", self.controls);
         for (index, sentences) in self.functions.iter().enumerate() {
             writeln!(
                 text,

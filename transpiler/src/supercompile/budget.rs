@@ -1,0 +1,106 @@
+//! The budget: how much work an attempt gets, who gets it first, and whether its code is paid for
+//! by the steps that it saves. Every attempt can be taken back.
+
+use super::report::{Finding, Reason};
+use super::residual::size_of_node;
+use super::{Halt, Options, Supercompiler};
+use crate::graph::{FnId, Linkage, Program};
+
+/// The state of the residual program, to come back to.
+#[derive(Clone, Copy)]
+pub struct Checkpoint {
+    pub functions: usize,
+    decided: usize,
+    findings: usize,
+    pub tree: usize,
+    pub gain: usize,
+    pub size: usize,
+}
+
+pub fn size_of(program: &Program) -> usize {
+    program.functions.iter().map(|function| size_of_node(&function.body)).sum()
+}
+
+impl Options {
+    /// How much a program of this size may grow.
+    pub(super) fn room(&self, size: usize) -> usize {
+        self.free_size + size * self.growth_percent / 100
+    }
+
+    pub(super) fn work(&self, size: usize) -> usize {
+        self.work_per_program + self.work_per_size * size
+    }
+}
+
+impl Supercompiler<'_> {
+    /// The functions in the order in which they draw on the budget: the loops and those that start
+    /// one, then what loops call, and last the code that runs once.
+    pub(super) fn loops_first(&self) -> Vec<FnId> {
+        let (source, cycles) = (self.source, self.cycles);
+        let mut is_repeated: Vec<bool> = source.ids().map(|id| cycles.is_cyclic(id)).collect();
+        for &id in cycles.groups.iter().rev().flatten() {
+            if is_repeated[id.0 as usize] {
+                source[id].callees().iter().for_each(|it| is_repeated[it.0 as usize] = true);
+            }
+        }
+        let mut order: Vec<FnId> =
+            source.ids().filter(|&id| source[id].linkage != Linkage::Extern).collect();
+        order.sort_by_cached_key(|&id| {
+            let calls_loop = source[id].callees().into_iter().any(|it| cycles.is_cyclic(it));
+            (!calls_loop, !calls_loop && !is_repeated[id.0 as usize])
+        });
+        order
+    }
+
+    pub(super) fn spend(&mut self, work: usize) -> Result<(), Halt> {
+        self.total_work = self.total_work.saturating_sub(work);
+        self.work = self.work.checked_sub(work).ok_or(Halt::Exhausted)?;
+        Ok(())
+    }
+
+    /// The work for an attempt on something with this many known terms.
+    pub(super) fn allowance(&self, known_terms: usize) -> usize {
+        // A few known terms are a tag or a message. Many are a program to be interpreted.
+        let extra = known_terms.saturating_sub(8).saturating_mul(self.options.work_per_known_term);
+        self.options.work_per_task.saturating_add(extra).min(self.total_work / 2)
+    }
+
+    /// Whether code of this size, which has been counted already, may stay for this gain.
+    pub(super) fn verdict(&self, gain: usize, size: usize) -> Result<(), Reason> {
+        match gain {
+            0 => Err(Reason::NothingSaved),
+            _ if size > gain.saturating_mul(self.options.price_of_a_step) => {
+                Err(Reason::Unpaid { size, gain })
+            }
+            _ if size > 0 && self.size > self.most_size => Err(Reason::OutOfRoom),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn checkpoint(&self) -> Checkpoint {
+        Checkpoint {
+            functions: self.residuals.len(),
+            decided: self.decided.len(),
+            findings: self.findings.len(),
+            tree: self.tree_size(),
+            gain: self.gain,
+            size: self.size,
+        }
+    }
+
+    pub(super) fn take_back(&mut self, checkpoint: Checkpoint) {
+        self.residuals.truncate(checkpoint.functions);
+        self.decided.drain(checkpoint.decided..).for_each(|task| _ = self.decisions.remove(&task));
+        self.general.retain(|task| self.decisions.contains_key(task));
+        self.findings.extract_if(checkpoint.findings.., |it| it.is_change()).for_each(drop);
+        self.cut_tree(checkpoint.tree);
+        (self.gain, self.size) = (checkpoint.gain, checkpoint.size);
+    }
+
+    /// Adds to the report, if one is wanted.
+    pub(super) fn note(&mut self, finding: impl FnOnce(&Self) -> Finding) {
+        if self.options.explains() {
+            self.findings.push(finding(self));
+        }
+    }
+}

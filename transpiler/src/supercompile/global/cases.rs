@@ -1,0 +1,175 @@
+//! Every way in which a function can return, on the assumption that some functions are monomials.
+
+use crate::graph::contractions::Chain;
+use crate::graph::shape::ends;
+use crate::graph::{Binding, Callee, End, FnId, Hole, Item, Step, Var, Vars};
+use crate::supercompile::activation::{Activation, Stop};
+use crate::supercompile::code::{Code, Instruction};
+use crate::supercompile::path::{Obstacle, Path};
+use crate::supercompile::term::{self, Term};
+use crate::supercompile::{Halt, Supercompiler};
+
+/// What is known of a function: its input format, and perhaps what it gives whenever it returns.
+pub struct Summary {
+    pub format: Vec<Hole>,
+    /// `Var(n)` stands for hole `n`.
+    pub monomial: Option<Vec<Term>>,
+}
+
+impl Summary {
+    pub fn params(&self) -> (Vars, Vec<Binding>) {
+        let mut vars = Vars::default();
+        let params = self.format.iter().map(|&hole| vars.binding(hole)).collect();
+        (vars, params)
+    }
+}
+
+pub struct Case {
+    /// What is known of each hole of the argument.
+    pub params: Vec<Vec<Term>>,
+    pub result: Vec<Term>,
+    /// The functions with no monomial that were called on the way.
+    pub unknown: Vec<FnId>,
+}
+
+pub fn applied(monomial: &[Term], params: &[Vec<Term>]) -> Vec<Term> {
+    term::substitute(monomial, &mut |var, terms| terms.extend_from_slice(&params[var.0 as usize]))
+}
+
+struct Run<'a> {
+    summaries: &'a [Summary],
+    path: Path,
+    activation: Activation,
+    unknown: Vec<FnId>,
+    cases: Vec<Case>,
+}
+
+impl Supercompiler<'_> {
+    /// A test that cannot be made on parameters is taken to hold, so there may be too many cases,
+    /// but never too few.
+    pub(super) fn cases(&mut self, id: FnId, summaries: &[Summary]) -> Result<Vec<Case>, Halt> {
+        let (vars, params) = summaries[id.0 as usize].params();
+        let arg = term::from_items(&params.iter().map(Binding::item).collect::<Vec<_>>());
+        let activation = self.activate(id, &arg.expect("a format has no calls"));
+        let (path, unknown, cases) = (Path::new(vars), Vec::new(), Vec::new());
+        let mut run = Run { summaries, path, activation, unknown, cases };
+        self.follow(&mut run, &self.code[id.0 as usize])?;
+        Ok(run.cases)
+    }
+
+    fn follow(&mut self, run: &mut Run, code: &Code) -> Result<(), Halt> {
+        let (mark, unknown) = (run.path.mark(), run.unknown.len());
+        let outcome = self.pass(run, code);
+        run.path.go_back(mark);
+        run.unknown.truncate(unknown);
+        match outcome {
+            Err(Stop::Halt(halt)) => Err(halt),
+            Ok(()) | Err(Stop::Obstacle(_)) => Ok(()),
+        }
+    }
+
+    fn pass(&mut self, run: &mut Run, code: &Code) -> Result<(), Stop> {
+        let vars = &self.source[run.activation.id].vars;
+        for instruction in &code.instructions {
+            let is_made = match instruction {
+                Instruction::Step(Step::Assign { targets, value }) => {
+                    let value = self.assumed(run, value)?;
+                    let fits = run.path.fits(&value, targets[0].hole.kind());
+                    run.activation.set(targets[0].var, value);
+                    fits
+                }
+                Instruction::Step(Step::Search { .. } | Step::Tick(_)) => false,
+                test => match self.test(&mut run.path, &mut run.activation, test) {
+                    Err(stop @ (Stop::Halt(_) | Stop::Obstacle(Obstacle::Miss))) => {
+                        return Err(stop);
+                    }
+                    outcome => outcome.is_ok(),
+                },
+            };
+            if is_made {
+                continue;
+            }
+            let mut parts = Vec::new();
+            for var in instruction.outputs() {
+                parts.push(Term::Var(run.path.vars.fresh(vars.kind(var))));
+                run.activation.set(var, parts[parts.len() - 1..].to_vec());
+            }
+            if let Instruction::Step(Step::Search { from, .. }) = instruction
+                && let [ref whole @ Term::Var(var)] = run.path.opened(run.activation.get(*from))[..]
+                && run.path.is_open(whole)
+            {
+                run.path.define(var, parts);
+            }
+        }
+        match code.end {
+            End::Branch(_) => code.children.iter().try_for_each(|child| self.follow(run, child))?,
+            End::Fail(_) => {}
+            End::Return(items) => {
+                let result = self.assumed(run, items)?;
+                let holes = 0..run.summaries[run.activation.id.0 as usize].format.len() as u32;
+                let params = holes.map(|hole| run.path.resolved(&[Term::Var(Var(hole))])).collect();
+                let (result, unknown) = (run.path.resolved(&result), run.unknown.clone());
+                run.cases.push(Case { params, result, unknown });
+            }
+        }
+        Ok(())
+    }
+
+    /// The value of `items`. It is a miss if they certainly have none.
+    fn assumed(&mut self, run: &mut Run, items: &[Item]) -> Result<Vec<Term>, Stop> {
+        if self.never_returns(run.activation.id, items) {
+            return Err(Obstacle::Miss.into());
+        }
+        let configuration = self.instantiate(&mut run.path, &run.activation, items);
+        for call in &configuration.calls {
+            let (Callee::Function(id), Some(var)) = (call.callee, call.value) else { continue };
+            let Summary { format, monomial: Some(monomial) } = &run.summaries[id.0 as usize] else {
+                run.unknown.push(id);
+                continue;
+            };
+            let value = match dealt(&mut run.path, format, &call.arg) {
+                Ok(params) => run.path.resolved(&applied(monomial, &params)),
+                Err(Obstacle::Miss) => return Err(Obstacle::Miss.into()),
+                Err(_) if term::is_known(monomial) => monomial.clone(),
+                Err(_) => continue,
+            };
+            self.spend(term::size(&value))?;
+            if run.path.fits(&value, run.path.vars.kind(var)) {
+                run.path.define(var, value);
+            }
+        }
+        Ok(configuration.result)
+    }
+}
+
+/// The value of each hole, where `arg` has the format.
+fn dealt(path: &mut Path, format: &[Hole], arg: &[Term]) -> Result<Vec<Vec<Term>>, Obstacle> {
+    let ((left, right), is_closed) = (ends(format), !format.contains(&Hole::Expr));
+    let (any, right) = (Var(0), if is_closed { 0 } else { right });
+    let chain = Chain {
+        left: vec![any; left],
+        right: vec![any; right],
+        rest: any,
+        is_closed,
+        stages: Vec::new(),
+    };
+    let mut terms = path.split(arg, &chain)?;
+    if is_closed {
+        terms.retain(|term| !path.is_open(term));
+    }
+    let mut rest = &terms[..];
+    let value = |(index, hole): (usize, &Hole)| {
+        let own;
+        (own, rest) = rest.split_at(if *hole == Hole::Expr {
+            rest.len() + index + 1 - format.len()
+        } else {
+            1
+        });
+        match hole {
+            Hole::Parens => path.inside(&own[0]),
+            Hole::Symbol => path.symbol(&own[0]).map(|symbol| vec![symbol]),
+            Hole::Term | Hole::Few | Hole::Expr => Ok(own.to_vec()),
+        }
+    };
+    format.iter().enumerate().map(value).collect()
+}

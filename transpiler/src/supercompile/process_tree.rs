@@ -1,0 +1,176 @@
+//! The process tree of one function, recorded to be drawn. It holds the attempts that were kept.
+
+use super::configuration::{Configuration, Task};
+use super::generalisation::Instance;
+use super::notation::{Names, Notation};
+use super::path::Path;
+use super::term::Term;
+use super::{Options, Supercompiler, with_supercompiler};
+use crate::graph::{FnId, Program, Var, Vars};
+
+/// The root is the first node. A node comes after its parent, and after its elder siblings: a
+/// branch is taken only where those before it are not.
+#[derive(Default)]
+pub struct ProcessTree {
+    pub nodes: Vec<TreeNode>,
+}
+
+pub struct TreeNode {
+    pub parent: Option<usize>,
+    /// The contractions that lead here or, below a generalisation, what its parameters stand for.
+    pub edge: Vec<String>,
+    /// The configuration, in Refal notation; `[]` is the empty expression.
+    pub text: String,
+    pub kind: NodeKind,
+    /// Whether it is the value of a condition, and no result.
+    pub is_condition: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum NodeKind {
+    /// It becomes a function, and its children are the results.
+    Driven,
+    /// It has no calls.
+    Value,
+    /// Its calls are taken in parts, which are its children.
+    Split,
+    /// It is an instance of its one child.
+    Generalised,
+    /// It is that node again, with other parameters.
+    Folded(usize),
+    /// It stays a call of the source.
+    Left,
+}
+
+/// The tree that the first round of supercompilation builds for `function`.
+pub fn process_tree(program: &Program, function: FnId, options: &Options) -> ProcessTree {
+    with_supercompiler(program, options, |supercompiler| {
+        supercompiler.tree = Some(ProcessTree::default());
+        supercompiler.improve(function);
+        supercompiler.tree.take().unwrap_or_default()
+    })
+}
+
+/// A node, and the names that its parameters have in its text.
+#[derive(Clone, Default)]
+pub(super) struct Spot {
+    pub node: usize,
+    names: Vec<String>,
+}
+
+impl Supercompiler<'_> {
+    pub(super) fn tree_size(&self) -> usize {
+        self.tree.as_ref().map_or(0, |tree| tree.nodes.len())
+    }
+
+    pub(super) fn cut_tree(&mut self, size: usize) {
+        self.tree.iter_mut().for_each(|tree| tree.nodes.truncate(size));
+    }
+
+    /// Changes a node, if it is recorded.
+    pub(super) fn redraw(&mut self, node: usize, change: impl FnOnce(&mut TreeNode)) {
+        self.tree.as_mut().and_then(|tree| tree.nodes.get_mut(node)).map(change);
+    }
+
+    fn add_node(
+        &mut self,
+        parent: Option<usize>,
+        edge: Vec<String>,
+        text: String,
+        kind: NodeKind,
+    ) -> usize {
+        let Some(tree) = &mut self.tree else { return 0 };
+        tree.nodes.push(TreeNode { parent, edge, text, kind, is_condition: false });
+        tree.nodes.len() - 1
+    }
+
+    fn notation<'a>(&'a self, vars: &'a Vars, names: &'a mut Names) -> Notation<'a> {
+        Notation { program: self.source, vars, names }
+    }
+
+    pub(super) fn draw_root(&mut self, id: FnId) -> Spot {
+        let text = format!("<{} e.0>", self.source[id].name);
+        Spot {
+            node: self.add_node(None, Vec::new(), text, NodeKind::Driven),
+            names: vec!["e.0".into()],
+        }
+    }
+
+    /// Adds a configuration at the end of a path from `from`, whose parameters are `params`.
+    pub(super) fn draw_configuration(
+        &mut self,
+        (from, params): (&Spot, &[Var]),
+        path: &Path,
+        configuration: &Configuration,
+    ) -> (usize, Names) {
+        let mut names = Names::default();
+        if self.tree.is_none() {
+            return (0, names);
+        }
+        // The name of a parameter that has been contracted is free for a part of it.
+        let mut contracted = Vec::new();
+        for (&param, name) in params.iter().zip(&from.names) {
+            match path.resolved(&[Term::Var(param)]) {
+                value if value == [Term::Var(param)] => names.set(param, name.clone()),
+                value => contracted.push((name, value)),
+            }
+        }
+        let mut notation = self.notation(&path.vars, &mut names);
+        let text = notation.configuration(&configuration.calls, &configuration.result);
+        let edge =
+            contracted.iter().map(|(name, value)| format!("{name} → {}", notation.terms(value)));
+        let edge = edge.collect();
+        let kind = if configuration.calls.is_empty() { NodeKind::Value } else { NodeKind::Split };
+        (self.add_node(Some(from.node), edge, text, kind), names)
+    }
+
+    /// The place of a task in the configuration at `whole`: a child, unless it is all of that.
+    pub(super) fn draw_task(
+        &mut self,
+        (whole, is_all): (usize, bool),
+        task: &Task,
+        args: &[Var],
+        (vars, names): (&Vars, &mut Names),
+    ) -> Spot {
+        if self.tree.is_none() {
+            return Spot::default();
+        }
+        let names: Vec<String> = args.iter().map(|arg| names.of(*arg, vars)).collect();
+        if is_all {
+            return Spot { node: whole, names };
+        }
+        let Configuration { calls, result } = task.configuration();
+        let text =
+            self.notation(&task.vars, &mut named(task, &names)).configuration(&calls, &result);
+        Spot { node: self.add_node(Some(whole), Vec::new(), text, NodeKind::Left), names }
+    }
+
+    pub(super) fn draw_generalisation(
+        &mut self,
+        spot: &Spot,
+        task: &Task,
+        instance: &Instance,
+    ) -> Spot {
+        if self.tree.is_none() {
+            return Spot::default();
+        }
+        let (general, mut own) = (&instance.general, Names::default());
+        let Configuration { calls, result } = general.configuration();
+        let text = self.notation(&general.vars, &mut own).configuration(&calls, &result);
+        let names: Vec<String> =
+            general.params.iter().map(|param| own.of(*param, &general.vars)).collect();
+        let mut outer = named(task, &spot.names);
+        let values =
+            instance.args.iter().map(|arg| self.notation(&task.vars, &mut outer).terms(arg));
+        let edge = names.iter().zip(values).filter(|(name, value)| *name != value);
+        let edge = edge.map(|(name, value)| format!("{name} := {value}")).collect();
+        self.redraw(spot.node, |node| node.kind = NodeKind::Generalised);
+        Spot { node: self.add_node(Some(spot.node), edge, text, NodeKind::Left), names }
+    }
+}
+
+fn named(task: &Task, names: &[String]) -> Names {
+    let mut named = Names::default();
+    task.params.iter().zip(names).for_each(|(param, name)| named.set(*param, name.clone()));
+    named
+}
