@@ -21,10 +21,10 @@ pub fn learn(program: &mut Program, options: &Options, report: &mut Report) -> b
     clean_branches(program, options, report);
     let is_exposed = exposed(program);
     with_supercompiler(&program.clone(), options, |supercompiler| {
-        let extends = options.extends_domain;
-        (extends && supercompiler.replace_by_monomials(program, report))
-            || (extends && supercompiler.blank_dead_parts(program, &is_exposed, report))
-            || supercompiler.factor_out_formats(program, &is_exposed, report)
+        let has_extended = options.extends_domain
+            && (supercompiler.replace_by_monomials(program, report)
+                || supercompiler.blank_dead_parts(program, &is_exposed, report));
+        has_extended || supercompiler.factor_out_formats(program, &is_exposed, report)
     })
 }
 
