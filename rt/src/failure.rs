@@ -7,7 +7,7 @@
 use std::fmt;
 
 use crate::error_kind::{ErrorKind, Source};
-use crate::notation::write_source;
+use crate::notation::{unescape, write_source};
 use crate::piece::Piece;
 use crate::program::Site;
 use crate::{Expr, Term};
@@ -51,7 +51,7 @@ impl Error {
 
     /// The call of `function` could not be made. `argument` is shown if it is known.
     pub(crate) fn call(function: &str, cause: &str, argument: Option<&[Term]>, at: Site) -> Error {
-        let arg = argument.map(shown);
+        let arg = argument.map(|argument| shown_up_to(argument, SHOWN));
         let (cause, function, file) = (cause.into(), function.into(), at.module.file);
         Error::new(ErrorKind::Failure, Reason::Call { cause, function, file, line: at.line, arg })
     }
@@ -96,10 +96,33 @@ impl Error {
     }
 }
 
-fn shown(argument: &[Term]) -> String {
-    let mut text = String::new();
-    _ = write_source(argument, SHOWN, &mut text);
-    text
+/// `terms` in source notation, cut after `limit` symbols and parentheses. Bytes that spell UTF-8
+/// are shown as that text, as they would be written in a source.
+pub fn shown_up_to(terms: &[Term], limit: usize) -> String {
+    let mut escaped = String::new();
+    _ = write_source(terms, limit, &mut escaped);
+    let (mut text, mut rest) = (String::new(), &*escaped);
+    while let Some(at) = rest.find('\\') {
+        text += &rest[..at];
+        rest = &rest[at..];
+        let escapes = rest.as_bytes().chunks(4).take(4);
+        let bytes: Vec<u8> =
+            escapes.map_while(|escape| Some(unescape(escape.strip_prefix(b"\\")?)?.0)).collect();
+        let letter = bytes.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
+        // Rust escapes what is invisible, or changes the direction of text.
+        let length = match letter.filter(|c| !c.is_ascii() && c.escape_debug().len() == 1) {
+            Some(letter) => {
+                text.push(letter);
+                4 * letter.len_utf8()
+            }
+            None => {
+                text += &rest[..2];
+                2
+            }
+        };
+        rest = &rest[length..];
+    }
+    text + rest
 }
 
 impl fmt::Display for Error {

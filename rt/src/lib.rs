@@ -25,6 +25,7 @@ mod fit;
 #[cfg(not(refal_standalone))]
 mod host;
 mod limits;
+mod machine;
 mod macros;
 mod notation;
 mod piece;
@@ -61,6 +62,8 @@ pub mod generated {
     #[cfg(not(refal_standalone))]
     pub use crate::host::{literal::ExprSoFar, native::*};
     pub use crate::limits::count_step;
+    pub use crate::machine::rules::RulesText;
+    pub use crate::machine::{ev_met, up_plan};
     pub use crate::piece::Few::{Nothing, One, Wide};
     pub use crate::piece::{Build, Few, Parens, Piece, ascii};
     pub use crate::program::{Module, Site, enter, run_program, tick};
@@ -79,11 +82,15 @@ pub mod generated {
 #[doc(hidden)]
 #[cfg(not(refal_standalone))]
 pub mod compiler {
+    pub use crate::builtins::metacode::{CLOSE, OPEN};
     pub use crate::builtins::{Builtin, builtin_named};
     pub use crate::context::Context;
-    pub use crate::failure::Stop;
+    pub use crate::failure::{Stop, shown_up_to};
+    pub use crate::machine::inspect::{Miss, Needed, Pending, flush_output};
+    pub use crate::machine::rules::{Function, Link, Rules};
+    pub use crate::machine::{Event, Line, Machine, Observer};
     pub use crate::notation::{is_identifier, is_name_byte, unescape};
-    pub use crate::program::{exit_code, run_in};
+    pub use crate::program::run_in;
     pub use crate::sources::SOURCES;
     pub use crate::symbol::{Class, byte, class, name_of};
     pub use crate::vocabulary::intern;

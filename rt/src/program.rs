@@ -12,7 +12,7 @@ use crate::limits::{Metering, catch_refusal};
 use crate::storage::stack::{on_large_stack, with_room};
 use crate::symbol::Chars;
 use crate::vocabulary::intern;
-use crate::{Error, Expr};
+use crate::{Error, ErrorKind, Expr};
 
 /// What the runtime knows of a source file.
 pub struct Module {
@@ -143,14 +143,19 @@ pub fn run_program(module: &Module, go: fn(Expr) -> Result<Expr>) -> ExitCode {
 }
 
 /// Reports how a program ended, and gives its status.
-pub fn exit_code(outcome: Result<(), Error>) -> ExitCode {
+fn exit_code(outcome: Result<(), Error>) -> ExitCode {
     ExitCode::from(outcome.map_or_else(|error| report(&error), |()| 0))
 }
+
+const FULL_REPORT: &str = "\n  help: for the pending calls, and where each match stopped, \
+                           run it with `refal2rs run --interpret`";
 
 fn report(error: &Error) -> u8 {
     error.exit_status().unwrap_or_else(|| {
         // If standard error is gone too, the status is all that is left to tell.
-        _ = writeln!(std::io::stderr(), "error: {error}");
+        let is_in_a_call = error.kind() == ErrorKind::Failure && error.location().is_some();
+        let help = if is_in_a_call { FULL_REPORT } else { "" };
+        _ = writeln!(std::io::stderr(), "error: {error}{help}");
         1
     })
 }

@@ -15,6 +15,8 @@ pub struct Symbol(u64);
 const CHAR: u64 = 1 << 32;
 const BYTE: u64 = 2 << 32;
 const WORD: u64 = 1 << 63;
+/// An unknown of metacode. Two bits for its type follow, and then a hash of its name.
+const UNKNOWN: u64 = 1 << 62;
 
 /// What a symbol is, for matching.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +25,7 @@ pub enum Class {
     Char(char),
     /// A byte above 127.
     Byte(u8),
+    /// Or an unknown, which outside the freezer is no more than a name.
     Word,
 }
 
@@ -72,6 +75,12 @@ impl Symbol {
         (self.0.wrapping_sub(CHAR) < 128).then_some(self.0 as u8)
     }
 
+    /// For an unknown, the number that `unknown_named` was given.
+    #[inline(always)]
+    pub(crate) fn unknown_type(self) -> Option<usize> {
+        (self.0 >> 62 == UNKNOWN >> 62).then_some((self.0 >> 60) as usize & 3)
+    }
+
     #[inline(always)]
     pub(crate) fn bits(self) -> u64 {
         self.0
@@ -84,7 +93,7 @@ pub fn class(symbol: Symbol) -> Class {
         Class::Number(number)
     } else if let Some(c) = symbol.as_char() {
         Class::Char(c)
-    } else if symbol.0 & WORD == 0 {
+    } else if symbol.0 < UNKNOWN {
         Class::Byte(symbol.0 as u8)
     } else {
         Class::Word
@@ -107,6 +116,10 @@ pub const fn word(name: &[u8]) -> Symbol {
         index += 1;
     }
     Symbol(WORD | hash)
+}
+
+pub(crate) fn unknown_named(type_number: usize, name: &[u8]) -> Symbol {
+    Symbol(UNKNOWN | (type_number as u64) << 60 | word(name).0 & ((1 << 60) - 1))
 }
 
 /// What a character is in a module: the setting of `*$CHARS`.

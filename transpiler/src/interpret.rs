@@ -1,12 +1,13 @@
-//! Runs any Refal-graph on the same runtime as compiled programs. It is `run --interpret`, and
-//! the reference that every pass is tested against, so it stays as plain as list costs allow.
+//! Runs any Refal-graph on the same runtime as compiled programs. It is the reference that every
+//! pass is tested against, so it stays as plain as list costs allow.
 //!
 //! Variables live on a stack, in the order in which a path binds them; a miss pops them.
 
+use std::cell::OnceCell;
 use std::mem;
 
 use refal_rt::Term::{Br, Sym};
-use refal_rt::compiler::{Builtin, Context, run_in};
+use refal_rt::compiler::{Builtin, CLOSE, Context, OPEN, Rules, run_in};
 use refal_rt::generated::{self as rt, Build, Inner, Piece, Result, Take};
 use refal_rt::{Error, Expr, Term};
 use rustc_hash::FxHashMap;
@@ -97,6 +98,7 @@ pub struct Interpreter<'p> {
     bodies: Vec<Code>,
     modules: Vec<&'static rt::Module>,
     mu: MuScope,
+    rules: OnceCell<Rules>,
 }
 
 struct Machine<'i> {
@@ -126,6 +128,7 @@ impl<'p> Interpreter<'p> {
             bodies: program.functions.iter().map(body).collect(),
             modules,
             mu: MuScope::new(program),
+            rules: OnceCell::new(),
         }
     }
 
@@ -141,6 +144,11 @@ impl<'p> Interpreter<'p> {
         let mut result = Expr::new();
         run_in(context, || machine.call(function, arg, &mut result))?;
         Ok(result)
+    }
+
+    fn rules(&self) -> Option<&Rules> {
+        let text = self.program.rules.as_ref()?;
+        Some(self.rules.get_or_init(|| Rules::read(text, &[])))
     }
 
     fn site(&self, site: graph::Site) -> rt::Site {
@@ -409,21 +417,46 @@ impl<'i> Machine<'i> {
         Ok(pending)
     }
 
+    /// Does what the plan of an `Up` says.
+    fn follow(&mut self, plan: &[Term], site: graph::Site) -> Result<Expr> {
+        let mut open = vec![Expr::new()];
+        for step in plan {
+            let mut close = || open.pop().expect("a plan is balanced");
+            let mut value = Expr::new();
+            match step {
+                Br(data) => value = data.clone(),
+                Sym(OPEN) => open.push(Expr::new()),
+                Sym(CLOSE) => value.push(rt::bracket(close())),
+                Sym(name) => {
+                    let callee =
+                        self.interpreter.mu.find(site.module, *name).expect("it is checked");
+                    if let Some((callee, arg)) = self.start(callee, close(), site, &mut value)? {
+                        self.call(callee, arg, &mut value)?;
+                    }
+                }
+            }
+            open.last_mut().expect("a plan is balanced").push(value);
+        }
+        Ok(open.remove(0))
+    }
+
     /// Runs a built-in, or finds the function that is to be called.
     fn start(
-        &self,
+        &mut self,
         mut callee: Callee,
         mut arg: Expr,
         site: graph::Site,
         out: &mut Expr,
     ) -> Result<TailCall> {
-        let at = self.interpreter.site(site);
+        let interpreter = self.interpreter;
+        let at = interpreter.site(site);
         let count = || {
-            if self.interpreter.program.counts_steps {
+            if interpreter.program.counts_steps {
                 rt::tick(1);
             }
         };
         while callee.is_mu() {
+            rt::mu_at(at)?;
             let name = match arg.first() {
                 Some(Sym(name)) => *name,
                 Some(Br(name)) => rt::function_name(name, at)?,
@@ -440,6 +473,17 @@ impl<'i> Machine<'i> {
             Callee::Function(id) => return Ok(Some((id, arg))),
             Callee::MuName => out.push(rt::function_name(&arg, at)?),
             Callee::Builtin(Builtin::Step) => out.push(rt::step(&arg, at)?),
+            Callee::Builtin(Builtin::MuAt) => rt::mu_at(at)?,
+            Callee::Builtin(Builtin::EvMet) if let Some(rules) = interpreter.rules() => {
+                out.push(rules.ev_met(arg, at)?)
+            }
+            Callee::Builtin(up @ (Builtin::Up | Builtin::UpPlan))
+                if let Some(rules) = interpreter.rules() =>
+            {
+                let plan = rules.up_plan(&arg, at)?;
+                count();
+                out.push(if up == Builtin::Up { self.follow(&plan, site)? } else { plan });
+            }
             Callee::MuBuiltin => {
                 out.push(rt::by_name(arg, at)?);
                 count();

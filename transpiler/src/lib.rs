@@ -15,7 +15,10 @@ pub mod passes;
 pub mod pipeline;
 pub mod refal;
 pub mod resolve;
+pub mod rules;
 pub mod rust;
 pub mod source;
 pub mod supercompile;
 mod syntax;
+#[cfg(feature = "cli")]
+pub mod tools;

@@ -79,16 +79,16 @@ pub fn resolve(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics),
         let hint = "a program starts at `$ENTRY Go { = ...; }`".to_owned();
         diagnostics.error("no module has an entry function `Go`".into(), Some(hint));
     }
-    if diagnostics.has_errors() { Err(diagnostics) } else { Ok((program, diagnostics)) }
+    if diagnostics.has_errors() {
+        return Err(diagnostics);
+    }
+    program.rules = Some(crate::rules::text(&*units).into());
+    Ok((program, diagnostics))
 }
 
 /// Whether a program may call the built-in by its name.
 pub fn is_supported(builtin: Builtin) -> bool {
-    use Builtin as B;
-    !matches!(
-        builtin,
-        B::Dn | B::Up | B::EvMet | B::Freeze | B::Freezer | B::Imp | B::Stop | B::Unnamed
-    )
+    !matches!(builtin, Builtin::Imp | Builtin::Stop | Builtin::Unnamed)
 }
 
 /// The later of `Go` and `GO` in the first module that exports either.
@@ -220,10 +220,6 @@ impl Scope for Linker<'_> {
             return Some(Callee::Function(id));
         }
         let problem = match builtin_named(name.text.as_bytes()) {
-            Some(builtin) if !is_supported(builtin) => {
-                Problem::new(name.span, format!("`{}` is not supported yet", name.text))
-                    .hint("refal2rs does not implement metacode and the freezer")
-            }
             Some(builtin) => return Some(Callee::Builtin(builtin)),
             None if self
                 .unit()

@@ -105,6 +105,14 @@ fn operands(arg: &[Term]) -> Option<(&[Term], &[Term])> {
     }
 }
 
+/// Whether a binary function has a value for this argument.
+pub(crate) fn takes(function: Builtin, arg: &[Term]) -> bool {
+    let Some((a, b)) = operands(arg) else { return false };
+    let is_integer = |terms| signed_digit(terms).is_some() || Long::parse(terms).is_some();
+    let divides = matches!(function, Builtin::Div | Builtin::Mod | Builtin::Divmod);
+    is_integer(a) && is_integer(b) && (!divides || b.iter().any(|term| digit(term) > Some(0)))
+}
+
 /// The result of `function` and, for `Divmod`, the remainder; `None` if they do not fit.
 #[inline(always)]
 fn small(function: Builtin, a: i64, b: i64) -> Option<(i64, i64)> {

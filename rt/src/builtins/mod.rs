@@ -3,21 +3,23 @@
 //! Each takes its argument in the form that is cheapest for it, and the line of its call: that is
 //! for the failure report, and says what a character is in the calling module.
 
-mod arithmetic;
+pub(crate) mod arithmetic;
 pub(crate) mod channels;
 mod expression_files;
 mod io;
 mod long;
+pub(crate) mod metacode;
 pub(crate) mod store;
 pub(crate) mod streams;
 mod symbols;
 mod system;
 
+use std::cell::Cell;
+
 use crate::Term::{self, Br, Sym};
 use crate::failure::{Result, Stop, refuse, stop};
 use crate::piece::{Parens, Piece};
 use crate::program::{Site, tick};
-use crate::symbol::name_of;
 use crate::vocabulary::intern;
 use crate::{Error, Expr, Symbol};
 
@@ -26,10 +28,11 @@ pub(crate) mod compiled {
     pub use super::arithmetic::{add, compare, div, divmod, modulo, mul, numb, sub, symb};
     pub use super::expression_files::{de_sysfun, sysfun};
     pub use super::io::*;
+    pub use super::metacode::{dn, freeze, freezer};
     pub use super::store::{br, bury, cp, dg, dgall, rebury, rp};
     pub use super::symbols::*;
     pub use super::system::*;
-    pub use super::{by_name, counted, function_name, list_of_builtin, unsupported};
+    pub use super::{by_name, counted, function_name, list_of_builtin, mu_at, unsupported};
 }
 
 macro_rules! builtins {
@@ -37,6 +40,11 @@ macro_rules! builtins {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub enum Builtin {
             $($variant = $number,)*
+            /// No program can name these two, which a pass splits off. This one checks and
+            /// translates the argument of `Up`.
+            UpPlan,
+            /// Notes the line of the `Mu` that is about to be called.
+            MuAt,
         }
 
         impl Builtin {
@@ -46,6 +54,8 @@ macro_rules! builtins {
             pub fn name(self) -> &'static str {
                 match self {
                     $(Builtin::$variant => $name,)*
+                    Builtin::UpPlan => "Up",
+                    Builtin::MuAt => "Mu",
                 }
             }
         }
@@ -83,9 +93,17 @@ pub fn builtin_named(name: &[u8]) -> Option<Builtin> {
     }
 }
 
+/// The built-in that a word or a sign names for `Mu`.
+pub(crate) fn builtin_for(name: Symbol) -> Option<Builtin> {
+    match name.ascii() {
+        Some(sign) => builtin_named(&[sign]),
+        None => builtin_named(crate::vocabulary::name(name)?),
+    }
+}
+
 impl Builtin {
-    /// Calls the function on a whole argument. `Mu` and `Residue` are the caller's business,
-    /// since only it knows the program's functions.
+    /// Calls the function on a whole argument. `Mu`, `Residue`, `Up` and `Ev-met` are the caller's
+    /// business, since only it knows the program's functions.
     pub fn call(self, arg: Expr, at: Site) -> Result<Expr> {
         use compiled::*;
         let pair = |(inside, rest): (Expr, Expr)| Parens(inside).before(rest);
@@ -160,16 +178,24 @@ impl Builtin {
                     at,
                 ));
             }
-            Builtin::Freeze
-            | Builtin::Freezer
-            | Builtin::Dn
-            | Builtin::Up
-            | Builtin::EvMet
-            | Builtin::XmlParse
-            | Builtin::Imp
-            | Builtin::Unnamed
-            | Builtin::Int4fab => return unsupported(self.name(), &arg, at),
+            Builtin::Dn => dn(&arg, at)?,
+            Builtin::Freezer => freezer(&arg, at)?,
+            Builtin::Freeze => freeze(&arg, at)?,
+            Builtin::MuAt => mu_at(at)?.into_expr(),
+            Builtin::Up | Builtin::EvMet | Builtin::UpPlan => {
+                let cause = "this built-in is compiled only into programs whose source names it";
+                return Err(self.refuse(cause, &arg, at));
+            }
+            Builtin::XmlParse | Builtin::Imp | Builtin::Unnamed | Builtin::Int4fab => {
+                return unsupported(self.name(), &arg, at);
+            }
         })
+    }
+
+    /// Its name, as a word.
+    pub(crate) fn symbol(self) -> Symbol {
+        let name = self.name().as_bytes();
+        intern(name).unwrap_or(crate::symbol::word(name))
     }
 
     #[cold]
@@ -200,8 +226,21 @@ pub fn counted<T>(value: T) -> Result<T> {
     Ok(value)
 }
 
+thread_local! {
+    /// Where the latest `Mu` is written: the code that looks its name up serves a whole module.
+    static MU_AT: Cell<Option<Site>> = const { Cell::new(None) };
+}
+
+/// Comes just before each call of `Mu`.
+#[inline(always)]
+pub fn mu_at(at: Site) -> Result<()> {
+    MU_AT.set(Some(at));
+    Ok(())
+}
+
 /// The word that `<Mu (name) ...>` looks up.
 pub fn function_name(name: &[Term], at: Site) -> Result<Symbol> {
+    let at = MU_AT.get().unwrap_or(at);
     match text_of(name) {
         Some(text) => Builtin::Mu.word(&text, at),
         None => Err(Builtin::Mu.refuse("a name must be characters", &[Br(name.into())], at)),
@@ -211,15 +250,9 @@ pub fn function_name(name: &[Term], at: Site) -> Result<Symbol> {
 /// What `Mu` does with a name that is none of the program's functions.
 pub fn by_name(mut arg: Expr, at: Site) -> Result<Expr> {
     use crate::storage::Take;
-    let builtin = match arg.first() {
-        Some(Sym(name)) => match (name.ascii(), crate::vocabulary::name(*name)) {
-            (Some(sign), _) => builtin_named(&[sign]),
-            (None, Some(_)) => builtin_named(name_of(*name)),
-            (None, None) => None,
-        },
-        _ => return Builtin::Mu.call(arg, at),
-    };
-    let Some(builtin) = builtin else {
+    let at = MU_AT.get().unwrap_or(at);
+    let Some(&Sym(name)) = arg.first() else { return Builtin::Mu.call(arg, at) };
+    let Some(builtin) = builtin_for(name) else {
         return Err(Builtin::Mu.refuse("there is no function with this name", &arg, at));
     };
     arg.skip(1);

@@ -2,8 +2,10 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
+use std::process::ExitCode;
 
 use refal2rs::diagnostic::Diagnostics;
+use refal2rs::tools::script::Stopped;
 
 pub enum Failure {
     Source(Diagnostics),
@@ -31,7 +33,18 @@ impl Failure {
     }
 }
 
+pub fn has_colour() -> bool {
+    io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none()
+}
+
+/// Reports how an interpreted run has ended, and gives its status.
+pub fn report_stop(Stopped { error, notes }: Stopped) -> ExitCode {
+    ExitCode::from(error.exit_status().unwrap_or_else(|| {
+        _ = write!(io::stderr(), "error: {error}\n{notes}");
+        1
+    }))
+}
+
 pub fn show(diagnostics: &Diagnostics) {
-    let colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
-    _ = io::stderr().write_all(diagnostics.render(colour).as_bytes());
+    _ = io::stderr().write_all(diagnostics.render(has_colour()).as_bytes());
 }

@@ -6,21 +6,22 @@ use std::process::{Command, ExitCode};
 
 use clap::Args;
 use refal_rt::Expr;
-use refal_rt::compiler::{Context, exit_code};
-use refal2rs::interpret::Interpreter;
+use refal_rt::compiler::Context;
 use refal2rs::load::Unit;
 use refal2rs::pipeline;
 use refal2rs::rust::Target;
+use refal2rs::tools::script::Script;
 
 use crate::cache::Cache;
-use crate::failure::Failure;
+use crate::failure::{Failure, has_colour, report_stop};
 use crate::options::Options;
 
 #[derive(Args)]
 pub struct Run {
     #[command(flatten)]
     options: Options,
-    /// Interpret the program: it starts at once and needs no rustc, but runs slower
+    /// Interpret the program: it starts at once, needs no rustc and explains a failure in full,
+    /// but runs slower
     #[arg(long)]
     interpret: bool,
     /// The program's arguments
@@ -42,13 +43,10 @@ impl Run {
 }
 
 fn run_interpreted(units: &mut [Unit], arguments: Vec<OsString>) -> Result<ExitCode, Failure> {
-    let program = pipeline::link(units, Target::Program)?;
+    let go = pipeline::link(units, Target::Program)?.roots[0].0 as usize;
     let mut context = Context::with_arguments(arguments);
-    Ok(exit_code(
-        Interpreter::new(&program)
-            .call(program.roots[0], Expr::new(), &mut context, u64::MAX)
-            .map(drop),
-    ))
+    let outcome = Script::new(units).call((go, Expr::new()), &mut context, None, has_colour());
+    Ok(outcome.map_or_else(report_stop, |_| ExitCode::SUCCESS))
 }
 
 /// `must_wait` if there is something to clean up afterwards.

@@ -3,7 +3,7 @@
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use refal_rt::Symbol;
-use refal_rt::compiler::{builtin_named, name_of};
+use refal_rt::compiler::{Builtin, builtin_named, name_of};
 use refal_rt::generated::word;
 use rustc_hash::FxHashMap;
 
@@ -111,5 +111,12 @@ impl MuScope {
             None => builtin_named(name_of(name)),
         };
         builtin.map(Callee::Builtin)
+    }
+}
+
+impl Callee {
+    /// Whether it can call any function that `Mu` can.
+    pub fn calls_by_name(self) -> bool {
+        self.is_mu() || matches!(self, Callee::Builtin(Builtin::Up | Builtin::EvMet))
     }
 }

@@ -45,6 +45,8 @@ pub struct Program {
     pub roots: Vec<FnId>,
     /// Whether `<Step>` is exact: there are `Tick` steps, and each call of a built-in counts.
     pub counts_steps: bool,
+    /// The sentences of the source, as `rules::text` writes them. Metacode needs them at run time.
+    pub rules: Option<Arc<str>>,
 }
 
 #[derive(Clone)]

@@ -90,6 +90,7 @@ impl Shapes<'_> {
             B::First | B::Last => vec![Hole::Parens, Hole::Expr],
             B::Compare | B::ImplodeExt | B::Step | B::ExistFile | B::System => vec![Hole::Symbol],
             B::GetPid | B::GetPpid | B::SizeOf | B::RandomDigit => vec![Hole::Symbol],
+            B::MuAt => Vec::new(),
             B::Br | B::Rp | B::Prout | B::Putout | B::Write | B::Open | B::Close | B::DeSysfun => {
                 Vec::new()
             }

@@ -28,9 +28,7 @@ pub fn unused_functions(linked: &Linked) -> FxHashSet<FnId> {
                     Callee::Builtin(Builtin::Implode | Builtin::ImplodeExt | Builtin::Sysfun) => {
                         has_other_words = true
                     }
-                    Callee::Builtin(
-                        Builtin::Mu | Builtin::Residue | Builtin::Up | Builtin::EvMet,
-                    ) => {
+                    callee if callee.calls_by_name() => {
                         let named = match call.arg.first() {
                             Some(Item::Symbol(name)) => linked.scope.find(call.site.module, *name),
                             _ => None,

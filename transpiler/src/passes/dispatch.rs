@@ -4,6 +4,9 @@
 //! A module's dispatcher tries its own functions, then hands over to one for all the entries. A
 //! call whose argument has a fixed number of terms gets a small dispatcher of its own for the
 //! likely callees, so that the terms stay separate parameters.
+//!
+//! `Up` becomes a plan, and a function that follows it through a dispatcher. The program keeps its
+//! rules only if it uses metacode.
 
 use refal_rt::Symbol;
 use refal_rt::compiler::{Builtin, intern};
@@ -11,6 +14,7 @@ use refal_rt::generated::Chars;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formats::pattern_format;
+use super::metacode::{names_freezer, needed_rules, plan_follower};
 use crate::graph::shape::{MAX_HOLES, Shapes, ends};
 use crate::graph::{
     Call, Callee, End, FnId, Function, Hole, Item, Kind, Linkage, ModuleId, MuScope, Node, Program,
@@ -25,8 +29,11 @@ const ARITHMETIC: [Builtin; 6] =
 #[derive(PartialEq, Eq, Hash)]
 enum Key {
     Entries(Chars),
-    Module(ModuleId),
-    Shape(ModuleId, Vec<Hole>),
+    /// And whether it counts the step of `Mu`, which a call from `Up` does not take.
+    Module(ModuleId, bool),
+    /// With the line, if it may call a built-in, whose failure tells the line.
+    Shape(ModuleId, Vec<Hole>, Option<u32>),
+    Follower(Site),
 }
 
 struct Dispatch<'p> {
@@ -34,10 +41,12 @@ struct Dispatch<'p> {
     scope: MuScope,
     /// The symbols that results hold, in the order of the source.
     mentioned: Vec<Symbol>,
+    has_freezer: bool,
     made: FxHashMap<Key, Option<FnId>>,
 }
 
 pub fn expand_mu(program: &mut Program) {
+    program.rules = needed_rules(program);
     let (mut mentioned, mut seen) = (Vec::new(), FxHashSet::default());
     for function in &program.functions {
         function.body.for_each_value(&mut |items| {
@@ -49,14 +58,18 @@ pub fn expand_mu(program: &mut Program) {
             });
         });
     }
+    let (scope, has_freezer) = (MuScope::new(program), names_freezer(program));
     let mut dispatch =
-        Dispatch { scope: MuScope::new(program), program, mentioned, made: FxHashMap::default() };
+        Dispatch { scope, program, mentioned, has_freezer, made: FxHashMap::default() };
     for id in dispatch.program.ids() {
         let (mut body, vars) =
             (dispatch.program[id].body.clone(), dispatch.program[id].vars.clone());
         body.for_each_call_mut(&mut |call| {
             if call.callee.is_mu() {
                 call.callee = Callee::Function(dispatch.dispatcher_for(call, &vars));
+                call.arg.push(Item::call(Callee::Builtin(Builtin::MuAt), Vec::new(), call.site));
+            } else if call.callee == Callee::Builtin(Builtin::Up) {
+                *call = dispatch.up(std::mem::take(&mut call.arg), call.site);
             }
         });
         dispatch.program[id].body = body;
@@ -161,7 +174,7 @@ impl Dispatch<'_> {
             item => shapes.single(std::slice::from_ref(item)),
         });
         let holes: Option<Vec<Hole>> = holes.collect();
-        let general = self.for_module(call.site);
+        let general = self.for_module(call.site, self.program.counts_steps);
         match holes.as_deref() {
             Some([_, shape @ ..]) if shape.len() < MAX_HOLES => {
                 self.for_shape(call.site, shape, general)
@@ -171,7 +184,13 @@ impl Dispatch<'_> {
     }
 
     fn for_shape(&mut self, site: Site, shape: &[Hole], general: FnId) -> FnId {
-        let key = Key::Shape(site.module, shape.to_vec());
+        let is_arithmetic = |name: &Symbol| {
+            let callee = self.scope.find(site.module, *name);
+            matches!(callee, Some(Callee::Builtin(builtin)) if ARITHMETIC.contains(&builtin))
+        };
+        let line =
+            (shape.len() == 2 && self.mentioned.iter().any(is_arithmetic)).then_some(site.line);
+        let key = Key::Shape(site.module, shape.to_vec(), line);
         if let Some(made) = self.made.get(&key) {
             return made.unwrap_or(general);
         }
@@ -204,21 +223,53 @@ impl Dispatch<'_> {
         made.unwrap_or(general)
     }
 
-    fn for_module(&mut self, site: Site) -> FnId {
-        if let Some(&Some(id)) = self.made.get(&Key::Module(site.module)) {
+    /// A place for a function that calls itself, perhaps through others.
+    fn reserve(&mut self, key: Key, name: &str, site: Site) -> FnId {
+        let id = self.program.add(Function::new(name, Linkage::Derived, site));
+        self.made.insert(key, Some(id));
+        id
+    }
+
+    /// The call that does the work of `<Up arg>`.
+    fn up(&mut self, arg: Vec<Item>, site: Site) -> Call {
+        let follower =
+            self.made.get(&Key::Follower(site)).copied().flatten().unwrap_or_else(|| {
+                let own = self.reserve(Key::Follower(site), "Up", site);
+                let dispatcher = self.for_module(site, false);
+                self.program[own] = plan_follower(own, dispatcher, site);
+                own
+            });
+        let plan = Item::call(Callee::Builtin(Builtin::UpPlan), arg, site);
+        let arg = vec![Item::Parens(Vec::new()), Item::Parens(Vec::new()), plan];
+        Call { callee: Callee::Function(follower), arg, site }
+    }
+
+    fn for_module(&mut self, site: Site, is_counted: bool) -> FnId {
+        let key = Key::Module(site.module, is_counted);
+        if let Some(&Some(id)) = self.made.get(&key) {
             return id;
         }
+        let ticks = if is_counted { self.ticks() } else { &[] };
         let entries = self.for_entries(site);
-        let own = FnId(self.program.functions.len() as u32);
+        let own = self.reserve(key, "Mu", site);
         let mut builder = Builder::new(Linkage::Derived, site, &[Hole::Expr]);
         for id in self.program.ids() {
             let function = &self.program[id];
             if function.linkage == Linkage::Private && function.site.module == site.module {
-                builder.case(function.word(), Callee::Function(id), self.ticks());
+                builder.case(function.word(), Callee::Function(id), ticks);
             }
         }
+        let mu = Callee::Function(self.for_module(site, self.program.counts_steps));
         for name in [word(b"Mu"), word(b"Residue"), word(b"?"), Symbol::char('?')] {
-            builder.case(name, Callee::Function(own), self.ticks());
+            builder.case(name, mu, ticks);
+        }
+        if self.program.rules.is_some() {
+            if self.has_freezer {
+                builder.case(word(b"Ev-met"), Callee::Builtin(Builtin::EvMet), ticks);
+            }
+            let steps = [&[Step::Is(builder.name, word(b"Up"))], ticks].concat();
+            let up = Item::Call(Box::new(self.up(builder.arg.clone(), site)));
+            builder.children.push(Node { steps, end: End::Return(vec![up]) });
         }
         let inner = builder.function.vars.fresh(Kind::Expr);
         let name = Item::call(Callee::MuName, vec![Item::Var(inner)], site);
@@ -227,8 +278,8 @@ impl Dispatch<'_> {
             Callee::Function(own),
             Some(name),
         );
-        self.made.insert(Key::Module(site.module), Some(own));
-        self.program.add(builder.otherwise(Callee::Function(entries), self.ticks()))
+        self.program[own] = builder.otherwise(Callee::Function(entries), ticks);
+        own
     }
 
     fn for_entries(&mut self, site: Site) -> FnId {

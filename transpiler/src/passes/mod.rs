@@ -3,6 +3,7 @@
 mod adapters;
 mod dispatch;
 mod formats;
+mod metacode;
 mod prune;
 mod specialise;
 mod steps;
@@ -10,5 +11,6 @@ mod steps;
 pub use adapters::add_adapters;
 pub use dispatch::expand_mu;
 pub use formats::{infer_formats, infer_outputs, pattern_format};
+pub use metacode::names_freezer;
 pub use prune::prune;
 pub use steps::{drop_step_counts, names_step, step_readers};

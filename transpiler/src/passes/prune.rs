@@ -15,7 +15,7 @@ pub fn prune(program: &mut Program) {
         }
         program[id].body.for_each_call(&mut |call| match call.callee {
             Callee::Function(callee) => pending.push(callee),
-            mu if mu.is_mu() && modules_with_mu.insert(call.site.module) => {
+            callee if callee.calls_by_name() && modules_with_mu.insert(call.site.module) => {
                 pending.extend(program.ids().filter(|&id| match program[id].linkage {
                     Linkage::Private => program[id].site.module == call.site.module,
                     linkage => linkage == Linkage::Entry,

@@ -16,7 +16,7 @@ pub fn step_readers(program: &Program) -> Vec<bool> {
             program[id].body.for_each_call(&mut |call| {
                 found |= match call.callee {
                     Callee::Function(callee) => reads[callee.0 as usize],
-                    callee => callee == STEP || callee.is_mu(),
+                    callee => callee == STEP || callee.calls_by_name(),
                 }
             });
         }
@@ -33,7 +33,7 @@ pub fn names_step(program: &Program) -> bool {
             for_each_item(items, &mut |item| match item {
                 Item::Call(call) => {
                     calls_it |= call.callee == STEP;
-                    has_mu |= call.callee.is_mu();
+                    has_mu |= call.callee.calls_by_name();
                 }
                 _ => has_word |= *item == Item::Symbol(const { word(b"Step") }),
             });

@@ -129,6 +129,8 @@ pub enum Op {
     Count(usize),
     Name(Arc<str>),
     Site(Site),
+    /// A reference to the program's sentences, for metacode.
+    Rules,
     Tuple,
     Array,
     /// `&argument`

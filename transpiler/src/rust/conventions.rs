@@ -229,6 +229,7 @@ pub fn only_reads(callee: Callee) -> bool {
                     | B::Rp
                     | B::Print
                     | B::Put
+                    | B::EvMet
             )
     )
 }

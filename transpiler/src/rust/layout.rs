@@ -9,7 +9,7 @@ use super::code::{Code, Op, Stmt, for_each_op, for_each_stmt};
 use super::conventions::Conventions;
 use super::names::{Case, Namespace, cased};
 use super::{Target, plan, tidy};
-use crate::graph::{FnId, Linkage};
+use crate::graph::{FnId, Linkage, ModuleId};
 
 /// What every module needs to know of the others.
 pub struct Layout<'p> {
@@ -24,6 +24,8 @@ pub struct Layout<'p> {
     pub states: FxHashMap<FnId, [Ident; 3]>,
     /// The functions that code in another module calls.
     pub shared: FxHashSet<FnId>,
+    /// The module that holds the program's sentences, if metacode needs them.
+    pub rules: Option<ModuleId>,
 }
 
 /// The functions of the runtime that every module may call, besides those in its code.
@@ -88,7 +90,8 @@ impl<'p> Layout<'p> {
             Default::default(),
             Default::default(),
         );
-        let mut layout = Layout { conventions, target, modules, hidden, functions, states, shared };
+        let mut layout =
+            Layout { conventions, target, modules, hidden, functions, states, shared, rules: None };
         let planned: Vec<FnId> = codes.keys().copied().collect();
 
         // Public names are promised to users, so they come first, and may hide the runtime's.
@@ -107,10 +110,17 @@ impl<'p> Layout<'p> {
             let module = program[host].site.module;
             let code = codes.get_mut(&id).expect("it is planned");
             runtime_functions(code).iter().for_each(|name| spaces[module.0 as usize].reserve(name));
+            for_each_op(&mut code.body, &mut |op| {
+                layout.rules = layout.rules.or((*op == Op::Rules).then_some(module))
+            });
             layout.shared.extend(
                 callees(code).into_iter().filter(|&callee| program[callee].site.module != module),
             );
         }
+        // Every member of a shared loop must know its parameters by the same names.
+        spaces
+            .iter_mut()
+            .for_each(|space| ["out", "next_call"].iter().for_each(|it| space.reserve(it)));
         for &id in planned.iter().filter(|id| called.contains(id) && !program.roots.contains(id)) {
             let (module, mut base) = (
                 program[id].site.module.0 as usize,

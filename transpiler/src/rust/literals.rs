@@ -20,7 +20,7 @@ pub struct Literals {
 impl Literals {
     pub fn new() -> Literals {
         Literals {
-            constants: Namespace::without(["SOURCE", "WORDS"]),
+            constants: Namespace::without(["SOURCE", "WORDS", "REFAL_RULES"]),
             words: FxHashMap::default(),
             order: Vec::new(),
         }

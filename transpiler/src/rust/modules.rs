@@ -141,6 +141,12 @@ impl<'w> ModuleWriter<'w> {
         quote!(at(#line))
     }
 
+    pub fn rules(&mut self) -> TokenStream {
+        let home = self.layout.rules.expect("some code uses them");
+        let rules = self.path(home, &ident("REFAL_RULES"));
+        quote!(&#rules)
+    }
+
     /// The constant that holds the input format of `id`, or the ends of it.
     pub fn format(&mut self, id: FnId, holes: &[Hole]) -> Ident {
         let key = (id, holes.to_vec());
@@ -194,8 +200,15 @@ impl<'w> ModuleWriter<'w> {
             ),
             quote!(#words pub(super) static SOURCE: Module = Module::new(#file, Chars::#chars, WORDS, &[#(&super::#reached::SOURCE),*]); #(#formats)* #at),
         ];
+        let rules = (self.layout.rules == Some(self.id)).then(|| {
+            let lines = self.program().rules.iter().flat_map(|text| text.split_inclusive('\n'));
+            quote! {
+                /// The source program, for metacode to find functions in and to run under a guard.
+                pub(super) static REFAL_RULES: RulesText = RulesText::new(&[#(#lines),*]);
+            }
+        });
         let body: Vec<String> =
-            header.iter().chain(items).map(|item| pretty(item.clone())).collect();
+            header.iter().chain(items).chain(&rules).map(|item| pretty(item.clone())).collect();
         let indented = body
             .join("\n")
             .lines()

@@ -62,6 +62,12 @@ pub const BUILTIN_FUNCTIONS: &[(Builtin, &str)] = {
         (Random, "random"),
         (RandomDigit, "random_digit"),
         (ListOfBuiltin, "list_of_builtin"),
+        (Dn, "dn"),
+        (UpPlan, "up_plan"),
+        (EvMet, "ev_met"),
+        (Freeze, "freeze"),
+        (Freezer, "freezer"),
+        (MuAt, "mu_at"),
     ]
 };
 

@@ -332,6 +332,7 @@ impl Speller<'_, '_> {
                 quote!(#name)
             }
             Op::Site(site) => self.module.site(*site),
+            Op::Rules => self.module.rules(),
             Op::Slice(..) => self.value(&value.args[0]),
             Op::Deref => self.place(&value.args[0]),
             Op::Method(name) => {

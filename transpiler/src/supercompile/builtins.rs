@@ -26,7 +26,7 @@ impl Supercompiler<'_> {
                     .and_then(|text| function_name(&text, self.runtime_site(call)).ok()),
                 _ => None,
             };
-            // The metacode functions exist by name only, and a program cannot call them directly.
+            // The internal built-ins exist by name only, and a program cannot call them directly.
             let is_callable = |callee: &Callee| !matches!(callee, Callee::Builtin(builtin) if !crate::resolve::is_supported(*builtin));
             let Some(callee) =
                 name.and_then(|name| self.mu.find(call.site.module, name)).filter(is_callable)

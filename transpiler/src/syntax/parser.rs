@@ -46,6 +46,21 @@ pub fn parse(source: &Source, chars: Chars, problems: &mut Vec<Problem>) -> Modu
     module
 }
 
+/// A source that is one result, as it is typed at a prompt.
+#[cfg(feature = "cli")]
+pub fn parse_expression(source: &Source, chars: Chars, problems: &mut Vec<Problem>) -> Vec<Term> {
+    let lexed = lex(&source.text, problems);
+    let mut parser = Parser { source, lexed, at: 0, chars, nesting: 0, problems };
+    let whole = parser.expression(true).and_then(|terms| match parser.peek() {
+        Token::End => Ok(terms),
+        _ => Err(parser.expected("the end of the expression")),
+    });
+    whole.unwrap_or_else(|problem| {
+        parser.problems.extend(problem);
+        Vec::new()
+    })
+}
+
 impl Parser<'_> {
     fn peek(&self) -> &Token {
         &self.lexed.tokens[self.at].0

@@ -5,6 +5,7 @@
 
 mod compiled;
 mod generator;
+mod machine;
 mod naive;
 mod outcome;
 

@@ -83,6 +83,9 @@ impl Planner<'_> {
         let equals = items.iter().position(|item| *item == Item::Symbol(Symbol::char('=')));
         self.counted(match (builtin, equals) {
             (B::Step, _) => return Op::Runtime(name).on([whole(), site]),
+            (B::MuAt, _) => return Op::Runtime(name).on([site]),
+            (B::EvMet, _) => return Op::Runtime(name).on([Op::Rules.into(), whole(), site]),
+            (B::UpPlan, _) => Op::Runtime(name).on([Op::Rules.into(), whole(), site]),
             (B::Ord | B::Chr | B::Upper | B::Lower, _) => Op::Pure(name)
                 .on([if is_symbol { self.piece(&items[0]) } else { exact(whole()) }, site]),
             (B::Br | B::Rp, Some(equals)) => {

@@ -58,7 +58,7 @@ fn clean_branches(program: &mut Program, options: &Options, report: &mut Report)
 fn exposed(program: &Program) -> Vec<bool> {
     let mut has_mu = false;
     for function in &program.functions {
-        function.body.for_each_call(&mut |call| has_mu |= call.callee.is_mu());
+        function.body.for_each_call(&mut |call| has_mu |= call.callee.calls_by_name());
     }
     let is_exposed = |id: FnId| match program[id].linkage {
         Linkage::Private => has_mu || program.roots.contains(&id),

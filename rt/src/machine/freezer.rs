@@ -1,0 +1,191 @@
+//! What happens under the guard of `Ev-met`: which calls stop the evaluation, and how all that is
+//! pending then becomes metacode.
+
+use std::mem;
+
+use super::matching::is_open;
+use super::rules::{Callee, Op, Side};
+use super::{Event, Frame, Machine, Observer, Value};
+use crate::Term::{self, Br, Sym};
+use crate::builtins::Builtin;
+use crate::builtins::arithmetic::takes;
+use crate::builtins::metacode::{CLOSE, OPEN, Unknown, has_unknown, lower};
+use crate::failure::Result;
+use crate::notation::is_name_byte;
+use crate::piece::{Build, Piece};
+use crate::program::tick;
+use crate::symbol::{Class, class};
+use crate::{Expr, Symbol, ch};
+
+/// The first symbol of the value of `Ev-met`.
+#[derive(Clone, Copy)]
+pub(super) enum Code {
+    Finished = 0,
+    Frozen = 1,
+    Failed = 2,
+}
+
+/// A part of the result that a frame has still to build.
+pub(super) enum Ahead<'m> {
+    Terms(&'m [Term]),
+    Symbols(&'m [Symbol]),
+    Open,
+    Close,
+    /// The end of a call of this function.
+    Call(Symbol),
+}
+
+/// Whether a call of something other than a Refal function must not be made under a guard.
+pub(super) fn stop_before(callee: Callee, arg: &[Term]) -> Option<Code> {
+    use Builtin as B;
+    let Callee::Builtin(builtin) = callee else { return Some(Code::Frozen) };
+    let is_known = |terms: &[Term]| !has_unknown(terms);
+    let first = &arg[..arg.len().min(1)];
+    let (can_run, fits) = match builtin {
+        B::Prout | B::Print | B::Put | B::Putout | B::Write | B::Card | B::Get => (false, true),
+        B::Open | B::Close | B::Arg | B::GetEnv | B::System | B::Exit => (false, true),
+        B::ExistFile | B::RemoveFile | B::GetCurrentDirectory | B::GetPid => (false, true),
+        B::GetPpid | B::ListOfBuiltin | B::SizeOf | B::Residue => (false, true),
+        B::Freeze => (!arg.is_empty() && is_known(arg), true),
+        B::Dn | B::Freezer | B::Up | B::EvMet | B::Step | B::Time | B::Dgall => (true, true),
+        B::Mu => (is_known(first), true),
+        B::Type => (first.iter().all(|term| Unknown::of(term).is_none()), true),
+        B::Lenw => (!arg.iter().any(is_open), true),
+        B::First => return stop_before_split(Side::Left, arg),
+        B::Last => return stop_before_split(Side::Right, arg),
+        B::Implode => {
+            let is_letter = |term: &&Term| matches!(term, Sym(it) if it.ascii().is_some_and(|c| is_name_byte(c) || c == b'$'));
+            (arg.iter().find(|term| !is_letter(term)).and_then(Unknown::of).is_none(), true)
+        }
+        B::Br | B::Rp => {
+            let key = arg.split(|term| *term == Sym(ch!('='))).next();
+            (key.is_none_or(is_known), true)
+        }
+        B::Add | B::Sub | B::Mul | B::Div | B::Mod | B::Divmod | B::Compare => {
+            (is_known(arg), takes(builtin, arg))
+        }
+        B::Explode | B::ExplodeExt => {
+            (is_known(arg), matches!(arg, [Sym(word)] if class(*word) == Class::Word))
+        }
+        B::Imp => (true, false),
+        _ => (is_known(arg), true),
+    };
+    if can_run { (!fits).then_some(Code::Failed) } else { Some(Code::Frozen) }
+}
+
+/// `First` and `Last` need their number, and the lengths of the terms that they count.
+fn stop_before_split(side: Side, arg: &[Term]) -> Option<Code> {
+    let (count, terms) = match arg {
+        [first, ..] if Unknown::of(first).is_some() => return Some(Code::Frozen),
+        [Sym(first), terms @ ..] if let Some(count) = first.as_number() => (count, terms),
+        _ => return Some(Code::Failed),
+    };
+    let count = terms.len().min(count as usize);
+    let counted = if side == Side::Left { &terms[..count] } else { &terms[terms.len() - count..] };
+    counted.iter().any(is_open).then_some(Code::Frozen)
+}
+
+impl<'r> Machine<'r> {
+    /// What is left of the result, or of the condition, that `frame` is evaluating.
+    pub(super) fn ahead<'m>(&'m self, frame: &Frame<'r>) -> Vec<Ahead<'m>> {
+        let value = |index: u32| match &self.values[(frame.values + index) as usize] {
+            Value::Term(term) => std::slice::from_ref(term),
+            Value::Expr(expr) => expr,
+            Value::Gone => &[],
+        };
+        let ops = &frame.code[frame.next as usize..];
+        if let Some(Op::Raised) = frame.code.first() {
+            let step = |step: &'m Term| match step {
+                Br(data) => Ahead::Terms(data),
+                Sym(OPEN) => Ahead::Open,
+                Sym(CLOSE) => Ahead::Close,
+                Sym(name) => {
+                    let callee = self.rules.find(frame.function.module, *name);
+                    Ahead::Call(callee.map_or(*name, |callee| self.rules.name(callee)))
+                }
+            };
+            return value(0).iter().map(step).collect();
+        }
+        let part = |op: &'r Op| {
+            Some(match op {
+                Op::Symbols(symbols) => Ahead::Symbols(symbols),
+                Op::Share(slot) => {
+                    Ahead::Terms(self.terms(self.slots[(frame.slots + slot) as usize]))
+                }
+                Op::Variable { index, .. } => Ahead::Terms(value(*index)),
+                Op::Open => Ahead::Open,
+                Op::Close => Ahead::Close,
+                Op::Call { callee, .. } => Ahead::Call(self.rules.name(*callee)),
+                _ => return None,
+            })
+        };
+        ops.iter().map_while(part).collect()
+    }
+
+    /// Ends the innermost guard early. `call` is that of a built-in which has not been made.
+    ///
+    /// A call whose conditions are in progress is shown as it was before it began.
+    #[cold]
+    pub(super) fn freeze(
+        &mut self,
+        code: Code,
+        mut call: Option<(Symbol, Expr)>,
+        observer: &mut Option<Observer>,
+    ) -> Result<()> {
+        let guard = *self.guards.last().expect("there is a guard");
+        self.tell(observer, || Event::Frozen { depth: guard })?;
+        let mut frames = self.callers.split_off(guard + 1);
+        frames.push(self.frame);
+        self.open();
+        if let Some(first) = frames.iter().position(|frame| frame.is_matching) {
+            let Frame { function, held, outer, .. } = frames[first];
+            call = Some((function.name, self.held[held as usize].clone()));
+            self.outer.truncate(outer as usize + 1);
+            frames.truncate(first);
+        }
+        self.frame = self.callers.pop().expect("the guard has a frame");
+        let built = self.outer.split_off(self.frame.outer as usize + 1);
+        let mut built: Vec<Expr> = built.iter().map(|terms| lower(terms)).collect();
+        let mut out = built.pop().expect("the guard has opened it");
+        let metacall = |name: Symbol, arg: Expr| Br(ch!('!').before(name.before(arg)));
+        if let Some((name, arg)) = call {
+            out.push(metacall(name, lower(&arg)));
+        }
+        for part in frames.iter().rev().flat_map(|frame| self.ahead(frame)) {
+            let mut close = || mem::replace(&mut out, built.pop().expect("it has been opened"));
+            let term = match part {
+                Ahead::Close => Br(ch!('*').before(close())),
+                Ahead::Call(name) => metacall(name, close()),
+                Ahead::Open => {
+                    built.push(mem::take(&mut out));
+                    continue;
+                }
+                Ahead::Terms(terms) => {
+                    out.push(lower(terms));
+                    continue;
+                }
+                Ahead::Symbols(symbols) => {
+                    out.push_all(symbols.iter().copied().map(Sym));
+                    continue;
+                }
+            };
+            out.push(term);
+        }
+        self.end_match();
+        self.frame.next += 1;
+        self.leave_guard(code, out);
+        Ok(())
+    }
+
+    pub(super) fn unguard(&mut self) {
+        tick(1);
+        let value = lower(&self.out);
+        self.leave_guard(Code::Finished, value);
+    }
+
+    fn leave_guard(&mut self, code: Code, metacode: Expr) {
+        self.guards.pop();
+        self.close();
+        self.out.push(Symbol::number(code as u32).before(metacode));
+    }
+}

@@ -1,0 +1,294 @@
+//! A program as the machine holds it: each function a list of operations.
+//!
+//! It is read from a text in the notation of Refal data, which the compiler writes:
+//!
+//! ```text
+//! module   = ( "file" Bytes|Unicode function* )
+//! function = ( "Name" line Entry|Private sentence* )
+//! sentence = ( line (pattern) { ',' (result) (pattern) } ending )
+//! ending   = '=' (result)  |  ':' (result) line sentence*
+//! ```
+//!
+//! Patterns and results are in metacode, and a call has its line after its name.
+
+use std::sync::OnceLock;
+
+use super::compile::compile;
+use crate::Term::{Br, Sym};
+use crate::builtins::{Builtin, builtin_for};
+use crate::program::{Module, Site};
+use crate::symbol::{Chars, name_of};
+use crate::vocabulary::Table;
+use crate::{Expr, Symbol};
+
+/// The text of a program's rules, which is read when metacode first needs it.
+pub struct RulesText {
+    lines: &'static [&'static str],
+    rules: OnceLock<Rules>,
+}
+
+impl RulesText {
+    pub const fn new(lines: &'static [&'static str]) -> RulesText {
+        RulesText { lines, rules: OnceLock::new() }
+    }
+
+    pub(super) fn rules(&self) -> &Rules {
+        self.rules.get_or_init(|| Rules::read(&self.lines.concat(), &[]))
+    }
+}
+
+pub struct Rules {
+    pub(super) functions: Vec<Function>,
+    modules: Vec<&'static Module>,
+    /// A module's own functions, and under `None` the entries of all.
+    scope: Table<(Option<u32>, Symbol), u32>,
+}
+
+/// Makes a name mean a function, in one module or else as an entry, whatever the text says.
+pub struct Link {
+    pub module: Option<usize>,
+    pub name: Symbol,
+    pub function: usize,
+}
+
+pub struct Function {
+    /// Its place among the functions of all modules.
+    pub index: usize,
+    pub name: Symbol,
+    pub spelling: &'static str,
+    pub line: u32,
+    pub(super) module: u32,
+    pub(super) source: &'static Module,
+    /// Empty for a function that is not written in Refal.
+    pub(super) code: Vec<Op>,
+    /// How many parts of expressions its patterns keep track of. The first is the argument.
+    pub(super) slots: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Callee {
+    Function(u32),
+    Builtin(Builtin),
+    /// A function of a module that is not at hand.
+    Missing(Symbol),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Side {
+    Left,
+    Right,
+}
+
+pub(super) enum Op {
+    Test(Test),
+    /// Ends the result of a condition or a block, and puts its value in this slot.
+    Hold(u32),
+    /// The sentences of a block follow, and those around it will not be tried again.
+    EnterBlock,
+    /// No sentence has matched the value in the slot.
+    Fail {
+        slot: u32,
+        line: u32,
+    },
+    /// A sentence is chosen: its variables move from the slots to the frame's values.
+    Commit(Box<Choice>),
+    Symbols(Box<[Symbol]>),
+    /// A variable in a condition, by its slot.
+    Share(u32),
+    /// A variable in the final result, by its place among the values.
+    Variable {
+        index: u32,
+        is_last_use: bool,
+    },
+    /// Opens parentheses, a call or a condition.
+    Open,
+    Close,
+    Call {
+        callee: Callee,
+        line: u32,
+        is_last: bool,
+    },
+    Return,
+    /// Takes the next step of the plan that `Up` has made, which is the frame's only value.
+    Raised,
+    /// The evaluation under a guard has come to its end.
+    Unguard,
+}
+
+/// A test of what is in the slot `level`, less `left` and `right` terms at its ends.
+pub(super) struct Test {
+    pub level: u32,
+    pub left: u32,
+    pub right: u32,
+    pub check: Check,
+    /// The `Lengthen` of the nearest search, or the start of the next sentence.
+    pub on_miss: u32,
+    /// The slot of the whole value that the pattern is matched against.
+    pub subject: u32,
+    pub place: Place,
+}
+
+/// A term of a pattern, by numbers in the order of the text.
+#[derive(Clone, Copy, Default)]
+pub struct Place {
+    /// In its function, counting those of blocks.
+    pub sentence: u32,
+    /// 0 for the sentence's own pattern, and then those of its conditions.
+    pub pattern: u32,
+    /// At any depth, from 1. For a test that nothing is left, it is that of the parentheses, or 0.
+    pub term: u32,
+    /// Whether an open variable comes before it, so that it may be tried many times.
+    pub is_searched: bool,
+}
+
+/// Each number is a slot: the one to fill, or the one with the value of a repeated variable.
+#[derive(Clone, Copy)]
+pub(super) enum Check {
+    Term(Side, TermCheck),
+    Empty,
+    /// An e-variable takes all that is left.
+    Rest(u32),
+    SameRest(u32),
+    Strip {
+        side: Side,
+        known: u32,
+        rest: u32,
+    },
+    /// An open e-variable starts empty. Its `Lengthen` comes next, and is jumped over.
+    Search(Search),
+    Lengthen(Search),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Search {
+    pub skipped: u32,
+    pub rest: u32,
+    /// The holder in this slot is the first that was not in use when the search began.
+    pub start: u32,
+    /// Whether another search runs within it, so that it can take long with no call.
+    pub is_outer: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum TermCheck {
+    Is(Symbol),
+    Symbol(u32),
+    Any(u32),
+    Parens(u32),
+    Same(u32),
+}
+
+pub(super) struct Choice {
+    /// The line of the sentence.
+    pub line: u32,
+    pub variables: Vec<Variable>,
+    /// Those that the result uses, outermost first.
+    pub used: Vec<(u32, Binding)>,
+}
+
+#[derive(Clone)]
+pub(super) struct Variable {
+    pub kind: Symbol,
+    pub index: Symbol,
+    pub slot: u32,
+    pub binding: Binding,
+    /// How many parentheses are around it in its pattern.
+    pub depth: u32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Binding {
+    Term,
+    Closed,
+    Open,
+}
+
+pub(super) const MALFORMED: &str = "the compiler writes well-formed rules";
+
+impl Rules {
+    pub fn read(text: &str, links: &[Link]) -> Rules {
+        let text: Expr = text.parse().expect(MALFORMED);
+        let mut rules =
+            Rules { functions: Vec::new(), modules: Vec::new(), scope: Table::default() };
+        let mut bodies = Vec::new();
+        for (module, term) in (0..).zip(text.iter()) {
+            let [Sym(file), Sym(chars), functions @ ..] = inside(term) else {
+                unreachable!("{MALFORMED}")
+            };
+            let chars = if name_of(*chars) == b"Bytes" { Chars::Bytes } else { Chars::Unicode };
+            let source = Module::new(text_of(*file), chars, &[], &[]);
+            let source: &Module = Box::leak(Box::new(source));
+            rules.modules.push(source);
+            for function in functions {
+                let [Sym(name), line, Sym(linkage), sentences @ ..] = inside(function) else {
+                    unreachable!("{MALFORMED}")
+                };
+                let (index, name, line) = (rules.functions.len(), *name, number(line));
+                rules.scope.insert((Some(module), name), index as u32);
+                if name_of(*linkage) == b"Entry" {
+                    rules.scope.insert((None, name), index as u32);
+                }
+                let code = Vec::new();
+                rules.functions.push(Function {
+                    index,
+                    name,
+                    spelling: text_of(name),
+                    line,
+                    module,
+                    source,
+                    code,
+                    slots: 0,
+                });
+                bodies.push(sentences);
+            }
+        }
+        for &Link { module, name, function } in links {
+            rules.scope.insert((module.map(|module| module as u32), name), function as u32);
+        }
+        for (index, sentences) in bodies.into_iter().enumerate() {
+            if !sentences.is_empty() {
+                let (code, slots) = compile(&rules, &rules.functions[index], sentences);
+                (rules.functions[index].code, rules.functions[index].slots) = (code, slots);
+            }
+        }
+        rules
+    }
+
+    pub fn functions(&self) -> &[Function] {
+        &self.functions
+    }
+
+    /// What a name means in a module, to a call and to `Mu`.
+    pub(super) fn find(&self, module: u32, name: Symbol) -> Option<Callee> {
+        let own = [Some(module), None].into_iter().find_map(|scope| self.scope.get(&(scope, name)));
+        own.map(|&index| Callee::Function(index)).or_else(|| builtin_for(name).map(Callee::Builtin))
+    }
+
+    /// The function in whose text `at` is.
+    pub(super) fn function_at(&self, at: Site) -> &Function {
+        let module = self.modules.iter().position(|module| module.file == at.module.file);
+        let module = module.expect("the rules are those of the whole program") as u32;
+        let after = self.functions.partition_point(|it| (it.module, it.line) <= (module, at.line));
+        let before = self.functions[..after].last().filter(|function| function.module == module);
+        before.unwrap_or_else(|| &self.functions[after])
+    }
+}
+
+/// The name of a word that the compiler wrote.
+pub(super) fn text_of(word: Symbol) -> &'static str {
+    str::from_utf8(name_of(word)).unwrap_or_default()
+}
+
+pub(super) fn inside(term: &crate::Term) -> &[crate::Term] {
+    match term {
+        Br(inner) => inner,
+        Sym(_) => unreachable!("{MALFORMED}"),
+    }
+}
+
+pub(super) fn number(term: &crate::Term) -> u32 {
+    match term {
+        Sym(symbol) => symbol.as_number().expect(MALFORMED),
+        Br(_) => unreachable!("{MALFORMED}"),
+    }
+}

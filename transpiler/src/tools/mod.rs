@@ -1,0 +1,12 @@
+//! The tools for understanding a program. Only the command has them.
+//!
+//! `script` runs sentences on the runtime's Refal machine, and `report` explains its failures.
+//! `trace` and `debug` watch such a run, and `session` is the evaluator. `profile` reads what a
+//! compiled program has measured, and `picture` draws graphs.
+
+pub mod calls;
+pub mod debug;
+mod report;
+pub mod script;
+pub mod session;
+pub mod trace;

@@ -1,0 +1,142 @@
+//! The full report of a failure: where the match of each sentence stopped, and what was pending.
+
+use std::fmt::Write;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Snippet};
+use refal_rt::compiler::{Function, Machine, Miss, Needed, shown_up_to};
+
+use super::script::Script;
+use super::session::PROMPT_FUNCTION;
+use crate::diagnostic::renderer;
+use crate::source::{Source, Span};
+use crate::syntax::ast::{Sentence, Term, for_each_sentence, for_each_term};
+
+/// How many symbols and parentheses of a value a label shows.
+const SHOWN: usize = 30;
+const MAX_SENTENCES: usize = 200;
+/// How many places with pending calls are shown, from the innermost and from the outermost.
+const INNERMOST: usize = 12;
+const OUTERMOST: usize = 4;
+
+impl Script<'_> {
+    pub(super) fn explain(&self, machine: &Machine, colour: bool) -> String {
+        let mut text = String::new();
+        if let Some((function, misses)) = machine.failed_match() {
+            _ = writeln!(text, "\n{}", self.misses(function, &misses, colour));
+        }
+        let pending = self.pending(machine);
+        if !pending.is_empty() {
+            _ = write!(text, "\nnote: pending calls, innermost first\n{pending}");
+        }
+        text
+    }
+
+    fn misses(&self, function: &Function, misses: &[Miss], colour: bool) -> String {
+        let mut definitions = self.units.iter().flat_map(|unit| &unit.syntax.functions);
+        let definition = definitions.nth(function.index).expect("the rules are of these modules");
+        let (source, mut sentences) = (self.source(function), Vec::new());
+        for_each_sentence(&definition.sentences, &mut |sentence| sentences.push(sentence));
+        let labels = misses.iter().take(MAX_SENTENCES);
+        let labels: Vec<_> =
+            labels.map(|miss| label(sentences[miss.place.sentence as usize], miss)).collect();
+
+        let (first_line, text, ranges) = excerpt(source, labels.iter().map(|(span, _)| *span));
+        let marks = ranges.into_iter().zip(&labels);
+        let marks =
+            marks.map(|(range, (_, label))| AnnotationKind::Primary.span(range).label(label));
+        let snippet = Snippet::source(&text).line_start(first_line).path(function.file());
+        let more = misses.len() - labels.len();
+        let more = (more > 0).then(|| Level::NOTE.message(format!("{more} more sentences follow")));
+        let title = Level::NOTE.secondary_title("where the match of each sentence stopped");
+        let group = Group::with_title(title).element(snippet.annotations(marks)).elements(more);
+        renderer(colour).term_width(240).render(&[group])
+    }
+
+    /// A paragraph for each place, innermost first. Calls from one place in a row count as one.
+    pub(super) fn pending(&self, machine: &Machine) -> String {
+        let mut pending = machine.pending();
+        pending.retain(|call| call.at.function.spelling != PROMPT_FUNCTION);
+        let place = |call: &refal_rt::compiler::Pending| (call.at.function.index, call.at.line);
+        let runs: Vec<_> = pending.chunk_by(|a, b| place(a) == place(b)).collect();
+        let left_out = INNERMOST..runs.len().saturating_sub(OUTERMOST);
+        let mut text = String::new();
+        for (index, run) in runs.iter().enumerate() {
+            if left_out.contains(&index) {
+                if index == left_out.start {
+                    let count: usize = runs[left_out.clone()].iter().map(|run| run.len()).sum();
+                    _ = writeln!(text, "  ... {count} more");
+                }
+                continue;
+            }
+            let (at, mut waiting) = (run[0].at, run.iter().filter(|call| call.is_waiting()));
+            _ = write!(text, "  in {}, {}:{}", at.function.spelling, at.function.file(), at.line);
+            _ = match waiting.clone().count() {
+                0 => writeln!(text, ", as its last act"),
+                1 => writeln!(text),
+                count => writeln!(text, ", {count} times"),
+            };
+            _ = writeln!(text, "     | {}", self.line(at));
+            if let Some(state) = waiting.next().and_then(|call| machine.waiting(*call)) {
+                _ = writeln!(text, "     = {state}");
+            }
+        }
+        text
+    }
+}
+
+/// The part of the sentence that did not match, and why.
+fn label(sentence: &Sentence, miss: &Miss) -> (Span, String) {
+    let pattern = sentence.patterns().nth(miss.place.pattern as usize).unwrap_or_default();
+    let mut terms = vec![None];
+    for_each_term(pattern, &mut |term| terms.push(Some(term)));
+    let (term, found) = (terms[miss.place.term as usize], shown_up_to(&miss.found, SHOWN));
+    let whole = match (pattern, miss.place.pattern.checked_sub(1)) {
+        ([first, .., last] | [first @ last], _) => Span { end: last.span().end, ..first.span() },
+        ([], Some(condition)) => {
+            sentence.conditions[condition as usize].0.first().map_or(sentence.head, Term::span)
+        }
+        ([], None) => sentence.head,
+    };
+    let mut text = match (&miss.needed, term) {
+        (Needed::Nothing, _) => format!("{found} is left over"),
+        (Needed::Repeat, _) if found.is_empty() => "nothing is left for its earlier value".into(),
+        (Needed::Repeat, _) => format!("{found} differs from its earlier value"),
+        (_, Some(Term::Symbol(symbol, _))) if found.is_empty() => {
+            format!("nothing is left for {symbol:?}")
+        }
+        _ if found.is_empty() => "nothing is left for this".into(),
+        (_, Some(Term::Symbol(symbol, _))) => format!("{found} is not {symbol:?}"),
+        (Needed::Parens, _) => format!("{found} is not in parentheses"),
+        _ => format!("{found} is not a symbol"),
+    };
+    if miss.place.pattern > 0 && miss.found != miss.subject {
+        _ = write!(text, "; the condition gave {}", shown_up_to(&miss.subject, SHOWN));
+    }
+    if miss.place.is_searched {
+        text += "; no other place of the search went further";
+    }
+    (term.map_or(whole, Term::span), text)
+}
+
+/// The lines that hold `spans`, which are in order: the number of the first, their text, and
+/// where each span is in it, cut at the end of its line.
+fn excerpt(
+    source: &Source,
+    spans: impl Iterator<Item = Span>,
+) -> (usize, String, Vec<std::ops::Range<usize>>) {
+    let mut spans = spans.peekable();
+    let first = spans.peek().map_or(1, |span| source.line(span.start));
+    let (mut text, mut ranges) = (String::new(), Vec::new());
+    let (mut at, mut last) = (source.line_range(first).start, 0);
+    let mut copy_to = |end: usize| {
+        text += &String::from_utf8_lossy(&source.text[at..end.max(at)]);
+        at = end.max(at);
+        text.len()
+    };
+    for span in spans {
+        last = source.line_range(source.line(span.start)).end;
+        ranges.push(copy_to(span.start as usize)..copy_to(last.min(span.end as usize)));
+    }
+    copy_to(last);
+    (first as usize, text, ranges)
+}

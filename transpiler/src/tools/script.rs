@@ -1,0 +1,61 @@
+//! A program that runs from its sentences, so that all that it does can be told in their terms.
+
+use refal_rt::compiler::{Context, Function, Line, Machine, Observer, Rules, run_in};
+use refal_rt::{Error, ErrorKind, Expr};
+
+use crate::load::Unit;
+use crate::source::Source;
+
+pub struct Script<'a> {
+    pub(super) units: Vec<&'a Unit>,
+    pub(super) rules: Rules,
+}
+
+/// A run that gave no value.
+pub struct Stopped {
+    pub error: Error,
+    /// Where each sentence stopped, and the pending calls: paragraphs to follow the error.
+    pub notes: String,
+}
+
+impl<'a> Script<'a> {
+    /// The modules must have been linked without error. Functions are numbered as in the graph.
+    pub fn new(units: &'a [Unit]) -> Script<'a> {
+        Script {
+            rules: Rules::read(&crate::rules::text(units), &[]),
+            units: units.iter().collect(),
+        }
+    }
+
+    pub fn call(
+        &self,
+        (function, arg): (usize, Expr),
+        context: &mut Context,
+        observer: Option<Observer>,
+        colour: bool,
+    ) -> Result<Expr, Stopped> {
+        let mut machine = Machine::new(&self.rules, &self.rules.functions()[function]);
+        run_in(context, || machine.run(arg, observer)).map_err(|error| {
+            let is_in_a_call = matches!(error.kind(), ErrorKind::Failure | ErrorKind::Io);
+            let notes = if is_in_a_call { self.explain(&machine, colour) } else { String::new() };
+            Stopped { error, notes }
+        })
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'static str> {
+        self.rules.functions().iter().map(|function| function.spelling)
+    }
+
+    pub(super) fn source(&self, function: &Function) -> &'a Source {
+        &self.units[function.module()].source
+    }
+
+    /// The text of a line, without its indentation and cut to a readable length.
+    pub(super) fn line(&self, at: Line) -> String {
+        const WIDTH: usize = 160;
+        let source = self.source(at.function);
+        let text = String::from_utf8_lossy(source.text[source.line_range(at.line)].trim_ascii());
+        let shown = text.chars().take(WIDTH).map(|c| if c.is_control() { ' ' } else { c });
+        shown.chain(if text.chars().count() > WIDTH { " ..." } else { "" }.chars()).collect()
+    }
+}

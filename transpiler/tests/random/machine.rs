@@ -1,0 +1,103 @@
+//! The Refal machine, which runs sentences as they are written, and its freezer.
+
+use refal_rt::Term::{Br, Sym};
+use refal_rt::compiler::{Context, Machine, Rules, run_in};
+use refal_rt::{Expr, Symbol, Term};
+
+use crate::outcome::Outcome;
+use crate::{for_each_sample, link};
+
+const DRIVERS: &str = "
+$ENTRY Guarded { e.X = <Ev-met ('!' F0 e.X)>; }
+$ENTRY Resumed { e.X = <Up e.X>; }
+";
+
+fn call(rules: &Rules, name: &str, arg: Expr) -> Outcome {
+    let function = rules.functions().iter().find(|function| function.spelling == name).unwrap();
+    let mut context = Context::default();
+    context.capture_output();
+    let result = run_in(&mut context, || Machine::new(rules, function).run(arg, None));
+    Outcome::new(&context, result)
+}
+
+fn tagged(tag: char, rest: impl IntoIterator<Item = Term>) -> Term {
+    Br([Sym(Symbol::char(tag))].into_iter().chain(rest).collect())
+}
+
+/// The metacode of `terms`, with some parts as unknowns. Their values go to `hidden`.
+fn hide(mut terms: &[Term], random: &mut fastrand::Rng, hidden: &mut Vec<Vec<Term>>) -> Vec<Term> {
+    let mut metacode = Vec::new();
+    loop {
+        let (kind, length) = match (random.u8(..12), terms.first()) {
+            (0, _) => ('e', random.usize(..=terms.len())),
+            (1, Some(_)) => ('t', 1),
+            (2 | 3, Some(Sym(_))) => ('s', 1),
+            (_, None) => return metacode,
+            (_, Some(term)) => {
+                metacode.push(match term {
+                    Br(inner) => tagged('*', hide(inner, random, hidden)),
+                    symbol => symbol.clone(),
+                });
+                terms = &terms[1..];
+                continue;
+            }
+        };
+        metacode.push(tagged(kind, [Sym(Symbol::number(hidden.len() as u32))]));
+        hidden.push(terms.split_off(..length).unwrap().to_vec());
+    }
+}
+
+/// `metacode` with the values in the places of the unknowns.
+fn reveal(metacode: &[Term], hidden: &[Vec<Term>]) -> Expr {
+    let revealed = |term: &Term| match term {
+        Br(inner) => match inner[..] {
+            [Sym(tag), Sym(index)] if matches!(tag.as_char(), Some('s' | 't' | 'e')) => {
+                tagged('m', hidden[index.as_number().unwrap() as usize].clone())
+            }
+            _ => Br(reveal(inner, hidden)),
+        },
+        symbol => symbol.clone(),
+    };
+    metacode.iter().map(revealed).collect()
+}
+
+#[test]
+fn the_machine_does_as_the_naive_evaluator_does() {
+    for_each_sample(2000, |sample| {
+        let rules = Rules::read(sample.program.rules.as_ref().unwrap(), &[]);
+        for (input, expected) in &sample.cases {
+            assert_eq!(call(&rules, "F0", input.clone()), *expected, "on {input:?}");
+        }
+    });
+}
+
+#[test]
+fn what_is_frozen_goes_on_to_the_same_end_once_its_unknowns_have_values() {
+    let mut codes = [0; 3];
+    for_each_sample(2000, |sample| {
+        // A condition that was in progress is evaluated again, and these would tell.
+        if ["Step", "Br", "Rp", "Dg"].iter().any(|name| sample.source.contains(name)) {
+            return;
+        }
+        let program = link((sample.source.clone() + DRIVERS).as_bytes());
+        let rules = Rules::read(program.rules.as_ref().unwrap(), &[]);
+        let mut random = fastrand::Rng::with_seed(sample.seed);
+        for (input, expected) in &sample.cases {
+            let mut hidden = Vec::new();
+            let metacode: Expr = hide(input, &mut random, &mut hidden).into_iter().collect();
+            let guarded = call(&rules, "Guarded", metacode.clone());
+            assert_eq!(guarded.output, "", "on {metacode:?}");
+            let Ok(frozen) = guarded.result.map(|value| value.parse::<Expr>().unwrap()) else {
+                assert!(expected.result.is_err(), "on {metacode:?}");
+                continue;
+            };
+            let [Sym(code), state @ ..] = &frozen[..] else { panic!("{frozen:?} has no code") };
+            let code = code.as_number().unwrap() as usize;
+            assert!(code == 1 || expected.result.is_ok() == (code == 0), "{metacode:?}: {code}");
+            let resumed = call(&rules, "Resumed", reveal(state, &hidden));
+            assert_eq!(resumed, *expected, "{metacode:?} gave {frozen:?}");
+            codes[code] += usize::from(!hidden.is_empty());
+        }
+    });
+    assert!(codes.iter().all(|&count| count > 50), "{codes:?}");
+}
