@@ -10,5 +10,7 @@ mod examples;
 mod generated_rust;
 mod harness;
 mod messages;
+mod repl;
 mod residuals;
+mod trace;
 mod warnings;

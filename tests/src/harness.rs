@@ -2,10 +2,10 @@
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
-use std::io::{Read, Seek};
+use std::io::{BufRead, BufReader, Read, Seek, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::sync::LazyLock;
+use std::process::{Child, Command, Stdio};
+use std::sync::{LazyLock, mpsc};
 use std::time::Duration;
 
 use tempfile::TempDir;
@@ -63,6 +63,14 @@ impl Folder {
         command.args(arguments.split_whitespace());
         command
     }
+
+    /// The same, with `input` as its standard input.
+    pub fn typing(&self, input: &str, arguments: &str) -> Command {
+        let (mut command, mut file) = (self.refal2rs(arguments), tempfile::tempfile().unwrap());
+        file.write_all(input.as_bytes()).and_then(|()| file.rewind()).unwrap();
+        command.stdin(file);
+        command
+    }
 }
 
 pub struct Outcome {
@@ -95,12 +103,62 @@ impl Finish for Command {
     fn finish_into(&mut self, stdout: impl Into<Stdio>) -> Outcome {
         let stderr = tempfile::tempfile().unwrap();
         let mut child = self.stdout(stdout).stderr(stderr.try_clone().unwrap()).spawn().unwrap();
-        if child.wait_timeout(TIME_LIMIT).unwrap().is_none() {
-            child.kill().unwrap();
-        }
-        let status = child.wait().unwrap().code();
-        let stderr = String::from_utf8_lossy(&contents(stderr)).into_owned();
-        Outcome { status, stdout: Vec::new(), stderr }
+        wait(&mut child, stderr)
+    }
+}
+
+fn wait(child: &mut Child, stderr: File) -> Outcome {
+    if child.wait_timeout(TIME_LIMIT).unwrap().is_none() {
+        child.kill().unwrap();
+    }
+    let status = child.wait().unwrap().code();
+    let stderr = String::from_utf8_lossy(&contents(stderr)).into_owned();
+    Outcome { status, stdout: Vec::new(), stderr }
+}
+
+/// A command that is still running, and answers line by line.
+pub struct Conversation {
+    child: Child,
+    lines: mpsc::Receiver<String>,
+    stderr: File,
+}
+
+impl Conversation {
+    pub fn start(mut command: Command) -> Conversation {
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let (stderr, (sender, lines)) = (tempfile::tempfile().unwrap(), mpsc::channel());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(stderr.try_clone().unwrap());
+        let mut child = command.spawn().unwrap();
+        let printed = BufReader::new(child.stdout.take().unwrap()).lines();
+        std::thread::spawn(move || {
+            printed.map_while(Result::ok).try_for_each(|it| sender.send(it))
+        });
+        Conversation { child, lines, stderr }
+    }
+
+    /// Types `text`, and gives the next line of the output.
+    pub fn ask(&mut self, text: &str) -> String {
+        writeln!(self.child.stdin.as_ref().unwrap(), "{text}").unwrap();
+        self.lines.recv_timeout(TIME_LIMIT).unwrap()
+    }
+
+    /// Ctrl-C, which reaches the command and its children.
+    #[cfg(unix)]
+    pub fn interrupt(&self) {
+        let kill = format!("kill -s INT -- -{}", self.child.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    }
+
+    pub fn end(mut self) -> Outcome {
+        drop(self.child.stdin.take());
+        wait(&mut self.child, self.stderr.try_clone().unwrap())
+    }
+}
+
+impl Drop for Conversation {
+    fn drop(&mut self) {
+        _ = self.child.kill().and_then(|()| self.child.wait());
     }
 }
 

@@ -3,13 +3,16 @@
 mod build;
 mod cache;
 mod check;
+mod console;
 mod emit;
 mod failure;
 mod optimize;
 mod options;
 mod output;
+mod repl;
 mod run;
 mod rustc;
+mod trace;
 mod watcher;
 
 use std::process::ExitCode;
@@ -33,6 +36,10 @@ enum Action {
     Check(check::Check),
     /// Supercompile one module, and print the residual program as Refal-5
     Optimize(optimize::Optimize),
+    /// Evaluate expressions and definitions as they are typed
+    Repl(repl::Repl),
+    /// Run a program with a log of its calls, or step by step
+    Trace(trace::Trace),
 }
 
 fn main() -> ExitCode {
@@ -43,6 +50,8 @@ fn main() -> ExitCode {
         Action::Emit(action) => action.perform(),
         Action::Check(action) => action.perform(),
         Action::Optimize(action) => action.perform(),
+        Action::Repl(action) => action.perform(),
+        Action::Trace(action) => action.perform(),
     });
     outcome
         .unwrap_or_else(|error| Err(Failure::Other(format!("cannot start the compiler: {error}"))))

@@ -1,0 +1,237 @@
+//! `refal2rs repl`
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Args;
+use refal_rt::Expr;
+use refal_rt::compiler::{Context, Event, Machine, shown_up_to};
+use refal2rs::diagnostic::suggestion;
+use refal2rs::source::Source;
+use refal2rs::tools::debug::{Debugger, Operator};
+use refal2rs::tools::session::{Fragment, Kind, PROMPT_FUNCTION, Session};
+use refal2rs::tools::trace::Tracer;
+
+use crate::console::{Console, Input};
+use crate::failure::{Failure, has_colour, report_stop, show};
+use crate::output::write_text;
+use crate::trace::USUAL_LIMIT;
+
+const HELP: &str = "\
+<Name 'text' e.It>   evaluate an expression; e.It is the last value
+Name { ... }         define a function, or replace one
+:load FILES          add modules
+:reload              read the modules again
+:list [NAME]         list the functions, or show one
+:trace EXPRESSION    evaluate it, with a log of its calls
+:debug EXPRESSION    evaluate it step by step
+:quit                end the session, as Ctrl-D does
+Input goes on while a bracket is open. Tab completes a name, and Ctrl-C stops an evaluation.
+";
+const COMMANDS: [&str; 7] = [":load", ":list", ":reload", ":trace", ":debug", ":help", ":quit"];
+
+/// An endless recursion must not take the session with it.
+const MEMORY: u64 = 4 << 30;
+/// A value with shared parts can be far too long to print.
+const PRINTED: usize = 10_000_000;
+
+#[derive(Args)]
+pub struct Repl {
+    /// The modules to load, with or without `.ref`; `a+b+c` is three of them
+    files: Vec<PathBuf>,
+    /// The arguments for `Arg`
+    #[arg(last = true, value_name = "ARGS")]
+    arguments: Vec<OsString>,
+}
+
+struct Evaluator {
+    session: Session,
+    console: Console,
+    context: Context,
+    last_value: Expr,
+    /// How many entries have been typed.
+    count: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Watch {
+    Nothing,
+    Trace,
+    Debug,
+}
+
+impl Repl {
+    pub fn perform(self) -> Result<ExitCode, Failure> {
+        let mut context = Context::new();
+        context.arguments(self.arguments).memory_limit(MEMORY.try_into().unwrap_or(usize::MAX));
+        let (session, console) = (Session::default(), Console::open());
+        let mut evaluator =
+            Evaluator { session, console, context, last_value: Expr::new(), count: 0 };
+        evaluator.load(&self.files)?;
+        if evaluator.console.is_terminal() {
+            let version = env!("CARGO_PKG_VERSION");
+            print(&format!("refal2rs {version}. Type an expression, a definition or :help.\n"))?;
+        }
+        while let Some(entry) = evaluator.read() {
+            evaluator.console.remember(&entry);
+            match evaluator.obey(&entry) {
+                Ok(true) => {}
+                Ok(false) => break,
+                Err(failure) => failure.report(),
+            }
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+fn print(text: &str) -> Result<(), Failure> {
+    write_text(None, text.as_bytes())
+}
+
+/// The command that an entry begins with, if any, and the rest.
+fn split(entry: &[u8]) -> (Option<String>, &[u8]) {
+    let trimmed = entry.trim_ascii_start();
+    if !trimmed.starts_with(b":") {
+        return (None, entry);
+    }
+    let (word, rest) =
+        trimmed.split_at(trimmed.iter().take_while(|byte| !byte.is_ascii_whitespace()).count());
+    let word = String::from_utf8_lossy(word);
+    let full = COMMANDS.into_iter().find(|command| word.len() > 1 && command.starts_with(&*word));
+    (Some(full.unwrap_or(&word).to_owned()), rest.trim_ascii())
+}
+
+impl Evaluator {
+    /// The lines of one entry; `None` at the end of the input.
+    fn read(&mut self) -> Option<Vec<u8>> {
+        self.console.set_functions(self.session.functions().into_iter().map(|(name, _)| name));
+        let mut entry = Vec::new();
+        loop {
+            match self.console.read(if entry.is_empty() { "refal> " } else { "  ...> " }, &COMMANDS)
+            {
+                Input::Line(line) => {
+                    entry.extend(line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line));
+                    entry.push(b'\n');
+                }
+                Input::Interrupted => entry.clear(),
+                Input::End => return (!entry.is_empty()).then_some(entry),
+            }
+            let (command, text) = split(&entry);
+            match (command.as_deref(), Fragment::of(text)) {
+                (None | Some(":trace" | ":debug"), Fragment { is_finished: false, .. }) => {}
+                (None, Fragment { kind: Kind::Blank, .. }) => entry.clear(),
+                _ => return Some(entry),
+            }
+        }
+    }
+
+    /// Says whether the session goes on.
+    fn obey(&mut self, entry: &[u8]) -> Result<bool, Failure> {
+        self.count += 1;
+        let (command, text) = split(entry);
+        let (source, operand) =
+            (Source::new(format!("<input {}>", self.count), text), String::from_utf8_lossy(text));
+        match command.as_deref() {
+            None if Fragment::of(text).kind == Kind::Definitions => self.session.define(source)?,
+            None => self.evaluate(source, Watch::Nothing)?,
+            Some(":trace") => self.evaluate(source, Watch::Trace)?,
+            Some(":debug") => self.evaluate(source, Watch::Debug)?,
+            Some(":load") if operand.is_empty() => {
+                return Err(Failure::Other("write `:load FILES`".into()));
+            }
+            Some(":load") => self.load(&file_names(&operand))?,
+            Some(":reload") => self.load(&[])?,
+            Some(":list") => self.list(&operand)?,
+            Some(":help") => print(HELP)?,
+            Some(":quit") => return Ok(false),
+            Some(other) => {
+                let hint = suggestion(other, COMMANDS.into_iter());
+                let hint = hint.as_deref().unwrap_or("`:help` lists them");
+                return Err(Failure::Other(format!("there is no command `{other}`; {hint}")));
+            }
+        }
+        Ok(true)
+    }
+
+    fn load(&mut self, files: &[PathBuf]) -> Result<(), Failure> {
+        show(&self.session.load(files)?);
+        let names: Vec<_> = self.session.modules().iter().map(|unit| unit.source.name()).collect();
+        if self.console.is_terminal() && !names.is_empty() {
+            print(&format!("Loaded {}.\n", names.join(", ")))?;
+        }
+        Ok(())
+    }
+
+    fn list(&self, name: &str) -> Result<(), Failure> {
+        let functions = self.session.functions();
+        if name.is_empty() {
+            let width = functions.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
+            let lines = functions.iter().map(|(name, place)| format!("{name:width$}  {place}\n"));
+            return print(&lines.collect::<String>());
+        }
+        let text = self.session.source_of(name).ok_or_else(|| {
+            let hint = suggestion(name, functions.iter().map(|(name, _)| &**name));
+            let hint = hint.as_deref().unwrap_or("`:list` lists them");
+            Failure::Other(format!("no function `{name}` is defined; {hint}"))
+        })?;
+        print(&(text + "\n"))
+    }
+
+    fn evaluate(&mut self, source: Source, watch: Watch) -> Result<(), Failure> {
+        let Evaluator { session, console, context, last_value, .. } = self;
+        let expression = session.expression(source)?;
+        let (script, function) = session.script(&expression);
+        let mut run = |observer: &mut dyn FnMut(&Machine, Event) -> bool| {
+            let mut observer = |machine: &Machine, event: Event| match event {
+                Event::Call { function: Some(function), .. }
+                | Event::Choice { at: refal_rt::compiler::Line { function, .. }, .. }
+                    if function.spelling == PROMPT_FUNCTION =>
+                {
+                    true
+                }
+                _ => observer(machine, event),
+            };
+            script.call((function, last_value.clone()), context, Some(&mut observer), has_colour())
+        };
+        let outcome = match watch {
+            Watch::Nothing => run(&mut |_, _| !console.interrupts()),
+            Watch::Trace => {
+                let mut tracer = Tracer::new(Vec::new(), USUAL_LIMIT, io::stderr());
+                let outcome = run(&mut |_, event| !console.interrupts() && tracer.observe(event));
+                _ = tracer.finish();
+                outcome
+            }
+            Watch::Debug => {
+                let mut debugger = Debugger::new(&script, console, Vec::new(), USUAL_LIMIT);
+                let outcome = run(&mut |machine, event| debugger.observe(machine, event));
+                if debugger.has_quit() {
+                    return Ok(());
+                }
+                outcome
+            }
+        };
+        match outcome {
+            Ok(value) if value.is_empty() => {}
+            Ok(value) => {
+                print(&(shown_up_to(&value, PRINTED) + "\n"))?;
+                *last_value = value;
+            }
+            Err(stop) if stop.error.exit_status().is_some() => {
+                _ = writeln!(io::stderr(), "note: {}", stop.error);
+            }
+            Err(stop) => _ = report_stop(stop),
+        }
+        Ok(())
+    }
+}
+
+/// Names are separated by blanks, unless the whole is the name of one file.
+fn file_names(text: &str) -> Vec<PathBuf> {
+    let whole = PathBuf::from(text.trim_matches(['"', '\'']).replace("\\ ", " "));
+    if whole.is_file() || whole.with_added_extension("ref").is_file() {
+        return vec![whole];
+    }
+    text.split_whitespace().map(PathBuf::from).collect()
+}
