@@ -8,20 +8,18 @@
 //! ```
 //!
 //! The crate then depends on `refal-rt`, and `refal_rt::include_refal!(words);` brings the module
-//! in. `$ENTRY ReverseWords` becomes `words::reverse_words`.
+//! in. `$ENTRY ReverseWords` becomes `words::reverse_words`, with the comment above it as its
+//! documentation. [`Builder`] has the settings.
 #![allow(clippy::needless_doctest_main)]
+#![warn(missing_docs)]
 
+mod cargo;
 #[cfg(test)]
 mod tests;
+mod translate;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-
-use refal_rt::generated::Chars;
-use refal2rs::files::write_whole;
-use refal2rs::load::read_listed;
-use refal2rs::pipeline::{self, Level};
-use refal2rs::rust::{RustModule, Target};
 
 /// Why the modules could not be compiled. Each mistake in a source is shown with its place.
 pub struct Error(String);
@@ -47,70 +45,109 @@ impl fmt::Debug for Error {
 
 impl std::error::Error for Error {}
 
-/// Compiles `files` together, each to a module for `refal_rt::include_refal!`, and tells Cargo to
-/// run the build script again when a source changes.
-///
-/// Paths are relative to the package's folder. Modules that are found through `*$FROM` comments,
-/// and the built-in `reflib`, are included with the first listed module. Characters are Unicode
-/// scalar values, unless a module says `*$CHARS Bytes;`.
+/// How much work goes into the generated code. All levels give the same results.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Level {
+    /// The plain translation.
+    O0,
+    /// Formats and borrowing.
+    O1,
+    /// Supercompilation as well.
+    #[default]
+    O2,
+}
+
+/// What a character is in the text that a module holds, reads or gets from built-ins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Chars {
+    /// A byte, as in Refal-5. `Expr::from_bytes` makes such characters.
+    Bytes,
+    /// A Unicode scalar value, as `Expr::from(&str)` makes them.
+    #[default]
+    Unicode,
+}
+
+/// Compiles `files` with the default settings of a [`Builder`].
 ///
 /// # Errors
 ///
 /// If a source cannot be read or has mistakes, or if the caller is not a build script.
 pub fn compile(files: &[impl AsRef<Path>]) -> Result<(), Error> {
-    let files: Vec<PathBuf> = files.iter().map(|file| file.as_ref().to_owned()).collect();
-    let out_dir = std::env::var_os("OUT_DIR").map(PathBuf::from);
-    let (directives, outcome) = build(&files, out_dir.as_deref());
-    directives.iter().for_each(|directive| println!("{directive}"));
-    outcome
+    Builder::new().compile(files)
 }
 
-/// The lines for Cargo, which are due whatever the outcome, and the outcome.
-fn build(files: &[PathBuf], out_dir: Option<&Path>) -> (Vec<String>, Result<(), Error>) {
-    let Some(out_dir) = out_dir else {
-        let cause = "OUT_DIR is not set: call `refal_build::compile` from a build script, build.rs";
-        return (Vec::new(), Err(Error::new(cause)));
-    };
-    let mut watched = files.to_vec();
-    let outcome = pipeline::on_large_stack(|| translate(files, out_dir, &mut watched))
-        .unwrap_or_else(|error| Err(Error(format!("cannot start the compiler: {error}"))));
-    (watched.iter().map(|path| rerun_directive(path)).collect(), outcome)
+/// The settings of a compilation. Paths are relative to the package's folder.
+///
+/// ```no_run
+/// use refal_build::{Builder, Chars, Level};
+///
+/// fn main() -> Result<(), refal_build::Error> {
+///     Builder::new()
+///         .level(Level::O1)
+///         .chars(Chars::Bytes)
+///         .search_dir("refal")
+///         .compile(&["lexer", "parser"])
+/// }
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Builder {
+    level: Level,
+    chars: Chars,
+    search_dirs: Vec<PathBuf>,
+    out_dir: Option<PathBuf>,
 }
 
-/// Writes the Rust. Once the sources have been found, they replace `watched`.
-fn translate(files: &[PathBuf], out_dir: &Path, watched: &mut Vec<PathBuf>) -> Result<(), Error> {
-    if files.is_empty() {
-        return Err(Error::new("`refal_build::compile` needs at least one file"));
+impl Builder {
+    /// The defaults: [`Level::O2`], [`Chars::Unicode`], and Cargo's `OUT_DIR`.
+    pub fn new() -> Builder {
+        Builder::default()
     }
-    let mut units = pipeline::load(files, Chars::Unicode).map_err(Error::new)?;
-    // Cargo would take the built-in module for a file that changes on every build.
-    let sources = units.iter().map(|unit| unit.source.path.clone());
-    *watched = sources.filter(|path| path.exists()).collect();
 
-    // These come first among the units. One name may stand for several, as `a+b` does.
-    let listed = read_listed(files, Chars::Unicode).map_err(Error::new)?;
-    let is_listed = |module: &RustModule| {
-        listed.get(module.id.0 as usize).is_some_and(|unit| unit.source.path.exists())
-    };
-    let program = pipeline::link(&mut units, Target::Library).map_err(Error::new)?;
-    let (mut modules, _) = pipeline::to_modules(program, Level::O2, Target::Library);
-    modules.sort_by_key(|module| !is_listed(module));
-    let own_files = modules.iter().filter(|module| is_listed(module)).count().max(1);
-    for found in modules.split_off(own_files.min(modules.len())) {
-        modules[0].text.extend(["\n", &found.text]);
+    /// Sets the level of optimisation.
+    pub fn level(&mut self, level: Level) -> &mut Builder {
+        self.level = level;
+        self
     }
-    modules.iter().try_for_each(|module| {
-        let path = out_dir.join(format!("{}.rs", module.name));
-        write_whole(&path, module.text.as_bytes(), false)
-            .map_err(|error| Error(format!("cannot write {}: {error}", path.display())))
-    })
-}
 
-/// Cargo reads directives as trimmed lines of UTF-8. A path that cannot be written so is watched
-/// through the nearest folder that can.
-fn rerun_directive(path: &Path) -> String {
-    let fits =
-        |text: &&str| !text.is_empty() && !text.contains(['\n', '\r']) && text.trim() == *text;
-    let watched = path.ancestors().filter_map(Path::to_str).find(fits).unwrap_or(".");
-    format!("cargo::rerun-if-changed={watched}")
+    /// Sets what a character is in the modules that have no `*$CHARS` line.
+    pub fn chars(&mut self, chars: Chars) -> &mut Builder {
+        self.chars = chars;
+        self
+    }
+
+    /// Adds a folder to look in, after those added before, for a listed module that is not where
+    /// its path says, or for a module of `*$FROM` that is not beside the one that names it.
+    pub fn search_dir(&mut self, folder: impl AsRef<Path>) -> &mut Builder {
+        self.search_dirs.push(folder.as_ref().to_owned());
+        self
+    }
+
+    /// Writes `NAME.rs` for each module into this folder, to be brought in with `include!`. The
+    /// caller then need not be a build script.
+    pub fn out_dir(&mut self, folder: impl AsRef<Path>) -> &mut Builder {
+        self.out_dir = Some(folder.as_ref().to_owned());
+        self
+    }
+
+    /// Links `files` as one program, and writes each as a module for `refal_rt::include_refal!`.
+    /// Cargo is told to show Refal's warnings, and to run the script again when a source changes.
+    ///
+    /// Modules that are found through `*$FROM` comments, and the built-in `reflib`, are included
+    /// with the first listed module.
+    ///
+    /// # Errors
+    ///
+    /// If a source cannot be read or has mistakes, or if there is no folder to write to.
+    pub fn compile(&self, files: &[impl AsRef<Path>]) -> Result<(), Error> {
+        let files: Vec<PathBuf> = files.iter().map(|file| file.as_ref().to_owned()).collect();
+        let cargos_dir = std::env::var_os("OUT_DIR").map(PathBuf::from);
+        let (report, outcome) = self.build(&files, cargos_dir.as_deref());
+        match cargos_dir {
+            Some(folder) => report.directives(&folder).iter().for_each(|line| println!("{line}")),
+            None => report.warnings.iter().for_each(|warning| eprintln!("{warning}\n")),
+        }
+        outcome
+    }
 }

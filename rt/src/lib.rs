@@ -60,7 +60,7 @@ pub mod generated {
     #[cfg(feature = "serde")]
     pub use crate::host::serde::signature::*;
     #[cfg(not(refal_standalone))]
-    pub use crate::host::{literal::ExprSoFar, native::*};
+    pub use crate::host::{literal::ExprSoFar, native::*, require_version};
     pub use crate::limits::count_step;
     pub use crate::machine::rules::RulesText;
     pub use crate::machine::{ev_met, up_plan};

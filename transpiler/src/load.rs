@@ -38,8 +38,13 @@ fn find(name: &Path) -> Option<PathBuf> {
     [with("ref"), with("REF"), name.to_owned()].into_iter().find(is_source)
 }
 
-fn read(name: &Path) -> Result<Source, String> {
-    match find(name) {
+/// The first of `name`, and of `bare` in each of `folders`, that is a file.
+fn find_in(name: &Path, bare: &Path, folders: &[PathBuf]) -> Option<PathBuf> {
+    find(name).or_else(|| folders.iter().find_map(|folder| find(&folder.join(bare))))
+}
+
+fn read(name: &Path, bare: &Path, folders: &[PathBuf]) -> Result<Source, String> {
+    match find_in(name, bare, folders) {
         Some(path) => {
             Source::read(&path).map_err(|error| format!("cannot read {}: {error}", path.display()))
         }
@@ -47,21 +52,35 @@ fn read(name: &Path) -> Result<Source, String> {
             Ok(Source::new("reflib.ref", REFLIB.as_bytes()))
         }
         None if name.is_dir() => Err(format!("{} is a folder, not a source file", name.display())),
-        None => Err(format!("there is no file {}", name.display())),
+        None => {
+            let tried = folders.iter().map(|folder| format!(", nor in {}", folder.display()));
+            Err(format!("there is no file {}{}", name.display(), tried.collect::<String>()))
+        }
     }
 }
 
 /// Reads the listed modules. A name with `+` that is no file is a list, as for `refgo`.
 pub fn read_listed(names: &[PathBuf], chars: Chars) -> Result<Vec<Unit>, Diagnostics> {
+    read_listed_in(names, chars, &[])
+}
+
+/// The same, but a module that is not where its name says may be in one of `folders`.
+pub fn read_listed_in(
+    names: &[PathBuf],
+    chars: Chars,
+    folders: &[PathBuf],
+) -> Result<Vec<Unit>, Diagnostics> {
     let mut diagnostics = Diagnostics::default();
     let mut units = Vec::new();
     for name in names {
         let parts = match name.to_str() {
-            Some(list) if find(name).is_none() => list.split('+').map(PathBuf::from).collect(),
+            Some(list) if find_in(name, name, folders).is_none() => {
+                list.split('+').map(PathBuf::from).collect()
+            }
             _ => vec![name.clone()],
         };
         for part in parts {
-            match read(&part) {
+            match read(&part, &part, folders) {
                 Ok(source) => units.push(Unit::parse(source, chars)),
                 Err(cause) => diagnostics.error(cause, None),
             }
@@ -71,8 +90,8 @@ pub fn read_listed(names: &[PathBuf], chars: Chars) -> Result<Vec<Unit>, Diagnos
 }
 
 /// Adds the modules that `*$FROM` comments name, where one exports a function that is missing.
-/// They are looked for beside the module that names them.
-pub fn add_imports(units: &mut Vec<Unit>, chars: Chars) {
+/// They are looked for beside the module that names them, and then in `folders`.
+pub fn add_imports(units: &mut Vec<Unit>, chars: Chars, folders: &[PathBuf]) {
     let mut next = 0;
     while next < units.len() {
         for import in units[next].syntax.imports.clone() {
@@ -85,7 +104,8 @@ pub fn add_imports(units: &mut Vec<Unit>, chars: Chars) {
             if missing.is_empty() || units.iter().any(|unit| unit.source.name() == import) {
                 continue;
             }
-            let Ok(source) = read(&user.source.path.with_file_name(&import)) else { continue };
+            let beside = user.source.path.with_file_name(&import);
+            let Ok(source) = read(&beside, import.as_ref(), folders) else { continue };
             let unit = Unit::parse(source, chars);
             if !unit.problems.is_empty() || missing.iter().any(|name| unit.defines(name, true)) {
                 units.push(unit);

@@ -40,8 +40,17 @@ impl From<Level> for Settings {
 
 /// Parses the listed modules, and those that they name.
 pub fn load(names: &[PathBuf], chars: Chars) -> Result<Vec<Unit>, Diagnostics> {
-    let mut units = load::read_listed(names, chars)?;
-    load::add_imports(&mut units, chars);
+    load_in(names, chars, &[])
+}
+
+/// The same, with further folders to look in.
+pub fn load_in(
+    names: &[PathBuf],
+    chars: Chars,
+    folders: &[PathBuf],
+) -> Result<Vec<Unit>, Diagnostics> {
+    let mut units = load::read_listed_in(names, chars, folders)?;
+    load::add_imports(&mut units, chars, folders);
     Ok(units)
 }
 

@@ -8,7 +8,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::{Diagnostics, Problem, suggestion};
 use crate::graph::lower::{Scope, lower};
-use crate::graph::{Callee, Controls, FnId, Function, Linkage, Module, ModuleId, Program, Site};
+use crate::graph::{
+    Callee, Controls, End, FnId, Function, Interface, Item, Linkage, Module, ModuleId, Node,
+    Program, Site,
+};
 use crate::load::{Unit, is_in_reflib};
 use crate::source::Span;
 use crate::syntax::ast::Name;
@@ -35,7 +38,7 @@ struct Linker<'a> {
     /// For each module, the functions that it defines.
     defined: Vec<Names<'a>>,
     entries: Names<'a>,
-    /// The `$EXTERN` functions that are called, but defined nowhere.
+    /// The `$EXTERN` functions that no module defines: the native ones, and any that is called.
     missing: FxHashMap<String, FnId>,
     current: ModuleId,
     problems: Vec<Vec<Problem>>,
@@ -57,6 +60,10 @@ pub fn resolve(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics),
         diagnostics: Diagnostics::default(),
     };
     linker.units.iter().for_each(|unit| linker.declare(unit));
+    let entries = linker.program.entries();
+    if goal == Goal::Library {
+        linker.bind_natives();
+    }
     let definitions = linker.units.iter().flat_map(|unit| &unit.syntax.functions);
     for (id, definition) in (0..).map(FnId).zip(definitions) {
         let mut function = linker.program[id].clone();
@@ -70,11 +77,8 @@ pub fn resolve(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics),
         .zip(problems)
         .for_each(|(unit, problems)| diagnostics.errors_in(&unit.source, problems));
     program.counts_steps = true;
-    program.roots = if goal == Goal::Program {
-        start(&program).into_iter().collect()
-    } else {
-        program.entries()
-    };
+    program.roots =
+        if goal == Goal::Program { start(&program).into_iter().collect() } else { entries };
     if goal == Goal::Program && program.roots.is_empty() && !diagnostics.has_errors() {
         let hint = "a program starts at `$ENTRY Go { = ...; }`".to_owned();
         diagnostics.error("no module has an entry function `Go`".into(), Some(hint));
@@ -105,11 +109,18 @@ impl<'a> Linker<'a> {
         let file = unit.source.path.display().to_string();
         let mut warn = |problem| self.diagnostics.warning(&unit.source, problem);
         let controls = Controls::read(&unit.syntax, &mut warn);
+        // To a program they are comments, as they are to other implementations.
+        let problems = match self.goal {
+            Goal::Program => &mut Vec::new(),
+            Goal::Library | Goal::Fragment => &mut self.problems[self.current.0 as usize],
+        };
+        let interface = Interface::read(&unit.syntax, &unit.source, problems);
         self.program.modules.push(Module {
             name: unit.source.name(),
             file,
             chars: unit.syntax.chars,
             controls,
+            interface,
         });
         let mut defined = Names::default();
         for function in &unit.syntax.functions {
@@ -168,6 +179,34 @@ impl<'a> Linker<'a> {
         }
     }
 
+    /// A native function is known to all modules, as an entry function is.
+    fn bind_natives(&mut self) {
+        for module in (0..self.units.len() as u32).map(ModuleId) {
+            self.current = module;
+            for native in self.program[module].interface.natives.clone() {
+                if let Some(&other) =
+                    self.entries.get(&*native.name).or(self.missing.get(&native.name))
+                {
+                    let Site { module, line } = self.program[other].site;
+                    let hint = format!("the other is at {}:{line}", self.program[module].file);
+                    self.report(native.problem("is supplied twice").hint(hint));
+                    continue;
+                }
+                if let Err(cause) = intern(native.name.as_bytes()) {
+                    self.report(Problem::new(native.span, cause));
+                }
+                let site = Site { module, line: native.line };
+                let id = self.program.add(Function::new(&native.name, Linkage::Extern, site));
+                // `Mu` finds entries. This one is no root, so it stays only where `Mu` needs it.
+                let mut for_mu = Function::new(&native.name, Linkage::Entry, site);
+                let call = Item::call(Callee::Function(id), for_mu.argument(), site);
+                for_mu.body = Node::leaf(End::Return(vec![call]));
+                self.program.add(for_mu);
+                self.missing.insert(native.name, id);
+            }
+        }
+    }
+
     fn unit(&self) -> &'a Unit {
         &self.units[self.current.0 as usize]
     }
@@ -178,7 +217,10 @@ impl<'a> Linker<'a> {
         }
         let text = &name.text;
         let private = self.defined.iter().find_map(|defined| defined.get(&**text));
-        let hint = if let Some(&id) = private {
+        let is_native = self.program.modules.iter().any(|it| it.interface.native(text).is_some());
+        let hint = if is_native {
+            "it is a native function, which only a Rust crate can supply".into()
+        } else if let Some(&id) = private {
             format!(
                 "put `$ENTRY` before its definition in {}",
                 self.program[self.program[id].site.module].file
@@ -186,11 +228,17 @@ impl<'a> Linker<'a> {
         } else if is_in_reflib(text) {
             "add `reflib` to the list of modules".into()
         } else {
-            suggestion(text, self.entries.keys().copied())
-                .unwrap_or_else(|| "add its module to the list of files".into())
+            suggestion(text, self.entries.keys().copied()).unwrap_or_else(|| match self.goal {
+                Goal::Library => format!(
+                    "add its module to the list of files, or bind it to a Rust function with \
+                     `*$NATIVE {text};`"
+                ),
+                Goal::Program | Goal::Fragment => "add its module to the list of files".into(),
+            })
         };
         let problem = Problem::new(name.span, format!("no module exports `{text}`")).hint(hint);
         match self.goal {
+            Goal::Fragment if is_native => {}
             Goal::Fragment => self.diagnostics.warning(&self.unit().source, problem),
             Goal::Program | Goal::Library => self.report(problem),
         }

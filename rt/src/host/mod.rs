@@ -17,6 +17,15 @@ pub use sequence::IntoIter;
 pub use serde::{from_expr, to_expr};
 pub use view::View;
 
+/// Stops the build of generated code that has been kept while this crate has moved on.
+pub const fn require_version(version: &str) {
+    assert!(
+        version.eq_ignore_ascii_case(env!("CARGO_PKG_VERSION")),
+        "this code was generated for another version of refal-rt; depend on exactly that version, \
+         or generate it again"
+    );
+}
+
 /// Stops the build unless the signature at `$place` can be served.
 #[doc(hidden)]
 #[macro_export]

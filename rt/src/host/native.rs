@@ -15,6 +15,8 @@ pub enum NativeError {
     Returned(AnyError),
 }
 
+pub type NativeResult<T = Expr> = Result<T, NativeError>;
+
 impl From<Error> for NativeError {
     fn from(error: Error) -> NativeError {
         NativeError::Conversion(error)
@@ -28,22 +30,22 @@ impl From<Error> for NativeError {
             `Box<dyn Error + Send + Sync>`"
 )]
 pub trait NativeOutcome<T> {
-    fn into_result(self) -> Result<T, NativeError>;
+    fn into_result(self) -> NativeResult<T>;
 }
 
 impl<T> NativeOutcome<T> for T {
-    fn into_result(self) -> Result<T, NativeError> {
+    fn into_result(self) -> NativeResult<T> {
         Ok(self)
     }
 }
 
 impl<T, E: Into<AnyError>> NativeOutcome<T> for Result<T, E> {
-    fn into_result(self) -> Result<T, NativeError> {
+    fn into_result(self) -> NativeResult<T> {
         self.map_err(|error| NativeError::Returned(error.into()))
     }
 }
 
-pub fn native_outcome<T>(outcome: impl NativeOutcome<T>) -> Result<T, NativeError> {
+pub fn native_outcome(outcome: impl NativeOutcome<Expr>) -> NativeResult {
     outcome.into_result()
 }
 
@@ -52,7 +54,7 @@ pub fn call_native(
     name: &str,
     at: Site,
     arg: Expr,
-    function: fn(Expr) -> Result<Expr, NativeError>,
+    function: fn(Expr) -> NativeResult,
 ) -> Result<Expr> {
     let poll = || limits::poll(Some((name, at))).map_err(stop);
     poll()?;

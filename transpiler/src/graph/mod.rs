@@ -10,6 +10,7 @@
 mod calls;
 pub mod contractions;
 mod controls;
+mod interface;
 pub mod lower;
 pub mod shape;
 mod walk;
@@ -23,6 +24,7 @@ use refal_rt::generated::Chars;
 
 pub use calls::{Cycles, MuScope};
 pub use controls::Controls;
+pub use interface::{Declaration, Interface, Signature, Value};
 pub use walk::{
     constant, for_each_call_mut, for_each_item, for_each_var, has_call, size_of, substitute,
     to_items,
@@ -55,6 +57,7 @@ pub struct Module {
     pub file: String,
     pub chars: Chars,
     pub controls: Controls,
+    pub interface: Interface,
 }
 
 /// A line of source.
@@ -68,7 +71,7 @@ pub struct Site {
 pub enum Linkage {
     Entry,
     Private,
-    /// Declared, and defined in a module that is not at hand. It has no body.
+    /// Declared, and defined in Rust or in a module that is not at hand. It has no body.
     Extern,
     /// Made by a pass. `Mu` cannot see it.
     Derived,

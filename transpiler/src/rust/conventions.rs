@@ -61,7 +61,7 @@ impl<'p> Conventions<'p> {
             // The members of a loop wait in an enum, which is simpler without lifetimes.
             let may_borrow = infer_borrowing
                 && this.loops.group(id).len() == 1
-                && program[id].linkage != Linkage::Adapter;
+                && !matches!(program[id].linkage, Linkage::Adapter | Linkage::Extern);
             this.borrowed.push(
                 program[id]
                     .params

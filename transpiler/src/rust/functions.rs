@@ -35,12 +35,30 @@ impl ModuleWriter<'_> {
             .collect();
         if let Some(name) = layout.functions.get(&id) {
             let code = codes.get_mut(&id).expect("it is planned");
-            let item = match function.linkage {
-                Linkage::Adapter => self.entry_point(id, name, code),
-                _ => self.definition(id, name, code, members[0]),
-            };
-            let docs = self.docs(function);
-            items.push(quote!(#docs #item));
+            let (docs, interface) = (self.docs(function), &self.program()[self.id].interface);
+            items.push(match function.linkage {
+                Linkage::Adapter if let Some(typed) = layout.typed.get(&id) => {
+                    let declaration = interface.entry(&function.name).expect("it is typed");
+                    self.typed_entry(declaration, docs, typed, name);
+                    self.entry_point(id, name, code, None)
+                }
+                Linkage::Adapter => {
+                    let may_be_unused =
+                        (layout.target != Target::Program).then(|| quote!(#[allow(dead_code)]));
+                    self.entry_point(id, name, code, Some(quote!(#docs #may_be_unused pub)))
+                }
+                Linkage::Extern => {
+                    self.native_caller(
+                        interface.native(&function.name).expect("it is linked"),
+                        name,
+                    );
+                    self.native(id, name)
+                }
+                _ => {
+                    let item = self.definition(id, name, code, members[0]);
+                    quote!(#docs #item)
+                }
+            });
         }
         if members.len() > 1 && members[0] == id {
             items.extend(self.shared_loop(&members, codes));
@@ -123,17 +141,37 @@ impl ModuleWriter<'_> {
         )
     }
 
-    fn entry_point(&mut self, id: FnId, name: &Ident, code: &mut Code) -> TokenStream {
+    fn native(&mut self, id: FnId, name: &Ident) -> TokenStream {
+        let function = &self.program()[id];
+        let (refal_name, site) = (&*function.name, self.site(function.site));
+        let (visibility, call) = (
+            self.layout.shared.contains(&id).then(|| quote!(pub(super))),
+            self.runtime("call_native"),
+        );
+        let doc = format!(" The native function `{refal_name}`, line {}.", function.site.line);
+        quote! {
+            #[doc = #doc]
+            #visibility fn #name(arg: Expr) -> Result<Expr> { #call(#refal_name, #site, arg, host::#name) }
+        }
+    }
+
+    /// `head` has its attributes and visibility.
+    fn entry_point(
+        &mut self,
+        id: FnId,
+        name: &Ident,
+        code: &mut Code,
+        head: Option<TokenStream>,
+    ) -> TokenStream {
         let names = self.local_names(id, code, false);
         let (params, body, _) = self.body(code, &names, Then::Value);
         let closure = quote!(|#(#params),*| { #body });
         if self.layout.target == Target::Program {
-            return quote!(pub fn #name() -> std::process::ExitCode { run_program(&SOURCE, #closure) });
+            return quote!(#head fn #name() -> std::process::ExitCode { run_program(&SOURCE, #closure) });
         }
         let enter = self.runtime("enter");
         quote! {
-            #[allow(dead_code)]
-            pub fn #name(refal_argument: impl Into<Expr>) -> Result<Expr, Error> { #enter(&SOURCE, refal_argument.into(), #closure) }
+            #head fn #name(refal_argument: impl Into<Expr>) -> Result<Expr, Error> { #enter(&SOURCE, refal_argument.into(), #closure) }
         }
     }
 

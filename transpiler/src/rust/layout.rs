@@ -9,7 +9,7 @@ use super::code::{Code, Op, Stmt, for_each_op, for_each_stmt};
 use super::conventions::Conventions;
 use super::names::{Case, Namespace, cased};
 use super::{Target, plan, tidy};
-use crate::graph::{FnId, Linkage, ModuleId};
+use crate::graph::{FnId, Function, Linkage, ModuleId};
 
 /// What every module needs to know of the others.
 pub struct Layout<'p> {
@@ -20,6 +20,8 @@ pub struct Layout<'p> {
     pub hidden: Vec<FxHashSet<String>>,
     /// The functions that are called, not only jumped to.
     pub functions: FxHashMap<FnId, Ident>,
+    /// The public names of the roots that have a signature.
+    pub typed: FxHashMap<FnId, Ident>,
     /// For each member of a shared loop: the loop's function, its enum, and the member's variant.
     pub states: FxHashMap<FnId, [Ident; 3]>,
     /// The functions that code in another module calls.
@@ -29,7 +31,7 @@ pub struct Layout<'p> {
 }
 
 /// The functions of the runtime that every module may call, besides those in its code.
-const ALWAYS_USED: [&str; 5] = ["at", "stack_low", "grow", "enter", "run_program"];
+const ALWAYS_USED: [&str; 6] = ["at", "call_native", "stack_low", "grow", "enter", "run_program"];
 
 /// The code of every function that can run, and which of them are called.
 pub fn plan_reachable(conventions: &Conventions) -> (BTreeMap<FnId, Code>, FxHashSet<FnId>) {
@@ -90,8 +92,18 @@ impl<'p> Layout<'p> {
             Default::default(),
             Default::default(),
         );
-        let mut layout =
-            Layout { conventions, target, modules, hidden, functions, states, shared, rules: None };
+        let typed = FxHashMap::default();
+        let mut layout = Layout {
+            conventions,
+            target,
+            modules,
+            hidden,
+            functions,
+            typed,
+            states,
+            shared,
+            rules: None,
+        };
         let planned: Vec<FnId> = codes.keys().copied().collect();
 
         // Public names are promised to users, so they come first, and may hide the runtime's.
@@ -104,6 +116,16 @@ impl<'p> Layout<'p> {
             let module = program[root].site.module.0 as usize;
             layout.functions.insert(root, spaces[module].claim(&base));
             layout.hidden[module].insert(base);
+        }
+        for &root in program.roots.iter().filter(|_| target != Target::Program) {
+            let Function { name, site, .. } = &program[root];
+            if program[site.module].interface.entry(name).is_some() {
+                let base = cased(name, Case::Snake, "function") + "_untyped";
+                let untyped = spaces[site.module.0 as usize].claim(&base);
+                layout
+                    .typed
+                    .extend(layout.functions.insert(root, untyped).map(|name| (root, name)));
+            }
         }
         for &id in &planned {
             let host = layout.host(id, &planned);
@@ -142,7 +164,7 @@ impl<'p> Layout<'p> {
                 let function = space.claim(&(cased(name, Case::Snake, "function") + "_loop"));
                 let (state, mut variants) = (
                     space.claim(&(cased(name, Case::Camel, "function") + "Loop")),
-                    Namespace::default(),
+                    Namespace::of_variants(),
                 );
                 for member in members {
                     let variant =

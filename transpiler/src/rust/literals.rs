@@ -115,21 +115,32 @@ pub fn doc_lines(comment: &str) -> Vec<String> {
     };
     let indent = |line: &String| line.len() - line.trim_start_matches(' ').len();
     let margin = lines.iter().filter(|line| has_text(line)).map(indent).min().unwrap_or(0);
-    let mut lines: Vec<String> = lines[first..=last]
-        .iter()
-        .map(|line| line.get(margin..).unwrap_or("").to_owned())
-        .collect();
-    let is_prose = |line: &String| {
-        line.starts_with(char::is_alphabetic)
-            && !line.contains("://")
-            && line.chars().all(|c| c.is_alphanumeric() || " .,;:'\"()-?!/".contains(c))
+    let lines: Vec<&str> =
+        lines[first..=last].iter().map(|line| line.get(margin..).unwrap_or("")).collect();
+    let paragraphs = lines.split(|line| line.is_empty()).filter(|lines| !lines.is_empty());
+    paragraphs.map(doc_paragraph).collect::<Vec<_>>().join(&String::new())
+}
+
+/// Whether Markdown shows the line as it is, but for code in single backticks.
+fn is_prose(line: &str) -> bool {
+    let is_plain = |text: &str| {
+        !text.contains("://")
+            && text.chars().all(|c| c.is_alphanumeric() || " .,;:'\"()-?!/=+%".contains(c))
     };
-    if !lines.iter().all(is_prose) {
+    line.starts_with(|c: char| c.is_alphabetic() || c == '`')
+        && !line.contains("``")
+        && line.matches('`').count().is_multiple_of(2)
+        && line.split('`').step_by(2).all(is_plain)
+}
+
+fn doc_paragraph(lines: &[&str]) -> Vec<String> {
+    let mut shown: Vec<String> = lines.iter().map(|&line| line.into()).collect();
+    if !lines.iter().all(|line| is_prose(line)) {
         let longest =
             lines.iter().flat_map(|line| line.split(|c| c != '`')).map(str::len).max().unwrap_or(0);
         let fence = "`".repeat(3.max(longest + 1));
-        lines.insert(0, format!("{fence}text"));
-        lines.push(fence);
+        shown.insert(0, format!("{fence}text"));
+        shown.push(fence);
     }
-    lines
+    shown
 }

@@ -113,6 +113,18 @@ pub fn cased(name: &str, case: Case, prefix: &str) -> String {
     if PATH_KEYWORDS.contains(&&*cased) { cased + "0" } else { cased }
 }
 
+/// `name` as that of a Cargo package, which other crates can depend on.
+pub fn package_name(name: &str) -> String {
+    let is_fit = name.starts_with(|c: char| c.is_ascii_lowercase())
+        && name.chars().all(|c| c.is_ascii_lowercase() || c.is_ascii_digit() || "-_".contains(c));
+    let name =
+        if is_fit { name.into() } else { cased(name, Case::Snake, "module").replace('_', "-") };
+    // Those of the standard library, of Cargo's own folders, and of the dependencies.
+    let taken = "alloc core std test proc-macro build deps examples incremental refal-rt serde";
+    let mut taken = taken.split(' ').chain(KEYWORDS.iter().chain(PATH_KEYWORDS).copied());
+    if taken.any(|taken| taken == name.replace('_', "-")) { name + "-refal" } else { name }
+}
+
 /// The `count`th name to try for `base`, from 1.
 pub fn numbered(base: &str, count: usize) -> String {
     let is_camel = base.starts_with(char::is_uppercase) && base.contains(char::is_lowercase);
@@ -129,14 +141,20 @@ pub struct Namespace {
     taken: FxHashSet<String>,
     /// How many names have been tried for each base.
     tried: FxHashMap<String, usize>,
+    /// Whether even a name such as `F` is in camel case, and so may have no underscore.
+    is_camel: bool,
 }
 
 impl Namespace {
     pub fn without<'a>(reserved: impl IntoIterator<Item = &'a str>) -> Namespace {
         Namespace {
             taken: reserved.into_iter().map(str::to_owned).collect(),
-            tried: FxHashMap::default(),
+            ..Namespace::default()
         }
+    }
+
+    pub fn of_variants() -> Namespace {
+        Namespace { is_camel: true, ..Namespace::default() }
     }
 
     pub fn reserve(&mut self, name: &str) {
@@ -151,7 +169,8 @@ impl Namespace {
         let tried = self.tried.entry(base.to_owned()).or_default();
         loop {
             *tried += 1;
-            let name = numbered(base, *tried);
+            let mut name = numbered(base, *tried);
+            name.retain(|c| c != '_' || !self.is_camel);
             if self.taken.insert(name.clone()) {
                 return ident(&name);
             }

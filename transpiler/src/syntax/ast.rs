@@ -6,6 +6,8 @@ use refal_rt::generated::Chars;
 use crate::source::Span;
 
 pub struct Module {
+    /// The comment at the top of the file, unless it is that of the first function.
+    pub comment: String,
     pub chars: Chars,
     /// The modules that `*$FROM` comments name.
     pub imports: Vec<String>,

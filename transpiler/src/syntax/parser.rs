@@ -29,10 +29,10 @@ pub fn parse(source: &Source, chars: Chars, problems: &mut Vec<Problem>) -> Modu
     let mut lexed = lex(&source.text, problems);
     let chars = lexed.chars.unwrap_or(chars);
     let imports = std::mem::take(&mut lexed.imports);
-    let directives = std::mem::take(&mut lexed.directives);
-    let mut module =
-        Module { chars, imports, directives, externs: Vec::new(), functions: Vec::new() };
     let mut parser = Parser { source, lexed, at: 0, chars, nesting: 0, problems };
+    let (externs, functions) = (Vec::new(), Vec::new());
+    let comment = parser.comment_on_top();
+    let mut module = Module { comment, chars, imports, directives: Vec::new(), externs, functions };
     while *parser.peek() != Token::End {
         let start = parser.at;
         if let Err(problem) = parser.definition(&mut module) {
@@ -43,7 +43,11 @@ pub fn parse(source: &Source, chars: Chars, problems: &mut Vec<Problem>) -> Modu
             }
         }
     }
-    module
+    Module { directives: parser.lexed.directives, ..module }
+}
+
+fn joined(comments: &[(Span, String)]) -> String {
+    comments.iter().map(|(_, text)| text.as_str()).collect::<Vec<_>>().join("\n")
 }
 
 /// A source that is one result, as it is typed at a prompt.
@@ -133,7 +137,7 @@ impl Parser<'_> {
                 }
             },
             Token::Entry | Token::Identifier(_) => {
-                let comment = self.comment_above();
+                let comment = joined(self.comments_above());
                 let is_entry = *self.peek() == Token::Entry;
                 self.at += usize::from(is_entry);
                 let name = self.name()?;
@@ -155,23 +159,35 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// Whether nothing but pseudo-comments stands on the lines between these places.
+    fn are_adjacent(&self, above: Span, below: Span) -> bool {
+        let count = |at: u32| self.lexed.directives.partition_point(|it| it.span.start < at) as u32;
+        let lines = self.source.line(below.start) - self.source.line(above.end);
+        lines <= 1 + count(below.start) - count(above.end)
+    }
+
     /// The comments on the lines just above the current token.
-    fn comment_above(&self) -> String {
+    fn comments_above(&self) -> &[(Span, String)] {
         let previous =
             self.at.checked_sub(1).map_or(0, |at| self.source.line(self.lexed.tokens[at].1.end));
-        let mut line = self.source.line(self.span().start);
-        let before =
-            self.lexed.comments.partition_point(|(span, _)| span.start < self.span().start);
-        let mut texts = Vec::new();
-        for (span, text) in self.lexed.comments[..before].iter().rev() {
-            if self.source.line(span.end) + 1 < line || self.source.line(span.start) <= previous {
-                break;
-            }
-            line = self.source.line(span.start);
-            texts.push(text.as_str());
+        let mut below = self.span();
+        let before = self.lexed.comments.partition_point(|(span, _)| span.start < below.start);
+        let attached = self.lexed.comments[..before].iter().rev().take_while(|(span, _)| {
+            self.are_adjacent(*span, std::mem::replace(&mut below, *span))
+                && self.source.line(span.start) > previous
+        });
+        &self.lexed.comments[before - attached.count()..before]
+    }
+
+    /// The first run of comments, before any token is read.
+    fn comment_on_top(&self) -> String {
+        let comments = &self.lexed.comments;
+        let mut count = comments.partition_point(|(span, _)| span.start < self.span().start);
+        if *self.peek() != Token::Extern {
+            count -= self.comments_above().len();
         }
-        texts.reverse();
-        texts.join("\n")
+        let mut runs = comments[..count].chunk_by(|(a, _), (b, _)| self.are_adjacent(*a, *b));
+        runs.next().map(joined).unwrap_or_default()
     }
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {

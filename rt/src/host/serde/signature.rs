@@ -8,6 +8,7 @@ use super::de::{from_only_term, from_term};
 use super::ser::to_term;
 use crate::Term::{self, Br};
 use crate::host::mismatch::Mismatch;
+use crate::host::native::{NativeOutcome, NativeResult};
 use crate::program::Site;
 use crate::storage::Take;
 use crate::{Error, ErrorKind, Expr};
@@ -117,10 +118,14 @@ impl TypedArguments {
     }
 }
 
-pub fn term_result<T: Serialize>(value: T) -> Result<Expr, Error> {
-    write(&value, false).map_err(|error| about("the result", &error))
+fn result<T: Serialize>(outcome: impl NativeOutcome<T>, is_spread: bool) -> NativeResult {
+    Ok(write(&outcome.into_result()?, is_spread).map_err(|error| about("the result", &error))?)
 }
 
-pub fn spread_result<T: Serialize>(value: T) -> Result<Expr, Error> {
-    write(&value, true).map_err(|error| about("the result", &error))
+pub fn term_result<T: Serialize>(outcome: impl NativeOutcome<T>) -> NativeResult {
+    result(outcome, false)
+}
+
+pub fn spread_result<T: Serialize>(outcome: impl NativeOutcome<T>) -> NativeResult {
+    result(outcome, true)
 }
