@@ -3,12 +3,14 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
+use refal_rt::generated::Chars;
 use refal2rs::pipeline;
 use refal2rs::resolve::start;
-use refal2rs::rust::Target;
+use refal2rs::rust::{self, Target};
 
 use crate::failure::Failure;
+use crate::new_crate::NewCrate;
 use crate::options::Options;
 use crate::output::{refuse_overwriting, write_text};
 
@@ -19,20 +21,72 @@ pub struct Emit {
     /// Write it to this file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Make a module to check in, for `mod NAME;`. `Go` is then an entry function like any other
+    #[arg(long)]
+    module: bool,
+    /// Write a whole crate into this folder, or renew its generated file
+    #[arg(long = "crate", value_name = "FOLDER", conflicts_with_all = ["output", "module"])]
+    crate_folder: Option<PathBuf>,
+    /// Make the new crate depend on the refal-rt in this folder, not on the published one
+    #[arg(long, value_name = "FOLDER", requires = "crate_folder")]
+    runtime: Option<PathBuf>,
+    /// What a character is [default: unicode for a library of --module or --crate, else bytes]
+    #[arg(long, value_name = "KIND")]
+    chars: Option<CharsName>,
+    /// Also look for modules in this folder; it may be given several times
+    #[arg(short = 'I', long, value_name = "FOLDER")]
+    search_dir: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum CharsName {
+    Bytes,
+    Unicode,
 }
 
 impl Emit {
     pub fn perform(self) -> Result<ExitCode, Failure> {
-        let Emit { options, output } = self;
-        let mut units = options.modules.load()?;
-        refuse_overwriting(&units, output.as_deref())?;
-        let mut program = pipeline::link(&mut units, Target::Library)?;
-        let target = start(&program).map_or(Target::Library, |go| {
-            program.roots = vec![go];
-            Target::Program
-        });
-        let rust = pipeline::to_rust(program, options.settings(), target);
-        write_text(output.as_deref(), rust.as_bytes())?;
+        let link = |default: Chars| {
+            let chars = self.chars.map_or(default, |name| match name {
+                CharsName::Bytes => Chars::Bytes,
+                CharsName::Unicode => Chars::Unicode,
+            });
+            let mut units =
+                pipeline::load_in(&self.options.modules.files, chars, &self.search_dir)?;
+            refuse_overwriting(&units, self.output.as_deref())?;
+            Ok::<_, Failure>(pipeline::link(&mut units, Target::Library)?)
+        };
+        let mut program = link(if self.module { Chars::Unicode } else { Chars::Bytes })?;
+        let target = match start(&program).filter(|_| !self.module) {
+            Some(go) => {
+                program.roots = vec![go];
+                Target::Program
+            }
+            None if self.module => Target::File,
+            None if self.crate_folder.is_some() => {
+                program = link(Chars::Unicode)?;
+                Target::File
+            }
+            None => Target::Library,
+        };
+        let settings = self.options.settings();
+        let new_crate = self
+            .crate_folder
+            .as_deref()
+            .map(|folder| NewCrate::plan(folder, self.runtime.as_deref(), &program, target));
+        let new_crate = new_crate.transpose()?;
+        let rust = match target {
+            Target::File => rust::module_file(&pipeline::to_modules(program, settings, target).0),
+            _ if new_crate.is_none() => pipeline::to_rust(program, settings, target),
+            _ => {
+                let (modules, main) = pipeline::to_modules(program, settings, target);
+                format!("{}\n{main}", rust::kept_file(&modules))
+            }
+        };
+        match new_crate {
+            Some(new_crate) => new_crate.write(&rust)?,
+            None => write_text(self.output.as_deref(), rust.as_bytes())?,
+        }
         Ok(ExitCode::SUCCESS)
     }
 }

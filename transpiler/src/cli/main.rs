@@ -3,9 +3,11 @@
 mod build;
 mod cache;
 mod check;
+mod completions;
 mod console;
 mod emit;
 mod failure;
+mod new_crate;
 mod optimize;
 mod options;
 mod output;
@@ -17,7 +19,7 @@ mod watcher;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use refal2rs::pipeline;
 
 use failure::Failure;
@@ -40,6 +42,8 @@ enum Action {
     Repl(repl::Repl),
     /// Run a program with a log of its calls, or step by step
     Trace(trace::Trace),
+    /// Print a script that completes this command in a shell
+    Completions(completions::Completions),
 }
 
 fn main() -> ExitCode {
@@ -52,6 +56,7 @@ fn main() -> ExitCode {
         Action::Optimize(action) => action.perform(),
         Action::Repl(action) => action.perform(),
         Action::Trace(action) => action.perform(),
+        Action::Completions(action) => action.perform(Action::command()),
     });
     outcome
         .unwrap_or_else(|error| Err(Failure::Other(format!("cannot start the compiler: {error}"))))

@@ -1,0 +1,24 @@
+//! `refal2rs completions`
+
+use std::process::ExitCode;
+
+use clap::{Args, Command};
+use clap_complete::Shell;
+
+use crate::failure::Failure;
+use crate::output::write_text;
+
+#[derive(Args)]
+pub struct Completions {
+    /// The shell that is to load the script
+    shell: Shell,
+}
+
+impl Completions {
+    pub fn perform(self, mut command: Command) -> Result<ExitCode, Failure> {
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut command, "refal2rs", &mut script);
+        write_text(None, &script)?;
+        Ok(ExitCode::SUCCESS)
+    }
+}

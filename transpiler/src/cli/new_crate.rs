@@ -1,0 +1,93 @@
+//! The crate of `emit --crate`. Only `src/generated.rs` is ours for good: the manifest and the root
+//! file are written once, and then belong to the user.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use refal2rs::graph::Program;
+use refal2rs::rust::{RUNTIME_VERSION, Target, is_generated, package_name};
+
+use crate::failure::Failure;
+use crate::output::write_text;
+
+const LIBRARY_ROOT: &str = "\
+//! Functions written in Refal. Types that their signatures name, and native functions, go here.
+
+mod generated;
+
+pub use generated::*;
+";
+
+const PROGRAM_ROOT: &str = "\
+//! A program written in Refal. Its native functions go here.
+
+include!(\"generated.rs\");
+";
+
+pub struct NewCrate {
+    generated: PathBuf,
+    /// The user's files, with their first contents.
+    others: [(PathBuf, String); 2],
+}
+
+/// A string of JSON is also one of TOML, once the one control character that it allows is escaped.
+fn toml_string(text: &str) -> String {
+    serde_json::Value::from(text).to_string().replace('\x7f', "\\u007f")
+}
+
+fn runtime_path(folder: &Path) -> Result<String, Failure> {
+    let manifest = folder.join("Cargo.toml");
+    let found = manifest.canonicalize().map_err(Failure::of_file("find", &manifest))?;
+    let path = found.parent().and_then(Path::to_str);
+    let unfit = || Failure::Other(format!("Cargo cannot name the folder {}", folder.display()));
+    Ok(format!(", path = {}", toml_string(path.ok_or_else(unfit)?)))
+}
+
+impl NewCrate {
+    pub fn plan(
+        folder: &Path,
+        runtime: Option<&Path>,
+        program: &Program,
+        target: Target,
+    ) -> Result<NewCrate, Failure> {
+        let generated = folder.join("src/generated.rs");
+        if fs::read(&generated).is_ok_and(|text| !is_generated(&text)) {
+            return Err(Failure::Other(format!(
+                "{} was not written by refal2rs; move it, or name another folder",
+                generated.display()
+            )));
+        }
+        let whole = std::path::absolute(folder).map_err(Failure::of_file("find", folder))?;
+        let name = whole
+            .file_name()
+            .map_or(program.modules[0].name.clone(), |name| name.to_string_lossy().into_owned());
+        let mut declarations = program
+            .modules
+            .iter()
+            .flat_map(|module| module.interface.entries.iter().chain(&module.interface.natives));
+        let is_typed = declarations.any(|declaration| declaration.signature.is_some());
+        let manifest = format!(
+            "[package]\nname = \"{}\"\nversion = \"0.1.0\"\nedition = \"2024\"\n\
+             rust-version = \"{}\"\n\n[dependencies]\nrefal-rt = {{ version = \"={RUNTIME_VERSION}\"{}{} }}\n{}",
+            package_name(&name),
+            env!("CARGO_PKG_RUST_VERSION"),
+            runtime.map(runtime_path).transpose()?.unwrap_or_default(),
+            if is_typed { ", features = [\"serde\"]" } else { "" },
+            if is_typed { "serde = { version = \"1\", features = [\"derive\"] }\n" } else { "" },
+        );
+        let (root, text) = match target {
+            Target::Program => ("src/main.rs", PROGRAM_ROOT),
+            Target::Library | Target::File => ("src/lib.rs", LIBRARY_ROOT),
+        };
+        let others = [(folder.join("Cargo.toml"), manifest), (folder.join(root), text.into())];
+        Ok(NewCrate { generated, others })
+    }
+
+    pub fn write(self, rust: &str) -> Result<(), Failure> {
+        let folder = self.generated.parent().expect("it is in `src`");
+        fs::create_dir_all(folder).map_err(Failure::of_file("make", folder))?;
+        write_text(Some(&self.generated), rust.as_bytes())?;
+        let mut missing = self.others.iter().filter(|(path, _)| !path.exists());
+        missing.try_for_each(|(path, text)| write_text(Some(path), text.as_bytes()))
+    }
+}
