@@ -94,6 +94,7 @@ pub fn compile(files: &[impl AsRef<Path>]) -> Result<(), Error> {
 #[derive(Clone, Debug, Default)]
 pub struct Builder {
     level: Level,
+    budget: Option<f64>,
     chars: Chars,
     search_dirs: Vec<PathBuf>,
     out_dir: Option<PathBuf>,
@@ -108,6 +109,13 @@ impl Builder {
     /// Sets the level of optimisation.
     pub fn level(&mut self, level: Level) -> &mut Builder {
         self.level = level;
+        self
+    }
+
+    /// Lets the supercompiler spend `factor` times its usual work and code, from 0 to 1000. A
+    /// large constant, such as a program to interpret, may need more than the default of 1.
+    pub fn budget(&mut self, factor: f64) -> &mut Builder {
+        self.budget = Some(factor);
         self
     }
 
@@ -139,7 +147,8 @@ impl Builder {
     ///
     /// # Errors
     ///
-    /// If a source cannot be read or has mistakes, or if there is no folder to write to.
+    /// If a source cannot be read or has mistakes, if there is no folder to write to, or if the
+    /// budget is out of its range.
     pub fn compile(&self, files: &[impl AsRef<Path>]) -> Result<(), Error> {
         let files: Vec<PathBuf> = files.iter().map(|file| file.as_ref().to_owned()).collect();
         let cargos_dir = std::env::var_os("OUT_DIR").map(PathBuf::from);

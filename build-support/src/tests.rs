@@ -145,6 +145,16 @@ fn the_level_and_the_characters_are_applied() {
 }
 
 #[test]
+fn the_budget_is_applied_and_checked() {
+    let source = "$ENTRY Sum { = <Up-to 20>; }\nUp-to { 0 = 0; s.N = <+ s.N <Up-to <- s.N 1>>>; }";
+    let built = |set_up| Built::with(set_up, &[("sum.ref", source)], &["sum"]);
+    assert!(built(|_, _| {}).text("sum.rs").contains("num!(210)"));
+    assert!(built(|builder, _| _ = builder.budget(0.0)).text("sum.rs").contains("num!(20)"));
+    built(|builder, _| _ = builder.budget(-1.0)).assert_error(&["-1, but must be from 0 to 1000"]);
+    built(|builder, _| _ = builder.budget(f64::NAN)).assert_error(&["the budget is NaN"]);
+}
+
+#[test]
 fn another_output_folder_is_made_and_no_handwritten_file_is_replaced() {
     let elsewhere = |builder: &mut Builder, folder: &Path| _ = builder.out_dir(folder.join("a/b"));
     let built = Built::with(elsewhere, &[HELPER], &["helper"]);

@@ -7,6 +7,7 @@ use refal_rt::generated as rt;
 use refal2rs::files::write_whole;
 use refal2rs::resolve::{Goal, resolve};
 use refal2rs::rust::{self, RustModule, Target};
+use refal2rs::supercompile::{MAX_BUDGET, Tuning};
 use refal2rs::{lint, load, pipeline};
 
 use crate::cargo::Report;
@@ -30,6 +31,22 @@ impl Builder {
         (report, outcome.unwrap_or_else(not_started))
     }
 
+    fn settings(&self) -> Result<pipeline::Settings, Error> {
+        let level = match self.level {
+            Level::O0 => pipeline::Level::O0,
+            Level::O1 => pipeline::Level::O1,
+            Level::O2 => pipeline::Level::O2,
+        };
+        let usual = Tuning::default();
+        let budget = self.budget.unwrap_or(usual.budget);
+        if !(0.0..=MAX_BUDGET).contains(&budget) {
+            return Err(Error(format!(
+                "the budget is {budget}, but must be from 0 to {MAX_BUDGET}"
+            )));
+        }
+        Ok(pipeline::Settings { level, tuning: Tuning { budget, ..usual } })
+    }
+
     /// The modules for each file that is to be written.
     fn translate(
         &self,
@@ -43,11 +60,7 @@ impl Builder {
             Chars::Bytes => rt::Chars::Bytes,
             Chars::Unicode => rt::Chars::Unicode,
         };
-        let level = match self.level {
-            Level::O0 => pipeline::Level::O0,
-            Level::O1 => pipeline::Level::O1,
-            Level::O2 => pipeline::Level::O2,
-        };
+        let settings = self.settings()?;
         let mut units = pipeline::load_in(files, chars, &self.search_dirs).map_err(Error::new)?;
         // Cargo would take the built-in module for a file that changes on every build.
         let sources = units.iter().map(|unit| unit.source.path.clone());
@@ -63,7 +76,7 @@ impl Builder {
         let is_listed = |module: &RustModule| {
             listed.get(module.id.0 as usize).is_some_and(|unit| unit.source.path.exists())
         };
-        let (modules, _) = pipeline::to_modules(program, level, Target::Library);
+        let (modules, _) = pipeline::to_modules(program, settings, Target::Library);
         let (own, found): (Vec<_>, Vec<_>) = modules.into_iter().partition(is_listed);
         let mut files: Vec<_> = own.into_iter().map(|module| vec![module]).collect();
         match files.first_mut() {
