@@ -10,6 +10,7 @@ mod examples;
 mod generated_rust;
 mod harness;
 mod messages;
+mod pictures;
 mod repl;
 mod residuals;
 mod trace;

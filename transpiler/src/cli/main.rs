@@ -7,6 +7,7 @@ mod completions;
 mod console;
 mod emit;
 mod failure;
+mod graph;
 mod new_crate;
 mod optimize;
 mod options;
@@ -44,6 +45,8 @@ enum Action {
     Trace(trace::Trace),
     /// Print a script that completes this command in a shell
     Completions(completions::Completions),
+    /// Draw a function before and after supercompilation, or its process tree
+    Graph(graph::Graph),
 }
 
 fn main() -> ExitCode {
@@ -57,6 +60,7 @@ fn main() -> ExitCode {
         Action::Repl(action) => action.perform(),
         Action::Trace(action) => action.perform(),
         Action::Completions(action) => action.perform(Action::command()),
+        Action::Graph(action) => action.perform(),
     });
     outcome
         .unwrap_or_else(|error| Err(Failure::Other(format!("cannot start the compiler: {error}"))))

@@ -6,6 +6,7 @@
 
 pub mod calls;
 pub mod debug;
+pub mod picture;
 mod report;
 pub mod script;
 pub mod session;
