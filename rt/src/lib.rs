@@ -29,6 +29,8 @@ mod machine;
 mod macros;
 mod notation;
 mod piece;
+#[cfg(refal_profile)]
+mod profile;
 mod program;
 mod runs;
 #[cfg(not(refal_standalone))]
@@ -66,6 +68,8 @@ pub mod generated {
     pub use crate::machine::{ev_met, up_plan};
     pub use crate::piece::Few::{Nothing, One, Wide};
     pub use crate::piece::{Build, Few, Parens, Piece, ascii};
+    #[cfg(refal_profile)]
+    pub use crate::profile::{Counter, Profiled, start_profile};
     pub use crate::program::{Module, Site, enter, run_program, tick};
     pub use crate::runs::{Runs, Times};
     pub use crate::storage::stack::{grow, stack_low};

@@ -219,6 +219,7 @@ impl Piece for Expr {
 
 impl Piece for &[Term] {
     fn after(self, mut front: Expr) -> Expr {
+        crate::storage::note_copies(self.len());
         front.push_all(self.iter().cloned());
         front
     }

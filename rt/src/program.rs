@@ -144,6 +144,8 @@ pub fn run_program(module: &Module, go: fn(Expr) -> Result<Expr>) -> ExitCode {
 
 /// Reports how a program ended, and gives its status.
 fn exit_code(outcome: Result<(), Error>) -> ExitCode {
+    #[cfg(refal_profile)]
+    crate::profile::finish();
     ExitCode::from(outcome.map_or_else(|error| report(&error), |()| 0))
 }
 
@@ -163,5 +165,7 @@ fn report(error: &Error) -> u8 {
 /// Ends the process from the depth of a run.
 pub(crate) fn abort(error: Error) -> ! {
     let error = flushed::<()>(Err(error.clone())).err().unwrap_or(error);
+    #[cfg(refal_profile)]
+    crate::profile::finish();
     std::process::exit(report(&error).into())
 }

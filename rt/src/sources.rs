@@ -34,6 +34,7 @@ pub static SOURCES: &[(&str, &str)] = sources![
     "macros.rs",
     "notation.rs",
     "piece.rs",
+    "profile.rs",
     "program.rs",
     "runs.rs",
     "storage/budget.rs",

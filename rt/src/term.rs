@@ -195,6 +195,7 @@ impl From<&str> for Expr {
 
 impl From<&[Term]> for Expr {
     fn from(terms: &[Term]) -> Expr {
+        crate::storage::note_copies(terms.len());
         terms.iter().cloned().collect()
     }
 }

@@ -11,6 +11,7 @@ mod generated_rust;
 mod harness;
 mod messages;
 mod pictures;
+mod profile;
 mod repl;
 mod residuals;
 mod trace;

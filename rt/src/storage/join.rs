@@ -8,7 +8,7 @@
 use std::mem::{self, MaybeUninit};
 use std::{ptr, slice};
 
-use super::{Expr, Header, SLOT, Take};
+use super::{Expr, Header, SLOT, Take, note_copies};
 use crate::Symbol;
 use crate::Term::{self, Br, Sym};
 
@@ -227,6 +227,7 @@ impl Expr {
     /// There is room for `back`, and its terms do not lead to this buffer.
     #[inline]
     unsafe fn fill_back(&mut self, back: Expr) {
+        note_copies(back.length());
         // SAFETY: unused slots overlap no slice. `disown_terms` accounts for the copies.
         unsafe {
             self.first.add(self.length()).copy_from_nonoverlapping(back.first, back.length());
@@ -239,6 +240,7 @@ impl Expr {
     /// There is room for `front`, and its terms do not lead to this buffer.
     #[inline]
     unsafe fn fill_front(&mut self, front: Expr) {
+        note_copies(front.length());
         // SAFETY: unused slots overlap no slice. `disown_terms` accounts for the copies.
         unsafe {
             self.grow_front(front.length());
@@ -449,6 +451,7 @@ impl Expr {
         if !self.has_own_room(side, extra) {
             self = self.regrown(side, extra);
         }
+        note_copies(new.length() + if extra == fewer { 0 } else { at.min(after) });
         // SAFETY: the buffer is ours, and the slice reaches its used edge at `side`, beyond which
         // there is room for `extra`. The gap is filled before anything else can run.
         unsafe {

@@ -61,6 +61,13 @@ pub struct Expr {
     span: u64,
 }
 
+/// Tells the profiler, if there is one, of terms that go from one buffer to another.
+#[inline(always)]
+pub(crate) fn note_copies(_terms: usize) {
+    #[cfg(refal_profile)]
+    crate::profile::count_copies(_terms);
+}
+
 /// An expression over terms that live for ever.
 #[inline(always)]
 pub const fn constant(terms: &'static [Term]) -> Expr {

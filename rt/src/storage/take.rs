@@ -7,7 +7,7 @@
 use std::mem::{self, ManuallyDrop};
 use std::ptr;
 
-use super::{Expr, FILLER, SLOT, pool};
+use super::{Expr, FILLER, SLOT, note_copies, pool};
 use crate::Term;
 
 /// The operations that follow a match. Each panics if the expression is too short for it.
@@ -134,7 +134,7 @@ impl Take for Expr {
 
     fn duplicate(&self, part: &[Term]) -> Expr {
         if part.len() * 4 < self.length() && self.is_counted() {
-            part.iter().cloned().collect()
+            part.into()
         } else {
             self.share(part)
         }
@@ -169,6 +169,7 @@ impl Expr {
     /// Moves `count` terms to a buffer of their own.
     fn move_out(&mut self, from: usize, count: usize) -> Expr {
         assert!(self.is_unique() && count <= self[from..].len());
+        note_copies(count);
         let mut moved = Expr::with_room(0, count);
         // SAFETY: both ranges are in bounds, and each term that is read is overwritten.
         unsafe {

@@ -78,7 +78,7 @@ impl Cache {
     pub fn executable(&self, units: &mut [Unit], options: &Options) -> Result<PathBuf, Failure> {
         let settings = options.settings();
         let level = settings.level;
-        let setting = format!("{} {settings:?}", compiler_identity());
+        let setting = format!("{} {settings:?} {}", compiler_identity(), options.is_profiled);
         let sources = units
             .iter()
             .flat_map(|unit| [unit.source.path.as_os_str().as_encoded_bytes(), &unit.source.text]);
@@ -93,9 +93,10 @@ impl Cache {
             }
             return Ok(path);
         }
-        let rust =
-            pipeline::to_rust(pipeline::link(units, Target::Program)?, settings, Target::Program);
-        let rustc = Rustc::find()?;
+        let mut program = pipeline::link(units, Target::Program)?;
+        program.is_profiled = options.is_profiled;
+        let rust = pipeline::to_rust(program, settings, Target::Program);
+        let rustc = Rustc::find(options.is_profiled)?;
         let runtime = self.runtime(&rustc)?;
         self.make(&path, [("program.rs", &*rust)], |folder, output| {
             rustc.program(folder, &runtime, level, output)

@@ -12,6 +12,7 @@ mod new_crate;
 mod optimize;
 mod options;
 mod output;
+mod profile;
 mod repl;
 mod run;
 mod rustc;
@@ -45,6 +46,8 @@ enum Action {
     Trace(trace::Trace),
     /// Print a script that completes this command in a shell
     Completions(completions::Completions),
+    /// Run a compiled program, and show the calls, time and copying of each function
+    Profile(profile::Profile),
     /// Draw a function before and after supercompilation, or its process tree
     Graph(graph::Graph),
 }
@@ -60,6 +63,7 @@ fn main() -> ExitCode {
         Action::Repl(action) => action.perform(),
         Action::Trace(action) => action.perform(),
         Action::Completions(action) => action.perform(Action::command()),
+        Action::Profile(action) => action.perform(),
         Action::Graph(action) => action.perform(),
     });
     outcome

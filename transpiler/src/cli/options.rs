@@ -27,6 +27,8 @@ pub struct Options {
     /// 0 builds soonest, 1 adds formats and ownership, 2 adds supercompilation
     #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = level)]
     level: Level,
+    #[arg(skip)]
+    pub is_profiled: bool,
     #[command(flatten)]
     supercompiler: Supercompiler,
 }

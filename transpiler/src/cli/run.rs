@@ -1,6 +1,8 @@
 //! `refal2rs run`
 
 use std::ffi::OsString;
+#[cfg(unix)]
+use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
@@ -38,7 +40,14 @@ impl Run {
             return run_interpreted(&mut units, arguments);
         }
         let cache = Cache::open()?;
-        run_executable(&cache.executable(&mut units, &options)?, &arguments, cache.is_temporary())
+        let executable = cache.executable(&mut units, &options)?;
+        let mut command = command(&executable, &arguments);
+        // A temporary cache has to be removed afterwards.
+        #[cfg(unix)]
+        if !cache.is_temporary() {
+            return Err(Failure::of_file("run", &executable)(command.exec()));
+        }
+        Ok(wait_for(&mut command)?.unwrap_or(ExitCode::FAILURE))
     }
 }
 
@@ -49,22 +58,18 @@ fn run_interpreted(units: &mut [Unit], arguments: Vec<OsString>) -> Result<ExitC
     Ok(outcome.map_or_else(report_stop, |_| ExitCode::SUCCESS))
 }
 
-/// `must_wait` if there is something to clean up afterwards.
-fn run_executable(
-    executable: &Path,
-    arguments: &[OsString],
-    must_wait: bool,
-) -> Result<ExitCode, Failure> {
+/// The first of `arguments` is the program's name.
+pub fn command(executable: &Path, arguments: &[OsString]) -> Command {
     let mut command = Command::new(executable);
     command.args(&arguments[1..]);
     #[cfg(unix)]
-    {
-        use std::os::unix::process::CommandExt;
-        command.arg0(&arguments[0]);
-        if !must_wait {
-            return Err(Failure::of_file("run", executable)(command.exec()));
-        }
-    }
-    let status = command.status().map_err(Failure::of_file("run", executable))?;
-    Ok(status.code().map_or(ExitCode::FAILURE, |code| ExitCode::from(code as u8)))
+    command.arg0(&arguments[0]);
+    command
+}
+
+/// Its status, unless a signal has ended it.
+pub fn wait_for(command: &mut Command) -> Result<Option<ExitCode>, Failure> {
+    let status =
+        command.status().map_err(Failure::of_file("run", command.get_program().as_ref()))?;
+    Ok(status.code().map(|code| ExitCode::from(code as u8)))
 }

@@ -23,6 +23,7 @@ pub struct Rustc {
     command: OsString,
     /// All that `rustc -vV` prints.
     version: String,
+    flags: Vec<&'static str>,
 }
 
 /// The major and minor number at the start of a version.
@@ -32,7 +33,7 @@ fn release(version: &str) -> Option<(u32, u32)> {
 }
 
 impl Rustc {
-    pub fn find() -> Result<Rustc, Failure> {
+    pub fn find(is_profiled: bool) -> Result<Rustc, Failure> {
         let command = std::env::var_os("RUSTC")
             .filter(|name| !name.is_empty())
             .unwrap_or_else(|| "rustc".into());
@@ -60,12 +61,13 @@ impl Rustc {
         if version.strip_prefix("rustc ").and_then(release) < release(needed) {
             return Err(unusable(&format!("is older than {needed}")));
         }
-        Ok(Rustc { command, version })
+        let flags = FLAGS.iter().copied().chain(is_profiled.then_some("--cfg=refal_profile"));
+        Ok(Rustc { command, version, flags: flags.collect() })
     }
 
     /// What a compiled runtime depends on, besides its source.
     pub fn identity(&self) -> String {
-        format!("{} {FLAGS:?}", self.version)
+        format!("{} {:?}", self.version, self.flags)
     }
 
     /// Compiles `lib.rs` in `folder`.
@@ -104,7 +106,13 @@ impl Rustc {
 
     fn run(&self, source: &Path, flags: &[OsString], output: &Path) -> Result<(), Failure> {
         let mut command = Command::new(&self.command);
-        command.args(FLAGS).args(flags).arg(source).arg("-o").arg(output).stdin(Stdio::null());
+        command
+            .args(&self.flags)
+            .args(flags)
+            .arg(source)
+            .arg("-o")
+            .arg(output)
+            .stdin(Stdio::null());
         // Deeply nested patterns need more than rustc's usual stack.
         command.env("RUST_MIN_STACK", (512 << 20).to_string());
         let outcome = command.output().map_err(Failure::of_file("run", self.command.as_ref()))?;

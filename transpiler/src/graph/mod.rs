@@ -47,6 +47,8 @@ pub struct Program {
     pub roots: Vec<FnId>,
     /// Whether `<Step>` is exact: there are `Tick` steps, and each call of a built-in counts.
     pub counts_steps: bool,
+    /// Whether its Rust is to measure itself, for `refal2rs profile`.
+    pub is_profiled: bool,
     /// The sentences of the source, as `rules::text` writes them. Metacode needs them at run time.
     pub rules: Option<Arc<str>>,
 }

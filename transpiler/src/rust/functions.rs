@@ -116,11 +116,12 @@ impl ModuleWriter<'_> {
     /// The parameters as patterns, the body, and whether it needs the label of the shared loop.
     fn body(
         &mut self,
+        id: FnId,
         code: &mut Code,
         names: &LocalNames,
         then: Then,
     ) -> (Vec<TokenStream>, TokenStream, bool) {
-        let is_loop = has_own_loop(code);
+        let (is_loop, probe) = (has_own_loop(code), self.layout.probes.call(id));
         let mut speller = Speller {
             module: self,
             locals: &code.locals,
@@ -129,7 +130,8 @@ impl ModuleWriter<'_> {
             searches: 0,
             labels: (false, false),
         };
-        let mut body = speller.block(&code.body, if is_loop { Then::Repeat } else { then });
+        let block = speller.block(&code.body, if is_loop { Then::Repeat } else { then });
+        let mut body = quote!(#probe #block);
         if is_loop {
             let label = speller.labels.0.then(|| quote!('again:));
             body = quote!(#label loop { #body });
@@ -164,7 +166,7 @@ impl ModuleWriter<'_> {
         head: Option<TokenStream>,
     ) -> TokenStream {
         let names = self.local_names(id, code, false);
-        let (params, body, _) = self.body(code, &names, Then::Value);
+        let (params, body, _) = self.body(id, code, &names, Then::Value);
         let closure = quote!(|#(#params),*| { #body });
         if self.layout.target == Target::Program {
             return quote!(#head fn #name() -> std::process::ExitCode { run_program(&SOURCE, #closure) });
@@ -217,9 +219,10 @@ impl ModuleWriter<'_> {
             let (function, state) = (self.path(module, function), self.path(module, state));
             (args.clone(), quote!(#function(#state::#variant(#(#params),*) #(, #out)*)))
         } else {
-            let (params, body, _) = self.body(code, &names, Then::Value);
+            let (params, body, _) = self.body(id, code, &names, Then::Value);
             let check = checks_stack.then(|| self.stack_check(quote!(#name(#(#args),*))));
-            ([&params, out].concat(), quote!(#check #body))
+            let frame = self.layout.probes.frame();
+            ([&params, out].concat(), quote!(#check #frame #body))
         };
         let (visibility, output) =
             (self.layout.shared.contains(&id).then(|| quote!(pub(super))), self.output_type(id));
@@ -241,7 +244,7 @@ impl ModuleWriter<'_> {
             let (code, variant) =
                 (codes.get_mut(&member).expect("it is planned"), &layout.states[&member][2]);
             let names = self.local_names(member, code, false);
-            let (params, body, has_label) = self.body(code, &names, Then::Repeat);
+            let (params, body, has_label) = self.body(member, code, &names, Then::Repeat);
             for_each_stmt(&mut code.body, &mut |stmt| jumps |= matches!(stmt, Stmt::Jump(..)));
             uses_out |=
                 code.out.is_some_and(|out| names.get(out).is_some_and(|name| name == "out"));
@@ -260,6 +263,7 @@ impl ModuleWriter<'_> {
             .collect::<Vec<_>>();
         let checks_stack = members.iter().any(|&member| layout.conventions.checks_stack(member));
         let check = checks_stack.then(|| self.stack_check(quote!(#function(next_call #(, #out)*))));
+        let frame = layout.probes.frame();
         let visibility = members
             .iter()
             .any(|&member| program[member].site.module != self.id)
@@ -276,7 +280,7 @@ impl ModuleWriter<'_> {
             },
             quote! {
                 #visibility fn #function(#mutable next_call: #state #(, #out: &mut Expr)*) -> Result<#output> {
-                    #check
+                    #check #frame
                     #label loop { match next_call { #(#arms)* } }
                 }
             },

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::code::{Code, Op, Stmt, for_each_op, for_each_stmt};
 use super::conventions::Conventions;
 use super::names::{Case, Namespace, cased};
+use super::probes::Probes;
 use super::{Target, plan, tidy};
 use crate::graph::{FnId, Function, Linkage, ModuleId};
 
@@ -28,6 +29,7 @@ pub struct Layout<'p> {
     pub shared: FxHashSet<FnId>,
     /// The module that holds the program's sentences, if metacode needs them.
     pub rules: Option<ModuleId>,
+    pub probes: Probes,
 }
 
 /// The functions of the runtime that every module may call, besides those in its code.
@@ -103,6 +105,7 @@ impl<'p> Layout<'p> {
             states,
             shared,
             rules: None,
+            probes: Probes::new(program),
         };
         let planned: Vec<FnId> = codes.keys().copied().collect();
 

@@ -17,6 +17,7 @@ mod metering;
 mod modules;
 mod names;
 mod plan;
+mod probes;
 mod spell;
 mod tidy;
 

@@ -107,7 +107,8 @@ pub fn emit(program: &Program, target: Target, infer_borrowing: bool) -> (Vec<Ru
     });
     let main = roots.first().filter(|_| target == Target::Program).map(|root| {
         let module = &layout.modules[root.0 as usize];
-        pretty(quote!(fn main() -> std::process::ExitCode { #module::main() }))
+        let (counters, start) = (layout.probes.table(), layout.probes.start());
+        pretty(quote!(#counters fn main() -> std::process::ExitCode { #start #module::main() }))
     });
     (modules.collect(), main.unwrap_or_default())
 }

@@ -336,9 +336,14 @@ impl Speller<'_, '_> {
             Op::Slice(..) => self.value(&value.args[0]),
             Op::Deref => self.place(&value.args[0]),
             Op::Method(name) => {
-                let (receiver, name, args) =
+                let (receiver, method, args) =
                     (self.receiver(&value.args[0]), ident(name), self.values(&value.args[1..]));
-                quote!(#receiver.#name(#(#args),*))
+                let call = quote!(#receiver.#method(#(#args),*));
+                if name.starts_with("skip_run") {
+                    self.module.layout.probes.run(call)
+                } else {
+                    call
+                }
             }
             Op::Call(_) | Op::Runtime(_) | Op::Fit(..) => {
                 let result = self.result(value);

@@ -7,6 +7,7 @@
 pub mod calls;
 pub mod debug;
 pub mod picture;
+pub mod profile;
 mod report;
 pub mod script;
 pub mod session;
