@@ -140,6 +140,7 @@ fn variables_repeated_by_accident() {
          $ENTRY Any { e.Any 'x' e.Any = True; e.1 = False; } /*!*/
          $ENTRY Swap { s.X s.X = s.X s.X; } /*!*/
          $ENTRY Fixed { e.X, <Next e.X> : { e.X = e.X; e.Y = <Fixed e.Y>; }; }
+         $ENTRY Itself { e.X, e.X : { = ; e.X = e.X; }; }
          $ENTRY Length { e.X, <Lenw e.X> : s.N e.X = s.N; }
          $ENTRY Equal { (e.X) e.X = True; e.1 = False; }
          $ENTRY Find { s.Key e.Table, e.Table : e.1 (s.Key e.Value) e.2 = e.Value; }

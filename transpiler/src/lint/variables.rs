@@ -167,6 +167,9 @@ impl<'a> Checker<'_, 'a> {
             return (!test.has_other_way && is_used_twice && test.pattern.iter().all(is_flat))
                 .then_some("two different values are a failure");
         }
+        if matches!(test.value, Some([Term::Variable(value)]) if value.text == name.text) {
+            return None;
+        }
         if test.is_default {
             return Some("any other value of the block is a failure");
         }
