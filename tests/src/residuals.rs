@@ -58,3 +58,15 @@ fn meets_its_target(task: &Case) -> Verdict {
 fn tasks_meet_their_targets() {
     judge_all(&Case::all_in("tests/supercompile"), meets_its_target);
 }
+
+#[test]
+fn a_residual_freezes_as_its_source_does() {
+    let mut cases = Case::all_in("tests/cases/metacode");
+    cases.retain(|case| case.header("steps").is_none());
+    judge_all(&cases, |case| {
+        let folder = Folder::new();
+        folder.refal2rs("optimize -o residual.ref").arg(&case.source).finish().require_status(0)?;
+        let mut run = folder.refal2rs("run --interpret residual --");
+        require_same(&run.args(case.words("args")).finish().stdout, &case.expected())
+    });
+}

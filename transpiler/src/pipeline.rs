@@ -108,6 +108,11 @@ pub fn to_rust(program: Program, settings: impl Into<Settings>, target: Target) 
 pub fn to_refal(mut program: Program, tuning: &Tuning) -> String {
     passes::prune(&mut program);
     passes::drop_step_counts(&mut program);
+    // Rust carries the source's sentences for the freezer, but a residual has only its own.
+    if passes::names_freezer(&program) {
+        let note = "* It is not supercompiled: `Ev-met` shows pending calls, which would change.\n";
+        return note.to_owned() + &crate::refal::print(&program);
+    }
     supercompile(&mut program, &Options::for_refal().tuned(tuning));
     crate::refal::print(&program)
 }
