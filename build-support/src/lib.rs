@@ -62,7 +62,7 @@ pub enum Level {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Chars {
-    /// A byte, as in Refal-5. `Expr::from_bytes` makes such characters.
+    /// A byte, as in Refal-5. Text from Rust arrives as its UTF-8 bytes.
     Bytes,
     /// A Unicode scalar value, as `Expr::from(&str)` makes them.
     #[default]

@@ -116,6 +116,8 @@ pub fn enter(
     arg: Expr,
     entry: impl FnOnce(Expr) -> Result<Expr>,
 ) -> Result<Expr, Error> {
+    #[cfg(not(refal_standalone))]
+    let arg = module.chars.admit(arg);
     let mut pending = Some((entry, arg));
     enter_once(module, &mut || pending.take().map(|(entry, arg)| entry(arg)).expect("it runs once"))
 }

@@ -1,6 +1,6 @@
 use std::path::Path;
 
-use refal_build::{Builder, Error, Level};
+use refal_build::{Builder, Chars, Error, Level};
 
 fn main() -> Result<(), Error> {
     let out_dir = std::env::var_os("OUT_DIR").expect("Cargo sets it");
@@ -9,6 +9,13 @@ fn main() -> Result<(), Error> {
         builder.level(level).search_dir("refal").out_dir(Path::new(&out_dir).join(folder));
         builder.compile(&["runaway"])?;
         builder.compile(&["natives"])?;
+        builder.compile(&["meta"])?;
+        for (chars, name) in [(Chars::Bytes, "bytes"), (Chars::Unicode, "unicode")] {
+            if level != Level::O1 {
+                let folder = Path::new(&out_dir).join(format!("{name}_{folder}"));
+                builder.chars(chars).out_dir(folder).compile(&["letters"])?;
+            }
+        }
     }
     refal_build::compile(&["refal/effects.ref", "refal/typed.ref"])
 }

@@ -13,6 +13,7 @@ use crate::graph::{
     Program, Site,
 };
 use crate::load::{Unit, is_in_reflib};
+use crate::rules;
 use crate::source::Span;
 use crate::syntax::ast::Name;
 
@@ -86,7 +87,9 @@ pub fn resolve(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics),
     if diagnostics.has_errors() {
         return Err(diagnostics);
     }
-    program.rules = Some(crate::rules::text(&*units).into());
+    let bound = program.modules.iter().filter(|_| goal == Goal::Library);
+    let natives = bound.flat_map(|module| &module.interface.natives).map(|native| &*native.name);
+    program.rules = Some((rules::text(&*units) + &rules::of_natives(natives)).into());
     Ok((program, diagnostics))
 }
 

@@ -35,6 +35,13 @@ pub fn text<'a>(units: impl IntoIterator<Item = &'a Unit>) -> String {
     text
 }
 
+/// A further module for `text`, of functions that have no sentences since Rust supplies them.
+pub fn of_natives<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    let function = |name| format!("\n (\"{name}\" 0 Entry)");
+    let functions: String = names.into_iter().map(function).collect();
+    if functions.is_empty() { functions } else { format!("(\"\" Bytes{functions})\n") }
+}
+
 /// What `text` has written, with only the names and places of the functions.
 pub fn without_sentences(text: &str) -> String {
     text.split_inclusive('\n')

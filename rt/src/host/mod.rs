@@ -1,5 +1,6 @@
 //! What only a Rust crate that hosts Refal needs. A standalone program is built without it.
 
+mod bytes;
 mod convert;
 pub(crate) mod literal;
 mod mismatch;

@@ -61,7 +61,7 @@ pub fn call_native(
     let outcome = with_room(|| limits::shielded(|| function(arg.clone())));
     poll()?;
     let failure = |cause: String, kind| Error::call(name, &cause, Some(&arg), at).of_kind(kind);
-    outcome.map_err(|error| {
+    outcome.map(|value| at.module.chars.admit(value)).map_err(|error| {
         stop(match error {
             NativeError::Conversion(error) => failure(error.to_string(), error.kind()),
             NativeError::Returned(error) => match error.downcast_ref::<Error>() {

@@ -68,14 +68,21 @@ impl Expr {
 impl SendExpr {
     /// The expression, on the present thread.
     pub fn to_expr(&self) -> Expr {
+        self.rebuilt(|symbol, terms| terms.push(Sym(symbol)))
+    }
+
+    /// The expression, with the terms that `add` gives for each symbol.
+    pub(super) fn rebuilt(&self, add: impl Fn(Symbol, &mut Vec<Term>)) -> Expr {
         let (mut built, mut start) = (Vec::<Expr>::with_capacity(self.0.ends.len()), 0);
+        let mut terms = Vec::new();
         for &end in &self.0.ends {
-            let terms =
-                self.0.cells[mem::replace(&mut start, end)..end].iter().map(|cell| match *cell {
-                    Cell::Symbol(symbol) => Sym(symbol),
-                    Cell::Row(row) => Br(built[row].clone()),
-                });
-            built.push(terms.collect());
+            for cell in &self.0.cells[mem::replace(&mut start, end)..end] {
+                match *cell {
+                    Cell::Symbol(symbol) => add(symbol, &mut terms),
+                    Cell::Row(row) => terms.push(Br(built[row].clone())),
+                }
+            }
+            built.push(terms.drain(..).collect());
         }
         built.pop().unwrap_or_default()
     }

@@ -4,9 +4,13 @@
 #[cfg(test)]
 mod calling;
 #[cfg(test)]
+mod characters;
+#[cfg(test)]
 mod contexts;
 #[cfg(test)]
 mod limits;
+#[cfg(test)]
+mod metacode;
 #[cfg(test)]
 mod signatures;
 
@@ -54,6 +58,11 @@ macro_rules! levels {
 
             include!(concat!(env!("OUT_DIR"), "/", stringify!($level), "/runaway.rs"));
             include!(concat!(env!("OUT_DIR"), "/", stringify!($level), "/natives.rs"));
+            include!(concat!(env!("OUT_DIR"), "/", stringify!($level), "/meta.rs"));
+
+            fn square(side: u32) -> u32 {
+                side * side
+            }
 
             fn shout(text: Expr) -> Expr {
                 text.to_string().to_uppercase().into()
@@ -84,7 +93,7 @@ macro_rules! levels {
 
 levels!(o0 o1 o2);
 
-/// Makes each of the tests three times, with `runaway` and `natives` of each level in scope.
+/// Makes each of the tests three times, with the module of each level in scope.
 #[cfg(test)]
 macro_rules! at_each_level {
     ($module:ident: $($test:item)*) => {
