@@ -150,3 +150,17 @@ fn a_full_disk_is_a_failure() {
         hello().refal2rs(arguments).finish_into(full).assert_failure("No space left");
     }
 }
+
+#[test]
+fn bash_completes_actions_and_options() {
+    let script = Folder::new().refal2rs("completions bash").finish().printed();
+    let folder = Folder::new().with("script", script);
+    for (words, completed) in [("'' opt ''", "optimize\n"), ("emit --cr emit", "--crate\n")] {
+        let program = format!(
+            "source ./script; set -- {words}; COMP_WORDS=(refal2rs $1 $2)
+             COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _refal2rs refal2rs \"$2\" \"$3\"
+             echo ${{COMPREPLY[@]}}"
+        );
+        assert_eq!(folder.command("bash").args(["-c", &program]).finish().printed(), completed);
+    }
+}

@@ -3,12 +3,14 @@
 //! The programs are in the folders beside `src`, and a new file there is a new test: `case` says
 //! what its comment lines mean.
 
+mod awkward_names;
 mod case;
 mod command;
 mod conformance;
 mod examples;
 mod generated_rust;
 mod harness;
+mod kept_code;
 mod messages;
 mod pictures;
 mod profile;

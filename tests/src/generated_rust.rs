@@ -6,7 +6,7 @@
 use std::fs;
 
 use crate::case::{Case, judge_all};
-use crate::harness::{ARTIFACTS, Finish, Folder, Verdict, in_repository, require, require_same};
+use crate::harness::{Finish, Folder, Verdict, in_repository, require, require_same};
 
 const MAX_LINES_PER_SOURCE_LINE: usize = 15;
 
@@ -28,11 +28,9 @@ fn is_fit_to_ship(case: &Case, crate_type: &str) -> Verdict {
 
     let folder = folder.with("emitted.rs", rust);
     ["2021", "2024"].into_iter().try_for_each(|edition| {
-        let mut rustc = folder.command(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
-        rustc.args(["emitted.rs", "--emit=metadata", "-Dwarnings", "-Funsafe-code"]);
-        rustc.args(["--edition", edition, "--crate-type", crate_type, "--extern"]);
-        rustc.arg(format!("refal_rt={}", ARTIFACTS.join("librefal_rt.rlib").display()));
-        let verdict = rustc.arg("-L").arg(ARTIFACTS.join("deps")).finish().require_status(0);
+        let mut rustc = folder.rustc("emitted.rs", edition);
+        rustc.args(["--emit=metadata", "--crate-type", crate_type]);
+        let verdict = rustc.finish().require_status(0);
         verdict.map_err(|cause| format!("edition {edition}: {cause}"))
     })
 }

@@ -56,6 +56,24 @@ impl Folder {
         command
     }
 
+    /// The Rust compiler on a crate that depends on the runtime, with warnings as errors.
+    pub fn rustc(&self, root: &str, edition: &str) -> Command {
+        self.compiler(std::env::var_os("RUSTC").unwrap_or("rustc".into()), root, edition)
+    }
+
+    /// The same, with clippy's lints.
+    pub fn clippy(&self, root: &str, edition: &str) -> Command {
+        self.compiler("clippy-driver", root, edition)
+    }
+
+    fn compiler(&self, program: impl AsRef<OsStr>, root: &str, edition: &str) -> Command {
+        let mut command = self.command(program);
+        command.args([root, "-Dwarnings", "-Funsafe-code", "--edition", edition, "--extern"]);
+        command.arg(format!("refal_rt={}", ARTIFACTS.join("librefal_rt.rlib").display()));
+        command.arg("-L").arg(ARTIFACTS.join("deps"));
+        command
+    }
+
     /// `refal2rs` with these arguments, which are separated by spaces.
     pub fn refal2rs(&self, arguments: &str) -> Command {
         let mut command = self.command(ARTIFACTS.join("refal2rs"));

@@ -230,7 +230,7 @@ impl<'w> ModuleWriter<'w> {
         let docs = docs.iter().map(|line| format!(" {line}").trim_end().to_owned());
         let name = &self.layout.modules[self.id.0 as usize];
         let shell = pretty(
-            quote!(#(#[doc = #docs])* #[allow(clippy::all, clippy::pedantic, clippy::nursery)] pub mod #name {}),
+            quote!(#(#[doc = #docs])* #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)] #[allow(unreachable_pub, unused_qualifications)] pub mod #name {}),
         );
         format!("{}\n{body}}}\n", shell.trim_end().trim_end_matches('}'))
     }
