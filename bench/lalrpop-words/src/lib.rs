@@ -1,0 +1,1 @@
+lalrpop_util::lalrpop_mod!(pub words);
