@@ -188,7 +188,7 @@ fn warnings_go_to_cargo_line_by_line() {
 #[test]
 fn comments_become_documentation() {
     let source = "\
-* About the module.
+* About the module — «all» of it.
 
 * Doubles `e.X`.
 *
@@ -198,7 +198,7 @@ $ENTRY Double { e.X = e.X e.X; }
 ";
     let text = Built::new(&[("twice.ref", source)], &["twice"]).text("twice.rs");
     let docs: Vec<_> = text.lines().filter_map(|line| line.trim().strip_prefix("///")).collect();
-    assert_eq!(docs[0], " About the module.");
+    assert_eq!(docs[0], " About the module — «all» of it.");
     let of_entry = [" Doubles `e.X`.", "", " ```text", "   <Double 1> = 1 1", " ```", ""];
     assert_eq!(docs[docs.len() - 7..][..6], of_entry, "{text}");
 }

@@ -124,8 +124,8 @@ pub fn doc_lines(comment: &str) -> Vec<String> {
 /// Whether Markdown shows the line as it is, but for code in single backticks.
 fn is_prose(line: &str) -> bool {
     let is_plain = |text: &str| {
-        !text.contains("://")
-            && text.chars().all(|c| c.is_alphanumeric() || " .,;:'\"()-?!/=+%".contains(c))
+        let is_markup = |c: char| c.is_ascii_punctuation() && !".,;:'\"()-?!/=+%".contains(c);
+        !text.contains("://") && !text.contains(is_markup)
     };
     line.starts_with(|c: char| c.is_alphabetic() || c == '`')
         && !line.contains("``")
