@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use serde_json::{Value, json};
+use serde_json::{json, Value};
 
 /// Whether it succeeded on a file with this text, its output and its messages.
 fn run(csv: impl AsRef<[u8]>, options: &[&str]) -> (bool, String, String) {
@@ -47,11 +47,13 @@ fn a_mistake_is_reported_at_its_line_after_the_records_before_it() {
         (&b"3\n"[..], "line 4: expected 2 fields, found 1"),
         (b"\n3,\"4\n5\n", "line 5: a quote is not closed"),
         (b"\"3\n\"4,5\n", "line 5: text follows a closing quote"),
+        (b"3,4\r5,6\r", "line 4: lines must end with LF or CRLF, not CR"),
         (b"caf\xe9,4\n", "line 4: the text is not UTF-8"),
     ] {
         let (output, message) =
             ("{\"a\":\"1\",\"b\":\"\\n\"}\n".into(), format!("csv2json: in.csv: {message}\n"));
         assert_eq!(run([b"a,b\n1,\"\n\"\n", rest].concat(), &[]), (false, output, message));
     }
+    assert!(run("a;b\n1;2,5\n", &[]).2.ends_with("is --separator right?\n"));
     assert!(run("a,b,a\n", &[]).2.ends_with("line 1: two columns are named \"a\"\n"));
 }
