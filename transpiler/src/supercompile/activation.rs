@@ -1,8 +1,9 @@
 //! A function of the source at work on parameters: the values of its variables, its tests, and its
 //! results as configurations.
 
-use rustc_hash::FxHashMap;
+use std::ops::Range;
 
+use super::budget::PROGRAM_SIZE;
 use super::code::Instruction;
 use super::configuration::{Configuration, Pending};
 use super::hints::Pseudo;
@@ -16,16 +17,33 @@ use crate::graph::{Callee, FnId, Hole, Item, Kind, Linkage, Output, Step, Var};
 #[derive(Clone)]
 pub struct Activation {
     pub id: FnId,
-    values: FxHashMap<Var, Vec<Term>>,
+    /// All the values that variables have had. The parts of a value share its terms.
+    terms: Vec<Term>,
+    /// By variable, where its present value is.
+    places: Vec<Range<usize>>,
 }
 
 impl Activation {
-    pub fn get(&self, var: Var) -> &[Term] {
-        &self.values[&var]
+    fn new(id: FnId) -> Activation {
+        Activation { id, terms: Vec::with_capacity(32), places: Vec::with_capacity(32) }
     }
 
-    pub fn set(&mut self, var: Var, value: Vec<Term>) {
-        self.values.insert(var, value);
+    pub fn get(&self, var: Var) -> &[Term] {
+        &self.terms[self.places[var.0 as usize].clone()]
+    }
+
+    pub fn set(&mut self, var: Var, value: &[Term]) {
+        let start = self.terms.len();
+        self.terms.extend_from_slice(value);
+        self.point(var, start..self.terms.len());
+    }
+
+    fn point(&mut self, var: Var, place: Range<usize>) {
+        let index = var.0 as usize;
+        if index >= self.places.len() {
+            self.places.resize(index + 1, 0..0);
+        }
+        self.places[index] = place;
     }
 }
 
@@ -48,24 +66,27 @@ impl From<Halt> for Stop {
 }
 
 impl Supercompiler<'_> {
-    /// The function, if its calls can be driven.
-    pub(super) fn driven(&self, callee: Callee) -> Option<FnId> {
-        let Callee::Function(id) = callee else { return None };
-        let is_hidden = self.pseudo(callee) == Some(Pseudo::Cut);
+    /// The function, if the call is to be driven. A compiled one is not done again for each caller,
+    /// unless the caller has a program for it.
+    pub(super) fn driven(&self, call: &Pending) -> Option<FnId> {
+        let Callee::Function(id) = call.callee else { return None };
+        let is_hidden = self.pseudo(call.callee) == Some(Pseudo::Cut)
+            || (self.compiled.contains(&id) && call.known_size() < PROGRAM_SIZE);
         (self.source[id].linkage != Linkage::Extern && !is_hidden).then_some(id)
     }
 
     pub(super) fn activate(&self, id: FnId, arg: &[Term]) -> Activation {
-        Activation {
-            id,
-            values: FxHashMap::from_iter([(self.source[id].params[0].var, arg.to_vec())]),
-        }
+        let mut activation = Activation::new(id);
+        activation.set(self.source[id].params[0].var, arg);
+        activation
     }
 
     /// The function at any point, with each variable standing for itself.
     pub(super) fn activate_anywhere(&self, id: FnId) -> Activation {
+        let mut activation = Activation::new(id);
         let vars = (0..self.source[id].vars.count() as u32).map(Var);
-        Activation { id, values: vars.map(|var| (var, vec![Term::Var(var)])).collect() }
+        vars.for_each(|var| activation.set(var, &[Term::Var(var)]));
+        activation
     }
 
     pub(super) fn bind(
@@ -73,12 +94,17 @@ impl Supercompiler<'_> {
         path: &mut Path,
         activation: &mut Activation,
         var: Var,
-        value: Vec<Term>,
+        value: &[Term],
     ) {
-        if let [Term::Var(param)] = value[..] {
+        activation.set(var, value);
+        self.pass_name(path, activation, var);
+    }
+
+    /// A parameter is named after the first variable whose whole value it is.
+    fn pass_name(&self, path: &mut Path, activation: &Activation, var: Var) {
+        if let [Term::Var(param)] = *activation.get(var) {
             path.vars.suggest_name(param, self.source[activation.id].vars.name(var));
         }
-        activation.set(var, value);
     }
 
     /// Carries out an instruction that is a test.
@@ -88,28 +114,32 @@ impl Supercompiler<'_> {
         activation: &mut Activation,
         instruction: &Instruction,
     ) -> Result<(), Stop> {
-        self.spend(1)?;
+        let mut length = 0;
+        instruction.for_each_input(&mut |var| length += activation.get(var).len());
+        self.spend(1 + length / 32)?;
         let step = match instruction {
             Instruction::Step(step) => step,
             Instruction::Level(from, chain) => {
-                let terms = path.split(activation.get(*from), chain)?;
-                let ends = chain
-                    .left
-                    .iter()
-                    .zip(&terms)
-                    .chain(chain.right.iter().rev().zip(terms.iter().rev()));
-                ends.for_each(|(var, term)| self.bind(path, activation, *var, vec![term.clone()]));
-                for &(stage, left, right) in &chain.stages {
-                    self.bind(path, activation, stage, terms[left..terms.len() - right].to_vec());
+                let (start, terms) = (activation.terms.len(), activation.get(*from));
+                let mut terms = path.split(terms, chain)?;
+                activation.terms.append(&mut terms);
+                let end = activation.terms.len();
+                let right = chain.right.iter().rev().zip((start..end).rev());
+                let ends = chain.left.iter().zip(start..end).chain(right);
+                let stages =
+                    chain.stages.iter().map(|&(it, left, right)| (it, start + left..end - right));
+                for (var, place) in ends.map(|(var, at)| (*var, at..at + 1)).chain(stages) {
+                    activation.point(var, place);
+                    self.pass_name(path, activation, var);
                 }
                 return Ok(());
             }
         };
-        let (var, value) = match **step {
-            Step::Symbol { term, symbol } => (symbol, vec![path.symbol(&activation.get(term)[0])?]),
-            Step::Parens { term, inner } => (inner, path.inside(&activation.get(term)[0])?),
+        let (var, value): (Var, &[Term]) = match **step {
+            Step::Symbol { term, symbol } => (symbol, &[path.symbol(&activation.get(term)[0])?]),
+            Step::Parens { term, inner } => (inner, &path.inside(&activation.get(term)[0])?.terms),
             Step::Strip { side, from, known, rest } => {
-                (rest, path.strip(activation.get(from), activation.get(known), side)?)
+                (rest, &path.strip(activation.get(from), activation.get(known), side)?)
             }
             Step::Is(var, symbol) => return Ok(path.is(&activation.get(var)[0], symbol)?),
             Step::Equal(a, b) => return Ok(path.equal(activation.get(a), activation.get(b))?),

@@ -6,6 +6,9 @@ use super::residual::size_of_node;
 use super::{Halt, Options, Supercompiler};
 use crate::graph::{FnId, Linkage, Program};
 
+/// Fewer known terms than this are a tag or a message. More are a program to be interpreted.
+pub const PROGRAM_SIZE: usize = 8;
+
 /// The state of the residual program, to come back to.
 #[derive(Clone, Copy)]
 pub struct Checkpoint {
@@ -27,6 +30,11 @@ impl Options {
         self.free_size + size * self.growth_percent / 100
     }
 
+    /// How much more it may grow, once, if it interprets a program of this many terms.
+    pub(super) fn room_for(&self, known_terms: usize) -> usize {
+        known_terms.saturating_mul(self.size_per_known_term)
+    }
+
     pub(super) fn work(&self, size: usize) -> usize {
         self.work_per_program + self.work_per_size * size
     }
@@ -34,7 +42,8 @@ impl Options {
 
 impl Supercompiler<'_> {
     /// The functions in the order in which they draw on the budget: the loops and those that start
-    /// one, then what loops call, and last the code that runs once.
+    /// one, then what loops call, and last the code that runs once. A function comes after those
+    /// that it reaches with no loop on the way, since it may have to leave their work alone.
     pub(super) fn loops_first(&self) -> Vec<FnId> {
         let (source, cycles) = (self.source, self.cycles);
         let mut is_repeated: Vec<bool> = source.ids().map(|id| cycles.is_cyclic(id)).collect();
@@ -49,7 +58,21 @@ impl Supercompiler<'_> {
             let calls_loop = source[id].callees().into_iter().any(|it| cycles.is_cyclic(it));
             (!calls_loop, !calls_loop && !is_repeated[id.0 as usize])
         });
-        order
+        let (mut is_met, mut callees_first) = (vec![false; is_repeated.len()], Vec::new());
+        let mut waiting: Vec<_> = order.into_iter().rev().map(|id| (id, false)).collect();
+        while let Some((id, is_ready)) = waiting.pop() {
+            if is_ready {
+                callees_first.push(id);
+            } else if !std::mem::replace(&mut is_met[id.0 as usize], true) {
+                let is_plain =
+                    |it: &FnId| !cycles.is_cyclic(*it) && source[*it].linkage != Linkage::Extern;
+                waiting.push((id, true));
+                waiting.extend(
+                    source[id].callees().into_iter().filter(is_plain).map(|it| (it, false)),
+                );
+            }
+        }
+        callees_first
     }
 
     pub(super) fn spend(&mut self, work: usize) -> Result<(), Halt> {
@@ -60,8 +83,9 @@ impl Supercompiler<'_> {
 
     /// The work for an attempt on something with this many known terms.
     pub(super) fn allowance(&self, known_terms: usize) -> usize {
-        // A few known terms are a tag or a message. Many are a program to be interpreted.
-        let extra = known_terms.saturating_sub(8).saturating_mul(self.options.work_per_known_term);
+        let extra = known_terms
+            .saturating_sub(PROGRAM_SIZE)
+            .saturating_mul(self.options.work_per_known_term);
         self.options.work_per_task.saturating_add(extra).min(self.total_work / 2)
     }
 

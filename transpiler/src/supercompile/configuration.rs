@@ -36,6 +36,20 @@ pub struct Task {
 }
 
 impl Pending {
+    /// How much of its argument is known. Characters count little: most are messages.
+    pub fn known_size(&self) -> usize {
+        fn eighths(terms: &[Term]) -> usize {
+            let weight = |term: &Term| match term {
+                Term::Var(_) => 0,
+                Term::Symbol(symbol) if symbol.as_char().is_some() => 1,
+                Term::Symbol(_) => 8,
+                Term::Parens(group) => 8 * usize::from(group.is_known) + eighths(&group.terms),
+            };
+            terms.iter().map(weight).sum()
+        }
+        eighths(&self.arg) / 8
+    }
+
     pub fn has_same_callee(&self, other: &Pending) -> bool {
         // A built-in reports its own line, and depends on its module.
         self.callee == other.callee
@@ -118,18 +132,8 @@ impl Task {
         Configuration { calls: self.calls.clone(), result: result.into_iter().collect() }
     }
 
-    /// How much of its arguments is known. Characters count little: most are messages.
     pub fn known_size(&self) -> usize {
-        fn eighths(terms: &[Term]) -> usize {
-            let weight = |term: &Term| match term {
-                Term::Var(_) => 0,
-                Term::Symbol(symbol) if symbol.as_char().is_some() => 1,
-                Term::Symbol(_) => 8,
-                Term::Parens(group) => 8 * usize::from(group.is_known) + eighths(&group.terms),
-            };
-            terms.iter().map(weight).sum()
-        }
-        self.calls.iter().map(|call| eighths(&call.arg)).sum::<usize>() / 8
+        self.calls.iter().map(Pending::known_size).sum()
     }
 
     /// Whether it is one call that tells the callee nothing but the shape of its argument.

@@ -68,10 +68,15 @@ impl<'p> Supercompiler<'p> {
         })
     }
 
-    fn failure(&mut self, frame: &Frame, failure: &Failure, argument: &[Term]) -> Option<Node> {
+    fn failure(&mut self, frame: &mut Frame, failure: &Failure, argument: &[Term]) -> Option<Node> {
+        if frame.path.is_contradictory() {
+            return None;
+        }
+        // One that is never reached need not carry its argument, which may hold a whole program.
+        // It stays all the same: without it the node would seem able to miss.
+        let argument = if frame.path.is_exhausted() { &[] } else { argument };
         let argument = term::to_items(&frame.path.resolved(argument));
-        (!frame.path.is_contradictory())
-            .then(|| Node::leaf(End::Fail(Failure { argument, ..failure.clone() })))
+        Some(Node::leaf(End::Fail(Failure { argument, ..failure.clone() })))
     }
 
     /// A branch of the nodes that `child` makes, each knowing that those before it have missed.
@@ -281,7 +286,7 @@ impl<'p> Supercompiler<'p> {
             &Instruction::Step(&Step::Strip { side, from, known, rest: old }) => {
                 let (from, known) = (variable(from)?, variable(known)?);
                 let rest = frame.path.vars.fresh(Kind::Expr);
-                self.bind(&mut frame.path, activation, old, vec![Term::Var(rest)]);
+                self.bind(&mut frame.path, activation, old, &[Term::Var(rest)]);
                 Step::Strip { side, from, known, rest }
             }
             _ => return Err(Halt::Unbuilt),
@@ -348,7 +353,7 @@ impl<'p> Supercompiler<'p> {
             && let Some(terms) =
                 term::from_items(&value).filter(|terms| frame.path.fits(terms, kind))
         {
-            self.bind(&mut frame.path, activation, var, terms);
+            self.bind(&mut frame.path, activation, var, &terms);
             let driven =
                 self.unless_unbuilt(frame, |this, frame| this.node(frame, activation, place, next));
             if let Some(driven) = driven {
@@ -363,7 +368,7 @@ impl<'p> Supercompiler<'p> {
         only_call
             .into_iter()
             .for_each(|call| frame.path.make(Pending { value: Some(target.var), ..call }));
-        self.bind(&mut frame.path, activation, var, vec![Term::Var(target.var)]);
+        self.bind(&mut frame.path, activation, var, &[Term::Var(target.var)]);
         self.node(frame, activation, Place { may_come_back: true, ..place }, next)
     }
 
@@ -398,8 +403,8 @@ impl<'p> Supercompiler<'p> {
                 before.push(more);
                 (after, place.may_come_back) = (vec![rest], true);
             }
-            this.bind(&mut frame.path, activation, skipped, before);
-            this.bind(&mut frame.path, activation, rest, after);
+            this.bind(&mut frame.path, activation, skipped, &before);
+            this.bind(&mut frame.path, activation, rest, &after);
             this.node(frame, activation, place, next)
         })
     }

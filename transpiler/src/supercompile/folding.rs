@@ -1,9 +1,10 @@
 //! What becomes of a task: a new residual function, a fold into one that exists, a generalisation,
 //! or a refusal, after which its calls are tried in shorter tasks.
 
+use super::budget::PROGRAM_SIZE;
 use super::configuration::{Configuration, Task};
 use super::driving::Continuation;
-use super::generalisation::{Instance, generalise, instance_of, join_open_runs};
+use super::generalisation::{Instance, generalise, instance_of, join_neighbours, join_open_runs};
 use super::options::TURNS_OF_A_LOOP;
 use super::process::Frame;
 use super::process_tree::{NodeKind, Spot};
@@ -17,6 +18,8 @@ use crate::graph::{Callee, FnId, Var, Vars};
 
 /// The most tasks that may wait for each other.
 const MAX_ANCESTORS: usize = 400;
+/// How many times the work of an attempt may be halved for the overruns of others.
+const MAX_HALVINGS: u32 = 3;
 
 /// What has been decided for a task.
 #[derive(Clone)]
@@ -110,14 +113,28 @@ impl<'p> Supercompiler<'p> {
     }
 
     fn attempt(&mut self, task: &Task, spot: &Spot) -> Decision {
-        let (checkpoint, work) = (self.checkpoint(), self.work);
-        self.work = self.allowance(task.known_size());
-        let outcome = self.decide(task, spot);
-        self.work = work;
+        let (checkpoint, work, first) = (self.checkpoint(), self.work, task.calls[0].callee);
+        // Where one attempt has overrun, others that begin alike most often do.
+        let overruns = self.overruns.get(&first).map_or(0, |count| MAX_HALVINGS.min(*count));
+        let allowance = self.allowance(task.known_size()) >> overruns;
+        self.work = allowance;
+        let mut outcome = self.decide(task, spot);
+        if outcome.is_err() && overruns == 0 && task.known_size() >= PROGRAM_SIZE {
+            self.take_back(checkpoint);
+            (self.work, self.is_frugal) = (allowance.min(self.total_work / 2), true);
+            let most_size = self.most_size;
+            self.most_size = most_size.max(self.room + self.options.room_for(task.known_size()));
+            outcome = self.decide(task, spot);
+            if !matches!(outcome, Ok(Decision::Function(_) | Decision::General(_))) {
+                self.most_size = most_size;
+            }
+        }
+        (self.work, self.is_frugal) = (work, false);
         outcome.unwrap_or_else(|_| {
             let reason =
                 if self.size > self.most_size { Reason::OutOfRoom } else { Reason::OutOfWork };
             self.take_back(checkpoint);
+            *self.overruns.entry(first).or_default() += 1;
             let lesson = split(task.calls.len() - 1, reason);
             self.lessons.insert(task.clone(), lesson.clone());
             lesson
@@ -169,7 +186,13 @@ impl<'p> Supercompiler<'p> {
                     Err(reason) => give_up(reason),
                 }
             }
-            Err(Halt::Unbuilt) => give_up(Reason::Unbuilt),
+            // A program that is being interpreted is worth more than a few symbols of its data.
+            Err(Halt::Unbuilt) => match join_neighbours(task) {
+                Some(instance) if instance.general.known_size() >= PROGRAM_SIZE => {
+                    Decision::General(instance)
+                }
+                _ => give_up(Reason::Unbuilt),
+            },
             Err(Halt::Restart(at, decision)) if at == depth => decision,
             Err(halt) => return Err(halt),
         };
@@ -179,7 +202,7 @@ impl<'p> Supercompiler<'p> {
     }
 
     /// What to do in place of driving the task, if it looks like an ancestor grown or is an
-    /// instance of a generalisation made before.
+    /// instance of a generalisation that knows nearly as much. A frugal attempt takes any such task.
     fn generalisation(&self, task: &Task) -> Result<Option<Decision>, Halt> {
         let keeps_constants = |instance: &Instance| !self.loses_constant(instance);
         let watched = if self.goes_ahead(task.calls[0].callee) { &[] } else { &self.ancestors[..] };
@@ -203,7 +226,13 @@ impl<'p> Supercompiler<'p> {
             };
             return Err(Halt::Restart(depth, restart));
         }
-        let mut instances = self.general.iter().filter_map(|general| instance_of(general, task));
+        let known_size = task.known_size();
+        let others = if self.is_frugal { &self.decided[..] } else { &[] };
+        let keeps_program = |other: &&Task| other.known_size() + PROGRAM_SIZE > known_size;
+        let begins_alike = |other: &&Task| other.calls[0].has_same_callee(&task.calls[0]);
+        let candidates =
+            self.general.iter().chain(others).filter(begins_alike).filter(keeps_program);
+        let mut instances = candidates.filter_map(|other| instance_of(other, task));
         Ok(instances.find(keeps_constants).map(Decision::General))
     }
 
@@ -226,6 +255,7 @@ impl<'p> Supercompiler<'p> {
             ancestor: Some(depth),
             highest_fold: None,
             is_loop: false,
+            known_size: task.known_size(),
             node: spot.node,
         });
         self.decisions.insert(task.clone(), Decision::Function(id));
@@ -238,9 +268,11 @@ impl<'p> Supercompiler<'p> {
             .drive(&mut frame, first, &calls[0].arg, &next)?
             .expect("nothing is known that could rule it out");
         self.size += residual::size_of_node(&body);
+        // That is what an interpreter does with its program. A loop does it with a first `()`.
+        self.gain += usize::from(frame.path.has_unpacked && (depth > 0 || task.known_size() > 1));
         // It is named for the call whose value it gives.
         let named = calls.iter().rev().filter(|call| self.pseudo(call.callee).is_none());
-        let origin = named.filter_map(|call| self.driven(call.callee)).next().unwrap_or(first);
+        let origin = named.filter_map(|call| self.driven(call)).next().unwrap_or(first);
         let function =
             residual::function(&self.source[origin], frame.path.vars, &task.params, body);
         let residual = &mut self.residuals[index];

@@ -1,5 +1,7 @@
 //! Generalisation: a task of which two given tasks are both instances.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::configuration::{Pending, Task};
@@ -206,9 +208,30 @@ impl Generaliser<'_> {
 /// The task with each run from one e-parameter to another made a single parameter, if it has such
 /// a run. Matching could not tell where their terms begin, and the caller may have them in one piece.
 pub fn join_open_runs(task: &Task) -> Option<Instance> {
+    join_runs(task, &|_, open| open)
+}
+
+/// The task with the symbols after its e-parameters, or else those before them, made part of these.
+/// Whether such a symbol is the term at the other end depends on whether the parameter is empty.
+pub fn join_neighbours(task: &Task) -> Option<Instance> {
+    let is_symbol = |term: &&Term| matches!(term, Term::Symbol(_));
+    join_runs(task, &|terms, Range { start, end }| {
+        start..end + terms[end..].iter().take_while(is_symbol).count()
+    })
+    .or_else(|| {
+        join_runs(task, &|terms, Range { start, end }| {
+            start - terms[..start].iter().rev().take_while(is_symbol).count()..end
+        })
+    })
+}
+
+/// Given one level and the part of it from the first e-parameter to the last, the part to be joined.
+type Widen<'a> = &'a dyn Fn(&[Term], Range<usize>) -> Range<usize>;
+
+fn join_runs(task: &Task, widen: Widen) -> Option<Instance> {
     fn join(
         terms: &[Term],
-        task: &Task,
+        (task, widen): (&Task, Widen),
         vars: &mut Vars,
         runs: &mut FxHashMap<Vec<Term>, Var>,
     ) -> Vec<Term> {
@@ -219,18 +242,19 @@ pub fn join_open_runs(task: &Task) -> Option<Instance> {
         if let (Some(first), Some(last)) =
             (terms.iter().position(is_open_param), terms.iter().rposition(is_open_param))
         {
-            let mut is_ready = first < last;
-            for_each_var(&terms[first..=last], &mut |var| is_ready &= task.is_param(var));
+            let run = widen(&terms, first..last + 1);
+            let mut is_ready = run.len() > 1;
+            for_each_var(&terms[run.clone()], &mut |var| is_ready &= task.is_param(var));
             if is_ready {
                 let var = *runs
-                    .entry(terms[first..=last].to_vec())
+                    .entry(terms[run.clone()].to_vec())
                     .or_insert_with(|| vars.fresh(Kind::Expr));
-                terms.splice(first..=last, [Term::Var(var)]);
+                terms.splice(run, [Term::Var(var)]);
             }
         }
         let joined = |term: Term| match term {
             Term::Parens(group) if !group.is_known => {
-                Term::parens(join(&group.terms, task, vars, runs))
+                Term::parens(join(&group.terms, (task, widen), vars, runs))
             }
             other => other,
         };
@@ -241,7 +265,7 @@ pub fn join_open_runs(task: &Task) -> Option<Instance> {
     let calls: Vec<Pending> = task
         .calls
         .iter()
-        .map(|call| Pending { arg: join(&call.arg, task, &mut vars, &mut runs), ..*call })
+        .map(|call| Pending { arg: join(&call.arg, (task, widen), &mut vars, &mut runs), ..*call })
         .collect();
     if runs.is_empty() {
         return None;

@@ -37,8 +37,9 @@ mod whistle;
 use refal_rt::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::graph::{Controls, Cycles, End, FnId, Function, Kind, MuScope, Node, Program};
+use crate::graph::{Callee, Controls, Cycles, End, FnId, Function, Kind, MuScope, Node, Program};
 use crate::passes;
+use budget::PROGRAM_SIZE;
 use code::Code;
 use configuration::Task;
 use driving::Continuation;
@@ -79,6 +80,10 @@ struct Supercompiler<'p> {
     /// Those of the function being improved, and the symbols that `Const__` has marked in it.
     controls: &'p Controls,
     constants: FxHashSet<Symbol>,
+    /// The functions in whose bodies an interpreter has been specialised to its program.
+    compiled: FxHashSet<FnId>,
+    /// Whether the present attempt is a second one, which puts small code before saved steps.
+    is_frugal: bool,
 
     /// The new functions. Their ids follow those of the source.
     residuals: Vec<Residual>,
@@ -99,10 +104,14 @@ struct Supercompiler<'p> {
     /// The steps saved so far, and the size of the new functions.
     gain: usize,
     size: usize,
+    /// The most size that they may have: the room, and more once an interpreter has needed it.
     most_size: usize,
+    room: usize,
     /// The work left for the present attempt, and for the program.
     work: usize,
     total_work: usize,
+    /// How many attempts in the function being improved have overrun, by their first call.
+    overruns: FxHashMap<Callee, u32>,
 
     /// What the report is to say of the function being improved.
     findings: Vec<Finding>,
@@ -130,6 +139,8 @@ fn with_supercompiler<T>(
         modules: source.modules.iter().map(crate::graph::Module::for_runtime).collect(),
         controls: &Controls::default(),
         constants: FxHashSet::default(),
+        compiled: FxHashSet::default(),
+        is_frugal: false,
         residuals: Vec::new(),
         decisions: FxHashMap::default(),
         decided: Vec::new(),
@@ -141,8 +152,10 @@ fn with_supercompiler<T>(
         gain: 0,
         size: 0,
         most_size: options.room(size),
+        room: options.room(size),
         work: 0,
         total_work: options.work(size),
+        overruns: FxHashMap::default(),
         findings: Vec::new(),
         tree: None,
     };
@@ -177,7 +190,7 @@ fn drive_all(
     report: &mut Report,
 ) {
     with_supercompiler(&program.clone(), options, |supercompiler| {
-        supercompiler.most_size = room;
+        (supercompiler.room, supercompiler.most_size) = (room, room);
         let (source, order) = (supercompiler.source, supercompiler.loops_first());
         // Elsewhere steps may be counted in any order, since only their sum is ever read.
         let reads_steps = passes::step_readers(source);
@@ -208,9 +221,11 @@ impl Supercompiler<'_> {
         let (function, spot) = (&self.source[id], self.draw_root(id));
         self.controls = &self.source[function.site.module].controls;
         self.constants.clear();
+        self.overruns.clear();
         let (size, checkpoint) = (size_of_node(&function.body), self.checkpoint());
         let mut improved = Function::new(&function.name, function.linkage, function.site);
         let (arg, value) = (improved.params[0].var, improved.vars.fresh(Kind::Expr));
+        improved.vars.suggest_name(arg, function.vars.name(function.params[0].var));
         let own_failure = Node::leaf(End::Fail(improved.failure()));
         let mut frame = Frame::root(improved.vars, arg, spot);
         self.work = self.options.work_per_task + 20 * size;
@@ -226,6 +241,10 @@ impl Supercompiler<'_> {
                 self.size += growth;
                 match self.verdict(self.gain - checkpoint.gain, growth) {
                     Ok(()) => {
+                        let made = &self.residuals[checkpoint.functions..];
+                        if made.iter().any(|it| it.is_loop && it.known_size >= PROGRAM_SIZE) {
+                            self.compiled.insert(id);
+                        }
                         let (vars, comment) = (frame.path.vars, function.comment.clone());
                         return Some(Function { vars, body, comment, ..improved });
                     }

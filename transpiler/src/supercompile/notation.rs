@@ -10,6 +10,8 @@ use crate::graph::{Callee, Kind, Program, Var, Vars};
 /// The most terms that are shown in one piece of known data, and in all.
 const MAX_KNOWN: usize = 12;
 const MAX_SHOWN: usize = 60;
+/// The most known terms in parentheses that are shown side by side.
+const MAX_ROWS: usize = 3;
 
 /// The names of the variables that have been shown so far.
 #[derive(Clone, Default)]
@@ -75,8 +77,14 @@ impl Notation<'_> {
 
     fn words(&mut self, terms: &[Term], calls: &[Pending], room: &mut usize) -> Vec<String> {
         let is_symbol = |term: &Term| matches!(term, Term::Symbol(_));
-        let mut words = Vec::new();
+        let is_row = |term: &Term| matches!(term, Term::Parens(group) if group.is_known);
+        let (mut words, mut rows) = (Vec::new(), 0);
         for run in terms.chunk_by(|a, b| is_symbol(a) && is_symbol(b)) {
+            rows = if is_row(&run[0]) { rows + 1 } else { 0 };
+            if rows > MAX_ROWS {
+                words.extend((rows == MAX_ROWS + 1).then(|| "…".into()));
+                continue;
+            }
             if *room == 0 {
                 words.push("…".into());
                 break;

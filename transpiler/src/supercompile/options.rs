@@ -62,6 +62,7 @@ pub struct Options {
     /// How much a program may grow: by this size, and by so many percent.
     pub(super) free_size: usize,
     pub(super) growth_percent: usize,
+    pub(super) size_per_known_term: usize,
 }
 
 /// How many times a step counts when it is saved inside a loop.
@@ -76,11 +77,12 @@ impl Options {
             price_of_a_step: 8,
             cases: 0,
             work_per_task: 2500,
-            work_per_known_term: 1500,
+            work_per_known_term: 1000,
             work_per_program: 1_000_000,
             work_per_size: 100,
             free_size: 1500,
             growth_percent: 50,
+            size_per_known_term: 16,
         }
     }
 
@@ -106,6 +108,7 @@ impl Options {
             &mut self.work_per_size,
             &mut self.free_size,
             &mut self.growth_percent,
+            &mut self.size_per_known_term,
         ] {
             *limit = (*limit as f64 * tuning.budget.min(MAX_BUDGET)).ceil() as usize;
         }

@@ -88,8 +88,7 @@ impl Supercompiler<'_> {
         configuration: &Configuration,
     ) -> Result<Option<FnId>, Halt> {
         let calls = &configuration.calls;
-        let Some((first, id)) = calls.first().and_then(|it| Some((it, self.driven(it.callee)?)))
-        else {
+        let Some((first, id)) = calls.first().and_then(|it| Some((it, self.driven(it)?))) else {
             return Ok(None);
         };
         let task = Task::new(calls, &frame.path.vars).0;
@@ -121,6 +120,8 @@ impl Supercompiler<'_> {
             })
         });
         let is_seen = match obstacle {
+            // Looking at a term that has just been taken multiplies the branches.
+            Some(Obstacle::Unknown(var)) if self.is_frugal => frame.params.contains(&var),
             Some(Obstacle::Unknown(var)) => {
                 frame.path.vars.kind(var).is_one_term() || !has_advanced
             }
@@ -218,7 +219,7 @@ impl Supercompiler<'_> {
         let Configuration { calls: all, result } = &configuration;
         let (mut rest, mut calls) = (&all[..], Vec::new());
         while let Some(first) = rest.first() {
-            let mut most = self.driven(first.callee).map_or(0, |_| self.longest_task());
+            let mut most = self.driven(first).map_or(0, |_| self.longest_task());
             let (call, length) = loop {
                 let length = task_length(rest, result, most);
                 let (task, args) = Task::new(&rest[..length], &frame.path.vars);

@@ -17,6 +17,8 @@ pub struct Residual {
     pub highest_fold: Option<usize>,
     /// Whether something below it folds into it.
     pub is_loop: bool,
+    /// That of its task.
+    pub known_size: usize,
     /// Its place in the process tree.
     pub node: usize,
 }

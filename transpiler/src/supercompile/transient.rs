@@ -154,10 +154,9 @@ impl<'p> Supercompiler<'p> {
     ) -> Result<Option<Configuration>, Halt> {
         self.resolve_mu(path, call);
         let id = match call.callee {
-            callee
-                if let Some(id) = self.driven(callee)
-                    && self.depth < MAX_DEPTH
-                    && !self.is_put_in_history(id) =>
+            _ if let Some(id) = self.driven(call)
+                && self.depth < MAX_DEPTH
+                && !self.is_put_in_history(id) =>
             {
                 id
             }
@@ -247,13 +246,13 @@ impl<'p> Supercompiler<'p> {
                     {
                         return Err(Obstacle::Unbuilt.into());
                     }
-                    self.bind(path, activation, targets[0].var, value.result);
+                    self.bind(path, activation, targets[0].var, &value.result);
                 }
                 Instruction::Step(Step::Search { from, skipped, rest }) => {
                     let terms = path.opened(activation.get(*from));
                     for length in 0..=terms.len() {
-                        self.bind(path, activation, *skipped, terms[..length].to_vec());
-                        self.bind(path, activation, *rest, terms[length..].to_vec());
+                        self.bind(path, activation, *skipped, &terms[..length]);
+                        self.bind(path, activation, *rest, &terms[length..]);
                         let outcome = self.choose(path, activation, code, index + 1);
                         match terms.get(length) {
                             _ if !is_miss(&outcome) => return outcome,
@@ -309,7 +308,7 @@ impl<'p> Supercompiler<'p> {
                 let is_fixed = |(_, term): &(&Var, &Term)| !path.is_open(term);
                 let right = chain.right.iter().rev().zip(terms.iter().rev()).take_while(is_fixed);
                 for (var, term) in chain.left.iter().zip(&terms).take_while(is_fixed).chain(right) {
-                    activation.set(*var, vec![term.clone()]);
+                    activation.set(*var, std::slice::from_ref(term));
                     unknown.retain(|other| other != var);
                 }
             }

@@ -2,11 +2,13 @@
 //! might never end. It is homeomorphic embedding on the arguments, and subsequence on the calls.
 
 use super::configuration::Pending;
-use super::term::{Term, size};
+use super::term::{Group, Term, size};
 use crate::graph::{Controls, Vars};
 
 /// A count down from a larger number than this is a loop, not something to unroll.
 const SMALL: u32 = 8;
+/// A known tree has grown only once it is this many times as large.
+const UNROLLED: usize = 3;
 
 #[derive(Clone, Copy)]
 pub struct Whistle<'a> {
@@ -54,6 +56,7 @@ impl Whistle<'_> {
                 a.as_number().zip(b.as_number()).is_some_and(|(a, b)| a <= b || a > SMALL)
             }
             (Term::Parens(a), Term::Parens(b)) if a.terms.is_empty() => self.has_grown(&b.terms),
+            (Term::Parens(a), Term::Parens(b)) if is_unrolled(a, b) => false,
             (Term::Parens(a), Term::Parens(b)) => {
                 size(&a.terms) <= size(&b.terms) && self.sequence_embeds(&a.terms, &b.terms)
             }
@@ -70,6 +73,14 @@ impl Whistle<'_> {
         };
         is_long && is_as_deep(terms, self.controls.depth.unwrap_or(0))
     }
+}
+
+/// Whether both are known trees, and the second is larger by no more than a few copies of the first.
+/// So an interpreter's list of things to do grows when it puts the body of a loop before that loop.
+fn is_unrolled(small: &Group, large: &Group) -> bool {
+    let (own, grown) = (size(&small.terms), size(&large.terms));
+    let is_tree = own > small.terms.len();
+    small.is_known && large.is_known && is_tree && own < grown && grown <= UNROLLED * own
 }
 
 fn is_as_deep(terms: &[Term], depth: usize) -> bool {

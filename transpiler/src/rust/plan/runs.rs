@@ -43,11 +43,17 @@ pub(super) fn runs(conventions: &Conventions, id: FnId) -> Vec<Run> {
 fn run(conventions: &Conventions, id: FnId, sentence: &Node) -> Option<Run> {
     let params = &conventions.program[id].params;
     let (
-        [Step::Take { side, from, term, rest }, test @ Step::Is(tested, symbol)],
+        [Step::Take { side, from, term, rest }, between @ .., test @ Step::Is(tested, symbol)],
         End::Return(result),
     ) = (&sentence.steps[..], &sentence.end)
     else {
         return None;
+    };
+    // A residual may first ask whether the term is a symbol at all.
+    let term = match between {
+        [] => term,
+        [Step::Symbol { term: own, symbol }] if own == term => symbol,
+        _ => return None,
     };
     let (callee, call) = conventions.jump(id, result)?;
     let pushed = match result[..] {
@@ -114,7 +120,13 @@ fn refuses(sentence: &Node, from: Var, run: &Run) -> bool {
         step => matches!(step, Step::Parens { .. }),
     };
     match end {
-        Some(term) => tests.remove(*term, differs).is_some(),
+        Some(term) => {
+            let tested = match tests.remove(*term, |step| matches!(step, Step::Symbol { .. })) {
+                Some(Step::Symbol { symbol, .. }) => symbol,
+                _ => term,
+            };
+            tests.remove(*tested, differs).is_some()
+        }
         None => chain.is_closed && chain.stages.is_empty(),
     }
 }

@@ -75,7 +75,7 @@ impl Supercompiler<'_> {
                 Instruction::Step(Step::Assign { targets, value }) => {
                     let value = self.assumed(run, value)?;
                     let fits = run.path.fits(&value, targets[0].hole.kind());
-                    run.activation.set(targets[0].var, value);
+                    run.activation.set(targets[0].var, &value);
                     fits
                 }
                 Instruction::Step(Step::Search { .. } | Step::Tick(_)) => false,
@@ -92,7 +92,7 @@ impl Supercompiler<'_> {
             let mut parts = Vec::new();
             for var in instruction.outputs() {
                 parts.push(Term::Var(run.path.vars.fresh(vars.kind(var))));
-                run.activation.set(var, parts[parts.len() - 1..].to_vec());
+                run.activation.set(var, &parts[parts.len() - 1..]);
             }
             if let Instruction::Step(Step::Search { from, .. }) = instruction
                 && let [ref whole @ Term::Var(var)] = run.path.opened(run.activation.get(*from))[..]
@@ -166,7 +166,7 @@ fn dealt(path: &mut Path, format: &[Hole], arg: &[Term]) -> Result<Vec<Vec<Term>
             1
         });
         match hole {
-            Hole::Parens => path.inside(&own[0]),
+            Hole::Parens => path.inside(&own[0]).map(|group| group.terms.clone()),
             Hole::Symbol => path.symbol(&own[0]).map(|symbol| vec![symbol]),
             Hole::Term | Hole::Few | Hole::Expr => Ok(own.to_vec()),
         }

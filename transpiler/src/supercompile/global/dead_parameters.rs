@@ -11,8 +11,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::shape::{Shapes, ends, normalised};
 use crate::graph::{
-    Callee, End, FnId, Hole, Item, Linkage, Output, Program, Side, Step, Var, for_each_item,
-    has_call,
+    Callee, Cycles, End, FnId, Hole, Item, Linkage, Output, Program, Side, Step, Var,
+    for_each_item, has_call,
 };
 use crate::passes::pattern_format;
 use crate::supercompile::Supercompiler;
@@ -61,6 +61,7 @@ impl Parts {
 
 struct Liveness<'a> {
     source: &'a Program,
+    cycles: &'a Cycles,
     purity: &'a Purity,
     inputs: Vec<Parts>,
     outputs: Vec<Parts>,
@@ -69,7 +70,8 @@ struct Liveness<'a> {
     has_changed: bool,
     /// The blank, once dead parts are to be replaced by it.
     blank: Option<Item>,
-    drops_call: bool,
+    /// Whether a call has been blanked, or something that a loop carries along.
+    saves_work: bool,
 }
 
 impl Supercompiler<'_> {
@@ -82,6 +84,7 @@ impl Supercompiler<'_> {
         let functions = self.source.functions.iter();
         let mut liveness = Liveness {
             source: self.source,
+            cycles: self.cycles,
             purity: &self.purity,
             inputs: functions
                 .clone()
@@ -94,7 +97,7 @@ impl Supercompiler<'_> {
             read: vec![FxHashSet::default(); is_exposed.len()],
             has_changed: true,
             blank: None,
-            drops_call: false,
+            saves_work: false,
         };
         let mut blanked = program.clone();
         let mut order: Vec<FnId> = self.cycles.groups.concat();
@@ -105,7 +108,7 @@ impl Supercompiler<'_> {
         }
         liveness.blank = intern(BLANK).ok().map(Item::Symbol);
         order.iter().for_each(|&id| liveness.function(id, &mut blanked));
-        if !liveness.drops_call {
+        if !liveness.saves_work {
             return false;
         }
         for (function, index) in
@@ -184,7 +187,7 @@ impl Liveness<'_> {
             if !is_needed && self.purity.holds_for(alone) {
                 match self.blank.as_ref().filter(|_| !is_constant(alone)) {
                     Some(blank) => {
-                        self.drops_call |= has_call(alone);
+                        self.saves_work |= has_call(alone) || self.cycles.is_cyclic(id);
                         let parens = |(place, hole): (&Option<Hole>, &Hole)| {
                             *place == Some(Hole::Parens) || *hole == Hole::Parens
                         };

@@ -2,6 +2,7 @@
 //! failures, arithmetic, `Mu` and recursion, and arguments that they have a chance to accept.
 
 mod idioms;
+mod interpreters;
 
 use std::fmt::{self, Display, Write};
 
@@ -80,13 +81,20 @@ pub fn generate(seed: u64) -> Program {
         generator.outputs.push(output);
     }
     let walkers: Vec<bool> = (0..count).map(|index| generator.plan_walker(index)).collect();
-    let mut functions: Vec<_> = (0..count)
-        .map(
-            |index| {
-                if walkers[index] { generator.walker(index) } else { generator.function(index) }
-            },
-        )
-        .collect();
+    let clients: Vec<bool> = (0..count).map(|index| generator.plan_client(index)).collect();
+    let (mut functions, mut added) = (Vec::new(), Vec::new());
+    for index in 0..count {
+        functions.push(if clients[index] {
+            let (client, mut others) = generator.client(count + added.len());
+            added.append(&mut others);
+            client
+        } else if walkers[index] {
+            generator.walker(index)
+        } else {
+            generator.function(index)
+        });
+    }
+    functions.append(&mut added);
     if generator.chance(15) {
         generator.add_twin(&mut functions);
     }

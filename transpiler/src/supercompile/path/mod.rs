@@ -4,13 +4,15 @@
 //! Its operations match expressions with parameters. Each either decides a test, or adds the
 //! contraction that makes it hold to the residual steps.
 
+mod restrictions;
+
 use std::rc::Rc;
 
 use refal_rt::Symbol;
 use rustc_hash::FxHashMap;
 
 use super::configuration::Pending;
-use super::term::{self, Term};
+use super::term::{self, Group, Term};
 use crate::graph::contractions::Chain;
 use crate::graph::{Kind, Side, Step, Var, Vars};
 
@@ -45,6 +47,8 @@ pub struct Path {
     pub is_probing: bool,
     /// The steps of the source that have been taken, and that the residual has yet to count.
     pub ticks: u32,
+    /// Whether known data has been taken apart, on this path or on one before it.
+    pub has_unpacked: bool,
 }
 
 /// A state of a path, to come back to.
@@ -69,6 +73,7 @@ impl Path {
             steps: Vec::new(),
             is_probing: false,
             ticks: 0,
+            has_unpacked: false,
         }
     }
 
@@ -277,14 +282,17 @@ impl Path {
         }
     }
 
-    pub fn inside(&mut self, term: &Term) -> Outcome<Vec<Term>> {
+    pub fn inside(&mut self, term: &Term) -> Outcome<Rc<Group>> {
         match self.one(term) {
-            Term::Parens(group) => Ok(group.terms.clone()),
-            Term::Var(term) if self.vars.kind(term) == Kind::Term => {
-                let inner =
-                    self.emit(term, [Kind::Expr], |[inner]| Step::Parens { term, inner })?.to_vec();
-                self.define(term, vec![Term::parens(inner.clone())]);
-                Ok(inner)
+            Term::Parens(group) => {
+                self.has_unpacked |= group.is_known;
+                Ok(group)
+            }
+            Term::Var(var) if self.vars.kind(var) == Kind::Term => {
+                let step = |[inner]: [Var; 1]| Step::Parens { term: var, inner };
+                let inner = self.emit(var, [Kind::Expr], step)?;
+                self.define(var, vec![Term::parens(inner.into())]);
+                self.inside(term)
             }
             _ => Err(Obstacle::Miss),
         }
@@ -320,7 +328,7 @@ impl Path {
             (Term::Parens(a), Term::Parens(b)) if a.is_known && b.is_known => Err(Obstacle::Miss),
             (other, Term::Parens(group)) | (Term::Parens(group), other) => {
                 let inner = self.inside(&other)?;
-                self.equal(&inner, &group.terms)
+                self.equal(&inner.terms, &group.terms)
             }
             (Term::Var(a), Term::Var(b)) => self.equate(a, b),
         }
@@ -341,6 +349,9 @@ impl Path {
 
     /// Makes two sequences equal.
     pub fn equal(&mut self, a: &[Term], b: &[Term]) -> Outcome {
+        if let ([Term::Symbol(a)], [Term::Symbol(b)]) = (a, b) {
+            return if a == b { Ok(()) } else { Err(Obstacle::Miss) };
+        }
         let (mut a, mut b) = (self.opened(a), self.opened(b));
         let start = a.iter().zip(&b).take_while(|(x, y)| x == y).count();
         let pairs = a[start..].iter().rev().zip(b[start..].iter().rev());
@@ -412,51 +423,5 @@ impl Path {
             return Err(Obstacle::Unbuilt);
         }
         self.strip(&terms, others, side)
-    }
-
-    /// Notes that these residual tests do not all hold, from now on.
-    pub fn restrict(&mut self, tests: Rc<[Step]>) {
-        self.restrictions.push(tests);
-    }
-
-    /// Whether the contractions imply all the tests of some restriction.
-    pub fn is_contradictory(&self) -> bool {
-        self.restrictions.iter().any(|tests| self.implies(tests).is_some())
-    }
-
-    fn implies(&self, tests: &[Step]) -> Option<()> {
-        let mut parts: Vec<(Var, Vec<Term>)> = Vec::new();
-        for step in tests {
-            let value = |var: Var| {
-                self.opened(
-                    parts
-                        .iter()
-                        .find(|(own, _)| *own == var)
-                        .map_or(&[Term::Var(var)], |(_, value)| value),
-                )
-            };
-            let is_symbol = |term: &Term| {
-                matches!(term, Term::Symbol(_))
-                    || matches!(term, Term::Var(var) if self.vars.kind(*var) == Kind::Symbol)
-            };
-            match (step, &step.subject().map(value).unwrap_or_default()[..]) {
-                (&Step::Take { side, term, rest, .. }, terms) => {
-                    let (end, others) = side.split(terms).filter(|(end, _)| !self.is_open(end))?;
-                    parts.extend([(term, vec![end.clone()]), (rest, others.to_vec())]);
-                }
-                (Step::Empty(_), []) => {}
-                (Step::Is(_, wanted), [Term::Symbol(symbol)]) if wanted == symbol => {}
-                (Step::Symbol { symbol, .. }, [term]) if is_symbol(term) => {
-                    parts.push((*symbol, vec![term.clone()]))
-                }
-                (Step::Parens { inner, .. }, [Term::Parens(group)]) => {
-                    parts.push((*inner, group.terms.clone()))
-                }
-                (Step::Equal(a, b), _)
-                    if self.resolved(&value(*a)) == self.resolved(&value(*b)) => {}
-                _ => return None,
-            }
-        }
-        Some(())
     }
 }
