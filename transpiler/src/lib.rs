@@ -21,4 +21,6 @@ pub mod source;
 pub mod supercompile;
 mod syntax;
 #[cfg(feature = "cli")]
+pub mod task;
+#[cfg(feature = "cli")]
 pub mod tools;

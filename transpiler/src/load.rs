@@ -9,7 +9,7 @@ use crate::diagnostic::{Diagnostics, Problem};
 use crate::source::Source;
 use crate::syntax::{self, ast};
 
-const REFLIB: &str = include_str!("../lib/reflib.ref");
+pub(crate) const REFLIB: &str = include_str!("../lib/reflib.ref");
 
 /// A parsed module, with the mistakes found in it so far.
 pub struct Unit {
@@ -25,9 +25,14 @@ impl Unit {
         Unit { source, syntax, problems }
     }
 
-    fn defines(&self, name: &str, as_entry: bool) -> bool {
+    pub(crate) fn defines(&self, name: &str, as_entry: bool) -> bool {
         self.syntax.functions.iter().any(|f| f.name.text == name && (f.is_entry || !as_entry))
     }
+}
+
+/// Whether the file is named as one of MST schemes.
+pub fn is_scheme(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mst"))
 }
 
 /// The file that `name` means, with or without its extension.
@@ -45,6 +50,9 @@ fn find_in(name: &Path, bare: &Path, folders: &[PathBuf]) -> Option<PathBuf> {
 
 fn read(name: &Path, bare: &Path, folders: &[PathBuf]) -> Result<Source, String> {
     match find_in(name, bare, folders) {
+        Some(path) if is_scheme(&path) => {
+            Err(format!("{} sets tasks, and is no module: give it with --task", path.display()))
+        }
         Some(path) => {
             Source::read(&path).map_err(|error| format!("cannot read {}: {error}", path.display()))
         }

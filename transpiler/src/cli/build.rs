@@ -10,11 +10,14 @@ use crate::cache::Cache;
 use crate::failure::Failure;
 use crate::options::Options;
 use crate::output::refuse_overwriting;
+use crate::task::Task;
 
 #[derive(Args)]
 pub struct Build {
     #[command(flatten)]
     options: Options,
+    #[command(flatten)]
+    task: Task,
     /// The executable [default: the first module's name]
     #[arg(short, long, value_name = "PROGRAM")]
     output: Option<PathBuf>,
@@ -22,11 +25,12 @@ pub struct Build {
 
 impl Build {
     pub fn perform(self) -> Result<ExitCode, Failure> {
-        let Build { options, output } = self;
+        let Build { options, task, output } = self;
         let mut units = options.modules.load()?;
         let output = output
             .unwrap_or_else(|| (units[0].source.name() + std::env::consts::EXE_SUFFIX).into());
         refuse_overwriting(&units, Some(&output))?;
+        task.start_at(&mut units, Some(&output))?;
         let cache = Cache::open()?;
         let built = cache.executable(&mut units, &options)?;
         let executable = std::fs::read(&built).map_err(Failure::of_file("read", &built))?;

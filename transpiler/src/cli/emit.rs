@@ -13,11 +13,14 @@ use crate::failure::Failure;
 use crate::new_crate::NewCrate;
 use crate::options::Options;
 use crate::output::{refuse_overwriting, write_text};
+use crate::task::Task;
 
 #[derive(Args)]
 pub struct Emit {
     #[command(flatten)]
     options: Options,
+    #[command(flatten)]
+    task: Task,
     /// Write it to this file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -54,10 +57,13 @@ impl Emit {
             let mut units =
                 pipeline::load_in(&self.options.modules.files, chars, &self.search_dir)?;
             refuse_overwriting(&units, self.output.as_deref())?;
-            Ok::<_, Failure>(pipeline::link(&mut units, Target::Library)?)
+            let tasks = self.task.pose(&mut units, self.output.as_deref())?;
+            let mut program = pipeline::link(&mut units, Target::Library)?;
+            tasks.iter().for_each(|tasks| tasks.keep_only(&mut program));
+            Ok::<_, Failure>(program)
         };
         let mut program = link(if self.module { Chars::Unicode } else { Chars::Bytes })?;
-        let target = match start(&program).filter(|_| !self.module) {
+        let target = match start(&program).filter(|go| !self.module && program.roots.contains(go)) {
             Some(go) => {
                 program.roots = vec![go];
                 Target::Program

@@ -14,6 +14,7 @@ use refal2rs::tools::picture;
 use crate::failure::Failure;
 use crate::options::{Modules, Supercompiler};
 use crate::output::{refuse_overwriting, write_text};
+use crate::task::Task;
 
 #[derive(Args)]
 pub struct Graph {
@@ -36,6 +37,8 @@ pub struct Graph {
     limit: usize,
     #[command(flatten)]
     supercompiler: Supercompiler,
+    #[command(flatten)]
+    task: Task,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -59,7 +62,9 @@ impl Graph {
         let format = self.format()?;
         let mut units = self.modules.load()?;
         refuse_overwriting(&units, self.output.as_deref())?;
+        let tasks = self.task.pose(&mut units, self.output.as_deref())?;
         let (mut program, _) = resolve(&mut units, Goal::Fragment)?;
+        tasks.iter().for_each(|tasks| tasks.keep_only(&mut program));
         program.roots = vec![self.root(&program)?];
         passes::prune(&mut program);
         passes::drop_step_counts(&mut program);
@@ -75,7 +80,10 @@ impl Graph {
             View::Tree => picture::process_tree(&program, root, &options),
             View::Residual => {
                 let mut residual = program.clone();
-                supercompile(&mut residual, &options);
+                // As `optimize` does, which leaves such a module as it is.
+                if !passes::names_freezer(&residual) {
+                    supercompile(&mut residual, &options);
+                }
                 let title = format!("{name} after supercompilation");
                 picture::refal_graphs(&residual, residual.roots[0], title)
             }
@@ -105,8 +113,9 @@ impl Graph {
     /// Of the functions with one name, an entry comes before the private ones.
     fn root(&self, program: &Program) -> Result<FnId, Failure> {
         let private = program.ids().filter(|&id| program[id].linkage == Linkage::Private);
-        let defined: Vec<FnId> =
-            start(program).into_iter().chain(program.entries()).chain(private).collect();
+        let go = start(program).filter(|go| program.roots.contains(go));
+        let first = go.into_iter().chain(program.roots.iter().copied());
+        let defined: Vec<FnId> = first.chain(program.entries()).chain(private).collect();
         let names: Vec<&str> = defined.iter().map(|&id| &*program[id].name).collect();
         let wanted = self.function.as_deref().or(names.first().copied()).unwrap_or_default();
         defined.into_iter().find(|&id| *program[id].name == *wanted).ok_or_else(|| {

@@ -16,6 +16,7 @@ mod profile;
 mod repl;
 mod run;
 mod rustc;
+mod task;
 mod trace;
 mod watcher;
 

@@ -9,15 +9,18 @@ use refal2rs::load::Unit;
 use crate::failure::Failure;
 
 pub fn refuse_overwriting(units: &[Unit], output: Option<&Path>) -> Result<(), Failure> {
+    units.iter().try_for_each(|unit| refuse_overwriting_file(&unit.source.path, output))
+}
+
+pub fn refuse_overwriting_file(source: &Path, output: Option<&Path>) -> Result<(), Failure> {
     let Some(output) = output.and_then(|path| path.canonicalize().ok()) else { return Ok(()) };
-    match units.iter().find(|unit| unit.source.path.canonicalize().is_ok_and(|path| path == output))
-    {
-        Some(unit) => Err(Failure::Other(format!(
+    if source.canonicalize().is_ok_and(|path| path == output) {
+        return Err(Failure::Other(format!(
             "the output would replace the source {}; name another with -o",
-            unit.source.path.display()
-        ))),
-        None => Ok(()),
+            source.display()
+        )));
     }
+    Ok(())
 }
 
 pub fn write_text(output: Option<&Path>, text: &[u8]) -> Result<(), Failure> {

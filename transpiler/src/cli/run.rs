@@ -17,11 +17,14 @@ use refal2rs::tools::script::Script;
 use crate::cache::Cache;
 use crate::failure::{Failure, has_colour, report_stop};
 use crate::options::Options;
+use crate::task::Task;
 
 #[derive(Args)]
 pub struct Run {
     #[command(flatten)]
     options: Options,
+    #[command(flatten)]
+    task: Task,
     /// Interpret the program: it starts at once, needs no rustc and explains a failure in full,
     /// but runs slower
     #[arg(long)]
@@ -33,8 +36,9 @@ pub struct Run {
 
 impl Run {
     pub fn perform(self) -> Result<ExitCode, Failure> {
-        let Run { options, interpret, mut arguments } = self;
+        let Run { options, task, interpret, mut arguments } = self;
         let mut units = options.modules.load()?;
+        task.start_at(&mut units, None)?;
         arguments.insert(0, options.modules.files[0].clone().into());
         if interpret {
             return run_interpreted(&mut units, arguments);

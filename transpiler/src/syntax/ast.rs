@@ -25,7 +25,7 @@ pub struct Directive {
     pub span: Span,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Name {
     pub text: String,
     pub span: Span,
@@ -50,6 +50,7 @@ pub struct Sentence {
     pub block: Option<(Span, Vec<Sentence>)>,
 }
 
+#[derive(Debug)]
 pub enum Term {
     Symbol(Symbol, Span),
     /// Its name begins with its type and a dot.

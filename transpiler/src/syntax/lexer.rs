@@ -39,15 +39,15 @@ pub struct Lexed {
     pub directives: Vec<Directive>,
 }
 
-struct Lexer<'a> {
+pub struct Lexer<'a> {
     text: &'a [u8],
-    at: usize,
+    pub at: usize,
     lexed: Lexed,
-    problems: &'a mut Vec<Problem>,
+    pub problems: &'a mut Vec<Problem>,
 }
 
 pub fn lex(text: &[u8], problems: &mut Vec<Problem>) -> Lexed {
-    let mut lexer = Lexer { text, at: 0, lexed: Lexed::default(), problems };
+    let mut lexer = Lexer::new(text, problems);
     while lexer.skip_blanks() {
         let start = lexer.at;
         if text[start] == 0 {
@@ -59,10 +59,7 @@ pub fn lex(text: &[u8], problems: &mut Vec<Problem>) -> Lexed {
             lexer.lexed.tokens.clear();
             break;
         }
-        let token = lexer.token().unwrap_or_else(|problem| {
-            lexer.problems.push(problem);
-            Token::Invalid
-        });
+        let token = lexer.token_or_invalid();
         lexer.lexed.tokens.push((token, Span::new(start..lexer.at)));
     }
     lexer.lexed.tokens.push((Token::End, Span::new(text.len()..text.len())));
@@ -70,27 +67,31 @@ pub fn lex(text: &[u8], problems: &mut Vec<Problem>) -> Lexed {
 }
 
 impl<'a> Lexer<'a> {
-    fn rest(&self) -> &'a [u8] {
+    pub fn new(text: &'a [u8], problems: &'a mut Vec<Problem>) -> Lexer<'a> {
+        Lexer { text, at: 0, lexed: Lexed::default(), problems }
+    }
+
+    pub fn rest(&self) -> &'a [u8] {
         &self.text[self.at..]
     }
 
-    fn take_while(&mut self, test: impl Fn(u8) -> bool) -> &'a [u8] {
+    pub fn take_while(&mut self, test: impl Fn(u8) -> bool) -> &'a [u8] {
         let rest = self.rest();
         let length = rest.iter().take_while(|&&byte| test(byte)).count();
         self.at += length;
         &rest[..length]
     }
 
-    fn name(&mut self) -> String {
+    pub fn name(&mut self) -> String {
         String::from_utf8_lossy(self.take_while(is_name_byte)).into_owned()
     }
 
-    fn problem(&self, start: usize, cause: impl Into<String>) -> Problem {
+    pub fn problem(&self, start: usize, cause: impl Into<String>) -> Problem {
         Problem::new(Span::new(start..self.at), cause)
     }
 
     /// Moves past blanks and comments, and says whether a token follows.
-    fn skip_blanks(&mut self) -> bool {
+    pub fn skip_blanks(&mut self) -> bool {
         loop {
             self.take_while(|byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r'));
             let start = self.at;
@@ -141,6 +142,13 @@ impl<'a> Lexer<'a> {
         let value = value.trim().trim_end_matches(';').trim_end().to_owned();
         let span = Span::new(start..self.at);
         self.lexed.directives.push(Directive { name: name.to_owned(), value, span });
+    }
+
+    pub fn token_or_invalid(&mut self) -> Token {
+        self.token().unwrap_or_else(|problem| {
+            self.problems.push(problem);
+            Token::Invalid
+        })
     }
 
     fn token(&mut self) -> Result<Token, Problem> {

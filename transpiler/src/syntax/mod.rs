@@ -5,7 +5,9 @@ pub mod ast;
 pub mod fragment;
 mod lexer;
 mod parser;
+#[cfg(feature = "cli")]
+pub mod scheme;
 
 pub use parser::parse;
 #[cfg(feature = "cli")]
-pub use parser::parse_expression;
+pub use parser::{MAX_NESTING, parse_expression};

@@ -10,7 +10,7 @@ use crate::diagnostic::Problem;
 use crate::source::{Source, Span};
 
 /// How deep parentheses, calls and blocks may nest in a source.
-const MAX_NESTING: usize = 1000;
+pub const MAX_NESTING: usize = 1000;
 
 /// A mistake, or `None` for one that the lexer has reported.
 type Parsed<T> = Result<T, Option<Problem>>;
@@ -26,7 +26,15 @@ struct Parser<'a> {
 
 /// `chars` holds unless the module has `*$CHARS`.
 pub fn parse(source: &Source, chars: Chars, problems: &mut Vec<Problem>) -> Module {
-    let mut lexed = lex(&source.text, problems);
+    parse_tokens(source, lex(&source.text, problems), chars, problems)
+}
+
+pub fn parse_tokens(
+    source: &Source,
+    mut lexed: Lexed,
+    chars: Chars,
+    problems: &mut Vec<Problem>,
+) -> Module {
     let chars = lexed.chars.unwrap_or(chars);
     let imports = std::mem::take(&mut lexed.imports);
     let mut parser = Parser { source, lexed, at: 0, chars, nesting: 0, problems };

@@ -1,0 +1,46 @@
+//! `--task`, which several actions share.
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use clap::Args;
+use refal2rs::load::{Unit, is_scheme};
+use refal2rs::source::Source;
+use refal2rs::task::{self, Tasks};
+
+use crate::failure::Failure;
+use crate::output::refuse_overwriting_file;
+
+#[derive(Args)]
+pub struct Task {
+    /// Specialise to this call, as in '<Power s.X 3>', or to the MST schemes of this .mst file
+    #[arg(long, value_name = "CALL", help_heading = "Supercompiler")]
+    task: Option<OsString>,
+}
+
+impl Task {
+    /// Adds the tasks, if there are any, to the modules. `output` is the file to be written.
+    pub fn pose(
+        &self,
+        units: &mut [Unit],
+        output: Option<&Path>,
+    ) -> Result<Option<Tasks>, Failure> {
+        let Some(text) = &self.task else { return Ok(None) };
+        let path = Path::new(text);
+        let source = if is_scheme(path) {
+            refuse_overwriting_file(path, output)?;
+            Source::read(path).map_err(Failure::of_file("read", path))?
+        } else {
+            Source::new("--task", text.as_encoded_bytes())
+        };
+        Ok(Some(task::pose(units, &source)?))
+    }
+
+    /// Makes the modules a program that runs the task, if there is one.
+    pub fn start_at(&self, units: &mut Vec<Unit>, output: Option<&Path>) -> Result<(), Failure> {
+        match self.pose(units, output)? {
+            Some(tasks) => Ok(task::add_go(units, &tasks)?),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! SCP4's metacode (15.1), in which a scheme passes calls, variables and programs as data. It is not
+//! that of `Dn` and `Up`.
+//!
+//! | Object | Its metacode |
+//! |---|---|
+//! | a symbol | itself |
+//! | `(E)`, `<F E>` | `('*' E')`, `(Call F E')` |
+//! | `e.Name` | `(Var 'e' Name)` |
+//! | `P = R;` | `((P') '=' (R'))` |
+//! | a function, a program | `(Name sentences')`, `(functions')` |
+
+use refal_rt::Symbol;
+use refal_rt::compiler::intern;
+
+use crate::diagnostic::Problem;
+use crate::source::Span;
+use crate::syntax::ast::{Function, Name, Sentence, Term};
+
+type Encoded<T> = Result<T, Problem>;
+
+fn character(byte: u8) -> Term {
+    Term::Symbol(Symbol::char(byte.into()), Span::default())
+}
+
+fn word(text: &str, span: Span) -> Encoded<Term> {
+    let symbol = intern(text.as_bytes()).map_err(|cause| Problem::new(span, cause))?;
+    Ok(Term::Symbol(symbol, span))
+}
+
+/// Parentheses that have been put into metacode `times` times, around terms that stay as they are.
+pub fn parens(times: usize, inside: Vec<Term>) -> Term {
+    let stars = std::iter::repeat_n(b'*', times).map(character);
+    Term::Parens(stars.chain(inside).collect(), Span::default())
+}
+
+/// The same for the brackets of a call.
+pub fn call(times: usize, name: &Name, argument: Vec<Term>) -> Encoded<Term> {
+    let Some(more) = times.checked_sub(1) else { return Ok(Term::Call(name.clone(), argument)) };
+    let head = [word("Call", name.span)?, word(&name.text, name.span)?];
+    Ok(parens(more, head.into_iter().chain(argument).collect()))
+}
+
+pub fn variable(times: usize, name: &Name) -> Encoded<Term> {
+    let Some(more) = times.checked_sub(1) else { return Ok(Term::Variable(name.clone())) };
+    let index = &name.text[2..];
+    // `e.01` and `e.1` are two variables.
+    let index = match index.parse::<u32>().ok().filter(|number| number.to_string() == index) {
+        Some(number) => Term::Symbol(Symbol::number(number), name.span),
+        None => word(index, name.span)?,
+    };
+    Ok(parens(more, vec![word("Var", name.span)?, character(name.text.as_bytes()[0]), index]))
+}
+
+pub fn expression(times: usize, terms: &[Term]) -> Encoded<Vec<Term>> {
+    let term = |term: &Term| match term {
+        Term::Symbol(symbol, span) => Ok(Term::Symbol(*symbol, *span)),
+        Term::Variable(name) => variable(times, name),
+        Term::Parens(inside, _) => Ok(parens(times, expression(times, inside)?)),
+        Term::Call(name, argument) => call(times, name, expression(times, argument)?),
+    };
+    terms.iter().map(term).collect()
+}
+
+/// The metacode of a program.
+pub fn program(functions: &[Function]) -> Encoded<Term> {
+    let function = |Function { name, sentences, .. }: &Function| {
+        let parts = [word(&name.text, name.span)].into_iter().chain(sentences.iter().map(sentence));
+        Ok(parens(0, parts.collect::<Encoded<_>>()?))
+    };
+    Ok(parens(0, functions.iter().map(function).collect::<Encoded<_>>()?))
+}
+
+fn sentence(sentence: &Sentence) -> Encoded<Term> {
+    if !sentence.conditions.is_empty() || sentence.block.is_some() {
+        let problem = Problem::new(sentence.head, "conditions and blocks have no metacode");
+        return Err(problem.hint("a program that is passed as data has only `pattern = result;`"));
+    }
+    let side = |terms| expression(1, terms).map(|terms| parens(0, terms));
+    Ok(parens(0, vec![side(&sentence.pattern)?, character(b'='), side(&sentence.result)?]))
+}
