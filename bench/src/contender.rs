@@ -26,9 +26,12 @@ pub fn anchored(command: &Path) -> Result<PathBuf> {
 }
 
 impl Contender {
-    pub fn peer(command: &Path) -> Result<Contender> {
-        let is_refgo = command == Path::new("refgo");
-        Ok(if is_refgo { Contender::Refgo } else { Contender::Builder(anchored(command)?) })
+    pub fn peer(command: &Path, compiler: &Path) -> Result<Contender> {
+        Ok(match command.to_str() {
+            Some("refgo") => Contender::Refgo,
+            Some("O1") => Contender::Compiled(compiler.to_owned(), 1),
+            _ => Contender::Builder(anchored(command)?),
+        })
     }
 
     pub fn name(&self) -> String {
@@ -47,29 +50,35 @@ impl Contender {
             command.current_dir(folder);
             command
         };
-        let (source, built) = (&program.source, folder.join("program"));
+        let (modules, built) = (&program.modules, folder.join("program"));
+        let task = program.task.iter().flat_map(|task| [Path::new("--task"), task]);
         let mut run = command(&built);
         match self {
             Contender::Compiled(compiler, level) => {
                 let flags = ["build", &format!("-O{level}"), "-o", "program"];
-                output_of(command(compiler).args(flags).arg(source))?;
+                output_of(command(compiler).args(flags).args(modules).args(task))?;
             }
             Contender::Interpreted(compiler) => {
                 run = command(compiler);
-                run.args(["run", "--interpret"]).arg(source).arg("--");
+                run.args(["run", "--interpret"]).args(modules).args(task).arg("--");
             }
+            _ if program.task.is_some() => return Err("only refal2rs takes a task".into()),
             Contender::Refgo => {
-                fs::copy(source, built.with_extension("ref"))?;
-                output_of(command("refc".as_ref()).arg("program.ref"))?;
-                // Its status does not tell.
-                if !built.with_extension("rsl").exists() {
-                    return Err("refc rejects the program".into());
+                let names: Vec<String> = (0..modules.len()).map(|it| format!("m{it}")).collect();
+                for (name, module) in names.iter().zip(modules) {
+                    let copy = folder.join(name).with_extension("ref");
+                    fs::copy(module, &copy)?;
+                    output_of(command("refc".as_ref()).arg(format!("{name}.ref")))?;
+                    // Its status does not tell.
+                    if !copy.with_extension("rsl").exists() {
+                        return Err("refc rejects the program".into());
+                    }
                 }
                 run = command("refgo".as_ref());
-                run.args(REFGO_LIMITS).arg("program");
+                run.args(REFGO_LIMITS).arg(names.join("+"));
             }
             Contender::Builder(builder) => {
-                _ = output_of(command(builder).arg("program").arg(source))?
+                _ = output_of(command(builder).arg("program").args(modules))?
             }
         }
         run.args(&program.arguments);

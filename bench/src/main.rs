@@ -3,16 +3,17 @@
 
 mod contender;
 mod measure;
+mod program;
 mod table;
 
-use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Command, ExitCode};
 use std::{env, fs};
 
 use clap::Parser;
 
 use contender::Contender;
+use program::Program;
 use table::Row;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
@@ -22,8 +23,8 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 /// A time is CPU time, user plus system. The output of every run is checked.
 #[derive(Parser)]
 struct Options {
-    /// `refgo` (with `refc`, on PATH), or a command that takes `OUT SOURCE...` and builds the
-    /// executable OUT [default: the interpreter of refal2rs]
+    /// `refgo` (with `refc`, on PATH), `O1` (refal2rs without its supercompiler), or a command that
+    /// takes `OUT SOURCE...` and builds the executable OUT [default: the interpreter of refal2rs]
     #[arg(long)]
     peer: Vec<PathBuf>,
     /// The fastest of this many runs counts
@@ -35,27 +36,11 @@ struct Options {
     /// The refal2rs command to measure [default: a release build of this checkout]
     #[arg(long)]
     compiler: Option<PathBuf>,
+    /// Take the programs from this folder; it may be given several times [default: bench/programs]
+    #[arg(long)]
+    folder: Vec<PathBuf>,
     /// The programs to time [default: all]
     names: Vec<String>,
-}
-
-/// A benchmark: `NAME.ref`, with its arguments in a `* args:` line, and its output `NAME.out`.
-struct Program {
-    name: String,
-    source: PathBuf,
-    arguments: Vec<OsString>,
-    expected: Vec<u8>,
-}
-
-impl Program {
-    fn read(folder: &Path, name: &str) -> Result<Program> {
-        let source = folder.join(format!("{name}.ref"));
-        let text = fs::read_to_string(&source)?;
-        let arguments = text.lines().find_map(|line| line.strip_prefix("* args:"));
-        let arguments = arguments.unwrap_or("").split_whitespace().map(OsString::from).collect();
-        let expected = fs::read(source.with_extension("out"))?;
-        Ok(Program { name: name.to_owned(), source, arguments, expected })
-    }
 }
 
 fn main() -> ExitCode {
@@ -69,11 +54,11 @@ fn main() -> ExitCode {
 }
 
 fn run(options: Options) -> Result<()> {
-    let programs = programs(&options.names)?;
+    let programs = program::chosen(&options.folder, &options.names)?;
     let compiler = options.compiler.as_deref().map_or_else(build_compiler, contender::anchored)?;
     let mut contenders = vec![Contender::Compiled(compiler.clone(), options.level)];
     for peer in &options.peer {
-        contenders.push(Contender::peer(peer)?);
+        contenders.push(Contender::peer(peer, &compiler)?);
     }
     if options.peer.is_empty() {
         contenders.push(Contender::Interpreted(compiler));
@@ -86,20 +71,6 @@ fn run(options: Options) -> Result<()> {
         Some(row) => Err(format!("no peer could run {}", row.program).into()),
         None => Ok(()),
     }
-}
-
-fn programs(chosen: &[String]) -> Result<Vec<Program>> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("programs");
-    let mut all = Vec::new();
-    for entry in fs::read_dir(&folder)? {
-        all.extend(entry?.file_name().to_string_lossy().strip_suffix(".ref").map(str::to_owned));
-    }
-    all.sort();
-    if let Some(unknown) = chosen.iter().find(|name| !all.contains(name)) {
-        return Err(format!("there is no program {unknown}; choose from {}", all.join(", ")).into());
-    }
-    let names = if chosen.is_empty() { &all } else { chosen };
-    names.iter().map(|name| Program::read(&folder, name)).collect()
 }
 
 /// Builds the command in the target folder that this executable is in.

@@ -16,5 +16,7 @@ mod pictures;
 mod profile;
 mod repl;
 mod residuals;
+mod supercompiler;
+mod tasks;
 mod trace;
 mod warnings;

@@ -40,3 +40,22 @@ fn search_and_its_residual() {
         assert_eq!(outcome.printed(), expected, "{text}");
     }
 }
+
+#[test]
+fn an_interpreter_becomes_a_compiler() {
+    let (folder, example) = (Folder::new(), in_repository("examples/compiler"));
+    let command = |action: &str| {
+        let mut command = folder.refal2rs(action);
+        command.arg(example.join("interpreter.ref")).arg("--task").arg(example.join("collatz.mst"));
+        command
+    };
+    let expected = std::fs::read_to_string(example.join("collatz.out")).unwrap();
+    assert_eq!(command("run").args(["--", "30000"]).finish().printed(), expected);
+
+    // No word of the interpreted language is left, and no name of one of its variables.
+    let [plain, compiled] = ["emit -O1", "emit"].map(|action| command(action).finish().printed());
+    for word in ["While", "If", "Set", "Get", "Number", "True", "Steps", "Limit"] {
+        let quoted = format!("\"{word}\"");
+        assert!(plain.contains(&quoted) && !compiled.contains(&quoted), "{word} in {compiled}");
+    }
+}

@@ -1,0 +1,354 @@
+//! What each part of the supercompiler makes of a small program. That residuals keep the meaning is
+//! tested on random programs.
+
+use crate::harness::{Finish, Folder, Outcome};
+
+fn optimize(source: &str, options: &str) -> Outcome {
+    let folder = Folder::new().with("sample.ref", source);
+    folder.refal2rs(&format!("optimize sample {options}")).finish()
+}
+
+pub fn on_one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+fn residual(source: &str) -> String {
+    on_one_line(&optimize(source, "").printed())
+}
+
+fn extended(source: &str) -> String {
+    on_one_line(&optimize(source, "--extend-domain").printed())
+}
+
+const TWO_PASSES: &str = "
+$ENTRY Task { e.X = <Two <One e.X>>; }
+One { A e.X = B <One e.X>; = ; }
+Two { B e.X = C <Two e.X>; = ; }";
+
+const ONE_PASS: &str = "$ENTRY Task { e.X = <Two-1 e.X>; } Two-1 { A e.X = C <Two-1 e.X>; =; }";
+
+const POWER: &str = "
+$ENTRY Task { s.X = <Power s.X 12>; }
+Power { s.X 0 = 1; s.X s.N = <Mul s.X <Power s.X <Sub s.N 1>>>; }";
+
+mod driving {
+    use super::*;
+
+    #[test]
+    fn fuses_passes() {
+        assert_eq!(residual(TWO_PASSES), ONE_PASS);
+    }
+
+    #[test]
+    fn computes_built_ins_and_mu_on_known_data() {
+        let source = "$ENTRY Task { s.X = <Mu Twice <Add 2 3> s.X>; } Twice { e.X = e.X e.X; }";
+        assert_eq!(residual(source), "$ENTRY Task { s.X = 5 s.X 5 s.X; }");
+    }
+
+    #[test]
+    fn takes_terms_from_the_right() {
+        let source = "$ENTRY Task { e.X = <End e.X A B>; } End { e.X A = No; e.X s.Y B = s.Y; }";
+        assert_eq!(residual(source), "$ENTRY Task { e.X = A; }");
+    }
+
+    #[test]
+    fn keeps_an_effect_whose_value_is_dropped() {
+        let source = "$ENTRY Task { e.X = <Drop <Prout 1>> <Prout 2>; } Drop { e.X = ; }";
+        assert_eq!(extended(source), "$ENTRY Task { e.X = <Prout 1> <Prout 2>; }");
+    }
+
+    #[test]
+    fn cases_below_a_search_do_not_search_on() {
+        let source = "$ENTRY Go { = <Prout <Task <Card>>>; }
+                      $ENTRY Task { e.1 t.2 e.3 = <End (t.2 () e.3)>; }
+                      End { (e.X t.Y) = (e.X) t.Y; }";
+        let folder = Folder::new().with("a.ref", optimize(source, "").stdout).with("in", "abc\n");
+        let input = std::fs::File::open(folder.path("in")).unwrap();
+        assert_eq!(
+            folder.refal2rs("run --interpret a").stdin(input).finish().printed(),
+            "(a()b)c\n"
+        );
+    }
+
+    #[test]
+    fn ends_on_a_program_that_does_not() {
+        for endless in ["'b' e.X = <Loop 'b' e.X>", "e.X = <Loop e.X e.X>", "e.X = <Loop <Loop 1>>"]
+        {
+            let source = format!("$ENTRY Task {{ e.X = <Loop 'b' e.X>; }} Loop {{ {endless}; }}");
+            assert!(residual(&source).contains("<Loop"), "{endless}");
+        }
+    }
+}
+
+mod analyses {
+    use super::*;
+
+    #[test]
+    fn screened_sentences() {
+        let source = "$ENTRY F { s.X e.Y = 1; A e.Y = 2; (e.X) e.Y = 3; (A) = 4; = 5; }";
+        assert_eq!(residual(source), "$ENTRY F { s.X e.Y = 1; (e.X) e.Y = 3; = 5; }");
+    }
+
+    #[test]
+    fn absorbed_sentences() {
+        let source = "$ENTRY F { A e.Y = <F e.Y>; s.X e.Y = <F e.Y>; = Done; }";
+        assert_eq!(residual(source), "$ENTRY F { s.X e.Y = <F e.Y>; = Done; }");
+    }
+
+    #[test]
+    fn output_formats() {
+        let source = "$ENTRY F { e.X = <Show <Scan e.X>>; }
+                      Scan { t.X e.Y = <Scan e.Y>; = Ok 'x'; }
+                      Show { Ok e.X = e.X; Bad e.X = <Prout 'bad'>; }";
+        let expected = "$ENTRY F { e.X = 'x' <Scan e.X>; } Scan { t.X e.Y = <Scan e.Y>; =; }";
+        assert_eq!(residual(source), expected);
+    }
+
+    #[test]
+    fn equal_functions_and_calls() {
+        let source = "$ENTRY F { e.X = <G e.X> <H e.X>; }
+                      G { t.X e.Y = <G e.Y> t.X; = ; }
+                      H { t.A e.B = <H e.B> t.A; = ; }";
+        let expected = "$ENTRY F { e.X, <G e.X> : e.1 = e.1 e.1; } G { t.X e.Y = <G e.Y> t.X; =; }";
+        assert_eq!(residual(source), expected);
+    }
+
+    /// The loop is there in the exact residual, and the extended one is `expected`.
+    #[track_caller]
+    fn assert_loop_goes(source: &str, expected: &str) {
+        assert!(residual(source).contains('<'));
+        assert_eq!(extended(source), expected);
+    }
+
+    #[test]
+    fn identities() {
+        let source = "$ENTRY F { e.X = <Copy e.X>; }
+                      Copy { s.X e.Y = s.X <Copy e.Y>; (e.X) e.Y = (<Copy e.X>) <Copy e.Y>; = ; }";
+        assert_loop_goes(source, "$ENTRY F { e.X = e.X; }");
+    }
+
+    #[test]
+    fn projections() {
+        let source = "$ENTRY F { (e.A) e.B = <Walk (e.A) e.B>; }
+                      Walk { (e.A) s.X e.B = <Walk (e.A) e.B>; (e.A) = e.A; }";
+        assert_loop_goes(source, "$ENTRY F { (e.A) e.B = e.A; }");
+    }
+
+    #[test]
+    fn constants() {
+        let source = "$ENTRY F { e.X = <IsMirrored e.X <Reverse e.X>>; }
+                      Reverse { s.X e.Y = <Reverse e.Y> s.X; = ; }
+                      IsMirrored { = True; s.X e.Y s.X = <IsMirrored e.Y>; e.Y = False; }";
+        assert_loop_goes(source, "$ENTRY F { e.X = True; }");
+    }
+
+    #[test]
+    fn dead_parameters() {
+        let source = "$ENTRY F { s.N (e.Log) e.X = <Count (s.N) (e.Log) e.X>; }
+                      Count {
+                        (e.N) (e.Log) t.X e.Rest = <Count (<Add 1 e.N>) (e.Log t.X) e.Rest>;
+                        (e.N) (e.Log) = e.N;
+                      }";
+        assert!(residual(source).contains("(e.Log t.X)"));
+        assert!(!extended(source).contains("(e.Log t.X)"));
+    }
+}
+
+mod controls {
+    use super::*;
+
+    fn with(control: &str, source: &str) -> String {
+        residual(&format!("*${control};{source}"))
+    }
+
+    #[test]
+    fn those_that_keep_calls_apart() {
+        assert_eq!(with("STRATEGY Lazy", TWO_PASSES), ONE_PASS);
+        for control in ["STRATEGY Applicative", "CALL_DEPTH 1", "TRANSIENT Yes"] {
+            assert!(with(control, TWO_PASSES).contains("<Two <One e.X>>"), "{control}");
+        }
+        for name in ["Appl__", "Cut__"] {
+            let source = TWO_PASSES.replacen("<One e.X>", &format!("<{name} <One e.X>>"), 1);
+            let residual = residual(&format!("{source} {name} {{ e.X = e.X; }}"));
+            assert!(residual.contains("B <One e.X>") && !residual.contains(name), "{residual}");
+        }
+    }
+
+    #[test]
+    fn put_in_history() {
+        assert!(!residual(POWER).contains("<Power"));
+        assert!(with("PUT_IN_HISTORY Power", POWER).contains("<Power s.X 12>"));
+    }
+
+    #[test]
+    fn go_ahead() {
+        let source = "
+            $ENTRY Task { e.X = <Skip 12 e.X>; }
+            Skip { 0 e.X = e.X; s.N t.X e.X = <Skip <Sub s.N 1> e.X>; }";
+        assert!(residual(source).contains("<Skip 12"));
+        assert!(with("GO_AHEAD Skip", source).ends_with("t.X12 e.X = e.X; }"));
+    }
+
+    #[test]
+    fn simplify() {
+        let source = "
+            $ENTRY Task { e.X = <Parity Even e.X>; }
+            Parity { s.State = s.State; s.State t.X e.X = <Parity <Flip s.State> e.X>; }
+            Flip { Even = Odd; Odd = Even; }";
+        assert!(!residual(source).contains("s.State"));
+        assert!(with("SIMPLIFY No", source).contains("s.State"));
+    }
+
+    #[test]
+    fn length_and_depth() {
+        let source = "
+            $ENTRY Task { e.X = <Walk () e.X>; }
+            Walk {
+              (e.Stack) = ;
+              () t.X e.X = <Walk (A B) e.X>;
+              (A B) t.X e.X = t.X <Walk () e.X>;
+            }";
+        assert!(residual(source).contains("(A B)"));
+        assert!(!with("LENGTH 3", source).contains("(A B)"));
+        assert!(!with("DEPTH 1", source).contains("(A B)"));
+    }
+
+    #[test]
+    fn matching() {
+        let source = "
+            $ENTRY Task { A e.X = A <Task e.X>; B e.X = <Never e.X>; s.Y e.X = Other; }
+            Never { e.X = <Never e.X>; }";
+        assert!(!extended(source).contains("B e.X"));
+        let kept = extended(&format!("*$MATCHING ForRepeatedSpecialization;{source}"));
+        assert!(kept.contains("B e.X"), "{kept}");
+    }
+
+    #[test]
+    fn constants_are_not_generalised() {
+        let counter = |open: &str, close: &str| {
+            residual(&format!(
+                "$ENTRY Task {{ e.X = <Count {open} 0 {close} e.X>; }}
+                 Count {{ s.N = s.N; s.N t.X e.X = <Count {open} <Mod <+ s.N 1> 3> {close} e.X>; }}
+                 Const__ {{ e.X = e.X; }}
+                 UnConst__ {{ e.X = e.X; }}"
+            ))
+        };
+        assert!(counter("", "").contains("<Mod"));
+        assert!(!counter("<Const__", ">").contains("<Mod"));
+        assert!(counter("<UnConst__ <Const__", ">>").contains("<Mod"));
+    }
+
+    #[test]
+    fn a_pseudo_function_that_does_something_is_a_function() {
+        let source = "$ENTRY Task { e.X = <Cut__ A e.X>; } Cut__ { s.X e.X = e.X; }";
+        assert_eq!(residual(source), "$ENTRY Task { e.X = e.X; }");
+    }
+
+    #[test]
+    fn one_that_makes_no_sense_is_a_warning() {
+        let folder = Folder::new().with("a.ref", format!("*$GO_AHEAD Tow;{TWO_PASSES}"));
+        let outcome = folder.refal2rs("check a").finish();
+        outcome.printed();
+        assert!(outcome.stderr.contains("`*$GO_AHEAD` is ignored: there is no function `Tow`"));
+    }
+}
+
+mod budget {
+    use super::*;
+
+    #[test]
+    fn with_none_the_program_is_left() {
+        let outcome = optimize(TWO_PASSES, "--budget 0 --explain");
+        assert!(outcome.printed().contains("<Two <One e.X>>"));
+        assert!(outcome.stderr.contains("a larger --budget may help"), "{}", outcome.stderr);
+    }
+
+    #[test]
+    fn a_larger_one_goes_further() {
+        let source = "$ENTRY Task { = <Sum 0 20000>; }
+                      Sum { s.Sum 0 = s.Sum; s.Sum s.N = <Sum <+ s.Sum s.N> <- s.N 1>>; }";
+        assert!(residual(source).contains("<Sum"));
+        let further = optimize(source, "--budget 50").printed();
+        assert_eq!(on_one_line(&further), "$ENTRY Task { = 200010000; }");
+    }
+
+    #[test]
+    fn it_is_a_number_in_range() {
+        for wrong in ["NaN", "1e9", "much"] {
+            let outcome = optimize(TWO_PASSES, &format!("--budget {wrong}"));
+            assert!(outcome.status == Some(2) && outcome.stderr.contains("from 0 to 1000"));
+        }
+    }
+}
+
+#[test]
+fn snapshot_of_an_explanation() {
+    let source = format!("{TWO_PASSES}\n$ENTRY Reverse {{ t.X e.Y = <Reverse e.Y> t.X; = ; }}");
+    insta::assert_snapshot!(optimize(&source, "--explain").stderr);
+}
+
+#[test]
+fn a_program_in_the_cache_is_explained_too() {
+    let source = format!("{TWO_PASSES} $ENTRY Go {{ = <Prout <Task <Card>>>; }}");
+    let folder = Folder::new().with("a.ref", source);
+    let [first, second] = [(); 2].map(|()| folder.refal2rs("build a --explain").finish().stderr);
+    assert!(first.contains("a.ref:2: Task") && first == second, "{first}\n{second}");
+}
+
+/// What users' interpreters do that the supercompiler must see through.
+mod interpreters {
+    use super::*;
+    use crate::harness::in_repository;
+
+    #[test]
+    fn a_list_of_things_to_do_that_grows_and_shrinks() {
+        let source = "
+            $ENTRY Task { e.X = <Match ((Many (Or ((One 'a')) ((One 'b')))) (One 'c')) e.X>; }
+            Match {
+              () = True;
+              ((One s.C) e.P) s.C e.X = <Match (e.P) e.X>;
+              ((Or (e.A) t.B) e.P) e.X, <Match (e.A e.P) e.X> : True = True;
+              ((Or t.A (e.B)) e.P) e.X = <Match (e.B e.P) e.X>;
+              ((Many e.A) e.P) e.X, <Match (e.A (Many e.A) e.P) e.X> : True = True;
+              ((Many e.A) e.P) e.X = <Match (e.P) e.X>;
+              e.Other = False;
+            }";
+        let residual = residual(source);
+        assert!(!residual.contains("One"), "{residual}");
+    }
+
+    #[test]
+    fn a_failure_that_is_never_reached_does_not_hold_the_program() {
+        let task = in_repository("tests/supercompile/self-interpreter.ref");
+        let [plain, rust] = ["emit -O1", "emit"]
+            .map(|action| Folder::new().refal2rs(action).arg(&task).finish().printed());
+        assert!(plain.contains("b\"EVar\"") && !rust.contains("b\"EVar\""), "{rust}");
+    }
+
+    /// Whether the Rust of a program that makes this call still looks up the rules of the machine.
+    fn interprets(machine: &str, call: &str) -> bool {
+        let driver = format!(
+            "$EXTERN Task; $ENTRY Go {{ , <Arg 1> : e.X = <Prout {call}>; }}
+             Ones {{ 0 = ; s.N = '1' <Ones <Sub s.N 1>>; }}"
+        );
+        let folder = Folder::new().with("a.ref", driver);
+        let machine = in_repository("tests/supercompile").join(machine);
+        let [plain, rust] = ["emit -O1 a", "emit a"].map(|action| {
+            folder.refal2rs(action).arg(&machine).finish().printed().contains("fn rule(")
+        });
+        assert!(plain);
+        rust
+    }
+
+    #[test]
+    fn a_machine_is_compiled_whatever_its_caller_does_to_the_tape() {
+        for machine in ["turing-double.ref", "turing-multiply.ref"] {
+            for tape in ["e.X", "e.X 'x' e.X", "e.X '_'", "<Ones <Numb e.X>>"] {
+                assert!(
+                    !interprets(machine, &format!("<Task () '1' ({tape})>")),
+                    "{machine} {tape}"
+                );
+            }
+        }
+    }
+}
