@@ -103,7 +103,9 @@ fn main_function(count: usize) -> String {
             let go = move || match &*number {{ {arms} _ => unreachable!() }};
             let run = || refal_rt::Context::new().arguments(arguments).run(go).map(drop);
             let thread = std::thread::Builder::new().stack_size(256 << 10).spawn(run);
-            thread.unwrap().join().unwrap().unwrap();
+            if let Err(error) = thread.unwrap().join().unwrap() {{
+                assert_eq!(error.exit_status(), Some(0), \"{{error}}\");
+            }}
         }}"
     )
 }

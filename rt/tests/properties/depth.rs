@@ -16,6 +16,8 @@ fn a_million_parentheses_on_a_small_stack() {
         let (deep, same, other) = (nested("a"), nested("a"), nested("b"));
         // `assert_eq!` would print megabytes.
         assert!(deep == same && deep != other);
+        assert!(deep.cmp(&same).is_eq() && deep < other);
+        assert!(deep.to_send().to_expr() == deep);
         let hasher = RandomState::new();
         assert_eq!(hasher.hash_one(&deep), hasher.hash_one(&same));
         assert!(deep.to_string() == format!("{}a{}", "(".repeat(DEPTH), ")".repeat(DEPTH)));

@@ -4,8 +4,11 @@ mod arithmetic;
 mod depth;
 mod formats;
 mod notation;
+#[cfg(feature = "serde")]
+mod serde_format;
 mod sources;
 mod store;
+mod values;
 
 use proptest::test_runner::{Config, RngSeed};
 use refal_rt::compiler::{Builtin, Context, run_in};

@@ -8,7 +8,9 @@ use refal_rt::{Expr, Symbol, Term};
 use crate::{call, seeded};
 
 /// Trees of numbers, words and these characters.
-fn expressions(characters: impl Strategy<Value = Symbol> + 'static) -> impl Strategy<Value = Expr> {
+pub fn expressions(
+    characters: impl Strategy<Value = Symbol> + 'static,
+) -> impl Strategy<Value = Expr> {
     use prop::collection::vec;
     let awkward = || prop::sample::select(b"aZx09-_ '\"\\()<>\n\r\t\0*/".to_vec());
     let name = vec(prop_oneof![4 => awkward(), 1 => any::<u8>()], 0..5);
@@ -24,7 +26,7 @@ fn expressions(characters: impl Strategy<Value = Symbol> + 'static) -> impl Stra
     vec(term, 0..10).prop_map(Expr::from_iter)
 }
 
-fn bytes() -> impl Strategy<Value = Symbol> {
+pub fn bytes() -> impl Strategy<Value = Symbol> {
     any::<u8>().prop_map(byte)
 }
 
