@@ -63,7 +63,7 @@ impl Builder {
         let settings = self.settings()?;
         let mut units = pipeline::load_in(files, chars, &self.search_dirs).map_err(Error::new)?;
         // Cargo would take the built-in module for a file that changes on every build.
-        let sources = units.iter().map(|unit| unit.source.path.clone());
+        let sources = units.iter().flat_map(|unit| unit.source.files()).map(|it| it.path.clone());
         report.sources = sources.filter(|path| path.exists()).collect();
 
         let (program, of_linking) = resolve(&mut units, Goal::Library).map_err(Error::new)?;

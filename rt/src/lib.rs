@@ -28,6 +28,7 @@ mod limits;
 mod machine;
 mod macros;
 mod notation;
+mod opaque;
 mod piece;
 #[cfg(refal_profile)]
 mod profile;
@@ -94,6 +95,8 @@ pub mod compiler {
     pub use crate::machine::rules::{Function, Link, Rules};
     pub use crate::machine::{Event, Line, Machine, Observer};
     pub use crate::notation::{is_identifier, is_name_byte, unescape};
+    pub use crate::opaque::{CLOSURE, MARK_NAMES, NAMED, SWAP};
+    pub use crate::opaque::{is_reserved, reserved_name, shown_part, source_name};
     pub use crate::program::run_in;
     pub use crate::sources::SOURCES;
     pub use crate::symbol::{Class, byte, class, name_of};

@@ -4,6 +4,7 @@ use std::fmt::{self, Write};
 use std::slice;
 use std::str::FromStr;
 
+use crate::opaque::{Brackets, shown_part};
 use crate::symbol::{Class, byte, class, name_of};
 use crate::term::{Builder, Token, Tokens, tokens};
 use crate::vocabulary::intern;
@@ -14,20 +15,21 @@ pub(crate) fn print(terms: &[Term], out: &mut Vec<u8>) {
     print_in_parts(terms).fill(out, usize::MAX);
 }
 
-pub(crate) struct Printing<'a>(Tokens<'a>);
+pub(crate) struct Printing<'a>(Tokens<'a>, Brackets);
 
 pub(crate) fn print_in_parts(terms: &[Term]) -> Printing<'_> {
-    Printing(tokens(terms))
+    Printing(tokens(terms), Brackets::default())
 }
 
 impl Printing<'_> {
     /// Appends to `out`, and pauses at a `)` once that holds `enough`. Returns whether it paused.
     pub(crate) fn fill(&mut self, out: &mut Vec<u8>, enough: usize) -> bool {
-        for token in &mut self.0 {
+        let Printing(tokens, brackets) = self;
+        while let Some(token) = tokens.next() {
             match token {
-                Token::Open => out.push(b'('),
+                Token::Open => out.push(opening(tokens, brackets)),
                 Token::Close => {
-                    out.push(b')');
+                    out.push(brackets.close(tokens.depth() + 1));
                     if out.len() >= enough {
                         return true;
                     }
@@ -36,7 +38,10 @@ impl Printing<'_> {
                 Token::Symbol(symbol) => {
                     match symbol.as_number() {
                         Some(number) => out.extend_from_slice(decimal(number.into(), &mut [0; 20])),
-                        None => out.extend_from_slice(name_of(symbol)),
+                        None => {
+                            let name = name_of(symbol);
+                            out.extend_from_slice(shown_part(name).map_or(name, str::as_bytes));
+                        }
                     }
                     out.push(b' ');
                 }
@@ -44,6 +49,12 @@ impl Printing<'_> {
         }
         false
     }
+}
+
+/// The sign for the `Open` that `tokens` has just given.
+#[inline]
+fn opening(tokens: &mut Tokens, brackets: &mut Brackets) -> u8 {
+    tokens.take_mark().map_or(b'(', |mark| brackets.open(mark, tokens.depth()))
 }
 
 /// The decimal digits of `value`, written at the end of `digits`.
@@ -104,8 +115,25 @@ fn write_word(name: &[u8], out: &mut impl Write) -> fmt::Result {
 
 /// Writes `terms` in source notation, with `...` after `limit` symbols and parentheses.
 pub(crate) fn write_source(terms: &[Term], limit: usize, out: &mut impl Write) -> fmt::Result {
+    write_terms(terms, limit, false, out)
+}
+
+/// Writes terms so that `FromStr` reads them back, even the values of Refal-5λ.
+#[cfg(feature = "serde")]
+pub(crate) struct Exact<'a>(pub &'a [Term]);
+
+#[cfg(feature = "serde")]
+impl fmt::Display for Exact<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_terms(self.0, usize::MAX, true, f)
+    }
+}
+
+fn write_terms(terms: &[Term], limit: usize, is_exact: bool, out: &mut impl Write) -> fmt::Result {
     let (mut quoted, mut separate) = (false, false);
-    for (count, token) in tokens(terms).enumerate() {
+    let (mut tokens, mut brackets) = (tokens(terms), Brackets::default());
+    for count in 0.. {
+        let Some(token) = tokens.next() else { break };
         let class = if let Token::Symbol(symbol) = token { Some(class(symbol)) } else { None };
         let is_char = count < limit && matches!(class, Some(Class::Char(_) | Class::Byte(_)));
         if quoted && !is_char {
@@ -122,12 +150,16 @@ pub(crate) fn write_source(terms: &[Term], limit: usize, out: &mut impl Write) -
         }
         (quoted, separate) = (is_char, token != Token::Open);
         match (token, class) {
-            (Token::Open, _) => out.write_char('(')?,
-            (Token::Close, _) => out.write_char(')')?,
+            (Token::Open, _) if is_exact => out.write_char('(')?,
+            (Token::Open, _) => out.write_char(opening(&mut tokens, &mut brackets).into())?,
+            (Token::Close, _) => out.write_char(brackets.close(tokens.depth() + 1).into())?,
             (_, Some(Class::Number(number))) => write!(out, "{number}")?,
             (_, Some(Class::Char(c))) => write_quoted(c, '\'', out)?,
             (_, Some(Class::Byte(byte))) => write!(out, "\\x{byte:02x}")?,
-            (Token::Symbol(word), _) => write_word(name_of(word), out)?,
+            (Token::Symbol(word), _) => match shown_part(name_of(word)) {
+                Some(function) if !is_exact => write!(out, "&{function}")?,
+                _ => write_word(name_of(word), out)?,
+            },
         }
     }
     if quoted { out.write_char('\'') } else { Ok(()) }

@@ -33,6 +33,7 @@ pub static SOURCES: &[(&str, &str)] = sources![
     "machine/rules.rs",
     "macros.rs",
     "notation.rs",
+    "opaque.rs",
     "piece.rs",
     "profile.rs",
     "program.rs",

@@ -5,6 +5,7 @@ use std::borrow::Borrow;
 use std::hash::{Hash, Hasher};
 use std::{mem, ptr, slice};
 
+use crate::opaque::{is_closure, is_marked};
 use crate::symbol::Chars;
 use crate::{Expr, Symbol};
 use Term::{Br, Sym};
@@ -34,6 +35,26 @@ pub(crate) struct Tokens<'a> {
 
 pub(crate) fn tokens(terms: &[Term]) -> Tokens<'_> {
     Tokens { current: terms.iter(), outer: Vec::new() }
+}
+
+impl<'a> Tokens<'a> {
+    /// The number of parentheses that are open.
+    pub(crate) fn depth(&self) -> usize {
+        self.outer.len()
+    }
+
+    /// Takes the next term as a whole, if it passes `test`.
+    #[inline]
+    pub(crate) fn take_if(&mut self, test: impl Fn(&Term) -> bool) -> Option<&'a Term> {
+        self.current.as_slice().first().filter(|term| test(term))?;
+        self.current.next()
+    }
+
+    /// Just after `Open`, takes the mark of a closure or of named brackets.
+    #[inline]
+    pub(crate) fn take_mark(&mut self) -> Option<&'a Term> {
+        self.take_if(|term| is_marked(slice::from_ref(term)))
+    }
 }
 
 impl Iterator for Tokens<'_> {
@@ -77,6 +98,10 @@ impl Builder {
         true
     }
 
+    pub(crate) fn push(&mut self, term: Term) {
+        self.current = mem::take(&mut self.current).with_last(term);
+    }
+
     pub(crate) fn append(&mut self, terms: Expr) {
         self.current = mem::take(&mut self.current).joined(terms);
     }
@@ -87,7 +112,7 @@ impl Builder {
     }
 }
 
-/// `terms` with `change` applied to each symbol, at any depth.
+/// `terms` with `change` applied to each symbol, at any depth, but not within a closure.
 pub(crate) fn map_symbols(terms: &[Term], change: impl Fn(Symbol) -> Symbol) -> Expr {
     if terms.iter().all(|term| matches!(term, Sym(_))) {
         let changed =
@@ -95,13 +120,17 @@ pub(crate) fn map_symbols(terms: &[Term], change: impl Fn(Symbol) -> Symbol) -> 
         return terms.iter().map(changed).collect();
     }
     let mut builder = Builder { current: Expr::with_room(0, terms.len()), outer: Vec::new() };
-    for token in tokens(terms) {
-        builder.add(match token {
-            Token::Symbol(symbol) => Token::Symbol(change(symbol)),
-            bracket => bracket,
+    let mut tokens = tokens(terms);
+    loop {
+        while let Some(closure) = tokens.take_if(is_closure) {
+            builder.push(closure.clone());
+        }
+        builder.add(match tokens.next() {
+            Some(Token::Symbol(symbol)) => Token::Symbol(change(symbol)),
+            Some(bracket) => bracket,
+            None => return builder.current,
         });
     }
-    builder.current
 }
 
 /// Compares two sequences of one length; `depth` more levels may use the native stack.

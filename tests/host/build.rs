@@ -17,5 +17,6 @@ fn main() -> Result<(), Error> {
             }
         }
     }
+    refal_build::compile(&["refal/closures.ref"])?;
     refal_build::compile(&["refal/effects.ref", "refal/typed.ref"])
 }

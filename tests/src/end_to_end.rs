@@ -8,6 +8,7 @@ mod case;
 mod command;
 mod conformance;
 mod examples;
+mod extensions;
 mod generated_rust;
 mod harness;
 mod kept_code;

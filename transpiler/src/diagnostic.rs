@@ -71,6 +71,7 @@ pub struct Place {
 impl Place {
     /// A span of several lines is cut at the end of the first.
     pub(crate) fn new(source: &Source, span: Span) -> Place {
+        let (source, span) = source.locate(span);
         // The end of the file is shown as the end of its last line of text.
         let start = span.start.min(source.text.trim_ascii_end().len() as u32);
         let line = source.line(start);

@@ -457,6 +457,11 @@ impl<'i> Machine<'i> {
         };
         while callee.is_mu() {
             rt::mu_at(at)?;
+            if let Some(Br(closure)) = arg.first()
+                && let [Sym(refal_rt::compiler::CLOSURE), call @ ..] = &closure[..]
+            {
+                arg = call.iter().chain(&arg[1..]).cloned().collect();
+            }
             let name = match arg.first() {
                 Some(Sym(name)) => *name,
                 Some(Br(name)) => rt::function_name(name, at)?,

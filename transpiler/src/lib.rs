@@ -6,6 +6,7 @@
 #![doc(hidden)]
 
 pub mod diagnostic;
+mod fallible;
 pub mod files;
 pub mod graph;
 pub mod interpret;

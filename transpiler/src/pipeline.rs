@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
+use refal_rt::compiler::builtin_named;
 use refal_rt::generated::Chars;
 
 use crate::diagnostic::Diagnostics;
-use crate::graph::Program;
+use crate::graph::{Linkage, Program};
 use crate::load::{self, Unit};
 use crate::passes;
 use crate::resolve::{Goal, resolve};
@@ -105,16 +106,30 @@ pub fn to_rust(program: Program, settings: impl Into<Settings>, target: Target) 
 }
 
 /// The supercompiled program, as Refal source. It must be one module.
-pub fn to_refal(mut program: Program, tuning: &Tuning) -> String {
+///
+/// `None` if values of Refal-5λ are left in it, which classic Refal has no way to write.
+pub fn to_refal(mut program: Program, tuning: &Tuning) -> Option<String> {
+    // A call of a built-in would be read as one of the function that has its name.
+    let mut written = program
+        .functions
+        .iter()
+        .filter(|it| matches!(it.linkage, Linkage::Entry | Linkage::Private));
+    if written.any(|function| builtin_named(function.name.as_bytes()).is_some()) {
+        return None;
+    }
+    let print = |program: &Program| {
+        (!passes::has_reserved_words(program)).then(|| crate::refal::print(program))
+    };
     passes::prune(&mut program);
     passes::drop_step_counts(&mut program);
     // Rust carries the source's sentences for the freezer, but a residual has only its own.
     if passes::names_freezer(&program) {
         let note = "* It is not supercompiled: `Ev-met` shows pending calls, which would change.\n";
-        return note.to_owned() + &crate::refal::print(&program);
+        return print(&program).map(|text| note.to_owned() + &text);
     }
     supercompile(&mut program, &Options::for_refal().tuned(tuning));
-    crate::refal::print(&program)
+    passes::hide_unnamed_values(&mut program);
+    print(&program)
 }
 
 /// Runs a part of the compiler on a stack that is large enough for the deepest legal source.

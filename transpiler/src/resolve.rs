@@ -3,8 +3,9 @@
 //! It checks the rules about function names, and has `graph::lower` translate each body. If it
 //! reports no error, every call in the program has a target and every variable is bound.
 
-use refal_rt::compiler::{Builtin, builtin_named, intern};
-use rustc_hash::{FxHashMap, FxHashSet};
+use refal_rt::compiler::{Builtin, builtin_named, intern, source_name};
+use refal_rt::generated::word;
+use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostics, Problem, suggestion};
 use crate::graph::lower::{Scope, lower};
@@ -13,9 +14,9 @@ use crate::graph::{
     Program, Site,
 };
 use crate::load::{Unit, is_in_reflib};
-use crate::rules;
 use crate::source::Span;
 use crate::syntax::ast::Name;
+use crate::{fallible, passes, rules};
 
 /// What the modules are to add up to.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,6 +40,8 @@ struct Linker<'a> {
     /// For each module, the functions that it defines.
     defined: Vec<Names<'a>>,
     entries: Names<'a>,
+    /// The functions with reserved names.
+    made: Names<'a>,
     /// The `$EXTERN` functions that no module defines: the native ones, and any that is called.
     missing: FxHashMap<String, FnId>,
     current: ModuleId,
@@ -48,6 +51,7 @@ struct Linker<'a> {
 
 /// The program and its warnings, or its errors.
 pub fn resolve(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics), Diagnostics> {
+    fallible::rewrite(units);
     let problems = units.iter_mut().map(|unit| std::mem::take(&mut unit.problems)).collect();
     let mut linker = Linker {
         units,
@@ -55,6 +59,7 @@ pub fn resolve(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics),
         program: Program::default(),
         defined: Vec::new(),
         entries: Names::default(),
+        made: Names::default(),
         missing: FxHashMap::default(),
         current: ModuleId(0),
         problems,
@@ -87,6 +92,8 @@ pub fn resolve(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics),
     if diagnostics.has_errors() {
         return Err(diagnostics);
     }
+    passes::hide_unnamed_values(&mut program);
+    passes::guard_opaque_terms(&mut program, goal != Goal::Program);
     let bound = program.modules.iter().filter(|_| goal == Goal::Library);
     let natives = bound.flat_map(|module| &module.interface.natives).map(|native| &*native.name);
     program.rules = Some((rules::text(&*units) + &rules::of_natives(natives)).into());
@@ -96,6 +103,11 @@ pub fn resolve(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics),
 /// Whether a program may call the built-in by its name.
 pub fn is_supported(builtin: Builtin) -> bool {
     !matches!(builtin, Builtin::Imp | Builtin::Stop | Builtin::Unnamed)
+}
+
+/// Whether it is one of the built-ins that extensions are made of, or that passes look for.
+fn is_irreplaceable(name: &str, as_entry: bool) -> bool {
+    matches!(name, "Mu" | "Br" | "Dg" | "Up" | "Ev-met") || (as_entry && name == "Residue")
 }
 
 /// The later of `Go` and `GO` in the first module that exports either.
@@ -129,7 +141,19 @@ impl<'a> Linker<'a> {
         for function in &unit.syntax.functions {
             let Name { text, span } = &function.name;
             let id = FnId(self.program.functions.len() as u32);
-            let clash = if builtin_named(text.as_bytes()).is_some() {
+            if function.is_made() {
+                intern(text.as_bytes())
+                    .err()
+                    .into_iter()
+                    .for_each(|it| self.report(Problem::new(*span, it)));
+                // Each module that names an entry with `&` has a function for it. One is enough.
+                let is_first = *self.made.entry(text).or_insert(id) == id;
+                let linkage =
+                    if is_first { Linkage::Value(word(text.as_bytes())) } else { Linkage::Derived };
+                self.program.add(Function::new(source_name(text), linkage, self.site(*span)));
+                continue;
+            }
+            let clash = if is_irreplaceable(text, function.is_entry) {
                 Some(
                     Problem::new(*span, format!("`{text}` is a built-in function"))
                         .hint("choose another name"),
@@ -157,15 +181,6 @@ impl<'a> Linker<'a> {
         }
         self.defined.push(defined);
 
-        let mut declared = FxHashSet::default();
-        for Name { text, span } in &unit.syntax.externs {
-            if !declared.insert(text) {
-                self.report(
-                    Problem::new(*span, format!("`{text}` is declared twice"))
-                        .hint("remove one of them"),
-                );
-            }
-        }
         let is_sound = self.problems[self.current.0 as usize].is_empty();
         if is_sound && !unit.syntax.functions.iter().any(|function| function.is_entry) {
             self.report(match unit.syntax.functions.first() {
@@ -267,10 +282,15 @@ impl<'a> Linker<'a> {
 
 impl Scope for Linker<'_> {
     fn callee(&mut self, name: &Name) -> Option<Callee> {
-        if let Some(&id) = self.defined[self.current.0 as usize].get(&*name.text) {
+        let own = self.defined[self.current.0 as usize].get(&*name.text);
+        if let Some(&id) = own.or_else(|| self.made.get(&*name.text)) {
             return Some(Callee::Function(id));
         }
         let problem = match builtin_named(name.text.as_bytes()) {
+            // An entry with a built-in's name takes its place in all modules, as it does for `Mu`.
+            Some(_) if let Some(&id) = self.entries.get(&*name.text) => {
+                return Some(Callee::Function(id));
+            }
             Some(builtin) => return Some(Callee::Builtin(builtin)),
             None if self
                 .unit()

@@ -5,7 +5,7 @@
 
 use std::fmt::Write;
 
-use refal_rt::compiler::intern;
+use refal_rt::compiler::{intern, is_reserved, name_of};
 use refal_rt::{Expr, Term::Sym};
 
 use crate::load::Unit;
@@ -25,7 +25,7 @@ pub fn text<'a>(units: impl IntoIterator<Item = &'a Unit>) -> String {
         _ = write!(text, "({} {:?}", word(&file), syntax.chars);
         for function in &syntax.functions {
             let (name, line) = (&function.name.text, source.line(function.name.span.start));
-            let linkage = if function.is_entry { "Entry" } else { "Private" };
+            let linkage = if function.is_entry || function.is_made() { "Entry" } else { "Private" };
             _ = write!(text, "\n (\"{name}\" {line} {linkage}");
             Writer { source, text: &mut text }.sentences(&function.sentences);
             text.push_str("\n )");
@@ -78,10 +78,15 @@ impl Writer<'_> {
 
     fn expression(&mut self, opening: &str, terms: &[Term]) {
         self.text.push_str(opening);
-        let symbol =
-            |term: &Term| if let Term::Symbol(it, _) = term { Some(Sym(*it)) } else { None };
+        let symbol = |term: &Term| match term {
+            Term::Symbol(it, _) if !is_reserved(*it) => Some(Sym(*it)),
+            _ => None,
+        };
         for run in terms.chunk_by(|a, b| symbol(a).and(symbol(b)).is_some()) {
             match &run[0] {
+                Term::Symbol(it, _) if is_reserved(*it) => {
+                    _ = write!(self.text, "\"{}\"", String::from_utf8_lossy(name_of(*it)))
+                }
                 Term::Symbol(..) => {
                     _ = write!(self.text, "{:?}", run.iter().filter_map(symbol).collect::<Expr>())
                 }

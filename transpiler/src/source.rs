@@ -18,6 +18,10 @@ impl Span {
     pub fn new(range: Range<usize>) -> Span {
         Span { start: range.start as u32, end: range.end as u32 }
     }
+
+    pub fn shift(&mut self, by: u32) {
+        *self = Span { start: self.start + by, end: self.end + by };
+    }
 }
 
 /// The text of one module.
@@ -26,6 +30,16 @@ pub struct Source {
     pub path: PathBuf,
     pub text: Vec<u8>,
     line_starts: Vec<u32>,
+    /// Their offsets follow its own.
+    included: Vec<Included>,
+}
+
+/// A file that `$INCLUDE` has brought into a module, directly or not.
+struct Included {
+    source: Source,
+    start: u32,
+    /// The module's line that leads to it.
+    line: u32,
 }
 
 impl Source {
@@ -46,7 +60,7 @@ impl Source {
         }
         let ends = text.iter().enumerate().filter(|(_, byte)| **byte == b'\n');
         let line_starts = [0].into_iter().chain(ends.map(|(at, _)| at as u32 + 1)).collect();
-        Source { path: path.into(), text, line_starts }
+        Source { path: path.into(), text, line_starts, included: Vec::new() }
     }
 
     pub fn read(path: &Path) -> std::io::Result<Source> {
@@ -63,8 +77,41 @@ impl Source {
         self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    /// The line, counted from 1, that holds this offset.
+    /// Adds a file that is included at `place`, and gives it back with the offset of its first
+    /// byte. `None` if the module would be too large.
+    pub fn include(&mut self, source: Source, place: Span) -> Option<(&Source, u32)> {
+        let (last, start) = self.included.last().map_or((&*self, 0), |it| (&it.source, it.start));
+        let (start, line) = (start + last.text.len() as u32 + 1, self.line(place.start));
+        (u64::from(start) + source.text.len() as u64 <= MAX_SIZE).then_some(())?;
+        self.included.push(Included { source, start, line });
+        self.included.last().map(|it| (&it.source, start))
+    }
+
+    /// Itself, and the files that it includes.
+    pub fn files(&self) -> impl Iterator<Item = &Source> {
+        [self].into_iter().chain(self.included.iter().map(|it| &it.source))
+    }
+
+    fn included_at(&self, offset: u32) -> Option<&Included> {
+        self.included.iter().rfind(|included| included.start <= offset)
+    }
+
+    pub fn is_included(&self, span: Span) -> bool {
+        self.included_at(span.start).is_some()
+    }
+
+    /// The file that holds `span`, and the span within that file.
+    pub fn locate(&self, span: Span) -> (&Source, Span) {
+        self.included_at(span.start).map_or((self, span), |Included { source, start, .. }| {
+            (source, Span { start: span.start - start, end: span.end.saturating_sub(*start) })
+        })
+    }
+
+    /// The line, counted from 1, that holds this offset or includes the file that does.
     pub fn line(&self, offset: u32) -> u32 {
+        if let Some(included) = self.included_at(offset) {
+            return included.line;
+        }
         self.line_starts.partition_point(|&start| start <= offset) as u32
     }
 

@@ -8,6 +8,7 @@ use std::fmt;
 use super::Builtin;
 use crate::Term::{self, Br, Sym};
 use crate::failure::Result;
+use crate::opaque::{is_marked, is_opaque, is_reserved};
 use crate::piece::{Build, Piece};
 use crate::program::Site;
 use crate::symbol::{name_of, unknown_named};
@@ -50,6 +51,10 @@ pub(crate) fn has_unknown(terms: &[Term]) -> bool {
     tokens(terms).any(|token| matches!(token, Token::Symbol(it) if it.unknown_type().is_some()))
 }
 
+fn has_function(terms: &[Term]) -> bool {
+    tokens(terms).any(|token| matches!(token, Token::Symbol(it) if is_reserved(it)))
+}
+
 /// `Dn`
 pub fn dn(arg: &[Term], _: Site) -> Result<Expr> {
     Ok(lower(arg))
@@ -69,7 +74,12 @@ pub fn freeze(arg: &[Term], at: Site) -> Result<Expr> {
 
 pub(crate) fn lower(terms: &[Term]) -> Expr {
     let mut builder = Builder::default();
-    for token in tokens(terms) {
+    let mut tokens = tokens(terms);
+    loop {
+        while let Some(whole) = tokens.take_if(is_opaque) {
+            builder.push(whole.clone());
+        }
+        let Some(token) = tokens.next() else { break };
         match token {
             Token::Symbol(symbol) if symbol.unknown_type().is_some() => {
                 builder.append(lower_unknown(symbol).into_expr())
@@ -97,6 +107,7 @@ fn lower_unknown(unknown: Symbol) -> Term {
 pub(crate) enum Fault {
     /// An unknown stands where a tag, a name or an index must be.
     Unknown,
+    FunctionInIndex,
     NoTag,
     NoName,
     NoFunction(Symbol),
@@ -113,6 +124,7 @@ impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Fault::Unknown => "in metacode a tag, a name or an index cannot be an unknown",
+            Fault::FunctionInIndex => "an unknown's index cannot hold functions or named brackets",
             Fault::NoTag => "in metacode each `(` is followed by one of the characters '*!stem'",
             Fault::NoName => "in metacode `('!'` is followed by a function's name",
             Fault::NoFunction(name) => return write!(f, "there is no function {name:?}"),
@@ -156,6 +168,10 @@ pub(crate) fn raise(
                 data.push(*symbol);
                 continue;
             }
+            Br(inner) if is_marked(inner) => {
+                data.push(term.clone());
+                continue;
+            }
             Br(inner) => inner,
         };
         let (ending, inside) = match &inner[..] {
@@ -164,6 +180,9 @@ pub(crate) fn raise(
             [Sym(ch!('m')), untranslated @ ..] => {
                 data.push(crate::storage::Take::share(inner, untranslated));
                 continue;
+            }
+            [Sym(ch!('s') | ch!('t') | ch!('e')), index @ ..] if has_function(index) => {
+                return Err(Fault::FunctionInIndex);
             }
             [Sym(tag @ (ch!('s') | ch!('t') | ch!('e'))), index @ ..] if !has_unknown(index) => {
                 let name = format!("#{tag}.{:?}", Expr::from(index));

@@ -8,6 +8,7 @@ use std::mem;
 use super::Builtin;
 use crate::Term::{self, Br, Sym};
 use crate::failure::Result;
+use crate::opaque::SWAP;
 use crate::piece::{Few, Piece};
 use crate::program::Site;
 use crate::storage::{Take, bracket, budget};
@@ -143,7 +144,11 @@ pub fn cp(key: &[Term], _: Site) -> Result<Few> {
 
 pub fn dgall(_: &[Term], _: Site) -> Result<Expr> {
     let mut entries = Vec::new();
-    for (key, stack) in context::with(|run| mem::take(&mut run.store)).stacks {
+    for (key, stack) in context::with(|run| mem::take(&mut run.store.stacks)) {
+        if matches!(key[..], [Sym(SWAP), _]) {
+            context::with(|run| run.store.stacks.insert(key, stack));
+            continue;
+        }
         budget::release(footprint(&stack));
         let whole =
             |entry: Entry| (entry.buried, (&key[..], EQUALS).before(entry.value.into_expr()));

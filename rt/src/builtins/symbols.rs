@@ -4,6 +4,7 @@ use super::{Builtin, leading_number};
 use crate::Term::{self, Br, Sym};
 use crate::failure::Result;
 use crate::notation::{is_identifier, is_name_byte};
+use crate::opaque::{CLOSURE, NAMED, is_reserved, shown_part};
 use crate::program::Site;
 use crate::storage::Take;
 use crate::symbol::{Chars, Class, byte, class, name_of};
@@ -15,7 +16,11 @@ use crate::{Expr, Symbol};
 pub fn type_of(arg: &[Term]) -> (Symbol, Symbol) {
     let [class, subclass] = match arg.first() {
         None => *b"*0",
-        Some(Br(_)) => *b"B0",
+        Some(Br(inner)) => match inner[..] {
+            [Sym(CLOSURE), ..] => *b"Fc",
+            [Sym(NAMED), ..] => *b"Ba",
+            _ => *b"B0",
+        },
         Some(Sym(symbol)) => match symbol.ascii() {
             Some(b'a'..=b'z') => *b"Ll",
             Some(b'A'..=b'Z') => *b"Lu",
@@ -32,6 +37,7 @@ pub fn type_of(arg: &[Term]) -> (Symbol, Symbol) {
 fn rare_type(symbol: Symbol) -> [u8; 2] {
     match class(symbol) {
         Class::Word if is_identifier(name_of(symbol)) => *b"Wi",
+        Class::Word if is_reserved(symbol) => *b"Fg",
         Class::Word => *b"Wq",
         Class::Char(c) if c.is_uppercase() => *b"Lu",
         Class::Char(c) if c.is_alphabetic() => *b"Ll",
@@ -131,8 +137,12 @@ pub fn lower<S: Symbols>(arg: S, _: Site) -> S::Converted {
 }
 
 fn spell(function: Builtin, arg: &[Term], at: Site) -> Result<Expr> {
-    match *arg {
-        [Sym(word)] if class(word) == Class::Word => Ok(at.module.chars.decode(name_of(word))),
+    let name = match *arg {
+        [Sym(word)] if class(word) == Class::Word => Some(name_of(word)),
+        _ => None,
+    };
+    match name {
+        Some(name) if shown_part(name).is_none() => Ok(at.module.chars.decode(name)),
         _ => Err(function.expects("one word", arg, at)),
     }
 }

@@ -8,6 +8,7 @@ use super::rules::{
     Test, Variable, inside, number,
 };
 use crate::Term::{self, Br, Sym};
+use crate::opaque::NAMED;
 use crate::storage::stack::{grow, stack_low};
 use crate::{Symbol, ch};
 
@@ -291,6 +292,11 @@ impl Compiler<'_> {
         let Some((Element(term, element), elements)) = split else { return false };
         let check = match *element {
             Kind::Symbol(symbol) => TermCheck::Is(symbol),
+            Kind::Parens(ref inner)
+                if matches!(inner[..], [Element(_, Kind::Symbol(NAMED)), ..]) =>
+            {
+                TermCheck::Named(self.slot())
+            }
             Kind::Parens(_) => TermCheck::Parens(self.slot()),
             Kind::Variable(kind, index) => match (kind, self.known(kind, index)) {
                 (ch!('e'), Some(known)) if !elements.is_empty() => {
@@ -310,7 +316,9 @@ impl Compiler<'_> {
         self.test(*level, *term, Check::Term(side, check));
         level.elements = elements;
         *(if side == Side::Left { &mut level.left } else { &mut level.right }) += 1;
-        if let (Kind::Parens(elements), TermCheck::Parens(slot)) = (element, check) {
+        if let (Kind::Parens(elements), TermCheck::Parens(slot) | TermCheck::Named(slot)) =
+            (element, check)
+        {
             let (owner, depth) = (*term, level.depth + 1);
             self.contract(Level { slot, left: 0, right: 0, elements, owner, depth }, open);
         }

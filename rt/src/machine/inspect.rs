@@ -109,7 +109,7 @@ impl<'r> Machine<'r> {
                 Check::Term(_, TermCheck::Is(_)) => Needed::Literal,
                 Check::Term(_, TermCheck::Symbol(_)) => Needed::Symbol,
                 Check::Term(_, TermCheck::Any(_)) => Needed::Term,
-                Check::Term(_, TermCheck::Parens(_)) => Needed::Parens,
+                Check::Term(_, TermCheck::Parens(_) | TermCheck::Named(_)) => Needed::Parens,
                 Check::Empty => Needed::Nothing,
                 _ => Needed::Repeat,
             };

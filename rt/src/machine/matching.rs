@@ -4,6 +4,7 @@ use super::rules::{Check, Search, Side, TermCheck, Test};
 use super::{Machine, Part};
 use crate::Term::{self, Br, Sym};
 use crate::builtins::metacode::Unknown;
+use crate::opaque::{is_closure, is_marked};
 use crate::storage::stack::{grow, stack_low};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -130,14 +131,21 @@ impl<'r> Machine<'r> {
             match (check, unknown) {
                 (TermCheck::Same(_), Unknown::Symbol | Unknown::Term)
                 | (TermCheck::Any(_), Unknown::Symbol | Unknown::Term)
-                | (TermCheck::Symbol(_) | TermCheck::Parens(_), Unknown::Symbol) => {}
+                | (
+                    TermCheck::Symbol(_) | TermCheck::Parens(_) | TermCheck::Named(_),
+                    Unknown::Symbol,
+                ) => {}
                 _ => return Answer::Undecided,
             }
         }
         match (check, term) {
             (TermCheck::Is(symbol), Sym(own)) if symbol == *own => {}
             (TermCheck::Symbol(slot), Sym(_)) | (TermCheck::Any(slot), _) => self.set(slot, part),
-            (TermCheck::Parens(slot), Br(inner)) => self.hold(slot, inner.clone()),
+            (TermCheck::Symbol(slot), _) if is_closure(term) => self.set(slot, part),
+            (TermCheck::Parens(slot), Br(inner)) if !is_marked(inner) => {
+                self.hold(slot, inner.clone())
+            }
+            (TermCheck::Named(slot), Br(inner)) => self.hold(slot, inner.clone()),
             (TermCheck::Same(known), _) => return self.same(self.terms(part), known),
             _ => return Answer::No,
         }
@@ -200,6 +208,7 @@ fn strip_alike<'t>(
             (Br(x), Br(y), ..) => std::ptr::eq(&x[..], &y[..]) || may_be_equal(x, y),
             _ if x == y => true,
             (.., Some(Unknown::Expr), _) | (.., Some(Unknown::Expr)) => break,
+            _ if is_closure(x) || is_closure(y) => Unknown::of(x).or(Unknown::of(y)).is_some(),
             (Br(_), .., other) | (_, Br(_), other, _) => other == Some(Unknown::Term),
             (.., of_x, of_y) => of_x.or(of_y).is_some(),
         };

@@ -19,9 +19,11 @@ use crate::builtins::metacode::{CLOSE, OPEN, raise};
 use crate::builtins::{Builtin, by_name, function_name, mu_at};
 use crate::failure::{Result, fail, refuse, stop};
 use crate::limits::count_step;
+use crate::opaque::is_closure;
 use crate::piece::{Build, Piece};
 use crate::program::{Site, tick};
 use crate::storage::{Take, bracket, budget};
+use crate::term::Inner;
 use crate::{Error, Expr, Symbol};
 use freezer::Code;
 use matching::{Answer, Miss};
@@ -443,6 +445,11 @@ impl<'r> Machine<'r> {
     /// Takes the name from the argument of `Mu`.
     fn look_up(&self, arg: &mut Expr, at: Line) -> Result<Callee> {
         mu_at(at.site())?;
+        if arg.first().is_some_and(is_closure) {
+            let mut call = arg.pop_front().into_inner();
+            call.skip(1);
+            *arg = call.joined(mem::take(arg));
+        }
         let name = match arg.first() {
             Some(Sym(name)) => *name,
             Some(Br(name)) => function_name(name, at.site())?,

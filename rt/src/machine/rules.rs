@@ -16,6 +16,7 @@ use std::sync::OnceLock;
 use super::compile::compile;
 use crate::Term::{Br, Sym};
 use crate::builtins::{Builtin, builtin_for};
+use crate::opaque::source_name;
 use crate::program::{Module, Site};
 use crate::symbol::{Chars, name_of};
 use crate::vocabulary::Table;
@@ -175,6 +176,8 @@ pub(super) enum TermCheck {
     Symbol(u32),
     Any(u32),
     Parens(u32),
+    /// Any parentheses: the test of the mark of named brackets follows.
+    Named(u32),
     Same(u32),
 }
 
@@ -232,7 +235,7 @@ impl Rules {
                 rules.functions.push(Function {
                     index,
                     name,
-                    spelling: text_of(name),
+                    spelling: source_name(text_of(name)),
                     line,
                     module,
                     source,
@@ -246,7 +249,8 @@ impl Rules {
             rules.scope.insert((module.map(|module| module as u32), name), function as u32);
         }
         for (index, sentences) in bodies.into_iter().enumerate() {
-            if !sentences.is_empty() {
+            // A native function has no line.
+            if rules.functions[index].line != 0 {
                 let (code, slots) = compile(&rules, &rules.functions[index], sentences);
                 (rules.functions[index].code, rules.functions[index].slots) = (code, slots);
             }

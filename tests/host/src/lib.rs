@@ -6,6 +6,8 @@ mod calling;
 #[cfg(test)]
 mod characters;
 #[cfg(test)]
+mod closures;
+#[cfg(test)]
 mod contexts;
 #[cfg(test)]
 mod limits;

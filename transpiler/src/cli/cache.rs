@@ -81,13 +81,15 @@ impl Cache {
         let setting = format!("{} {settings:?} {}", compiler_identity(), options.is_profiled);
         let sources = units
             .iter()
-            .flat_map(|unit| [unit.source.path.as_os_str().as_encoded_bytes(), &unit.source.text]);
+            .flat_map(|unit| unit.source.files())
+            .flat_map(|source| [source.path.as_os_str().as_encoded_bytes(), &source.text]);
         let path = self.folder.join(format!(
             "program-{}{}",
             hash(sources.chain([setting.as_bytes()])),
             env::consts::EXE_SUFFIX
         ));
-        if reuse(&path) {
+        // `--classic` can reject sources that have been built before.
+        if units.iter().all(|unit| unit.problems.is_empty()) && reuse(&path) {
             if options.explains() {
                 pipeline::optimise(&mut pipeline::link(units, Target::Program)?, settings);
             }

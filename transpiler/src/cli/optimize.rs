@@ -5,13 +5,16 @@ use std::process::ExitCode;
 
 use clap::Args;
 use refal_rt::generated::Chars;
+use refal2rs::load::Unit;
 use refal2rs::pipeline;
 use refal2rs::resolve::{Goal, resolve};
 
 use crate::failure::Failure;
-use crate::options::Supercompiler;
+use crate::options::{Dialect, Supercompiler};
 use crate::output::{refuse_overwriting, write_text};
 use crate::task::Task;
+
+const UNWRITTEN: &str = "needs extensions that classic Refal cannot express";
 
 #[derive(Args)]
 pub struct Optimize {
@@ -21,6 +24,8 @@ pub struct Optimize {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
+    dialect: Dialect,
+    #[command(flatten)]
     supercompiler: Supercompiler,
     #[command(flatten)]
     task: Task,
@@ -28,8 +33,8 @@ pub struct Optimize {
 
 impl Optimize {
     pub fn perform(self) -> Result<ExitCode, Failure> {
-        let Optimize { file, output, supercompiler, task } = self;
-        let mut units = refal2rs::load::read_listed(&[file], Chars::Bytes)?;
+        let Optimize { file, output, dialect, supercompiler, task } = self;
+        let mut units = dialect.applied(refal2rs::load::read_listed(&[file], Chars::Bytes)?);
         if units.len() > 1 {
             return Err(Failure::Other("`optimize` takes one module; run it on each".into()));
         }
@@ -37,8 +42,21 @@ impl Optimize {
         let tasks = task.pose(&mut units, output.as_deref())?;
         let (mut program, _) = resolve(&mut units, Goal::Fragment)?;
         tasks.iter().for_each(|tasks| tasks.keep_only(&mut program));
-        let residual = pipeline::to_refal(program, &supercompiler.tuning());
-        write_text(output.as_deref(), residual.as_bytes())?;
+        let Unit { source, syntax, .. } = &units[0];
+        let mut entries = syntax.functions.iter().filter(|function| function.is_entry);
+        // Other modules must still be able to catch the failures of such an entry.
+        let is_bound = tasks.is_none() && entries.any(|it| syntax.fallible.contains(&it.name.text));
+        let residual = (!is_bound).then(|| pipeline::to_refal(program, &supercompiler.tuning()));
+        let text = match residual.flatten() {
+            Some(residual) => residual.into_bytes(),
+            None if tasks.is_some() => {
+                let cause = format!("the residual cannot be written as Refal: it {UNWRITTEN}");
+                return Err(Failure::Other(cause));
+            }
+            None => [format!("* It is left as it is: it {UNWRITTEN}.\n").as_bytes(), &source.text]
+                .concat(),
+        };
+        write_text(output.as_deref(), &text)?;
         Ok(ExitCode::SUCCESS)
     }
 }

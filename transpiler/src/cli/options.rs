@@ -18,6 +18,15 @@ pub struct Modules {
     /// The modules, with or without `.ref`; `a+b+c` is three of them
     #[arg(required = true)]
     pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    dialect: Dialect,
+}
+
+#[derive(Args)]
+pub struct Dialect {
+    /// Reject all that is not classic Refal-5
+    #[arg(long)]
+    classic: bool,
 }
 
 #[derive(Args)]
@@ -83,6 +92,15 @@ fn level(text: &str) -> Result<Level, &'static str> {
 
 impl Modules {
     pub fn load(&self) -> Result<Vec<Unit>, Diagnostics> {
-        pipeline::load(&self.files, Chars::Bytes)
+        pipeline::load(&self.files, Chars::Bytes).map(|units| self.dialect.applied(units))
+    }
+}
+
+impl Dialect {
+    pub fn applied(&self, mut units: Vec<Unit>) -> Vec<Unit> {
+        if self.classic {
+            units.iter_mut().for_each(Unit::require_classic);
+        }
+        units
     }
 }

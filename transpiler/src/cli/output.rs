@@ -9,7 +9,8 @@ use refal2rs::load::Unit;
 use crate::failure::Failure;
 
 pub fn refuse_overwriting(units: &[Unit], output: Option<&Path>) -> Result<(), Failure> {
-    units.iter().try_for_each(|unit| refuse_overwriting_file(&unit.source.path, output))
+    let mut sources = units.iter().flat_map(|unit| unit.source.files());
+    sources.try_for_each(|source| refuse_overwriting_file(&source.path, output))
 }
 
 pub fn refuse_overwriting_file(source: &Path, output: Option<&Path>) -> Result<(), Failure> {

@@ -3,7 +3,7 @@
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use refal_rt::Symbol;
-use refal_rt::compiler::{Builtin, builtin_named, name_of};
+use refal_rt::compiler::{Builtin, builtin_named, is_reserved, name_of};
 use refal_rt::generated::word;
 use rustc_hash::FxHashMap;
 
@@ -94,8 +94,16 @@ impl MuScope {
             if function.linkage == Linkage::Entry {
                 functions.insert((None, function.word()), id);
             }
+            if let Linkage::Value(name) = function.linkage {
+                functions.insert((None, name), id);
+            }
         }
         MuScope { functions }
+    }
+
+    /// The function that a reserved word stands for.
+    pub fn value(&self, name: Symbol) -> Option<FnId> {
+        self.functions.get(&(None, name)).copied().filter(|_| is_reserved(name))
     }
 
     /// What `<Mu name ...>` calls when it is written in `module`.

@@ -108,10 +108,10 @@ impl<'a, S: Scope> Lowering<'a, S> {
     }
 
     fn unbound(&self, name: &Name) -> Problem {
-        let hint =
-            suggestion(&name.text, self.bound.iter().map(|(text, _)| *text)).unwrap_or_else(|| {
-                "a variable gets its value in a pattern to the left of its use".into()
-            });
+        let named = self.bound.iter().map(|(text, _)| *text).filter(|text| !text.contains('^'));
+        let hint = suggestion(&name.text, named).unwrap_or_else(|| {
+            "a variable gets its value in a pattern to the left of its use".into()
+        });
         Problem::new(name.span, format!("`{}` is not bound here", name.text)).hint(hint)
     }
 
@@ -125,7 +125,8 @@ impl<'a, S: Scope> Lowering<'a, S> {
             Some(known) if name.text.starts_with('s') => self.steps.push(Step::Equal(var, known)),
             Some(known) => self.comparisons.push(Step::Equal(var, known)),
             None => {
-                self.function.vars.suggest_name(var, Some(&name.text[2..].into()));
+                let index = name.text[2..].split('^').next().filter(|it| !it.starts_with('_'));
+                self.function.vars.suggest_name(var, index.map(Into::into).as_ref());
                 self.bound.push((&name.text, var));
             }
         }

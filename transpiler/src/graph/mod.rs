@@ -47,6 +47,8 @@ pub struct Program {
     pub roots: Vec<FnId>,
     /// Whether `<Step>` is exact: there are `Tick` steps, and each call of a built-in counts.
     pub counts_steps: bool,
+    /// Whether it can make closures or named brackets, which are marked parentheses.
+    pub has_opaque_terms: bool,
     /// Whether its Rust is to measure itself, for `refal2rs profile`.
     pub is_profiled: bool,
     /// The sentences of the source, as `rules::text` writes them. Metacode needs them at run time.
@@ -75,6 +77,8 @@ pub enum Linkage {
     Private,
     /// Declared, and defined in Rust or in a module that is not at hand. It has no body.
     Extern,
+    /// Stands for a nested function or for `&F`. Every `Mu` finds it by this reserved word.
+    Value(Symbol),
     /// Made by a pass. `Mu` cannot see it.
     Derived,
     /// Does the work of `Mu` for one shape of argument; its last child is the rare general case.

@@ -12,6 +12,7 @@ use refal_rt::compiler::builtin_named;
 use refal_rt::generated::word;
 
 use crate::diagnostic::{Diagnostics, Problem, suggestion};
+use crate::fallible::is_twin;
 use crate::graph::{Callee, ModuleId, MuScope, Program};
 use crate::load::Unit;
 use crate::passes::infer_outputs;
@@ -65,7 +66,7 @@ impl Linked<'_> {
     /// `None` for a function of a module that is not at hand.
     fn callee(&self, module: ModuleId, name: &Name) -> Option<Callee> {
         let name = name.text.as_bytes();
-        builtin_named(name).map(Callee::Builtin).or_else(|| self.scope.find(module, word(name)))
+        self.scope.find(module, word(name)).or_else(|| builtin_named(name).map(Callee::Builtin))
     }
 }
 
@@ -82,13 +83,20 @@ pub fn warnings(units: &[Unit], program: &Program, allowed: &[Lint]) -> Diagnost
     for (id, definition) in linked.program.ids().zip(&linked.definitions) {
         let module = linked.program[id].site.module;
         let (source, found) = (&units[module.0 as usize].source, &mut found[module.0 as usize]);
-        if unused.contains(&id) {
+        let (name, fallible) = (&definition.name, &units[module.0 as usize].syntax.fallible);
+        if is_twin(&name.text) || source.is_included(name.span) {
+            continue;
+        }
+        if unused.contains(&id) && !definition.is_made() && !fallible.contains(&name.text) {
             let Name { text, span } = &definition.name;
             let problem = Problem::new(*span, format!("the function `{text}` is never used"));
             let hint = "no entry function leads to it; remove it, or put `$ENTRY` before it";
             found.push((Lint::UnusedFunction, problem.hint(hint)));
         }
-        sentences::check(&linked, module, source, &definition.sentences, found);
+        // Its proofs take a term to be a symbol or else in parentheses.
+        if !linked.program.has_opaque_terms {
+            sentences::check(&linked, module, source, &definition.sentences, found);
+        }
         variables::check(&linked, module, source, definition, found);
     }
 

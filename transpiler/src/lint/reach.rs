@@ -16,6 +16,8 @@ pub fn unused_functions(linked: &Linked) -> FxHashSet<FnId> {
     let mut calling_by_name = FxHashSet::default();
     let mut unused: FxHashSet<FnId> = program.ids().collect();
     let mut pending = program.entries();
+    pending
+        .extend(program.ids().zip(&linked.definitions).filter(|it| it.1.is_made()).map(|it| it.0));
     while !pending.is_empty() {
         while let Some(id) = pending.pop() {
             if !unused.remove(&id) {

@@ -121,6 +121,11 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
+    /// Whether the variable stands in the source as it is, and is not made of an extension.
+    fn is_written(&self, &Name { ref text, span }: &Name) -> bool {
+        self.source.text.get(span.start as usize..span.end as usize) == Some(text.as_bytes())
+    }
+
     fn find(&mut self, name: &Name) -> Option<&mut Variable<'a>> {
         self.visible.iter_mut().find(|variable| variable.name.text == name.text)
     }
@@ -135,12 +140,14 @@ impl<'a> Checker<'_, 'a> {
         test.has_other_way |= has_search(test.pattern);
         for name in variables(test.pattern) {
             let Some(variable) = self.find(name) else {
-                self.visible.push(Variable { name, is_used: false });
+                self.visible.push(Variable { name, is_used: !self.is_written(name) });
                 continue;
             };
             variable.is_used = true;
             let first = variable.name;
-            if let Some(reason) = self.accident(test, first, name) {
+            if let Some(reason) =
+                self.accident(test, first, name).filter(|_| self.is_written(first))
+            {
                 let (text, line) = (&name.text, self.source.line(first.span.start));
                 let cause = format!(
                     "`{text}` has a value from line {line}, so it matches only that value here"

@@ -9,7 +9,7 @@
 //! rules only if it uses metacode.
 
 use refal_rt::Symbol;
-use refal_rt::compiler::{Builtin, intern};
+use refal_rt::compiler::{Builtin, CLOSURE, intern};
 use refal_rt::generated::Chars;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -271,6 +271,16 @@ impl Dispatch<'_> {
             let up = Item::Call(Box::new(self.up(builder.arg.clone(), site)));
             builder.children.push(Node { steps, end: End::Return(vec![up]) });
         }
+        if self.program.has_opaque_terms {
+            let [inner, mark, call] =
+                [Kind::Expr, Kind::Term, Kind::Expr].map(|kind| builder.function.vars.fresh(kind));
+            let steps = vec![
+                Step::Parens { term: builder.name, inner },
+                Step::Take { side: Side::Left, from: inner, term: mark, rest: call },
+                Step::Is(mark, CLOSURE),
+            ];
+            builder.add([&steps, ticks].concat(), Callee::Function(entries), Some(Item::Var(call)));
+        }
         let inner = builder.function.vars.fresh(Kind::Expr);
         let name = Item::call(Callee::MuName, vec![Item::Var(inner)], site);
         builder.add(
@@ -290,6 +300,11 @@ impl Dispatch<'_> {
         let mut builder = Builder::new(Linkage::Derived, site, &[Hole::Expr]);
         for id in self.program.entries() {
             builder.case(self.program[id].word(), Callee::Function(id), &[]);
+        }
+        for id in self.program.ids() {
+            if let Linkage::Value(name) = self.program[id].linkage {
+                builder.case(name, Callee::Function(id), &[]);
+            }
         }
         // `Step` counts itself, so it must not go the way of the other built-ins.
         builder.case(word(b"Step"), Callee::Builtin(Builtin::Step), &[]);

@@ -53,6 +53,11 @@ pub fn names_freezer(program: &Program) -> bool {
     names(program, Builtin::EvMet)
 }
 
+/// Whether the program can make the calls that some data spell out.
+pub(super) fn names_up(program: &Program) -> bool {
+    names_freezer(program) || names(program, Builtin::Up)
+}
+
 /// As much of the program's rules as it can use: `Up` only looks names up in them.
 pub(super) fn needed_rules(program: &Program) -> Option<Arc<str>> {
     let rules = program.rules.clone()?;

@@ -2,8 +2,10 @@
 
 mod adapters;
 mod dispatch;
+mod flow;
 mod formats;
 mod metacode;
+mod opaque;
 mod prune;
 mod specialise;
 mod steps;
@@ -12,5 +14,6 @@ pub use adapters::add_adapters;
 pub use dispatch::expand_mu;
 pub use formats::{infer_formats, infer_outputs, pattern_format};
 pub use metacode::names_freezer;
+pub use opaque::{guard_opaque_terms, has_reserved_words, hide_unnamed_values};
 pub use prune::prune;
 pub use steps::{drop_step_counts, names_step, step_readers};

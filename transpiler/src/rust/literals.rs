@@ -3,7 +3,7 @@
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
 use refal_rt::Symbol;
-use refal_rt::compiler::{Class, class, name_of};
+use refal_rt::compiler::{CLOSURE, Class, NAMED, SWAP, class, name_of, shown_part};
 use rustc_hash::FxHashMap;
 
 use super::names::{Case, Namespace, cased};
@@ -40,8 +40,13 @@ impl Literals {
             Class::Word => {
                 let constant = self.words.entry(symbol).or_insert_with(|| {
                     self.order.push(symbol);
-                    let name: String =
-                        String::from_utf8_lossy(name_of(symbol)).chars().take(40).collect();
+                    let name: String = match (symbol, shown_part(name_of(symbol))) {
+                        (CLOSURE, _) => "closure mark".into(),
+                        (NAMED, _) => "named mark".into(),
+                        (SWAP, _) => "swap mark".into(),
+                        (_, Some(function)) => format!("fn {function}"),
+                        _ => String::from_utf8_lossy(name_of(symbol)).chars().take(40).collect(),
+                    };
                     self.constants.claim(&cased(&name, Case::Shouting, "word"))
                 });
                 quote!(#constant)

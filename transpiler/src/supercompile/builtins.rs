@@ -1,6 +1,6 @@
 //! Built-ins on known data: those with no effect are computed, and `Mu` becomes a direct call.
 
-use refal_rt::compiler::Builtin;
+use refal_rt::compiler::{Builtin, CLOSURE};
 use refal_rt::generated::function_name;
 
 use super::Supercompiler;
@@ -20,6 +20,13 @@ impl Supercompiler<'_> {
 
     pub(super) fn resolve_mu(&mut self, path: &mut Path, call: &mut Pending) {
         while call.callee.is_mu() {
+            if let Some(Term::Parens(closure)) = call.arg.first()
+                && let [Term::Symbol(CLOSURE), inside @ ..] = &closure.terms[..]
+                && let [Term::Symbol(function), ..] = inside
+                && self.mu.find(call.site.module, *function).is_some()
+            {
+                call.arg = [inside, &call.arg[1..]].concat();
+            }
             let name = match call.arg.first() {
                 Some(Term::Symbol(name)) => Some(*name),
                 Some(Term::Parens(group)) => graph::constant(&term::to_items(&group.terms))
@@ -59,6 +66,14 @@ impl Supercompiler<'_> {
         match (builtin, &call.arg[..]) {
             (B::Type, [] | [Term::Symbol(_), ..]) => {
                 Some(before_argument(on(&call.arg[..call.arg.len().min(1)])?, 2))
+            }
+            (B::Type, [Term::Parens(group), ..]) if self.source.has_opaque_terms => {
+                let start = match group.terms.first() {
+                    Some(Term::Var(_)) => return None,
+                    Some(mark @ Term::Symbol(_)) => vec![mark.clone()],
+                    Some(Term::Parens(_)) | None => Vec::new(),
+                };
+                Some(before_argument(on(&[Term::parens(start)])?, 2))
             }
             (B::Type, [Term::Parens(_), ..]) => {
                 Some(before_argument(on(&[Term::parens(Vec::new())])?, 2))

@@ -210,6 +210,7 @@ fn drive_all(
         program.functions.extend(residuals.map(|it| it.function.expect("it has been built")));
     });
     passes::prune(program);
+    passes::hide_unnamed_values(program);
     inlining::inline_single_calls(program, !options.is_for_rust);
     program.functions.iter_mut().for_each(residual::pack);
     passes::prune(program);

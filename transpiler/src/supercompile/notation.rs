@@ -1,6 +1,7 @@
 //! Configurations as one line of Refal, for people to read. What is too long for that is cut.
 
 use refal_rt::Expr;
+use refal_rt::compiler::{CLOSURE, NAMED};
 use rustc_hash::FxHashMap;
 
 use super::configuration::Pending;
@@ -96,6 +97,13 @@ impl Notation<'_> {
                     Some(call) => self.call(call, calls, room),
                     None => self.names.of(*var, self.vars),
                 },
+                Term::Parens(group)
+                    if let [Term::Symbol(mark @ (CLOSURE | NAMED)), inside @ ..] =
+                        &group.terms[..] =>
+                {
+                    let inside = self.words(inside, calls, room).join(" ");
+                    if *mark == CLOSURE { format!("{{{inside}}}") } else { format!("[{inside}]") }
+                }
                 Term::Parens(group) if group.is_known && term::size(&group.terms) > MAX_KNOWN => {
                     let mut little = (*room).min(3);
                     format!("({})", self.words(&group.terms, calls, &mut little).join(" "))

@@ -1,8 +1,9 @@
-//! The syntax tree of a module. Names are not resolved yet.
+//! The syntax tree of a module, in classic sentences. Names are not resolved yet.
 
 use refal_rt::Symbol;
 use refal_rt::generated::Chars;
 
+use crate::diagnostic::Problem;
 use crate::source::Span;
 
 pub struct Module {
@@ -14,7 +15,13 @@ pub struct Module {
     /// All its pseudo-comments, in order. Each stage reads those that it knows.
     pub directives: Vec<Directive>,
     pub externs: Vec<Name>,
+    /// Those that are made of extensions have reserved names, which all modules know.
     pub functions: Vec<Function>,
+    /// Tells its reserved names from those of other modules.
+    pub key: String,
+    pub fallible: Vec<String>,
+    /// The errors that it has as classic Refal-5.
+    pub extensions: Vec<Problem>,
 }
 
 /// A line `*$NAME value;`
@@ -39,6 +46,7 @@ pub struct Function {
     pub sentences: Vec<Sentence>,
 }
 
+#[derive(Clone)]
 pub struct Sentence {
     /// From its first token to the `=` or `,` that ends its pattern.
     pub head: Span,
@@ -48,9 +56,11 @@ pub struct Sentence {
     pub result: Vec<Term>,
     /// The sentences that `result` is matched against, and where they open.
     pub block: Option<(Span, Vec<Sentence>)>,
+    /// Whether `result` follows a `=`, so that it is no condition even with a block.
+    pub is_assignment: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Term {
     Symbol(Symbol, Span),
     /// Its name begins with its type and a dot.
@@ -87,7 +97,19 @@ pub fn for_each_sentence<'a>(sentences: &'a [Sentence], visit: &mut impl FnMut(&
     }
 }
 
+impl Function {
+    /// Whether it is made of an extension, and not written as a function.
+    pub fn is_made(&self) -> bool {
+        refal_rt::compiler::shown_part(self.name.text.as_bytes()).is_some()
+    }
+}
+
 impl Sentence {
+    /// `pattern = result`
+    pub fn plain(head: Span, pattern: Vec<Term>, result: Vec<Term>) -> Sentence {
+        Sentence { head, pattern, conditions: Vec::new(), result, block: None, is_assignment: true }
+    }
+
     /// Its own pattern, and then those of its conditions.
     pub fn patterns(&self) -> impl Iterator<Item = &[Term]> {
         let later = self.conditions.iter().map(|(_, pattern)| &pattern[..]);

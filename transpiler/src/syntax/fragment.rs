@@ -24,10 +24,13 @@ impl Fragment {
         let (mut open, mut is_wrong) = (Vec::new(), !problems.is_empty());
         for (token, _) in &tokens {
             match *token {
-                Token::Call(_) => open.push(b'>'),
+                Token::Mark(b'[') => open.push(b']'),
+                Token::Call(_) | Token::Mark(b'<') => open.push(b'>'),
                 Token::Mark(b'(') => open.push(b')'),
                 Token::Mark(b'{') => open.push(b'}'),
-                Token::Mark(mark @ (b'>' | b')' | b'}')) => is_wrong |= open.pop() != Some(mark),
+                Token::Mark(mark @ (b'>' | b')' | b']' | b'}')) => {
+                    is_wrong |= open.pop() != Some(mark)
+                }
                 _ => {}
             }
         }
@@ -36,8 +39,8 @@ impl Fragment {
         let is_open = count(b'{') > count(b'}') || (!open.is_empty() && !is_wrong);
         let kind = match &tokens[..] {
             [(Token::End, _)] if problems.is_empty() => Kind::Blank,
-            [(Token::Entry | Token::Extern, _), ..]
-            | [(Token::Identifier(_), _), (Token::Mark(b'{'), _), ..] => Kind::Definitions,
+            [(first, _), ..] if first.declares() => Kind::Definitions,
+            [(Token::Identifier(_), _), (Token::Mark(b'{'), _), ..] => Kind::Definitions,
             _ => Kind::Expression,
         };
         let awaits_brace = tokens[0].0 == Token::Entry && tokens.len() <= 3;

@@ -21,11 +21,64 @@ pub enum Token {
     Call(String),
     Entry,
     Extern,
-    /// One of `()>{}=,:;`
+    Keyword(Keyword),
+    /// One of `()[]<>{}=,:;&^`
     Mark(u8),
     /// Something that has been reported already.
     Invalid,
     End,
+}
+
+/// The keywords that classic Refal-5 does not have.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Keyword {
+    Enum,
+    Eenum,
+    Swap,
+    Eswap,
+    Fallible,
+    Include,
+    Drive,
+    Inline,
+    Spec,
+    Intrinsic,
+    Label,
+    Meta,
+    ScopeId,
+    EasterEgg,
+}
+
+const KEYWORDS: [(&str, Keyword); 14] = [
+    ("$ENUM", Keyword::Enum),
+    ("$EENUM", Keyword::Eenum),
+    ("$SWAP", Keyword::Swap),
+    ("$ESWAP", Keyword::Eswap),
+    ("$FALLIBLE", Keyword::Fallible),
+    ("$INCLUDE", Keyword::Include),
+    ("$DRIVE", Keyword::Drive),
+    ("$INLINE", Keyword::Inline),
+    ("$SPEC", Keyword::Spec),
+    ("$INTRINSIC", Keyword::Intrinsic),
+    ("$LABEL", Keyword::Label),
+    ("$META", Keyword::Meta),
+    ("$SCOPEID", Keyword::ScopeId),
+    ("$EASTEREGG", Keyword::EasterEgg),
+];
+
+impl Keyword {
+    pub fn spelling(self) -> &'static str {
+        KEYWORDS[self as usize].0
+    }
+}
+
+impl Token {
+    /// Whether it is a keyword that only stands between functions.
+    pub fn declares(&self) -> bool {
+        match self {
+            Token::Keyword(keyword) => !matches!(keyword, Keyword::ScopeId | Keyword::EasterEgg),
+            token => matches!(token, Token::Entry | Token::Extern),
+        }
+    }
 }
 
 #[derive(Default)]
@@ -64,6 +117,16 @@ pub fn lex(text: &[u8], problems: &mut Vec<Problem>) -> Lexed {
     }
     lexer.lexed.tokens.push((Token::End, Span::new(text.len()..text.len())));
     lexer.lexed
+}
+
+impl Lexed {
+    /// Moves all spans, as for a file that is included at `start`.
+    pub fn shift(&mut self, start: u32) {
+        let tokens = self.tokens.iter_mut().map(|(_, span)| span);
+        let comments = self.comments.iter_mut().map(|(span, _)| span);
+        let directives = self.directives.iter_mut().map(|directive| &mut directive.span);
+        tokens.chain(comments).chain(directives).for_each(|span| span.shift(start));
+    }
 }
 
 impl<'a> Lexer<'a> {
@@ -157,7 +220,7 @@ impl<'a> Lexer<'a> {
             [kind @ (b's' | b't' | b'e'), b'.', ref index @ ..] => {
                 self.at += 2;
                 let name = format!("{}.{}", char::from(kind), self.name());
-                if index.first().is_some_and(u8::is_ascii_alphanumeric) {
+                if index.first().is_some_and(|&byte| byte.is_ascii_alphanumeric() || byte == b'_') {
                     return Ok(Token::Variable(name));
                 }
                 let problem =
@@ -173,14 +236,26 @@ impl<'a> Lexer<'a> {
                 intern(&name).map(Token::Symbol).map_err(|cause| self.problem(start, cause))
             }
             [b'\\', ..] => self.escape().map(|byte| Token::Text(vec![byte])),
-            [b'<', ..] => self.call(),
+            [b'<', ..] => Ok(self.call()),
             [b'$', ..] => self.keyword(),
-            [mark @ (b'(' | b')' | b'>' | b'{' | b'}' | b'=' | b',' | b':' | b';'), ..] => {
+            [b'%', b'%', ..] => Err(self.insert()),
+            [mark, ..] if b"()[]>{}=,:;&^".contains(&mark) => {
                 self.at += 1;
                 Ok(Token::Mark(mark))
             }
             _ => Err(self.stray()),
         }
+    }
+
+    /// Skips C++ between two lines that begin with `%%`.
+    fn insert(&mut self) -> Problem {
+        let span = Span::new(self.at..self.at + 2);
+        let end = self.rest().windows(3).position(|three| three == b"\n%%");
+        self.at += end.map_or(2, |end| end + 3);
+        Problem::new(span, "inserts of C++ are not supported").hint(
+            "write the function in Rust, and bind it as a native function: `*$NATIVE Name;` and \
+             `$EXTERN Name;`, in a module that build.rs compiles",
+        )
     }
 
     fn stray(&mut self) -> Problem {
@@ -194,9 +269,6 @@ impl<'a> Lexer<'a> {
         let hint = match byte {
             b'*' => "a comment's `*` must be in column 1; elsewhere write `/* ... */`".into(),
             b'-' | b'+' => "a sign is a character: minus five is `'-' 5`".into(),
-            b'&' => {
-                "a condition begins with `,`; a function is passed by its name, for `Mu`".into()
-            }
             _ => format!("as a character it is written '{}'", byte.escape_ascii()),
         };
         self.problem(start, format!("unexpected `{}`", byte.escape_ascii())).hint(hint)
@@ -272,24 +344,22 @@ impl<'a> Lexer<'a> {
         Ok(bytes)
     }
 
-    fn call(&mut self) -> Result<Token, Problem> {
-        let start = self.at;
+    fn call(&mut self) -> Token {
         self.at += 1;
         match *self.rest() {
             [sign @ (b'+' | b'-' | b'*' | b'/' | b'%' | b'?'), ..] => {
                 self.at += 1;
-                return Ok(Token::Call(char::from(sign).into()));
+                return Token::Call(char::from(sign).into());
             }
             [b's' | b't' | b'e', b'.', ..] => {}
             [b'.', letter, ..] if letter.is_ascii_alphabetic() => {
                 self.at += 1;
-                return Ok(Token::Call(self.name()));
+                return Token::Call(self.name());
             }
-            [letter, ..] if letter.is_ascii_alphabetic() => return Ok(Token::Call(self.name())),
+            [letter, ..] if letter.is_ascii_alphabetic() => return Token::Call(self.name()),
             _ => {}
         }
-        let problem = self.problem(start, "a function's name must follow `<` at once");
-        Err(problem.hint("write `<Name ...>`, or `<Mu s.Name ...>` for a name that is computed"))
+        Token::Mark(b'<')
     }
 
     fn keyword(&mut self) -> Result<Token, Problem> {
@@ -301,8 +371,12 @@ impl<'a> Lexer<'a> {
             b"EXTERN" | b"EXTRN" | b"EXTERNAL" => Ok(Token::Extern),
             _ => {
                 let keyword = format!("${}", letters.escape_ascii());
-                let hint = suggestion(&keyword, ["$ENTRY", "$EXTERN"].into_iter())
-                    .unwrap_or_else(|| "the keywords are `$ENTRY` and `$EXTERN`".into());
+                if let Some((_, known)) = KEYWORDS.iter().find(|(own, _)| *own == keyword) {
+                    return Ok(Token::Keyword(*known));
+                }
+                let all = ["$ENTRY", "$EXTERN"].into_iter().chain(KEYWORDS.map(|(own, _)| own));
+                let hint = suggestion(&keyword, all)
+                    .unwrap_or_else(|| "the usual keywords are `$ENTRY` and `$EXTERN`".into());
                 Err(self.problem(start, format!("unknown keyword `{keyword}`")).hint(hint))
             }
         }

@@ -1,13 +1,17 @@
 //! From the bytes of a source to its syntax tree. Mistakes are collected, and parsing goes on.
 
 pub mod ast;
+mod declarations;
+pub mod desugar;
 #[cfg(feature = "cli")]
 pub mod fragment;
 mod lexer;
 mod parser;
 #[cfg(feature = "cli")]
 pub mod scheme;
+mod terms;
+mod tree;
 
-pub use parser::parse;
 #[cfg(feature = "cli")]
 pub use parser::{MAX_NESTING, parse_expression};
+pub use parser::{parse, parse_file};

@@ -1,11 +1,14 @@
 //! Builds the syntax tree. A sentence with a mistake is reported and left out, so that the rest
 //! of the module is still checked.
 
-use refal_rt::compiler::intern;
+use refal_rt::compiler::builtin_named;
 use refal_rt::generated::Chars;
+use rustc_hash::FxHashSet;
 
-use super::ast::{Function, Module, Name, Sentence, Term};
-use super::lexer::{Lexed, Token, characters, lex};
+use super::ast::{Module, Name};
+use super::desugar;
+use super::lexer::{Lexed, Token, lex};
+use super::tree::{Block, Body, File, Function, Sentence, Term, Value};
 use crate::diagnostic::Problem;
 use crate::source::{Source, Span};
 
@@ -13,91 +16,182 @@ use crate::source::{Source, Span};
 pub const MAX_NESTING: usize = 1000;
 
 /// A mistake, or `None` for one that the lexer has reported.
-type Parsed<T> = Result<T, Option<Problem>>;
+pub(super) type Parsed<T> = Result<T, Option<Problem>>;
 
-struct Parser<'a> {
+pub(super) struct Parser<'a> {
     source: &'a Source,
-    lexed: Lexed,
-    at: usize,
-    chars: Chars,
+    /// The offset of the source's first byte.
+    start: u32,
+    pub lexed: Lexed,
+    /// For each token, whether it is certainly within braces.
+    is_in_braces: Vec<bool>,
+    pub at: usize,
+    pub chars: Chars,
     nesting: usize,
+    pub file: File,
+    /// The names of `file.externs`.
+    pub declared: FxHashSet<String>,
     problems: &'a mut Vec<Problem>,
 }
 
-/// `chars` holds unless the module has `*$CHARS`.
+/// A module that includes no files. `chars` holds unless it has `*$CHARS`.
 pub fn parse(source: &Source, chars: Chars, problems: &mut Vec<Problem>) -> Module {
     parse_tokens(source, lex(&source.text, problems), chars, problems)
 }
 
 pub fn parse_tokens(
     source: &Source,
-    mut lexed: Lexed,
+    lexed: Lexed,
     chars: Chars,
     problems: &mut Vec<Problem>,
 ) -> Module {
-    let chars = lexed.chars.unwrap_or(chars);
-    let imports = std::mem::take(&mut lexed.imports);
-    let mut parser = Parser { source, lexed, at: 0, chars, nesting: 0, problems };
-    let (externs, functions) = (Vec::new(), Vec::new());
-    let comment = parser.comment_on_top();
-    let mut module = Module { comment, chars, imports, directives: Vec::new(), externs, functions };
-    while *parser.peek() != Token::End {
-        let start = parser.at;
-        if let Err(problem) = parser.definition(&mut module) {
-            parser.problems.extend(problem);
-            parser.at = parser.at.max(start + 1);
-            while !parser.at_definition() {
-                parser.at += 1;
-            }
-        }
-    }
-    Module { directives: parser.lexed.directives, ..module }
+    let (file, chars) = Parser::new(source, 0, lexed, chars, problems).whole_file();
+    let refuse = |name: &Name| Problem::new(name.span, "only a module can include a file");
+    problems.extend(file.includes.iter().map(refuse));
+    desugar::module(vec![file], &source.text, chars, problems)
+}
+
+/// A file whose first byte has the offset `start`, and its kind of characters.
+pub fn parse_file(
+    source: &Source,
+    start: u32,
+    chars: Chars,
+    problems: &mut Vec<Problem>,
+) -> (File, Chars) {
+    let mut found = Vec::new();
+    let mut lexed = lex(&source.text, &mut found);
+    lexed.shift(start);
+    found.iter_mut().for_each(|problem| problem.span.shift(start));
+    problems.append(&mut found);
+    Parser::new(source, start, lexed, chars, problems).whole_file()
+}
+
+/// With a brace missing, none of them is certain.
+fn within_braces(tokens: &[(Token, Span)]) -> Vec<bool> {
+    let mut depth = 0usize;
+    let mut step = |(token, _): &(Token, Span)| {
+        depth += usize::from(*token == Token::Mark(b'{'));
+        depth = depth.saturating_sub(usize::from(*token == Token::Mark(b'}')));
+        depth > 0
+    };
+    let within: Vec<bool> = tokens.iter().map(&mut step).collect();
+    if depth == 0 { within } else { vec![false; tokens.len()] }
 }
 
 fn joined(comments: &[(Span, String)]) -> String {
     comments.iter().map(|(_, text)| text.as_str()).collect::<Vec<_>>().join("\n")
 }
 
-/// A source that is one result, as it is typed at a prompt.
+/// A source that is one result, as it is typed at a prompt, and the functions nested in it.
+/// The variable `bound` has a value.
 #[cfg(feature = "cli")]
-pub fn parse_expression(source: &Source, chars: Chars, problems: &mut Vec<Problem>) -> Vec<Term> {
+pub fn parse_expression(
+    source: &Source,
+    chars: Chars,
+    bound: &str,
+    problems: &mut Vec<Problem>,
+) -> (Vec<super::ast::Term>, Vec<super::ast::Function>) {
     let lexed = lex(&source.text, problems);
-    let mut parser = Parser { source, lexed, at: 0, chars, nesting: 0, problems };
+    let mut parser = Parser::new(source, 0, lexed, chars, problems);
+    parser.is_in_braces.fill(true);
     let whole = parser.expression(true).and_then(|terms| match parser.peek() {
         Token::End => Ok(terms),
         _ => Err(parser.expected("the end of the expression")),
     });
-    whole.unwrap_or_else(|problem| {
-        parser.problems.extend(problem);
+    let terms = whole.unwrap_or_else(|problem| {
+        problems.extend(problem);
         Vec::new()
-    })
+    });
+    desugar::expression(terms, &source.text, bound, problems)
 }
 
-impl Parser<'_> {
-    fn peek(&self) -> &Token {
+impl<'a> Parser<'a> {
+    fn new(
+        source: &'a Source,
+        start: u32,
+        lexed: Lexed,
+        chars: Chars,
+        problems: &'a mut Vec<Problem>,
+    ) -> Parser<'a> {
+        Parser {
+            source,
+            start,
+            is_in_braces: within_braces(&lexed.tokens),
+            chars: lexed.chars.unwrap_or(chars),
+            lexed,
+            at: 0,
+            nesting: 0,
+            file: File::default(),
+            declared: FxHashSet::default(),
+            problems,
+        }
+    }
+
+    fn whole_file(mut self) -> (File, Chars) {
+        self.file.comment = self.comment_on_top();
+        while *self.peek() != Token::End {
+            let start = self.at;
+            if let Err(problem) = self.definition() {
+                self.problems.extend(problem);
+                self.at = self.at.max(start + 1);
+                while !self.at_definition() {
+                    self.at += 1;
+                }
+            }
+        }
+        let Lexed { imports, directives, .. } = self.lexed;
+        (File { imports, directives, ..self.file }, self.chars)
+    }
+
+    pub fn line(&self, offset: u32) -> u32 {
+        self.source.line(offset - self.start)
+    }
+
+    /// Notes an error of classic Refal-5, which counts after `*$CLASSIC` and with `--classic`.
+    pub fn not_classic(&mut self, problem: Problem) {
+        let directives = &self.lexed.directives;
+        let before =
+            &directives[..directives.partition_point(|it| it.span.end <= problem.span.start)];
+        match before.iter().rfind(|it| matches!(&*it.name, "CLASSIC" | "EXTENDED")) {
+            Some(mode) if mode.name == "CLASSIC" => self.problems.push(problem),
+            _ => self.file.extensions.push(problem),
+        }
+    }
+
+    pub fn extension(&mut self, span: Span, what: &str) {
+        let problem = Problem::new(span, format!("{what} is an extension of classic Refal-5"));
+        self.not_classic(problem.hint("`--classic` and `*$CLASSIC` reject all extensions"));
+    }
+
+    pub fn ahead(&self, count: usize) -> &Token {
+        self.lexed.tokens.get(self.at + count).map_or(&Token::End, |(token, _)| token)
+    }
+
+    pub fn peek(&self) -> &Token {
         &self.lexed.tokens[self.at].0
     }
 
-    fn span(&self) -> Span {
+    pub fn span(&self) -> Span {
         self.lexed.tokens[self.at].1
     }
 
-    fn eat(&mut self, mark: u8) -> bool {
+    pub fn eat(&mut self, mark: u8) -> bool {
         let found = *self.peek() == Token::Mark(mark);
         self.at += usize::from(found);
         found
     }
 
     /// Whether a definition certainly begins here: no sentence holds these tokens.
-    fn at_definition(&self) -> bool {
-        matches!(
-            &self.lexed.tokens[self.at..],
-            [(Token::Entry | Token::Extern | Token::End, _), ..]
-                | [(Token::Identifier(_), _), (Token::Mark(b'{'), _), ..]
-        )
+    pub fn at_definition(&self) -> bool {
+        match self.peek() {
+            Token::Identifier(_) => {
+                *self.ahead(1) == Token::Mark(b'{') && !self.is_in_braces[self.at]
+            }
+            token => token.declares() || *token == Token::End,
+        }
     }
 
-    fn expected(&self, what: &str) -> Option<Problem> {
+    pub fn expected(&self, what: &str) -> Option<Problem> {
         let found = match self.peek() {
             Token::Invalid => return None,
             Token::End if self.at > 0 && self.lexed.tokens[self.at - 1].0 == Token::Invalid => {
@@ -110,16 +204,17 @@ impl Parser<'_> {
             Token::Call(name) => format!("`<{name}`"),
             Token::Entry => "`$ENTRY`".into(),
             Token::Extern => "`$EXTERN`".into(),
+            Token::Keyword(keyword) => format!("`{}`", keyword.spelling()),
             Token::Mark(mark) => format!("`{}`", char::from(*mark)),
         };
         Some(Problem::new(self.span(), format!("expected {what}, found {found}")))
     }
 
-    fn expected_with(&self, what: &str, hint: &str) -> Option<Problem> {
+    pub fn expected_with(&self, what: &str, hint: &str) -> Option<Problem> {
         self.expected(what).map(|problem| problem.hint(hint))
     }
 
-    fn name(&mut self) -> Parsed<Name> {
+    pub fn name(&mut self) -> Parsed<Name> {
         let Token::Identifier(text) = self.peek() else {
             return Err(self.expected("a function's name"));
         };
@@ -128,36 +223,31 @@ impl Parser<'_> {
         Ok(name)
     }
 
-    fn definition(&mut self, module: &mut Module) -> Parsed<()> {
-        match self.peek() {
+    fn definition(&mut self) -> Parsed<()> {
+        match *self.peek() {
             Token::Mark(b';') => self.at += 1,
-            Token::Extern => loop {
-                self.at += 1;
-                module.externs.push(self.name()?);
-                match self.peek() {
-                    Token::Mark(b',') => {}
-                    Token::Mark(b';') | Token::End => break,
-                    _ => {
-                        return Err(
-                            self.expected_with("`,` or `;`", "write `$EXTERN First, Second;`")
-                        );
-                    }
-                }
-            },
+            Token::Extern => self.externs()?,
+            Token::Keyword(keyword) => self.declaration(keyword)?,
+            Token::Entry if matches!(self.ahead(2), Token::Mark(b',' | b';')) => {
+                self.extension(self.span(), "a list of entries");
+                let names = self.names("$ENTRY")?;
+                self.file.exported.extend(names);
+            }
             Token::Entry | Token::Identifier(_) => {
                 let comment = joined(self.comments_above());
                 let is_entry = *self.peek() == Token::Entry;
                 self.at += usize::from(is_entry);
                 let name = self.name()?;
-                let sentences = self.block();
-                let function = |sentences| Function { name, is_entry, comment, sentences };
-                match sentences {
-                    Ok(sentences) => module.functions.push(function(sentences)),
-                    Err(problem) => {
-                        module.functions.push(function(Vec::new()));
-                        return Err(problem);
-                    }
+                if builtin_named(name.text.as_bytes()).is_some() {
+                    let problem =
+                        Problem::new(name.span, format!("`{}` is a built-in function", name.text));
+                    self.not_classic(problem.hint("choose another name"));
                 }
+                let mut sentences = self.block();
+                let body =
+                    Body::Sentences(sentences.as_mut().map(std::mem::take).unwrap_or_default());
+                self.file.functions.push(Function { name, is_entry, comment, body });
+                sentences?;
             }
             _ => {
                 return Err(self
@@ -170,19 +260,19 @@ impl Parser<'_> {
     /// Whether nothing but pseudo-comments stands on the lines between these places.
     fn are_adjacent(&self, above: Span, below: Span) -> bool {
         let count = |at: u32| self.lexed.directives.partition_point(|it| it.span.start < at) as u32;
-        let lines = self.source.line(below.start) - self.source.line(above.end);
+        let lines = self.line(below.start) - self.line(above.end);
         lines <= 1 + count(below.start) - count(above.end)
     }
 
     /// The comments on the lines just above the current token.
     fn comments_above(&self) -> &[(Span, String)] {
         let previous =
-            self.at.checked_sub(1).map_or(0, |at| self.source.line(self.lexed.tokens[at].1.end));
+            self.at.checked_sub(1).map_or(0, |at| self.line(self.lexed.tokens[at].1.end));
         let mut below = self.span();
         let before = self.lexed.comments.partition_point(|(span, _)| span.start < below.start);
         let attached = self.lexed.comments[..before].iter().rev().take_while(|(span, _)| {
             self.are_adjacent(*span, std::mem::replace(&mut below, *span))
-                && self.source.line(span.start) > previous
+                && self.line(span.start) > previous
         });
         &self.lexed.comments[before - attached.count()..before]
     }
@@ -198,7 +288,7 @@ impl Parser<'_> {
         runs.next().map(joined).unwrap_or_default()
     }
 
-    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.nesting == MAX_NESTING {
             let cause = format!("brackets and blocks may nest at most {MAX_NESTING} deep");
             return Err(Some(Problem::new(self.span(), cause)));
@@ -216,7 +306,7 @@ impl Parser<'_> {
         }
         if self.eat(b'}') {
             let problem = Problem::new(open, "there must be at least one sentence in braces");
-            self.problems.push(problem.hint("`{ = ; }` takes nothing and gives nothing"));
+            self.not_classic(problem.hint("`{ = ; }` takes nothing and gives nothing"));
             return Ok(Vec::new());
         }
         let (mut sentences, mut sound) = (Vec::new(), true);
@@ -252,113 +342,59 @@ impl Parser<'_> {
         }
     }
 
+    pub fn nested_block(&mut self) -> Parsed<Block> {
+        Ok(Block { open: self.span(), sentences: self.nested(Self::block)? })
+    }
+
     fn sentence(&mut self) -> Parsed<Sentence> {
         let start = self.span().start;
         let pattern = self.expression(false)?;
         let head = Span { start, end: self.span().end };
-        let mut conditions = Vec::new();
-        let (result, block) = loop {
-            if self.eat(b'=') {
-                break (self.expression(true)?, None);
-            }
-            if !self.eat(b',') {
-                return Err(self.expected_with("`=` or `,`", "a sentence is `pattern = result;`"));
-            }
-            let result = self.expression(true)?;
-            if !self.eat(b':') {
-                let hint = "a condition is `, result : pattern`, and a block `, result : { ... }`";
-                return Err(self.expected_with("`:`", hint));
-            }
-            if *self.peek() == Token::Mark(b'{') {
-                break (result, Some((self.span(), self.nested(Self::block)?)));
-            }
-            conditions.push((result, self.expression(false)?));
-        };
+        let mut clauses = Vec::new();
+        let last = self.clauses(&mut clauses)?;
         if !self.eat(b';') && *self.peek() != Token::Mark(b'}') && !self.at_definition() {
             return Err(self.expected_with("`;` or `}`", "sentences are separated by `;`"));
         }
-        Ok(Sentence { head, pattern, conditions, result, block })
+        Ok(Sentence { head, pattern, clauses, last })
     }
 
-    /// A whole pattern or result.
-    fn expression(&mut self, is_result: bool) -> Parsed<Vec<Term>> {
-        let terms = self.terms(is_result)?;
-        if let Token::Mark(closing @ (b')' | b'>')) = *self.peek() {
-            return Err(Some(Problem::new(
-                self.span(),
-                format!("this `{}` closes nothing", closing as char),
-            )));
-        }
-        Ok(terms)
-    }
-
-    fn terms(&mut self, is_result: bool) -> Parsed<Vec<Term>> {
-        let mut terms = Vec::new();
+    /// Adds the conditions and assignments after a pattern to `clauses`, and gives the last value.
+    fn clauses(&mut self, clauses: &mut Vec<(Value, Vec<Term>)>) -> Parsed<Value> {
         loop {
-            let span = self.span();
-            match self.peek() {
-                Token::Identifier(_) if self.at_definition() => return Ok(terms),
-                Token::Identifier(name) => {
-                    let word = intern(name.as_bytes()).map_err(|cause| Problem::new(span, cause));
-                    terms.push(Term::Symbol(word?, span));
-                }
-                Token::Variable(text) => {
-                    terms.push(Term::Variable(Name { text: text.clone(), span }))
-                }
-                Token::Symbol(symbol) => terms.push(Term::Symbol(*symbol, span)),
-                Token::Text(bytes) => {
-                    let symbols = characters(bytes, self.chars);
-                    // A character has a place of its own if each is written as one byte.
-                    let is_plain = symbols.len() > 1
-                        && symbols.len() + 2 == (span.end - span.start) as usize
-                        && bytes.is_ascii();
-                    terms.extend(symbols.into_iter().zip(span.start + 1..).map(
-                        |(symbol, start)| {
-                            let own = Span { start, end: start + 1 };
-                            Term::Symbol(symbol, if is_plain { own } else { span })
-                        },
-                    ));
-                }
-                Token::Mark(b'(') => {
-                    let inner = self.enclosed(is_result, b')')?;
-                    terms.push(Term::Parens(inner, Span { end: self.span().end, ..span }));
-                }
-                Token::Call(_) if !is_result => {
-                    let problem = Problem::new(span, "a pattern cannot hold a call");
-                    return Err(Some(
-                        problem.hint("make the call in a condition: `pattern, <F ...> : value`"),
-                    ));
-                }
-                Token::Call(text) => {
-                    let name =
-                        Name { text: text.clone(), span: Span { start: span.start + 1, ..span } };
-                    terms.push(Term::Call(name, self.enclosed(is_result, b'>')?));
-                }
-                _ => return Ok(terms),
+            let (sign, is_assignment) = (self.span(), self.eat(b'='));
+            if !is_assignment && !self.eat(b',') {
+                return Err(self.expected_with("`=` or `,`", "a sentence is `pattern = result;`"));
             }
-            self.at += 1;
+            let result = self.expression(true)?;
+            let (colon, mut blocks) = (self.span(), Vec::new());
+            self.blocks(&mut blocks)?;
+            let goes_on = self.eat(b':');
+            if is_assignment && (goes_on || !blocks.is_empty()) {
+                self.extension(colon, "`:` after `=`");
+            } else if blocks.len() + usize::from(goes_on) > 1 {
+                self.extension(blocks[0].open, "a block that something follows");
+            } else if !(is_assignment || goes_on) && blocks.is_empty() {
+                let hint = "a condition is `, result : pattern`, and a block `, result : { ... }`";
+                return Err(self.expected_with("`:`", hint));
+            }
+            let value = Value { sign, is_assignment, result, blocks };
+            if !goes_on {
+                return Ok(value);
+            }
+            clauses.push((value, self.expression(false)?));
+            if is_assignment {
+                // All that follows an assignment is a block.
+                return self.nested(|parser| parser.clauses(clauses));
+            }
         }
     }
 
-    /// The terms after the current token, up to `closing`, where it stops.
-    fn enclosed(&mut self, is_result: bool, closing: u8) -> Parsed<Vec<Term>> {
-        let open = self.span();
-        self.at += 1;
-        let terms = self.nested(|parser| parser.terms(is_result))?;
-        if *self.peek() == Token::Mark(closing) {
-            return Ok(terms);
+    /// A chain of blocks, each of which is a call around those before it.
+    fn blocks(&mut self, blocks: &mut Vec<Block>) -> Parsed<()> {
+        if *self.ahead(1) != Token::Mark(b'{') || !self.eat(b':') {
+            return Ok(());
         }
-        if *self.peek() == Token::Invalid {
-            return Err(None);
-        }
-        let what = if closing == b')' { "parenthesis" } else { "call" };
-        let line = self.source.line(self.span().start);
-        let hint = match self.peek() {
-            Token::Mark(mark) => {
-                format!("add `{}` before the `{}` on line {line}", closing as char, *mark as char)
-            }
-            _ => format!("add `{}`", closing as char),
-        };
-        Err(Some(Problem::new(open, format!("this {what} is never closed")).hint(hint)))
+        blocks.push(self.nested_block()?);
+        self.nested(|parser| parser.blocks(blocks))
     }
 }

@@ -186,13 +186,7 @@ impl Poser<'_> {
             name: Name { text: name.into(), span: place },
             is_entry: true,
             comment: format!(" The task {}", String::from_utf8_lossy(line).trim()),
-            sentences: vec![Sentence {
-                head: place,
-                pattern,
-                conditions: Vec::new(),
-                result,
-                block: None,
-            }],
+            sentences: vec![Sentence::plain(place, pattern, result)],
         });
         Ok(host)
     }

@@ -26,7 +26,7 @@ impl CallPattern {
         let text = text.trim();
         let chars = script.units.first().map_or(Chars::Bytes, |unit| unit.syntax.chars);
         let (source, mut problems) = (Source::new("<pattern>", text.as_bytes()), Vec::new());
-        let mut terms = syntax::parse_expression(&source, chars, &mut problems);
+        let (mut terms, _) = syntax::parse_expression(&source, chars, "", &mut problems);
         let whole = crate::source::Span::new(0..source.text.len());
         let (name, pattern) = match (terms.pop(), terms.is_empty()) {
             (Some(ast::Term::Call(name, pattern)), true) => (name.text, Some(pattern)),

@@ -21,7 +21,7 @@ const OUTERMOST: usize = 4;
 impl Script<'_> {
     pub(super) fn explain(&self, machine: &Machine, colour: bool) -> String {
         let mut text = String::new();
-        if let Some((function, misses)) = machine.failed_match() {
+        if let Some((function, misses)) = machine.failed_match().filter(|(_, it)| !it.is_empty()) {
             _ = writeln!(text, "\n{}", self.misses(function, &misses, colour));
         }
         let pending = self.pending(machine);
@@ -40,11 +40,14 @@ impl Script<'_> {
         let labels: Vec<_> =
             labels.map(|miss| label(sentences[miss.place.sentence as usize], miss)).collect();
 
-        let (first_line, text, ranges) = excerpt(source, labels.iter().map(|(span, _)| *span));
+        let spans = labels.iter().map(|(span, _)| source.locate(*span).1);
+        let file = source.locate(definition.name.span).0;
+        let ((first_line, text, ranges), path) =
+            (excerpt(file, spans), file.path.to_string_lossy());
         let marks = ranges.into_iter().zip(&labels);
         let marks =
             marks.map(|(range, (_, label))| AnnotationKind::Primary.span(range).label(label));
-        let snippet = Snippet::source(&text).line_start(first_line).path(function.file());
+        let snippet = Snippet::source(&text).line_start(first_line).path(path);
         let more = misses.len() - labels.len();
         let more = (more > 0).then(|| Level::NOTE.message(format!("{more} more sentences follow")));
         let title = Level::NOTE.secondary_title("where the match of each sentence stopped");

@@ -48,12 +48,12 @@ pub(super) fn prompt_unit(
     result: Vec<Term>,
 ) -> Unit {
     let mut unit = Unit::parse(Source::new("", b""), chars);
-    let (head, conditions) = (Span::default(), Vec::new());
+    let head = Span::default();
     unit.syntax.functions.push(ast::Function {
         name: Name { text: PROMPT_FUNCTION.into(), span: head },
         is_entry: false,
         comment: String::new(),
-        sentences: vec![ast::Sentence { head, pattern, conditions, result, block: None }],
+        sentences: vec![ast::Sentence::plain(head, pattern, result)],
     });
     Unit { source, ..unit }
 }
@@ -103,6 +103,9 @@ impl Session {
         let typed = if with_typed { &self.typed[..] } else { &[] };
         let mut visible = BTreeMap::new();
         for defined in definitions(self.modules.iter().chain(typed)) {
+            if defined.function.is_made() {
+                continue;
+            }
             let known = visible.entry(&*defined.function.name.text).or_insert(defined);
             if defined.function.is_entry || defined.module >= self.modules.len() {
                 *known = defined;
@@ -124,11 +127,19 @@ impl Session {
     /// The lines that define a function.
     pub fn source_of(&self, name: &str) -> Option<String> {
         let Defined { unit: Unit { source, .. }, function, .. } = *self.visible(true).get(name)?;
-        let start = source.line_range(source.line(function.name.span.start)).start;
-        let ends = source.text.iter().enumerate().skip(function.name.span.end as usize);
+        let (source, name) = source.locate(function.name.span);
+        let start = source.line_range(source.line(name.start)).start;
+        if matches!(source.text[name.end as usize..].trim_ascii_start(), [] | [b',' | b';', ..]) {
+            // It is declared, as by `$ENUM`, and has no braces.
+            return Some(
+                String::from_utf8_lossy(&source.text[source.line_range(source.line(name.start))])
+                    .into_owned(),
+            );
+        }
+        let ends = source.text.iter().enumerate().skip(name.end as usize);
         let mut ends = ends.filter(|(_, byte)| **byte == b'}').map(|(at, _)| at + 1);
         let is_whole = |end: &usize| {
-            let text = &source.text[function.name.span.start as usize..*end];
+            let text = &source.text[name.start as usize..*end];
             Fragment::of(text).is_finished
         };
         Some(String::from_utf8_lossy(&source.text[start..ends.find(is_whole)?]).into_owned())
@@ -159,9 +170,11 @@ impl Session {
     /// A module whose one function takes the last value, and evaluates the typed expression.
     pub fn expression(&self, source: Source) -> Result<Unit, Diagnostics> {
         let mut problems = Vec::new();
-        let result = syntax::parse_expression(&source, self.chars(), &mut problems);
+        let (result, nested) =
+            syntax::parse_expression(&source, self.chars(), LAST_VALUE, &mut problems);
         let last = Term::Variable(Name { text: LAST_VALUE.into(), span: Span::default() });
         let mut unit = Unit { problems, ..prompt_unit(source, self.chars(), vec![last], result) };
+        unit.syntax.functions.splice(0..0, nested);
         check(&mut unit, self.visible(true).into_keys().map(str::to_owned).collect())?;
         Ok(unit)
     }

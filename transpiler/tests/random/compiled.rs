@@ -21,7 +21,8 @@ fn run(entry: fn(refal_rt::Expr) -> Result<refal_rt::Expr, refal_rt::Error>, inp
 }
 "#;
 
-pub fn check(samples: &[(Sample, Settings)]) {
+/// `name` tells its folder from those of other tests.
+pub fn check(name: &str, samples: &[(Sample, Settings)]) {
     let (mut code, mut calls) =
         ("#![deny(warnings)]\n#![forbid(unsafe_code)]\n".to_owned() + RUNNER, String::new());
     for (sample, settings) in samples.iter().filter(|(sample, _)| !sample.cases.is_empty()) {
@@ -35,7 +36,7 @@ pub fn check(samples: &[(Sample, Settings)]) {
         });
     }
     let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("random-programs");
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("random-{name}"));
     fs::create_dir_all(folder.join("src")).unwrap();
     let manifest = format!(
         "[package]\nname = \"random\"\nedition = \"2021\"\n[workspace]\n[dependencies]\nrefal-rt.path = {:?}\n\

@@ -12,7 +12,7 @@ $ENTRY Guarded { e.X = <Ev-met ('!' F0 e.X)>; }
 $ENTRY Resumed { e.X = <Up e.X>; }
 ";
 
-fn call(rules: &Rules, name: &str, arg: Expr) -> Outcome {
+pub fn call(rules: &Rules, name: &str, arg: Expr) -> Outcome {
     let function = rules.functions().iter().find(|function| function.spelling == name).unwrap();
     let mut context = Context::default();
     context.capture_output();

@@ -5,6 +5,7 @@
 
 mod compiled;
 mod generator;
+mod lambda;
 mod machine;
 mod naive;
 mod outcome;
@@ -155,11 +156,11 @@ fn the_printed_residual_keeps_the_meaning() {
         if passes::names_step(&sample.program) {
             return;
         }
-        let residual = pipeline::to_refal(sample.program.clone(), &tuning(false));
+        let residual = pipeline::to_refal(sample.program.clone(), &tuning(false)).unwrap();
         sample.check(&link(residual.as_bytes()), &residual, Outcome::without_failing_call);
 
         sample.keep_to_domain();
-        let extended = pipeline::to_refal(sample.program.clone(), &tuning(true));
+        let extended = pipeline::to_refal(sample.program.clone(), &tuning(true)).unwrap();
         sample.check(&link(extended.as_bytes()), &extended, |outcome| outcome);
     });
     // The comparisons mean little for a rule that never applies.
@@ -204,7 +205,10 @@ fn compiled_rust_keeps_the_meaning_and_has_no_warnings() {
     };
     let run = || {
         for batch in seeds(1000).collect::<Vec<_>>().chunks(500) {
-            compiled::check(&batch.iter().copied().map(with_settings).collect::<Vec<_>>());
+            compiled::check(
+                "programs",
+                &batch.iter().copied().map(with_settings).collect::<Vec<_>>(),
+            );
         }
     };
     pipeline::on_large_stack(run).unwrap();

@@ -13,6 +13,7 @@ use serde_core::ser::{Serialize, Serializer};
 
 use crate::Term::{self, Br, Sym};
 use crate::host::mismatch::Mismatch;
+use crate::notation::Exact;
 use crate::{Expr, SendExpr, Symbol};
 
 pub(super) const MARK: &str = "RefalValue__";
@@ -58,16 +59,19 @@ pub(super) fn note_guess() {
     HAS_GUESSED.set(HAS_GUESSED.get().map(|_| true));
 }
 
-/// A value as a term, and as it is written.
-struct Outgoing<'a>(Term, &'a dyn fmt::Debug);
+/// A value as a term, and whether it is what that term's parentheses hold.
+struct Outgoing(Term, bool);
 
-impl Serialize for Outgoing<'_> {
+impl Serialize for Outgoing {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if IS_TERM_WANTED.replace(false) {
             PASSED.set(Some(self.0.clone()));
             return serializer.serialize_unit();
         }
-        serializer.collect_str(&format_args!("{:?}", self.1))
+        serializer.collect_str(&Exact(match self {
+            Outgoing(Br(inner), true) => inner,
+            Outgoing(term, _) => std::slice::from_ref(term),
+        }))
     }
 }
 
@@ -122,12 +126,12 @@ impl Incoming {
 }
 
 macro_rules! impl_serde {
-    ($($type:ty: $expected:literal, |$value:ident| $term:expr, |$incoming:ident| $read:expr;)*) => {$(
+    ($($type:ty: $expected:literal, |$value:ident| $outgoing:expr, |$incoming:ident| $read:expr;)*) => {$(
         /// With the `serde` feature. To other formats it is a string in Refal's notation.
         impl Serialize for $type {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 let $value = self;
-                serializer.serialize_newtype_struct(MARK, &Outgoing($term, self))
+                serializer.serialize_newtype_struct(MARK, &$outgoing)
             }
         }
 
@@ -142,8 +146,8 @@ macro_rules! impl_serde {
 }
 
 impl_serde! {
-    Expr: "terms in parentheses", |expr| Br(expr.clone()), |it| it.into_expr();
-    SendExpr: "terms in parentheses", |parcel| Br(parcel.into()), |it| it.into_expr().map(Into::into);
-    Term: "one term", |term| term.clone(), |it| it.into_term();
-    Symbol: "one symbol", |symbol| Sym(*symbol), |it| it.into_term().and_then(|it| it.as_symbol());
+    Expr: "terms in parentheses", |expr| Outgoing(Br(expr.clone()), true), |it| it.into_expr();
+    SendExpr: "terms in parentheses", |parcel| Outgoing(Br(parcel.into()), true), |it| it.into_expr().map(Into::into);
+    Term: "one term", |term| Outgoing(term.clone(), false), |it| it.into_term();
+    Symbol: "one symbol", |symbol| Outgoing(Sym(*symbol), false), |it| it.into_term().and_then(|it| it.as_symbol());
 }
