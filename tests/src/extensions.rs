@@ -44,6 +44,7 @@ fn classic_rejects_each_extension() {
         folder.refal2rs("run --interpret sample").finish().printed();
         folder.refal2rs("run --interpret mixed").finish().printed();
         folder.refal2rs("check --classic sample").finish().assert_failure("sample.ref:2:");
+        folder.refal2rs("emit --classic sample").finish().assert_failure("sample.ref:2:");
         folder.refal2rs("check --classic mixed").finish().assert_failure("mixed.ref:4:");
         folder.refal2rs("check strict").finish().assert_failure("strict.ref:3:");
     }
@@ -102,12 +103,15 @@ fn a_closure_given_to_map_becomes_a_classic_loop() {
 
 #[test]
 fn optimize_leaves_a_module_whose_values_it_cannot_write() {
+    const EVEN: &str = "$FALLIBLE Even; $ENTRY Even { 0 = ; }\n";
     for source in [
         "$ENTRY Make { s.X = { = s.X; }; }\n",
         "$ENTRY Open { [Open e.X] = e.X; }\n",
-        "$FALLIBLE Even; $ENTRY Even { 0 = ; }\n",
+        "$ENTRY Open { (e._) = 1; [Open] = 2; }\n",
+        EVEN,
+        "*$FROM even\n$EXTERN Even; $ENTRY Test { s.N, <Even s.N> : e.1 = 1; s.N = 0; }\n",
     ] {
-        let folder = Folder::new().with("sample.ref", source);
+        let folder = Folder::new().with("sample.ref", source).with("even.ref", EVEN);
         let residual = folder.refal2rs("optimize sample").finish().printed();
         assert!(residual.starts_with("* It is left") && residual.ends_with(source), "{residual}");
     }

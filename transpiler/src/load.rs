@@ -64,6 +64,10 @@ impl Unit {
         }
     }
 
+    pub fn fallible_entries(&self) -> impl Iterator<Item = &str> {
+        self.syntax.fallible.iter().map(|name| &**name).filter(|name| self.defines(name, true))
+    }
+
     pub(crate) fn defines(&self, name: &str, as_entry: bool) -> bool {
         self.syntax.functions.iter().any(|f| f.name.text == name && (f.is_entry || !as_entry))
     }

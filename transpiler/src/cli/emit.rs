@@ -54,8 +54,7 @@ impl Emit {
                 CharsName::Bytes => Chars::Bytes,
                 CharsName::Unicode => Chars::Unicode,
             });
-            let mut units =
-                pipeline::load_in(&self.options.modules.files, chars, &self.search_dir)?;
+            let mut units = self.options.modules.load_in(chars, &self.search_dir)?;
             refuse_overwriting(&units, self.output.as_deref())?;
             let tasks = self.task.pose(&mut units, self.output.as_deref())?;
             let mut program = pipeline::link(&mut units, Target::Library)?;

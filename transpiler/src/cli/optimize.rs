@@ -8,6 +8,7 @@ use refal_rt::generated::Chars;
 use refal2rs::load::Unit;
 use refal2rs::pipeline;
 use refal2rs::resolve::{Goal, resolve};
+use refal2rs::source::Source;
 
 use crate::failure::Failure;
 use crate::options::{Dialect, Supercompiler};
@@ -31,6 +32,13 @@ pub struct Optimize {
     task: Task,
 }
 
+/// The modules that its `*$FROM` comments lead to.
+fn imports_of(source: &Source) -> Vec<Unit> {
+    let mut units = vec![Unit::parse(Source::new(&source.path, &source.text), Chars::Bytes)];
+    refal2rs::load::add_imports(&mut units, Chars::Bytes, &[]);
+    units.split_off(1)
+}
+
 impl Optimize {
     pub fn perform(self) -> Result<ExitCode, Failure> {
         let Optimize { file, output, dialect, supercompiler, task } = self;
@@ -43,9 +51,10 @@ impl Optimize {
         let (mut program, _) = resolve(&mut units, Goal::Fragment)?;
         tasks.iter().for_each(|tasks| tasks.keep_only(&mut program));
         let Unit { source, syntax, .. } = &units[0];
-        let mut entries = syntax.functions.iter().filter(|function| function.is_entry);
-        // Other modules must still be able to catch the failures of such an entry.
-        let is_bound = tasks.is_none() && entries.any(|it| syntax.fallible.contains(&it.name.text));
+        // A failure that crosses modules must still be caught where it was.
+        let is_called = |name: &str| syntax.externs.iter().any(|declared| declared.text == name);
+        let is_bound = (tasks.is_none() && units[0].fallible_entries().next().is_some())
+            || imports_of(source).iter().flat_map(Unit::fallible_entries).any(is_called);
         let residual = (!is_bound).then(|| pipeline::to_refal(program, &supercompiler.tuning()));
         let text = match residual.flatten() {
             Some(residual) => residual.into_bytes(),

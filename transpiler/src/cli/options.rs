@@ -92,7 +92,11 @@ fn level(text: &str) -> Result<Level, &'static str> {
 
 impl Modules {
     pub fn load(&self) -> Result<Vec<Unit>, Diagnostics> {
-        pipeline::load(&self.files, Chars::Bytes).map(|units| self.dialect.applied(units))
+        self.load_in(Chars::Bytes, &[])
+    }
+
+    pub fn load_in(&self, chars: Chars, folders: &[PathBuf]) -> Result<Vec<Unit>, Diagnostics> {
+        pipeline::load_in(&self.files, chars, folders).map(|units| self.dialect.applied(units))
     }
 }
 

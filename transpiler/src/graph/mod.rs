@@ -47,7 +47,7 @@ pub struct Program {
     pub roots: Vec<FnId>,
     /// Whether `<Step>` is exact: there are `Tick` steps, and each call of a built-in counts.
     pub counts_steps: bool,
-    /// Whether it can make closures or named brackets, which are marked parentheses.
+    /// Whether it has closures or named brackets, which are marked parentheses.
     pub has_opaque_terms: bool,
     /// Whether its Rust is to measure itself, for `refal2rs profile`.
     pub is_profiled: bool,

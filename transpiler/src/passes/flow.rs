@@ -108,9 +108,9 @@ struct Analysis<'p> {
     has_grown: bool,
 }
 
-/// By function and variable, the sorts of a term's variable. `is_open` says that the roots have
-/// callers of which nothing is known.
-pub fn sorts_of_terms(program: &Program, is_open: bool) -> Vec<Vec<Sorts>> {
+/// By function and variable, the sorts of a term's variable. If the roots have unknown callers,
+/// `foreign` is what those can make themselves, besides plain terms.
+pub fn sorts_of_terms(program: &Program, foreign: Option<Sorts>) -> Vec<Vec<Sorts>> {
     let variables = program.functions.iter().map(|it| vec![Flow::default(); it.vars.count()]);
     let mut analysis = Analysis {
         program,
@@ -121,12 +121,13 @@ pub fn sorts_of_terms(program: &Program, is_open: bool) -> Vec<Vec<Sorts>> {
         pools: [Flow::all(PLAIN); 6],
         words: FxHashSet::default(),
         calls_by_name: false,
-        spells: is_open,
+        spells: foreign.is_some(),
         has_grown: true,
     };
     analysis.pools[Pool::ValueArguments as usize..].fill(Flow::default());
     while std::mem::take(&mut analysis.has_grown) {
-        if is_open {
+        if let Some(foreign) = foreign {
+            analysis.pour(Pool::Outside, Flow::all(mixed(foreign)));
             analysis.pour(Pool::Outside, analysis.pool(Pool::Store));
         }
         for &root in &program.roots {

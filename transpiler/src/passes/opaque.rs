@@ -37,8 +37,8 @@ fn symbols_of(program: &Program) -> FxHashSet<Symbol> {
     symbols
 }
 
-/// Whether it makes or tests any value that classic Refal cannot write.
-pub fn has_reserved_words(program: &Program) -> bool {
+/// Those of its patterns too, and the names of its function values.
+fn all_symbols_of(program: &Program) -> FxHashSet<Symbol> {
     let mut symbols = symbols_of(program);
     for function in &program.functions {
         function.body.for_each_node(&mut |node| {
@@ -49,7 +49,12 @@ pub fn has_reserved_words(program: &Program) -> bool {
             symbols.insert(name);
         }
     }
-    symbols.into_iter().any(is_reserved)
+    symbols
+}
+
+/// Whether it makes or tests any value that classic Refal cannot write.
+pub fn has_reserved_words(program: &Program) -> bool {
+    all_symbols_of(program).into_iter().any(is_reserved)
 }
 
 /// Hides from `Mu` the functions with reserved names that are only called directly.
@@ -69,7 +74,7 @@ pub fn hide_unnamed_values(program: &mut Program) {
 
 /// It takes graphs as they are lowered. `is_open` says that the roots have unknown callers.
 pub fn guard_opaque_terms(program: &mut Program, is_open: bool) {
-    let symbols = symbols_of(program);
+    let symbols = all_symbols_of(program);
     let marks = [(CLOSURE, flow::CLOSURE), (NAMED, flow::NAMED)];
     let made: Sorts = marks.iter().filter(|(it, _)| symbols.contains(it)).map(|(_, it)| it).sum();
     if made == 0 {
@@ -80,7 +85,8 @@ pub fn guard_opaque_terms(program: &mut Program, is_open: bool) {
     let sorts = if names_up(program) {
         program.functions.iter().map(|function| vec![made; function.vars.count()]).collect()
     } else {
-        flow::sorts_of_terms(program, is_open)
+        // Named brackets that it only matches must come from its callers.
+        flow::sorts_of_terms(program, is_open.then_some(made & flow::NAMED))
     };
     let site = program.functions[0].site;
     let is_symbol = program.add(test("IsSymbol", site, YES, &[CLOSURE], NO));
