@@ -71,6 +71,14 @@ mod driving {
     }
 
     #[test]
+    fn ends_on_a_predicate_that_asks_itself() {
+        let source = "$ENTRY Task { e.X, <Ask e.X> : { A = 1; e.Y = 2; }; }
+                      Ask { e.X, 1 : e.Y, <Again e.X> : { e.Z = A; }; }
+                      Again { e.X, <Ask e.X> : { e.Z = B; }; }";
+        assert!(optimize(source, "--budget 1000").printed().contains("Task"));
+    }
+
+    #[test]
     fn ends_on_a_program_that_does_not() {
         for endless in ["'b' e.X = <Loop 'b' e.X>", "e.X = <Loop e.X e.X>", "e.X = <Loop <Loop 1>>"]
         {

@@ -27,6 +27,18 @@ pub enum Continuation<'a, 'p> {
     Block { activation: &'a Activation, var: Var, place: Place<'p>, next: &'a Continuation<'a, 'p> },
 }
 
+impl Continuation<'_, '_> {
+    /// Whether a block of this function waits for the value. No whistle watches such a recursion.
+    fn is_within(&self, id: FnId) -> bool {
+        match self {
+            Continuation::Calls { .. } => false,
+            Continuation::Block { activation, next, .. } => {
+                activation.id == id || next.is_within(id)
+            }
+        }
+    }
+}
+
 /// A place in a source function.
 #[derive(Clone, Copy)]
 pub struct Place<'p> {
@@ -327,8 +339,12 @@ impl<'p> Supercompiler<'p> {
         place: Place<'p>,
         next: &Continuation<'_, 'p>,
     ) -> Driven {
+        // Each condition looks through, and may copy, those before it.
+        self.spend(1 + frame.path.steps.len() / 8 + frame.path.made().len())?;
         if let Some(call) = self.predicate_of_block(frame, &configuration, place)
             && let Callee::Function(id) = call.callee
+            && id != activation.id
+            && !next.is_within(id)
         {
             let block = Continuation::Block { activation, var, place, next };
             let driven = self.unless_unbuilt(frame, |this, frame| {

@@ -148,7 +148,8 @@ impl<'p> Supercompiler<'p> {
     }
 
     fn decide(&mut self, task: &Task, spot: &Spot) -> Result<Decision, Halt> {
-        self.spend(1 + self.ancestors.len() / 4)?;
+        let size: usize = task.calls.iter().map(|call| term::unknown_size(&call.arg)).sum();
+        self.spend((1 + self.ancestors.len() / 4) * (1 + size / 32))?;
         let give_up = |reason| split(task.calls.len() - 1, reason);
         if task.is_generic() && !self.is_promising(task) {
             return Ok(give_up(Reason::NothingKnown));

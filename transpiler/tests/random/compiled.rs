@@ -8,7 +8,7 @@ use std::{env, fs};
 use refal2rs::pipeline::{self, Settings};
 use refal2rs::rust::Target;
 
-use crate::Sample;
+use crate::{Sample, seeds};
 
 const SEPARATOR: &str = "=====\n";
 
@@ -36,7 +36,8 @@ pub fn check(name: &str, samples: &[(Sample, Settings)]) {
         });
     }
     let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("random-{name}"));
+    let folder =
+        Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("random-{name}-{}", seeds(0).start));
     fs::create_dir_all(folder.join("src")).unwrap();
     let manifest = format!(
         "[package]\nname = \"random\"\nedition = \"2021\"\n[workspace]\n[dependencies]\nrefal-rt.path = {:?}\n\
