@@ -442,7 +442,11 @@ impl Generator {
                         .filter(|_| self.chance(70))
                         .unwrap_or_else(|| self.datum(1)),
                 };
-                return (0..count).map(|_| part()).collect();
+                let mut parts: Vec<Item> = (0..count).map(|_| part()).collect();
+                // A call that is made twice may be shared only if it has no effect.
+                let call = parts.iter().find(|part| matches!(part, Item::Call(..))).cloned();
+                parts.extend(call.filter(|_| self.chance(12)));
+                return parts;
             }
         };
         vec![item]
