@@ -58,7 +58,7 @@ impl<'p> Supercompiler<'p> {
     where
         'p: 'a,
     {
-        Whistle { controls: self.controls, vars }
+        Whistle::new(self.controls, vars)
     }
 
     /// `is_attempt` if the task has a budget of its own.
