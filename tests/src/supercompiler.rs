@@ -113,6 +113,32 @@ mod analyses {
     }
 
     #[test]
+    fn an_output_format_leaves_the_call_of_a_block_single() {
+        let source = "
+            $ENTRY F0 {
+              t.1 e.2, <F1 (e.2)> : {
+                s.3 s.4 = ();
+                e.5, <F2 (e.2) () 'b' <F2 (e.2 e.2) ()> <Cp A>>
+                  : e.6, <F2 (e.2) ()> : e.7, <F1 (t.1 e.7)> : {
+                e.8 = e.8;
+              };
+              };
+            }
+            F1 {
+              (s.9 e.10 'a') = <F2 (<F1 ('a')> s.9) (s.9 <F2 (e.10 s.9) (e.10) e.10>) e.10>;
+              t.11 = <F2 (0 () A)
+                (t.11 <Mu ('F' '2') () (2 'b' 0 A ('b' B)) 'a' ('b' 'a') '-'>) <Print>>;
+            }
+            F2 {
+              (e.A) (e.B) 'a' e.Rest = <F2 (e.A) (e.B) e.Rest>;
+              (e.A) (e.B) = 'b';
+              (e.A) (e.B) 'a' e.Rest = <F2 (e.A) (e.B) e.Rest>;
+              (e.A) (e.B) t.X e.Rest = <F2 (e.A) (e.B) e.Rest>;
+            }";
+        assert_eq!(residual(source).matches("<F1 (e.2)>").count(), 1);
+    }
+
+    #[test]
     fn equal_functions_and_calls() {
         let source = "$ENTRY F { e.X = <G e.X> <H e.X>; }
                       G { t.X e.Y = <G e.Y> t.X; = ; }

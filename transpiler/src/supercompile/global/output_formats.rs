@@ -192,6 +192,7 @@ fn factor_out(program: &mut Program, group: &[FnId], format: &Task) -> bool {
     let (strip, wrap) =
         (converter(program, group[0], format, true), converter(program, group[0], format, false));
     for id in callers {
+        let failure = Node::leaf(End::Fail(program[id].failure()));
         let Function { body, vars, site, .. } = &mut program[id];
         body.for_each_call_mut(&mut |call| {
             if is_member(call) {
@@ -207,6 +208,7 @@ fn factor_out(program: &mut Program, group: &[FnId], format: &Task) -> bool {
             _ => None,
         };
         body.for_each_node_mut(&mut |node| {
+            let could_miss = node.can_miss();
             for step in std::mem::take(&mut node.steps) {
                 match step {
                     Step::Assign { targets, value } if let Some(value) = unwrapped(&value) => {
@@ -218,6 +220,11 @@ fn factor_out(program: &mut Program, group: &[FnId], format: &Task) -> bool {
                     }
                     step => node.steps.push(step),
                 }
+            }
+            // The new tests always hold. If the last sentence of a block seemed able to miss, the
+            // block would be printed as sentences that each make its call again.
+            if node.can_miss() && !could_miss {
+                *node = Node::branch(vec![node.clone(), failure.clone()]);
             }
             if let (true, End::Return(items)) = (group.contains(&id), &mut node.end) {
                 *items = unwrapped(items)
