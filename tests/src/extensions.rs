@@ -90,6 +90,22 @@ fn the_built_in_library_gives_way_to_other_modules() {
 }
 
 #[test]
+fn a_file_is_loaded_and_saved_as_numbers_whatever_the_characters() {
+    let bytes = [&(0..=255).collect::<Vec<u8>>()[..], "é€😀\r\n".as_bytes()].concat();
+    let numbers: String = bytes.iter().map(|byte| format!("{byte} ")).collect();
+    for chars in ["Bytes", "Unicode"] {
+        let source = format!(
+            "*$CHARS {chars};\n$INCLUDE \"LibraryEx\";
+            $ENTRY Go {{ = <SaveBytes ('copy') <Print <LoadBytes 'data'>>>; }}"
+        );
+        let folder = Folder::new().with("sample.ref", source).with("data", &bytes);
+        let printed = folder.refal2rs("run --interpret sample").finish().printed();
+        assert_eq!(printed, format!("{numbers}\n"));
+        assert_eq!(std::fs::read(folder.path("copy")).unwrap(), bytes);
+    }
+}
+
+#[test]
 fn a_closure_given_to_map_becomes_a_classic_loop() {
     let source = "$INCLUDE \"LibraryEx\";
         $ENTRY Go { = <Arg 1> : s.Mark e.Text = <Prout <Map { s.X = s.X s.Mark; } e.Text>>; }";
