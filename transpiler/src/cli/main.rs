@@ -27,6 +27,10 @@ use refal2rs::pipeline;
 
 use failure::Failure;
 
+/// A quarter of the supercompiler's time is otherwise spent in the system's allocator.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Compiles Refal-5 to fast, readable Rust.
 #[derive(Parser)]
 #[command(version)]

@@ -7,7 +7,8 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 
-use super::term::{Term, count_var, size, substitute};
+use super::budget::PROGRAM_SIZE;
+use super::term::{Term, count_var, is_known, size, substitute};
 use crate::graph::{Callee, Kind, Site, Var, Vars};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -134,6 +135,13 @@ impl Task {
 
     pub fn known_size(&self) -> usize {
         self.calls.iter().map(Pending::known_size).sum()
+    }
+
+    /// Its largest known term, if that is large enough to be a program.
+    pub fn program(&self) -> Option<&Term> {
+        let terms = self.calls.iter().flat_map(|call| &call.arg).map(std::slice::from_ref);
+        let largest = terms.filter(|term| is_known(term)).max_by_key(|term| size(term))?;
+        largest.first().filter(|_| size(largest) >= PROGRAM_SIZE)
     }
 
     /// Whether it is one call that tells the callee nothing but the shape of its argument.

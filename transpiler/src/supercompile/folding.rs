@@ -20,6 +20,8 @@ use crate::graph::{Callee, FnId, Var, Vars};
 const MAX_ANCESTORS: usize = 400;
 /// How many times the work of an attempt may be halved for the overruns of others.
 const MAX_HALVINGS: u32 = 3;
+/// After this many costly refusals of tasks on one interpreted program, no more are tried.
+const MAX_SETBACKS: u32 = 2;
 
 /// What has been decided for a task.
 #[derive(Clone)]
@@ -164,7 +166,12 @@ impl<'p> Supercompiler<'p> {
             return Ok(decision);
         }
 
-        let (checkpoint, depth) = (self.checkpoint(), self.ancestors.len());
+        let setbacks = task.program().and_then(|program| self.setbacks.get(program));
+        if let Some(&(MAX_SETBACKS.., reason)) = setbacks {
+            return Ok(give_up(reason));
+        }
+
+        let (checkpoint, depth, work) = (self.checkpoint(), self.ancestors.len(), self.work);
         let outer_fold = std::mem::replace(&mut self.highest_fold, usize::MAX);
         let outcome = self.build(task, spot);
         let is_loop = self.ancestors.pop().is_some_and(|own| own.is_loop);
@@ -197,6 +204,11 @@ impl<'p> Supercompiler<'p> {
             Err(Halt::Restart(at, decision)) if at == depth => decision,
             Err(halt) => return Err(halt),
         };
+        if let (Decision::Split(Refusal { reason, .. }), Some(program)) = (&lesson, task.program())
+            && work.saturating_sub(self.work) > 4 * self.options.work_per_task
+        {
+            self.setbacks.entry(program.clone()).or_insert((0, *reason)).0 += 1;
+        }
         self.take_back(checkpoint);
         self.lessons.insert(task.clone(), lesson.clone());
         Ok(lesson)

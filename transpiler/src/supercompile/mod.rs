@@ -112,6 +112,8 @@ struct Supercompiler<'p> {
     total_work: usize,
     /// How many attempts in the function being improved have overrun, by their first call.
     overruns: FxHashMap<Callee, u32>,
+    /// How many tasks in it have been refused after much work, by the program that they interpret.
+    setbacks: FxHashMap<Term, (u32, Reason)>,
 
     /// What the report is to say of the function being improved.
     findings: Vec<Finding>,
@@ -156,6 +158,7 @@ fn with_supercompiler<T>(
         work: 0,
         total_work: options.work(size),
         overruns: FxHashMap::default(),
+        setbacks: FxHashMap::default(),
         findings: Vec::new(),
         tree: None,
     };
@@ -223,6 +226,7 @@ impl Supercompiler<'_> {
         self.controls = &self.source[function.site.module].controls;
         self.constants.clear();
         self.overruns.clear();
+        self.setbacks.clear();
         let (size, checkpoint) = (size_of_node(&function.body), self.checkpoint());
         let mut improved = Function::new(&function.name, function.linkage, function.site);
         let (arg, value) = (improved.params[0].var, improved.vars.fresh(Kind::Expr));
