@@ -134,6 +134,26 @@ fn optimize_leaves_a_module_whose_values_it_cannot_write() {
 }
 
 #[test]
+fn a_residual_keeps_its_sentence_for_named_brackets_from_other_modules() {
+    let folder = Folder::new()
+        .with("kinds.ref", "$ENTRY Kind { s.X = Symbol; (e.X) = Parens; t.X = Named; }")
+        .with("main.ref", "$EXTERN Kind; $ENTRY Go { = <Prout <Kind [Go]>>; }");
+    folder.refal2rs("optimize kinds -o residual.ref").finish().printed();
+    assert_eq!(folder.refal2rs("run --interpret main residual").finish().printed(), "Named \n");
+}
+
+#[test]
+fn a_residual_is_not_linked_with_a_function_that_turns_out_to_be_fallible() {
+    let folder = Folder::new()
+        .with("main.ref", "$EXTERN Even; $ENTRY Go { , <Even 0> : e.1 = <Prout Even>; = ; }")
+        .with("plain.ref", "$ENTRY Even { 0 = ; }")
+        .with("fallible.ref", "$FALLIBLE Even; $ENTRY Even { 0 = ; }");
+    folder.refal2rs("optimize main -o residual.ref").finish().printed();
+    assert_eq!(folder.refal2rs("run --interpret residual plain").finish().printed(), "Even \n");
+    folder.refal2rs("run --interpret residual fallible").finish().assert_failure("is fallible");
+}
+
+#[test]
 fn the_evaluator_takes_nested_functions() {
     let typed = "Add-To { s.N = { s.X = <+ s.X s.N>; }; }\n<<Add-To 40> 1>\n<{ = e.It 7; }>\n";
     let printed = Folder::new().typing(typed, "repl").finish().printed();

@@ -10,12 +10,15 @@ use refal_rt::Symbol;
 use refal_rt::compiler::{reserved_name, shown_part};
 use rustc_hash::FxHashMap;
 
+use crate::diagnostic::Problem;
 use crate::load::Unit;
 use crate::source::Span;
 use crate::syntax::ast::{Function, Module, Name, Sentence, Term, for_each_term};
 
 /// Ends the name of a twin.
 const TWIN: char = '?';
+/// The pseudo-comment of a module whose calls have moved into conditions and out of them.
+pub const RESIDUAL: &str = "RESIDUAL";
 
 struct Rewriter<'a> {
     /// The twin of each fallible function that the module can call.
@@ -48,10 +51,17 @@ pub fn rewrite(units: &mut [Unit]) {
     let all = units.iter().flat_map(|unit| twins_of(&unit.syntax));
     let entries = all.filter(|(function, _)| function.is_entry);
     let entries: FxHashMap<_, _> = entries.map(|(it, twin)| (it.name.text.clone(), twin)).collect();
-    for Unit { syntax: module, .. } in units {
+    for Unit { syntax: module, problems, .. } in units {
         let mut twins = entries.clone();
         twins.retain(|name, _| module.externs.iter().any(|declared| declared.text == *name));
         module.functions.iter().for_each(|function| _ = twins.remove(&function.name.text));
+        if module.directives.iter().any(|directive| directive.name == RESIDUAL) {
+            let fallible = module.externs.iter().filter(|name| twins.contains_key(&name.text));
+            problems.extend(fallible.map(|Name { text, span }| {
+                Problem::new(*span, format!("`{text}` is fallible, which `optimize` did not know"))
+                    .hint("name its module with `*$FROM` in the source, and optimise that again")
+            }));
+        }
         twins.extend(twins_of(module).map(|(function, twin)| (function.name.text.clone(), twin)));
         if twins.is_empty() {
             continue;

@@ -8,10 +8,10 @@ use refal_rt::generated::Chars;
 use crate::diagnostic::Diagnostics;
 use crate::graph::{Linkage, Program};
 use crate::load::{self, Unit};
-use crate::passes;
 use crate::resolve::{Goal, resolve};
 use crate::rust::{self, RustModule, Target};
 use crate::supercompile::{Options, Tuning, supercompile};
+use crate::{passes, refal};
 
 /// How much work goes into a program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -117,19 +117,25 @@ pub fn to_refal(mut program: Program, tuning: &Tuning) -> Option<String> {
     if written.any(|function| builtin_named(function.name.as_bytes()).is_some()) {
         return None;
     }
-    let print = |program: &Program| {
-        (!passes::has_reserved_words(program)).then(|| crate::refal::print(program))
-    };
     passes::prune(&mut program);
     passes::drop_step_counts(&mut program);
+    let (program, note) = match residual(&program, &Options::for_refal().tuned(tuning)) {
+        Ok(residual) => (residual, String::new()),
+        Err(reason) => (program, format!("* It is not supercompiled: {reason}.\n")),
+    };
+    (!passes::has_reserved_words(&program)).then(|| note + &refal::print(&program))
+}
+
+/// The graphs that `to_refal` prints, or why it prints the source's. These must count no steps.
+pub fn residual(program: &Program, options: &Options) -> Result<Program, &'static str> {
     // Rust carries the source's sentences for the freezer, but a residual has only its own.
-    if passes::names_freezer(&program) {
-        let note = "* It is not supercompiled: `Ev-met` shows pending calls, which would change.\n";
-        return print(&program).map(|text| note.to_owned() + &text);
+    if passes::names_freezer(program) {
+        return Err("`Ev-met` shows pending calls, which would change");
     }
-    supercompile(&mut program, &Options::for_refal().tuned(tuning));
-    passes::hide_unnamed_values(&mut program);
-    print(&program)
+    let mut residual = program.clone();
+    supercompile(&mut residual, options);
+    passes::hide_unnamed_values(&mut residual);
+    refal::can_print(&residual).then_some(residual).ok_or("sentences cannot express its residual")
 }
 
 /// Runs a part of the compiler on a stack that is large enough for the deepest legal source.

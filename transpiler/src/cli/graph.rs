@@ -6,10 +6,9 @@ use std::process::ExitCode;
 use clap::{Args, ValueEnum};
 use refal2rs::diagnostic::suggestion;
 use refal2rs::graph::{FnId, Linkage, Program};
-use refal2rs::passes;
 use refal2rs::resolve::{Goal, resolve, start};
-use refal2rs::supercompile::{self, supercompile};
 use refal2rs::tools::picture;
+use refal2rs::{passes, pipeline, supercompile};
 
 use crate::failure::Failure;
 use crate::options::{Modules, Supercompiler};
@@ -79,13 +78,10 @@ impl Graph {
             }
             View::Tree => picture::process_tree(&program, root, &options),
             View::Residual => {
-                let mut residual = program.clone();
-                // As `optimize` does, which leaves such a module as it is.
-                if !passes::names_freezer(&residual) {
-                    supercompile(&mut residual, &options);
-                }
+                let residual = pipeline::residual(&program, &options);
+                let residual = residual.as_ref().unwrap_or(&program);
                 let title = format!("{name} after supercompilation");
-                picture::refal_graphs(&residual, residual.roots[0], title)
+                picture::refal_graphs(residual, residual.roots[0], title)
             }
         });
         let panels: Vec<_> = panels.map(|panel| panel.cut(limit)).collect();

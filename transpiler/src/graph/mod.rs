@@ -12,6 +12,7 @@ pub mod contractions;
 mod controls;
 mod interface;
 pub mod lower;
+pub mod purity;
 pub mod shape;
 mod walk;
 

@@ -12,7 +12,8 @@ use refal_rt::generated::Chars;
 use refal_rt::{Expr, Symbol, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::graph::{Callee, Item, Kind, Linkage, Program, Var, Vars};
+use crate::graph::purity::Purity;
+use crate::graph::{Callee, Cycles, Item, Kind, Linkage, Program, Var, Vars};
 use sentences::{Ending, Sentence};
 
 const WIDTH: usize = 100;
@@ -31,6 +32,12 @@ struct Printer {
     variables: FxHashMap<Var, String>,
     text: String,
     column: usize,
+}
+
+/// Whether `print` keeps the meaning of the program. That of a source it always does.
+pub fn can_print(program: &Program) -> bool {
+    let purity = Purity::of(program, &Cycles::of_calls(program));
+    program.functions.iter().all(|function| sentences::can_express(function, &purity))
 }
 
 pub fn print(program: &Program) -> String {
@@ -59,10 +66,11 @@ pub fn print(program: &Program) -> String {
     if program.modules.iter().any(|module| module.chars == Chars::Unicode) {
         printer.text += "*$CHARS Unicode;\n";
     }
-    for function in program.functions.iter().filter(|function| function.linkage == Linkage::Extern)
-    {
-        _ = writeln!(printer.text, "$EXTERN {};", function.name);
+    let externs = || program.functions.iter().filter(|it| it.linkage == Linkage::Extern);
+    if externs().next().is_some() {
+        _ = writeln!(printer.text, "*${};", crate::fallible::RESIDUAL);
     }
+    externs().for_each(|function| _ = writeln!(printer.text, "$EXTERN {};", function.name));
     for (function, name) in program.functions.iter().zip(printer.names.clone()) {
         if function.linkage != Linkage::Extern {
             let mut vars = function.vars.clone();

@@ -5,6 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::graph::purity::Purity;
 use crate::graph::{
     Binding, End, Function, Item, Kind, Node, Step, Var, Vars, for_each_var, substitute,
 };
@@ -44,6 +45,26 @@ struct Composer {
 pub fn of(function: &Function, vars: &mut Vars) -> Vec<Sentence> {
     let composer = Composer { pattern: function.argument(), ..Composer::default() };
     sentences(&composer, function.body.clone().into_sentences(), vars)
+}
+
+/// Whether sentences can say what `function` does. A branch that may miss is written as one
+/// sentence for each child, and each goes over the steps before it again. That would repeat an
+/// effect, or try the places of a search in another order.
+pub fn can_express(function: &Function, purity: &Purity) -> bool {
+    fn holds(node: &Node, purity: &Purity, can_repeat: bool) -> bool {
+        let End::Branch(children) = &node.end else { return true };
+        if !children.iter().all(Node::can_miss) {
+            return children.iter().all(|child| holds(child, purity, true));
+        }
+        let can_repeat = can_repeat
+            && node.steps.iter().all(|step| match step {
+                Step::Assign { value, .. } => purity.holds_for(value),
+                step => !matches!(step, Step::Search { .. }),
+            });
+        (can_repeat || children.len() < 2)
+            && children.iter().all(|child| holds(child, purity, can_repeat))
+    }
+    holds(&function.body, purity, true)
 }
 
 fn sentences(start: &Composer, nodes: Vec<Node>, vars: &mut Vars) -> Vec<Sentence> {
@@ -207,7 +228,7 @@ impl Composer {
                 self.open_condition(Vec::new(), vec![Item::Parens(Vec::new())]);
                 Ending::Result(Vec::new())
             }
-            // The supercompiler lets a branch miss only where going over the steps again is harmless.
+            // By `can_express`, going over the steps again is harmless.
             End::Branch(children) if children.iter().all(Node::can_miss) => {
                 return children
                     .into_iter()

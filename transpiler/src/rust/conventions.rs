@@ -4,6 +4,7 @@
 use refal_rt::compiler::Builtin;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::graph::purity::Purity;
 use crate::graph::shape::{Shapes, dealt, ends};
 use crate::graph::{
     Call, Callee, Cycles, End, FnId, Hole, Item, Kind, Linkage, Node, Output, Program, Step, Var,
@@ -16,8 +17,7 @@ pub struct Conventions<'p> {
     /// The cycles of tail calls. Each becomes one loop.
     pub loops: Cycles,
     calls: Cycles,
-    /// Which functions can reach a cycle of calls.
-    may_run_long: Vec<bool>,
+    pub purity: Purity,
     borrowed: Vec<Vec<bool>>,
     /// By the first member of each loop.
     checks_stack: Vec<bool>,
@@ -33,19 +33,14 @@ enum Search {
 impl<'p> Conventions<'p> {
     pub fn new(program: &'p Program, infer_borrowing: bool) -> Conventions<'p> {
         let calls = Cycles::of_calls(program);
-        let mut may_run_long = vec![false; program.functions.len()];
-        for &id in calls.groups.iter().flatten() {
-            let reaches =
-                program[id].callees().iter().any(|callee| may_run_long[callee.0 as usize]);
-            may_run_long[id.0 as usize] = reaches || calls.is_cyclic(id);
-        }
+        let purity = Purity::of(program, &calls);
         let (pushes, loops) = (pushing(program), Cycles::new(program, |_| Vec::new()));
         let mut this = Conventions {
             program,
             pushes,
             loops,
             calls,
-            may_run_long,
+            purity,
             borrowed: Vec::new(),
             checks_stack: vec![false; program.functions.len()],
         };
@@ -91,10 +86,6 @@ impl<'p> Conventions<'p> {
 
     pub fn borrows(&self, id: FnId, param: usize) -> bool {
         self.borrowed[id.0 as usize][param]
-    }
-
-    pub fn may_run_long(&self, id: FnId) -> bool {
-        self.may_run_long[id.0 as usize]
     }
 
     fn shapes(&self, id: FnId) -> Shapes<'p> {

@@ -5,9 +5,9 @@ use refal_rt::generated::function_name;
 
 use super::Supercompiler;
 use super::configuration::Pending;
-use super::equivalence::is_pure;
 use super::path::Path;
 use super::term::{self, Term};
+use crate::graph::purity::is_pure;
 use crate::graph::{self, Callee};
 
 /// The longest argument that a built-in is computed on.

@@ -1,80 +1,17 @@
 //! Which functions may stand for each other: those whose definitions differ at most in names, also
 //! where they call each other.
-//!
-//! If a call with no effect has returned, another such call on the same argument would return the
-//! same value. So the second can go, and no failure or endless loop goes with it.
 
 use std::hash::Hash;
 
-use refal_rt::compiler::Builtin;
 use rustc_hash::FxHashMap;
 
 use crate::graph::{
-    Callee, Cycles, End, FnId, Function, Item, Linkage, ModuleId, Node, Program, Site, Var,
-    substitute,
+    Callee, End, FnId, Function, Item, Linkage, ModuleId, Node, Program, Site, Var, substitute,
 };
 
 /// Functions that only differ further away than this many calls are not told apart in time, and
 /// then none are taken for the same.
 const MAX_REFINEMENTS: usize = 64;
-
-/// Whether the value of a built-in depends on its argument alone, and it changes nothing.
-pub fn is_pure(builtin: Builtin) -> bool {
-    use Builtin as B;
-    let is_arithmetic = matches!(
-        builtin,
-        B::Add | B::Sub | B::Mul | B::Div | B::Mod | B::Divmod | B::Compare | B::Numb | B::Symb
-    );
-    let converts = matches!(
-        builtin,
-        B::Ord
-            | B::Chr
-            | B::Upper
-            | B::Lower
-            | B::Explode
-            | B::ExplodeExt
-            | B::Implode
-            | B::ImplodeExt
-    );
-    is_arithmetic || converts || matches!(builtin, B::Type | B::Lenw | B::First | B::Last)
-}
-
-/// Which calls have no effect.
-pub struct Purity(Vec<bool>);
-
-impl Purity {
-    pub fn of(program: &Program, cycles: &Cycles) -> Purity {
-        let mut purity = Purity(vec![true; program.functions.len()]);
-        for group in &cycles.groups {
-            let mut is_free = true;
-            for function in group.iter().map(|&id| &program[id]) {
-                is_free &= function.linkage != Linkage::Extern;
-                function
-                    .body
-                    .for_each_call(&mut |call| is_free &= purity.has_no_effect(call.callee));
-            }
-            group.iter().for_each(|id| purity.0[id.0 as usize] = is_free);
-        }
-        purity
-    }
-
-    pub fn has_no_effect(&self, callee: Callee) -> bool {
-        match callee {
-            Callee::Function(id) => self.0[id.0 as usize],
-            Callee::Builtin(builtin) => is_pure(builtin),
-            Callee::MuName | Callee::MuBuiltin => false,
-        }
-    }
-
-    /// Whether evaluating `items` has no effect.
-    pub fn holds_for(&self, items: &[Item]) -> bool {
-        items.iter().all(|item| match item {
-            Item::Symbol(_) | Item::Var(_) => true,
-            Item::Parens(inner) => self.holds_for(inner),
-            Item::Call(call) => self.has_no_effect(call.callee) && self.holds_for(&call.arg),
-        })
-    }
-}
 
 /// For each function, the first one that is the same as it. If `keeps_reports`, they must also
 /// report their failures alike.

@@ -37,6 +37,7 @@ mod whistle;
 use refal_rt::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::graph::purity::Purity;
 use crate::graph::{Callee, Controls, Cycles, End, FnId, Function, Kind, MuScope, Node, Program};
 use crate::passes;
 use budget::PROGRAM_SIZE;
@@ -72,7 +73,7 @@ struct Supercompiler<'p> {
     code: &'p [Code<'p>],
     cycles: &'p Cycles,
     mu: MuScope,
-    purity: equivalence::Purity,
+    purity: Purity,
     /// For each function, the first one that is the same as it.
     classes: Vec<FnId>,
     pseudos: Vec<Option<hints::Pseudo>>,
@@ -135,7 +136,7 @@ fn with_supercompiler<T>(
         code: &code,
         cycles: &cycles,
         mu: MuScope::new(&source),
-        purity: equivalence::Purity::of(&source, &cycles),
+        purity: Purity::of(&source, &cycles),
         classes: equivalence::classes(&source, false),
         pseudos: source.functions.iter().map(hints::pseudo).collect(),
         modules: source.modules.iter().map(crate::graph::Module::for_runtime).collect(),

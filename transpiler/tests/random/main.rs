@@ -157,6 +157,7 @@ fn the_printed_residual_keeps_the_meaning() {
             return;
         }
         let residual = pipeline::to_refal(sample.program.clone(), &tuning(false)).unwrap();
+        assert!(!residual.contains("cannot express"), "{residual}");
         sample.check(&link(residual.as_bytes()), &residual, Outcome::without_failing_call);
 
         sample.keep_to_domain();

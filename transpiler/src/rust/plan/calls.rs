@@ -95,7 +95,7 @@ impl<'g> Planner<'g> {
         let mut found = false;
         for_each_item(items, &mut |item| {
             found |= matches!(item, Item::Call(call) if !jump.is_some_and(|jump| std::ptr::eq(jump, &**call))
-                && matches!(call.callee, Callee::Function(id) if self.conventions.may_run_long(id)));
+                && self.conventions.purity.may_run_long(call.callee));
         });
         found
     }

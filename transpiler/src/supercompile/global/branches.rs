@@ -157,6 +157,13 @@ impl Supercompiler<'_> {
                 continue;
             };
             let Some(step) = needed.first() else { return Ok(true) };
+            // Another module may pass named brackets, which are neither symbols nor parentheses.
+            if !self.options.is_for_rust
+                && matches!(step, Step::Symbol { .. } | Step::Parens { .. })
+            {
+                children = others;
+                continue;
+            }
             for is_first_case in [true, false] {
                 let mark = comparison.path.mark();
                 split(&mut comparison.path, step, is_first_case);

@@ -3,8 +3,8 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::graph::purity::Purity;
 use crate::graph::{self, Cycles, End, Function, Node, Program, Step, Var, Vars, has_call};
-use crate::supercompile::equivalence::Purity;
 use crate::supercompile::report::{Finding, Report};
 use crate::supercompile::residual::rename;
 

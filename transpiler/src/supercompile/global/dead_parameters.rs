@@ -9,6 +9,7 @@ use refal_rt::compiler::intern;
 use refal_rt::generated::word;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::graph::purity::Purity;
 use crate::graph::shape::{Shapes, ends, normalised};
 use crate::graph::{
     Callee, Cycles, End, FnId, Hole, Item, Linkage, Output, Program, Side, Step, Var,
@@ -17,7 +18,6 @@ use crate::graph::{
 use crate::passes::pattern_format;
 use crate::supercompile::Supercompiler;
 use crate::supercompile::configuration::Task;
-use crate::supercompile::equivalence::Purity;
 use crate::supercompile::report::{Finding, Report};
 use crate::supercompile::term::Term;
 
