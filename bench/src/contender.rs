@@ -11,8 +11,8 @@ use crate::{Program, Result};
 const REFGO_LIMITS: [&str; 4] = ["-l6000", "-c4000", "-V10000", "-C10000"];
 
 pub enum Contender {
-    /// The refal2rs command, and a level.
-    Compiled(PathBuf, u8),
+    /// The refal2rs command, and its flags.
+    Compiled(PathBuf, Vec<String>),
     Interpreted(PathBuf),
     Refgo,
     /// A command that takes `OUT SOURCE...`.
@@ -29,14 +29,14 @@ impl Contender {
     pub fn peer(command: &Path, compiler: &Path) -> Result<Contender> {
         Ok(match command.to_str() {
             Some("refgo") => Contender::Refgo,
-            Some("O1") => Contender::Compiled(compiler.to_owned(), 1),
+            Some("O1") => Contender::Compiled(compiler.to_owned(), vec!["-O1".into()]),
             _ => Contender::Builder(anchored(command)?),
         })
     }
 
     pub fn name(&self) -> String {
         match self {
-            Contender::Compiled(_, level) => format!("refal2rs -O{level}"),
+            Contender::Compiled(_, flags) => format!("refal2rs {}", flags.join(" ")),
             Contender::Interpreted(_) => "refal2rs --interpret".into(),
             Contender::Refgo => "refgo".into(),
             Contender::Builder(path) => path.file_name().unwrap_or_default().display().to_string(),
@@ -54,9 +54,9 @@ impl Contender {
         let task = program.task.iter().flat_map(|task| [Path::new("--task"), task]);
         let mut run = command(&built);
         match self {
-            Contender::Compiled(compiler, level) => {
-                let flags = ["build", &format!("-O{level}"), "-o", "program"];
-                output_of(command(compiler).args(flags).args(modules).args(task))?;
+            Contender::Compiled(compiler, flags) => {
+                let build = ["build", "-o", "program"];
+                output_of(command(compiler).args(build).args(flags).args(modules).args(task))?;
             }
             Contender::Interpreted(compiler) => {
                 run = command(compiler);

@@ -13,6 +13,7 @@ use std::{env, fs};
 use clap::Parser;
 
 use contender::Contender;
+use measure::Clock;
 use program::Program;
 use table::Row;
 
@@ -33,6 +34,12 @@ struct Options {
     /// The level of optimisation for refal2rs
     #[arg(short = 'O', default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=2))]
     level: u8,
+    /// Build with `--parallel`, and take elapsed time [default peer: the sequential build]
+    #[arg(long)]
+    parallel: bool,
+    /// Time the interpreter of refal2rs, and not its compiled programs
+    #[arg(long, conflicts_with = "parallel", requires = "peer")]
+    interpret: bool,
     /// The refal2rs command to measure [default: a release build of this checkout]
     #[arg(long)]
     compiler: Option<PathBuf>,
@@ -56,14 +63,21 @@ fn main() -> ExitCode {
 fn run(options: Options) -> Result<()> {
     let programs = program::chosen(&options.folder, &options.names)?;
     let compiler = options.compiler.as_deref().map_or_else(build_compiler, contender::anchored)?;
-    let mut contenders = vec![Contender::Compiled(compiler.clone(), options.level)];
+    let compiled = |is_parallel: bool| {
+        let flags = [format!("-O{}", options.level), "--parallel".into()];
+        Contender::Compiled(compiler.clone(), flags[..=usize::from(is_parallel)].into())
+    };
+    let interpreted = || Contender::Interpreted(compiler.clone());
+    let mut contenders =
+        vec![if options.interpret { interpreted() } else { compiled(options.parallel) }];
     for peer in &options.peer {
         contenders.push(Contender::peer(peer, &compiler)?);
     }
     if options.peer.is_empty() {
-        contenders.push(Contender::Interpreted(compiler));
+        contenders.push(if options.parallel { compiled(false) } else { interpreted() });
     }
-    let rows = programs.iter().map(|program| race(program, &contenders, options.runs));
+    let clock = if options.parallel { Clock::Elapsed } else { Clock::Cpu };
+    let rows = programs.iter().map(|program| race(program, &contenders, options.runs, clock));
     let rows = rows.collect::<Result<Vec<Row>>>()?;
     let names: Vec<String> = contenders.iter().map(Contender::name).collect();
     print!("{}", table::render(&names, &rows));
@@ -86,7 +100,7 @@ fn build_compiler() -> Result<PathBuf> {
 }
 
 /// Times one program. The contenders take turns, so that a busy spell hurts them all alike.
-fn race(program: &Program, contenders: &[Contender], runs: u32) -> Result<Row> {
+fn race(program: &Program, contenders: &[Contender], runs: u32, clock: Clock) -> Result<Row> {
     eprintln!("timing {}", program.name);
     let scratch = tempfile::tempdir()?;
     let mut entrants = Vec::new();
@@ -98,7 +112,7 @@ fn race(program: &Program, contenders: &[Contender], runs: u32) -> Result<Row> {
     for _ in 0..runs {
         for entrant in &mut entrants {
             let Ok((command, fastest)) = entrant else { continue };
-            match measure::cpu_seconds(command, &program.expected) {
+            match clock.seconds(command, &program.expected) {
                 Ok(seconds) => *fastest = fastest.min(seconds),
                 Err(error) => *entrant = Err(error),
             }

@@ -1,6 +1,7 @@
-//! Runs commands, and measures their CPU time.
+//! Runs commands, and measures their time.
 
 use std::process::{Command, Stdio};
+use std::time::Instant;
 
 use crate::Result;
 
@@ -17,13 +18,24 @@ pub fn output_of(command: &mut Command) -> Result<Vec<u8>> {
     Ok(output.stdout)
 }
 
-/// The time of one run, which must print `expected`. No other child may end meanwhile.
-pub fn cpu_seconds(command: &mut Command, expected: &[u8]) -> Result<f64> {
-    let before = seconds_of_children()?;
-    if output_of(command)? != expected {
-        return Err("the output is wrong".into());
+#[derive(Clone, Copy)]
+pub enum Clock {
+    Cpu,
+    Elapsed,
+}
+
+impl Clock {
+    /// The time of one run, which must print `expected`. No other child may end meanwhile.
+    pub fn seconds(self, command: &mut Command, expected: &[u8]) -> Result<f64> {
+        let (before, start) = (seconds_of_children()?, Instant::now());
+        if output_of(command)? != expected {
+            return Err("the output is wrong".into());
+        }
+        Ok(match self {
+            Clock::Cpu => seconds_of_children()? - before,
+            Clock::Elapsed => start.elapsed().as_secs_f64(),
+        })
     }
-    Ok(seconds_of_children()? - before)
 }
 
 /// User plus system time of all the children that have ended.
@@ -46,7 +58,7 @@ mod tests {
 
     #[test]
     fn only_a_correct_run_has_a_time_and_waiting_is_not_counted() {
-        let time = |script| cpu_seconds(Command::new("sh").args(["-c", script]), b"right\n");
+        let time = |script| Clock::Cpu.seconds(Command::new("sh").args(["-c", script]), b"right\n");
         assert!(time("sleep 0.5; echo right").unwrap() < 0.25);
         assert_eq!(time("echo wrong").unwrap_err().to_string(), "the output is wrong");
         assert!(time("echo right; exit 3").is_err());

@@ -22,6 +22,10 @@ impl Row {
     }
 }
 
+fn times(ratio: f64) -> String {
+    format!("x{ratio:.*}", if ratio < 2.0 { 2 } else { 1 })
+}
+
 /// `names` has ours first, then those of the peers.
 pub fn render(names: &[String], rows: &[Row]) -> String {
     let mut text = format!("| Program | {} | Over the fastest peer |\n", names.join(" | "));
@@ -30,10 +34,10 @@ pub fn render(names: &[String], rows: &[Row]) -> String {
         text += &format!("| {} | {:.3} s |", row.program, row.ours);
         for peer in &row.peers {
             let cell =
-                peer.map(|seconds| format!(" {seconds:.3} s (x{:.1}) |", row.ratio(seconds)));
+                peer.map(|seconds| format!(" {seconds:.3} s ({}) |", times(row.ratio(seconds))));
             text += cell.as_deref().unwrap_or(" fails |");
         }
-        text += &row.speedup().map_or(" none |\n".into(), |ratio| format!(" x{ratio:.1} |\n"));
+        text += &row.speedup().map_or(" none |\n".into(), |ratio| format!(" {} |\n", times(ratio)));
     }
     let logarithms: Vec<f64> = rows.iter().filter_map(Row::speedup).map(f64::ln).collect();
     if !logarithms.is_empty() {

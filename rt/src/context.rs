@@ -212,9 +212,15 @@ impl Context {
         self
     }
 
+    /// With the memory limit of a whole program. The first argument is the program's name.
     #[doc(hidden)]
-    pub fn with_arguments(arguments: Vec<OsString>) -> Context {
-        Context { arguments: Some(arguments), ..Context::default() }
+    pub fn of_program(arguments: Option<Vec<OsString>>) -> Result<Context, Error> {
+        Ok(Context::within(crate::memory::program_limit()?, arguments))
+    }
+
+    pub(crate) fn within(memory: Option<usize>, arguments: Option<Vec<OsString>>) -> Context {
+        let limits = Limits { memory, is_of_program: true, ..Limits::default() };
+        Context { arguments, limits, ..Context::default() }
     }
 
     #[doc(hidden)]
@@ -243,7 +249,11 @@ thread_local! {
 /// Gives `action` the state of the current run. It must not stop the run: that needs the state.
 #[inline]
 pub(crate) fn with<T>(action: impl FnOnce(&mut Context) -> T) -> T {
-    CURRENT.with_borrow_mut(action)
+    let value = CURRENT.with_borrow_mut(action);
+    if cfg!(refal_standalone) && crate::storage::budget::is_overdrawn() {
+        crate::limits::note_overdraft();
+    }
+    value
 }
 
 /// `None` while the context's own reader or writer runs, and once the thread has dropped it.

@@ -27,8 +27,11 @@ mod host;
 mod limits;
 mod machine;
 mod macros;
+mod memory;
 mod notation;
 mod opaque;
+#[cfg(refal_parallel)]
+mod parallel;
 mod piece;
 #[cfg(refal_profile)]
 mod profile;
@@ -64,9 +67,11 @@ pub mod generated {
     pub use crate::host::serde::signature::*;
     #[cfg(not(refal_standalone))]
     pub use crate::host::{literal::ExprSoFar, native::*, require_version};
-    pub use crate::limits::count_step;
+    pub use crate::limits::{count_step, leave_pending};
     pub use crate::machine::rules::RulesText;
     pub use crate::machine::{ev_met, up_plan};
+    #[cfg(refal_parallel)]
+    pub use crate::parallel::{fork, join, may_fork};
     pub use crate::piece::Few::{Nothing, One, Wide};
     pub use crate::piece::{Build, Few, Parens, Piece, ascii};
     #[cfg(refal_profile)]

@@ -56,6 +56,8 @@ pub(crate) struct Limits {
     pub(crate) steps: Option<u64>,
     pub(crate) memory: Option<usize>,
     pub(crate) token: Option<CancelToken>,
+    /// Whether the limit on memory is that of a whole program.
+    pub(crate) is_of_program: bool,
 }
 
 /// The account of the running call.
@@ -85,6 +87,9 @@ impl Meter {
         let cause = match (kind, self.limits.steps, self.limits.memory) {
             (ErrorKind::StepLimit, Some(steps), _) => {
                 format!("the limit of {steps} steps is used up")
+            }
+            (ErrorKind::MemoryLimit, _, Some(bytes)) if self.limits.is_of_program => {
+                return Some(crate::memory::used_up(bytes));
             }
             (ErrorKind::MemoryLimit, _, Some(bytes)) => {
                 format!("the memory limit of {bytes} bytes is used up")
@@ -131,6 +136,12 @@ fn renew(function: &str, at: Site) -> Result<()> {
     error.map_or(Ok(()), |error| Err(stop(error)))
 }
 
+/// Counts the memory of terms that wait for a call which never returns, and so are not built.
+#[inline]
+pub fn leave_pending(terms: usize) {
+    budget::request(terms * size_of::<crate::Term>());
+}
+
 /// Whether the call may go on. It is asked around whatever takes long without a step.
 pub(crate) fn poll(place: Option<(&str, Site)>) -> Result<(), Error> {
     if cfg!(refal_standalone) {
@@ -143,7 +154,8 @@ pub(crate) fn poll(place: Option<(&str, Site)>) -> Result<(), Error> {
 #[inline(never)]
 pub(crate) fn note_overdraft() {
     METER.with_borrow_mut(|meter| meter.end(ErrorKind::MemoryLimit));
-    if cfg!(refal_standalone) {
+    // The output cannot be flushed in the middle of a change to the context, which asks again.
+    if cfg!(refal_standalone) && crate::context::phase().is_some() {
         METER.with_borrow_mut(|meter| meter.error(None)).map(stop);
     }
 }

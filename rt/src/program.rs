@@ -65,7 +65,19 @@ thread_local! {
 /// Counts steps. Only programs that can call `Step` do.
 #[inline]
 pub fn tick(steps: u32) {
-    STEPS.set(STEPS.get() + u64::from(steps));
+    add_steps(steps.into());
+}
+
+#[inline]
+pub(crate) fn add_steps(steps: u64) {
+    STEPS.set(STEPS.get() + steps);
+}
+
+/// Runs a job for another thread, which is to add the steps that it has made.
+#[cfg(refal_parallel)]
+pub(crate) fn steps_of<T>(job: impl FnOnce() -> T) -> (T, u64) {
+    let (outer, value) = (STEPS.replace(0), job());
+    (value, STEPS.replace(outer))
 }
 
 pub(crate) fn steps() -> u64 {
@@ -138,8 +150,12 @@ fn enter_once(module: &Module, entry: &mut dyn FnMut() -> Result<Expr>) -> Resul
 
 /// The `main` of a compiled program.
 pub fn run_program(module: &Module, go: fn(Expr) -> Result<Expr>) -> ExitCode {
-    on_large_stack(|| {
-        let run = |()| run_in(&mut Context::default(), || go(Expr::new()).map(drop));
+    let limit = match crate::memory::program_limit() {
+        Ok(limit) => limit,
+        Err(error) => return report(&error).into(),
+    };
+    on_large_stack(limit.unwrap_or(usize::MAX), || {
+        let run = |()| run_in(&mut Context::within(limit, None), || go(Expr::new()).map(drop));
         exit_code(module.register().and_then(run))
     })
 }
@@ -166,6 +182,8 @@ fn report(error: &Error) -> u8 {
 
 /// Ends the process from the depth of a run.
 pub(crate) fn abort(error: Error) -> ! {
+    #[cfg(refal_parallel)]
+    crate::parallel::give_up_if_in_pool();
     let error = flushed::<()>(Err(error.clone())).err().unwrap_or(error);
     #[cfg(refal_profile)]
     crate::profile::finish();

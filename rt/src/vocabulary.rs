@@ -52,7 +52,7 @@ pub fn intern(text: &[u8]) -> Result<Symbol, String> {
 
 pub(crate) fn register(symbol: Symbol, text: &[u8]) -> Result<Symbol, String> {
     let known = name(symbol).unwrap_or_else(|| {
-        crate::storage::budget::charge(text.len() + 2 * size_of::<(Symbol, &[u8])>());
+        crate::storage::budget::charge(text.len() + 5 * size_of::<(Symbol, &[u8])>());
         let mut names = NAMES.write().unwrap_or_else(PoisonError::into_inner);
         names.entry(symbol).or_insert_with(|| Vec::leak(text.to_vec()))
     });

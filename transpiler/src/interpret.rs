@@ -13,7 +13,8 @@ use refal_rt::{Error, Expr, Term};
 use rustc_hash::FxHashMap;
 
 use crate::graph::{
-    self, Binding, Callee, End, FnId, Hole, Item, MuScope, Node, Output, Program, Side, Step, Var,
+    self, Binding, Callee, End, FnId, Hole, Item, Linkage, MuScope, Node, Output, Program, Side,
+    Step, Var,
 };
 
 /// The name in the failure report of a run that used up its calls.
@@ -106,6 +107,8 @@ struct Machine<'i> {
     /// Each variable, with the uses that the chosen result still has for it; 0 until then.
     stack: Vec<(Value, u32)>,
     fuel: u64,
+    /// The calls that have been set aside.
+    forks: Vec<(FnId, Expr)>,
 }
 
 /// A call that ends a result, and can run once its caller's frame is gone.
@@ -140,9 +143,10 @@ impl<'p> Interpreter<'p> {
         context: &mut Context,
         fuel: u64,
     ) -> Result<Expr, Error> {
-        let mut machine = Machine { interpreter: self, stack: Vec::new(), fuel };
+        let mut machine = Machine { interpreter: self, stack: Vec::new(), fuel, forks: Vec::new() };
         let mut result = Expr::new();
         run_in(context, || machine.call(function, arg, &mut result))?;
+        assert!(machine.forks.is_empty(), "a call has been forked and not joined");
         Ok(result)
     }
 
@@ -475,7 +479,12 @@ impl<'i> Machine<'i> {
             });
         }
         match callee {
+            Callee::Function(id) if interpreter.program[id].linkage == Linkage::Forked => {
+                self.forks.push((id, arg))
+            }
             Callee::Function(id) => return Ok(Some((id, arg))),
+            Callee::Builtin(Builtin::MayFork) => out.push(refal_rt::Symbol::number(1)),
+            Callee::Builtin(Builtin::Join) => return Ok(Some(self.forks.pop().expect("a fork"))),
             Callee::MuName => out.push(rt::function_name(&arg, at)?),
             Callee::Builtin(Builtin::Step) => out.push(rt::step(&arg, at)?),
             Callee::Builtin(Builtin::MuAt) => rt::mu_at(at)?,

@@ -31,11 +31,13 @@ pub struct Settings {
     pub level: Level,
     /// For the supercompiler, which runs at `O2`.
     pub tuning: Tuning,
+    /// Whether calls are forked. The Rust then needs a runtime that is built for that.
+    pub is_parallel: bool,
 }
 
 impl From<Level> for Settings {
     fn from(level: Level) -> Settings {
-        Settings { level, tuning: Tuning::default() }
+        Settings { level, ..Settings::default() }
     }
 }
 
@@ -63,7 +65,7 @@ pub fn link(units: &mut [Unit], target: Target) -> Result<Program, Diagnostics> 
 
 /// Runs the passes of the level. Afterwards the program has no `Mu`, and its roots are adapters.
 pub fn optimise(program: &mut Program, settings: impl Into<Settings>) {
-    let Settings { level, tuning } = settings.into();
+    let Settings { level, tuning, is_parallel } = settings.into();
     passes::prune(program);
     // At -O2 a program does not pay for the chance that it spells `Step` at run time.
     let counts_steps = if level == Level::O2 {
@@ -82,6 +84,9 @@ pub fn optimise(program: &mut Program, settings: impl Into<Settings>) {
     passes::prune(program);
     if level > Level::O0 {
         passes::infer_formats(program);
+    }
+    if is_parallel {
+        passes::add_forks(program);
     }
 }
 

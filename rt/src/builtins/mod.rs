@@ -40,11 +40,14 @@ macro_rules! builtins {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub enum Builtin {
             $($variant = $number,)*
-            /// No program can name these two, which a pass splits off. This one checks and
+            /// No program can name the rest, which passes bring in. This one checks and
             /// translates the argument of `Up`.
             UpPlan,
             /// Notes the line of the `Mu` that is about to be called.
             MuAt,
+            /// These two are the runtime's part in parallel evaluation.
+            MayFork,
+            Join,
         }
 
         impl Builtin {
@@ -56,6 +59,8 @@ macro_rules! builtins {
                     $(Builtin::$variant => $name,)*
                     Builtin::UpPlan => "Up",
                     Builtin::MuAt => "Mu",
+                    Builtin::MayFork => "MayFork",
+                    Builtin::Join => "Join",
                 }
             }
         }
@@ -182,7 +187,7 @@ impl Builtin {
             Builtin::Freezer => freezer(&arg, at)?,
             Builtin::Freeze => freeze(&arg, at)?,
             Builtin::MuAt => mu_at(at)?.into_expr(),
-            Builtin::Up | Builtin::EvMet | Builtin::UpPlan => {
+            Builtin::Up | Builtin::EvMet | Builtin::UpPlan | Builtin::MayFork | Builtin::Join => {
                 let cause = "this built-in is compiled only into programs whose source names it";
                 return Err(self.refuse(cause, &arg, at));
             }

@@ -39,9 +39,9 @@ fn first_equals(terms: &[Term]) -> Option<usize> {
     terms.iter().position(|term| matches!(term, Sym(ch!('='))))
 }
 
-/// The memory that a key takes, apart from expressions.
+/// The memory that a key takes, apart from expressions, at the moment that the table grows.
 fn footprint(stack: &Vec<Entry>) -> usize {
-    size_of::<(Expr, Vec<Entry>)>() + stack.capacity() * size_of::<Entry>()
+    3 * size_of::<(Expr, Vec<Entry>)>() + stack.capacity() * size_of::<Entry>()
 }
 
 impl Store {

@@ -124,8 +124,8 @@ pub struct Machine<'r> {
     guards: Vec<usize>,
 }
 
-/// What a pending call takes in the machine's stacks, roughly.
-const FRAME_BYTES: usize = 2 * size_of::<Frame>();
+/// What a pending call takes in the machine's stacks, roughly, at the moment that they grow.
+const FRAME_BYTES: usize = 4 * size_of::<Frame>();
 
 impl Drop for Machine<'_> {
     fn drop(&mut self) {

@@ -1,7 +1,8 @@
 //! Counts the memory that a thread's running call has taken, against its limit.
 //!
 //! A library counts every buffer, since its free lists outlive calls. A standalone program has one
-//! call, so it counts only what it asks of the system, and its quick paths pay nothing.
+//! call, so it counts only what it asks of the system, and its quick paths pay nothing. Its stack
+//! may take the room that is left.
 
 use std::cell::Cell;
 
@@ -19,11 +20,20 @@ pub(crate) struct Room(i64);
 /// From now on, `limit` more bytes may be taken.
 pub(crate) fn start(limit: Option<usize>) -> Room {
     let limit = limit.and_then(|bytes| i64::try_from(bytes).ok()).unwrap_or(UNLIMITED);
-    Room(ROOM.replace(limit.min(UNLIMITED)))
+    let outer = Room(ROOM.get());
+    set_room(limit.min(UNLIMITED));
+    outer
+}
+
+#[inline(always)]
+fn set_room(room: i64) {
+    ROOM.set(room);
+    #[cfg(refal_standalone)]
+    super::stack::confine(room.max(0) as u64);
 }
 
 pub(crate) fn restore(room: &Room) {
-    ROOM.set(room.0);
+    set_room(room.0);
 }
 
 pub(crate) fn room() -> u64 {
@@ -31,10 +41,14 @@ pub(crate) fn room() -> u64 {
 }
 
 #[inline(always)]
+pub(crate) fn is_overdrawn() -> bool {
+    ROOM.get() < 0 || (cfg!(refal_standalone) && super::stack::stack_low())
+}
+
+#[inline(always)]
 fn is_overdrawn_by(bytes: usize) -> bool {
-    let room = ROOM.get().wrapping_sub(bytes as i64);
-    ROOM.set(room);
-    room < 0
+    set_room(ROOM.get().wrapping_sub(bytes as i64));
+    is_overdrawn()
 }
 
 /// Counts memory that is about to be taken. Past the limit this may end the call at once, by
@@ -56,5 +70,19 @@ pub(crate) fn charge(bytes: usize) {
 
 #[inline(always)]
 pub(crate) fn release(bytes: usize) {
-    ROOM.set(ROOM.get().wrapping_add(bytes as i64));
+    set_room(ROOM.get().wrapping_add(bytes as i64));
+}
+
+/// Runs a job for another thread, which is to `take_over` the memory that it has gained or lost.
+#[cfg(refal_parallel)]
+pub(crate) fn apart<T>(job: impl FnOnce() -> T) -> (T, i64) {
+    let (before, value) = (ROOM.get(), job());
+    let taken = before - ROOM.get();
+    set_room(before);
+    (value, taken)
+}
+
+#[cfg(refal_parallel)]
+pub(crate) fn take_over(bytes: i64) {
+    usize::try_from(bytes).map_or_else(|_| release(bytes.unsigned_abs() as usize), request);
 }

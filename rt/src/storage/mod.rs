@@ -1,9 +1,9 @@
 //! The vector-list representation, and the only `unsafe` code of the project.
 //!
 //! An expression is a slice of a reference-counted buffer with slack at both ends. `pool` hands
-//! out buffers, `budget` counts them, `take` takes expressions apart, `join` puts them together,
-//! and `stack` lets calls nest as deep as memory allows. Everything that leaves this module is
-//! safe to use.
+//! out buffers from `chunks`, `budget` counts them, `take` takes expressions apart, `join` puts them together,
+//! and `stack` lets calls nest as deep as memory allows. In a parallel program, `loan` and `depot`
+//! pass values and free buffers between threads. Everything that leaves this module is safe to use.
 //!
 //! Two rules keep it sound. A term in a buffer is changed or moved only through the buffer's sole
 //! reference. A shared buffer may still gain terms in its unused slots, which no slice can see.
@@ -11,7 +11,12 @@
 #![allow(unsafe_code)]
 
 pub(crate) mod budget;
+mod chunks;
+#[cfg(refal_parallel)]
+pub(crate) mod depot;
 mod join;
+#[cfg(refal_parallel)]
+pub(crate) mod loan;
 mod pool;
 pub(crate) mod stack;
 mod take;

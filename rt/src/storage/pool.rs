@@ -1,20 +1,15 @@
 //! Memory for buffers: small ones come from per-thread free lists, one for each capacity, and
 //! large ones from the system allocator.
 
-use std::alloc::{self, Layout};
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::ptr::{self, NonNull};
 
+use super::chunks::{self, COUNTS_EACH_BUFFER, bytes};
 use super::{Header, MAX_CAPACITY, budget};
 use crate::failure::out_of_memory;
 
-/// The largest capacity that has a free list.
-const POOLED: usize = 32;
-/// Small buffers are cut from chunks of this many slots.
-const CHUNK_SLOTS: usize = 4096;
-
-/// Otherwise the budget counts what is asked of the system.
-const COUNTS_EACH_BUFFER: bool = !cfg!(refal_standalone);
+/// The largest capacity that has a free list. A checker of memory must see every buffer.
+pub(super) const POOLED: usize = if cfg!(fuzzing) { 0 } else { 32 };
 
 /// It has no destructor, so that reaching it costs no check.
 struct Pool {
@@ -27,9 +22,6 @@ struct Pool {
     cut: Cell<usize>,
 }
 
-/// Owns the chunks, to free them when the thread ends.
-struct Chunks(RefCell<Vec<NonNull<Header>>>);
-
 thread_local! {
     static POOL: Pool = const {
         Pool {
@@ -39,7 +31,6 @@ thread_local! {
             cut: Cell::new(0),
         }
     };
-    static CHUNKS: Chunks = const { Chunks(RefCell::new(Vec::new())) };
 }
 
 /// Uninitialised memory for a header and `capacity` terms, where `capacity` is not zero.
@@ -66,15 +57,17 @@ fn allocate_fresh(capacity: usize) -> NonNull<Header> {
     }
     let slots = capacity + 1;
     if capacity > POOLED {
-        return allocate_slots(slots);
+        return chunks::allocate_large(slots);
+    }
+    #[cfg(refal_parallel)]
+    if let Some(buffer) = super::depot::draw(capacity) {
+        return buffer;
     }
     POOL.with(|pool| {
         if pool.slots_left.get() < slots {
-            let chunk = allocate_slots(CHUNK_SLOTS);
-            // While the thread ends the owner may be gone; the chunk then stays allocated.
-            _ = CHUNKS.try_with(|chunks| chunks.0.borrow_mut().push(chunk));
+            let (chunk, slots) = chunks::new_chunk();
             pool.next.set(chunk.as_ptr());
-            pool.slots_left.set(CHUNK_SLOTS);
+            pool.slots_left.set(slots);
         }
         let buffer = pool.next.get();
         pool.next.set(buffer.wrapping_add(slots));
@@ -85,29 +78,11 @@ fn allocate_fresh(capacity: usize) -> NonNull<Header> {
     })
 }
 
-#[inline(always)]
-fn bytes(slots: usize) -> usize {
-    slots.saturating_mul(size_of::<Header>())
-}
-
-fn layout(slots: usize) -> Layout {
-    Layout::array::<Header>(slots).unwrap_or_else(|_| out_of_memory())
-}
-
-fn allocate_slots(slots: usize) -> NonNull<Header> {
-    if !COUNTS_EACH_BUFFER {
-        budget::request(bytes(slots));
-    }
-    // SAFETY: there is always a slot for the header, so the size is not zero.
-    let memory = unsafe { alloc::alloc(layout(slots)) };
-    NonNull::new(memory.cast()).unwrap_or_else(|| out_of_memory())
-}
-
 /// Takes back a buffer whose terms are all gone.
 ///
 /// # Safety
-/// The buffer came from `allocate` on this thread, its header has that capacity, and it is not
-/// used again.
+/// The buffer came from `allocate` on this thread, or in a parallel program on any. Its header has
+/// that capacity, and it is not used again.
 #[inline]
 pub(super) unsafe fn free(buffer: *mut Header) {
     // SAFETY: the caller gives the buffer up.
@@ -120,9 +95,15 @@ pub(super) unsafe fn free(buffer: *mut Header) {
             let next = POOL.with(|pool| pool.free[capacity].replace(buffer));
             buffer.cast::<*mut Header>().write(next);
         } else {
-            alloc::dealloc(buffer.cast(), layout(capacity + 1));
+            chunks::free_large(buffer, capacity + 1);
         }
     }
+}
+
+/// Makes `first` begin the thread's free list for this capacity, and gives the old one.
+#[cfg(refal_parallel)]
+pub(super) fn swap_free_list(capacity: usize, first: *mut Header) -> *mut Header {
+    POOL.with(|pool| pool.free[capacity].replace(first))
 }
 
 impl Pool {
@@ -146,20 +127,15 @@ pub(super) fn buffers_in_use() -> usize {
     POOL.with(Pool::in_use)
 }
 
-impl Drop for Chunks {
-    fn drop(&mut self) {
-        POOL.with(|pool| {
-            // Another thread-local may still hold an expression; then the chunks must stay.
-            if pool.in_use() > 0 {
-                return;
-            }
+/// Empties the pool if none of its buffers is in use, and says whether it did.
+pub(super) fn forget_if_unused() -> bool {
+    POOL.with(|pool| {
+        let is_unused = pool.in_use() == 0;
+        if is_unused {
             pool.free.iter().for_each(|list| list.set(ptr::null_mut()));
             pool.slots_left.set(0);
             pool.cut.set(0);
-            for chunk in self.0.take() {
-                // SAFETY: no buffer of any chunk is in use, and the pool has forgotten them.
-                unsafe { alloc::dealloc(chunk.as_ptr().cast(), layout(CHUNK_SLOTS)) }
-            }
-        });
-    }
+        }
+        is_unused
+    })
 }

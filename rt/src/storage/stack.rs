@@ -2,7 +2,7 @@
 //!
 //! A recursive function asks `stack_low` on entry, and if so calls itself again through `grow`.
 //! In a library that continues on a heap segment, whatever the thread's own stack is like. A
-//! standalone program instead runs on one reserved stack as large as the system allows.
+//! standalone program instead runs on one reserved stack as large as its memory limit.
 
 use std::cell::Cell;
 
@@ -15,7 +15,7 @@ thread_local! {
 }
 
 #[inline(always)]
-fn position() -> usize {
+pub(crate) fn position() -> usize {
     let marker = std::mem::MaybeUninit::<u8>::uninit();
     marker.as_ptr().addr()
 }
@@ -32,11 +32,28 @@ pub use segmented::*;
 
 #[cfg(refal_standalone)]
 mod reserved {
+    use std::cell::Cell;
+
     use super::{LIMIT, RED_ZONE, position};
     use crate::failure::out_of_memory;
+    use crate::storage::budget;
+
+    thread_local! {
+        /// Where the stack begins, and how much of it lies above the red zone.
+        static EXTENT: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
+    }
 
     #[inline(always)]
     pub fn grow<T>(_call: impl FnOnce() -> T) -> T {
+        overflow()
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn overflow() -> ! {
+        if budget::room() < EXTENT.get().1 as u64 {
+            crate::limits::note_overdraft();
+        }
         out_of_memory()
     }
 
@@ -44,15 +61,34 @@ mod reserved {
         call()
     }
 
-    /// Runs `body` on the largest stack that the system grants. Its pages cost nothing until used.
-    pub(crate) fn on_large_stack<T: Send>(body: impl Fn() -> T + Sync) -> T {
-        let mut size = (1_u64 << 38).min(usize::MAX as u64 / 4) as usize;
+    /// The size of a stack that can hold so many bytes.
+    pub(crate) fn size_for(bytes: usize) -> usize {
+        bytes.min((1_u64 << 38).min(usize::MAX as u64 / 4) as usize) + 4 * RED_ZONE
+    }
+
+    /// Comes first on a thread with a stack of this size.
+    pub(crate) fn adopt(size: usize) {
+        EXTENT.set((position(), size - RED_ZONE));
+        confine(u64::MAX);
+    }
+
+    /// From now on the stack is low where it holds more than `bytes`.
+    #[inline]
+    pub(crate) fn confine(bytes: u64) {
+        let (top, size) = EXTENT.get();
+        LIMIT.set(top - bytes.min(size as u64) as usize);
+    }
+
+    /// Runs `body` on a stack for `bytes`, or on the largest that the system grants. Its pages cost
+    /// nothing until they are used.
+    pub(crate) fn on_large_stack<T: Send>(bytes: usize, body: impl Fn() -> T + Sync) -> T {
+        let mut size = size_for(bytes);
         while size > 2 * RED_ZONE {
             let body = &body;
             let outcome = std::thread::scope(|scope| {
                 let thread = std::thread::Builder::new().stack_size(size);
                 let run = move || {
-                    LIMIT.set(position() - (size - RED_ZONE));
+                    adopt(size);
                     body()
                 };
                 thread.spawn_scoped(scope, run).map(|thread| thread.join())
@@ -149,13 +185,15 @@ mod segmented {
         if stack_low() { grow(call) } else { call() }
     }
 
-    pub(crate) fn on_large_stack<T>(body: impl Fn() -> T) -> T {
+    pub(crate) fn on_large_stack<T>(_bytes: usize, body: impl Fn() -> T) -> T {
         grow(body)
     }
 
     fn on_new_segment(call: &mut dyn FnMut()) {
         // A segment's pages cost nothing until they are used, so it is counted once it is full.
         let filled = if LIMIT.get() == usize::MAX { 0 } else { SEGMENT - RED_ZONE };
+        // A program counts no steps, at which the overdraft of the last segment could have ended it.
+        budget::request(0);
         budget::charge(filled);
         let spare = SPARE.try_with(|spare| spare.borrow_mut().pop());
         let segment = spare.ok().flatten().unwrap_or_else(Segment::new);

@@ -8,12 +8,14 @@ use refal2rs::files::write_whole;
 
 use crate::cache::Cache;
 use crate::failure::Failure;
-use crate::options::Options;
+use crate::options::{Options, Parallel};
 use crate::output::refuse_overwriting;
 use crate::task::Task;
 
 #[derive(Args)]
 pub struct Build {
+    #[command(flatten)]
+    parallel: Parallel,
     #[command(flatten)]
     options: Options,
     #[command(flatten)]
@@ -25,7 +27,8 @@ pub struct Build {
 
 impl Build {
     pub fn perform(self) -> Result<ExitCode, Failure> {
-        let Build { options, task, output } = self;
+        let Build { parallel, mut options, task, output } = self;
+        options.flavour = parallel.flavour();
         let mut units = options.modules.load()?;
         let output = output
             .unwrap_or_else(|| (units[0].source.name() + std::env::consts::EXE_SUFFIX).into());

@@ -17,7 +17,8 @@ use tempfile::TempDir;
 
 use crate::failure::Failure;
 use crate::options::Options;
-use crate::rustc::Rustc;
+use crate::pool;
+use crate::rustc::{Flavour, Rustc};
 
 /// When the cache holds more than this, the files that have been unused longest go.
 const MAX_BYTES: u64 = 512 << 20;
@@ -78,7 +79,7 @@ impl Cache {
     pub fn executable(&self, units: &mut [Unit], options: &Options) -> Result<PathBuf, Failure> {
         let settings = options.settings();
         let level = settings.level;
-        let setting = format!("{} {settings:?} {}", compiler_identity(), options.is_profiled);
+        let setting = format!("{} {settings:?} {:?}", compiler_identity(), options.flavour);
         let sources = units
             .iter()
             .flat_map(|unit| unit.source.files())
@@ -96,9 +97,12 @@ impl Cache {
             return Ok(path);
         }
         let mut program = pipeline::link(units, Target::Program)?;
-        program.is_profiled = options.is_profiled;
+        program.is_profiled = options.flavour == Flavour::Profiled;
         let rust = pipeline::to_rust(program, settings, Target::Program);
-        let rustc = Rustc::find(options.is_profiled)?;
+        let mut rustc = Rustc::find(options.flavour)?;
+        if options.flavour == Flavour::Parallel {
+            rustc.libraries = Some(self.pool(&rustc)?);
+        }
         let runtime = self.runtime(&rustc)?;
         self.make(&path, [("program.rs", &*rust)], |folder, output| {
             rustc.program(folder, &runtime, level, output)
@@ -108,11 +112,27 @@ impl Cache {
         Ok(path)
     }
 
+    /// The folder with the libraries of the thread pool.
+    fn pool(&self, rustc: &Rustc) -> Result<PathBuf, Failure> {
+        let identity = rustc.identity();
+        let name = hash([pool::SOURCES[0].1.as_bytes(), identity.as_bytes()]);
+        let path = self.folder.join(format!("pool-{name}"));
+        if !reuse(&path) {
+            // A folder cannot replace the one that another build has made meanwhile.
+            self.make(&path, pool::SOURCES, pool::build)
+                .or_else(|failure| if path.is_dir() { Ok(()) } else { Err(failure) })?;
+        }
+        Ok(path)
+    }
+
     fn runtime(&self, rustc: &Rustc) -> Result<PathBuf, Failure> {
         let sources = SOURCES.iter().flat_map(|(path, text)| [path.as_bytes(), text.as_bytes()]);
+        // A runtime fits only that very build of its libraries.
+        let library = |folder: &PathBuf| fs::read(folder.join(format!("lib{}.rlib", pool::CRATE)));
+        let library = rustc.libraries.iter().flat_map(library).next().unwrap_or_default();
         let path = self.folder.join(format!(
             "librefal_rt-{}.rlib",
-            hash(sources.chain([rustc.identity().as_bytes()]))
+            hash(sources.chain([rustc.identity().as_bytes(), &library]))
         ));
         if !reuse(&path) {
             self.make(&path, SOURCES.iter().copied(), |folder, output| {

@@ -12,6 +12,7 @@ mod new_crate;
 mod optimize;
 mod options;
 mod output;
+mod pool;
 mod profile;
 mod repl;
 mod run;

@@ -11,6 +11,7 @@ use refal2rs::load::Unit;
 use refal2rs::pipeline::{self, Level, Settings};
 use refal2rs::supercompile::{MAX_BUDGET, Tuning};
 
+use crate::rustc::Flavour;
 use crate::watcher::Watcher;
 
 #[derive(Args)]
@@ -37,9 +38,22 @@ pub struct Options {
     #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = level)]
     level: Level,
     #[arg(skip)]
-    pub is_profiled: bool,
+    pub flavour: Flavour,
     #[command(flatten)]
     supercompiler: Supercompiler,
+}
+
+#[derive(Args)]
+pub struct Parallel {
+    /// Make long, independent calls on all cores; the program still does just the same
+    #[arg(long)]
+    parallel: bool,
+}
+
+impl Parallel {
+    pub fn flavour(&self) -> Flavour {
+        if self.parallel { Flavour::Parallel } else { Flavour::Plain }
+    }
 }
 
 #[derive(Args)]
@@ -61,7 +75,8 @@ impl Options {
         if self.level < Level::O2 && self.supercompiler.explain {
             _ = writeln!(io::stderr(), "every function is left as it is: only -O2 supercompiles");
         }
-        Settings { level: self.level, tuning: self.supercompiler.tuning() }
+        let is_parallel = self.flavour == Flavour::Parallel;
+        Settings { level: self.level, tuning: self.supercompiler.tuning(), is_parallel }
     }
 
     pub fn explains(&self) -> bool {

@@ -15,6 +15,7 @@ use crate::failure::Failure;
 use crate::options::Options;
 use crate::output::{refuse_overwriting, write_text};
 use crate::run::{command, wait_for};
+use crate::rustc::Flavour;
 
 #[derive(Args)]
 #[command(mut_arg("level", |level| level.default_value("1")))]
@@ -43,7 +44,7 @@ impl Profile {
         let output = output.unwrap_or_else(|| format!("{name}.flame.svg").into());
         refuse_overwriting(&units, Some(&output))?;
         let cache = Cache::open()?;
-        options.is_profiled = true;
+        options.flavour = Flavour::Profiled;
         let executable = cache.executable(&mut units, &options)?;
 
         let scratch =

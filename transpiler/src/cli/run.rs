@@ -16,11 +16,13 @@ use refal2rs::tools::script::Script;
 
 use crate::cache::Cache;
 use crate::failure::{Failure, has_colour, report_stop};
-use crate::options::Options;
+use crate::options::{Options, Parallel};
 use crate::task::Task;
 
 #[derive(Args)]
 pub struct Run {
+    #[command(flatten)]
+    parallel: Parallel,
     #[command(flatten)]
     options: Options,
     #[command(flatten)]
@@ -36,7 +38,8 @@ pub struct Run {
 
 impl Run {
     pub fn perform(self) -> Result<ExitCode, Failure> {
-        let Run { options, task, interpret, mut arguments } = self;
+        let Run { parallel, mut options, task, interpret, mut arguments } = self;
+        options.flavour = parallel.flavour();
         let mut units = options.modules.load()?;
         task.start_at(&mut units, None)?;
         arguments.insert(0, options.modules.files[0].clone().into());
@@ -57,9 +60,14 @@ impl Run {
 
 fn run_interpreted(units: &mut [Unit], arguments: Vec<OsString>) -> Result<ExitCode, Failure> {
     let go = pipeline::link(units, Target::Program)?.roots[0].0 as usize;
-    let mut context = Context::with_arguments(arguments);
+    let mut context = program_context(arguments)?;
     let outcome = Script::new(units).call((go, Expr::new()), &mut context, None, has_colour());
     Ok(outcome.map_or_else(report_stop, |_| ExitCode::SUCCESS))
+}
+
+/// The first of `arguments` is the program's name.
+pub fn program_context(arguments: Vec<OsString>) -> Result<Context, Failure> {
+    Context::of_program(Some(arguments)).map_err(|error| Failure::Other(error.to_string()))
 }
 
 /// The first of `arguments` is the program's name.

@@ -1,7 +1,7 @@
 //! Calls rustc on the runtime and on generated programs. It needs no cargo and no network.
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use refal2rs::pipeline::Level;
@@ -19,11 +19,22 @@ const FLAGS: &[&str] = &[
 const HOW_TO_GO_ON: &str = "help: install Rust from https://rustup.rs, or set RUSTC to its compiler\n\
                             help: `refal2rs run --interpret` runs a program without it";
 
+/// The kinds of runtime.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Flavour {
+    #[default]
+    Plain,
+    Profiled,
+    Parallel,
+}
+
 pub struct Rustc {
     command: OsString,
     /// All that `rustc -vV` prints.
     version: String,
     flags: Vec<&'static str>,
+    /// The folder with the libraries that the runtime needs, if it needs any.
+    pub libraries: Option<PathBuf>,
 }
 
 /// The major and minor number at the start of a version.
@@ -33,7 +44,7 @@ fn release(version: &str) -> Option<(u32, u32)> {
 }
 
 impl Rustc {
-    pub fn find(is_profiled: bool) -> Result<Rustc, Failure> {
+    pub fn find(flavour: Flavour) -> Result<Rustc, Failure> {
         let command = std::env::var_os("RUSTC")
             .filter(|name| !name.is_empty())
             .unwrap_or_else(|| "rustc".into());
@@ -61,8 +72,13 @@ impl Rustc {
         if version.strip_prefix("rustc ").and_then(release) < release(needed) {
             return Err(unusable(&format!("is older than {needed}")));
         }
-        let flags = FLAGS.iter().copied().chain(is_profiled.then_some("--cfg=refal_profile"));
-        Ok(Rustc { command, version, flags: flags.collect() })
+        let own = match flavour {
+            Flavour::Plain => None,
+            Flavour::Profiled => Some("--cfg=refal_profile"),
+            Flavour::Parallel => Some("--cfg=refal_parallel"),
+        };
+        let flags = FLAGS.iter().copied().chain(own).collect();
+        Ok(Rustc { command, version, flags, libraries: None })
     }
 
     /// What a compiled runtime depends on, besides its source.
@@ -113,6 +129,9 @@ impl Rustc {
             .arg("-o")
             .arg(output)
             .stdin(Stdio::null());
+        if let Some(folder) = &self.libraries {
+            command.args(["--extern", crate::pool::CRATE, "-L"]).arg(folder);
+        }
         // Deeply nested patterns need more than rustc's usual stack.
         command.env("RUST_MIN_STACK", (512 << 20).to_string());
         let outcome = command.output().map_err(Failure::of_file("run", self.command.as_ref()))?;

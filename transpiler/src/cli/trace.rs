@@ -8,7 +8,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use refal_rt::Expr;
-use refal_rt::compiler::{Context, Observer};
+use refal_rt::compiler::Observer;
 use refal2rs::pipeline;
 use refal2rs::rust::Target;
 use refal2rs::tools::calls::CallPattern;
@@ -59,8 +59,8 @@ impl Trace {
         };
         let limit = if limit == 0 { usize::MAX } else { limit };
         arguments.insert(0, modules.files[0].clone().into());
-        let run = |observer: Observer| {
-            let mut context = Context::with_arguments(arguments);
+        let mut context = crate::run::program_context(arguments)?;
+        let mut run = |observer: Observer| {
             script.call((go, Expr::new()), &mut context, Some(observer), has_colour())
         };
 

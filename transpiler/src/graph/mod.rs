@@ -86,6 +86,8 @@ pub enum Linkage {
     Dispatcher,
     /// Lets Rust call a root with any expression, and gives its result as one.
     Adapter,
+    /// A call of it gives nothing, and is only set aside. `Join` gives the value of the latest.
+    Forked,
 }
 
 #[derive(Clone)]

@@ -2,7 +2,7 @@
 
 use refal_rt::compiler::Builtin;
 
-use super::{Call, Callee, Hole, Item, Kind, Output, Program, Vars};
+use super::{Call, Callee, Hole, Item, Kind, Linkage, Output, Program, Vars};
 
 /// The most holes that a format has; the runtime's tuples go no further.
 pub const MAX_HOLES: usize = 12;
@@ -68,6 +68,9 @@ impl Shapes<'_> {
     pub fn of_call(&self, call: &Call) -> Output {
         use Builtin as B;
         let builtin = match call.callee {
+            Callee::Function(id) if self.program[id].linkage == Linkage::Forked => {
+                return Output::Format(Vec::new());
+            }
             Callee::Function(id) => return self.program[id].output.clone(),
             Callee::MuName => return Output::Format(vec![Hole::Symbol]),
             Callee::MuBuiltin => return Output::any(),
@@ -90,6 +93,7 @@ impl Shapes<'_> {
             B::First | B::Last => vec![Hole::Parens, Hole::Expr],
             B::Compare | B::ImplodeExt | B::Step | B::ExistFile | B::System => vec![Hole::Symbol],
             B::GetPid | B::GetPpid | B::SizeOf | B::RandomDigit => vec![Hole::Symbol],
+            B::MayFork => vec![Hole::Symbol],
             B::MuAt => Vec::new(),
             B::Br | B::Rp | B::Prout | B::Putout | B::Write | B::Open | B::Close | B::DeSysfun => {
                 Vec::new()

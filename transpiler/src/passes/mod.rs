@@ -3,6 +3,7 @@
 mod adapters;
 mod dispatch;
 mod flow;
+mod forks;
 mod formats;
 mod metacode;
 mod opaque;
@@ -12,6 +13,7 @@ mod steps;
 
 pub use adapters::add_adapters;
 pub use dispatch::expand_mu;
+pub use forks::{add_forks, is_forking};
 pub use formats::{infer_formats, infer_outputs, pattern_format};
 pub use metacode::names_freezer;
 pub use opaque::{guard_opaque_terms, has_reserved_words, hide_unnamed_values};

@@ -154,6 +154,8 @@ pub enum Op {
     /// not fit, the function fails.
     Fit(FnId, Vec<Hole>),
     Call(FnId),
+    /// The function as a value.
+    Function(FnId),
 }
 
 /// An operation and its arguments, which are evaluated from left to right.

@@ -56,7 +56,10 @@ impl<'p> Conventions<'p> {
             // The members of a loop wait in an enum, which is simpler without lifetimes.
             let may_borrow = infer_borrowing
                 && this.loops.group(id).len() == 1
-                && !matches!(program[id].linkage, Linkage::Adapter | Linkage::Extern);
+                && !matches!(
+                    program[id].linkage,
+                    Linkage::Adapter | Linkage::Extern | Linkage::Forked
+                );
             this.borrowed.push(
                 program[id]
                     .params
@@ -238,6 +241,9 @@ struct Escapes<'c> {
 
 impl Escapes<'_> {
     fn node(&mut self, node: &Node) {
+        if crate::passes::is_forking(node) {
+            return;
+        }
         let function = &self.conventions.program[self.id];
         for step in &node.steps {
             if let Step::Assign { value, .. } = step {

@@ -58,7 +58,11 @@ pub fn plan_reachable(conventions: &Conventions) -> (BTreeMap<FnId, Code>, FxHas
 pub fn callees(code: &mut Code) -> Vec<FnId> {
     let mut callees = Vec::new();
     for_each_op(&mut code.body, &mut |op| {
-        callees.extend(if let Op::Call(callee) = op { Some(*callee) } else { None })
+        callees.extend(if let Op::Call(callee) | Op::Function(callee) = op {
+            Some(*callee)
+        } else {
+            None
+        })
     });
     callees
 }

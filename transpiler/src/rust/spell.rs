@@ -333,6 +333,7 @@ impl Speller<'_, '_> {
             }
             Op::Site(site) => self.module.site(*site),
             Op::Rules => self.module.rules(),
+            Op::Function(id) => self.module.function(*id),
             Op::Slice(..) => self.value(&value.args[0]),
             Op::Deref => self.place(&value.args[0]),
             Op::Method(name) => {

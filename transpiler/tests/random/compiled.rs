@@ -19,7 +19,19 @@ fn run(entry: fn(refal_rt::Expr) -> Result<refal_rt::Expr, refal_rt::Error>, inp
         Err(error) => println!("{}\n=====", error.to_string().lines().filter(|line| !line.contains("-->")).collect::<String>()),
     }
 }
+
+/// Stands in for the threads, which only the command's runtime has.
+#[allow(dead_code)]
+mod forks {
+    use refal_rt::generated::*;
+    type Fork = (fn(Expr) -> Result<Expr>, Expr);
+    thread_local!(static FORKS: std::cell::RefCell<Vec<Fork>> = Default::default());
+    pub fn may_fork(_: usize) -> Symbol { num!(1) }
+    pub fn fork(task: fn(Expr) -> Result<Expr>, arg: Expr) -> Result<()> { Ok(FORKS.with_borrow_mut(|forks| forks.push((task, arg)))) }
+    pub fn join() -> Result<Expr> { let (task, arg) = FORKS.with_borrow_mut(Vec::pop).unwrap(); task(arg) }
+}
 "#;
+const IMPORT: &str = "use refal_rt::generated::*;";
 
 /// `name` tells its folder from those of other tests.
 pub fn check(name: &str, samples: &[(Sample, Settings)]) {
@@ -30,6 +42,8 @@ pub fn check(name: &str, samples: &[(Sample, Settings)]) {
             format!("seed_{}", sample.seed),
             pipeline::to_rust(sample.program.clone(), settings.clone(), Target::Library),
         );
+        let forks = if rust.contains("may_fork(") { "use crate::forks::*;" } else { "" };
+        let rust = rust.replace(IMPORT, &format!("{IMPORT} {forks}"));
         writeln!(code, "mod {name} {{\n{rust}}}").unwrap();
         sample.cases.iter().for_each(|(input, _)| {
             writeln!(calls, "run({name}::random::f0, {:?});", format!("{input:?}")).unwrap()

@@ -15,7 +15,7 @@ use std::sync::{Arc, Mutex};
 
 use refal_rt::Expr;
 use refal_rt::generated::Chars;
-use refal2rs::graph::Program;
+use refal2rs::graph::{Linkage, Program};
 use refal2rs::load::Unit;
 use refal2rs::passes;
 use refal2rs::pipeline::{self, Level, Settings};
@@ -130,6 +130,19 @@ fn each_pass_keeps_the_meaning() {
     });
 }
 
+#[test]
+fn forks_keep_the_meaning() {
+    let mut forking = 0;
+    for_each_sample(3000, |sample| {
+        let level = [Level::O0, Level::O1, Level::O2][sample.seed as usize % 3];
+        let mut program = sample.program.clone();
+        pipeline::optimise(&mut program, Settings { is_parallel: true, ..level.into() });
+        sample.check(&program, "forks", |outcome| outcome);
+        forking += usize::from(program.functions.iter().any(|it| it.linkage == Linkage::Forked));
+    });
+    assert!(forking * 20 > seeds(3000).count(), "only {forking} programs fork");
+}
+
 /// Gathers what the supercompiler says it has done.
 #[derive(Default)]
 struct Reports(Mutex<String>);
@@ -189,7 +202,7 @@ fn a_small_or_large_budget_keeps_the_meaning() {
         let (mut program, budget) =
             (sample.program.clone(), [0.0, 0.01, 0.1, 8.0][sample.seed as usize % 4]);
         let tuning = Tuning { budget, ..Tuning::default() };
-        pipeline::optimise(&mut program, Settings { level: Level::O2, tuning });
+        pipeline::optimise(&mut program, Settings { tuning, ..Level::O2.into() });
         sample.check(&program, &format!("budget {budget}"), |outcome| outcome);
     });
 }
@@ -202,7 +215,8 @@ fn compiled_rust_keeps_the_meaning_and_has_no_warnings() {
             sample.keep_to_domain();
         }
         let level = [Level::O2, Level::O1, Level::O2, Level::O0][seed as usize % 4];
-        (sample, Settings { level, tuning: Tuning { extends_domain, ..Tuning::default() } })
+        let tuning = Tuning { extends_domain, ..Tuning::default() };
+        (sample, Settings { level, tuning, is_parallel: seed.is_multiple_of(3) })
     };
     let run = || {
         for batch in seeds(1000).collect::<Vec<_>>().chunks(500) {

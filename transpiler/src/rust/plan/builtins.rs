@@ -68,6 +68,11 @@ impl Planner<'_> {
         let site: Value = Op::Site(call.site).into();
         let whole = || self.fill(Hole::Expr, &items, only_reads(call.callee));
         let builtin = match call.callee {
+            Callee::Builtin(B::Join) => return Op::Runtime("join").into(),
+            Callee::Builtin(B::MayFork) if let [Item::Symbol(place)] = items[..] => {
+                let place = place.as_number().expect("a place has a number") as usize;
+                return Op::Pure("may_fork").on([Op::Count(place).into()]);
+            }
             Callee::Builtin(builtin) => builtin,
             Callee::MuName => return Op::Runtime("function_name").on([whole(), site]),
             Callee::MuBuiltin => return self.counted(Op::Runtime("by_name").on([whole(), site])),

@@ -8,7 +8,8 @@ use super::take::Needs;
 use super::{Clause, Place, Planner};
 use crate::graph::shape::dealt;
 use crate::graph::{
-    Binding, Call, Callee, Failure, FnId, Hole, Item, Kind, Output, for_each_item, has_call,
+    Binding, Call, Callee, Failure, FnId, Hole, Item, Kind, Linkage, Output, for_each_item,
+    has_call,
 };
 use crate::rust::code::{Local, Mode, Need, Op, Pat, Stmt, Type, Value, falls_through};
 
@@ -171,13 +172,21 @@ impl<'g> Planner<'g> {
     /// Makes the calls of `items` up to the first that never returns.
     fn diverge(&mut self, items: &[Item], is_result: bool) {
         let jump = self.conventions.jump(self.id, items).filter(|_| is_result);
-        for item in items {
+        let mut waiting = Vec::new();
+        for (index, item) in items.iter().enumerate() {
             let (inner, call) = match item {
                 Item::Call(call) => (&call.arg, Some(call)),
                 Item::Parens(inner) => (inner, None),
-                Item::Symbol(_) | Item::Var(_) => continue,
+                Item::Symbol(_) | Item::Var(_) => {
+                    waiting.push(item.clone());
+                    continue;
+                }
             };
-            if self.shapes().never_returns(inner) {
+            let is_inside = self.shapes().never_returns(inner);
+            if jump.is_some() && self.shapes().never_returns(std::slice::from_ref(item)) {
+                self.leave_pending(&waiting, usize::from(is_inside) + items.len() - index - 1);
+            }
+            if is_inside {
                 return self.diverge(inner, is_result);
             }
             match (call, jump) {
@@ -188,10 +197,22 @@ impl<'g> Planner<'g> {
                     let never = self.invocation(call, None);
                     return self.stmts.push(Stmt::Return(Op::Method("any").on([never])));
                 }
-                _ => _ = self.evaluate(std::slice::from_ref(item)),
+                _ => waiting.extend(self.evaluate(std::slice::from_ref(item))),
             }
         }
         debug_assert!(!falls_through(&self.stmts), "the result never returns");
+    }
+
+    /// A recursion that never returns is a loop, which builds nothing. It still counts the memory
+    /// of what would wait around it, so that it ends at the limit and does not hang.
+    fn leave_pending(&mut self, before: &[Item], others: usize) {
+        let certain = others + before.iter().filter(|it| self.hole_of(it).is_one_term()).count();
+        let count = match certain {
+            0 if before.is_empty() => return,
+            0 => Op::Method("len").on([self.slice(before)]),
+            _ => Op::Count(certain).into(),
+        };
+        self.stmts.push(Stmt::Do(Op::Pure("leave_pending").on([count])));
     }
 
     fn tail_call(&mut self, callee: FnId, call: &Call) {
@@ -212,6 +233,10 @@ impl<'g> Planner<'g> {
     fn invocation(&mut self, call: &Call, out: Option<Local>) -> Value {
         let Callee::Function(callee) = call.callee else { return self.plain_builtin(call) };
         let mut args = self.arguments(callee, &call.arg);
+        if self.conventions.program[callee].linkage == Linkage::Forked {
+            args.insert(0, Op::Function(callee).into());
+            return Op::Runtime("fork").on(args);
+        }
         args.extend(out.map(|out| out.used(Mode::Destination)));
         Op::Call(callee).on(args)
     }

@@ -1,0 +1,127 @@
+//! Memory from the system: large buffers, and the chunks that small ones are cut from.
+
+use std::alloc::{self, Layout};
+use std::ptr::NonNull;
+
+use super::{Header, budget};
+use crate::failure::out_of_memory;
+
+/// The slots of an ordinary chunk.
+const CHUNK_SLOTS: usize = 4096;
+
+/// Otherwise the budget counts what is asked of the system.
+pub(super) const COUNTS_EACH_BUFFER: bool = !cfg!(refal_standalone);
+
+#[inline(always)]
+pub(super) fn bytes(slots: usize) -> usize {
+    slots.saturating_mul(size_of::<Header>())
+}
+
+fn layout(slots: usize) -> Layout {
+    Layout::array::<Header>(slots).unwrap_or_else(|_| out_of_memory())
+}
+
+fn allocate(layout: Layout) -> NonNull<Header> {
+    if !COUNTS_EACH_BUFFER {
+        budget::request(layout.size());
+    }
+    // SAFETY: there is always a slot for a header, so the size is not zero.
+    let memory = NonNull::new(unsafe { alloc::alloc(layout) }).unwrap_or_else(|| out_of_memory());
+    #[cfg(all(refal_standalone, target_os = "linux"))]
+    kept::ask_for_huge_pages(memory, layout.size());
+    memory.cast()
+}
+
+pub(super) fn allocate_large(slots: usize) -> NonNull<Header> {
+    allocate(layout(slots))
+}
+
+/// # Safety
+/// It came from `allocate_large` with this size, and is not used again.
+pub(super) unsafe fn free_large(buffer: *mut Header, slots: usize) {
+    // SAFETY: by the caller's promise.
+    unsafe { alloc::dealloc(buffer.cast(), layout(slots)) }
+}
+
+#[cfg(refal_standalone)]
+pub(super) use kept::new_chunk;
+#[cfg(not(refal_standalone))]
+pub(super) use returned::new_chunk;
+
+/// A program's chunks last as long as it does, so their buffers may go to any thread.
+#[cfg(refal_standalone)]
+mod kept {
+    use std::sync::atomic::AtomicPtr;
+    use std::sync::{Mutex, PoisonError};
+
+    use super::*;
+
+    const HUGE_PAGE: usize = 2 << 20;
+    /// After so many ordinary chunks, each is a huge page.
+    const ORDINARY_CHUNKS: usize = 32;
+
+    /// Keeps them reachable for tools that look for leaks.
+    static CHUNKS: Mutex<Vec<AtomicPtr<Header>>> = Mutex::new(Vec::new());
+
+    /// A chunk, and the number of its slots.
+    pub(in crate::storage) fn new_chunk() -> (NonNull<Header>, usize) {
+        let chunks = || CHUNKS.lock().unwrap_or_else(PoisonError::into_inner);
+        let huge = Layout::from_size_align(HUGE_PAGE, HUGE_PAGE).ok();
+        let layout = huge.filter(|_| chunks().len() >= ORDINARY_CHUNKS);
+        let layout = layout.unwrap_or_else(|| super::layout(CHUNK_SLOTS));
+        let chunk = allocate(layout);
+        chunks().push(chunk.as_ptr().into());
+        (chunk, layout.size() / bytes(1))
+    }
+
+    /// They spare a large heap most of its page faults and TLB misses.
+    #[cfg(target_os = "linux")]
+    pub(super) fn ask_for_huge_pages(memory: NonNull<u8>, size: usize) {
+        use std::ffi::{c_int, c_void};
+        unsafe extern "C" {
+            fn madvise(start: *mut c_void, length: usize, advice: c_int) -> c_int;
+        }
+        const MADV_HUGEPAGE: c_int = 14;
+        let skipped = memory.align_offset(HUGE_PAGE);
+        let length = size.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+        if length > 0 {
+            // SAFETY: these are whole pages of our own, and the advice changes none of their bytes.
+            unsafe { madvise(memory.as_ptr().add(skipped).cast(), length, MADV_HUGEPAGE) };
+        }
+    }
+}
+
+/// A library's chunks are freed when their thread ends.
+#[cfg(not(refal_standalone))]
+mod returned {
+    use std::cell::RefCell;
+
+    use super::*;
+    use crate::storage::pool;
+
+    struct Chunks(RefCell<Vec<NonNull<Header>>>);
+
+    thread_local! {
+        static CHUNKS: Chunks = const { Chunks(RefCell::new(Vec::new())) };
+    }
+
+    /// A chunk, and the number of its slots.
+    pub(in crate::storage) fn new_chunk() -> (NonNull<Header>, usize) {
+        let chunk = allocate_large(CHUNK_SLOTS);
+        // While the thread ends the owner may be gone; the chunk then stays allocated.
+        _ = CHUNKS.try_with(|chunks| chunks.0.borrow_mut().push(chunk));
+        (chunk, CHUNK_SLOTS)
+    }
+
+    impl Drop for Chunks {
+        fn drop(&mut self) {
+            // Another thread-local may still hold an expression; then the chunks must stay.
+            if pool::forget_if_unused() {
+                for chunk in self.0.take() {
+                    // SAFETY: no buffer of any chunk is in use, and the pool has forgotten them.
+                    unsafe { free_large(chunk.as_ptr(), CHUNK_SLOTS) }
+                }
+            }
+        }
+    }
+}

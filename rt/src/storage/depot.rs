@@ -1,0 +1,61 @@
+//! The free buffers that all threads of a parallel program can draw on.
+//!
+//! One thread makes a result and another frees it. Without the depot, the free lists of the second
+//! would grow for ever while the first took more and more from the system.
+
+use std::ptr::{self, NonNull};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use super::Header;
+use super::pool::{self, POOLED};
+
+/// The most buffers that a thread draws at a time.
+const BATCH: usize = 256;
+
+/// The first of some free buffers, each of which begins with a pointer to the next.
+struct List(NonNull<Header>);
+
+// SAFETY: nothing else refers to a free buffer, and its chunk is never freed.
+unsafe impl Send for List {}
+
+/// For one capacity.
+#[repr(align(128))]
+struct Shelf {
+    lists: Mutex<Vec<List>>,
+    is_stocked: AtomicBool,
+}
+
+static SHELVES: [Shelf; POOLED + 1] =
+    [const { Shelf { lists: Mutex::new(Vec::new()), is_stocked: AtomicBool::new(false) } };
+        POOLED + 1];
+
+/// Hands over all the thread's free buffers.
+pub(crate) fn deposit() {
+    for (capacity, shelf) in SHELVES.iter().enumerate() {
+        if let Some(first) = NonNull::new(pool::swap_free_list(capacity, ptr::null_mut())) {
+            let mut lists = shelf.lists.lock().unwrap_or_else(PoisonError::into_inner);
+            lists.push(List(first));
+            shelf.is_stocked.store(true, Ordering::Relaxed);
+        }
+    }
+}
+
+/// One buffer, and some more for the thread's free list, which must be empty.
+#[inline]
+pub(super) fn draw(capacity: usize) -> Option<NonNull<Header>> {
+    let shelf = SHELVES.get(capacity).filter(|shelf| shelf.is_stocked.load(Ordering::Relaxed))?;
+    let mut lists = shelf.lists.lock().unwrap_or_else(PoisonError::into_inner);
+    let List(first) = lists.pop()?;
+    let link = |buffer: NonNull<Header>| buffer.cast::<Option<NonNull<Header>>>();
+    // SAFETY: every buffer of a list begins with its link, and the list is now ours alone.
+    let second = unsafe {
+        let buffers = std::iter::successors(Some(first), |buffer| link(*buffer).read());
+        let last = buffers.take(BATCH).last()?;
+        lists.extend(link(last).replace(None).map(List));
+        link(first).read()
+    };
+    shelf.is_stocked.store(!lists.is_empty(), Ordering::Relaxed);
+    pool::swap_free_list(capacity, second.map_or(ptr::null_mut(), NonNull::as_ptr));
+    Some(first)
+}
