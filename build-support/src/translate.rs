@@ -44,7 +44,7 @@ impl Builder {
                 "the budget is {budget}, but must be from 0 to {MAX_BUDGET}"
             )));
         }
-        Ok(pipeline::Settings { level, tuning: Tuning { budget, ..usual }, is_parallel: false })
+        Ok(pipeline::Settings { tuning: Tuning { budget, ..usual }, ..level.into() })
     }
 
     /// The modules for each file that is to be written.

@@ -226,7 +226,7 @@ pub(crate) fn refuse(function: &str, cause: &str, argument: &[Term], at: Site) -
 #[cold]
 #[inline(never)]
 fn no_sentence(function: &str, at: Site, argument: impl Piece) -> Stop {
-    let argument: Expr = argument.into_expr();
+    let argument: Expr = argument.after(Expr::new());
     refuse(function, "recognition impossible, no sentence matches", &argument, at)
 }
 

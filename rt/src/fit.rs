@@ -120,7 +120,7 @@ pub trait Pieces<F>: Piece {
 #[cold]
 #[inline(never)]
 fn refit<F: Holes>(function: &str, at: Site, pieces: impl Piece) -> Result<F> {
-    F::split(function, at, pieces.into_expr())
+    F::split(function, at, pieces.after(Expr::new()))
 }
 
 macro_rules! impl_formats {

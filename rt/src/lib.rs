@@ -78,13 +78,15 @@ pub mod generated {
     pub use crate::profile::{Counter, Profiled, start_profile};
     pub use crate::program::{Module, Site, enter, run_program, tick};
     pub use crate::runs::{Runs, Times};
+    pub use crate::storage::large::LargeConstant;
     pub use crate::storage::stack::{grow, stack_low};
     pub use crate::storage::{Take, bracket, constant};
     pub use crate::symbol::{Chars, Literal, word};
     pub use crate::term::{Inner, likely_places};
     pub use crate::{
-        Error, Expr, Symbol, Term, byte, ch, constant_terms as terms, num, text, words,
+        Error, Expr, Symbol, Term, byte, ch, constant_terms as terms, large, num, text, words,
     };
+    pub use std::ops::ControlFlow::{self, Break, Continue};
     pub use std::slice::from_ref;
 }
 

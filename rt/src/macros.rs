@@ -55,6 +55,17 @@ macro_rules! constant_terms {
     };
 }
 
+/// A large constant expression, in lines of Refal source.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! large {
+    ($($line:literal),* $(,)?) => {{
+        static VALUE: $crate::generated::LargeConstant =
+            $crate::generated::LargeConstant::new(&[$($line),*]);
+        VALUE.value()
+    }};
+}
+
 /// Declares a constant for each word of a module, and `WORDS`, the list of their names.
 #[doc(hidden)]
 #[macro_export]

@@ -25,7 +25,9 @@ impl Printing<'_> {
     /// Appends to `out`, and pauses at a `)` once that holds `enough`. Returns whether it paused.
     pub(crate) fn fill(&mut self, out: &mut Vec<u8>, enough: usize) -> bool {
         let Printing(tokens, brackets) = self;
-        while let Some(token) = tokens.next() {
+        loop {
+            tokens.take_ascii(out);
+            let Some(token) = tokens.next() else { return false };
             match token {
                 Token::Open => out.push(opening(tokens, brackets)),
                 Token::Close => {
@@ -47,7 +49,6 @@ impl Printing<'_> {
                 }
             }
         }
-        false
     }
 }
 

@@ -18,6 +18,18 @@ pub trait Piece: Sized {
         1
     }
 
+    /// Whether it is certainly one term.
+    #[inline(always)]
+    fn is_term(&self) -> bool {
+        false
+    }
+
+    /// Only after `is_term`.
+    #[inline(always)]
+    fn into_term(self) -> Term {
+        unreachable!()
+    }
+
     /// This piece, then `back`.
     #[inline]
     fn before(self, back: Expr) -> Expr {
@@ -141,6 +153,16 @@ fn spell_wide(value: i64) -> Expr {
 }
 
 impl Piece for Few {
+    #[inline(always)]
+    fn is_term(&self) -> bool {
+        matches!(self, Few::One(_))
+    }
+
+    #[inline(always)]
+    fn into_term(self) -> Term {
+        self.term()
+    }
+
     #[inline]
     fn after(self, front: Expr) -> Expr {
         match self {
@@ -171,6 +193,17 @@ impl Piece for Few {
 macro_rules! impl_term_piece {
     ($([$($generics:tt)*] $type:ty => |$value:pat_param| $term:expr;)*) => {$(
         impl<$($generics)*> Piece for $type {
+            #[inline(always)]
+            fn is_term(&self) -> bool {
+                true
+            }
+
+            #[inline(always)]
+            fn into_term(self) -> Term {
+                let $value = self;
+                $term
+            }
+
             #[inline(always)]
             fn after(self, front: Expr) -> Expr {
                 let $value = self;
@@ -270,6 +303,11 @@ impl Piece for () {
     }
 }
 
+#[inline(never)]
+fn joined_in(room: usize, pieces: impl Piece) -> Expr {
+    pieces.after(Expr::with_room(0, room))
+}
+
 macro_rules! impl_tuple_piece {
     () => {};
     ($first:ident $($rest:ident)*) => {
@@ -283,9 +321,12 @@ macro_rules! impl_tuple_piece {
 
             #[inline]
             fn into_expr(self) -> Expr {
-                let ($first, $($rest,)*) = &self;
+                let ($first, $($rest,)*) = self;
+                if $first.is_term() $(&& $rest.is_term())* {
+                    return Expr::from([$first.into_term() $(, $rest.into_term())*]);
+                }
                 let length = $first.likely_length() $(+ $rest.likely_length())*;
-                self.after(Expr::with_room(0, length))
+                joined_in(length, ($first, $($rest,)*))
             }
         }
         impl_tuple_piece!($($rest)*);

@@ -46,6 +46,7 @@ pub static SOURCES: &[(&str, &str)] = sources![
     "storage/chunks.rs",
     "storage/depot.rs",
     "storage/join.rs",
+    "storage/large.rs",
     "storage/loan.rs",
     "storage/mod.rs",
     "storage/pool.rs",

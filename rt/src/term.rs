@@ -6,6 +6,7 @@ use std::hash::{Hash, Hasher};
 use std::{mem, ptr, slice};
 
 use crate::opaque::{is_closure, is_marked};
+use crate::storage::fingerprint;
 use crate::symbol::Chars;
 use crate::{Expr, Symbol};
 use Term::{Br, Sym};
@@ -48,6 +49,16 @@ impl<'a> Tokens<'a> {
     pub(crate) fn take_if(&mut self, test: impl Fn(&Term) -> bool) -> Option<&'a Term> {
         self.current.as_slice().first().filter(|term| test(term))?;
         self.current.next()
+    }
+
+    /// Appends the ASCII characters that come next to `text`.
+    #[inline]
+    pub(crate) fn take_ascii(&mut self, text: &mut Vec<u8>) {
+        let terms = self.current.as_slice();
+        let is_ascii = |term: &&Term| matches!(term, Sym(symbol) if symbol.ascii().is_some());
+        let (run, rest) = terms.split_at(terms.iter().take_while(is_ascii).count());
+        text.extend(run.iter().map(|term| fingerprint(term) as u8));
+        self.current = rest.iter();
     }
 
     /// Just after `Open`, takes the mark of a closure or of named brackets.
@@ -232,14 +243,21 @@ impl From<&[Term]> for Expr {
 /// The places in `terms` where `part` may begin: a search need not try the others.
 #[inline]
 pub fn likely_places<'a>(terms: &'a [Term], part: &[Term]) -> LikelyPlaces<'a> {
-    let first = if let [Sym(first), ..] = part { Some(*first) } else { None };
-    LikelyPlaces { terms, first, places: 0..(terms.len() + 1).saturating_sub(part.len()) }
+    let ends = match part {
+        [Sym(only)] => Some((*only, *only)),
+        [Sym(first), .., Sym(last)] => Some((*first, *last)),
+        _ => None,
+    };
+    let places = 0..(terms.len() + 1).saturating_sub(part.len());
+    LikelyPlaces { terms, ends, distance: part.len().saturating_sub(1), places }
 }
 
 /// A named type, so that rustc knows that it has no destructor and lets the loop move `terms`.
 pub struct LikelyPlaces<'a> {
     terms: &'a [Term],
-    first: Option<Symbol>,
+    /// The first and the last term of the part, if they are symbols, and how far apart they are.
+    ends: Option<(Symbol, Symbol)>,
+    distance: usize,
     places: std::ops::Range<usize>,
 }
 
@@ -248,9 +266,14 @@ impl Iterator for LikelyPlaces<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<usize> {
-        let Some(first) = self.first else { return self.places.next() };
-        let mut candidates = self.terms.get(self.places.clone())?.iter();
-        self.places.nth(candidates.position(|term| matches!(term, Sym(own) if *own == first))?)
+        let Some((first, last)) = self.ends else { return self.places.next() };
+        let starts = self.terms.get(self.places.clone())?;
+        let ends = self.terms.get(self.places.start + self.distance..)?;
+        // One branch for both ends, since one end alone matches too often to be predicted.
+        let is_likely = |(start, end)| {
+            (fingerprint(start) ^ first.bits()) | (fingerprint(end) ^ last.bits()) == 0
+        };
+        self.places.nth(starts.iter().zip(ends).position(is_likely)?)
     }
 }
 

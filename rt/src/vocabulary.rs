@@ -1,11 +1,13 @@
 //! The names of words. A word is a hash of its name, so this table is needed only to spell it,
 //! and to notice two names with one hash. It is shared by all threads, and never shrinks.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 use std::sync::{PoisonError, RwLock};
 
 use crate::Symbol;
+use crate::notation::is_identifier;
 use crate::symbol::word;
 
 /// A quick hasher for keys made of symbols.
@@ -38,8 +40,40 @@ pub(crate) type Table<K, V> = HashMap<K, V, BuildHasherDefault<SymbolHasher>>;
 static NAMES: RwLock<Table<Symbol, &'static [u8]>> =
     RwLock::new(HashMap::with_hasher(BuildHasherDefault::new()));
 
+const RECENT: usize = 256;
+
+/// A word, its name, and whether that is an identifier.
+type Known = (Symbol, &'static [u8], bool);
+
+thread_local! {
+    /// The words that the thread has looked up last, which it finds again without the lock.
+    static RECENT_WORDS: [Cell<Option<Known>>; RECENT] = const { [const { Cell::new(None) }; RECENT] };
+}
+
+#[inline]
+fn known(symbol: Symbol) -> Option<Known> {
+    RECENT_WORDS.with(|words| {
+        let recent = &words[symbol.bits() as usize % RECENT];
+        recent.get().filter(|known| known.0 == symbol).or_else(|| {
+            recent.set(look_up(symbol));
+            recent.get()
+        })
+    })
+}
+
+#[inline(never)]
+fn look_up(symbol: Symbol) -> Option<Known> {
+    let name = *NAMES.read().unwrap_or_else(PoisonError::into_inner).get(&symbol)?;
+    Some((symbol, name, is_identifier(name)))
+}
+
 pub(crate) fn name(symbol: Symbol) -> Option<&'static [u8]> {
-    NAMES.read().unwrap_or_else(PoisonError::into_inner).get(&symbol).copied()
+    known(symbol).map(|known| known.1)
+}
+
+#[inline]
+pub(crate) fn has_plain_name(word: Symbol) -> bool {
+    known(word).is_some_and(|known| known.2)
 }
 
 /// The word with this name, which can be spelt from now on.

@@ -33,6 +33,8 @@ pub struct Settings {
     pub tuning: Tuning,
     /// Whether calls are forked. The Rust then needs a runtime that is built for that.
     pub is_parallel: bool,
+    /// The weight at which a branch is cut, if not the usual one.
+    pub max_weight: Option<usize>,
 }
 
 impl From<Level> for Settings {
@@ -65,7 +67,7 @@ pub fn link(units: &mut [Unit], target: Target) -> Result<Program, Diagnostics> 
 
 /// Runs the passes of the level. Afterwards the program has no `Mu`, and its roots are adapters.
 pub fn optimise(program: &mut Program, settings: impl Into<Settings>) {
-    let Settings { level, tuning, is_parallel } = settings.into();
+    let Settings { level, tuning, is_parallel, max_weight } = settings.into();
     passes::prune(program);
     // At -O2 a program does not pay for the chance that it spells `Step` at run time.
     let counts_steps = if level == Level::O2 {
@@ -85,6 +87,7 @@ pub fn optimise(program: &mut Program, settings: impl Into<Settings>) {
     if level > Level::O0 {
         passes::infer_formats(program);
     }
+    passes::split_long_branches(program, max_weight.unwrap_or(passes::MAX_WEIGHT));
     if is_parallel {
         passes::add_forks(program);
     }

@@ -3,12 +3,13 @@
 use super::{Builtin, leading_number};
 use crate::Term::{self, Br, Sym};
 use crate::failure::Result;
-use crate::notation::{is_identifier, is_name_byte};
+use crate::notation::is_name_byte;
 use crate::opaque::{CLOSURE, NAMED, is_reserved, shown_part};
 use crate::program::Site;
 use crate::storage::Take;
 use crate::symbol::{Chars, Class, byte, class, name_of};
 use crate::term::map_symbols;
+use crate::vocabulary::has_plain_name;
 use crate::{Expr, Symbol};
 
 /// The two characters that `Type` puts before `arg`.
@@ -36,7 +37,7 @@ pub fn type_of(arg: &[Term]) -> (Symbol, Symbol) {
 
 fn rare_type(symbol: Symbol) -> [u8; 2] {
     match class(symbol) {
-        Class::Word if is_identifier(name_of(symbol)) => *b"Wi",
+        Class::Word if has_plain_name(symbol) => *b"Wi",
         Class::Word if is_reserved(symbol) => *b"Fg",
         Class::Word => *b"Wq",
         Class::Char(c) if c.is_uppercase() => *b"Lu",

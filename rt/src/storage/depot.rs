@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use super::Header;
-use super::pool::{self, POOLED};
+use super::pool::{self, LISTS};
 
 /// The most buffers that a thread draws at a time.
 const BATCH: usize = 256;
@@ -19,21 +19,20 @@ struct List(NonNull<Header>);
 // SAFETY: nothing else refers to a free buffer, and its chunk is never freed.
 unsafe impl Send for List {}
 
-/// For one capacity.
+/// For one of the free lists of the pool.
 #[repr(align(128))]
 struct Shelf {
     lists: Mutex<Vec<List>>,
     is_stocked: AtomicBool,
 }
 
-static SHELVES: [Shelf; POOLED + 1] =
-    [const { Shelf { lists: Mutex::new(Vec::new()), is_stocked: AtomicBool::new(false) } };
-        POOLED + 1];
+static SHELVES: [Shelf; LISTS] =
+    [const { Shelf { lists: Mutex::new(Vec::new()), is_stocked: AtomicBool::new(false) } }; LISTS];
 
 /// Hands over all the thread's free buffers.
 pub(crate) fn deposit() {
-    for (capacity, shelf) in SHELVES.iter().enumerate() {
-        if let Some(first) = NonNull::new(pool::swap_free_list(capacity, ptr::null_mut())) {
+    for (list, shelf) in SHELVES.iter().enumerate() {
+        if let Some(first) = NonNull::new(pool::swap_free_list(list, ptr::null_mut())) {
             let mut lists = shelf.lists.lock().unwrap_or_else(PoisonError::into_inner);
             lists.push(List(first));
             shelf.is_stocked.store(true, Ordering::Relaxed);
@@ -43,8 +42,8 @@ pub(crate) fn deposit() {
 
 /// One buffer, and some more for the thread's free list, which must be empty.
 #[inline]
-pub(super) fn draw(capacity: usize) -> Option<NonNull<Header>> {
-    let shelf = SHELVES.get(capacity).filter(|shelf| shelf.is_stocked.load(Ordering::Relaxed))?;
+pub(super) fn draw(list: usize) -> Option<NonNull<Header>> {
+    let shelf = SHELVES.get(list).filter(|shelf| shelf.is_stocked.load(Ordering::Relaxed))?;
     let mut lists = shelf.lists.lock().unwrap_or_else(PoisonError::into_inner);
     let List(first) = lists.pop()?;
     let link = |buffer: NonNull<Header>| buffer.cast::<Option<NonNull<Header>>>();
@@ -56,6 +55,6 @@ pub(super) fn draw(capacity: usize) -> Option<NonNull<Header>> {
         link(first).read()
     };
     shelf.is_stocked.store(!lists.is_empty(), Ordering::Relaxed);
-    pool::swap_free_list(capacity, second.map_or(ptr::null_mut(), NonNull::as_ptr));
+    pool::swap_free_list(list, second.map_or(ptr::null_mut(), NonNull::as_ptr));
     Some(first)
 }

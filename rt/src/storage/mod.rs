@@ -15,6 +15,7 @@ mod chunks;
 #[cfg(refal_parallel)]
 pub(crate) mod depot;
 mod join;
+pub(crate) mod large;
 #[cfg(refal_parallel)]
 pub(crate) mod loan;
 mod pool;
@@ -94,7 +95,7 @@ impl Expr {
     /// An empty slice of a new buffer, with at least this many free slots before and after it.
     #[inline]
     pub(crate) fn with_room(before: usize, after: usize) -> Expr {
-        let capacity = before.saturating_add(after).max(1);
+        let capacity = pool::capacity_for(before.saturating_add(after));
         let buffer = pool::allocate(capacity);
         let start = before as u32 + 1;
         // SAFETY: the buffer has `capacity + 1` slots, so `start` is at most one past its end.
@@ -149,6 +150,15 @@ impl Expr {
         part.skip(from);
         part.keep(length);
         part
+    }
+}
+
+/// For a symbol its bits, and for parentheses any number. It takes one load and no branch.
+#[inline(always)]
+pub(crate) fn fingerprint(term: &Term) -> u64 {
+    match term {
+        Term::Sym(symbol) => symbol.bits(),
+        Term::Br(inner) => inner.span,
     }
 }
 

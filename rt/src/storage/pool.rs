@@ -8,13 +8,27 @@ use super::chunks::{self, COUNTS_EACH_BUFFER, bytes};
 use super::{Header, MAX_CAPACITY, budget};
 use crate::failure::out_of_memory;
 
-/// The largest capacity that has a free list. A checker of memory must see every buffer.
-pub(super) const POOLED: usize = if cfg!(fuzzing) { 0 } else { 32 };
+/// Each capacity up to this has a free list. A checker of memory must see every buffer.
+const SMALL: usize = if cfg!(fuzzing) { 0 } else { 32 };
+/// Above that and up to this, each multiple of `STEP` has one. Most lines of text fit.
+const MEDIUM: usize = 8 * SMALL;
+const STEP: usize = 16;
+pub(super) const LISTS: usize = list_for(MEDIUM) + 1;
+
+const fn list_for(capacity: usize) -> usize {
+    if capacity <= SMALL { capacity } else { SMALL + (capacity - SMALL) / STEP }
+}
+
+/// The capacity of a buffer that is to hold so many terms.
+#[inline(always)]
+pub(super) fn capacity_for(terms: usize) -> usize {
+    if SMALL < terms && terms <= MEDIUM { terms.next_multiple_of(STEP) } else { terms.max(1) }
+}
 
 /// It has no destructor, so that reaching it costs no check.
 struct Pool {
     /// A free buffer begins with a pointer to the next one of its capacity.
-    free: [Cell<*mut Header>; POOLED + 1],
+    free: [Cell<*mut Header>; LISTS],
     /// The uncut part of the newest chunk.
     next: Cell<*mut Header>,
     slots_left: Cell<usize>,
@@ -25,7 +39,7 @@ struct Pool {
 thread_local! {
     static POOL: Pool = const {
         Pool {
-            free: [const { Cell::new(ptr::null_mut()) }; POOLED + 1],
+            free: [const { Cell::new(ptr::null_mut()) }; LISTS],
             next: Cell::new(ptr::null_mut()),
             slots_left: Cell::new(0),
             cut: Cell::new(0),
@@ -33,34 +47,51 @@ thread_local! {
     };
 }
 
-/// Uninitialised memory for a header and `capacity` terms, where `capacity` is not zero.
+/// Uninitialised memory for a header and `capacity` terms, where that comes from `capacity_for`.
 #[inline]
 pub(super) fn allocate(capacity: usize) -> NonNull<Header> {
     if COUNTS_EACH_BUFFER {
         budget::request(bytes(capacity.min(MAX_CAPACITY) + 1));
     }
-    if capacity <= POOLED
-        && let Some(buffer) = NonNull::new(POOL.with(|pool| pool.free[capacity].get()))
+    if capacity <= SMALL
+        && let Some(buffer) = pop(capacity)
     {
-        // SAFETY: `free` wrote the link when it put the buffer on the list.
-        let next = unsafe { buffer.cast::<*mut Header>().read() };
-        POOL.with(|pool| pool.free[capacity].set(next));
         return buffer;
     }
-    allocate_fresh(capacity)
+    allocate_slowly(capacity)
+}
+
+#[inline(always)]
+fn pop(list: usize) -> Option<NonNull<Header>> {
+    let buffer = NonNull::new(POOL.with(|pool| pool.free[list].get()))?;
+    // SAFETY: `push` wrote the link when it put the buffer on the list.
+    let next = unsafe { buffer.cast::<*mut Header>().read() };
+    POOL.with(|pool| pool.free[list].set(next));
+    Some(buffer)
+}
+
+/// # Safety
+/// The buffer has the list's capacity, and is not used again.
+#[inline(always)]
+unsafe fn push(list: usize, buffer: *mut Header) {
+    let next = POOL.with(|pool| pool.free[list].replace(buffer));
+    // SAFETY: the caller gives the buffer up.
+    unsafe { buffer.cast::<*mut Header>().write(next) }
 }
 
 #[inline(never)]
-fn allocate_fresh(capacity: usize) -> NonNull<Header> {
+fn allocate_slowly(capacity: usize) -> NonNull<Header> {
     if capacity > MAX_CAPACITY {
         out_of_memory();
     }
     let slots = capacity + 1;
-    if capacity > POOLED {
+    if capacity > MEDIUM {
         return chunks::allocate_large(slots);
     }
+    let buffer = pop(list_for(capacity));
     #[cfg(refal_parallel)]
-    if let Some(buffer) = super::depot::draw(capacity) {
+    let buffer = buffer.or_else(|| super::depot::draw(list_for(capacity)));
+    if let Some(buffer) = buffer {
         return buffer;
     }
     POOL.with(|pool| {
@@ -88,22 +119,33 @@ pub(super) unsafe fn free(buffer: *mut Header) {
     // SAFETY: the caller gives the buffer up.
     unsafe {
         let capacity = (*buffer).capacity as usize;
-        if COUNTS_EACH_BUFFER || capacity > POOLED {
+        if COUNTS_EACH_BUFFER {
             budget::release(bytes(capacity + 1));
         }
-        if capacity <= POOLED {
-            let next = POOL.with(|pool| pool.free[capacity].replace(buffer));
-            buffer.cast::<*mut Header>().write(next);
-        } else {
-            chunks::free_large(buffer, capacity + 1);
+        if capacity <= SMALL { push(capacity, buffer) } else { free_slowly(buffer, capacity) }
+    }
+}
+
+/// # Safety
+/// As for `free`.
+#[inline(never)]
+unsafe fn free_slowly(buffer: *mut Header, capacity: usize) {
+    if !COUNTS_EACH_BUFFER && capacity > MEDIUM {
+        budget::release(bytes(capacity + 1));
+    }
+    // SAFETY: the caller gives the buffer up.
+    unsafe {
+        match capacity {
+            ..=MEDIUM => push(list_for(capacity), buffer),
+            _ => chunks::free_large(buffer, capacity + 1),
         }
     }
 }
 
-/// Makes `first` begin the thread's free list for this capacity, and gives the old one.
+/// Makes `first` begin one of the thread's free lists, and gives the old one.
 #[cfg(refal_parallel)]
-pub(super) fn swap_free_list(capacity: usize, first: *mut Header) -> *mut Header {
-    POOL.with(|pool| pool.free[capacity].replace(first))
+pub(super) fn swap_free_list(list: usize, first: *mut Header) -> *mut Header {
+    POOL.with(|pool| pool.free[list].replace(first))
 }
 
 impl Pool {

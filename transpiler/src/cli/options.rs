@@ -76,7 +76,7 @@ impl Options {
             _ = writeln!(io::stderr(), "every function is left as it is: only -O2 supercompiles");
         }
         let is_parallel = self.flavour == Flavour::Parallel;
-        Settings { level: self.level, tuning: self.supercompiler.tuning(), is_parallel }
+        Settings { tuning: self.supercompiler.tuning(), is_parallel, ..self.level.into() }
     }
 
     pub fn explains(&self) -> bool {

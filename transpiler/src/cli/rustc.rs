@@ -109,9 +109,14 @@ impl Rustc {
     ) -> Result<(), Failure> {
         let mut library = OsString::from("refal_rt=");
         library.push(runtime);
-        let optimisation = if level == Level::O0 { "-Copt-level=0" } else { "-Copt-level=3" };
+        // Several units would be optimised twice, alone and then together.
+        let [optimisation, units] = match level {
+            Level::O0 => ["-Copt-level=0", "-Ccodegen-units=16"],
+            Level::O1 | Level::O2 => ["-Copt-level=3", "-Ccodegen-units=1"],
+        };
         let flags = [
             optimisation.into(),
+            units.into(),
             "-Cdebug-assertions=off".into(),
             "-Cstrip=debuginfo".into(),
             "--extern".into(),

@@ -27,8 +27,8 @@ pub use calls::{Cycles, MuScope};
 pub use controls::Controls;
 pub use interface::{Declaration, Interface, Signature, Value};
 pub use walk::{
-    constant, for_each_call_mut, for_each_item, for_each_var, has_call, size_of, substitute,
-    to_items,
+    constant, failure_after, for_each_call_mut, for_each_item, for_each_var, has_call, size_of,
+    substitute, to_items,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -54,6 +54,8 @@ pub struct Program {
     pub is_profiled: bool,
     /// The sentences of the source, as `rules::text` writes them. Metacode needs them at run time.
     pub rules: Option<Arc<str>>,
+    /// The weight at which its branches have been cut, if they have.
+    pub max_weight: Option<usize>,
 }
 
 #[derive(Clone)]

@@ -2,7 +2,7 @@
 
 use refal_rt::{Expr, Term};
 
-use super::{Call, End, Item, Node, Step, Var};
+use super::{Call, End, Failure, Item, Node, Step, Var};
 
 /// Visits every item, at any depth; a call after its argument, so calls come in the order they run.
 pub fn for_each_item<'a>(items: &'a [Item], visit: &mut impl FnMut(&'a Item)) {
@@ -182,7 +182,24 @@ impl End {
     }
 }
 
+/// The failure that a miss comes to if these `later` branches are left, and `outer` after them.
+pub fn failure_after<'a>(later: &'a [Node], outer: Option<&'a Failure>) -> Option<&'a Failure> {
+    match later {
+        [] => outer,
+        [Node { steps, end: End::Fail(failure) }] if steps.is_empty() => Some(failure),
+        _ => None,
+    }
+}
+
 impl Node {
+    /// The number of its steps and items.
+    pub fn weight(&self) -> usize {
+        let mut weight = 0;
+        self.for_each_node(&mut |node| weight += node.steps.len());
+        self.for_each_value(&mut |items| weight += size_of(items));
+        weight
+    }
+
     pub fn can_miss(&self) -> bool {
         self.steps.iter().any(Step::can_miss) || self.end.can_miss()
     }

@@ -25,6 +25,9 @@ const BUILTIN_FORMATS: &str = "Formats {
     e.Name (s.Width e.Value) = DeSysfun;
 }";
 
+/// A sentence is compared with no more earlier ones than this, so that the work stays linear.
+const MAX_COMPARED: usize = 1000;
+
 static FORMATS: LazyLock<Unit> =
     LazyLock::new(|| Unit::parse(Source::new("", BUILTIN_FORMATS.as_bytes()), Chars::Bytes));
 
@@ -109,7 +112,7 @@ impl<'a> Checker<'_, 'a> {
             } else if Prover::new().covers(&earlier, &pattern, &mut used) {
                 self.never_applies(place, covered_by(used.iter().map(|&at| lines[at]).collect()));
             }
-            if self.sentence(sentence) {
+            if self.sentence(sentence) && final_patterns.len() < MAX_COMPARED {
                 final_patterns.push(pattern);
                 lines.push(self.source.line(sentence.head.start));
             }

@@ -19,7 +19,7 @@ use crate::graph::purity::{Class, Purity};
 use crate::graph::shape::Shapes;
 use crate::graph::{
     Binding, Call, Callee, Cycles, End, Failure, FnId, Function, Hole, Item, Kind, Linkage, Node,
-    Output, Program, Side, Site, Step, Var, Vars, for_each_var, size_of,
+    Output, Program, Side, Site, Step, Var, Vars, failure_after, for_each_var,
 };
 
 /// The most steps and items that are copied for one place.
@@ -54,22 +54,6 @@ pub fn add_forks(program: &mut Program) {
     }
     functions.append(&mut forker.made);
     program.functions = functions;
-}
-
-/// The failure that the last of `children` is, or that follows them if they have none to try.
-fn failure_after<'a>(children: &'a [Node], outer: Option<&'a Failure>) -> Option<&'a Failure> {
-    match children {
-        [] => outer,
-        [Node { steps, end: End::Fail(failure) }] if steps.is_empty() => Some(failure),
-        _ => None,
-    }
-}
-
-fn weight(node: &Node) -> usize {
-    let mut weight = 0;
-    node.for_each_node(&mut |node| weight += node.steps.len());
-    node.for_each_value(&mut |items| weight += size_of(items));
-    weight
 }
 
 impl Forker<'_> {
@@ -112,7 +96,7 @@ impl Forker<'_> {
         (vars, format): (&mut Vars, &[Hole]),
         on_miss: Option<&Failure>,
     ) -> Option<Node> {
-        if (node.can_miss() && on_miss.is_none()) || weight(node) > MAX_COPIED {
+        if (node.can_miss() && on_miss.is_none()) || node.weight() > MAX_COPIED {
             return None;
         }
         let mut copy =

@@ -126,6 +126,8 @@ pub enum Op {
     Text(Vec<Symbol>),
     /// An `Expr` in static memory.
     Constant(Vec<Item>),
+    /// The same, as lines of Refal source.
+    Large(Vec<String>),
     Count(usize),
     Name(Arc<str>),
     Site(Site),

@@ -21,6 +21,7 @@ pub struct Conventions<'p> {
     borrowed: Vec<Vec<bool>>,
     /// By the first member of each loop.
     checks_stack: Vec<bool>,
+    is_large_loop: Vec<bool>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,6 +44,7 @@ impl<'p> Conventions<'p> {
             purity,
             borrowed: Vec::new(),
             checks_stack: vec![false; program.functions.len()],
+            is_large_loop: vec![false; program.functions.len()],
         };
         this.loops = Cycles::new(program, |id| {
             let tail_calls = program[id]
@@ -52,6 +54,12 @@ impl<'p> Conventions<'p> {
                 .filter_map(|items| this.tail_call(id, items));
             tail_calls.map(|(callee, _)| callee).collect()
         });
+        // A profile's frame would not follow the turns.
+        for members in this.loops.groups.iter().filter(|it| it.len() > 1 && !program.is_profiled) {
+            let weight: usize = members.iter().map(|&id| program[id].body.weight()).sum();
+            this.is_large_loop[members[0].0 as usize] =
+                program.max_weight.is_some_and(|most| weight > 3 * most);
+        }
         for id in program.ids() {
             // The members of a loop wait in an enum, which is simpler without lifetimes.
             let may_borrow = infer_borrowing
@@ -116,6 +124,11 @@ impl<'p> Conventions<'p> {
     /// The tail call of this result, if it goes round a loop.
     pub fn jump<'a>(&self, caller: FnId, items: &'a [Item]) -> Option<(FnId, &'a Call)> {
         self.tail_call(caller, items).filter(|(callee, _)| self.loops.together(caller, *callee))
+    }
+
+    /// Whether the function shares a loop that is too large to be one Rust function.
+    pub fn takes_turns(&self, id: FnId) -> bool {
+        self.is_large_loop[self.loops.group(id)[0].0 as usize]
     }
 
     /// Whether the function, or the loop that it is in, must check the stack.

@@ -122,6 +122,7 @@ impl ModuleWriter<'_> {
         then: Then,
     ) -> (Vec<TokenStream>, TokenStream, bool) {
         let (is_loop, probe) = (has_own_loop(code), self.layout.probes.call(id));
+        let is_turn = self.layout.conventions.takes_turns(id);
         let mut speller = Speller {
             module: self,
             locals: &code.locals,
@@ -129,6 +130,7 @@ impl ModuleWriter<'_> {
             is_loop,
             searches: 0,
             labels: (false, false),
+            is_turn,
         };
         let block = speller.block(&code.body, if is_loop { Then::Repeat } else { then });
         let mut body = quote!(#probe #block);
@@ -238,22 +240,40 @@ impl ModuleWriter<'_> {
     ) -> [TokenStream; 2] {
         let (layout, program) = (self.layout, self.program());
         let [function, state, _] = &layout.states[&members[0]];
+        let (takes_turns, output) =
+            (layout.conventions.takes_turns(members[0]), self.output_type(members[0]));
         let (mut variants, mut arms, mut needs_label, mut jumps, mut uses_out) =
             (Vec::new(), Vec::new(), false, false, false);
         for &member in members {
             let (code, variant) =
                 (codes.get_mut(&member).expect("it is planned"), &layout.states[&member][2]);
             let names = self.local_names(member, code, false);
-            let (params, body, has_label) = self.body(member, code, &names, Then::Repeat);
+            let then = if takes_turns { Then::Value } else { Then::Repeat };
+            let (params, body, has_label) = self.body(member, code, &names, then);
             for_each_stmt(&mut code.body, &mut |stmt| jumps |= matches!(stmt, Stmt::Jump(..)));
-            uses_out |=
-                code.out.is_some_and(|out| names.get(out).is_some_and(|name| name == "out"));
+            let own_out = code.out.and_then(|out| names.get(out));
+            uses_out |= own_out.is_some_and(|name| takes_turns || name == "out");
             needs_label |= has_label;
             let types = code.params.iter().map(|&param| rust_type(code.locals[param].ty, None));
+            let types: Vec<_> = types.collect();
             let docs =
                 (!layout.functions.contains_key(&member)).then(|| self.docs(&program[member]));
             variants.push(quote!(#docs #variant(#(#types),*)));
-            arms.push(quote!(#state::#variant(#(#params),*) => { #body }));
+            if !takes_turns {
+                arms.push(quote!(#state::#variant(#(#params),*) => { #body }));
+                continue;
+            }
+            let args: Vec<_> = (1..=params.len()).map(|it| ident(&format!("_arg_{it}"))).collect();
+            let (own_out, out) = (own_out.into_iter(), own_out.map(|_| quote!(out)));
+            // These names hide no function, since none begins with `_`.
+            arms.push(quote!(#state::#variant(#(#args),*) => {
+                #[inline(never)]
+                fn _turn(#(#params: #types,)* #(#own_out: &mut Expr)*) -> Result<ControlFlow<#output, #state>> { #body }
+                match _turn(#(#args,)* #out)? {
+                    Continue(call) => next_call = call,
+                    Break(value) => return Ok(value),
+                }
+            }));
         }
         let out = layout
             .conventions
@@ -268,11 +288,8 @@ impl ModuleWriter<'_> {
             .iter()
             .any(|&member| program[member].site.module != self.id)
             .then(|| quote!(pub(super)));
-        let (label, mutable, output) = (
-            needs_label.then(|| quote!('calls:)),
-            jumps.then(|| quote!(mut)),
-            self.output_type(members[0]),
-        );
+        let (label, mutable) =
+            (needs_label.then(|| quote!('calls:)), (jumps || takes_turns).then(|| quote!(mut)));
         [
             quote! {
                 /// Functions that end by calling each other, and so run as one loop.

@@ -19,6 +19,8 @@ pub struct Speller<'a, 'w> {
     pub searches: usize,
     /// Whether the function's own loop, and the loop that it shares, need their labels.
     pub labels: (bool, bool),
+    /// Whether the body is a function of its own, which tells its shared loop what comes next.
+    pub is_turn: bool,
 }
 
 /// What happens after the last statement of a block.
@@ -114,7 +116,12 @@ impl Speller<'_, '_> {
                 quote!(for #index in #end { #body })
             }
             Stmt::Return(value) => {
-                let value = self.result(value);
+                let value = if self.is_turn && value.op != Op::Runtime("fail") {
+                    let value = self.value(value);
+                    quote!(Ok(Break(#value)))
+                } else {
+                    self.result(value)
+                };
                 if then == Then::Value { value } else { quote!(return #value;) }
             }
             Stmt::Continue if then == Then::Repeat => quote!(),
@@ -125,6 +132,9 @@ impl Speller<'_, '_> {
             }
             Stmt::Jump(callee, args) => {
                 let (state, args) = (self.module.state(*callee), self.values(args));
+                if self.is_turn {
+                    return quote!(return Ok(Continue(#state(#(#args),*))););
+                }
                 let is_inner = self.is_loop || self.searches > 0;
                 self.labels.1 |= is_inner;
                 let jump = if is_inner {
@@ -323,6 +333,7 @@ impl Speller<'_, '_> {
                 quote!(#text)
             }
             Op::Constant(items) => self.module.literals.constant(items),
+            Op::Large(lines) => quote!(large![#(#lines),*]),
             Op::Count(count) => {
                 let count = Literal::usize_unsuffixed(*count);
                 quote!(#count)

@@ -15,7 +15,7 @@ use std::sync::{Arc, Mutex};
 
 use refal_rt::Expr;
 use refal_rt::generated::Chars;
-use refal2rs::graph::{Linkage, Program};
+use refal2rs::graph::{End, Linkage, Program};
 use refal2rs::load::Unit;
 use refal2rs::passes;
 use refal2rs::pipeline::{self, Level, Settings};
@@ -107,7 +107,7 @@ fn the_graph_matches_as_the_naive_matcher_does() {
 fn each_pass_keeps_the_meaning() {
     type Pass = fn(&mut Program);
     let supercompile: Pass = |program| supercompile(program, &Options::for_rust());
-    let passes: [(&str, Pass); 6] = [
+    let passes: [(&str, Pass); 7] = [
         ("prune", passes::prune),
         ("drop_step_counts", |program| {
             if !passes::names_step(program) {
@@ -118,6 +118,7 @@ fn each_pass_keeps_the_meaning() {
         ("expand_mu", passes::expand_mu),
         ("add_adapters", passes::add_adapters),
         ("infer_formats", passes::infer_formats),
+        ("split_long_branches", |program| passes::split_long_branches(program, 4)),
     ];
     for_each_sample(3000, |sample| {
         for left_out in [&[][..], &["drop_step_counts", "supercompile"]] {
@@ -164,19 +165,22 @@ fn the_printed_residual_keeps_the_meaning() {
     let reports = Arc::new(Reports::default());
     let tuning =
         |extends_domain| Tuning { budget: 1.0, extends_domain, observer: Some(reports.clone()) };
+    let mut unprintable = 0;
     for_each_sample(1500, |mut sample| {
         // To take fewer steps is what a residual is for.
         if passes::names_step(&sample.program) {
             return;
         }
         let residual = pipeline::to_refal(sample.program.clone(), &tuning(false)).unwrap();
-        assert!(!residual.contains("cannot express"), "{residual}");
+        unprintable += usize::from(residual.contains("cannot express"));
         sample.check(&link(residual.as_bytes()), &residual, Outcome::without_failing_call);
 
         sample.keep_to_domain();
         let extended = pipeline::to_refal(sample.program.clone(), &tuning(true)).unwrap();
         sample.check(&link(extended.as_bytes()), &extended, |outcome| outcome);
     });
+    // The source is then printed, which is right but of no use.
+    assert!(unprintable <= seeds(1500).count() / 5000, "{unprintable} residuals are unprintable");
     // The comparisons mean little for a rule that never applies.
     let reports = reports.0.lock().unwrap();
     for rule in [
@@ -193,6 +197,21 @@ fn the_printed_residual_keeps_the_meaning() {
         "merged with",
     ] {
         assert!(reports.contains(rule), "no program has led to `{rule}`");
+    }
+}
+
+#[test]
+fn a_branch_that_may_miss_is_not_printed_after_a_search_or_an_effect() {
+    for (start, can_print) in [("s.X", true), ("e.1 s.X e.2", false), ("s.X, <Prout> :", false)] {
+        let mut program =
+            link(format!("$ENTRY F {{ {start}, s.X : {{ 1 = ; 2 = ; }}; }}").as_bytes());
+        assert!(refal2rs::refal::can_print(&program));
+        program.functions[0].body.for_each_node_mut(&mut |node| {
+            if let End::Branch(children) = &mut node.end {
+                children.retain(|child| !matches!(child.end, End::Fail(_)));
+            }
+        });
+        assert_eq!(refal2rs::refal::can_print(&program), can_print, "{start}");
     }
 }
 
@@ -216,7 +235,8 @@ fn compiled_rust_keeps_the_meaning_and_has_no_warnings() {
         }
         let level = [Level::O2, Level::O1, Level::O2, Level::O0][seed as usize % 4];
         let tuning = Tuning { extends_domain, ..Tuning::default() };
-        (sample, Settings { level, tuning, is_parallel: seed.is_multiple_of(3) })
+        let (is_parallel, max_weight) = (seed.is_multiple_of(3), (seed % 5 == 1).then_some(4));
+        (sample, Settings { level, tuning, is_parallel, max_weight })
     };
     let run = || {
         for batch in seeds(1000).collect::<Vec<_>>().chunks(500) {

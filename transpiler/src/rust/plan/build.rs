@@ -4,7 +4,7 @@ use refal_rt::compiler::{Class, class};
 
 use super::Planner;
 use super::matching::as_term;
-use crate::graph::{Hole, Item, Kind, Var, for_each_item};
+use crate::graph::{Hole, Item, Kind, Var, constant, for_each_item, size_of};
 use crate::rust::code::{Need, Op, Value};
 
 /// The most parts that a tuple may have, to be a piece.
@@ -15,6 +15,33 @@ const MAX_CONSTANT_TEXT: usize = 1024;
 const MAX_SPELT: usize = 24;
 /// Constants are macros, and rustc limits how deep those nest.
 const MAX_CONSTANT_DEPTH: usize = 16;
+
+/// A constant of more symbols and parentheses than this is read at run time.
+const MAX_CONSTANT: usize = 512;
+
+/// The constant that `items` begin with, and its length, if it is large and not just text.
+fn large_constant(items: &[Item]) -> Option<(Value, usize)> {
+    fn is_known(item: &Item) -> bool {
+        matches!(item, Item::Symbol(_))
+            || matches!(item, Item::Parens(it) if it.iter().all(is_known))
+    }
+    let items = &items[..items.iter().take_while(|item| is_known(item)).count()];
+    if size_of(items) <= MAX_CONSTANT || text_at(items).len() == items.len() {
+        return None;
+    }
+    let (value, mut lines, mut size) = (constant(items)?, Vec::new(), 0);
+    let ends_line = |item: &Item| {
+        size += size_of(std::slice::from_ref(item));
+        let is_full = size >= if is_char(item) { 64 } else { 12 };
+        size *= usize::from(!is_full);
+        is_full
+    };
+    for line in items.split_inclusive(ends_line) {
+        lines.push(format!("{:?}", constant(line)?));
+    }
+    // The values of Refal-5λ are not read back.
+    (lines.join(" ").parse() == Ok(value)).then(|| (Op::Large(lines).into(), items.len()))
+}
 
 fn is_char(item: &Item) -> bool {
     matches!(item, Item::Symbol(symbol) if matches!(class(*symbol), Class::Char(_) | Class::Byte(_)))
@@ -164,8 +191,16 @@ impl Planner<'_> {
 
     fn plain_pieces(&self, mut items: &[Item]) -> Vec<(Value, bool)> {
         let mut pieces = Vec::new();
+        let mut may_be_large = true;
         while let Some(first) = items.first() {
-            let terms = items.iter().take_while(|item| self.hole_of(item).is_one_term()).count();
+            if may_be_large && let Some((value, length)) = large_constant(items) {
+                pieces.push((value, true));
+                items = &items[length..];
+                continue;
+            }
+            may_be_large = !matches!(first, Item::Symbol(_));
+            let near = items.iter().take(MAX_CONSTANT);
+            let terms = near.take_while(|item| self.hole_of(item).is_one_term()).count();
             let (piece, length) = match text_at(items) {
                 run @ [_, _, ..] => ((text(run), false), run.len()),
                 _ if terms > MAX_TUPLE
@@ -186,12 +221,17 @@ impl Planner<'_> {
         if items.is_empty() {
             return Op::Pure("Expr::new").into();
         }
-        if is_constant(items, 0) {
-            return Op::Constant(items.to_vec()).into();
+        match large_constant(items) {
+            Some((value, length)) if length == items.len() => return value,
+            _ if is_constant(items, 0) => return Op::Constant(items.to_vec()).into(),
+            _ => {}
         }
         let is_fixed =
             self.rejoined(items, true).iter().all(|item| self.hole_of(item).is_one_term());
-        if is_fixed && !items.windows(3).any(|run| run.iter().all(is_char)) {
+        if is_fixed
+            && items.len() <= MAX_CONSTANT
+            && !items.windows(3).any(|run| run.iter().all(is_char))
+        {
             return Op::Pure("Expr::from").on([self.array(items)]);
         }
         let mut pieces = self.pieces(items);
