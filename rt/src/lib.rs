@@ -106,6 +106,8 @@ pub mod compiler {
     pub use crate::opaque::{is_reserved, reserved_name, shown_part, source_name};
     pub use crate::program::run_in;
     pub use crate::sources::SOURCES;
+    #[cfg(fuzzing)]
+    pub use crate::storage::model::check_storage;
     pub use crate::symbol::{Class, byte, class, name_of};
     pub use crate::vocabulary::intern;
 }

@@ -1,4 +1,4 @@
-//! The command line: finding modules, reading sources, the cache, and surroundings that fail.
+//! The command line: finding modules, reading sources, and surroundings that fail.
 
 use std::fs;
 
@@ -77,10 +77,42 @@ fn sources_are_read_as_editors_save_them() {
         marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         text.replace('\n', "\r\n").into_bytes(),
         text.replace('\n', "\r").into_bytes(),
+        text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        text.trim_end().into(),
+        format!("{text}\x1a").into_bytes(),
+        format!("{}\x1a\x1a\r\n", text.trim_end()).into_bytes(),
     ] {
         let folder = Folder::new().with("main.ref", &bytes);
         let outcome = folder.refal2rs("run --interpret main").finish();
         assert_eq!(outcome.printed(), "привет\n", "{}", bytes.escape_ascii());
+    }
+}
+
+#[test]
+fn code_pages_pass_through() {
+    // "Мир" in CP1251 and in CP866.
+    for word in [b"\xcc\xe8\xf0", b"\x8c\xa8\xe0"] {
+        let parts: [&[u8]; 5] = [b"* ", word, b"\n$ENTRY Go { = <Prout '", word, b"'>; }"];
+        let folder = Folder::new().with("MAIN.REF", parts.concat());
+        for mode in ["--interpret", "-O0"] {
+            let printed = folder.refal2rs(&format!("run {mode} MAIN")).finish().stdout;
+            assert_eq!(printed, [&word[..], b"\n"].concat());
+        }
+    }
+}
+
+#[test]
+fn what_is_no_source_gets_a_short_refusal() {
+    let noise: Vec<u8> = (1..200_000_u32).map(|at| (at.wrapping_mul(at) % 251 + 1) as u8).collect();
+    for (bytes, cause) in [
+        (b"\x7fELF\x02\x01\x01\0\0".to_vec(), "binary file"),
+        (noise, "binary file"),
+        (format!("F {{ = {}", "(".repeat(1 << 24)).into_bytes(), "at most 1000 deep"),
+        (vec![b' '; (64 << 20) + 1], "at most 64 MiB"),
+    ] {
+        let outcome = Folder::new().with("odd.ref", bytes).refal2rs("check odd").finish();
+        outcome.assert_failure(cause);
+        assert!(outcome.stderr.len() < 2000, "{:.3000}", outcome.stderr);
     }
 }
 
@@ -100,34 +132,6 @@ fn a_source_is_never_overwritten() {
         outcome.assert_failure("would replace the source");
         assert_eq!(fs::read_to_string(folder.path("hello.ref")).unwrap(), HELLO);
     }
-}
-
-#[test]
-fn without_rustc_the_interpreter_is_offered() {
-    let folder = hello();
-    let run = |arguments| {
-        let mut command = folder.refal2rs(arguments);
-        command
-            .env("RUSTC", folder.path("absent"))
-            .env("REFAL2RS_CACHE", folder.path("cache"))
-            .finish()
-    };
-    let outcome = run("run hello");
-    outcome.assert_failure("was not found");
-    outcome.assert_failure("--interpret");
-    assert_eq!(run("run --interpret hello").printed(), "hello\n");
-}
-
-#[test]
-fn a_second_run_is_served_from_the_cache_until_the_source_changes() {
-    let without_rustc = |folder: &Folder| {
-        folder.refal2rs("run -O0 hello").env("RUSTC", folder.path("absent")).finish()
-    };
-    let folder = hello();
-    assert_eq!(folder.refal2rs("run -O0 hello").finish().printed(), "hello\n");
-    assert_eq!(without_rustc(&folder).printed(), "hello\n");
-    let changed = folder.with("hello.ref", HELLO.replace("hello", "never compiled"));
-    without_rustc(&changed).assert_failure("was not found");
 }
 
 #[test]

@@ -4,6 +4,7 @@
 //! what its comment lines mean.
 
 mod awkward_names;
+mod cache;
 mod case;
 mod command;
 mod conformance;
@@ -12,6 +13,7 @@ mod extensions;
 mod generated_rust;
 mod harness;
 mod kept_code;
+mod large;
 mod memory;
 mod messages;
 mod parallel;

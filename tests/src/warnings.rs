@@ -27,6 +27,24 @@ fn assert_marked(code: &str, source: &str) {
 }
 
 #[test]
+fn variables_without_a_dot() {
+    assert_marked(
+        "dotless-variable",
+        "$ENTRY Mixed {
+           eX s.1 = (eX) s.1; /*!*/
+           e1 s.1 = s.1;
+           \"tA\" = tA;
+           eof = eof;
+         }",
+    );
+    let old = "$ENTRY Go { = <Prout <Swap 'ab'>>; }\nSwap { s1 s2 = s2 s1; eX = eX; }";
+    let folder = Folder::new().with("old.ref", old).with("half.ref", "$ENTRY Go { eX = e.X; }");
+    for action in ["run --interpret old", "run -O0 old", "check half"] {
+        folder.refal2rs(action).finish().assert_failure("without a dot are an old style");
+    }
+}
+
+#[test]
 fn sentences_that_never_apply() {
     assert_marked(
         "unreachable-sentence",

@@ -87,7 +87,7 @@ pub fn optimise(program: &mut Program, settings: impl Into<Settings>) {
     if level > Level::O0 {
         passes::infer_formats(program);
     }
-    passes::split_long_branches(program, max_weight.unwrap_or(passes::MAX_WEIGHT));
+    passes::split_long_code(program, max_weight.unwrap_or(passes::MAX_WEIGHT));
     if is_parallel {
         passes::add_forks(program);
     }

@@ -54,7 +54,12 @@ impl Source {
             [0, 1..128, 0, 1..128, ..] => from_utf16(bytes, u16::from_be_bytes),
             _ => bytes.to_vec(),
         };
-        text.pop_if(|last| *last == 0x1a);
+        // An editor may have padded the file with it, or added a line end after it.
+        let is_padding = |byte: &&u8| **byte == 0x1a || byte.is_ascii_whitespace();
+        let tail = text.len() - text.iter().rev().take_while(is_padding).count();
+        if let Some(end) = text[tail..].iter().position(|byte| *byte == 0x1a) {
+            text.truncate(tail + end);
+        }
         if !text.contains(&b'\n') {
             text.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
         }

@@ -131,6 +131,27 @@ fn small(function: Builtin, a: i64, b: i64) -> Option<(i64, i64)> {
     }
 }
 
+/// The value of a built-in for two symbols, if it is arithmetic and they are fit macrodigits.
+#[inline(always)]
+pub(crate) fn of_digits(function: Builtin, a: Symbol, b: Symbol) -> Option<Few> {
+    use Builtin as B;
+    let (a, b) = (a.as_number()?.into(), b.as_number()?.into());
+    match function {
+        B::Compare => Some(Few::One(Sym(sign_of(i64::cmp(&a, &b))))),
+        B::Add | B::Sub | B::Mul | B::Div | B::Mod => Some(Few::integer(small(function, a, b)?.0)),
+        _ => None,
+    }
+}
+
+#[inline(always)]
+fn sign_of(order: Ordering) -> Symbol {
+    match order {
+        Ordering::Less => ch!('-'),
+        Ordering::Equal => ch!('0'),
+        Ordering::Greater => ch!('+'),
+    }
+}
+
 fn any_size(function: Builtin, a: &[Term], b: &[Term]) -> Result<(Few, Few), &'static str> {
     if let (Some(a), Some(b)) = (signed_digit(a), signed_digit(b))
         && let Some((value, remainder)) = small(function, a, b)
@@ -214,11 +235,7 @@ pub fn compare<'a>(a: impl Operand<'a>, b: impl Operand<'a>, at: Site) -> Result
         (Some(a), Some(b)) => a.cmp(&b),
         _ => slow(Builtin::Compare, a.into_part(), b.into_part(), at)?.0.as_second().cmp(&Some(0)),
     };
-    Ok(match order {
-        Ordering::Less => ch!('-'),
-        Ordering::Equal => ch!('0'),
-        Ordering::Greater => ch!('+'),
-    })
+    Ok(sign_of(order))
 }
 
 pub fn numb(arg: &[Term], _: Site) -> Result<Few> {

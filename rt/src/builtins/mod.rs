@@ -18,7 +18,7 @@ use std::cell::Cell;
 
 use crate::Term::{self, Br, Sym};
 use crate::failure::{Result, Stop, refuse, stop};
-use crate::piece::{Parens, Piece};
+use crate::piece::{Build, Parens, Piece};
 use crate::program::{Site, tick};
 use crate::vocabulary::intern;
 use crate::{Error, Expr, Symbol};
@@ -195,6 +195,21 @@ impl Builtin {
                 return unsupported(self.name(), &arg, at);
             }
         })
+    }
+
+    /// The same, but the value is appended to `out`, and a small one needs no buffer on the way.
+    #[inline]
+    pub(crate) fn push_value(self, arg: Expr, out: &mut Expr, at: Site) -> Result<()> {
+        use compiled::*;
+        match (self, &arg[..]) {
+            (_, &[Sym(a), Sym(b)]) if let Some(value) = arithmetic::of_digits(self, a, b) => {
+                out.push(value)
+            }
+            (Builtin::Dg, key) => out.push(dg(key, at)?),
+            (Builtin::Cp, key) => out.push(cp(key, at)?),
+            _ => out.push(self.call(arg, at)?),
+        }
+        Ok(())
     }
 
     /// Its name, as a word.

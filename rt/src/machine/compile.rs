@@ -3,9 +3,11 @@
 //! A pattern is tested from its left end and then from its right, going into parentheses as they
 //! are met. That order decides whether an unknown or a plain mismatch is met first.
 
+use super::leaf::Leaf;
+use super::quick::Pattern;
 use super::rules::{
     Binding, Callee, Check, Choice, Function, MALFORMED, Op, Place, Rules, Search, Side, TermCheck,
-    Test, Variable, inside, number,
+    Test, Use, Variable, inside, number,
 };
 use crate::Term::{self, Br, Sym};
 use crate::opaque::NAMED;
@@ -66,7 +68,14 @@ pub(super) fn compile(rules: &Rules, function: &Function, sentences: &[Term]) ->
         place: Place::default(),
     };
     compiler.block(0, function.line, sentences);
-    (compiler.code, compiler.most_slots)
+    let mut code = compiler.code;
+    Pattern::link(&mut code);
+    for index in 0..code.len() {
+        if let [Op::Open { leaf, .. }, rest @ ..] = &mut code[index..] {
+            *leaf = Leaf::of(rest).map(Box::new);
+        }
+    }
+    (code, compiler.most_slots)
 }
 
 fn elements(pattern: &[Term], count: &mut u32) -> Vec<Element> {
@@ -90,14 +99,23 @@ fn elements(pattern: &[Term], count: &mut u32) -> Vec<Element> {
     pattern.iter().map(element).collect()
 }
 
+/// A result without e-variables is likely to get one term from each of its calls.
+fn opening(result: &[Term]) -> Op {
+    let is_open = |term: &Term| matches!(term, Br(it) if matches!(it[..], [Sym(ch!('e')), _]));
+    let is_call = matches!(result, [Br(it)] if matches!(it[..], [Sym(ch!('!')), ..]));
+    let room = if is_call || result.iter().any(is_open) { 0 } else { result.len() as u32 };
+    Op::Open { room, leaf: None }
+}
+
 impl Compiler<'_> {
     fn block(&mut self, subject: u32, line: u32, sentences: &[Term]) {
         if stack_low() {
             return grow(|| self.block(subject, line, sentences));
         }
-        let (slots, visible) = (self.slots, self.variables.len());
+        let (slots, visible, first) = (self.slots, self.variables.len(), self.code.len() as u32);
         for sentence in sentences {
             let start = self.code.len();
+            self.code.push(Op::Quick(None));
             self.sentence(subject, inside(sentence));
             let next = self.code.len() as u32;
             for op in &mut self.code[start..] {
@@ -105,10 +123,11 @@ impl Compiler<'_> {
                     *on_miss = next;
                 }
             }
+            self.code[start] = Op::Quick(Pattern::of(&self.code, start + 1).map(Box::new));
             self.slots = slots;
             self.variables.truncate(visible);
         }
-        self.code.push(Op::Fail { slot: subject, line });
+        self.code.push(Op::Fail { first, slot: subject, line });
     }
 
     fn sentence(&mut self, subject: u32, sentence: &[Term]) {
@@ -142,7 +161,7 @@ impl Compiler<'_> {
     }
 
     fn value(&mut self, result: &[Term]) -> u32 {
-        self.code.push(Op::Open);
+        self.code.push(opening(result));
         self.result(result);
         let slot = self.slot();
         self.code.push(Op::Hold(slot));
@@ -152,7 +171,7 @@ impl Compiler<'_> {
     fn ending(&mut self, line: u32, result: &[Term]) {
         let start = self.code.len();
         self.result(result);
-        let is_shared = |slot, op: &Op| matches!(op, Op::Share(own) if *own == slot);
+        let is_shared = |slot, op: &Op| matches!(op, Op::Share { slot: own, .. } if *own == slot);
         let mut used: Vec<&Variable> = self.variables.iter().collect();
         used.retain(|variable| self.code[start..].iter().any(|op| is_shared(variable.slot, op)));
         used.sort_by_key(|variable| variable.depth);
@@ -160,14 +179,17 @@ impl Compiler<'_> {
             let uses =
                 self.code[start..].iter_mut().rev().filter(|op| is_shared(variable.slot, op));
             for (later_uses, op) in uses.enumerate() {
-                *op = Op::Variable { index, is_last_use: later_uses == 0 };
+                let used = Use { index, is_last: later_uses == 0 };
+                *op = if variable.kind == ch!('e') { Op::Expr(used) } else { Op::Term(used) };
             }
         }
         if let Some(Op::Call { is_last, .. }) = self.code[start..].last_mut() {
             *is_last = true;
         }
+        let closed = (0..).zip(&used).filter(|(_, it)| matches!(it.binding, Binding::Closed));
+        let closed = closed.map(|(index, _)| index).collect();
         let used = used.iter().map(|variable| (variable.slot, variable.binding)).collect();
-        let choice = Choice { line, variables: self.variables.clone(), used };
+        let choice = Choice { line, variables: self.variables.clone(), used, closed };
         self.code.insert(start, Op::Commit(Box::new(choice)));
         self.code.push(Op::Return);
     }
@@ -191,12 +213,12 @@ impl Compiler<'_> {
                 }
                 [Sym(kind), Sym(index)] => {
                     let slot = self.known(*kind, *index).expect(MALFORMED);
-                    self.code.push(Op::Share(slot));
+                    self.code.push(Op::Share { slot, is_term: *kind != ch!('e') });
                     continue;
                 }
                 _ => unreachable!("{MALFORMED}"),
             };
-            self.code.push(Op::Open);
+            self.code.push(opening(inner));
             self.result(inner);
             self.code.push(closing);
         }

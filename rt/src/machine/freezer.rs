@@ -5,7 +5,7 @@ use std::mem;
 
 use super::matching::is_open;
 use super::rules::{Callee, Op, Side};
-use super::{Event, Frame, Machine, Observer, Value};
+use super::{Event, Frame, Machine, Observer};
 use crate::Term::{self, Br, Sym};
 use crate::builtins::Builtin;
 use crate::builtins::arithmetic::takes;
@@ -88,11 +88,8 @@ fn stop_before_split(side: Side, arg: &[Term]) -> Option<Code> {
 impl<'r> Machine<'r> {
     /// What is left of the result, or of the condition, that `frame` is evaluating.
     pub(super) fn ahead<'m>(&'m self, frame: &Frame<'r>) -> Vec<Ahead<'m>> {
-        let value = |index: u32| match &self.values[(frame.values + index) as usize] {
-            Value::Term(term) => std::slice::from_ref(term),
-            Value::Expr(expr) => expr,
-            Value::Gone => &[],
-        };
+        let value = |index: u32| &self.values[(frame.values + index) as usize];
+        let inside = |index: u32| if let Br(terms) = value(index) { &terms[..] } else { &[] };
         let ops = &frame.code[frame.next as usize..];
         if let Some(Op::Raised) = frame.code.first() {
             let step = |step: &'m Term| match step {
@@ -104,16 +101,17 @@ impl<'r> Machine<'r> {
                     Ahead::Call(callee.map_or(*name, |callee| self.rules.name(callee)))
                 }
             };
-            return value(0).iter().map(step).collect();
+            return inside(0).iter().map(step).collect();
         }
         let part = |op: &'r Op| {
             Some(match op {
                 Op::Symbols(symbols) => Ahead::Symbols(symbols),
-                Op::Share(slot) => {
+                Op::Share { slot, .. } => {
                     Ahead::Terms(self.terms(self.slots[(frame.slots + slot) as usize]))
                 }
-                Op::Variable { index, .. } => Ahead::Terms(value(*index)),
-                Op::Open => Ahead::Open,
+                Op::Term(it) => Ahead::Terms(std::slice::from_ref(value(it.index))),
+                Op::Expr(it) => Ahead::Terms(inside(it.index)),
+                Op::Open { .. } => Ahead::Open,
                 Op::Close => Ahead::Close,
                 Op::Call { callee, .. } => Ahead::Call(self.rules.name(*callee)),
                 _ => return None,

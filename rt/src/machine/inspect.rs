@@ -74,6 +74,7 @@ impl Rules {
         loop {
             machine.frame.next += 1;
             match &function.code[machine.frame.next as usize - 1] {
+                Op::Quick(_) => {}
                 Op::Test(test) => _ = machine.test(test),
                 Op::Commit(_) => return Some(machine.variables()),
                 _ => return None,

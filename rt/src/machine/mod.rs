@@ -2,19 +2,22 @@
 //! in plain data. The freezer needs that, and so do the tracer and the full report of a failure.
 //!
 //! A compiled program links it only if it uses metacode. `rules` is the program, `compile` makes
-//! its operations, `matching` runs the tests among them, `freezer` stops under a guard, and
+//! its operations, `matching` runs the tests among them, `quick` and `leaf` are short ways through many at once, `freezer` stops under a guard, and
 //! `inspect` shows the state to tools. Nothing here recurses as Refal does.
 
 mod compile;
 mod freezer;
 #[cfg(not(refal_standalone))]
 pub mod inspect;
+mod leaf;
 mod matching;
+mod quick;
 pub mod rules;
 
 use std::mem;
 
 use crate::Term::{self, Br, Sym};
+use crate::builtins::arithmetic::of_digits;
 use crate::builtins::metacode::{CLOSE, OPEN, raise};
 use crate::builtins::{Builtin, by_name, function_name, mu_at};
 use crate::failure::{Result, fail, refuse, stop};
@@ -26,8 +29,9 @@ use crate::storage::{Take, bracket, budget};
 use crate::term::Inner;
 use crate::{Error, Expr, Symbol};
 use freezer::Code;
+use leaf::Leaf;
 use matching::{Answer, Miss};
-use rules::{Binding, Callee, Check, Choice, Function, Op, Rules, RulesText, Search, text_of};
+use rules::{Callee, Check, Choice, Function, Op, Rules, RulesText, Search, text_of};
 
 static RAISING: [Op; 2] = [Op::Raised, Op::Return];
 static GUARDING: [Op; 2] = [Op::Unguard, Op::Return];
@@ -40,13 +44,8 @@ struct Part {
     end: u32,
 }
 
-#[derive(Clone, Default)]
-enum Value {
-    #[default]
-    Gone,
-    Term(Term),
-    Expr(Expr),
-}
+/// What stays in the place of a value after its last use.
+const GONE: Term = Sym(Symbol::number(0));
 
 /// A line in a function.
 #[derive(Clone, Copy)]
@@ -116,12 +115,16 @@ pub struct Machine<'r> {
     held: Vec<Expr>,
     slots: Vec<Part>,
     misses: Vec<Miss<'r>>,
-    values: Vec<Value>,
+    /// The variables of the results in progress. An e-variable is in parentheses.
+    values: Vec<Term>,
     /// What has been built of the innermost open argument or parentheses, and of those around it.
     out: Expr,
     outer: Vec<Expr>,
     /// The places among `callers` of the frames of guards.
     guards: Vec<usize>,
+    /// What a match adds to `held` and `slots`, while it still borrows from them.
+    to_hold: Vec<Expr>,
+    to_set: Vec<(u32, Part)>,
 }
 
 /// What a pending call takes in the machine's stacks, roughly, at the moment that they grow.
@@ -196,6 +199,8 @@ impl<'r> Machine<'r> {
             out: Expr::new(),
             outer: Vec::new(),
             guards: Vec::new(),
+            to_hold: Vec::new(),
+            to_set: Vec::new(),
         }
     }
 
@@ -222,6 +227,10 @@ impl<'r> Machine<'r> {
     #[inline(always)]
     fn perform(&mut self, op: &'r Op, observer: &mut Option<Observer>) -> Result<()> {
         match op {
+            Op::Quick(Some(pattern)) if observer.is_none() && self.guards.is_empty() => {
+                self.choose(pattern)?
+            }
+            Op::Quick(_) => self.make_slots(),
             Op::Test(test) => {
                 if let Check::Lengthen(Search { is_outer: true, .. }) = test.check {
                     count_step_in(self.frame.function)?;
@@ -231,13 +240,14 @@ impl<'r> Machine<'r> {
                     self.freeze(Code::Frozen, None, observer)?;
                 }
             }
-            Op::Hold(slot) => {
+            Op::Hold(_) | Op::Close | Op::Call { .. } => {
                 let value = self.close();
-                self.hold(*slot, value);
-                tick(1);
+                self.finish(op, value, observer)?;
             }
             Op::EnterBlock => self.misses.truncate(self.frame.misses as usize),
-            Op::Fail { slot, line } if self.guards.is_empty() => {
+            Op::Fail { first, slot, line } if self.guards.is_empty() => {
+                self.make_slots();
+                self.note_all_misses(*first)?;
                 let (function, value) = (self.frame.function, self.share(self.slot(*slot)));
                 return fail(function.spelling, function.source.line(*line), value);
             }
@@ -251,23 +261,22 @@ impl<'r> Machine<'r> {
                 [only] => self.out.push(only),
                 _ => self.out.push_all(symbols.iter().copied().map(Sym)),
             },
-            Op::Share(slot) => match self.terms(self.slot(*slot)) {
+            Op::Share { slot, .. } => match self.terms(self.slot(*slot)) {
                 [only] => self.out.push(only.clone()),
                 _ => self.out.push(self.share(self.slot(*slot))),
             },
-            Op::Variable { index, is_last_use } => {
-                let value = &mut self.values[(self.frame.values + index) as usize];
-                match if *is_last_use { mem::take(value) } else { value.clone() } {
-                    Value::Term(term) => self.out.push(term),
-                    Value::Expr(expr) => self.out.push(expr),
-                    Value::Gone => unreachable!("a variable is moved at its last use"),
-                }
+            Op::Term(variable) => {
+                let term = self.value(*variable);
+                self.out.push(term);
             }
-            Op::Open => self.open(),
-            Op::Close => self.close_parens(),
-            Op::Call { callee, line, is_last } => {
-                let (arg, at) = (self.close(), Line { function: self.frame.function, line: *line });
-                self.call(*callee, arg, at, *is_last, observer)?;
+            Op::Expr(variable) => {
+                let expr = self.value(*variable).into_inner();
+                self.out.push(expr);
+            }
+            Op::Open { leaf: Some(leaf), .. } => self.build_and_close(leaf, observer)?,
+            Op::Open { room: 0, .. } => self.open(),
+            Op::Open { room, .. } => {
+                self.outer.push(mem::replace(&mut self.out, Expr::with_room(0, *room as usize)))
             }
             Op::Return => {
                 let depth = self.callers.len() - 1;
@@ -278,6 +287,65 @@ impl<'r> Machine<'r> {
             Op::Raised => self.follow_plan(observer)?,
             Op::Unguard => self.unguard(),
         }
+        Ok(())
+    }
+
+    /// Performs the operation that closes `value`.
+    #[inline(always)]
+    fn finish(&mut self, op: &Op, value: Expr, observer: &mut Option<Observer>) -> Result<()> {
+        match *op {
+            Op::Hold(slot) => {
+                self.hold(slot, value);
+                tick(1);
+            }
+            Op::Call { callee, line, is_last } => {
+                let at = Line { function: self.frame.function, line };
+                match callee {
+                    Callee::Function(index)
+                        if observer.is_none()
+                            && let function = &self.rules.functions[index as usize]
+                            && !function.code.is_empty() =>
+                    {
+                        self.start(function, value, at, is_last)?
+                    }
+                    _ => self.call(callee, value, at, is_last, observer)?,
+                }
+            }
+            _ => self.out.push(bracket(value)),
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn build_and_close(&mut self, leaf: &Leaf, observer: &mut Option<Observer>) -> Result<()> {
+        self.frame.next += leaf.length + 1;
+        let op = &self.frame.code[self.frame.next as usize - 1];
+        if let Op::Call { callee: Callee::Builtin(builtin), .. } = *op
+            && observer.is_none()
+            && let Some([a, b]) = self.two_symbols(leaf)
+            && let Some(value) = of_digits(builtin, a, b)
+        {
+            tick(1);
+            self.out.push(value);
+            return Ok(());
+        }
+        let value = self.build(leaf);
+        self.finish(op, value, observer)
+    }
+
+    #[inline(always)]
+    fn start(
+        &mut self,
+        function: &'r Function,
+        arg: Expr,
+        at: Line<'r>,
+        is_last: bool,
+    ) -> Result<()> {
+        tick(1);
+        count_step_in(function)?;
+        self.enter(function, &function.code, at, is_last);
+        self.frame.is_matching = true;
+        self.held.push(arg);
         Ok(())
     }
 
@@ -333,21 +401,32 @@ impl<'r> Machine<'r> {
         self.out.push(bracket(inner));
     }
 
-    /// Lets go of all that the result does not use, so that what it uses can change in place.
+    /// Gives the frame its slots, unless it has them. Most calls need none.
+    #[inline(always)]
+    fn make_slots(&mut self) {
+        let Frame { function, slots, held: holder, .. } = self.frame;
+        if self.slots.len() == slots as usize {
+            let whole = Part { holder, start: 0, end: self.held[holder as usize].len() as u32 };
+            self.slots.resize((slots + function.slots) as usize, whole);
+        }
+    }
+
     #[inline(always)]
     fn commit(&mut self, choice: &Choice) {
         for &(slot, binding) in &choice.used {
             let part = self.slot(slot);
-            self.values.push(match binding {
-                Binding::Term => Value::Term(self.terms(part)[0].clone()),
-                Binding::Closed => Value::Expr(self.share(part)),
-                // It would share a buffer with what follows it. The copy costs what the search did.
-                Binding::Open => Value::Expr(self.terms(part).into()),
-            });
+            let value = binding.value(self.terms(part), &self.held[part.holder as usize]);
+            self.values.push(value);
         }
+        self.let_go(choice);
+    }
+
+    /// Lets go of all that the result does not use, so that what it uses can change in place.
+    #[inline(always)]
+    fn let_go(&mut self, choice: &Choice) {
         self.end_match();
-        for value in &mut self.values[self.frame.values as usize..] {
-            if let Value::Expr(expr) = value {
+        for index in &choice.closed {
+            if let Br(expr) = &mut self.values[(self.frame.values + index) as usize] {
                 expr.trim();
             }
         }
@@ -407,13 +486,7 @@ impl<'r> Machine<'r> {
                 || Event::Call { name: rules.name(callee), function, argument, at, depth, start };
             self.tell(observer, event)?;
             if let Some(function) = function.filter(|function| !function.code.is_empty()) {
-                tick(1);
-                count_step_in(function)?;
-                self.enter(function, &function.code, at, is_last);
-                self.frame.is_matching = true;
-                self.slots.resize(self.slots.len() + function.slots as usize, Part::default());
-                self.hold(0, arg);
-                return Ok(());
+                return self.start(function, arg, at, is_last);
             }
             if !self.guards.is_empty()
                 && let Some(code) = freezer::stop_before(callee, &arg)
@@ -435,7 +508,7 @@ impl<'r> Machine<'r> {
                     return self.start_plan(builtin, arg, at, is_last, observer);
                 }
                 _ => {
-                    self.out.push(builtin.call(arg, at.site())?);
+                    builtin.push_value(arg, &mut self.out, at.site())?;
                     return self.tell(observer, || Event::Return { values: &self.out, depth });
                 }
             }
@@ -486,12 +559,12 @@ impl<'r> Machine<'r> {
             self.open();
         }
         self.enter(at.function, &RAISING, at, is_last);
-        self.values.push(Value::Expr(plan));
+        self.values.push(Br(plan));
         Ok(())
     }
 
     fn follow_plan(&mut self, observer: &mut Option<Observer>) -> Result<()> {
-        let Value::Expr(plan) = &mut self.values[self.frame.values as usize] else {
+        let Br(plan) = &mut self.values[self.frame.values as usize] else {
             unreachable!("the frame has a plan")
         };
         if plan.is_empty() {

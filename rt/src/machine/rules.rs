@@ -14,6 +14,8 @@
 use std::sync::OnceLock;
 
 use super::compile::compile;
+use super::leaf::Leaf;
+use super::quick::Pattern;
 use crate::Term::{Br, Sym};
 use crate::builtins::{Builtin, builtin_for};
 use crate::opaque::source_name;
@@ -80,14 +82,18 @@ pub enum Side {
     Right,
 }
 
+#[repr(u8)]
 pub(super) enum Op {
+    /// Begins a sentence. Its pattern, if it has one, stands for the tests that follow.
+    Quick(Option<Box<Pattern>>),
     Test(Test),
     /// Ends the result of a condition or a block, and puts its value in this slot.
     Hold(u32),
     /// The sentences of a block follow, and those around it will not be tried again.
     EnterBlock,
-    /// No sentence has matched the value in the slot.
+    /// No sentence, from the one at `first` on, has matched the value in the slot.
     Fail {
+        first: u32,
         slot: u32,
         line: u32,
     },
@@ -95,14 +101,19 @@ pub(super) enum Op {
     Commit(Box<Choice>),
     Symbols(Box<[Symbol]>),
     /// A variable in a condition, by its slot.
-    Share(u32),
-    /// A variable in the final result, by its place among the values.
-    Variable {
-        index: u32,
-        is_last_use: bool,
+    Share {
+        slot: u32,
+        is_term: bool,
     },
-    /// Opens parentheses, a call or a condition.
-    Open,
+    /// An s- or t-variable in the final result.
+    Term(Use),
+    Expr(Use),
+    /// Opens parentheses, a call or a condition, which most likely gets `room` terms, unless that
+    /// is 0. The leaf, if there is one, stands for all up to the operation that closes it.
+    Open {
+        room: u32,
+        leaf: Option<Box<Leaf>>,
+    },
     Close,
     Call {
         callee: Callee,
@@ -114,6 +125,19 @@ pub(super) enum Op {
     Raised,
     /// The evaluation under a guard has come to its end.
     Unguard,
+}
+
+/// A variable, by its place among the frame's values.
+#[derive(Clone, Copy)]
+pub(super) struct Use {
+    pub index: u32,
+    pub is_last: bool,
+}
+
+impl Op {
+    pub(super) fn variable(&self) -> Option<Use> {
+        if let Op::Term(variable) | Op::Expr(variable) = self { Some(*variable) } else { None }
+    }
 }
 
 /// A test of what is in the slot `level`, less `left` and `right` terms at its ends.
@@ -187,6 +211,8 @@ pub(super) struct Choice {
     pub variables: Vec<Variable>,
     /// Those that the result uses, outermost first.
     pub used: Vec<(u32, Binding)>,
+    /// The places among them of the e-variables that are parts of a held expression.
+    pub closed: Vec<u32>,
 }
 
 #[derive(Clone)]

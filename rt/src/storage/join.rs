@@ -375,7 +375,39 @@ impl Expr {
     }
 
     #[inline(never)]
-    fn joined_nonempty(self, back: Expr) -> Expr {
+    fn joined_nonempty(self, mut back: Expr) -> Expr {
+        // Most often a few new terms are put before a list.
+        let count = self.length();
+        if count <= CHEAP_COPY.min(back.length() - 1)
+            && self.is_whole()
+            && back.is_unique()
+            && back.room(Side::Front) >= count
+        {
+            note_copies(count);
+            // SAFETY: both buffers are ours. All the terms of one move to the room in the other,
+            // and it is freed without them.
+            unsafe {
+                back.grow_front(count);
+                (0..count)
+                    .for_each(|index| back.first.add(index).write(self.first.add(index).read()));
+                super::pool::free(self.header());
+            }
+            mem::forget(self);
+            return back;
+        }
+        self.joined_anyhow(back)
+    }
+
+    /// Whether the buffer is ours, and holds just these terms.
+    #[inline(always)]
+    pub(super) fn is_whole(&self) -> bool {
+        // SAFETY: a unique expression keeps its buffer alive.
+        self.is_unique()
+            && unsafe { (*self.header()).high - (*self.header()).low } == self.span as u32
+    }
+
+    #[inline(always)]
+    fn joined_anyhow(self, back: Expr) -> Expr {
         let (mut long, mut short, side, opposite) = if self.length() >= back.length() {
             (self, back, Side::Back, Side::Front)
         } else {

@@ -18,6 +18,8 @@ mod join;
 pub(crate) mod large;
 #[cfg(refal_parallel)]
 pub(crate) mod loan;
+#[cfg(all(any(test, fuzzing), not(refal_standalone)))]
+pub(crate) mod model;
 mod pool;
 pub(crate) mod stack;
 mod take;
@@ -104,6 +106,23 @@ impl Expr {
             let first = buffer.cast::<Term>().add(start as usize);
             Expr { first, span: COUNTED | (u64::from(start) * SLOT) }
         }
+    }
+
+    /// One term for each of `items`.
+    #[inline(always)]
+    pub(crate) fn from_each<T>(items: &[T], mut term: impl FnMut(&T) -> Term) -> Expr {
+        if items.is_empty() {
+            return Expr::new();
+        }
+        let mut expr = Expr::with_room(0, items.len());
+        for (index, item) in items.iter().enumerate() {
+            // SAFETY: the new buffer has the room, and is out of the reach of `term`.
+            unsafe {
+                expr.first.add(index).write(term(item));
+                expr.grown_back(1);
+            }
+        }
+        expr
     }
 
     #[inline(always)]

@@ -164,7 +164,7 @@ impl Pool {
     }
 }
 
-#[cfg(test)]
+#[cfg(any(test, fuzzing))]
 pub(super) fn buffers_in_use() -> usize {
     POOL.with(Pool::in_use)
 }

@@ -115,7 +115,7 @@ impl Take for Expr {
         // SAFETY: the buffer is alive. If it is ours and holds just these terms, they are read
         // once and it is freed without them.
         unsafe {
-            if self.is_unique() && (*header).high - (*header).low == N as u32 {
+            if self.is_whole() {
                 let terms = ManuallyDrop::new(self).first.cast::<[Term; N]>().read();
                 pool::free(header);
                 return terms;

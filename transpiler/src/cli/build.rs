@@ -29,7 +29,7 @@ impl Build {
     pub fn perform(self) -> Result<ExitCode, Failure> {
         let Build { parallel, mut options, task, output } = self;
         options.flavour = parallel.flavour();
-        let mut units = options.modules.load()?;
+        let mut units = options.modules.load_to_run()?;
         let output = output
             .unwrap_or_else(|| (units[0].source.name() + std::env::consts::EXE_SUFFIX).into());
         refuse_overwriting(&units, Some(&output))?;

@@ -110,6 +110,11 @@ impl Modules {
         self.load_in(Chars::Bytes, &[])
     }
 
+    /// For a program that is to run, with the one warning that no run should go without.
+    pub fn load_to_run(&self) -> Result<Vec<Unit>, Diagnostics> {
+        self.load().inspect(|units| crate::failure::show(&refal2rs::lint::old_style(units)))
+    }
+
     pub fn load_in(&self, chars: Chars, folders: &[PathBuf]) -> Result<Vec<Unit>, Diagnostics> {
         pipeline::load_in(&self.files, chars, folders).map(|units| self.dialect.applied(units))
     }

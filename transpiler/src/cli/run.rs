@@ -40,7 +40,7 @@ impl Run {
     pub fn perform(self) -> Result<ExitCode, Failure> {
         let Run { parallel, mut options, task, interpret, mut arguments } = self;
         options.flavour = parallel.flavour();
-        let mut units = options.modules.load()?;
+        let mut units = options.modules.load_to_run()?;
         task.start_at(&mut units, None)?;
         arguments.insert(0, options.modules.files[0].clone().into());
         if interpret {

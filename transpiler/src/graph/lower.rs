@@ -109,9 +109,18 @@ impl<'a, S: Scope> Lowering<'a, S> {
 
     fn unbound(&self, name: &Name) -> Problem {
         let named = self.bound.iter().map(|(text, _)| *text).filter(|text| !text.contains('^'));
-        let hint = suggestion(&name.text, named).unwrap_or_else(|| {
-            "a variable gets its value in a pattern to the left of its use".into()
-        });
+        let dotless = name.text.replacen('.', "", 1);
+        let word = refal_rt::generated::word(dotless.as_bytes());
+        let hint = if self.steps.iter().any(|step| matches!(step, Step::Is(_, own) if *own == word))
+        {
+            format!(
+                "`{dotless}` in the pattern is a word: variables without a dot are an old style"
+            )
+        } else {
+            suggestion(&name.text, named).unwrap_or_else(|| {
+                "a variable gets its value in a pattern to the left of its use".into()
+            })
+        };
         Problem::new(name.span, format!("`{}` is not bound here", name.text)).hint(hint)
     }
 

@@ -3,6 +3,7 @@
 //! It reads the syntax trees of modules that have been linked without error. Each warning states
 //! a fact that has been proved; where a proof would take too long, there is no warning.
 
+mod dotless;
 mod forms;
 mod reach;
 mod sentences;
@@ -26,15 +27,17 @@ pub enum Lint {
     RepeatedVariable,
     UnusedFunction,
     UnusedVariable,
+    DotlessVariable,
 }
 
 impl Lint {
-    pub const ALL: [Lint; 5] = [
+    pub const ALL: [Lint; 6] = [
         Lint::UnreachableSentence,
         Lint::ImpossibleCall,
         Lint::RepeatedVariable,
         Lint::UnusedFunction,
         Lint::UnusedVariable,
+        Lint::DotlessVariable,
     ];
 
     /// What messages, `--allow` and `*$ALLOW` call it.
@@ -45,6 +48,7 @@ impl Lint {
             Lint::RepeatedVariable => "repeated-variable",
             Lint::UnusedFunction => "unused-function",
             Lint::UnusedVariable => "unused-variable",
+            Lint::DotlessVariable => "dotless-variable",
         }
     }
 
@@ -102,14 +106,32 @@ pub fn warnings(units: &[Unit], program: &Program, allowed: &[Lint]) -> Diagnost
 
     let mut diagnostics = Diagnostics::default();
     for (unit, mut found) in units.iter().zip(found) {
-        let allowed = [allowed, &allowed_in(unit, &mut diagnostics)].concat();
-        found.retain(|(lint, _)| !allowed.contains(lint));
-        found.sort_by_key(|(_, problem)| problem.span.start);
-        for (lint, problem) in found {
-            diagnostics.warning(&unit.source, problem.code(lint.name()));
+        dotless::check(unit, &mut found);
+        report(unit, found, allowed, &mut diagnostics);
+    }
+    diagnostics
+}
+
+/// A warning for each module that is all in the old style, and so cannot run as it is meant to.
+pub fn old_style(units: &[Unit]) -> Diagnostics {
+    let mut diagnostics = Diagnostics::default();
+    for unit in units.iter().filter(|unit| dotless::has_no_variable(unit)) {
+        let mut found = Vec::new();
+        dotless::check(unit, &mut found);
+        if !found.is_empty() {
+            report(unit, found, &[], &mut diagnostics);
         }
     }
     diagnostics
+}
+
+fn report(unit: &Unit, mut found: Vec<(Lint, Problem)>, allowed: &[Lint], to: &mut Diagnostics) {
+    let allowed = [allowed, &allowed_in(unit, to)].concat();
+    found.retain(|(lint, _)| !allowed.contains(lint));
+    found.sort_by_key(|(_, problem)| problem.span.start);
+    for (lint, problem) in found {
+        to.warning(&unit.source, problem.code(lint.name()));
+    }
 }
 
 /// The kinds that the module's `*$ALLOW` lines name.

@@ -19,5 +19,5 @@ pub use formats::{infer_formats, infer_outputs, pattern_format};
 pub use metacode::names_freezer;
 pub use opaque::{guard_opaque_terms, has_reserved_words, hide_unnamed_values};
 pub use prune::prune;
-pub use split::{MAX_WEIGHT, split_long_branches};
+pub use split::{MAX_WEIGHT, split_long_code};
 pub use steps::{drop_step_counts, names_step, step_readers};

@@ -1,37 +1,38 @@
-//! Cuts a long branch into a chain of functions, each of which ends by calling the next.
+//! Cuts a long branch into a chain of functions, each of which ends by calling the next, and a
+//! long result into calls that give its parts.
 //!
 //! The time and memory of rustc grow faster than the size of a function, and only in step with
 //! their number.
 
 use rustc_hash::FxHashSet;
 
-use crate::graph::shape::MAX_HOLES;
+use crate::graph::shape::{MAX_HOLES, Shapes};
 use crate::graph::{
-    Binding, Callee, End, Failure, FnId, Function, Hole, Item, Kind, Linkage, Node, Program, Step,
-    Var, failure_after,
+    Binding, Callee, End, Failure, FnId, Function, Hole, Item, Kind, Linkage, Node, Output,
+    Program, Step, Var, failure_after, has_call, size_of,
 };
 
 /// The weight of a branch that rustc compiles at its usual rate.
 pub const MAX_WEIGHT: usize = 2000;
 
 struct Splitter<'f> {
-    /// The function that is being split, without its body.
-    origin: &'f Function,
+    program: &'f mut Program,
+    /// The function that is being split.
+    id: FnId,
     most: usize,
-    first_id: usize,
-    made: &'f mut Vec<Function>,
 }
 
-/// Afterwards few branches weigh more than `most`.
-pub fn split_long_branches(program: &mut Program, most: usize) {
-    let (first_id, mut made) = (program.functions.len(), Vec::new());
-    for function in program.functions.iter_mut().filter(|it| it.body.weight() > most) {
-        let mut body = std::mem::replace(&mut function.body, Node::branch(Vec::new()));
-        let mut splitter = Splitter { origin: function, most, first_id, made: &mut made };
-        splitter.node(&mut body, Some(&function.failure()));
-        function.body = body;
+/// Afterwards few branches and results weigh more than `most`.
+pub fn split_long_code(program: &mut Program, most: usize) {
+    for id in program.ids() {
+        if program[id].body.weight() > most {
+            let mut body = std::mem::replace(&mut program[id].body, Node::branch(Vec::new()));
+            let (failure, mut splitter) = (program[id].failure(), Splitter { program, id, most });
+            body.for_each_value_mut(&mut |items| splitter.value(items));
+            splitter.node(&mut body, Some(&failure));
+            program[id].body = body;
+        }
     }
-    program.functions.append(&mut made);
     program.max_weight = Some(most);
 }
 
@@ -71,17 +72,56 @@ impl Splitter<'_> {
             if rest.iter().all(Node::can_miss) {
                 rest.extend(on_miss.cloned().map(End::Fail).map(Node::leaf));
             }
-            children.push(self.call_of(Node::branch(rest)));
+            let (rest, output) = (Node::branch(rest), self.program[self.id].output.clone());
+            let call = self.call_of(&rest, output);
+            children.push(call.map_or(rest, |call| Node::leaf(End::Return(vec![call]))));
         }
     }
 
-    /// A node that does what `body` does, by a call if the parameters are few enough.
-    fn call_of(&mut self, body: Node) -> Node {
-        let (origin, free) = (self.origin, free_vars(&body));
-        if free.len() > MAX_HOLES {
-            return body;
+    fn value(&mut self, items: &mut Vec<Item>) {
+        if size_of(items) <= self.most {
+            return;
         }
-        let (mut vars, mut params) = (origin.vars.clone(), Vec::new());
+        for item in items.iter_mut() {
+            match item {
+                Item::Parens(inner) => self.value(inner),
+                Item::Call(call) => self.value(&mut call.arg),
+                Item::Symbol(_) | Item::Var(_) => {}
+            }
+        }
+        // A format knows no more of the ends than this, and a tail call stays one.
+        let kept = MAX_HOLES.min(self.most / 4);
+        let Some(middle) = items.get(kept..items.len().saturating_sub(kept)) else { return };
+        let (mut size, most, mut cut) = (0, self.most / 4, items[..kept].to_vec());
+        let is_last = |item: &Item| {
+            size += size_of(std::slice::from_ref(item));
+            let is_full = size > most;
+            size *= usize::from(!is_full);
+            is_full
+        };
+        for part in middle.split_inclusive(is_last) {
+            let (shape, body) = (self.shape(part), Node::leaf(End::Return(part.to_vec())));
+            let is_code = has_call(part) && shape != Output::Never;
+            match is_code.then(|| self.call_of(&body, shape)).flatten() {
+                Some(call) => cut.push(call),
+                None => cut.extend_from_slice(part),
+            }
+        }
+        cut.extend_from_slice(&items[items.len() - kept..]);
+        if self.shape(&cut) == self.shape(items) {
+            *items = cut;
+        }
+    }
+
+    fn shape(&self, items: &[Item]) -> Output {
+        Shapes { program: self.program, vars: &self.program[self.id].vars }.of(items)
+    }
+
+    /// A call that does what `body` does, unless that takes too many parameters.
+    fn call_of(&mut self, body: &Node, output: Output) -> Option<Item> {
+        let (origin, free) = (&self.program[self.id], free_vars(body));
+        (free.len() <= MAX_HOLES).then_some(())?;
+        let (mut vars, mut params, site) = (origin.vars.clone(), Vec::new(), origin.site);
         for var in free {
             let hole = match vars.kind(var) {
                 Kind::Symbol | Kind::Term => vars.kind(var).hole(),
@@ -90,10 +130,10 @@ impl Splitter<'_> {
             vars.set_kind(var, hole.kind());
             params.push(Binding { hole, var });
         }
-        let callee = Callee::Function(FnId((self.first_id + self.made.len()) as u32));
-        let call = Item::call(callee, params.iter().map(Binding::item).collect(), origin.site);
-        let function = Function::new(&origin.name, Linkage::Derived, origin.site);
-        self.made.push(Function { vars, params, output: origin.output.clone(), body, ..function });
-        Node::leaf(End::Return(vec![call]))
+        let argument = params.iter().map(Binding::item).collect();
+        let function = Function::new(&origin.name, Linkage::Derived, site);
+        let id =
+            self.program.add(Function { vars, params, output, body: body.clone(), ..function });
+        Some(Item::call(Callee::Function(id), argument, site))
     }
 }

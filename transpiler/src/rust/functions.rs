@@ -122,7 +122,8 @@ impl ModuleWriter<'_> {
         then: Then,
     ) -> (Vec<TokenStream>, TokenStream, bool) {
         let (is_loop, probe) = (has_own_loop(code), self.layout.probes.call(id));
-        let is_turn = self.layout.conventions.takes_turns(id);
+        let is_turn =
+            self.layout.conventions.takes_turns(id) && self.layout.states.contains_key(&id);
         let mut speller = Speller {
             module: self,
             locals: &code.locals,

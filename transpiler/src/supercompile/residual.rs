@@ -1,5 +1,7 @@
 //! Builds the pieces of the residual program: functions, their arguments, and nested calls.
 
+use rustc_hash::FxHashMap;
+
 use super::configuration::Pending;
 use super::term::{Term, to_items};
 use crate::graph::{
@@ -141,12 +143,12 @@ pub fn rename(body: &mut Node, new: &impl Fn(Var) -> Var) {
 pub fn nest(calls: &[Pending], result: &[Term], vars: &Vars) -> (Vec<Step>, Vec<Item>) {
     // The result, and then the values that are assigned, from the last to the first.
     let mut values: Vec<(Option<Var>, Vec<Item>)> = vec![(None, to_items(result))];
+    let mut uses = FxHashMap::<Var, usize>::default();
+    for terms in calls.iter().map(|call| &call.arg[..]).chain([result]) {
+        super::term::for_each_var(terms, &mut |var| *uses.entry(var).or_default() += 1);
+    }
     for call in calls.iter().rev() {
         let item = Item::call(call.callee, to_items(&call.arg), call.site);
-        let mut uses = 0;
-        values.iter().for_each(|(_, items)| {
-            graph::for_each_var(items, &mut |var| uses += usize::from(Some(var) == call.value))
-        });
         let next = &mut values.last_mut().expect("the result is there").1;
         match call.value {
             // As late as it can stand, so that earlier calls can still go before it.
@@ -158,7 +160,7 @@ pub fn nest(calls: &[Pending], result: &[Term], vars: &Vars) -> (Vec<Step>, Vec<
                 next.insert(at, item);
             }
             Some(value)
-                if uses == 1
+                if uses.get(&value) == Some(&1)
                     && let Ok(place) = first_use(next, value) =>
             {
                 *place = item

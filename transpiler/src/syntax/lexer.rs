@@ -5,8 +5,12 @@ use refal_rt::generated::Chars;
 use refal_rt::{Expr, Symbol};
 
 use super::ast::Directive;
+use super::parser::MAX_NESTING;
 use crate::diagnostic::{Problem, suggestion};
 use crate::source::Span;
+
+/// After so many mistakes in its tokens, a file is read no further.
+const MAX_PROBLEMS: usize = 1000;
 
 #[derive(Clone, PartialEq)]
 pub enum Token {
@@ -100,10 +104,12 @@ pub struct Lexer<'a> {
 }
 
 pub fn lex(text: &[u8], problems: &mut Vec<Problem>) -> Lexed {
-    let mut lexer = Lexer::new(text, problems);
+    let (mut lexer, mut depth) = (Lexer::new(text, problems), 0_usize);
+    let is_control = |byte: &&u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
+    let seems_binary = text.iter().take(1024).filter(is_control).count() > 32;
     while lexer.skip_blanks() {
         let start = lexer.at;
-        if text[start] == 0 {
+        if text[start] == 0 || (seems_binary && !lexer.problems.is_empty()) {
             let problem = Problem::new(
                 Span::new(start..start + 1),
                 "this is a binary file, not Refal source",
@@ -113,7 +119,17 @@ pub fn lex(text: &[u8], problems: &mut Vec<Problem>) -> Lexed {
             break;
         }
         let token = lexer.token_or_invalid();
+        depth = match token {
+            Token::Call(_) | Token::Mark(b'(' | b'[' | b'{' | b'<') => depth + 1,
+            Token::Mark(b')' | b']' | b'}' | b'>') => depth.saturating_sub(1),
+            _ => depth,
+        };
         lexer.lexed.tokens.push((token, Span::new(start..lexer.at)));
+        // The rest could only add to errors that are certain, and may be very long.
+        if depth > 2 * MAX_NESTING || lexer.problems.len() > MAX_PROBLEMS {
+            lexer.lexed.tokens.push((Token::Invalid, Span::new(lexer.at..text.len())));
+            break;
+        }
     }
     lexer.lexed.tokens.push((Token::End, Span::new(text.len()..text.len())));
     lexer.lexed

@@ -118,7 +118,7 @@ fn each_pass_keeps_the_meaning() {
         ("expand_mu", passes::expand_mu),
         ("add_adapters", passes::add_adapters),
         ("infer_formats", passes::infer_formats),
-        ("split_long_branches", |program| passes::split_long_branches(program, 4)),
+        ("split_long_code", |program| passes::split_long_code(program, 4)),
     ];
     for_each_sample(3000, |sample| {
         for left_out in [&[][..], &["drop_step_counts", "supercompile"]] {

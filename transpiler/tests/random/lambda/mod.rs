@@ -77,6 +77,13 @@ fn compiled_rust_keeps_the_meaning_and_has_no_warnings() {
         let level = [Level::O2, Level::O1, Level::O0][seed as usize % 3];
         (sample(seed, &mut [0; 3]), Settings::from(level))
     };
-    let run = || compiled::check("lambda", &seeds(45).map(with_settings).collect::<Vec<_>>());
+    let run = || {
+        for batch in seeds(45).collect::<Vec<_>>().chunks(100) {
+            compiled::check(
+                "lambda",
+                &batch.iter().copied().map(with_settings).collect::<Vec<_>>(),
+            );
+        }
+    };
     pipeline::on_large_stack(run).unwrap();
 }

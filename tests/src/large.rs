@@ -1,0 +1,45 @@
+//! Sources that are too large to be one Rust function, or to be spelt term by term.
+
+use crate::harness::{Finish, Folder};
+
+/// The Rust for the program, which must print at each level what it does when it is interpreted.
+fn rust_for(source: String) -> String {
+    let folder = Folder::new().with("large.ref", source);
+    let expected = folder.refal2rs("run --interpret large -- abcdefgh").finish();
+    for level in ["-O0", "-O2"] {
+        let outcome = folder.refal2rs(&format!("run {level} large -- abcdefgh")).finish();
+        assert_eq!((outcome.status, &outcome.stdout), (expected.status, &expected.stdout));
+        assert!(outcome.stderr.lines().take(3).eq(expected.stderr.lines().take(3)));
+    }
+    assert!(expected.stdout.len() > 20, "{}", expected.stderr);
+    folder.refal2rs("emit large").finish().printed()
+}
+
+fn longest_function(rust: &str) -> usize {
+    rust.split(" fn ").map(|function| function.lines().count()).max().unwrap()
+}
+
+#[test]
+fn a_loop_of_many_sentences_is_several_functions() {
+    let sentence =
+        |state| format!("{state} s.C e.X = s.C {state} <F {} e.X>;\n", (state * 7 + 1) % 800);
+    let sentences: String = (0..800).map(sentence).collect();
+    let go = "$ENTRY Go { = <Prout <F 0 <Arg 1>>> <F 800 <Arg 1>>; }";
+    let rust = rust_for(format!("{go} F {{ {sentences} s.N = s.N; }}"));
+    assert!(rust.contains("fn _turn") && longest_function(&rust) < 2000);
+}
+
+#[test]
+fn a_result_of_many_calls_is_several_functions() {
+    let calls: String = (0..600).map(|line| format!("<Prout {line} e.X>\n<Symb {line}>")).collect();
+    let rust = rust_for(format!("$ENTRY Go {{ = <Prout <F <Arg 1>>>; }} F {{ e.X = {calls}; }}"));
+    assert!(longest_function(&rust) < 600);
+}
+
+#[test]
+fn a_large_constant_is_text() {
+    let row = |row| format!(r#"(Key{row} {row} 'it\'s \xff\n' "two \"words\"" (()))"#) + "\n";
+    let rows: String = (0..300).map(row).collect();
+    let rust = rust_for(format!("$ENTRY Go {{ = <Prout {rows} <Arg 1> {rows}>; }}"));
+    assert!(rust.contains("large![") && rust.matches("Sym(KEY").count() < 60);
+}
