@@ -1,31 +1,31 @@
 //! Any bytes are rejected with a message, or go all the way to Rust and to a residual.
+//!
+//! Deep nesting needs the stack that the command has, as by `ulimit -s unlimited`.
 #![no_main]
 
+use refal_rt::compiler::Rules;
 use refal_rt::generated::Chars;
 use refal2rs::load::Unit;
 use refal2rs::pipeline::{self, Level};
 use refal2rs::resolve::{Goal, resolve};
 use refal2rs::rust::Target;
 use refal2rs::source::Source;
-use refal2rs::tools::script::Script;
 
 fn parsed(bytes: &[u8]) -> [Unit; 1] {
     [Unit::parse(Source::new("fuzz.ref", bytes), Chars::Bytes)]
 }
 
-fn compile(bytes: &[u8]) {
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut units = parsed(bytes);
     let program = match pipeline::link(&mut units, Target::Library) {
         Ok(program) => program,
         Err(errors) => return assert!(errors.render(false).starts_with("error")),
     };
     refal2rs::lint::warnings(&units, &program, &[]).render(false);
-    Script::new(&units);
+    Rules::read(&refal2rs::rules::text(&units), &[]);
     pipeline::to_rust(program.clone(), Level::O2, Target::Library);
     if let Some(residual) = pipeline::to_refal(program, &Default::default()) {
         let outcome = resolve(&mut parsed(residual.as_bytes()), Goal::Fragment);
         outcome.unwrap_or_else(|errors| panic!("{errors}\n{residual}"));
     }
-}
-
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| pipeline::on_large_stack(|| compile(bytes)).unwrap());
+});

@@ -21,7 +21,7 @@ pub mod rust;
 pub mod source;
 pub mod supercompile;
 mod syntax;
-#[cfg(feature = "cli")]
+#[cfg(feature = "tasks")]
 pub mod task;
 #[cfg(feature = "cli")]
 pub mod tools;

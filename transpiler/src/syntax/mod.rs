@@ -7,11 +7,13 @@ pub mod desugar;
 pub mod fragment;
 mod lexer;
 mod parser;
-#[cfg(feature = "cli")]
+#[cfg(feature = "tasks")]
 pub mod scheme;
 mod terms;
 mod tree;
 
+#[cfg(feature = "tasks")]
+pub use parser::MAX_NESTING;
 #[cfg(feature = "cli")]
-pub use parser::{MAX_NESTING, parse_expression};
+pub use parser::parse_expression;
 pub use parser::{parse, parse_file};
