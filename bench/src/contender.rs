@@ -15,6 +15,8 @@ pub enum Contender {
     Compiled(PathBuf, Vec<String>),
     Interpreted(PathBuf),
     Refgo,
+    /// The same algorithm in plain Rust, from `bench/rust`.
+    Rust,
     /// A command that takes `OUT SOURCE...`.
     Builder(PathBuf),
 }
@@ -29,6 +31,7 @@ impl Contender {
     pub fn peer(command: &Path, compiler: &Path) -> Result<Contender> {
         Ok(match command.to_str() {
             Some("refgo") => Contender::Refgo,
+            Some("rust") => Contender::Rust,
             Some("O1") => Contender::Compiled(compiler.to_owned(), vec!["-O1".into()]),
             _ => Contender::Builder(anchored(command)?),
         })
@@ -39,6 +42,7 @@ impl Contender {
             Contender::Compiled(_, flags) => format!("refal2rs {}", flags.join(" ")),
             Contender::Interpreted(_) => "refal2rs --interpret".into(),
             Contender::Refgo => "refgo".into(),
+            Contender::Rust => "plain Rust".into(),
             Contender::Builder(path) => path.file_name().unwrap_or_default().display().to_string(),
         }
     }
@@ -76,6 +80,11 @@ impl Contender {
                 }
                 run = command("refgo".as_ref());
                 run.args(REFGO_LIMITS).arg(names.join("+"));
+            }
+            Contender::Rust => {
+                let source = format!("{}/rust/{}.rs", env!("CARGO_MANIFEST_DIR"), program.name);
+                let flags = ["--edition=2024", "-O", "-o", "program", &source];
+                output_of(command("rustc".as_ref()).args(flags))?;
             }
             Contender::Builder(builder) => {
                 _ = output_of(command(builder).arg("program").args(modules))?

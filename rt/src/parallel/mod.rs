@@ -60,7 +60,7 @@ impl Forks {
             && self.offers.has_room()
         {
             self.settled += 1;
-            if fork.place.takes_its_turn() {
+            if !fork.place.is_resting(now) {
                 fork.job = self.offers.make(fork.task, &mut fork.argument);
             }
         }
@@ -90,16 +90,19 @@ pub fn join() -> Result<Expr> {
     });
     let is_long = place.note_wait(now - since, cost);
     FORKS.with_borrow_mut(|forks| forks.offer(now));
-    let (taken, was_offered) = (job.clone().filter(|job| !job.withdraw()), job.is_some());
+    let taken = job.clone().filter(|job| !job.withdraw());
     let mut argument = argument.recall(pool::has_given_up);
-    if let Some((value, has_paid)) = taken.and_then(|job| job.wait(&mut argument)) {
-        place.note_offer(has_paid);
+    if let Some((value, waste)) = taken.and_then(|job| job.wait(&mut argument)) {
+        place.note_offer(waste);
         return Ok(value);
     }
-    let was_copied = job.is_some_and(|job| job.was_begun());
+    let copying = job.filter(|_| is_long).map(|job| job.copying_since().map(|since| now - since));
+    if let Some(Some(waste)) = copying {
+        place.note_offer(Some(waste));
+    }
     let value = task(argument)?;
-    if was_offered && is_long && (was_copied || now.elapsed() < LONG / 4) {
-        place.note_offer(false);
+    if copying == Some(None) && now.elapsed() < LONG / 4 {
+        place.note_offer(Some(Duration::ZERO));
     }
     Ok(value)
 }

@@ -20,7 +20,6 @@ const FREE_FORKS: u32 = 24;
 const FIRST_PAUSE: u32 = 1 << 6;
 const LONGEST_PAUSE: u32 = 1 << 18;
 
-/// All zeros is a place that has not been met.
 struct Record {
     /// It is closed at this address of the stack, and deeper.
     floor: Cell<usize>,
@@ -30,9 +29,9 @@ struct Record {
     /// The forks since the last long call or try.
     forks: Cell<u32>,
     was_short: Cell<bool>,
-    /// The offers in a row that have not paid, and how many are still to be left out for that.
+    /// The offers in a row that have not paid, and until when there are none for that.
     losses: Cell<u8>,
-    skips: Cell<u16>,
+    resting_until: Cell<Option<Instant>>,
 }
 
 /// A place, as it was passed at one depth of the stack.
@@ -56,7 +55,7 @@ impl Record {
             forks: Cell::new(0),
             was_short: Cell::new(false),
             losses: Cell::new(0),
-            skips: Cell::new(0),
+            resting_until: Cell::new(None),
         }
     }
 
@@ -148,16 +147,18 @@ impl Place {
         is_long
     }
 
-    /// Whether a call from here is to be offered, which is rarer after each offer in vain.
-    pub(super) fn takes_its_turn(self) -> bool {
-        self.with(|record| record.skips.replace(record.skips.get().saturating_sub(1)) == 0)
+    pub(super) fn is_resting(self, now: Instant) -> bool {
+        self.with(|record| record.resting_until.get().is_some_and(|end| now < end))
     }
 
-    pub(super) fn note_offer(self, has_paid: bool) {
+    /// Takes the time that an offer has cost in vain, if it has not paid. Offers then rest for
+    /// much longer than that.
+    pub(super) fn note_offer(self, waste: Option<Duration>) {
         self.with(|record| {
-            let losses = if has_paid { 0 } else { (record.losses.get() + 1).min(12) };
+            let losses = waste.map_or(0, |_| (record.losses.get() + 1).min(5));
             record.losses.set(losses);
-            record.skips.set((1 << losses) / 4);
+            let rest = waste.map(|waste| waste.max(LONG / 8) * (2 << losses));
+            record.resting_until.set(rest.map(|rest| Instant::now() + rest));
         });
     }
 }

@@ -39,11 +39,9 @@ pub(super) struct Job {
 
 enum State {
     Offered,
-    /// A thread is copying the argument.
-    Begun,
-    Withdrawn {
-        was_begun: bool,
-    },
+    /// A thread has been copying the argument since then.
+    Begun(Instant),
+    Withdrawn(Option<Instant>),
     Running,
     Done(Outcome),
     Delivered,
@@ -54,8 +52,8 @@ struct Outcome {
     steps: u64,
     /// The memory that it has taken, less what it has given back.
     bytes: i64,
-    /// Whether the call took longer than it took to hand it over.
-    has_paid: bool,
+    /// The time of the copy, unless the call took far longer.
+    waste: Option<Duration>,
 }
 
 /// A job in a queue. It may have been withdrawn since.
@@ -173,7 +171,7 @@ impl Job {
     /// Moves on to `next`, unless the job has been withdrawn.
     fn advance(&self, next: State) -> bool {
         let mut state = self.state();
-        let goes_on = !matches!(*state, State::Withdrawn { .. });
+        let goes_on = !matches!(*state, State::Withdrawn(_));
         if goes_on {
             *state = next;
         }
@@ -186,10 +184,10 @@ impl Job {
     }
 
     fn run(&self) {
-        if !self.advance(State::Begun) {
+        let (begun, mut started) = (Instant::now(), None);
+        if !self.advance(State::Begun(begun)) {
             return;
         }
-        let (begun, mut started) = (Instant::now(), None);
         let may_start = || {
             started = Some(Instant::now());
             self.advance(State::Running)
@@ -198,24 +196,25 @@ impl Job {
             budget::apart(|| steps_of(|| self.argument.call(may_start, self.task)));
         depot::deposit();
         let (Some(value), Some(started)) = (value, started) else { return };
-        let has_paid = started.elapsed() >= (started - begun).max(LONG / 4);
-        self.advance(State::Done(Outcome { value, steps, bytes, has_paid }));
+        let waste =
+            Some(started - begun).filter(|copy| started.elapsed() < (2 * *copy).max(LONG / 4));
+        self.advance(State::Done(Outcome { value, steps, bytes, waste }));
         self.ended.notify_all();
     }
 
     /// Whether its owner can still make the call. If so, no other thread will.
     pub(super) fn withdraw(&self) -> bool {
         let mut state = self.state();
-        let was_begun = matches!(*state, State::Begun);
-        let is_in_time = was_begun || matches!(*state, State::Offered);
-        if is_in_time {
-            *state = State::Withdrawn { was_begun };
-        }
-        is_in_time
+        *state = State::Withdrawn(match *state {
+            State::Offered => None,
+            State::Begun(since) => Some(since),
+            _ => return false,
+        });
+        true
     }
 
-    pub(super) fn was_begun(&self) -> bool {
-        matches!(*self.state(), State::Withdrawn { was_begun: true })
+    pub(super) fn copying_since(&self) -> Option<Instant> {
+        if let State::Withdrawn(since) = *self.state() { since } else { None }
     }
 
     /// Whether it is still running after a wait of at most `time`.
@@ -244,9 +243,9 @@ impl Job {
         WORKER.with_borrow_mut(|worker| worker.awaited = outer);
     }
 
-    /// The value of a job that could not be withdrawn, and whether the offer has paid. `None` if
+    /// The value of a job that could not be withdrawn, and the time that it wasted. `None` if
     /// the pool has given up: only then is `argument` still needed.
-    pub(super) fn wait(self: Arc<Job>, argument: &mut Expr) -> Option<(Expr, bool)> {
+    pub(super) fn wait(self: Arc<Job>, argument: &mut Expr) -> Option<(Expr, Option<Duration>)> {
         if is_in_pool() {
             drop(mem::take(argument));
             depot::deposit();
@@ -261,6 +260,6 @@ impl Job {
         };
         add_steps(outcome.steps);
         budget::take_over(outcome.bytes);
-        Some((outcome.value.open(), outcome.has_paid))
+        Some((outcome.value.open(), outcome.waste))
     }
 }

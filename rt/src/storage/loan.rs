@@ -15,8 +15,6 @@ use crate::vocabulary::Table;
 
 /// A part of this many terms is copied once, however often it occurs.
 const WORTH_SHARING: usize = 64;
-/// So many terms are copied between two looks at whether the loan has been recalled.
-const BATCH: usize = 1024;
 
 /// An expression that other threads may copy, until it is recalled.
 pub(crate) struct Lent {
@@ -102,7 +100,27 @@ impl Loan {
         // and all that they lead to, are neither changed nor freed.
         let terms = unsafe { &*lock.as_ref()?.0 };
         let left = budget::room() as usize / 4 / size_of::<Term>();
-        Copier { loan: self, copies: Table::default(), left, unshared: 0 }.copy(terms)
+        let mut copier =
+            Copier { loan: self, copies: Table::default(), left, unshared: 0, is_cut: false };
+        let copy = copier.copy(terms);
+        // The owner may be waiting, and must not wait for a part of a copy to be freed.
+        drop(lock);
+        (!copier.is_cut).then_some(copy)
+    }
+}
+
+/// The terms are in another core's cache, or in none, and a copy mostly waits for them.
+#[inline(always)]
+fn prefetch(_term: &Term) {
+    #[cfg(target_arch = "x86_64")]
+    if let Br(inner) = _term {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: a prefetch reads nothing, and any address will do.
+        unsafe {
+            _mm_prefetch::<_MM_HINT_T0>(inner.as_ptr().cast());
+            _mm_prefetch::<_MM_HINT_T0>(inner.as_ptr().wrapping_sub(4).cast());
+            _mm_prefetch::<_MM_HINT_T0>(inner.as_ptr().wrapping_add(2).cast());
+        }
     }
 }
 
@@ -114,34 +132,41 @@ struct Copier<'l> {
     left: usize,
     /// The terms that have been copied and are in none of those parts.
     unshared: usize,
+    /// Whether the copy has been broken off.
+    is_cut: bool,
 }
 
 impl Copier<'_> {
-    fn copy(&mut self, terms: &[Term]) -> Option<Expr> {
+    fn copy(&mut self, terms: &[Term]) -> Expr {
         let (key, before) = ((terms.as_ptr().addr(), terms.len()), self.unshared);
         if let Some(copy) = self.copies.get(&key) {
-            return Some(copy.clone());
+            return copy.clone();
         }
-        self.left = self.left.checked_sub(terms.len() + 1).filter(|_| !stack::stack_low())?;
+        let Some(left) = self.left.checked_sub(terms.len() + 1).filter(|_| !stack::stack_low())
+        else {
+            self.is_cut = true;
+            return Expr::new();
+        };
+        self.left = left;
+        terms.iter().take(4).for_each(prefetch);
         let mut copy = Expr::with_room(0, terms.len());
-        for batch in terms.chunks(BATCH) {
-            if self.loan.is_recalled.load(Ordering::Relaxed) {
-                return None;
+        for term in terms {
+            self.is_cut |= self.loan.is_recalled.load(Ordering::Relaxed);
+            if self.is_cut {
+                return copy;
             }
-            for term in batch {
-                copy = copy.with_last(match term {
-                    Sym(symbol) => Sym(*symbol),
-                    Br(inner) if inner.is_counted() => Br(self.copy(inner)?),
-                    // A constant has no count.
-                    Br(constant) => Br(constant.clone()),
-                });
-            }
+            copy = copy.with_last(match term {
+                Sym(symbol) => Sym(*symbol),
+                Br(inner) if inner.is_counted() => Br(self.copy(inner)),
+                // A constant has no count.
+                Br(constant) => Br(constant.clone()),
+            });
         }
         self.unshared += terms.len();
         if self.unshared - before >= WORTH_SHARING {
             self.unshared = before;
             self.copies.insert(key, copy.clone());
         }
-        Some(copy)
+        copy
     }
 }
