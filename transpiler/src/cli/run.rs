@@ -29,7 +29,7 @@ pub struct Run {
     task: Task,
     /// Interpret the program: it starts at once, needs no rustc and explains a failure in full,
     /// but runs slower
-    #[arg(long)]
+    #[arg(long, conflicts_with = "parallel")]
     interpret: bool,
     /// The program's arguments
     #[arg(last = true, value_name = "ARGS")]

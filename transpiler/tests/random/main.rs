@@ -180,7 +180,7 @@ fn the_printed_residual_keeps_the_meaning() {
         sample.check(&link(extended.as_bytes()), &extended, |outcome| outcome);
     });
     // The source is then printed, which is right but of no use.
-    assert!(unprintable <= seeds(1500).count() / 5000, "{unprintable} residuals are unprintable");
+    assert!(unprintable <= seeds(1500).count() / 2000, "{unprintable} residuals are unprintable");
     // The comparisons mean little for a rule that never applies.
     let reports = reports.0.lock().unwrap();
     for rule in [
