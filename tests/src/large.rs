@@ -41,5 +41,7 @@ fn a_large_constant_is_text() {
     let row = |row| format!(r#"(Key{row} {row} 'it\'s \xff\n' "two \"words\"" (()))"#) + "\n";
     let rows: String = (0..300).map(row).collect();
     let rust = rust_for(format!("$ENTRY Go {{ = <Prout {rows} <Arg 1> {rows}>; }}"));
-    assert!(rust.contains("large![") && rust.matches("Sym(KEY").count() < 60);
+    // Only the rows on both sides of the call are spelt out, 512 terms of them at most.
+    assert_eq!(rust.matches("large![").count(), 2);
+    assert!(rust.matches("Sym(KEY").count() <= 2 * 512 / 13);
 }

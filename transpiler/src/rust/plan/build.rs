@@ -198,9 +198,12 @@ impl Planner<'_> {
                 items = &items[length..];
                 continue;
             }
-            may_be_large = !matches!(first, Item::Symbol(_));
-            let near = items.iter().take(MAX_CONSTANT);
-            let terms = near.take_while(|item| self.hole_of(item).is_one_term()).count();
+            let mut size = 0;
+            let is_near_term = |item: &&Item| {
+                size += size_of(std::slice::from_ref(item));
+                size <= MAX_CONSTANT && self.hole_of(item).is_one_term()
+            };
+            let terms = items.iter().take_while(is_near_term).count();
             let (piece, length) = match text_at(items) {
                 run @ [_, _, ..] => ((text(run), false), run.len()),
                 _ if terms > MAX_TUPLE
@@ -211,6 +214,7 @@ impl Planner<'_> {
                 _ => ((self.piece(first), self.hole_of(first) == Hole::Expr), 1),
             };
             pieces.push(piece);
+            may_be_large = length > MAX_TUPLE || !matches!(first, Item::Symbol(_));
             items = &items[length..];
         }
         pieces
@@ -229,7 +233,7 @@ impl Planner<'_> {
         let is_fixed =
             self.rejoined(items, true).iter().all(|item| self.hole_of(item).is_one_term());
         if is_fixed
-            && items.len() <= MAX_CONSTANT
+            && size_of(items) <= MAX_CONSTANT
             && !items.windows(3).any(|run| run.iter().all(is_char))
         {
             return Op::Pure("Expr::from").on([self.array(items)]);
