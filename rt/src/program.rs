@@ -154,6 +154,9 @@ pub fn run_program(module: &Module, go: fn(Expr) -> Result<Expr>) -> ExitCode {
         Ok(limit) => limit,
         Err(error) => return report(&error).into(),
     };
+    // glibc returns free memory to the system in pieces of the largest block that it has seen
+    // freed. With small ones, a loop over a long list faults the same pages in at every turn.
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(2 << 20)));
     on_large_stack(limit.unwrap_or(usize::MAX), || {
         let run = |()| run_in(&mut Context::within(limit, None), || go(Expr::new()).map(drop));
         exit_code(module.register().and_then(run))

@@ -12,21 +12,38 @@ pub trait Runs {
 }
 
 #[inline(always)]
-fn length_of_run<'a>(terms: impl Iterator<Item = &'a Term>, symbol: Symbol) -> usize {
-    terms.take_while(|term| matches!(term, Sym(own) if *own == symbol)).count()
+fn is(term: &Term, symbol: Symbol) -> bool {
+    matches!(term, Sym(own) if *own == symbol)
+}
+
+/// Long runs are passed several terms at a time.
+const STRIDE: usize = 8;
+
+#[inline(always)]
+fn run_in_front(terms: &[Term], symbol: Symbol) -> usize {
+    let is_run = |chunk: &&[Term; STRIDE]| chunk.iter().all(|term| is(term, symbol));
+    let passed = terms.as_chunks().0.iter().take_while(is_run).count() * STRIDE;
+    passed + terms[passed..].iter().take_while(|term| is(term, symbol)).count()
+}
+
+#[inline(always)]
+fn run_at_back(terms: &[Term], symbol: Symbol) -> usize {
+    let is_run = |chunk: &&[Term; STRIDE]| chunk.iter().rev().all(|term| is(term, symbol));
+    let passed = terms.as_rchunks().1.iter().rev().take_while(is_run).count() * STRIDE;
+    passed + terms.iter().rev().skip(passed).take_while(|term| is(term, symbol)).count()
 }
 
 impl Runs for Expr {
     #[inline]
     fn skip_run(&mut self, symbol: Symbol) -> usize {
-        let length = length_of_run(self[..].iter(), symbol);
+        let length = run_in_front(self, symbol);
         self.skip(length);
         length
     }
 
     #[inline]
     fn skip_run_back(&mut self, symbol: Symbol) -> usize {
-        let length = length_of_run(self[..].iter().rev(), symbol);
+        let length = run_at_back(self, symbol);
         self.skip_back(length);
         length
     }
@@ -35,14 +52,14 @@ impl Runs for Expr {
 impl Runs for &[Term] {
     #[inline]
     fn skip_run(&mut self, symbol: Symbol) -> usize {
-        let length = length_of_run(self.iter(), symbol);
+        let length = run_in_front(self, symbol);
         *self = &self[length..];
         length
     }
 
     #[inline]
     fn skip_run_back(&mut self, symbol: Symbol) -> usize {
-        let length = length_of_run(self.iter().rev(), symbol);
+        let length = run_at_back(self, symbol);
         *self = &self[..self.len() - length];
         length
     }
