@@ -19,6 +19,7 @@
 
 mod builtins;
 mod context;
+mod deferred;
 mod error_kind;
 mod failure;
 mod fit;
@@ -61,6 +62,7 @@ pub use term::Term;
 pub mod generated {
     pub use crate::Term::{Br, Sym};
     pub use crate::builtins::compiled::*;
+    pub use crate::deferred::{assemble, defer, defer_plain};
     pub use crate::failure::{Never, Result, fail};
     pub use crate::fit::Format;
     #[cfg(feature = "serde")]
@@ -97,6 +99,7 @@ pub mod compiler {
     pub use crate::builtins::metacode::{CLOSE, OPEN};
     pub use crate::builtins::{Builtin, builtin_named};
     pub use crate::context::Context;
+    pub use crate::deferred::link;
     pub use crate::failure::{Stop, shown_up_to};
     pub use crate::machine::inspect::{Miss, Needed, Pending, flush_output};
     pub use crate::machine::rules::{Function, Link, Rules};

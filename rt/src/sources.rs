@@ -20,6 +20,7 @@ pub static SOURCES: &[(&str, &str)] = sources![
     "builtins/symbols.rs",
     "builtins/system.rs",
     "context.rs",
+    "deferred.rs",
     "error_kind.rs",
     "failure.rs",
     "fit.rs",

@@ -14,6 +14,8 @@ pub struct Symbol(u64);
 // below it a hash of its name: a constant that patterns can name and that all crates agree on.
 const CHAR: u64 = 1 << 32;
 const BYTE: u64 = 2 << 32;
+/// The marks of the runtime, which no program can make or see.
+const INTERNAL: u64 = 3 << 32;
 const WORD: u64 = 1 << 63;
 /// An unknown of metacode. Two bits for its type follow, and then a hash of its name.
 const UNKNOWN: u64 = 1 << 62;
@@ -40,6 +42,10 @@ impl Symbol {
     #[inline(always)]
     pub const fn char(value: char) -> Symbol {
         Symbol(CHAR | value as u64)
+    }
+
+    pub(crate) const fn internal(number: u8) -> Symbol {
+        Symbol(INTERNAL | number as u64)
     }
 
     /// The value of a macrodigit.

@@ -19,6 +19,8 @@ Store { s.N = <Br s.N '=' s.N> <Store <Add s.N 1>>; }
 Words { s.N, <Implode 'W' <Symb s.N>> : s.Word = <Words <Add s.N 1>>; }
 Number { e.N = <Number <Mul (<Add (e.N) 1>) 4294967295> e.N>; }
 Line { s.N = <Open 'r' 1 '/dev/zero'> <Get 1>; }
+Deferred { s.N = <Prout <Doubled 60>>; }
+Doubled { 0 = 'ab'; s.N, <Doubled <Sub s.N 1>> : e.X = e.X e.X; }
 Modest { s.N = <Prout <Depth 100000>>; }
 Depth { 0 = 0; s.N = <Add 1 <Depth <Sub s.N 1>>>; }
 ";
@@ -26,8 +28,7 @@ Depth { 0 = 0; s.N = <Add 1 <Depth <Sub s.N 1>>>; }
 #[test]
 fn a_runaway_ends_at_the_limit() {
     let folder = Folder::new().with("runaway.ref", RUNAWAYS);
-    let kinds =
-        "Deep Before After Around Values Mutual Condition Wide Long Nested Store Words Number";
+    let kinds = "Deep Before After Around Values Mutual Condition Wide Long Nested Store Words Number Deferred";
     for mode in ["--interpret", "-O0", "-O2"] {
         let run = |kind: &str| {
             let mut command = folder.refal2rs(&format!("run {mode} runaway -- {kind}"));

@@ -83,3 +83,18 @@ Spin { = <Card> <Spin>; }
     let labels = texts(&fs::read_to_string(folder.path("flame.svg")).unwrap());
     assert!(labels.iter().any(|label| label.starts_with("Wait (a <b>；&c.ref:4)")), "{labels:?}");
 }
+
+#[test]
+fn joins_in_any_order_copy_in_proportion_to_the_length() {
+    let folder =
+        Folder::new().with("joins.ref", fs::read(in_repository("tests/growth/joins.ref")).unwrap());
+    let [few, many] = [8_000, 256_000].map(|pieces| {
+        let report = folder.refal2rs(&format!("profile joins -- {pieces}")).finish().stderr;
+        let copied = |(name, row): (&str, Vec<&str>)| (name.to_owned(), number(row[4]) / pieces);
+        rows(&report).into_iter().map(copied).collect::<BTreeMap<_, _>>()
+    });
+    // A copy at each join would add fifteen terms for each piece, at five more levels.
+    for name in ["Left", "Right", "Turns", "Halves", "ByName", "Swapped", "Assemble", "Threaded"] {
+        assert!(many[name] <= few[name] + 5, "{name}: {few:?} {many:?}");
+    }
+}

@@ -485,6 +485,11 @@ impl<'i> Machine<'i> {
             Callee::Function(id) => return Ok(Some((id, arg))),
             Callee::Builtin(Builtin::MayFork) => out.push(refal_rt::Symbol::number(1)),
             Callee::Builtin(Builtin::Join) => return Ok(Some(self.forks.pop().expect("a fork"))),
+            // Even a short piece becomes a link, so that tests on small data meet chains.
+            Callee::Builtin(builtin @ (Builtin::Defer | Builtin::DeferPlain)) => {
+                out.push(refal_rt::compiler::link(arg, builtin == Builtin::Defer))
+            }
+            Callee::Builtin(Builtin::Assemble) => out.push(rt::assemble(arg)),
             Callee::MuName => out.push(rt::function_name(&arg, at)?),
             Callee::Builtin(Builtin::Step) => out.push(rt::step(&arg, at)?),
             Callee::Builtin(Builtin::MuAt) => rt::mu_at(at)?,

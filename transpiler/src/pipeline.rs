@@ -86,6 +86,7 @@ pub fn optimise(program: &mut Program, settings: impl Into<Settings>) {
     passes::prune(program);
     if level > Level::O0 {
         passes::infer_formats(program);
+        passes::defer_joins(program);
     }
     passes::split_long_code(program, max_weight.unwrap_or(passes::MAX_WEIGHT));
     if is_parallel {

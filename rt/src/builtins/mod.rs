@@ -48,6 +48,10 @@ macro_rules! builtins {
             /// These two are the runtime's part in parallel evaluation.
             MayFork,
             Join,
+            /// And these are its part in deferred concatenation.
+            Defer,
+            DeferPlain,
+            Assemble,
         }
 
         impl Builtin {
@@ -61,6 +65,8 @@ macro_rules! builtins {
                     Builtin::MuAt => "Mu",
                     Builtin::MayFork => "MayFork",
                     Builtin::Join => "Join",
+                    Builtin::Defer | Builtin::DeferPlain => "Defer",
+                    Builtin::Assemble => "Assemble",
                 }
             }
         }
@@ -187,7 +193,14 @@ impl Builtin {
             Builtin::Freezer => freezer(&arg, at)?,
             Builtin::Freeze => freeze(&arg, at)?,
             Builtin::MuAt => mu_at(at)?.into_expr(),
-            Builtin::Up | Builtin::EvMet | Builtin::UpPlan | Builtin::MayFork | Builtin::Join => {
+            Builtin::Up
+            | Builtin::EvMet
+            | Builtin::UpPlan
+            | Builtin::MayFork
+            | Builtin::Join
+            | Builtin::Defer
+            | Builtin::DeferPlain
+            | Builtin::Assemble => {
                 let cause = "this built-in is compiled only into programs whose source names it";
                 return Err(self.refuse(cause, &arg, at));
             }

@@ -374,6 +374,16 @@ impl Expr {
         }
     }
 
+    /// This expression, then `back`: in this buffer if it has the room, however short it is.
+    pub(crate) fn filled_with(mut self, back: Expr) -> Expr {
+        if !self.has_own_room(Side::Back, back.length()) {
+            return self.joined(back);
+        }
+        // SAFETY: there is room, and nothing else leads to a buffer with one reference.
+        unsafe { self.fill_back(back) };
+        self
+    }
+
     #[inline(never)]
     fn joined_nonempty(self, mut back: Expr) -> Expr {
         // Most often a few new terms are put before a list.

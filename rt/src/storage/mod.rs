@@ -53,7 +53,7 @@ const COUNTED: u64 = 1 << 63;
 /// One slot, in the offset field of a span.
 const SLOT: u64 = 1 << 32;
 /// Offsets have 31 bits.
-const MAX_CAPACITY: usize = (1 << 31) - 2;
+pub(crate) const MAX_CAPACITY: usize = (1 << 31) - 2;
 /// What stays in a slot whose term has been moved out.
 const FILLER: Term = Term::Sym(Symbol::number(0));
 

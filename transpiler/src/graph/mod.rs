@@ -90,6 +90,8 @@ pub enum Linkage {
     Adapter,
     /// A call of it gives nothing, and is only set aside. `Join` gives the value of the latest.
     Forked,
+    /// Calls a recursion whose joins are deferred, and assembles its value.
+    Gate,
 }
 
 #[derive(Clone)]

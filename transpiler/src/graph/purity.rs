@@ -25,7 +25,8 @@ pub fn is_pure(builtin: Builtin) -> bool {
             | B::Implode
             | B::ImplodeExt
     );
-    is_arithmetic || converts || matches!(builtin, B::Type | B::Lenw | B::First | B::Last)
+    let joins = matches!(builtin, B::Defer | B::DeferPlain | B::Assemble);
+    is_arithmetic || converts || joins || matches!(builtin, B::Type | B::Lenw | B::First | B::Last)
 }
 
 /// The classes of Skorobogatov's paper. A function is in the last class that it calls.

@@ -13,7 +13,7 @@ use refal_rt::compiler::{Builtin, CLOSURE, intern};
 use refal_rt::generated::Chars;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::formats::pattern_format;
+use super::formats::{joined_calls, pattern_format};
 use super::metacode::{names_freezer, needed_rules, plan_follower};
 use crate::graph::shape::{MAX_HOLES, Shapes, ends};
 use crate::graph::{
@@ -31,8 +31,9 @@ enum Key {
     Entries(Chars),
     /// And whether it counts the step of `Mu`, which a call from `Up` does not take.
     Module(ModuleId, bool),
-    /// With the line, if it may call a built-in, whose failure tells the line.
-    Shape(ModuleId, Vec<Hole>, Option<u32>),
+    /// With the line, if it may call a built-in, whose failure tells the line; and whether its
+    /// value is joined to that of another call.
+    Shape(ModuleId, Vec<Hole>, Option<u32>, bool),
     Follower(Site),
 }
 
@@ -64,9 +65,11 @@ pub fn expand_mu(program: &mut Program) {
     for id in dispatch.program.ids() {
         let (mut body, vars) =
             (dispatch.program[id].body.clone(), dispatch.program[id].vars.clone());
+        let joined: FxHashSet<_> = joined_calls(&body).map(std::ptr::from_ref).collect();
         body.for_each_call_mut(&mut |call| {
             if call.callee.is_mu() {
-                call.callee = Callee::Function(dispatch.dispatcher_for(call, &vars));
+                let is_joined = joined.contains(&std::ptr::from_ref(call));
+                call.callee = Callee::Function(dispatch.dispatcher_for(call, &vars, is_joined));
                 call.arg.push(Item::call(Callee::Builtin(Builtin::MuAt), Vec::new(), call.site));
             } else if call.callee == Callee::Builtin(Builtin::Up) {
                 *call = dispatch.up(std::mem::take(&mut call.arg), call.site);
@@ -167,7 +170,7 @@ impl Dispatch<'_> {
         if self.program.counts_steps { &[Step::Tick(1)] } else { &[] }
     }
 
-    fn dispatcher_for(&mut self, call: &Call, vars: &Vars) -> FnId {
+    fn dispatcher_for(&mut self, call: &Call, vars: &Vars, is_joined: bool) -> FnId {
         let shapes = Shapes { program: self.program, vars };
         let holes = call.arg.iter().map(|item| match item {
             Item::Parens(_) => Some(Hole::Term),
@@ -177,20 +180,20 @@ impl Dispatch<'_> {
         let general = self.for_module(call.site, self.program.counts_steps);
         match holes.as_deref() {
             Some([_, shape @ ..]) if shape.len() < MAX_HOLES => {
-                self.for_shape(call.site, shape, general)
+                self.for_shape(call.site, shape, general, is_joined)
             }
             _ => general,
         }
     }
 
-    fn for_shape(&mut self, site: Site, shape: &[Hole], general: FnId) -> FnId {
+    fn for_shape(&mut self, site: Site, shape: &[Hole], general: FnId, is_joined: bool) -> FnId {
         let is_arithmetic = |name: &Symbol| {
             let callee = self.scope.find(site.module, *name);
             matches!(callee, Some(Callee::Builtin(builtin)) if ARITHMETIC.contains(&builtin))
         };
         let line =
             (shape.len() == 2 && self.mentioned.iter().any(is_arithmetic)).then_some(site.line);
-        let key = Key::Shape(site.module, shape.to_vec(), line);
+        let key = Key::Shape(site.module, shape.to_vec(), line, is_joined);
         if let Some(made) = self.made.get(&key) {
             return made.unwrap_or(general);
         }

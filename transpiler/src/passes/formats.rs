@@ -5,11 +5,13 @@
 //! common, found as a fixed point over the call graph. Afterwards each body is written in terms
 //! of its parameters, and each condition binds the parts of its value.
 
+use rustc_hash::FxHashSet;
+
 use super::specialise::specialise;
 use crate::graph::contractions::Tests;
 use crate::graph::shape::{Shapes, fits, generalise, normalised};
 use crate::graph::{
-    Callee, Cycles, End, FnId, Function, Hole, Item, Linkage, Output, Program, Step,
+    Call, Callee, Cycles, End, FnId, Function, Hole, Item, Linkage, Node, Output, Program, Step,
 };
 
 /// The functions must have one parameter each, as they do before this pass.
@@ -39,6 +41,22 @@ fn callees_among<'a>(items: impl IntoIterator<Item = &'a Item>) -> impl Iterator
     })
 }
 
+/// The calls whose values a result puts side by side.
+pub(super) fn joined_calls(body: &Node) -> impl Iterator<Item = &Call> {
+    body.results().into_iter().flat_map(|items| {
+        let calls = items.iter().filter_map(|item| match item {
+            Item::Call(call)
+                if !matches!(call.callee, Callee::Builtin(_)) || call.callee.is_mu() =>
+            {
+                Some(&**call)
+            }
+            _ => None,
+        });
+        let are_joined = calls.clone().count() > 1;
+        calls.filter(move |_| are_joined)
+    })
+}
+
 pub fn infer_outputs(program: &mut Program) {
     let related = |pick: fn(&[Item]) -> &[Item]| {
         Cycles::new(program, |id| {
@@ -52,13 +70,21 @@ pub fn infer_outputs(program: &mut Program) {
     };
     let (top_level, tail) =
         (related(|items| items), related(|items| &items[items.len().saturating_sub(1)..]));
+    let joined = program.functions.iter().flat_map(|function| joined_calls(&function.body));
+    let joined: FxHashSet<Callee> = joined.map(|call| call.callee).collect();
+    // In a cycle of tail calls a dispatcher must agree with the others, or the cycle is no loop.
+    // If its value is joined, it must be able to push.
+    let gives_few = |program: &Program, id: FnId| {
+        program[id].linkage == Linkage::Dispatcher
+            && !tail.is_cyclic(id)
+            && !joined.contains(&Callee::Function(id))
+    };
     let mut callers = vec![Vec::new(); program.functions.len()];
     for id in program.ids() {
         program[id].callees().into_iter().for_each(|callee| callers[callee.0 as usize].push(id));
         program[id].output = match program[id].linkage {
             Linkage::Extern | Linkage::Adapter => Output::any(),
-            // In a cycle of tail calls it must agree with the others, or the cycle is no loop.
-            Linkage::Dispatcher if !tail.is_cyclic(id) => Output::Format(vec![Hole::Few]),
+            _ if gives_few(program, id) => Output::Format(vec![Hole::Few]),
             _ => Output::Never,
         };
     }
@@ -66,7 +92,7 @@ pub fn infer_outputs(program: &mut Program) {
     for group in &calls.groups {
         let mut pending: Vec<FnId> = group.iter().rev().copied().collect();
         while let Some(id) = pending.pop() {
-            if program[id].linkage == Linkage::Dispatcher && !tail.is_cyclic(id) {
+            if gives_few(program, id) {
                 continue;
             }
             if let Some(wider) = widened(program, id, &top_level) {

@@ -1,6 +1,7 @@
 //! The passes from graph to graph. Each keeps the program's meaning, and is tested alone.
 
 mod adapters;
+mod defer;
 mod dispatch;
 mod flow;
 mod forks;
@@ -13,6 +14,7 @@ mod split;
 mod steps;
 
 pub use adapters::add_adapters;
+pub use defer::defer_joins;
 pub use dispatch::expand_mu;
 pub use forks::{add_forks, is_forking};
 pub use formats::{infer_formats, infer_outputs, pattern_format};

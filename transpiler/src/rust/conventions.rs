@@ -237,6 +237,9 @@ pub fn only_reads(callee: Callee) -> bool {
                     | B::Print
                     | B::Put
                     | B::EvMet
+                    | B::Defer
+                    | B::DeferPlain
+                    | B::Assemble
             )
     )
 }

@@ -89,8 +89,11 @@ impl ModuleWriter<'_> {
                 function.name, function.site.line
             ));
         }
-        let origin =
-            if function.linkage == Linkage::Derived { "derived from line" } else { "line" };
+        let origin = match function.linkage {
+            Linkage::Derived => "derived from line",
+            Linkage::Gate => "which assembles the deferred joins of line",
+            _ => "line",
+        };
         if function.linkage != Linkage::Adapter {
             lines.push(format!(
                 "`<{}{input}>{output}`, {origin} {}.",

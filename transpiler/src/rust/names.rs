@@ -68,6 +68,9 @@ pub const BUILTIN_FUNCTIONS: &[(Builtin, &str)] = {
         (Freeze, "freeze"),
         (Freezer, "freezer"),
         (MuAt, "mu_at"),
+        (Defer, "defer"),
+        (DeferPlain, "defer_plain"),
+        (Assemble, "assemble"),
     ]
 };
 

@@ -21,7 +21,9 @@ impl Probes {
         for id in program.ids().filter(|_| program.is_profiled) {
             let function = &program[id];
             // What does the work of a built-in counts towards its caller, as built-ins do.
-            if function.linkage == Linkage::Adapter || matches!(&*function.name, "Mu" | "Up") {
+            if matches!(function.linkage, Linkage::Adapter | Linkage::Gate)
+                || matches!(&*function.name, "Mu" | "Up")
+            {
                 continue;
             }
             let (module, name) = (function.site.module.0, &function.name);

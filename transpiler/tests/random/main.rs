@@ -107,7 +107,7 @@ fn the_graph_matches_as_the_naive_matcher_does() {
 fn each_pass_keeps_the_meaning() {
     type Pass = fn(&mut Program);
     let supercompile: Pass = |program| supercompile(program, &Options::for_rust());
-    let passes: [(&str, Pass); 7] = [
+    let passes: [(&str, Pass); 8] = [
         ("prune", passes::prune),
         ("drop_step_counts", |program| {
             if !passes::names_step(program) {
@@ -118,8 +118,10 @@ fn each_pass_keeps_the_meaning() {
         ("expand_mu", passes::expand_mu),
         ("add_adapters", passes::add_adapters),
         ("infer_formats", passes::infer_formats),
+        ("defer_joins", passes::defer_joins),
         ("split_long_code", |program| passes::split_long_code(program, 4)),
     ];
+    let mut deferring = 0;
     for_each_sample(3000, |sample| {
         for left_out in [&[][..], &["drop_step_counts", "supercompile"]] {
             let mut program = sample.program.clone();
@@ -127,8 +129,11 @@ fn each_pass_keeps_the_meaning() {
                 pass(&mut program);
                 sample.check(&program, name, |outcome| outcome);
             }
+            deferring +=
+                usize::from(program.functions.iter().any(|it| it.linkage == Linkage::Gate));
         }
     });
+    assert!(deferring * 50 > seeds(3000).count(), "only {deferring} programs defer joins");
 }
 
 #[test]

@@ -88,6 +88,7 @@ impl Planner<'_> {
         let equals = items.iter().position(|item| *item == Item::Symbol(Symbol::char('=')));
         self.counted(match (builtin, equals) {
             (B::Step, _) => return Op::Runtime(name).on([whole(), site]),
+            (B::Defer | B::DeferPlain | B::Assemble, _) => return Op::Pure(name).on([whole()]),
             (B::MuAt, _) => return Op::Runtime(name).on([site]),
             (B::EvMet, _) => return Op::Runtime(name).on([Op::Rules.into(), whole(), site]),
             (B::UpPlan, _) => Op::Runtime(name).on([Op::Rules.into(), whole(), site]),

@@ -1,5 +1,5 @@
-//! Functions that run an interpreter on a random program, or use one part of a loop's result. They
-//! are written as text, in which `#0`, `#1`, ... name the functions that are added.
+//! Functions that run an interpreter on a random program, use one part of a loop's result, or join
+//! the values of a recursion. They are written as text, in which `#0`, `#1`, ... name the functions that are added.
 
 use super::{Generator, Item, SYMBOLS, Sentence, Slot};
 
@@ -38,6 +38,19 @@ const SPLITTER: [&[&str]; 1] = [&[
     "( e.A ) ( e.B ) = ( e.A ) ( e.B )",
 ]];
 
+/// `?` stands for some of the sentence's e-variables, and now and then a use that looks at one.
+const JOINER: [&[&str]; 3] = [
+    &[
+        "( e.A ) = ( ? ) ?",
+        "( e.A ) ( e.I ) e.R , <#0 ( ? ) e.I > : ( e.1 ) e.2 , <#0 ( ) e.R > : ( e.3 ) e.4 = ( ? ) ?",
+        "( e.A ) 'a' e.R = <#1 ( e.A ) ( e.R ) <#0 ( ) e.R > >",
+        "( e.A ) 'b' e.R , <#0 ( ) e.R > : ( e.1 ) e.2 = <#2 A ( ? ) ( ? ) >",
+        "( e.A ) s.X e.R = <#0 ( ? s.X ) e.R >",
+    ],
+    &["( e.A ) ( e.R ) ( e.1 ) e.2 = <#2 B ( ? ) ( ? ) >"],
+    &["A ( e.1 ) ( e.2 ) = ( e.2 e.1 ) ?", "B ( e.1 ) ( e.2 ) = ( ? ) e.1 e.2"],
+];
+
 /// The items up to a closing bracket, or to the end.
 fn items<'a>(words: &mut impl Iterator<Item = &'a str>) -> Vec<Item> {
     let mut found = Vec::new();
@@ -69,7 +82,7 @@ fn sentence(text: &str, first: usize) -> Sentence {
 impl Generator {
     /// Decides whether the function is to be a client, and if so gives it the formats of one.
     pub(super) fn plan_client(&mut self, index: usize) -> bool {
-        let is_client = self.chance(6) && !(index == 0 && self.reads_steps);
+        let is_client = self.chance(9) && !(index == 0 && self.reads_steps);
         if is_client {
             (self.inputs[index], self.outputs[index]) = (vec![Slot::Rest], vec![Slot::Rest]);
         }
@@ -79,9 +92,10 @@ impl Generator {
     /// The client, and the functions that it calls. Those are numbered from `first`.
     pub(super) fn client(&mut self, first: usize) -> (Vec<Sentence>, Vec<Vec<Sentence>>) {
         let data = self.pick(&["e.X", "e.X", "e.X 'b'", "A e.X"]);
-        let (own, others) = match self.rng.u32(..5) {
+        let (own, others) = match self.rng.u32(..8) {
             0 | 1 => (format!("= <#0 ( {} ) 0 ( ) {data} >", self.rules()), &MACHINE[..]),
             2 | 3 => (format!("= <#0 ( {} ) {data} >", self.expression(0)), &MATCHER[..]),
+            4..7 => (format!("= <#0 ( {data} ) {data} ( {data} ) >"), &JOINER[..]),
             _ => {
                 let used = self.pick(&["e.1", "e.1", "e.2", "e.2 e.1"]);
                 (format!(", <#0 ( ) ( ) {data} > : ( e.1 ) ( e.2 ) = {used}"), &SPLITTER[..])
@@ -90,10 +104,34 @@ impl Generator {
         // With its last sentence missing, a function may fail.
         let function = |texts: &&[&str]| {
             let kept = &texts[..texts.len() - usize::from(self.chance(15))];
-            kept.iter().map(|text| sentence(text, first)).collect()
+            kept.iter().map(|text| sentence(&self.completed(text), first)).collect()
         };
         let others = others.iter().map(function).collect();
         (vec![sentence(&format!("e.X {own}"), first)], others)
+    }
+
+    /// `text` with something in the place of each `?`.
+    fn completed(&mut self, text: &str) -> String {
+        let mut known = Vec::new();
+        let word = |word| {
+            known.extend(str::starts_with(word, "e.").then_some(word));
+            if word != "?" {
+                return word.to_owned();
+            }
+            let count = self.rng.usize(..4);
+            let part = |_| {
+                let variable = known[self.rng.usize(..known.len())];
+                match self.rng.u32(..40) {
+                    0 => format!("( {variable} ) "),
+                    1 => format!("<Print {variable} > "),
+                    2 => format!("<Lenw {variable} > "),
+                    3..6 => "1 ".to_owned(),
+                    _ => format!("{variable} "),
+                }
+            };
+            (0..count).map(part).collect()
+        };
+        text.split(' ').map(word).collect::<Vec<_>>().join(" ")
     }
 
     fn pick(&mut self, words: &[&'static str]) -> &'static str {

@@ -1,0 +1,97 @@
+//! Deferred concatenation, for the values that the compiler knows no pattern will look at.
+//!
+//! Such a value is a *chain*: ordinary terms, and links that each stand for a long piece. Joining
+//! chains copies only their links. A chain is assembled once, when it leaves the recursion.
+
+use crate::Term::{self, Br, Sym};
+use crate::storage::{MAX_CAPACITY, Take, budget};
+use crate::{Expr, Symbol};
+
+/// A shorter piece is copied within the cache, which costs less than the memory that it would
+/// hold as a link.
+const LONG: usize = 2048;
+
+/// A link is a mark and its piece in parentheses. This one's piece is a chain itself.
+const CHAIN: Symbol = Symbol::internal(0);
+/// This one's has no links, so that none of its terms need be looked at.
+const PLAIN: Symbol = Symbol::internal(1);
+
+/// A chain that is short, and stands for the same terms as `chain`.
+#[inline(always)]
+pub fn defer(chain: Expr) -> Expr {
+    if chain.len() < LONG { chain } else { link(chain, true) }
+}
+
+/// A short chain that stands for an ordinary expression.
+#[inline(always)]
+pub fn defer_plain(expr: Expr) -> Expr {
+    if expr.len() < LONG { expr } else { link(expr, false) }
+}
+
+#[inline(never)]
+pub fn link(piece: Expr, is_chain: bool) -> Expr {
+    let mark = if is_chain { CHAIN } else { PLAIN };
+    Expr::from([Br(Expr::from([Sym(mark), Br(piece)]))])
+}
+
+/// The piece of a link, and whether that is a chain.
+fn linked(term: &Term) -> Option<(&Expr, bool)> {
+    match term {
+        Br(inner) if let [Sym(mark @ (CHAIN | PLAIN)), Br(piece)] = &inner[..] => {
+            Some((piece, *mark == CHAIN))
+        }
+        _ => None,
+    }
+}
+
+/// An empty expression with room for all the terms, unless most of them are in one plain piece,
+/// which had better grow in place.
+fn room_for(chain: &[Term]) -> Expr {
+    let (mut length, mut longest, mut pending) = (0, 0, vec![chain]);
+    // Links may be shared, and stand for more terms than memory holds.
+    let most = MAX_CAPACITY.min((budget::room() / size_of::<Term>() as u64) as usize);
+    while length <= most
+        && let Some(chain) = pending.pop()
+    {
+        for term in chain {
+            match linked(term) {
+                None => length += 1,
+                Some((chain, true)) => pending.push(chain),
+                Some((plain, false)) => {
+                    length += plain.len();
+                    longest = longest.max(plain.len());
+                }
+            }
+        }
+    }
+    if length > 2 * longest { Expr::with_room(0, length) } else { Expr::new() }
+}
+
+/// The expression that `chain` stands for.
+#[inline(never)]
+pub fn assemble(mut chain: Expr) -> Expr {
+    if chain.iter().all(|term| linked(term).is_none()) {
+        return chain;
+    }
+    let (mut out, mut later) = (room_for(&chain), Vec::new());
+    loop {
+        let Some(at) = chain.iter().position(|term| linked(term).is_some()) else {
+            out = out.filled_with(chain);
+            match later.pop() {
+                Some(rest) => chain = rest,
+                None => return out,
+            }
+            continue;
+        };
+        out.push_all((0..at).map(|_| chain.pop_front()));
+        let Br(link) = chain.pop_front() else { unreachable!("a link is parentheses") };
+        match link.into_terms() {
+            [Sym(CHAIN), Br(piece)] => {
+                let rest = std::mem::replace(&mut chain, piece);
+                later.extend((!rest.is_empty()).then_some(rest));
+            }
+            [_, Br(piece)] => out = out.filled_with(piece),
+            _ => unreachable!("a link holds a piece"),
+        }
+    }
+}
