@@ -25,6 +25,8 @@ mod failure;
 mod fit;
 #[cfg(not(refal_standalone))]
 mod host;
+#[cfg(not(refal_standalone))]
+mod interpreter;
 mod limits;
 mod machine;
 mod macros;
@@ -101,7 +103,8 @@ pub mod compiler {
     pub use crate::context::Context;
     pub use crate::deferred::link;
     pub use crate::failure::{Stop, shown_up_to};
-    pub use crate::machine::inspect::{Miss, Needed, Pending, flush_output};
+    pub use crate::interpreter::Interpreter;
+    pub use crate::machine::inspect::{Inspect, Miss, Needed, Pending, flush_output};
     pub use crate::machine::rules::{Function, Link, Rules};
     pub use crate::machine::{Event, Line, Machine, Observer};
     pub use crate::notation::{is_identifier, is_name_byte, unescape};

@@ -3,8 +3,6 @@
 //! A pattern is tested from its left end and then from its right, going into parentheses as they
 //! are met. That order decides whether an unknown or a plain mismatch is met first.
 
-use super::leaf::Leaf;
-use super::quick::Pattern;
 use super::rules::{
     Binding, Callee, Check, Choice, Function, MALFORMED, Op, Place, Rules, Search, Side, TermCheck,
     Test, Use, Variable, inside, number,
@@ -55,27 +53,25 @@ struct Level<'p> {
 
 /// The code, and the number of slots that it needs.
 pub(super) fn compile(rules: &Rules, function: &Function, sentences: &[Term]) -> (Vec<Op>, u32) {
-    let mut compiler = Compiler {
-        rules,
-        module: function.module,
-        code: Vec::new(),
-        slots: 1,
-        most_slots: 1,
-        variables: Vec::new(),
-        sentences: 0,
-        on_miss: NEXT_SENTENCE,
-        subject: 0,
-        place: Place::default(),
-    };
+    let mut compiler = Compiler::new(rules, function);
     compiler.block(0, function.line, sentences);
-    let mut code = compiler.code;
-    Pattern::link(&mut code);
-    for index in 0..code.len() {
-        if let [Op::Open { leaf, .. }, rest @ ..] = &mut code[index..] {
-            *leaf = Leaf::of(rest).map(Box::new);
-        }
+    (compiler.code, compiler.most_slots)
+}
+
+/// The same for one pattern alone. Its subject is in slot 0, and the `known` variables follow.
+pub(super) fn compile_pattern(
+    (rules, function): (&Rules, &Function),
+    pattern: &[Term],
+    place: Place,
+    known: impl Iterator<Item = [Symbol; 2]>,
+) -> (Vec<Op>, u32) {
+    let mut compiler = Compiler { place, ..Compiler::new(rules, function) };
+    for [kind, index] in known {
+        let slot = compiler.slot();
+        compiler.variables.push(Variable { kind, index, slot, binding: Binding::Term, depth: 0 });
     }
-    (code, compiler.most_slots)
+    compiler.pattern(0, pattern);
+    (compiler.code, compiler.most_slots)
 }
 
 fn elements(pattern: &[Term], count: &mut u32) -> Vec<Element> {
@@ -104,18 +100,32 @@ fn opening(result: &[Term]) -> Op {
     let is_open = |term: &Term| matches!(term, Br(it) if matches!(it[..], [Sym(ch!('e')), _]));
     let is_call = matches!(result, [Br(it)] if matches!(it[..], [Sym(ch!('!')), ..]));
     let room = if is_call || result.iter().any(is_open) { 0 } else { result.len() as u32 };
-    Op::Open { room, leaf: None }
+    Op::Open { room }
 }
 
-impl Compiler<'_> {
+impl<'r> Compiler<'r> {
+    fn new(rules: &'r Rules, function: &Function) -> Compiler<'r> {
+        Compiler {
+            rules,
+            module: function.module,
+            code: Vec::new(),
+            slots: 1,
+            most_slots: 1,
+            variables: Vec::new(),
+            sentences: 0,
+            on_miss: NEXT_SENTENCE,
+            subject: 0,
+            place: Place::default(),
+        }
+    }
+
     fn block(&mut self, subject: u32, line: u32, sentences: &[Term]) {
         if stack_low() {
             return grow(|| self.block(subject, line, sentences));
         }
-        let (slots, visible, first) = (self.slots, self.variables.len(), self.code.len() as u32);
+        let (slots, visible) = (self.slots, self.variables.len());
         for sentence in sentences {
             let start = self.code.len();
-            self.code.push(Op::Quick(None));
             self.sentence(subject, inside(sentence));
             let next = self.code.len() as u32;
             for op in &mut self.code[start..] {
@@ -123,11 +133,10 @@ impl Compiler<'_> {
                     *on_miss = next;
                 }
             }
-            self.code[start] = Op::Quick(Pattern::of(&self.code, start + 1).map(Box::new));
             self.slots = slots;
             self.variables.truncate(visible);
         }
-        self.code.push(Op::Fail { first, slot: subject, line });
+        self.code.push(Op::Fail { slot: subject, line });
     }
 
     fn sentence(&mut self, subject: u32, sentence: &[Term]) {
@@ -171,7 +180,7 @@ impl Compiler<'_> {
     fn ending(&mut self, line: u32, result: &[Term]) {
         let start = self.code.len();
         self.result(result);
-        let is_shared = |slot, op: &Op| matches!(op, Op::Share { slot: own, .. } if *own == slot);
+        let is_shared = |slot, op: &Op| matches!(op, Op::Share(own) if *own == slot);
         let mut used: Vec<&Variable> = self.variables.iter().collect();
         used.retain(|variable| self.code[start..].iter().any(|op| is_shared(variable.slot, op)));
         used.sort_by_key(|variable| variable.depth);
@@ -213,7 +222,7 @@ impl Compiler<'_> {
                 }
                 [Sym(kind), Sym(index)] => {
                     let slot = self.known(*kind, *index).expect(MALFORMED);
-                    self.code.push(Op::Share { slot, is_term: *kind != ch!('e') });
+                    self.code.push(Op::Share(slot));
                     continue;
                 }
                 _ => unreachable!("{MALFORMED}"),

@@ -4,7 +4,7 @@
 use std::mem;
 
 use super::matching::is_open;
-use super::rules::{Callee, Op, Side};
+use super::rules::{Callee, Function, Op, Rules, Side};
 use super::{Event, Frame, Machine, Observer};
 use crate::Term::{self, Br, Sym};
 use crate::builtins::Builtin;
@@ -26,7 +26,7 @@ pub(super) enum Code {
 }
 
 /// A part of the result that a frame has still to build.
-pub(super) enum Ahead<'m> {
+pub(crate) enum Ahead<'m> {
     Terms(&'m [Term]),
     Symbols(&'m [Symbol]),
     Open,
@@ -85,6 +85,25 @@ fn stop_before_split(side: Side, arg: &[Term]) -> Option<Code> {
     counted.iter().any(is_open).then_some(Code::Frozen)
 }
 
+impl Rules {
+    /// What is left of the plan of a call of `Up` in `function`.
+    pub(crate) fn ahead_in_plan<'p>(
+        &self,
+        function: &Function,
+        plan: &'p [Term],
+    ) -> Vec<Ahead<'p>> {
+        let step = |step: &'p Term| match step {
+            Br(data) => Ahead::Terms(data),
+            Sym(OPEN) => Ahead::Open,
+            Sym(CLOSE) => Ahead::Close,
+            Sym(name) => {
+                Ahead::Call(self.find(function.module, *name).map_or(*name, |it| self.name(it)))
+            }
+        };
+        plan.iter().map(step).collect()
+    }
+}
+
 impl<'r> Machine<'r> {
     /// What is left of the result, or of the condition, that `frame` is evaluating.
     pub(super) fn ahead<'m>(&'m self, frame: &Frame<'r>) -> Vec<Ahead<'m>> {
@@ -92,21 +111,12 @@ impl<'r> Machine<'r> {
         let inside = |index: u32| if let Br(terms) = value(index) { &terms[..] } else { &[] };
         let ops = &frame.code[frame.next as usize..];
         if let Some(Op::Raised) = frame.code.first() {
-            let step = |step: &'m Term| match step {
-                Br(data) => Ahead::Terms(data),
-                Sym(OPEN) => Ahead::Open,
-                Sym(CLOSE) => Ahead::Close,
-                Sym(name) => {
-                    let callee = self.rules.find(frame.function.module, *name);
-                    Ahead::Call(callee.map_or(*name, |callee| self.rules.name(callee)))
-                }
-            };
-            return inside(0).iter().map(step).collect();
+            return self.rules.ahead_in_plan(frame.function, inside(0));
         }
         let part = |op: &'r Op| {
             Some(match op {
                 Op::Symbols(symbols) => Ahead::Symbols(symbols),
-                Op::Share { slot, .. } => {
+                Op::Share(slot) => {
                     Ahead::Terms(self.terms(self.slots[(frame.slots + slot) as usize]))
                 }
                 Op::Term(it) => Ahead::Terms(std::slice::from_ref(value(it.index))),

@@ -1,11 +1,13 @@
-//! The machine's state as tools show it: variables, pending calls, and where matches stopped.
+//! The state of a run as tools show it: variables, pending calls, and where matches stopped.
 
+use super::compile::compile_pattern;
 use super::freezer::Ahead;
 use super::rules::{Check, Function, Op, Place, Rules, TermCheck, text_of};
 use super::{Frame, Line, Machine, Part};
 use crate::Term::Sym;
 use crate::failure::shown_up_to;
-use crate::{Expr, Term};
+use crate::opaque::{CLOSURE, NAMED};
+use crate::{Expr, Symbol, Term};
 
 /// How many symbols and parentheses are shown of each value around a pending call.
 const SHOWN: usize = 24;
@@ -38,7 +40,17 @@ pub struct Miss {
 pub struct Pending<'r> {
     pub at: Line<'r>,
     /// The frame that waits for the call; there is none after a tail call.
-    frame: Option<usize>,
+    pub(crate) frame: Option<usize>,
+}
+
+/// A run that has stopped, in the Refal machine or in the interpreter.
+pub trait Inspect<'r> {
+    /// After recognition impossible: the function, and each sentence of it or of its block.
+    fn failed_match(&self) -> Option<(&'r Function, Vec<Miss>)>;
+    /// Innermost first. Of a chain of tail calls only the first and the last are known.
+    fn pending(&self) -> Vec<Pending<'r>>;
+    /// The result or condition that waits for the call, with the values that it has so far.
+    fn waiting(&self, pending: Pending) -> Option<String>;
 }
 
 impl Pending<'_> {
@@ -74,12 +86,32 @@ impl Rules {
         loop {
             machine.frame.next += 1;
             match &function.code[machine.frame.next as usize - 1] {
-                Op::Quick(_) => {}
                 Op::Test(test) => _ = machine.test(test),
                 Op::Commit(_) => return Some(machine.variables()),
                 _ => return None,
             }
         }
+    }
+
+    /// Where the match of `subject` stops, in a pattern of `function` that it is known to miss.
+    pub(crate) fn miss(
+        &self,
+        function: &Function,
+        (pattern, place): (&[Term], Place),
+        known: Vec<([Symbol; 2], Expr)>,
+        subject: Expr,
+    ) -> Miss {
+        let names = known.iter().map(|(name, _)| *name);
+        let (code, slots) = compile_pattern((self, function), pattern, place, names);
+        let mut machine = Machine::new(self, function);
+        machine.slots.resize(slots as usize, Part::default());
+        let values = [subject].into_iter().chain(known.into_iter().map(|(_, value)| value));
+        (0..).zip(values).for_each(|(slot, value)| machine.hold(slot, value));
+        while let Some(Op::Test(test)) = code.get(machine.frame.next as usize) {
+            machine.frame.next += 1;
+            machine.test(test);
+        }
+        machine.shown_miss(machine.misses.last().expect("it has missed before"))
     }
 }
 
@@ -98,34 +130,36 @@ impl<'r> Machine<'r> {
         named.collect()
     }
 
-    /// After recognition impossible: the function, and each sentence of it or of its block.
-    pub fn failed_match(&self) -> Option<(&'r Function, Vec<Miss>)> {
-        let Some(Op::Fail { .. }) = self.last_op() else { return None };
-        let stopped = self.misses[self.frame.misses as usize..].iter().map(|miss| {
-            let mut window = miss.window;
-            if let Check::Term(side, _) = miss.test.check {
-                window = window.split(side, (window.end - window.start).min(1)).0;
-            }
-            let needed = match miss.test.check {
-                Check::Term(_, TermCheck::Is(_)) => Needed::Literal,
-                Check::Term(_, TermCheck::Symbol(_)) => Needed::Symbol,
-                Check::Term(_, TermCheck::Any(_)) => Needed::Term,
-                Check::Term(_, TermCheck::Parens(_) | TermCheck::Named(_)) => Needed::Parens,
-                Check::Empty => Needed::Nothing,
-                _ => Needed::Repeat,
-            };
-            let subject = self.held[miss.subject as usize].clone();
-            Miss { place: miss.test.place, needed, found: self.share(window), subject }
-        });
-        Some((self.frame.function, stopped.collect()))
+    fn shown_miss(&self, miss: &super::Miss) -> Miss {
+        let mut window = miss.window;
+        if let Check::Term(side, _) = miss.test.check {
+            window = window.split(side, (window.end - window.start).min(1)).0;
+        }
+        let needed = match miss.test.check {
+            Check::Term(_, TermCheck::Is(_)) => Needed::Literal,
+            Check::Term(_, TermCheck::Symbol(_)) => Needed::Symbol,
+            Check::Term(_, TermCheck::Any(_)) => Needed::Term,
+            Check::Term(_, TermCheck::Parens(_) | TermCheck::Named(_)) => Needed::Parens,
+            Check::Empty => Needed::Nothing,
+            _ => Needed::Repeat,
+        };
+        let subject = self.held[miss.subject as usize].clone();
+        Miss { place: miss.test.place, needed, found: self.share(window), subject }
     }
 
     fn frame_at(&self, index: usize) -> &Frame<'r> {
         self.callers.get(index).unwrap_or(&self.frame)
     }
+}
 
-    /// Innermost first. Of a chain of tail calls only the first and the last are known.
-    pub fn pending(&self) -> Vec<Pending<'r>> {
+impl<'r> Inspect<'r> for Machine<'r> {
+    fn failed_match(&self) -> Option<(&'r Function, Vec<Miss>)> {
+        let Some(Op::Fail { .. }) = self.last_op() else { return None };
+        let stopped = self.misses[self.frame.misses as usize..].iter();
+        Some((self.frame.function, stopped.map(|miss| self.shown_miss(miss)).collect()))
+    }
+
+    fn pending(&self) -> Vec<Pending<'r>> {
         let mut pending = Vec::new();
         for index in (1..=self.callers.len()).rev() {
             let frame = self.frame_at(index);
@@ -147,55 +181,70 @@ impl<'r> Machine<'r> {
         pending
     }
 
-    /// The result or condition that waits for the call, with the values that it has so far.
-    pub fn waiting(&self, pending: Pending) -> Option<String> {
+    fn waiting(&self, pending: Pending) -> Option<String> {
         let frame = self.frame_at(pending.frame?);
-        let ahead = self.ahead(frame);
-        let (mut depth, mut endings) = (0, Vec::new());
-        for part in &ahead {
-            match part {
-                Ahead::Open => depth += 1,
-                Ahead::Close | Ahead::Call(_) if depth > 0 => depth -= 1,
-                Ahead::Close | Ahead::Call(_) => endings.push(part),
-                Ahead::Terms(_) | Ahead::Symbols(_) => {}
-            }
-        }
-        // What is built of each open level; a condition is one, and a result's is its caller's.
-        let first = frame.outer as usize + usize::from(frame.is_matching);
-        let built = |level: usize| self.outer.get(first + level).unwrap_or(&self.out);
-        let mut levels = vec![Vec::new()];
-        if frame.is_matching {
-            levels[0].push(shown_up_to(built(0), SHOWN));
-        }
-        levels.extend((1..=endings.len()).map(|level| vec![shown_up_to(built(level), SHOWN)]));
-        let call = match (frame.next as usize).checked_sub(1).map(|last| &frame.code[last]) {
-            Some(Op::Call { callee, .. }) => format!("<{:?} ...>", self.rules.name(*callee)),
-            _ => "<...>".into(),
+        let built =
+            |level| self.outer.get(frame.outer as usize + level).unwrap_or(&self.out).clone();
+        let callee = match (frame.next as usize).checked_sub(1).map(|last| &frame.code[last]) {
+            Some(Op::Call { callee, .. }) => Some(self.rules.name(*callee)),
+            _ => None,
         };
-        levels.last_mut()?.push(call);
-        let joined = |mut parts: Vec<String>| {
-            parts.retain(|part| !part.is_empty());
-            parts.join(" ")
-        };
-        for part in ahead.iter().take(8 * SHOWN) {
-            let text = match part {
-                Ahead::Terms(terms) => shown_up_to(terms, SHOWN),
-                Ahead::Symbols(symbols) => {
-                    let terms: Vec<Term> =
-                        symbols.iter().take(SHOWN + 1).copied().map(Sym).collect();
-                    shown_up_to(&terms, SHOWN)
-                }
-                Ahead::Open => {
-                    levels.push(Vec::new());
-                    continue;
-                }
-                Ahead::Close => format!("({})", joined(levels.pop()?)),
-                Ahead::Call(name) => {
-                    format!("<{}>", joined([vec![format!("{name:?}")], levels.pop()?].concat()))
-                }
-            };
-            levels.last_mut()?.push(text);
-        }
-        (levels.len() == 1).then(|| joined(levels.remove(0)))
+        show_waiting(built, frame.is_matching, callee, &self.ahead(frame))
     }
+}
+
+/// `built` gives what there is of each open level, from that of the frame's own value on. That one
+/// belongs to the caller, and is not shown. A condition is one more.
+pub(crate) fn show_waiting(
+    built: impl Fn(usize) -> Expr,
+    is_condition: bool,
+    callee: Option<Symbol>,
+    ahead: &[Ahead],
+) -> Option<String> {
+    let (mut depth, mut open) = (0, usize::from(is_condition));
+    for part in ahead {
+        match part {
+            Ahead::Open => depth += 1,
+            Ahead::Close | Ahead::Call(_) if depth > 0 => depth -= 1,
+            Ahead::Close | Ahead::Call(_) => open += 1,
+            Ahead::Terms(_) | Ahead::Symbols(_) => {}
+        }
+    }
+    let mut levels = if is_condition { Vec::new() } else { vec![Vec::new()] };
+    levels.extend((1..=open).map(|level| vec![shown_up_to(&built(level), SHOWN)]));
+    let call = callee.map_or("<...>".into(), |name| format!("<{name:?} ...>"));
+    levels.last_mut()?.push(call);
+    let joined = |mut parts: Vec<String>| {
+        parts.retain(|part| !part.is_empty());
+        parts.join(" ")
+    };
+    for part in ahead.iter().take(8 * SHOWN) {
+        let text = match part {
+            Ahead::Terms(terms) => shown_up_to(terms, SHOWN),
+            Ahead::Symbols(symbols) => {
+                let terms: Vec<Term> = symbols.iter().take(SHOWN + 1).copied().map(Sym).collect();
+                shown_up_to(&terms, SHOWN)
+            }
+            Ahead::Open => {
+                levels.push(Vec::new());
+                continue;
+            }
+            Ahead::Close => enclosed(&joined(levels.pop()?)),
+            Ahead::Call(name) => {
+                format!("<{}>", joined([vec![format!("{name:?}")], levels.pop()?].concat()))
+            }
+        };
+        levels.last_mut()?.push(text);
+    }
+    (levels.len() == 1).then(|| joined(levels.remove(0)))
+}
+
+/// Parentheses around `text`, or the brackets that the mark at its start stands for.
+fn enclosed(text: &str) -> String {
+    let marked =
+        [(CLOSURE, '{', '}'), (NAMED, '[', ']')].into_iter().find_map(|(mark, open, close)| {
+            let inside = text.strip_prefix(&shown_up_to(&[Sym(mark)], SHOWN))?;
+            Some(format!("{open}{}{close}", inside.trim_start()))
+        });
+    marked.unwrap_or_else(|| format!("({text})"))
 }

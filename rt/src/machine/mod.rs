@@ -2,36 +2,33 @@
 //! in plain data. The freezer needs that, and so do the tracer and the full report of a failure.
 //!
 //! A compiled program links it only if it uses metacode. `rules` is the program, `compile` makes
-//! its operations, `matching` runs the tests among them, `quick` and `leaf` are short ways through many at once, `freezer` stops under a guard, and
-//! `inspect` shows the state to tools. Nothing here recurses as Refal does.
+//! its operations, `matching` runs the tests among them, `dynamic` finds what is called by name,
+//! `freezer` stops under a guard, and `inspect` shows the state to tools. Nothing here recurses as Refal does.
 
 mod compile;
-mod freezer;
+mod dynamic;
+pub(crate) mod freezer;
 #[cfg(not(refal_standalone))]
 pub mod inspect;
-mod leaf;
 mod matching;
-mod quick;
 pub mod rules;
 
 use std::mem;
 
 use crate::Term::{self, Br, Sym};
-use crate::builtins::arithmetic::of_digits;
+use crate::builtins::Builtin;
 use crate::builtins::metacode::{CLOSE, OPEN, raise};
-use crate::builtins::{Builtin, by_name, function_name, mu_at};
 use crate::failure::{Result, fail, refuse, stop};
 use crate::limits::count_step;
-use crate::opaque::is_closure;
-use crate::piece::{Build, Piece};
+use crate::piece::Build;
 use crate::program::{Site, tick};
 use crate::storage::{Take, bracket, budget};
 use crate::term::Inner;
 use crate::{Error, Expr, Symbol};
+pub use dynamic::{ev_met, up_plan};
 use freezer::Code;
-use leaf::Leaf;
 use matching::{Answer, Miss};
-use rules::{Callee, Check, Choice, Function, Op, Rules, RulesText, Search, text_of};
+use rules::{Binding, Callee, Check, Choice, Function, Op, Rules, Search, Use};
 
 static RAISING: [Op; 2] = [Op::Raised, Op::Return];
 static GUARDING: [Op; 2] = [Op::Unguard, Op::Return];
@@ -45,7 +42,7 @@ struct Part {
 }
 
 /// What stays in the place of a value after its last use.
-const GONE: Term = Sym(Symbol::number(0));
+pub(crate) const GONE: Term = Sym(Symbol::number(0));
 
 /// A line in a function.
 #[derive(Clone, Copy)]
@@ -55,7 +52,7 @@ pub struct Line<'r> {
 }
 
 impl Line<'_> {
-    fn site(self) -> Site {
+    pub(crate) fn site(self) -> Site {
         self.function.source.line(self.line)
     }
 }
@@ -122,9 +119,6 @@ pub struct Machine<'r> {
     outer: Vec<Expr>,
     /// The places among `callers` of the frames of guards.
     guards: Vec<usize>,
-    /// What a match adds to `held` and `slots`, while it still borrows from them.
-    to_hold: Vec<Expr>,
-    to_set: Vec<(u32, Part)>,
 }
 
 /// What a pending call takes in the machine's stacks, roughly, at the moment that they grow.
@@ -133,37 +127,6 @@ const FRAME_BYTES: usize = 4 * size_of::<Frame>();
 impl Drop for Machine<'_> {
     fn drop(&mut self) {
         budget::release(self.deepest * FRAME_BYTES);
-    }
-}
-
-/// `Ev-met`. It counts its own steps.
-pub fn ev_met(text: &RulesText, arg: Expr, at: Site) -> Result<Expr> {
-    text.rules().ev_met(arg, at)
-}
-
-/// The first half of `Up`: see `raise`.
-pub fn up_plan(text: &RulesText, arg: &[Term], at: Site) -> Result<Expr> {
-    text.rules().up_plan(arg, at)
-}
-
-impl Rules {
-    pub fn ev_met(&self, arg: Expr, at: Site) -> Result<Expr> {
-        let at = Line { function: self.function_at(at), line: at.line };
-        Machine::at(self, at).run_call(Callee::Builtin(Builtin::EvMet), arg, &mut None)
-    }
-
-    pub fn up_plan(&self, arg: &[Term], at: Site) -> Result<Expr> {
-        let module = self.function_at(at).module;
-        let plan = raise(arg, |name| self.find(module, name).is_some());
-        plan.map_err(|fault| refuse("Up", &fault.to_string(), arg, at))
-    }
-
-    fn name(&self, callee: Callee) -> Symbol {
-        match callee {
-            Callee::Function(index) => self.functions[index as usize].name,
-            Callee::Builtin(builtin) => builtin.symbol(),
-            Callee::Missing(name) => name,
-        }
     }
 }
 
@@ -199,8 +162,6 @@ impl<'r> Machine<'r> {
             out: Expr::new(),
             outer: Vec::new(),
             guards: Vec::new(),
-            to_hold: Vec::new(),
-            to_set: Vec::new(),
         }
     }
 
@@ -227,10 +188,6 @@ impl<'r> Machine<'r> {
     #[inline(always)]
     fn perform(&mut self, op: &'r Op, observer: &mut Option<Observer>) -> Result<()> {
         match op {
-            Op::Quick(Some(pattern)) if observer.is_none() && self.guards.is_empty() => {
-                self.choose(pattern)?
-            }
-            Op::Quick(_) => self.make_slots(),
             Op::Test(test) => {
                 if let Check::Lengthen(Search { is_outer: true, .. }) = test.check {
                     count_step_in(self.frame.function)?;
@@ -240,14 +197,18 @@ impl<'r> Machine<'r> {
                     self.freeze(Code::Frozen, None, observer)?;
                 }
             }
-            Op::Hold(_) | Op::Close | Op::Call { .. } => {
+            Op::Hold(slot) => {
                 let value = self.close();
-                self.finish(op, value, observer)?;
+                self.hold(*slot, value);
+                tick(1);
+            }
+            Op::Close => self.close_parens(),
+            Op::Call { callee, line, is_last } => {
+                let (arg, at) = (self.close(), Line { function: self.frame.function, line: *line });
+                self.call(*callee, arg, at, *is_last, observer)?;
             }
             Op::EnterBlock => self.misses.truncate(self.frame.misses as usize),
-            Op::Fail { first, slot, line } if self.guards.is_empty() => {
-                self.make_slots();
-                self.note_all_misses(*first)?;
+            Op::Fail { slot, line } if self.guards.is_empty() => {
                 let (function, value) = (self.frame.function, self.share(self.slot(*slot)));
                 return fail(function.spelling, function.source.line(*line), value);
             }
@@ -261,7 +222,7 @@ impl<'r> Machine<'r> {
                 [only] => self.out.push(only),
                 _ => self.out.push_all(symbols.iter().copied().map(Sym)),
             },
-            Op::Share { slot, .. } => match self.terms(self.slot(*slot)) {
+            Op::Share(slot) => match self.terms(self.slot(*slot)) {
                 [only] => self.out.push(only.clone()),
                 _ => self.out.push(self.share(self.slot(*slot))),
             },
@@ -273,9 +234,8 @@ impl<'r> Machine<'r> {
                 let expr = self.value(*variable).into_inner();
                 self.out.push(expr);
             }
-            Op::Open { leaf: Some(leaf), .. } => self.build_and_close(leaf, observer)?,
-            Op::Open { room: 0, .. } => self.open(),
-            Op::Open { room, .. } => {
+            Op::Open { room: 0 } => self.open(),
+            Op::Open { room } => {
                 self.outer.push(mem::replace(&mut self.out, Expr::with_room(0, *room as usize)))
             }
             Op::Return => {
@@ -290,49 +250,6 @@ impl<'r> Machine<'r> {
         Ok(())
     }
 
-    /// Performs the operation that closes `value`.
-    #[inline(always)]
-    fn finish(&mut self, op: &Op, value: Expr, observer: &mut Option<Observer>) -> Result<()> {
-        match *op {
-            Op::Hold(slot) => {
-                self.hold(slot, value);
-                tick(1);
-            }
-            Op::Call { callee, line, is_last } => {
-                let at = Line { function: self.frame.function, line };
-                match callee {
-                    Callee::Function(index)
-                        if observer.is_none()
-                            && let function = &self.rules.functions[index as usize]
-                            && !function.code.is_empty() =>
-                    {
-                        self.start(function, value, at, is_last)?
-                    }
-                    _ => self.call(callee, value, at, is_last, observer)?,
-                }
-            }
-            _ => self.out.push(bracket(value)),
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn build_and_close(&mut self, leaf: &Leaf, observer: &mut Option<Observer>) -> Result<()> {
-        self.frame.next += leaf.length + 1;
-        let op = &self.frame.code[self.frame.next as usize - 1];
-        if let Op::Call { callee: Callee::Builtin(builtin), .. } = *op
-            && observer.is_none()
-            && let Some([a, b]) = self.two_symbols(leaf)
-            && let Some(value) = of_digits(builtin, a, b)
-        {
-            tick(1);
-            self.out.push(value);
-            return Ok(());
-        }
-        let value = self.build(leaf);
-        self.finish(op, value, observer)
-    }
-
     #[inline(always)]
     fn start(
         &mut self,
@@ -345,7 +262,8 @@ impl<'r> Machine<'r> {
         count_step_in(function)?;
         self.enter(function, &function.code, at, is_last);
         self.frame.is_matching = true;
-        self.held.push(arg);
+        self.slots.resize(self.slots.len() + function.slots as usize, Part::default());
+        self.hold(0, arg);
         Ok(())
     }
 
@@ -401,29 +319,25 @@ impl<'r> Machine<'r> {
         self.out.push(bracket(inner));
     }
 
-    /// Gives the frame its slots, unless it has them. Most calls need none.
     #[inline(always)]
-    fn make_slots(&mut self) {
-        let Frame { function, slots, held: holder, .. } = self.frame;
-        if self.slots.len() == slots as usize {
-            let whole = Part { holder, start: 0, end: self.held[holder as usize].len() as u32 };
-            self.slots.resize((slots + function.slots) as usize, whole);
-        }
+    fn value(&mut self, Use { index, is_last }: Use) -> Term {
+        let value = &mut self.values[(self.frame.values + index) as usize];
+        if is_last { mem::replace(value, GONE) } else { value.clone() }
     }
 
     #[inline(always)]
     fn commit(&mut self, choice: &Choice) {
         for &(slot, binding) in &choice.used {
             let part = self.slot(slot);
-            let value = binding.value(self.terms(part), &self.held[part.holder as usize]);
+            let value = match binding {
+                Binding::Term => self.terms(part)[0].clone(),
+                Binding::Closed => Br(self.share(part)),
+                // It would share a buffer with what follows it. The copy costs what the search did.
+                Binding::Open => Br(Expr::from_each(self.terms(part), Term::clone)),
+            };
             self.values.push(value);
         }
-        self.let_go(choice);
-    }
-
-    /// Lets go of all that the result does not use, so that what it uses can change in place.
-    #[inline(always)]
-    fn let_go(&mut self, choice: &Choice) {
+        // What the result uses can change in place only when all else is let go.
         self.end_match();
         for index in &choice.closed {
             if let Br(expr) = &mut self.values[(self.frame.values + index) as usize] {
@@ -497,13 +411,12 @@ impl<'r> Machine<'r> {
                 return self.freeze(code, call, observer);
             }
             let Callee::Builtin(builtin) = callee else {
-                let cause = "this function is not defined";
-                return Err(refuse(text_of(rules.name(callee)), cause, &arg, at.site()));
+                return Err(rules.undefined(callee, &arg, at));
             };
             // `Step` counts itself.
             tick(u32::from(builtin != Builtin::Step));
             match builtin {
-                Builtin::Mu | Builtin::Residue => callee = self.look_up(&mut arg, at)?,
+                Builtin::Mu | Builtin::Residue => callee = rules.look_up(&mut arg, at)?,
                 Builtin::Up | Builtin::EvMet => {
                     return self.start_plan(builtin, arg, at, is_last, observer);
                 }
@@ -512,27 +425,6 @@ impl<'r> Machine<'r> {
                     return self.tell(observer, || Event::Return { values: &self.out, depth });
                 }
             }
-        }
-    }
-
-    /// Takes the name from the argument of `Mu`.
-    fn look_up(&self, arg: &mut Expr, at: Line) -> Result<Callee> {
-        mu_at(at.site())?;
-        if arg.first().is_some_and(is_closure) {
-            let mut call = arg.pop_front().into_inner();
-            call.skip(1);
-            *arg = call.joined(mem::take(arg));
-        }
-        let name = match arg.first() {
-            Some(Sym(name)) => *name,
-            Some(Br(name)) => function_name(name, at.site())?,
-            None => return fail("Mu", at.site(), ()),
-        };
-        arg.skip(1);
-        match self.rules.find(at.function.module, name) {
-            Some(callee) => Ok(callee),
-            None => by_name(name.before(mem::take(arg)), at.site())
-                .map(|_| unreachable!("the rules know every built-in")),
         }
     }
 

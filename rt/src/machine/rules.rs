@@ -14,13 +14,11 @@
 use std::sync::OnceLock;
 
 use super::compile::compile;
-use super::leaf::Leaf;
-use super::quick::Pattern;
 use crate::Term::{Br, Sym};
 use crate::builtins::{Builtin, builtin_for};
 use crate::opaque::source_name;
 use crate::program::{Module, Site};
-use crate::symbol::{Chars, name_of};
+use crate::symbol::{Chars, name_of, word};
 use crate::vocabulary::Table;
 use crate::{Expr, Symbol};
 
@@ -45,6 +43,8 @@ pub struct Rules {
     modules: Vec<&'static Module>,
     /// A module's own functions, and under `None` the entries of all.
     scope: Table<(Option<u32>, Symbol), u32>,
+    builtins: Table<Symbol, Builtin>,
+    text: String,
 }
 
 /// Makes a name mean a function, in one module or else as an entry, whatever the text says.
@@ -60,7 +60,7 @@ pub struct Function {
     pub name: Symbol,
     pub spelling: &'static str,
     pub line: u32,
-    pub(super) module: u32,
+    pub(crate) module: u32,
     pub(super) source: &'static Module,
     /// Empty for a function that is not written in Refal.
     pub(super) code: Vec<Op>,
@@ -69,7 +69,7 @@ pub struct Function {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Callee {
+pub(crate) enum Callee {
     Function(u32),
     Builtin(Builtin),
     /// A function of a module that is not at hand.
@@ -84,16 +84,13 @@ pub enum Side {
 
 #[repr(u8)]
 pub(super) enum Op {
-    /// Begins a sentence. Its pattern, if it has one, stands for the tests that follow.
-    Quick(Option<Box<Pattern>>),
     Test(Test),
     /// Ends the result of a condition or a block, and puts its value in this slot.
     Hold(u32),
     /// The sentences of a block follow, and those around it will not be tried again.
     EnterBlock,
-    /// No sentence, from the one at `first` on, has matched the value in the slot.
+    /// No sentence has matched the value in the slot.
     Fail {
-        first: u32,
         slot: u32,
         line: u32,
     },
@@ -101,18 +98,14 @@ pub(super) enum Op {
     Commit(Box<Choice>),
     Symbols(Box<[Symbol]>),
     /// A variable in a condition, by its slot.
-    Share {
-        slot: u32,
-        is_term: bool,
-    },
+    Share(u32),
     /// An s- or t-variable in the final result.
     Term(Use),
     Expr(Use),
     /// Opens parentheses, a call or a condition, which most likely gets `room` terms, unless that
-    /// is 0. The leaf, if there is one, stands for all up to the operation that closes it.
+    /// is 0.
     Open {
         room: u32,
-        leaf: Option<Box<Leaf>>,
     },
     Close,
     Call {
@@ -132,12 +125,6 @@ pub(super) enum Op {
 pub(super) struct Use {
     pub index: u32,
     pub is_last: bool,
-}
-
-impl Op {
-    pub(super) fn variable(&self) -> Option<Use> {
-        if let Op::Term(variable) | Op::Expr(variable) = self { Some(*variable) } else { None }
-    }
 }
 
 /// A test of what is in the slot `level`, less `left` and `right` terms at its ends.
@@ -232,14 +219,25 @@ pub(super) enum Binding {
     Open,
 }
 
-pub(super) const MALFORMED: &str = "the compiler writes well-formed rules";
+impl Function {
+    /// Such a function has no line.
+    pub(crate) fn is_native(&self) -> bool {
+        self.line == 0
+    }
+}
+
+pub(crate) const MALFORMED: &str = "the compiler writes well-formed rules";
 
 impl Rules {
     pub fn read(text: &str, links: &[Link]) -> Rules {
-        let text: Expr = text.parse().expect(MALFORMED);
-        let mut rules =
-            Rules { functions: Vec::new(), modules: Vec::new(), scope: Table::default() };
-        let mut bodies = Vec::new();
+        let mut rules = Rules {
+            functions: Vec::new(),
+            modules: Vec::new(),
+            scope: Table::default(),
+            builtins: Builtin::ALL.iter().map(|it| (word(it.name().as_bytes()), *it)).collect(),
+            text: text.into(),
+        };
+        let text = rules.text();
         for (module, term) in (0..).zip(text.iter()) {
             let [Sym(file), Sym(chars), functions @ ..] = inside(term) else {
                 unreachable!("{MALFORMED}")
@@ -249,7 +247,7 @@ impl Rules {
             let source: &Module = Box::leak(Box::new(source));
             rules.modules.push(source);
             for function in functions {
-                let [Sym(name), line, Sym(linkage), sentences @ ..] = inside(function) else {
+                let [Sym(name), line, Sym(linkage), ..] = inside(function) else {
                     unreachable!("{MALFORMED}")
                 };
                 let (index, name, line) = (rules.functions.len(), *name, number(line));
@@ -268,15 +266,13 @@ impl Rules {
                     code,
                     slots: 0,
                 });
-                bodies.push(sentences);
             }
         }
         for &Link { module, name, function } in links {
             rules.scope.insert((module.map(|module| module as u32), name), function as u32);
         }
-        for (index, sentences) in bodies.into_iter().enumerate() {
-            // A native function has no line.
-            if rules.functions[index].line != 0 {
+        for (index, sentences) in bodies(&text).enumerate() {
+            if !rules.functions[index].is_native() {
                 let (code, slots) = compile(&rules, &rules.functions[index], sentences);
                 (rules.functions[index].code, rules.functions[index].slots) = (code, slots);
             }
@@ -284,14 +280,19 @@ impl Rules {
         rules
     }
 
+    pub(crate) fn text(&self) -> Expr {
+        self.text.parse().expect(MALFORMED)
+    }
+
     pub fn functions(&self) -> &[Function] {
         &self.functions
     }
 
     /// What a name means in a module, to a call and to `Mu`.
-    pub(super) fn find(&self, module: u32, name: Symbol) -> Option<Callee> {
+    pub(crate) fn find(&self, module: u32, name: Symbol) -> Option<Callee> {
         let own = [Some(module), None].into_iter().find_map(|scope| self.scope.get(&(scope, name)));
-        own.map(|&index| Callee::Function(index)).or_else(|| builtin_for(name).map(Callee::Builtin))
+        let builtin = || self.builtins.get(&name).copied().or_else(|| builtin_for(name));
+        own.map(|&index| Callee::Function(index)).or_else(|| builtin().map(Callee::Builtin))
     }
 
     /// The function in whose text `at` is.
@@ -304,19 +305,24 @@ impl Rules {
     }
 }
 
+/// The sentences of each function.
+pub(crate) fn bodies(text: &[crate::Term]) -> impl Iterator<Item = &[crate::Term]> {
+    text.iter().flat_map(|module| &inside(module)[2..]).map(|function| &inside(function)[3..])
+}
+
 /// The name of a word that the compiler wrote.
 pub(super) fn text_of(word: Symbol) -> &'static str {
     str::from_utf8(name_of(word)).unwrap_or_default()
 }
 
-pub(super) fn inside(term: &crate::Term) -> &[crate::Term] {
+pub(crate) fn inside(term: &crate::Term) -> &[crate::Term] {
     match term {
         Br(inner) => inner,
         Sym(_) => unreachable!("{MALFORMED}"),
     }
 }
 
-pub(super) fn number(term: &crate::Term) -> u32 {
+pub(crate) fn number(term: &crate::Term) -> u32 {
     match term {
         Sym(symbol) => symbol.as_number().expect(MALFORMED),
         Br(_) => unreachable!("{MALFORMED}"),

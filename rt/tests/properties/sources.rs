@@ -16,7 +16,9 @@ fn sources_lists_every_file_of_a_standalone_build() {
         } else if path.extension().is_some_and(|extension| extension == "rs")
             && !path.ends_with("tests.rs")
             && !path.ends_with("model.rs")
+            && !path.ends_with("tails.rs")
             && !path.starts_with(root.join("host"))
+            && !path.starts_with(root.join("interpreter"))
             && path != root.join("sources.rs")
         {
             files.insert(path.strip_prefix(&root).unwrap().to_owned());

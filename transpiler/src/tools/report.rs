@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Snippet};
-use refal_rt::compiler::{Function, Machine, Miss, Needed, shown_up_to};
+use refal_rt::compiler::{Function, Inspect, Miss, Needed, shown_up_to};
 
 use super::script::Script;
 use super::session::PROMPT_FUNCTION;
@@ -19,12 +19,12 @@ const INNERMOST: usize = 12;
 const OUTERMOST: usize = 4;
 
 impl Script<'_> {
-    pub(super) fn explain(&self, machine: &Machine, colour: bool) -> String {
+    pub(super) fn explain(&self, state: &dyn Inspect, colour: bool) -> String {
         let mut text = String::new();
-        if let Some((function, misses)) = machine.failed_match().filter(|(_, it)| !it.is_empty()) {
+        if let Some((function, misses)) = state.failed_match().filter(|(_, it)| !it.is_empty()) {
             _ = writeln!(text, "\n{}", self.misses(function, &misses, colour));
         }
-        let pending = self.pending(machine);
+        let pending = self.pending(state);
         if !pending.is_empty() {
             _ = write!(text, "\nnote: pending calls, innermost first\n{pending}");
         }
@@ -56,8 +56,8 @@ impl Script<'_> {
     }
 
     /// A paragraph for each place, innermost first. Calls from one place in a row count as one.
-    pub(super) fn pending(&self, machine: &Machine) -> String {
-        let mut pending = machine.pending();
+    pub(super) fn pending(&self, state: &dyn Inspect) -> String {
+        let mut pending = state.pending();
         pending.retain(|call| call.at.function.spelling != PROMPT_FUNCTION);
         let place = |call: &refal_rt::compiler::Pending| (call.at.function.index, call.at.line);
         let runs: Vec<_> = pending.chunk_by(|a, b| place(a) == place(b)).collect();
@@ -79,8 +79,8 @@ impl Script<'_> {
                 count => writeln!(text, ", {count} times"),
             };
             _ = writeln!(text, "     | {}", self.line(at));
-            if let Some(state) = waiting.next().and_then(|call| machine.waiting(*call)) {
-                _ = writeln!(text, "     = {state}");
+            if let Some(result) = waiting.next().and_then(|call| state.waiting(*call)) {
+                _ = writeln!(text, "     = {result}");
             }
         }
         text

@@ -1,6 +1,8 @@
 //! A program that runs from its sentences, so that all that it does can be told in their terms.
 
-use refal_rt::compiler::{Context, Function, Line, Machine, Observer, Rules, run_in};
+use refal_rt::compiler::{
+    Context, Function, Inspect, Interpreter, Line, Machine, Observer, Rules, run_in,
+};
 use refal_rt::{Error, ErrorKind, Expr};
 
 use crate::load::Unit;
@@ -27,6 +29,7 @@ impl<'a> Script<'a> {
         }
     }
 
+    /// With an observer the Refal machine makes the call, and otherwise the quicker interpreter.
     pub fn call(
         &self,
         (function, arg): (usize, Expr),
@@ -34,12 +37,19 @@ impl<'a> Script<'a> {
         observer: Option<Observer>,
         colour: bool,
     ) -> Result<Expr, Stopped> {
-        let mut machine = Machine::new(&self.rules, &self.rules.functions()[function]);
-        run_in(context, || machine.run(arg, observer)).map_err(|error| {
+        let function = &self.rules.functions()[function];
+        let stopped = |error: Error, run: &dyn Inspect| {
             let is_in_a_call = matches!(error.kind(), ErrorKind::Failure | ErrorKind::Io);
-            let notes = if is_in_a_call { self.explain(&machine, colour) } else { String::new() };
+            let notes = if is_in_a_call { self.explain(run, colour) } else { String::new() };
             Stopped { error, notes }
-        })
+        };
+        if observer.is_some() {
+            let mut machine = Machine::new(&self.rules, function);
+            run_in(context, || machine.run(arg, observer)).map_err(|error| stopped(error, &machine))
+        } else {
+            let mut run = Interpreter::new(&self.rules);
+            run_in(context, || run.run(function, arg)).map_err(|error| stopped(error, &run))
+        }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &'static str> {

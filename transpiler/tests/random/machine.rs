@@ -1,7 +1,7 @@
-//! The Refal machine, which runs sentences as they are written, and its freezer.
+//! The interpreter and the Refal machine, which run sentences as they are written, and the freezer.
 
 use refal_rt::Term::{Br, Sym};
-use refal_rt::compiler::{Context, Machine, Rules, run_in};
+use refal_rt::compiler::{Context, Inspect, Interpreter, Machine, Rules, run_in};
 use refal_rt::{Expr, Symbol, Term};
 
 use crate::outcome::Outcome;
@@ -12,12 +12,46 @@ $ENTRY Guarded { e.X = <Ev-met ('!' F0 e.X)>; }
 $ENTRY Resumed { e.X = <Up e.X>; }
 ";
 
+/// The report of a failure. After a search the two may tell of different tries of a condition.
+fn report(run: &dyn Inspect) -> Vec<String> {
+    let misses = run.failed_match().into_iter().flat_map(|(_, misses)| misses).map(|miss| {
+        let (place, needed) = (miss.place, miss.needed as u8);
+        let of_try = format!("{} {needed}: {:?} in {:?}", place.term, miss.found, miss.subject);
+        let of_try = if place.is_searched && place.pattern > 0 { "" } else { &of_try };
+        format!("{} {} {} {of_try}", place.sentence, place.pattern, place.is_searched)
+    });
+    let pending = run.pending().into_iter().map(|call| {
+        let waiting = run.waiting(call).unwrap_or_default().replace([' ', '\''], "");
+        format!("{} {} {waiting}", call.at.line, call.is_waiting())
+    });
+    misses.chain(pending).collect()
+}
+
+/// The two cut a long value at different places.
+fn is_cut(line: &str) -> bool {
+    line.matches("...").count() > 1
+}
+
+/// In both, which must agree.
 pub fn call(rules: &Rules, name: &str, arg: Expr) -> Outcome {
     let function = rules.functions().iter().find(|function| function.spelling == name).unwrap();
-    let mut context = Context::default();
-    context.capture_output();
-    let result = run_in(&mut context, || Machine::new(rules, function).run(arg, None));
-    Outcome::new(&context, result)
+    let (mut machine, mut interpreter) = (Machine::new(rules, function), Interpreter::new(rules));
+    let outcome = |run: &mut dyn FnMut() -> Result<Expr, _>| {
+        let mut context = Context::default();
+        context.capture_output();
+        let result = run_in(&mut context, run);
+        Outcome::new(&context, result)
+    };
+    let expected = outcome(&mut || machine.run(arg.clone(), None));
+    let got = outcome(&mut || interpreter.run(function, arg.clone()));
+    assert_eq!(got, expected, "the interpreter, on {arg:?}");
+    if name == "F0" && got.result.is_err_and(|report| report.contains("recognition impossible")) {
+        let (got, expected) = (report(&interpreter), report(&machine));
+        let agree = |(a, b): (&String, &String)| a == b || is_cut(a) || is_cut(b);
+        let is_same = got.len() == expected.len() && got.iter().zip(&expected).all(agree);
+        assert!(is_same, "on {arg:?}, the report is {got:#?}, not {expected:#?}");
+    }
+    expected
 }
 
 fn tagged(tag: char, rest: impl IntoIterator<Item = Term>) -> Term {

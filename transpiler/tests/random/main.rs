@@ -9,6 +9,7 @@ mod lambda;
 mod machine;
 mod naive;
 mod outcome;
+mod patterns;
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex};

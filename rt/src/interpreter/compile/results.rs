@@ -1,0 +1,150 @@
+//! Turns a result into the operations that build it, reading each variable where it was matched.
+//!
+//! Constants are built once. What puts a part of a pattern back together passes the original on.
+
+use super::{Compiler, Element, Level, element};
+use crate::Term::{self, Br};
+use crate::builtins::Builtin::{Add, Compare, Div, Mod, Mul, Sub};
+use crate::interpreter::code::{Format, Op, Range, Value};
+use crate::machine::rules::{Callee, MALFORMED};
+use crate::storage::stack::{grow, stack_low};
+
+/// A longer constant is shared, not copied.
+const SHORT: usize = 16;
+/// How many of the latest levels are compared with parentheses in a result.
+const LEVELS_COMPARED: usize = 64;
+
+/// Operations, each call with its line.
+pub(super) type Ops = Vec<(Op, Option<u32>)>;
+
+/// Ends a run of constant terms.
+fn flush(constants: &mut Vec<Term>, ops: &mut Ops) {
+    let op = match constants.len() {
+        0 => return,
+        1 => Op::Constant(constants.remove(0)),
+        2..=SHORT => Op::Constants(constants.drain(..).collect()),
+        _ => Op::LongConstant(constants.drain(..).collect()),
+    };
+    ops.push((op, None));
+}
+
+impl Compiler<'_, '_> {
+    pub(super) fn emit_all(&mut self, ops: Ops) {
+        for (op, line) in ops {
+            self.at.line = line.unwrap_or(self.at.line);
+            self.emit(op);
+        }
+    }
+
+    /// For a value that is to take the format.
+    pub(super) fn value(&self, result: &[Term], format: Format) -> Ops {
+        let mut ops = Ops::new();
+        match self.build(result, &mut ops) {
+            Some(all) if format.terms == 0 => {
+                ops.push((Op::LongConstant(all.into_iter().collect()), None))
+            }
+            Some(mut all) => flush(&mut all, &mut ops),
+            None => {}
+        }
+        ops
+    }
+
+    pub(super) fn last_result(&mut self, result: &[Term]) {
+        let mut ops = Ops::new();
+        if let Some(mut all) = self.build(result, &mut ops) {
+            flush(&mut all, &mut ops);
+        }
+        if let Some((Op::CallOther(_, is_last), _)) = ops.last_mut() {
+            *is_last = true;
+        }
+        self.commit(&mut ops);
+        self.emit_all(ops);
+        self.emit(Op::Return);
+    }
+
+    /// Adds the operations, or else gives the value, if that is a constant.
+    fn build(&self, result: &[Term], ops: &mut Ops) -> Option<Vec<Term>> {
+        if stack_low() {
+            return grow(|| self.build(result, ops));
+        }
+        let (mut constants, start, mut done) = (Vec::new(), ops.len(), 0);
+        for place in 0..result.len() {
+            if let Some((first, end, range)) = self.rejoined(result, done, place) {
+                result[done..first].iter().for_each(|term| self.add(term, &mut constants, ops));
+                flush(&mut constants, ops);
+                ops.push((Op::Share(range), None));
+                done = end;
+            }
+        }
+        result[done..].iter().for_each(|term| self.add(term, &mut constants, ops));
+        if ops.len() == start {
+            return Some(constants);
+        }
+        flush(&mut constants, ops);
+        None
+    }
+
+    fn add(&self, term: &Term, constants: &mut Vec<Term>, ops: &mut Ops) {
+        let mut inner = vec![(Op::Open, None)];
+        let last = match element(term) {
+            Element::Symbol(_) => return constants.push(term.clone()),
+            Element::Variable(name) => {
+                inner.clear();
+                match self.variable(name).expect(MALFORMED).value {
+                    Value::Term(path) => (Op::Copy(path), None),
+                    Value::Terms(range) => (Op::Share(range), None),
+                }
+            }
+            Element::Parens(elements) if let Some(level) = self.matched_as(elements) => {
+                inner.clear();
+                (Op::Copy(level.path), None)
+            }
+            Element::Parens(elements) => match self.build(elements, &mut inner) {
+                Some(all) => return constants.push(Br(all.into_iter().collect())),
+                None => (Op::Close, None),
+            },
+            Element::Call { name, line, argument } => {
+                if let Some(mut all) = self.build(argument, &mut inner) {
+                    flush(&mut all, &mut inner);
+                }
+                let callee = self.rules.find(self.at.function.module, name);
+                let op = match callee.unwrap_or(Callee::Missing(name)) {
+                    Callee::Builtin(it @ (Add | Sub | Mul | Div | Mod | Compare)) => {
+                        Op::Arithmetic(it)
+                    }
+                    callee => Op::CallOther(callee, false),
+                };
+                (op, Some(line))
+            }
+        };
+        flush(constants, ops);
+        ops.append(&mut inner);
+        ops.push(last);
+    }
+
+    fn matched_as(&self, elements: &[Term]) -> Option<&Level<'_>> {
+        let mut levels = self.levels.iter().rev().take(LEVELS_COMPARED);
+        levels.find(|level| level.is_parens && level.elements == elements)
+    }
+
+    /// The run of `result` around an e-variable at `place`, from `done` on, that is the same as in
+    /// the variable's pattern and has all the e-variables of its level.
+    fn rejoined(
+        &self,
+        result: &[Term],
+        done: usize,
+        place: usize,
+    ) -> Option<(usize, usize, Range)> {
+        let (earlier, later) = (result.get(done..place)?, &result[place..]);
+        let Element::Variable(name) = element(&later[0]) else { return None };
+        let (level, own) = self.variable(name)?.origin?;
+        let Level { path, elements, left, right, .. } = self.levels[level];
+        let is_same = |(a, b): &(&Term, &Term)| a == b;
+        let back =
+            earlier.iter().rev().zip(elements[..own].iter().rev()).take_while(is_same).count();
+        let on = later.iter().zip(&elements[own..]).take_while(is_same).count();
+        let (before, after) = (own - back, elements.len() - own - on);
+        let range = Range { level: path, left: before as u32, right: after as u32, before: None };
+        (before <= left && after <= right).then_some((place - back, place + on, range))
+    }
+}
