@@ -53,6 +53,7 @@ pub static SOURCES: &[(&str, &str)] = sources![
     "storage/mod.rs",
     "storage/pool.rs",
     "storage/stack.rs",
+    "storage/stretches.rs",
     "storage/take.rs",
     "symbol.rs",
     "term.rs",

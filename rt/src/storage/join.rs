@@ -6,6 +6,7 @@
 //! its length, so that growth at either end takes amortised constant time.
 
 use std::mem::{self, MaybeUninit};
+use std::ops::RangeInclusive;
 use std::{ptr, slice};
 
 use super::{Expr, Header, SLOT, Take, note_copies};
@@ -14,6 +15,9 @@ use crate::Term::{self, Br, Sym};
 
 /// A shared expression up to this long is copied rather than checked for cycles.
 const CHEAP_COPY: usize = 8;
+/// An expression of such a length that is made of pieces is most often a line of text: it will
+/// soon be complete, and many are kept. So it gets little room to grow.
+const LINE: RangeInclusive<usize> = 24..=128;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Side {
@@ -179,7 +183,12 @@ impl Expr {
     #[inline(never)]
     fn regrown(self, side: Side, count: usize) -> Expr {
         let needed = self.length() + count;
-        let slack = if self.is_unique() { needed + 2 } else { needed / 2 + 2 };
+        let slack = match self.is_unique() {
+            true if count > 1 && LINE.contains(&needed) => needed / 4,
+            true => needed + 2,
+            false if self.is_counted() || needed > *LINE.end() => needed / 2 + 2,
+            false => 4,
+        };
         // The other end keeps its slack, or growth at both ends would copy at every turn.
         let other = if self.is_unique() {
             // SAFETY: the buffer is alive.

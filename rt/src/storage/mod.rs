@@ -1,9 +1,10 @@
 //! The vector-list representation, and the only `unsafe` code of the project.
 //!
 //! An expression is a slice of a reference-counted buffer with slack at both ends. `pool` hands
-//! out buffers from `chunks`, `budget` counts them, `take` takes expressions apart, `join` and
-//! `tails` put them together, and `stack` lets calls nest as deep as memory allows. In a parallel program, `loan` and `depot`
-//! pass values and free buffers between threads. Everything that leaves this module is safe to use.
+//! out buffers from `stretches` of `chunks`, `budget` counts them, `take` takes expressions apart,
+//! `join` and `tails` put them together, and `stack` lets calls nest as deep as memory allows. In a
+//! parallel program, `loan` and `depot` pass values and free buffers between threads. Everything
+//! that leaves this module is safe to use.
 //!
 //! Two rules keep it sound. A term in a buffer is changed or moved only through the buffer's sole
 //! reference. A shared buffer may still gain terms in its unused slots, which no slice can see.
@@ -22,6 +23,7 @@ pub(crate) mod loan;
 pub(crate) mod model;
 mod pool;
 pub(crate) mod stack;
+mod stretches;
 #[cfg(not(refal_standalone))]
 pub(crate) mod tails;
 mod take;

@@ -5,6 +5,7 @@ use std::cell::Cell;
 use std::ptr::{self, NonNull};
 
 use super::chunks::{self, COUNTS_EACH_BUFFER, bytes};
+use super::stretches::{Stretch, Stretches};
 use super::{Header, MAX_CAPACITY, budget};
 use crate::failure::out_of_memory;
 
@@ -19,6 +20,10 @@ const fn list_for(capacity: usize) -> usize {
     if capacity <= SMALL { capacity } else { SMALL + (capacity - SMALL) / STEP }
 }
 
+const fn capacity_of(list: usize) -> usize {
+    if list <= SMALL { list } else { SMALL + (list - SMALL) * STEP }
+}
+
 /// The capacity of a buffer that is to hold so many terms.
 #[inline(always)]
 pub(super) fn capacity_for(terms: usize) -> usize {
@@ -29,11 +34,12 @@ pub(super) fn capacity_for(terms: usize) -> usize {
 struct Pool {
     /// A free buffer begins with a pointer to the next one of its capacity.
     free: [Cell<*mut Header>; LISTS],
-    /// The uncut part of the newest chunk.
+    /// The uncut part of the newest stretch.
     next: Cell<*mut Header>,
     slots_left: Cell<usize>,
-    /// The number of buffers ever cut.
+    /// The number of buffers that have been cut, and not merged again.
     cut: Cell<usize>,
+    stretches: Stretches,
 }
 
 thread_local! {
@@ -43,6 +49,7 @@ thread_local! {
             next: Cell::new(ptr::null_mut()),
             slots_left: Cell::new(0),
             cut: Cell::new(0),
+            stretches: Stretches::new(),
         }
     };
 }
@@ -96,16 +103,10 @@ fn allocate_slowly(capacity: usize) -> NonNull<Header> {
     }
     POOL.with(|pool| {
         if pool.slots_left.get() < slots {
-            let (chunk, slots) = chunks::new_chunk();
-            pool.next.set(chunk.as_ptr());
-            pool.slots_left.set(slots);
+            pool.refill();
         }
-        let buffer = pool.next.get();
-        pool.next.set(buffer.wrapping_add(slots));
-        pool.slots_left.set(pool.slots_left.get() - slots);
-        pool.cut.set(pool.cut.get() + 1);
         // SAFETY: it points into a chunk.
-        unsafe { NonNull::new_unchecked(buffer) }
+        unsafe { NonNull::new_unchecked(pool.cut_off(slots)) }
     })
 }
 
@@ -149,6 +150,50 @@ pub(super) fn swap_free_list(list: usize, first: *mut Header) -> *mut Header {
 }
 
 impl Pool {
+    /// There must be so many slots left.
+    #[inline(always)]
+    fn cut_off(&self, slots: usize) -> *mut Header {
+        self.slots_left.update(|left| left - slots);
+        self.cut.update(|cut| cut.wrapping_add(1));
+        self.next.replace(self.next.get().wrapping_add(slots))
+    }
+
+    /// Finds a stretch that any small buffer fits in. The end of the old one becomes free buffers,
+    /// so that its neighbours can be merged.
+    #[cold]
+    fn refill(&self) {
+        while let Some(most) = self.slots_left.get().checked_sub(1) {
+            let capacity = most.min(SMALL);
+            // SAFETY: it has just been cut to that size.
+            unsafe { push(capacity, self.cut_off(capacity + 1)) };
+        }
+        if self.stretches.is_merge_due() {
+            self.merge();
+        }
+        let Stretch { start, slots } = self.stretches.take();
+        self.next.set(start.as_ptr());
+        self.slots_left.set(slots);
+    }
+
+    fn merge(&self) {
+        let mut free = Vec::new();
+        for list in 0..LISTS {
+            while free.try_reserve(1).is_ok()
+                && let Some(start) = pop(list)
+            {
+                free.push(Stretch { start, slots: capacity_of(list) + 1 });
+            }
+        }
+        self.cut.update(|cut| cut.wrapping_sub(free.len()));
+        // SAFETY: the buffers are off their lists, and each that comes back goes to its own.
+        unsafe {
+            self.stretches.merge(&mut free, MEDIUM + 1, |buffer| {
+                self.cut.update(|cut| cut.wrapping_add(1));
+                push(list_for(buffer.slots - 1), buffer.start.as_ptr());
+            });
+        }
+    }
+
     /// The number of small buffers that are in use.
     fn in_use(&self) -> usize {
         let mut in_use = self.cut.get();
@@ -177,6 +222,7 @@ pub(super) fn forget_if_unused() -> bool {
             pool.free.iter().for_each(|list| list.set(ptr::null_mut()));
             pool.slots_left.set(0);
             pool.cut.set(0);
+            pool.stretches.forget();
         }
         is_unused
     })

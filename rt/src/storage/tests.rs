@@ -1,13 +1,15 @@
-//! Storage against its model, and where a cycle could arise.
+//! Storage against its model, where a cycle could arise, and as the heap is used again.
+
+use std::collections::HashSet;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::model::check_storage;
 use super::pool;
-use crate::Expr;
-use crate::Term::Br;
+use crate::Term::{self, Br, Sym};
 use crate::piece::Build;
+use crate::{Expr, Symbol};
 
 proptest! {
     #![proptest_config(Config {
@@ -39,5 +41,28 @@ fn an_expression_nested_in_itself_makes_no_cycle() {
             assert_eq!(back.clone().append(nest(&back)).len(), length + 1);
         }
     }
+    assert_eq!(pool::buffers_in_use(), before);
+}
+
+/// Each round makes buffers of new sizes, and all but a few of them are then dropped.
+#[test]
+fn free_buffers_of_one_size_come_to_serve_another() {
+    let before = pool::buffers_in_use();
+    let numbers = |from: usize, count| (from..from + count).map(|n| Sym(Symbol::number(n as u32)));
+    let (mut kept, mut pages) = (Vec::new(), HashSet::new());
+    let (rounds, slots) = ([3, 9, 20, 31, 60, 100, 17, 250, 5], 200_000);
+    for size in rounds {
+        let made: Vec<(usize, usize, Expr)> = (0..slots / size)
+            .map(|index| (index, size + index % 2))
+            .map(|(from, count)| (from, count, numbers(from, count).collect()))
+            .collect();
+        pages.extend(made.iter().map(|(.., expr)| expr.as_ptr().addr() / 4096));
+        for (from, count, expr) in made.iter().chain(&kept) {
+            assert!(expr.iter().cloned().eq(numbers(*from, *count)));
+        }
+        kept.extend(made.into_iter().step_by(5000 / size));
+    }
+    assert!(pages.len() * 4096 < 3 * slots * size_of::<Term>(), "{} pages", pages.len());
+    drop(kept);
     assert_eq!(pool::buffers_in_use(), before);
 }
