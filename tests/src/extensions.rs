@@ -53,7 +53,7 @@ fn classic_rejects_each_extension() {
 #[test]
 fn a_mistake_in_an_extension_is_told_at_its_line() {
     rejection("F {\t%%\n  return 0;\n%%\n}", "native function");
-    rejection("$META F;", "`$META` is not supported");
+    rejection("$META F; F { = ; }", "`F` is defined");
     rejection("$INCLUDE \"absent\";", "no file absent.refi");
     rejection("$FALLIBLE Og;", "does not define `Og`");
     rejection("F { = &Absent; }", "no function `Absent`");

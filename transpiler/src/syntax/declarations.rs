@@ -81,10 +81,10 @@ impl Parser<'_> {
                 self.semicolon(hint)?;
             }
             K::Meta => {
-                let names = self.names(spelling)?;
-                if let Some(name) = names.iter().find(|it| !matches!(&*it.text, "Mu" | "Residue")) {
-                    let problem = Problem::new(name.span, "`$META` is not supported");
-                    return Err(Some(problem.hint("only `Mu` and `Residue` see a module's names")));
+                let names = self.names(spelling)?.into_iter();
+                for name in names.filter(|it| !matches!(&*it.text, "Mu" | "Residue")) {
+                    let (is_entry, comment, body) = (false, String::new(), Body::Meta);
+                    self.file.functions.push(Function { name, is_entry, comment, body });
                 }
             }
             K::ScopeId | K::EasterEgg => return Err(self.expected("a definition")),

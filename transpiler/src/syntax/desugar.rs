@@ -45,6 +45,8 @@ pub fn module(files: Vec<File>, text: &[u8], chars: Chars, problems: &mut Vec<Pr
         offered.extend(included.externs);
     }
     check_names(&file, problems);
+    let metafunctions = file.functions.iter().filter(|it| matches!(it.body, Body::Meta));
+    offered.extend(metafunctions.map(|function| worker_of(&function.name)));
     let exported: FxHashSet<_> = file.exported.iter().map(|name| &name.text).collect();
     file.functions.iter_mut().for_each(|it| it.is_entry |= exported.contains(&it.name.text));
 
@@ -121,6 +123,11 @@ fn name(text: &str, span: Span) -> Name {
     Name { text: text.into(), span }
 }
 
+/// The function that a `$META` one calls.
+fn worker_of(metafunction: &Name) -> Name {
+    name(&format!("__Meta_{}", metafunction.text), metafunction.span)
+}
+
 fn is_unnamed(variable: &Name) -> bool {
     variable.text[2..].starts_with('_')
 }
@@ -166,8 +173,16 @@ impl<'a> Desugarer<'a> {
                 self.sentences(sentences, self.fallible.contains(&name.text))
             }
             Body::Swap => vec![self.swap(&name)],
+            Body::Meta => vec![self.meta(&name)],
         };
         Function { name, is_entry, comment, sentences }
+    }
+
+    fn meta(&mut self, function: &Name) -> Sentence {
+        let span = function.span;
+        let (argument, scope) = (Term::Variable(name("e.Arg", span)), name("Mu", span));
+        let passed = vec![argument.clone(), self.function_value(scope)];
+        Sentence::plain(span, vec![argument], vec![Term::Call(worker_of(function), passed)])
     }
 
     fn swap(&mut self, &Name { ref text, span }: &Name) -> Sentence {

@@ -34,6 +34,8 @@ pub enum Body {
     Sentences(Vec<Sentence>),
     /// A box: it keeps its argument, and gives the one before.
     Swap,
+    /// `$META F`: it calls `__Meta_F` with its argument and the module's `&Mu`.
+    Meta,
 }
 
 pub struct Block {
