@@ -45,3 +45,16 @@ fn a_large_constant_is_text() {
     assert_eq!(rust.matches("large![").count(), 2);
     assert!(rust.matches("Sym(KEY").count() <= 2 * 512 / 13);
 }
+
+#[test]
+fn a_pattern_of_many_terms_takes_them_by_calls() {
+    let vars = |range: std::ops::Range<usize>| range.map(|index| format!("t.{index} "));
+    let (front, back): (String, String) = (vars(0..60).collect(), vars(60..120).collect());
+    let reversed: String = vars(0..120).rev().collect();
+    let rust = rust_for(format!(
+        "$ENTRY Go {{ = <Prout <F <Rows <Lenw <Arg 1>>>>>; }}
+         Rows {{ 140 e.X = ; s.N e.X = (s.N e.X) <Rows <Add s.N 1> e.X>; }}
+         F {{ {front} e.Middle {back} = {reversed} e.Middle; e.Short = ; }}"
+    ));
+    assert!(rust.matches("remove_").count() == 120);
+}

@@ -24,6 +24,16 @@ pub trait Take {
     fn take(&mut self, index: usize) -> Term;
     fn pop_front(&mut self) -> Term;
     fn pop_back(&mut self) -> Term;
+    /// `pop_front`, never inlined: the time to optimise a row of them grows with its square.
+    #[inline(never)]
+    fn remove_first(&mut self) -> Term {
+        self.pop_front()
+    }
+    /// `pop_back`, never inlined.
+    #[inline(never)]
+    fn remove_last(&mut self) -> Term {
+        self.pop_back()
+    }
     /// Removes and returns the first `count` terms. If the buffer was not shared, neither part is:
     /// the shorter one moves out, which costs no more than the search that found the place.
     fn split_front(&mut self, count: usize) -> Expr;

@@ -13,6 +13,8 @@ use crate::rust::code::{Local, Mode, Need, Op, Pat, Stmt, Type, Value};
 
 /// A closed level of up to this many terms is unpacked at once.
 const MAX_UNPACKED: usize = 8;
+/// Up to this many terms of one level are taken by inline code.
+const MAX_INLINE_POPS: usize = 32;
 
 /// The uses that each variable has in what is about to run.
 #[derive(Default)]
@@ -285,9 +287,11 @@ impl<'g> Taker<'_, 'g> {
             return self.unpack(on(Side::Left).chain(on(Side::Right).rev()).collect(), local);
         }
         let goes_on = self.is_wanted(rest);
-        for (side, skip, pop) in
-            [(Side::Left, "skip", "pop_front"), (Side::Right, "skip_back", "pop_back")]
-        {
+        let [first, last] = match self.wanted.len().min(terms.len()) {
+            ..=MAX_INLINE_POPS => ["pop_front", "pop_back"],
+            _ => ["remove_first", "remove_last"],
+        };
+        for (side, skip, pop) in [(Side::Left, "skip", first), (Side::Right, "skip_back", last)] {
             let mut unwanted = 0;
             for term in on(side).map(Some).chain([None]) {
                 if term.is_some_and(|term| !self.is_wanted(term)) {
