@@ -52,6 +52,7 @@ pub static SOURCES: &[(&str, &str)] = sources![
     "storage/loan.rs",
     "storage/mod.rs",
     "storage/pool.rs",
+    "storage/room.rs",
     "storage/stack.rs",
     "storage/stretches.rs",
     "storage/take.rs",

@@ -5,6 +5,7 @@ use crate::Term::{self, Br, Sym};
 use crate::failure::Result;
 use crate::notation::is_name_byte;
 use crate::opaque::{CLOSURE, NAMED, is_reserved, shown_part};
+use crate::piece::{Few, Piece};
 use crate::program::Site;
 use crate::storage::Take;
 use crate::symbol::{Chars, Class, byte, class, name_of};
@@ -54,13 +55,35 @@ pub fn lenw(arg: &[Term]) -> Symbol {
 }
 
 fn split(function: Builtin, mut arg: Expr, at: Site) -> Result<(Expr, Expr)> {
-    let Some((count, rest)) = leading_number(&arg) else {
+    let Some((count, _)) = leading_number(&arg) else {
         return Err(function.expects("a macrodigit and then an expression", &arg, at));
     };
-    let count = rest.len().min(count as usize);
-    let front = if function == Builtin::First { count } else { rest.len() - count };
     arg.skip(1);
-    Ok((arg.split_front(front), arg))
+    Ok(split_off(function, count, arg))
+}
+
+fn split_off(function: Builtin, count: u32, mut terms: Expr) -> (Expr, Expr) {
+    let count = terms.len().min(count as usize);
+    let front = if function == Builtin::First { count } else { terms.len() - count };
+    (terms.split_front(front), terms)
+}
+
+/// For an argument in two pieces. Putting the count before the terms would often copy them all.
+fn split_pieces(function: Builtin, count: Few, terms: Expr, at: Site) -> Result<(Expr, Expr)> {
+    match count {
+        Few::One(Sym(symbol)) if let Some(count) = symbol.as_number() => {
+            Ok(split_off(function, count, terms))
+        }
+        other => split(function, other.before(terms), at),
+    }
+}
+
+pub fn first_of(count: Few, terms: Expr, at: Site) -> Result<(Expr, Expr)> {
+    split_pieces(Builtin::First, count, terms, at)
+}
+
+pub fn last_of(count: Few, terms: Expr, at: Site) -> Result<(Expr, Expr)> {
+    split_pieces(Builtin::Last, count, terms, at)
 }
 
 pub fn first(arg: Expr, at: Site) -> Result<(Expr, Expr)> {

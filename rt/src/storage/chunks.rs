@@ -36,6 +36,21 @@ pub(super) fn allocate_large(slots: usize) -> NonNull<Header> {
     allocate(layout(slots))
 }
 
+/// The same contents with more slots. The system most often moves pages for that, and no bytes.
+///
+/// # Safety
+/// It came from `allocate_large` with `slots`. If this returns, it is not used again.
+pub(super) unsafe fn enlarge(buffer: *mut Header, slots: usize, more: usize) -> NonNull<Header> {
+    let size = layout(slots + more).size();
+    budget::request(bytes(more));
+    // SAFETY: by the caller's promise, and the new size is that of a valid layout.
+    let memory = unsafe { alloc::realloc(buffer.cast(), layout(slots), size) };
+    let memory = NonNull::new(memory).unwrap_or_else(|| out_of_memory());
+    #[cfg(all(refal_standalone, target_os = "linux"))]
+    kept::ask_for_huge_pages(memory, size);
+    memory.cast()
+}
+
 /// # Safety
 /// It came from `allocate_large` with this size, and is not used again.
 pub(super) unsafe fn free_large(buffer: *mut Header, slots: usize) {
@@ -82,11 +97,13 @@ mod kept {
             fn madvise(start: *mut c_void, length: usize, advice: c_int) -> c_int;
         }
         const MADV_HUGEPAGE: c_int = 14;
-        let skipped = memory.align_offset(HUGE_PAGE);
-        let length = size.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-        if length > 0 {
-            // SAFETY: these are whole pages of our own, and the advice changes none of their bytes.
-            unsafe { madvise(memory.as_ptr().add(skipped).cast(), length, MADV_HUGEPAGE) };
+        const PAGE: usize = 4096;
+        // Advice for a part of a mapping would split it, and then it could not grow in place.
+        let before = memory.addr().get() % PAGE;
+        if size >= HUGE_PAGE {
+            let start = memory.as_ptr().wrapping_sub(before).cast();
+            // SAFETY: the advice changes no byte of these pages.
+            unsafe { madvise(start, before + size, MADV_HUGEPAGE) };
         }
     }
 }

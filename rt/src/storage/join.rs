@@ -2,28 +2,18 @@
 //!
 //! The shorter operand is added to the longer one. That needs no copy of the longer one if its
 //! buffer has one reference, if the slice ends where the used slots do, or if the buffer already
-//! holds the same terms at that place. Otherwise it moves to a buffer with room in proportion to
-//! its length, so that growth at either end takes amortised constant time.
+//! holds the same terms at that place. Otherwise it moves to a buffer with more `room`.
 
 use std::mem::{self, MaybeUninit};
-use std::ops::RangeInclusive;
 use std::{ptr, slice};
 
+use super::room::Side;
 use super::{Expr, Header, SLOT, Take, note_copies};
 use crate::Symbol;
 use crate::Term::{self, Br, Sym};
 
 /// A shared expression up to this long is copied rather than checked for cycles.
 const CHEAP_COPY: usize = 8;
-/// An expression of such a length that is made of pieces is most often a line of text: it will
-/// soon be complete, and many are kept. So it gets little room to grow.
-const LINE: RangeInclusive<usize> = 24..=128;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Side {
-    Front,
-    Back,
-}
 
 /// A term as two words. Rust passes these in registers, and a `Term` through memory: a fast path
 /// that may hand its term on would build it on the stack, and stall as it reads it back whole.
@@ -44,66 +34,7 @@ impl Words {
     }
 }
 
-/// The term `(expr)`. Terms live long, so a slice of a far larger buffer first lets go of it.
-#[inline]
-pub fn bracket(expr: Expr) -> Term {
-    // SAFETY: a counted expression keeps its buffer alive.
-    let wasteful =
-        expr.is_counted() && unsafe { (*expr.header()).capacity } as usize > 4 * expr.length() + 32;
-    Br(if wasteful { expr.compacted() } else { expr })
-}
-
 impl Expr {
-    #[inline(never)]
-    fn compacted(self) -> Expr {
-        if self.is_empty() {
-            Expr::new()
-        } else if self.is_unique() || self.length() <= 2 * CHEAP_COPY {
-            self.moved(0, 0)
-        } else {
-            self
-        }
-    }
-
-    /// The same terms in a buffer of their own, with this much room around them.
-    fn moved(self, before: usize, after: usize) -> Expr {
-        let mut moved = Expr::with_room(before, self.length() + after);
-        // SAFETY: the new buffer is ours and has the room.
-        unsafe { moved.fill_back(self) };
-        moved
-    }
-
-    /// The unused slots at one side of the buffer, if the slice reaches the last used one.
-    #[inline(always)]
-    fn room(&self, side: Side) -> usize {
-        if !self.is_counted() {
-            return 0;
-        }
-        // SAFETY: a counted expression keeps its buffer alive.
-        let header = unsafe { &*self.header() };
-        match side {
-            Side::Front if self.start() == header.low => header.low as usize - 1,
-            Side::Back if self.end() == header.high => (header.capacity + 1 - header.high) as usize,
-            _ => 0,
-        }
-    }
-
-    /// Whether the buffer is ours and has `count` unused slots next to the slice.
-    #[inline]
-    fn has_own_room(&mut self, side: Side, count: usize) -> bool {
-        if !self.is_unique() {
-            return false;
-        }
-        // SAFETY: this is the sole reference.
-        unsafe {
-            match side {
-                Side::Front => self.trim_front(),
-                Side::Back => self.trim_back(),
-            }
-        }
-        self.room(side) >= count
-    }
-
     /// Whether `terms` can be written next to the slice as it is.
     #[inline]
     fn can_take(&mut self, side: Side, terms: &[Term]) -> bool {
@@ -177,85 +108,6 @@ impl Expr {
         }
         self.span += count as u64;
         true
-    }
-
-    /// The same terms in a buffer of their own, with room for `count` more at one side.
-    #[inline(never)]
-    fn regrown(self, side: Side, count: usize) -> Expr {
-        let needed = self.length() + count;
-        let slack = match self.is_unique() {
-            true if count > 1 && LINE.contains(&needed) => needed / 4,
-            true => needed + 2,
-            false if self.is_counted() || needed > *LINE.end() => needed / 2 + 2,
-            false => 4,
-        };
-        // The other end keeps its slack, or growth at both ends would copy at every turn.
-        let other = if self.is_unique() {
-            // SAFETY: the buffer is alive.
-            let capacity = unsafe { (*self.header()).capacity };
-            match side {
-                Side::Front => capacity + 1 - self.end(),
-                Side::Back => self.start() - 1,
-            }
-        } else {
-            0
-        };
-        let other = (other as usize).min(needed / 2);
-        match side {
-            Side::Front => self.moved(count + slack, other),
-            Side::Back => self.moved(other, count + slack),
-        }
-    }
-
-    /// Takes in `count` terms just written after the slice.
-    ///
-    /// # Safety
-    /// They were written to the room that `room(Side::Back)` reported.
-    #[inline(always)]
-    pub(super) unsafe fn grown_back(&mut self, count: usize) {
-        // SAFETY: there is room only in a buffer.
-        unsafe { (*self.header()).high += count as u32 };
-        self.span += count as u64;
-    }
-
-    /// Takes in `count` slots before the slice.
-    ///
-    /// # Safety
-    /// `room(Side::Front)` reported them, and the caller fills them at once.
-    #[inline(always)]
-    unsafe fn grow_front(&mut self, count: usize) {
-        // SAFETY: the slots are within the buffer.
-        unsafe {
-            (*self.header()).low -= count as u32;
-            self.first = self.first.sub(count);
-        }
-        self.span -= count as u64 * (SLOT - 1);
-    }
-
-    /// # Safety
-    /// There is room for `back`, and its terms do not lead to this buffer.
-    #[inline]
-    unsafe fn fill_back(&mut self, back: Expr) {
-        note_copies(back.length());
-        // SAFETY: unused slots overlap no slice. `disown_terms` accounts for the copies.
-        unsafe {
-            self.first.add(self.length()).copy_from_nonoverlapping(back.first, back.length());
-            self.grown_back(back.length());
-        }
-        back.disown_terms();
-    }
-
-    /// # Safety
-    /// There is room for `front`, and its terms do not lead to this buffer.
-    #[inline]
-    unsafe fn fill_front(&mut self, front: Expr) {
-        note_copies(front.length());
-        // SAFETY: unused slots overlap no slice. `disown_terms` accounts for the copies.
-        unsafe {
-            self.grow_front(front.length());
-            self.first.copy_from_nonoverlapping(front.first, front.length());
-        }
-        front.disown_terms();
     }
 
     /// This expression, then `term`.

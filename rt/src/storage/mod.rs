@@ -2,9 +2,9 @@
 //!
 //! An expression is a slice of a reference-counted buffer with slack at both ends. `pool` hands
 //! out buffers from `stretches` of `chunks`, `budget` counts them, `take` takes expressions apart,
-//! `join` and `tails` put them together, and `stack` lets calls nest as deep as memory allows. In a
-//! parallel program, `loan` and `depot` pass values and free buffers between threads. Everything
-//! that leaves this module is safe to use.
+//! `join` and `tails` put them together in the `room` of their buffers, and `stack` lets calls nest
+//! as deep as memory allows. In a parallel program, `loan` and `depot` pass values and free buffers
+//! between threads. Everything that leaves this module is safe to use.
 //!
 //! Two rules keep it sound. A term in a buffer is changed or moved only through the buffer's sole
 //! reference. A shared buffer may still gain terms in its unused slots, which no slice can see.
@@ -22,6 +22,7 @@ pub(crate) mod loan;
 #[cfg(all(any(test, fuzzing), not(refal_standalone)))]
 pub(crate) mod model;
 mod pool;
+mod room;
 pub(crate) mod stack;
 mod stretches;
 #[cfg(not(refal_standalone))]
@@ -36,7 +37,7 @@ use std::ptr::{self, NonNull};
 use std::slice;
 
 use crate::{Symbol, Term};
-pub use join::bracket;
+pub use room::bracket;
 pub use take::Take;
 
 /// Slot 0 of a buffer. Slots `1..=capacity` are for terms.

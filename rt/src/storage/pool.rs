@@ -12,7 +12,7 @@ use crate::failure::out_of_memory;
 /// Each capacity up to this has a free list. A checker of memory must see every buffer.
 const SMALL: usize = if cfg!(fuzzing) { 0 } else { 32 };
 /// Above that and up to this, each multiple of `STEP` has one. Most lines of text fit.
-const MEDIUM: usize = 8 * SMALL;
+pub(super) const MEDIUM: usize = 8 * SMALL;
 const STEP: usize = 16;
 pub(super) const LISTS: usize = list_for(MEDIUM) + 1;
 

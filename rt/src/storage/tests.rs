@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::model::check_storage;
-use super::pool;
+use super::{Take, pool};
 use crate::Term::{self, Br, Sym};
 use crate::piece::Build;
 use crate::{Expr, Symbol};
@@ -64,5 +64,26 @@ fn free_buffers_of_one_size_come_to_serve_another() {
     }
     assert!(pages.len() * 4096 < 3 * slots * size_of::<Term>(), "{} pages", pages.len());
     drop(kept);
+    assert_eq!(pool::buffers_in_use(), before);
+}
+
+#[test]
+fn a_large_buffer_grows_with_its_terms_and_not_under_a_second_slice() {
+    let before = pool::buffers_in_use();
+    let term = |number: u32| Br(Expr::from([Sym(Symbol::number(number))]));
+    let (mut expr, mut copies) = (Expr::new(), Vec::new());
+    for number in 0..40_000 {
+        expr.push(term(number));
+        if number % 10 == 9 {
+            expr.skip(1);
+        }
+        if number % 9000 == 0 {
+            copies.push((number, expr.clone()));
+        }
+    }
+    copies.push((39_999, expr));
+    for (last, copy) in copies {
+        assert!(copy.iter().cloned().eq(((last + 1) / 10..=last).map(term)));
+    }
     assert_eq!(pool::buffers_in_use(), before);
 }

@@ -63,8 +63,12 @@ impl Planner<'_> {
                 B::Br | B::Rp | B::Add | B::Sub | B::Mul | B::Div | B::Mod | B::Divmod | B::Compare
             )
         );
-        let items =
-            if is_split { self.evaluate(&call.arg) } else { self.evaluate_whole(&call.arg) };
+        let has_count = matches!(call.callee, Callee::Builtin(B::First | B::Last));
+        let items = if is_split || has_count {
+            self.evaluate(&call.arg)
+        } else {
+            self.evaluate_whole(&call.arg)
+        };
         let site: Value = Op::Site(call.site).into();
         let whole = || self.fill(Hole::Expr, &items, only_reads(call.callee));
         let builtin = match call.callee {
@@ -102,6 +106,14 @@ impl Planner<'_> {
                 Op::Runtime(if builtin == B::Br { "bury" } else { "rebury" }).on([key, value, site])
             }
             (B::Br | B::Rp, None) => Op::Runtime(name).on([whole(), site]),
+            _ if has_count
+                && let [count, terms @ ..] = &items[..]
+                && matches!(self.hole_of(count), Hole::Symbol | Hole::Few) =>
+            {
+                let count = self.fill(Hole::Few, std::slice::from_ref(count), false);
+                let name = if builtin == B::First { "first_of" } else { "last_of" };
+                Op::Runtime(name).on([count, self.fill(Hole::Expr, terms, false), site])
+            }
             _ if is_split => {
                 let [first, second] = self.operands(&items);
                 let value = Op::Runtime(name).on([first, second, site]);
