@@ -270,10 +270,20 @@ impl Iterator for LikelyPlaces<'_> {
         let starts = self.terms.get(self.places.clone())?;
         let ends = self.terms.get(self.places.start + self.distance..)?;
         // One branch for both ends, since one end alone matches too often to be predicted.
-        let is_likely = |(start, end)| {
+        let is_likely = |(start, end): (&Term, &Term)| {
             (fingerprint(start) ^ first.bits()) | (fingerprint(end) ^ last.bits()) == 0
         };
-        self.places.nth(starts.iter().zip(ends).position(is_likely)?)
+        let in_four =
+            |(starts, ends): (&[Term; 4], &[Term; 4])| starts.iter().zip(ends).position(is_likely);
+        let mut passed = 0;
+        for four in starts.as_chunks().0.iter().zip(ends.as_chunks().0) {
+            if let Some(place) = in_four(four) {
+                return self.places.nth(passed + place);
+            }
+            passed += 4;
+        }
+        let place = starts[passed..].iter().zip(&ends[passed..]).position(is_likely)?;
+        self.places.nth(passed + place)
     }
 }
 

@@ -34,14 +34,18 @@ impl Long {
             [Sym(ch!('-')), digits @ ..] => (true, digits),
             [Sym(ch!('+')), digits @ ..] | digits => (false, digits),
         };
-        let mut limbs = Vec::with_capacity(digits.len() / 2 + 2);
-        for pair in digits.rchunks(2) {
-            limbs.push(pair.iter().try_fold(0, |limb: u64, digit| match digit {
-                Sym(digit) => Some(limb << 32 | u64::from(digit.as_number()?)),
-                Term::Br(_) => None,
-            })?);
-        }
-        (!digits.is_empty()).then(|| Long::new(negative, limbs))
+        // A macrodigit's bits are its value. They are all tested at once, so no loop branches.
+        let mut all_bits = 0;
+        let mut value = |digit: &Term| {
+            let bits = if let Sym(symbol) = digit { symbol.bits() } else { u64::MAX };
+            all_bits |= bits;
+            bits
+        };
+        let (odd, pairs) = digits.as_rchunks();
+        let mut limbs = Vec::with_capacity(pairs.len() + 2);
+        limbs.extend(pairs.iter().rev().map(|[high, low]| value(high) << 32 | value(low)));
+        limbs.extend(odd.iter().map(value));
+        (!digits.is_empty() && all_bits >> 32 == 0).then(|| Long::new(negative, limbs))
     }
 
     /// Reads decimal digits, given by their values.
@@ -86,9 +90,11 @@ impl Long {
         if self.negative {
             expr = expr.with_last(Sym(ch!('-')));
         }
-        let count = 2 * self.limbs.len() - usize::from(top >> 32 == 0);
-        expr.push_all((0..count).rev().map(|at| digit(self.limbs[at / 2] >> (at % 2 * 32))));
-        Few::Many(expr)
+        if top >> 32 != 0 {
+            expr = expr.with_last(digit(top >> 32));
+        }
+        let digits = |limb: &u64| [digit(limb >> 32), digit(*limb)];
+        Few::Many(expr.with_last(digit(top)).with_groups(lower.iter().rev().map(digits)))
     }
 
     pub(super) fn negated(self) -> Long {

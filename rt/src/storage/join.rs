@@ -5,7 +5,8 @@
 //! holds the same terms at that place. Otherwise it moves to a buffer with more `room`.
 
 use std::mem::{self, MaybeUninit};
-use std::{ptr, slice};
+use std::ptr::{self, NonNull};
+use std::slice;
 
 use super::room::Side;
 use super::{Expr, Header, SLOT, Take, note_copies};
@@ -246,27 +247,54 @@ impl Expr {
     }
 
     #[inline(never)]
-    fn joined_nonempty(self, mut back: Expr) -> Expr {
-        // Most often a few new terms are put before a list.
-        let count = self.length();
-        if count <= CHEAP_COPY.min(back.length() - 1)
-            && self.is_whole()
-            && back.is_unique()
-            && back.room(Side::Front) >= count
-        {
-            note_copies(count);
-            // SAFETY: both buffers are ours. All the terms of one move to the room in the other,
-            // and it is freed without them.
-            unsafe {
-                back.grow_front(count);
-                (0..count)
-                    .for_each(|index| back.first.add(index).write(self.first.add(index).read()));
-                super::pool::free(self.header());
+    fn joined_nonempty(mut self, mut back: Expr) -> Expr {
+        // Most often a few new or constant terms are put at one end of a list.
+        let fits = |few: &Expr, list: &Expr, side| {
+            few.length() <= CHEAP_COPY
+                && list.is_unique()
+                && list.room(side) >= few.length()
+                && few.is_movable()
+        };
+        // SAFETY: `fits` has found the room in a buffer of our own, and that the terms can move.
+        unsafe {
+            if fits(&back, &self, Side::Back) {
+                let place = self.first.add(self.length());
+                self.grown_back(back.length());
+                back.move_to(place);
+                return self;
             }
-            mem::forget(self);
-            return back;
+            if fits(&self, &back, Side::Front) {
+                back.grow_front(self.length());
+                self.move_to(back.first);
+                return back;
+            }
         }
         self.joined_anyhow(back)
+    }
+
+    /// Whether its terms can go elsewhere and leave no buffer behind.
+    #[inline(always)]
+    pub(super) fn is_movable(&self) -> bool {
+        !self.is_counted() || self.is_whole()
+    }
+
+    /// Writes a few terms to `place`, and frees their buffer, if they have one.
+    ///
+    /// # Safety
+    /// It `is_movable`, and `place` begins as many unused slots.
+    #[inline(always)]
+    pub(super) unsafe fn move_to(self, place: NonNull<Term>) {
+        note_copies(self.length());
+        // SAFETY: by the caller's promise.
+        unsafe {
+            if self.is_counted() {
+                (0..self.length()).for_each(|at| place.add(at).write(self.first.add(at).read()));
+                super::pool::free(self.header());
+            } else {
+                self.iter().enumerate().for_each(|(at, term)| place.add(at).write(term.clone()));
+            }
+        }
+        mem::forget(self);
     }
 
     /// Whether the buffer is ours, and holds just these terms.
@@ -327,6 +355,27 @@ impl Expr {
             unsafe { expr.grown_back(written) };
         }
         *self = terms.fold(expr, Expr::with_last);
+    }
+
+    /// This expression, then the terms of each group.
+    #[inline]
+    pub(crate) fn with_groups<const N: usize>(
+        mut self,
+        groups: impl ExactSizeIterator<Item = [Term; N]>,
+    ) -> Expr {
+        let count = groups.len();
+        if !self.has_own_room(Side::Back, count.saturating_mul(N)) {
+            return groups.flatten().fold(self, Expr::with_last);
+        }
+        let mut written = 0;
+        for group in groups.take(count) {
+            // SAFETY: the buffer is ours, out of the iterator's reach, and has this much room.
+            unsafe { self.first.add(self.length() + written).cast().write(group) };
+            written += N;
+        }
+        // SAFETY: they have just been written.
+        unsafe { self.grown_back(written) };
+        self
     }
 
     /// This expression with the `count` terms at `at` replaced by `term`.

@@ -45,10 +45,18 @@ impl Expr {
     }
 
     /// The same terms in a buffer of their own, with this much room around them.
+    #[inline]
     fn moved(self, before: usize, after: usize) -> Expr {
         let mut moved = Expr::with_room(before, self.length() + after);
         // SAFETY: the new buffer is ours and has the room.
-        unsafe { moved.fill_back(self) };
+        unsafe {
+            if self.length() <= SHORT && self.is_movable() {
+                moved.grown_back(self.length());
+                self.move_to(moved.first);
+            } else {
+                moved.fill_back(self);
+            }
+        }
         moved
     }
 
