@@ -5,6 +5,7 @@ use std::io::Write;
 use std::panic::catch_unwind;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use crate::context::{self, Context, Phase};
 use crate::failure::Result;
@@ -33,6 +34,18 @@ impl Module {
         uses: &'static [&'static Module],
     ) -> Module {
         Module { file, chars, words, uses, registered: AtomicBool::new(false) }
+    }
+
+    /// The module of a source that is not compiled. There is one for each file, for ever.
+    pub fn of_file(file: &str, chars: Chars) -> &'static Module {
+        static KNOWN: Mutex<Vec<&Module>> = Mutex::new(Vec::new());
+        let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+        let found = known.iter().find(|module| module.file == file && module.chars == chars);
+        found.copied().unwrap_or_else(|| {
+            let module = Box::leak(Box::new(Module::new(file.to_owned().leak(), chars, &[], &[])));
+            known.push(module);
+            module
+        })
     }
 
     #[inline(always)]

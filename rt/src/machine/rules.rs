@@ -243,8 +243,7 @@ impl Rules {
                 unreachable!("{MALFORMED}")
             };
             let chars = if name_of(*chars) == b"Bytes" { Chars::Bytes } else { Chars::Unicode };
-            let source = Module::new(text_of(*file), chars, &[], &[]);
-            let source: &Module = Box::leak(Box::new(source));
+            let source = Module::of_file(text_of(*file), chars);
             rules.modules.push(source);
             for function in functions {
                 let [Sym(name), line, Sym(linkage), ..] = inside(function) else {

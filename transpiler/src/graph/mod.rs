@@ -245,8 +245,7 @@ impl Program {
 impl Module {
     /// The module as built-ins know it, for calling them from the compiler.
     pub fn for_runtime(&self) -> &'static refal_rt::generated::Module {
-        let file = self.file.clone().leak();
-        Box::leak(Box::new(refal_rt::generated::Module::new(file, self.chars, &[], &[])))
+        refal_rt::generated::Module::of_file(&self.file, self.chars)
     }
 }
 
