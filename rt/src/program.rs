@@ -205,3 +205,17 @@ pub(crate) fn abort(error: Error) -> ! {
     crate::profile::finish();
     std::process::exit(report(&error).into())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Otherwise each evaluation at the prompt leaks one.
+    #[test]
+    fn a_file_that_is_read_again_has_the_same_module() {
+        let first = Module::of_file("again.ref", Chars::Bytes);
+        assert!(std::ptr::eq(first, Module::of_file("again.ref", Chars::Bytes)));
+        assert_eq!(Module::of_file("again.ref", Chars::Unicode).chars, Chars::Unicode);
+        assert_eq!(Module::of_file("other.ref", Chars::Bytes).file, "other.ref");
+    }
+}
