@@ -3,7 +3,8 @@
 //!
 //! A compiled program links it only if it uses metacode. `rules` is the program, `compile` makes
 //! its operations, `matching` runs the tests among them, `dynamic` finds what is called by name,
-//! `freezer` stops under a guard, and `inspect` shows the state to tools. Nothing here recurses as Refal does.
+//! `freezer` stops under a guard, and `inspect` shows the state to tools. Nothing here recurses as
+//! Refal does.
 
 mod compile;
 mod dynamic;

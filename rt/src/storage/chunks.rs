@@ -26,9 +26,14 @@ fn allocate(layout: Layout) -> NonNull<Header> {
         budget::request(layout.size());
     }
     // SAFETY: there is always a slot for a header, so the size is not zero.
-    let memory = NonNull::new(unsafe { alloc::alloc(layout) }).unwrap_or_else(|| out_of_memory());
+    received(unsafe { alloc::alloc(layout) }, layout.size())
+}
+
+/// Takes what the system has answered to a request for so many bytes.
+fn received(memory: *mut u8, _size: usize) -> NonNull<Header> {
+    let memory = NonNull::new(memory).unwrap_or_else(|| out_of_memory());
     #[cfg(all(refal_standalone, target_os = "linux"))]
-    kept::ask_for_huge_pages(memory, layout.size());
+    kept::ask_for_huge_pages(memory, _size);
     memory.cast()
 }
 
@@ -44,11 +49,7 @@ pub(super) unsafe fn enlarge(buffer: *mut Header, slots: usize, more: usize) -> 
     let size = layout(slots + more).size();
     budget::request(bytes(more));
     // SAFETY: by the caller's promise, and the new size is that of a valid layout.
-    let memory = unsafe { alloc::realloc(buffer.cast(), layout(slots), size) };
-    let memory = NonNull::new(memory).unwrap_or_else(|| out_of_memory());
-    #[cfg(all(refal_standalone, target_os = "linux"))]
-    kept::ask_for_huge_pages(memory, size);
-    memory.cast()
+    received(unsafe { alloc::realloc(buffer.cast(), layout(slots), size) }, size)
 }
 
 /// # Safety

@@ -39,27 +39,30 @@ impl Compiler<'_, '_> {
     /// For a value that is to take the format.
     pub(super) fn value(&self, result: &[Term], format: Format) -> Ops {
         let mut ops = Ops::new();
-        match self.build(result, &mut ops) {
-            Some(all) if format.terms == 0 => {
-                ops.push((Op::LongConstant(all.into_iter().collect()), None))
-            }
-            Some(mut all) => flush(&mut all, &mut ops),
-            None => {}
+        if format.terms > 0 {
+            self.build_always(result, &mut ops);
+        } else if let Some(all) = self.build(result, &mut ops) {
+            ops.push((Op::LongConstant(all.into_iter().collect()), None));
         }
         ops
     }
 
     pub(super) fn last_result(&mut self, result: &[Term]) {
         let mut ops = Ops::new();
-        if let Some(mut all) = self.build(result, &mut ops) {
-            flush(&mut all, &mut ops);
-        }
+        self.build_always(result, &mut ops);
         if let Some((Op::CallOther(_, is_last), _)) = ops.last_mut() {
             *is_last = true;
         }
         self.commit(&mut ops);
         self.emit_all(ops);
         self.emit(Op::Return);
+    }
+
+    /// Adds the operations, even for a constant.
+    fn build_always(&self, result: &[Term], ops: &mut Ops) {
+        if let Some(mut all) = self.build(result, ops) {
+            flush(&mut all, ops);
+        }
     }
 
     /// Adds the operations, or else gives the value, if that is a constant.
@@ -104,9 +107,7 @@ impl Compiler<'_, '_> {
                 None => (Op::Close, None),
             },
             Element::Call { name, line, argument } => {
-                if let Some(mut all) = self.build(argument, &mut inner) {
-                    flush(&mut all, &mut inner);
-                }
+                self.build_always(argument, &mut inner);
                 let callee = self.rules.find(self.at.function.module, name);
                 let op = match callee.unwrap_or(Callee::Missing(name)) {
                     Callee::Builtin(it @ (Add | Sub | Mul | Div | Mod | Compare)) => {
