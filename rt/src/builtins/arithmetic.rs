@@ -205,6 +205,11 @@ fn binary<'a>(
     {
         // Small operands own nothing; this spares the code that would find that out.
         std::mem::forget((a, b));
+        // As a branch, and not a choice of tags, the caller's own test of the value merges with it.
+        if function != Builtin::Mul && u32::try_from(value).is_err() {
+            std::hint::cold_path();
+            return Ok((Few::Wide(value), Few::integer(remainder)));
+        }
         return Ok((Few::integer(value), Few::integer(remainder)));
     }
     slow(function, a.into_part(), b.into_part(), at)

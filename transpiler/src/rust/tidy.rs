@@ -77,8 +77,9 @@ fn fold(pat: &Pat, value: &Value, stmt: &mut Stmt, locals: &Locals, uses: &[u32]
             *new = value.clone();
             return true;
         }
+        // A `Few` that is dropped with its match spares a loop the test of what it holds.
         (Pat::Bind(local, _), Stmt::Match { subjects, .. })
-            if locals[*local].ty == Type::Symbol && subjects.len() == 1 =>
+            if matches!(locals[*local].ty, Type::Symbol | Type::Few) && subjects.len() == 1 =>
         {
             *local
         }
@@ -98,7 +99,8 @@ fn fold(pat: &Pat, value: &Value, stmt: &mut Stmt, locals: &Locals, uses: &[u32]
         }
         _ => {}
     });
-    let mut folder = Folder { local, value, touched, locals, is_blocked: false };
+    let is_subject = matches!(stmt, Stmt::Match { .. });
+    let mut folder = Folder { local, value, touched, locals, is_subject, is_blocked: false };
     stmt.values().into_iter().any(|host| folder.fold_into(host, nested_calls(value)))
 }
 
@@ -112,6 +114,8 @@ struct Folder<'a> {
     /// The owned values that `value` reads, moves or changes.
     touched: Vec<Local>,
     locals: &'a Locals,
+    /// Whether it is to be matched. No pattern then binds a reference into it.
+    is_subject: bool,
     /// Whether something has been passed that must not run before `value`.
     is_blocked: bool,
 }
@@ -128,6 +132,7 @@ impl Folder<'_> {
             {
                 *host = match mode {
                     Mode::Move => self.value.clone(),
+                    Mode::Borrow if self.is_subject => self.value.clone(),
                     Mode::Borrow => Op::Reference.on([self.value.clone()]),
                     _ => return false,
                 };
