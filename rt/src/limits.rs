@@ -153,6 +153,10 @@ pub(crate) fn poll(place: Option<(&str, Site)>) -> Result<(), Error> {
 #[cold]
 #[inline(never)]
 pub(crate) fn note_overdraft() {
+    #[cfg(refal_parallel)]
+    if crate::parallel::gains_room() {
+        return;
+    }
     METER.with_borrow_mut(|meter| meter.end(ErrorKind::MemoryLimit));
     // The output cannot be flushed in the middle of a change to the context, which asks again.
     if cfg!(refal_standalone) && crate::context::phase().is_some() {

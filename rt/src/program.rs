@@ -199,7 +199,7 @@ fn report(error: &Error) -> u8 {
 /// Ends the process from the depth of a run.
 pub(crate) fn abort(error: Error) -> ! {
     #[cfg(refal_parallel)]
-    crate::parallel::give_up_if_in_pool();
+    crate::parallel::fail_if_in_job(&error);
     let error = flushed::<()>(Err(error.clone())).err().unwrap_or(error);
     #[cfg(refal_profile)]
     crate::profile::finish();

@@ -29,11 +29,14 @@ fn agreed(folder: &Folder, threads: u32, arguments: &[&str]) -> Outcome {
     parallel
 }
 
-/// `STRESS_RUNS` sets the number of seeds.
+/// The number of seeds.
+fn runs(usual: u32) -> u32 {
+    std::env::var("STRESS_RUNS").map_or(usual, |runs| runs.parse().unwrap())
+}
+
 #[test]
 fn output_and_failures_are_those_of_the_sequential_build() {
-    let runs: u32 = std::env::var("STRESS_RUNS").map_or(40, |runs| runs.parse().unwrap());
-    let (folder, mut failures) = (stress("-O2"), 0);
+    let (folder, runs, mut failures) = (stress("-O2"), runs(40), 0);
     for seed in 1..=runs {
         let stop = (seed * 769 % (LEAVES * 3 / 2)).to_string();
         let outcome = agreed(&folder, 2 + seed % 7, &[&seed.to_string(), &stop, "true"]);
@@ -41,6 +44,18 @@ fn output_and_failures_are_those_of_the_sequential_build() {
         failures += u32::from(outcome.status == Some(1));
     }
     assert!(runs / 2 < failures && failures < runs, "{failures} failures");
+}
+
+#[test]
+fn threads_that_hold_the_same_values_do_not_see_each_other() {
+    let source = in_repository("tests/parallel/sharing.ref");
+    for level in ["-O1", "-O2"] {
+        let folder = built(Folder::new(), source.to_str().unwrap(), level);
+        for seed in 1..=runs(8) {
+            let printed = agreed(&folder, 2 + seed % 5, &[&seed.to_string()]).printed();
+            assert_eq!(printed.lines().count(), 13);
+        }
+    }
 }
 
 #[test]
@@ -83,4 +98,32 @@ fn memory_that_one_thread_frees_serves_another() {
         Drop { t.Tree = ; }";
     let folder = built(Folder::new().with("rounds.ref", source), "rounds", "-O1");
     assert_eq!(agreed(&folder, 4, &[]).printed(), "Done \n");
+}
+
+/// Of the limit of 128M, a thread has about 13M for calls that are made ahead.
+#[test]
+fn a_call_that_outgrows_its_share_goes_on_in_its_turn() {
+    let source = format!(
+        "$ENTRY Go {{ , <Numb <Arg 1>> <Numb <Arg 2>> : s.Length s.Depth
+           = <Prout Before> <Prout <Add <Fib 30> <Then s.Length s.Depth>>>; }}
+        Then {{ s.Length s.Depth = <Add <Fib 28> <Ends <Deep s.Depth> <Ones s.Length>>>; }}
+        Ones {{ 0 = ; s.N = s.N <Ones <Sub s.N 1>>; }}
+        Deep {{ 0 = 0; s.N = <Mod <Add 1 <Deep <Sub s.N 1>>> 1000>; }}
+        Ends {{ s.First e.Middle s.Last = <Add s.First s.Last>; }} {FIBONACCI}"
+    );
+    let folder = built(Folder::new().with("large.ref", source), "large", "-O1");
+    for (arguments, sum) in [(["2000000", "1"], "1149853"), (["1", "300007"], "1149859")] {
+        assert_eq!(agreed(&folder, 4, &arguments).printed(), format!("Before \n{sum} \n"));
+    }
+    for arguments in [["20000000", "1"], ["1", "100000000"]] {
+        agreed(&folder, 4, &arguments).assert_failure("the limit of 128M is used up");
+    }
+}
+
+#[test]
+fn a_program_with_nothing_to_fork_needs_no_pool() {
+    let folder = Folder::new().with("plain.ref", "$ENTRY Go { = <Prout Alone>; }");
+    let mut command = folder.refal2rs("run --parallel plain");
+    command.env("REFAL2RS_CACHE", folder.path("cache")).env("CARGO", folder.path("none"));
+    assert_eq!(command.finish().printed(), "Alone \n");
 }

@@ -108,7 +108,18 @@ pub fn to_modules(
 
 /// The program as one Rust file.
 pub fn to_rust(program: Program, settings: impl Into<Settings>, target: Target) -> String {
-    let (modules, main) = to_modules(program, settings, target);
+    one_file(to_modules(program, settings, target))
+}
+
+/// The Rust file of an executable, and whether it forks any call.
+pub fn to_executable(mut program: Program, settings: Settings) -> (String, bool) {
+    let has_formats = settings.level > Level::O0;
+    optimise(&mut program, settings);
+    let forks = program.functions.iter().any(|function| function.linkage == Linkage::Forked);
+    (one_file(rust::emit(&program, Target::Program, has_formats)), forks)
+}
+
+fn one_file((modules, main): (Vec<RustModule>, String)) -> String {
     let parts =
         modules.into_iter().map(|module| module.text).chain((!main.is_empty()).then_some(main));
     parts.collect::<Vec<_>>().join("\n")

@@ -1,13 +1,15 @@
 //! Parallel evaluation, in programs that are built with `--parallel`.
 //!
 //! Generated code sets a pure call aside with `fork`, goes on with the calls before it, and asks
-//! for its value with `join`. Meanwhile a thread of the `pool` may have made the call, on a copy
-//! of its argument; if none has, `join` makes it. `places` decides where forking pays.
+//! for its value with `join`. Meanwhile a thread of the `pool` may have made the call as a
+//! `job`; if none has, `join` makes it. `places` decides where forking pays.
 //!
 //! The main thread thus does all that shows, in the order of the source. A call that fails on
-//! another thread is never reported from there: the pool gives up, and the main thread makes the
-//! calls that are left, until it comes to the failure that a sequential run would.
+//! another thread is reported only when it has the `lead`, as it then would be in a sequential run.
 
+mod freeing;
+mod job;
+mod lead;
 mod places;
 mod pool;
 
@@ -15,13 +17,15 @@ use std::cell::RefCell;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::Expr;
 use crate::failure::Result;
-use crate::storage::loan::Lent;
+use crate::storage::parcel::Parcel;
+use crate::{Expr, Term};
+pub(crate) use freeing::Freeing;
+use job::Job;
+pub(crate) use lead::{fail_if_in_job, gains_room};
 pub use places::may_fork;
 use places::{LONG, Place};
-pub(crate) use pool::give_up_if_in_pool;
-use pool::{Job, Offers};
+use pool::Offers;
 
 /// A pure function of the program.
 type Task = fn(Expr) -> Result<Expr>;
@@ -29,13 +33,21 @@ type Task = fn(Expr) -> Result<Expr>;
 /// A call that has been set aside.
 struct Fork {
     task: Task,
-    argument: Lent,
+    call: Call,
     place: Place,
     since: Instant,
     /// What it took to put the argument together.
     cost: Duration,
-    /// Once it has been offered to the pool.
-    job: Option<Arc<Job>>,
+}
+
+/// Where the argument is.
+enum Call {
+    /// It `is_large` if it has been found to need a tie.
+    Kept {
+        argument: Expr,
+        is_large: bool,
+    },
+    Offered(Arc<Job>),
 }
 
 /// The forks of a job, or of the main thread, that have not been joined.
@@ -59,21 +71,34 @@ impl Forks {
             && (now - fork.since >= LONG || fork.place.was_long())
             && self.offers.has_room()
         {
-            self.settled += 1;
-            if !fork.place.is_resting(now) {
-                fork.job = self.offers.make(fork.task, &mut fork.argument);
+            if let Call::Kept { argument, is_large } = &mut fork.call
+                && !fork.place.is_resting(now)
+            {
+                let (may_tie, common) = (self.offers.may_tie(), common_inputs(argument));
+                let parcel = (may_tie || !*is_large).then(|| Parcel::new(argument, may_tie));
+                let Some(parcel) = parcel.flatten() else { return *is_large = true };
+                fork.call = Call::Offered(self.offers.make(fork.task, common, parcel));
             }
+            self.settled += 1;
         }
     }
 }
 
+fn common_inputs(argument: &[Term]) -> usize {
+    let Some(Term::Sym(count)) = argument.last() else { return 0 };
+    count.as_number().unwrap_or(0) as usize
+}
+
 /// Sets the call `task(argument)` aside. It follows a `may_fork` that agreed.
+///
+/// The argument is one term for each input, and then the number of those, at its front, that other
+/// calls use too.
 #[inline(never)]
 pub fn fork(task: Task, argument: Expr) -> Result<()> {
     let ((place, opened), since) = (places::latest(), Instant::now());
-    let (argument, cost) = (Lent::new(argument), since - opened);
+    let (call, cost) = (Call::Kept { argument, is_large: false }, since - opened);
     FORKS.with_borrow_mut(|forks| {
-        forks.pending.push(Fork { task, argument, place, since, cost, job: None });
+        forks.pending.push(Fork { task, call, place, since, cost });
         forks.offer(since);
     });
     Ok(())
@@ -83,25 +108,24 @@ pub fn fork(task: Task, argument: Expr) -> Result<()> {
 #[inline(never)]
 pub fn join() -> Result<Expr> {
     let now = Instant::now();
-    let Fork { task, argument, place, since, cost, job } = FORKS.with_borrow_mut(|forks| {
+    let Fork { task, call, place, since, cost } = FORKS.with_borrow_mut(|forks| {
         let fork = forks.pending.pop().expect("each join follows its fork");
         forks.settled = forks.settled.min(forks.pending.len());
         fork
     });
     let is_long = place.note_wait(now - since, cost);
     FORKS.with_borrow_mut(|forks| forks.offer(now));
-    let taken = job.clone().filter(|job| !job.withdraw());
-    let mut argument = argument.recall(pool::has_given_up);
-    if let Some((value, waste)) = taken.and_then(|job| job.wait(&mut argument)) {
-        place.note_offer(waste);
-        return Ok(value);
-    }
-    let copying = job.filter(|_| is_long).map(|job| job.copying_since().map(|since| now - since));
-    if let Some(Some(waste)) = copying {
-        place.note_offer(Some(waste));
-    }
+    let (argument, was_offered) = match call {
+        Call::Kept { argument, .. } => (argument, false),
+        Call::Offered(job) if let Some(argument) = job.withdraw() => (argument, true),
+        Call::Offered(job) => {
+            let (value, waste) = job.join();
+            place.note_offer(waste);
+            return Ok(value);
+        }
+    };
     let value = task(argument)?;
-    if copying == Some(None) && now.elapsed() < LONG / 4 {
+    if was_offered && is_long && now.elapsed() < LONG / 4 {
         place.note_offer(Some(Duration::ZERO));
     }
     Ok(value)

@@ -73,16 +73,46 @@ pub(crate) fn release(bytes: usize) {
     set_room(ROOM.get().wrapping_add(bytes as i64));
 }
 
-/// Runs a job for another thread, which is to `take_over` the memory that it has gained or lost.
 #[cfg(refal_parallel)]
-pub(crate) fn apart<T>(job: impl FnOnce() -> T) -> (T, i64) {
-    let (before, value) = (ROOM.get(), job());
-    let taken = before - ROOM.get();
-    set_room(before);
-    (value, taken)
-}
+pub(crate) use jobs::*;
 
+/// The account of a call that a thread makes for another. Here the stack counts too.
 #[cfg(refal_parallel)]
-pub(crate) fn take_over(bytes: i64) {
-    usize::try_from(bytes).map_or_else(|_| release(bytes.unsigned_abs() as usize), request);
+mod jobs {
+    use super::*;
+    use crate::storage::stack;
+
+    thread_local! {
+        /// What would be `left` if the running job had taken nothing.
+        static ALLOWED: Cell<i64> = const { Cell::new(0) };
+    }
+
+    pub(crate) fn left() -> i64 {
+        ROOM.get() - stack::depth() as i64
+    }
+
+    /// What the running job has taken, less what it has given back.
+    pub(crate) fn taken() -> i64 {
+        ALLOWED.get() - left()
+    }
+
+    /// Lets the running job take so much in all, and says whether it has taken less.
+    pub(crate) fn allow(bytes: i64) -> bool {
+        set_room(ROOM.get() + bytes - ALLOWED.replace(bytes));
+        !is_overdrawn()
+    }
+
+    /// Runs a job with at most `share` bytes. Its owner is to `take_over` what it has taken.
+    pub(crate) fn apart<T>(share: u64, job: impl FnOnce() -> T) -> (T, i64) {
+        let (room, outer) = (ROOM.get(), ALLOWED.replace(left()));
+        allow(ALLOWED.get().min(share as i64));
+        let (unused, value) = (ALLOWED.get() - ROOM.get(), job());
+        let taken = ALLOWED.replace(outer) - ROOM.get() - unused;
+        set_room(room);
+        (value, taken)
+    }
+
+    pub(crate) fn take_over(bytes: i64) {
+        usize::try_from(bytes).map_or_else(|_| release(bytes.unsigned_abs() as usize), request);
+    }
 }

@@ -1,6 +1,6 @@
 //! Memory from the system: large buffers, and the chunks that small ones are cut from.
 
-use std::alloc::{self, Layout};
+use std::alloc::Layout;
 use std::ptr::NonNull;
 
 use super::{Header, budget};
@@ -21,24 +21,21 @@ fn layout(slots: usize) -> Layout {
     Layout::array::<Header>(slots).unwrap_or_else(|_| out_of_memory())
 }
 
-fn allocate(layout: Layout) -> NonNull<Header> {
-    if !COUNTS_EACH_BUFFER {
-        budget::request(layout.size());
-    }
-    // SAFETY: there is always a slot for a header, so the size is not zero.
-    received(unsafe { alloc::alloc(layout) }, layout.size())
+/// What a large buffer or a chunk takes of the system.
+fn footprint(slots: usize) -> usize {
+    system::rounded(layout(slots)).size()
 }
 
-/// Takes what the system has answered to a request for so many bytes.
-fn received(memory: *mut u8, _size: usize) -> NonNull<Header> {
-    let memory = NonNull::new(memory).unwrap_or_else(|| out_of_memory());
-    #[cfg(all(refal_standalone, target_os = "linux"))]
-    kept::ask_for_huge_pages(memory, _size);
-    memory.cast()
+fn received(memory: *mut u8) -> NonNull<Header> {
+    NonNull::new(memory.cast()).unwrap_or_else(|| out_of_memory())
 }
 
 pub(super) fn allocate_large(slots: usize) -> NonNull<Header> {
-    allocate(layout(slots))
+    if !COUNTS_EACH_BUFFER {
+        budget::request(footprint(slots));
+    }
+    // SAFETY: there is always a slot for a header, so the size is not zero.
+    received(unsafe { system::alloc(system::rounded(layout(slots))) })
 }
 
 /// The same contents with more slots. The system most often moves pages for that, and no bytes.
@@ -46,17 +43,32 @@ pub(super) fn allocate_large(slots: usize) -> NonNull<Header> {
 /// # Safety
 /// It came from `allocate_large` with `slots`. If this returns, it is not used again.
 pub(super) unsafe fn enlarge(buffer: *mut Header, slots: usize, more: usize) -> NonNull<Header> {
-    let size = layout(slots + more).size();
-    budget::request(bytes(more));
+    let (old, size) = (system::rounded(layout(slots)), footprint(slots + more));
+    budget::request(size - old.size());
     // SAFETY: by the caller's promise, and the new size is that of a valid layout.
-    received(unsafe { alloc::realloc(buffer.cast(), layout(slots), size) }, size)
+    received(unsafe { system::realloc(buffer.cast(), old, size) })
 }
 
 /// # Safety
 /// It came from `allocate_large` with this size, and is not used again.
 pub(super) unsafe fn free_large(buffer: *mut Header, slots: usize) {
+    if !COUNTS_EACH_BUFFER {
+        budget::release(footprint(slots));
+    }
     // SAFETY: by the caller's promise.
-    unsafe { alloc::dealloc(buffer.cast(), layout(slots)) }
+    unsafe { system::dealloc(buffer.cast(), system::rounded(layout(slots))) }
+}
+
+#[cfg(all(refal_standalone, target_os = "linux", target_pointer_width = "64"))]
+use super::pages as system;
+
+#[cfg(not(all(refal_standalone, target_os = "linux", target_pointer_width = "64")))]
+mod system {
+    pub use std::alloc::{Layout, alloc, dealloc, realloc};
+
+    pub fn rounded(layout: Layout) -> Layout {
+        layout
+    }
 }
 
 #[cfg(refal_standalone)]
@@ -72,9 +84,9 @@ mod kept {
 
     use super::*;
 
-    const HUGE_PAGE: usize = 2 << 20;
     /// After so many ordinary chunks, each is a huge page.
     const ORDINARY_CHUNKS: usize = 32;
+    const HUGE_CHUNK_SLOTS: usize = 32 * CHUNK_SLOTS;
 
     /// Keeps them reachable for tools that look for leaks.
     static CHUNKS: Mutex<Vec<AtomicPtr<Header>>> = Mutex::new(Vec::new());
@@ -82,30 +94,10 @@ mod kept {
     /// A chunk, and the number of its slots.
     pub(in crate::storage) fn new_chunk() -> (NonNull<Header>, usize) {
         let chunks = || CHUNKS.lock().unwrap_or_else(PoisonError::into_inner);
-        let huge = Layout::from_size_align(HUGE_PAGE, HUGE_PAGE).ok();
-        let layout = huge.filter(|_| chunks().len() >= ORDINARY_CHUNKS);
-        let layout = layout.unwrap_or_else(|| super::layout(CHUNK_SLOTS));
-        let chunk = allocate(layout);
+        let slots = if chunks().len() < ORDINARY_CHUNKS { CHUNK_SLOTS } else { HUGE_CHUNK_SLOTS };
+        let chunk = allocate_large(slots);
         chunks().push(chunk.as_ptr().into());
-        (chunk, layout.size() / bytes(1))
-    }
-
-    /// They spare a large heap most of its page faults and TLB misses.
-    #[cfg(target_os = "linux")]
-    pub(super) fn ask_for_huge_pages(memory: NonNull<u8>, size: usize) {
-        use std::ffi::{c_int, c_void};
-        unsafe extern "C" {
-            fn madvise(start: *mut c_void, length: usize, advice: c_int) -> c_int;
-        }
-        const MADV_HUGEPAGE: c_int = 14;
-        const PAGE: usize = 4096;
-        // Advice for a part of a mapping would split it, and then it could not grow in place.
-        let before = memory.addr().get() % PAGE;
-        if size >= HUGE_PAGE {
-            let start = memory.as_ptr().wrapping_sub(before).cast();
-            // SAFETY: the advice changes no byte of these pages.
-            unsafe { madvise(start, before + size, MADV_HUGEPAGE) };
-        }
+        (chunk, slots)
     }
 }
 

@@ -5,11 +5,12 @@
 //! holds the same terms at that place. Otherwise it moves to a buffer with more `room`.
 
 use std::mem::{self, MaybeUninit};
+use std::ops::Range;
 use std::ptr::{self, NonNull};
 use std::slice;
 
 use super::room::Side;
-use super::{Expr, Header, SLOT, Take, note_copies};
+use super::{Expr, Header, SLOT, Take, header, note_copies};
 use crate::Symbol;
 use crate::Term::{self, Br, Sym};
 
@@ -36,15 +37,54 @@ impl Words {
 }
 
 impl Expr {
-    /// Whether `terms` can be written next to the slice as it is.
-    #[inline]
-    fn can_take(&mut self, side: Side, terms: &[Term]) -> bool {
-        self.has_own_room(side, terms.len())
-            || (self.room(side) >= terms.len() && self.stays_acyclic(terms))
+    /// Adds bitwise copies of `terms` to a shared buffer, if its unused slots are next to the slice.
+    ///
+    /// # Safety
+    /// If it does, the caller leaves each of the terms a reference for its copy.
+    #[inline(always)]
+    unsafe fn takes_copies(&mut self, side: Side, terms: &[Term]) -> bool {
+        if !self.is_counted() {
+            return false;
+        }
+        let (buffer, count) = (self.header(), terms.len() as u32);
+        // SAFETY: the buffer is alive. The slots are within it, and no slice can see them.
+        unsafe {
+            let (used, capacity) = (header::used(buffer), (*buffer).capacity);
+            let (from, to) = match side {
+                Side::Front if self.start() == used.start && used.start > count => {
+                    (used.start, used.start - count)
+                }
+                Side::Back if self.end() == used.end && capacity + 1 - used.end >= count => {
+                    (used.end, used.end + count)
+                }
+                _ => return false,
+            };
+            let place = buffer.cast::<Term>().add(from.min(to) as usize);
+            let fill = || place.copy_from_nonoverlapping(terms.as_ptr(), terms.len());
+            if !self.stays_acyclic(terms) || !header::move_edge(buffer, side, (from, to), fill) {
+                return false;
+            }
+            self.widen(side, terms.len());
+        }
+        true
+    }
+
+    /// # Safety
+    /// The buffer has `count` terms at that side of the slice.
+    #[inline(always)]
+    unsafe fn widen(&mut self, side: Side, count: usize) {
+        if side == Side::Front {
+            // SAFETY: the slots are within the buffer.
+            self.first = unsafe { self.first.sub(count) };
+            self.span -= count as u64 * SLOT;
+        }
+        self.span += count as u64;
     }
 
     /// Whether `terms` certainly do not lead back to this buffer, which would then never be freed.
-    /// It gives up after as much work as a copy of the expression would take.
+    /// It gives up after as much work as a copy of the expression would take. Two threads that
+    /// join each other's buffers at one moment can still make a cycle, which only stays unfreed.
+    #[inline(never)]
     fn stays_acyclic(&self, terms: &[Term]) -> bool {
         if terms.iter().all(|term| matches!(term, Sym(_))) {
             return true;
@@ -67,9 +107,9 @@ impl Expr {
                 Some(buffer) if buffer == self.header() => return false,
                 // SAFETY: the buffer is reachable from the argument, and `low..high` hold terms.
                 Some(buffer) => unsafe {
-                    let Header { low, high, .. } = *buffer;
-                    let first = buffer.cast::<Term>().add(low as usize);
-                    terms = slice::from_raw_parts(first, (high - low) as usize);
+                    let used = header::used(buffer);
+                    let first = buffer.cast::<Term>().add(used.start as usize);
+                    terms = slice::from_raw_parts(first, used.len());
                 },
             }
         }
@@ -85,7 +125,7 @@ impl Expr {
         let count = terms.len();
         // SAFETY: the buffer is alive, and the neighbours are checked to lie within `low..high`.
         unsafe {
-            let Header { low, high, .. } = *self.header();
+            let Range { start: low, end: high } = header::used(self.header());
             let first = match side {
                 Side::Front if (self.start() - low) as usize >= count => self.first.sub(count),
                 Side::Back if (high - self.end()) as usize >= count => {
@@ -102,12 +142,8 @@ impl Expr {
             if !ptr::eq(neighbours, terms) && !neighbours.iter().zip(terms).all(identical) {
                 return false;
             }
-            if side == Side::Front {
-                self.first = first;
-                self.span -= count as u64 * SLOT;
-            }
+            self.widen(side, count);
         }
-        self.span += count as u64;
         true
     }
 
@@ -165,7 +201,12 @@ impl Expr {
             );
         } else if self.widen_over(side, terms) {
             return self;
-        } else if !self.can_take(side, terms) {
+        } else if !(self.is_unique() && self.has_own_room(side, 1)) {
+            // SAFETY: the term's reference goes to its copy.
+            if unsafe { self.takes_copies(side, terms) } {
+                mem::forget(term);
+                return self;
+            }
             self = self.regrown(side, 1);
         }
         // SAFETY: each branch above has left room at that side.
@@ -315,14 +356,19 @@ impl Expr {
         if long.widen_over(side, &short) {
             return long;
         }
-        let (mut base, added, side) = if long.can_take(side, &short) {
+        let (mut base, added, side) = if long.has_own_room(side, short.length()) {
             (long, short, side)
+        // SAFETY: `disown_terms` accounts for the copies.
+        } else if unsafe { long.takes_copies(side, &short) } {
+            note_copies(short.length());
+            short.disown_terms();
+            return long;
         } else if !long.is_unique() && short.has_own_room(opposite, long.length()) {
             (short, long, opposite)
         } else {
             (long.regrown(side, short.length()), short, side)
         };
-        // SAFETY: each branch above has found room, in a buffer that is ours or stays acyclic.
+        // SAFETY: each branch above has found room, in a buffer that is ours.
         unsafe {
             match side {
                 Side::Front => base.fill_front(added),

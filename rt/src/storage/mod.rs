@@ -1,10 +1,11 @@
 //! The vector-list representation, and the only `unsafe` code of the project.
 //!
 //! An expression is a slice of a reference-counted buffer with slack at both ends. `pool` hands
-//! out buffers from `stretches` of `chunks`, `budget` counts them, `take` takes expressions apart,
-//! `join` and `tails` put them together in the `room` of their buffers, and `stack` lets calls nest
-//! as deep as memory allows. In a parallel program, `loan` and `depot` pass values and free buffers
-//! between threads. Everything that leaves this module is safe to use.
+//! out buffers from `stretches` of `chunks` of `pages`, `budget` counts them, and `destroy` frees
+//! them. `take` takes expressions apart, `join` and `tails` put them together in the `room` of their
+//! buffers, and `stack` lets calls nest as deep as memory allows. In a parallel program, `parcel`
+//! and `depot` pass values and free buffers between threads, and several may then change one
+//! `header`. Everything that leaves this module is safe to use.
 //!
 //! Two rules keep it sound. A term in a buffer is changed or moved only through the buffer's sole
 //! reference. A shared buffer may still gain terms in its unused slots, which no slice can see.
@@ -15,12 +16,16 @@ pub(crate) mod budget;
 mod chunks;
 #[cfg(refal_parallel)]
 pub(crate) mod depot;
+mod destroy;
+mod header;
 mod join;
 pub(crate) mod large;
-#[cfg(refal_parallel)]
-pub(crate) mod loan;
 #[cfg(all(any(test, fuzzing), not(refal_standalone)))]
 pub(crate) mod model;
+#[cfg(all(refal_standalone, target_os = "linux", target_pointer_width = "64"))]
+mod pages;
+#[cfg(refal_parallel)]
+pub(crate) mod parcel;
 mod pool;
 mod room;
 pub(crate) mod stack;
@@ -31,27 +36,15 @@ mod take;
 #[cfg(test)]
 mod tests;
 
-use std::mem::{self, ManuallyDrop};
+use std::mem::ManuallyDrop;
 use std::ops::Deref;
-use std::ptr::{self, NonNull};
+use std::ptr::NonNull;
 use std::slice;
 
 use crate::{Symbol, Term};
+use header::Header;
 pub use room::bracket;
 pub use take::Take;
-
-/// Slot 0 of a buffer. Slots `1..=capacity` are for terms.
-#[repr(C, align(8))]
-struct Header {
-    /// The number of expressions that are slices of this buffer.
-    refs: u32,
-    capacity: u32,
-    /// Exactly the slots `low..high` hold terms. Every slice lies within them.
-    low: u32,
-    high: u32,
-}
-
-const _: () = assert!(size_of::<Header>() == size_of::<Term>());
 
 /// Marks a span whose terms are in a buffer. Without it they are constants, or there are none.
 const COUNTED: u64 = 1 << 63;
@@ -161,7 +154,7 @@ impl Expr {
     #[inline(always)]
     fn is_unique(&self) -> bool {
         // SAFETY: a counted expression keeps its buffer alive.
-        self.is_counted() && unsafe { (*self.header()).refs == 1 }
+        self.is_counted() && unsafe { header::has_one_reference(self.header()) }
     }
 
     /// The terms `from..from + length`, sharing this buffer.
@@ -209,11 +202,7 @@ impl Clone for Expr {
     fn clone(&self) -> Expr {
         if self.is_counted() {
             // SAFETY: a counted expression keeps its buffer alive.
-            let refs = unsafe { &mut (*self.header()).refs };
-            *refs = refs.wrapping_add(1);
-            if *refs == 0 {
-                std::process::abort();
-            }
+            unsafe { header::add_reference(self.header()) }
         }
         Expr { first: self.first, span: self.span }
     }
@@ -235,45 +224,8 @@ unsafe extern "C" fn release(first: NonNull<Term>, span: u64) {
     let header = ManuallyDrop::new(Expr { first, span }).header();
     // SAFETY: the caller's reference has kept the buffer alive until now.
     unsafe {
-        (*header).refs -= 1;
-        if (*header).refs == 0 {
-            destroy(header);
-        }
-    }
-}
-
-/// Frees a buffer without references, and all that only it reaches, in constant space: on the way
-/// down, the slot that held the child remembers the way back.
-#[inline(never)]
-unsafe fn destroy(mut buffer: *mut Header) {
-    let mut parent: *mut Header = ptr::null_mut();
-    // SAFETY: nothing else can see a buffer whose count is zero. Each term is given up once,
-    // since `low` moves past it first; the slot before `low` is then free to hold a link.
-    unsafe {
-        'buffers: loop {
-            let slots = buffer.cast::<Term>();
-            for slot in (*buffer).low..(*buffer).high {
-                let term = slots.add(slot as usize);
-                let Term::Br(inner) = &*term else { continue };
-                if !inner.is_counted() {
-                    continue;
-                }
-                let child = inner.header();
-                (*child).refs -= 1;
-                if (*child).refs == 0 {
-                    (*buffer).low = slot + 1;
-                    term.cast::<*mut Header>().write(parent);
-                    parent = mem::replace(&mut buffer, child);
-                    continue 'buffers;
-                }
-            }
-            pool::free(buffer);
-            if parent.is_null() {
-                return;
-            }
-            buffer = parent;
-            let link = buffer.cast::<Term>().add((*buffer).low as usize - 1);
-            parent = link.cast::<*mut Header>().read();
+        if header::remove_reference(header) {
+            destroy::destroy(header);
         }
     }
 }

@@ -77,6 +77,15 @@ fn pop(list: usize) -> Option<NonNull<Header>> {
     Some(buffer)
 }
 
+/// In a parallel program, also one that another thread has freed.
+#[inline(always)]
+fn any_free(list: usize) -> Option<NonNull<Header>> {
+    let buffer = pop(list);
+    #[cfg(refal_parallel)]
+    let buffer = buffer.or_else(|| super::depot::draw(list));
+    buffer
+}
+
 /// # Safety
 /// The buffer has the list's capacity, and is not used again.
 #[inline(always)]
@@ -95,10 +104,7 @@ fn allocate_slowly(capacity: usize) -> NonNull<Header> {
     if capacity > MEDIUM {
         return chunks::allocate_large(slots);
     }
-    let buffer = pop(list_for(capacity));
-    #[cfg(refal_parallel)]
-    let buffer = buffer.or_else(|| super::depot::draw(list_for(capacity)));
-    if let Some(buffer) = buffer {
+    if let Some(buffer) = any_free(list_for(capacity)) {
         return buffer;
     }
     POOL.with(|pool| {
@@ -131,9 +137,6 @@ pub(super) unsafe fn free(buffer: *mut Header) {
 /// As for `free`.
 #[inline(never)]
 unsafe fn free_slowly(buffer: *mut Header, capacity: usize) {
-    if !COUNTS_EACH_BUFFER && capacity > MEDIUM {
-        budget::release(bytes(capacity + 1));
-    }
     // SAFETY: the caller gives the buffer up.
     unsafe {
         match capacity {
@@ -179,7 +182,7 @@ impl Pool {
         let mut free = Vec::new();
         for list in 0..LISTS {
             while free.try_reserve(1).is_ok()
-                && let Some(start) = pop(list)
+                && let Some(start) = any_free(list)
             {
                 free.push(Stretch { start, slots: capacity_of(list) + 1 });
             }

@@ -43,9 +43,28 @@ mod reserved {
         static EXTENT: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
     }
 
+    #[cfg(not(refal_parallel))]
     #[inline(always)]
     pub fn grow<T>(_call: impl FnOnce() -> T) -> T {
         overflow()
+    }
+
+    #[cfg(refal_parallel)]
+    #[cold]
+    #[inline(never)]
+    pub fn grow<T>(call: impl FnOnce() -> T) -> T {
+        if crate::parallel::gains_room() { call() } else { overflow() }
+    }
+
+    #[cfg(refal_parallel)]
+    pub(crate) fn size() -> usize {
+        EXTENT.get().1 + RED_ZONE
+    }
+
+    /// The bytes that it holds.
+    #[cfg(refal_parallel)]
+    pub(crate) fn depth() -> usize {
+        EXTENT.get().0.saturating_sub(position())
     }
 
     #[cold]
@@ -62,7 +81,7 @@ mod reserved {
     }
 
     /// The size of a stack that can hold so many bytes.
-    pub(crate) fn size_for(bytes: usize) -> usize {
+    fn size_for(bytes: usize) -> usize {
         bytes.min((1_u64 << 38).min(usize::MAX as u64 / 4) as usize) + 4 * RED_ZONE
     }
 

@@ -98,9 +98,13 @@ impl Cache {
         }
         let mut program = pipeline::link(units, Target::Program)?;
         program.is_profiled = options.flavour == Flavour::Profiled;
-        let rust = pipeline::to_rust(program, settings, Target::Program);
-        let mut rustc = Rustc::find(options.flavour)?;
-        if options.flavour == Flavour::Parallel {
+        let (rust, forks) = pipeline::to_executable(program, settings);
+        let flavour = match options.flavour {
+            Flavour::Parallel if !forks => Flavour::Plain,
+            flavour => flavour,
+        };
+        let mut rustc = Rustc::find(flavour)?;
+        if flavour == Flavour::Parallel {
             rustc.libraries = Some(self.pool(&rustc)?);
         }
         let runtime = self.runtime(&rustc)?;

@@ -16,6 +16,12 @@ const FLAGS: &[&str] = &[
     "-Cpanic=abort",
     "-Cembed-bitcode=no",
 ];
+/// Counting a reference takes more code there, and yet must be inlined in the same places.
+const PARALLEL_FLAGS: &[&str] = &[
+    "--cfg=refal_parallel",
+    "-Cllvm-args=-inline-threshold=300",
+    "-Cllvm-args=-inlinehint-threshold=400",
+];
 const HOW_TO_GO_ON: &str = "help: install Rust from https://rustup.rs, or set RUSTC to its compiler\n\
                             help: `refal2rs run --interpret` runs a program without it";
 
@@ -73,11 +79,11 @@ impl Rustc {
             return Err(unusable(&format!("is older than {needed}")));
         }
         let own = match flavour {
-            Flavour::Plain => None,
-            Flavour::Profiled => Some("--cfg=refal_profile"),
-            Flavour::Parallel => Some("--cfg=refal_parallel"),
+            Flavour::Plain => &[][..],
+            Flavour::Profiled => &["--cfg=refal_profile"],
+            Flavour::Parallel => PARALLEL_FLAGS,
         };
-        let flags = FLAGS.iter().copied().chain(own).collect();
+        let flags = [FLAGS, own].concat();
         Ok(Rustc { command, version, flags, libraries: None })
     }
 

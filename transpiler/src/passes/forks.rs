@@ -5,7 +5,7 @@
 //! the runtime answers:
 //!
 //! ```text
-//! , <MayFork 0> : 1, <Forked (e.B)> : = <Merge <Sort e.A> <Joined>>;
+//! , <MayFork 0> : 1, <Forked (e.B) 0> : = <Merge <Sort e.A> <Joined>>;
 //! = <Merge <Sort e.A> <Sort e.B>>;
 //! ```
 //!
@@ -14,6 +14,7 @@
 
 use refal_rt::Symbol;
 use refal_rt::compiler::Builtin;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::purity::{Class, Purity};
 use crate::graph::shape::Shapes;
@@ -40,6 +41,8 @@ struct Twin<'v> {
     bound_later: Vec<Var>,
     has_long_call: bool,
     forks: Vec<Item>,
+    /// For each variable, how many of the calls that may take long are given it.
+    users: FxHashMap<Var, u32>,
 }
 
 pub fn add_forks(program: &mut Program) {
@@ -99,8 +102,10 @@ impl Forker<'_> {
         if (node.can_miss() && on_miss.is_none()) || node.weight() > MAX_COPIED {
             return None;
         }
+        let mut users = FxHashMap::default();
+        node.for_each_value(&mut |items| _ = self.count_users(items, &mut users));
         let mut copy =
-            Twin { vars, bound_later: Vec::new(), has_long_call: false, forks: Vec::new() };
+            Twin { vars, bound_later: Vec::new(), has_long_call: false, forks: Vec::new(), users };
         let mut body = node.clone();
         self.follow(&mut body, &mut copy);
         let (forks, site) = (copy.forks, self.made.last()?.site);
@@ -138,6 +143,25 @@ impl Forker<'_> {
         let fork = |call| Step::Assign { targets: Vec::new(), value: vec![call] };
         steps.extend(forks.into_iter().rev().map(fork));
         Some(body.after(steps))
+    }
+
+    /// A variable counts for the innermost such call.
+    fn count_users(&self, items: &[Item], users: &mut FxHashMap<Var, u32>) -> Vec<Var> {
+        let mut vars = Vec::new();
+        for item in items {
+            match item {
+                Item::Symbol(_) => {}
+                Item::Var(var) => vars.push(*var),
+                Item::Parens(inner) => vars.extend(self.count_users(inner, users)),
+                Item::Call(call) if self.purity.may_run_long(call.callee) => {
+                    let given: FxHashSet<_> =
+                        self.count_users(&call.arg, users).into_iter().collect();
+                    given.into_iter().for_each(|var| *users.entry(var).or_default() += 1);
+                }
+                Item::Call(call) => vars.extend(self.count_users(&call.arg, users)),
+            }
+        }
+        vars
     }
 
     /// Replaces calls by joins, as far as only a failure can keep the run from them.
@@ -194,9 +218,13 @@ impl Forker<'_> {
         if inputs.iter().any(|var| copy.bound_later.contains(var)) {
             return None;
         }
+        let is_common = |var: &Var| copy.users.get(var).is_some_and(|&users| users > 1);
+        inputs.sort_by_key(|var| !is_common(var));
+        let common = Symbol::number(inputs.partition_point(is_common) as u32);
         let name = &self.program[callee].name;
         let forked = forked(name, site, item, (copy.vars, &inputs), &format);
-        let inputs = packed(&inputs, copy.vars);
+        let mut inputs = packed(&inputs, copy.vars);
+        inputs.push(Item::Symbol(common));
         copy.forks.push(Item::call(self.add(forked), inputs, site));
         Some(Item::call(self.add(joined(name, site, format)), Vec::new(), site))
     }
@@ -238,7 +266,8 @@ fn unpacking(mut from: Var, parts: &[Var], vars: &mut Vars) -> Vec<Step> {
     steps
 }
 
-/// The function from the packed `inputs` of `call` to its packed value, which has `format`.
+/// The function from the packed `inputs` of `call` to its packed value, which has `format`. One more
+/// symbol tells the runtime how many inputs, at the front, other calls are given too.
 fn forked(
     name: &str,
     site: Site,
@@ -248,7 +277,8 @@ fn forked(
 ) -> Function {
     let mut vars = vars.clone();
     let argument = vars.binding(Hole::Expr);
-    let mut steps = unpacking(argument.var, inputs, &mut vars);
+    let all = [inputs, &[vars.fresh(Kind::Symbol)]].concat();
+    let mut steps = unpacking(argument.var, &all, &mut vars);
     let targets: Vec<Binding> = format.iter().map(|&hole| vars.binding(hole)).collect();
     let parts: Vec<Var> = targets.iter().map(|target| target.var).collect();
     steps.push(Step::Assign { targets, value: vec![call.clone()] });
