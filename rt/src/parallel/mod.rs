@@ -95,8 +95,8 @@ fn common_inputs(argument: &[Term]) -> usize {
 /// calls use too.
 #[inline(never)]
 pub fn fork(task: Task, argument: Expr) -> Result<()> {
-    let ((place, opened), since) = (places::latest(), Instant::now());
-    let (call, cost) = (Call::Kept { argument, is_large: false }, since - opened);
+    let ((place, cost), since) = (places::latest(), Instant::now());
+    let call = Call::Kept { argument, is_large: false };
     FORKS.with_borrow_mut(|forks| {
         forks.pending.push(Fork { task, call, place, since, cost });
         forks.offer(since);

@@ -8,10 +8,13 @@ use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use crate::Symbol;
+use crate::storage::budget;
 use crate::storage::stack::position;
 
 /// Calls that take this long are worth another thread.
 pub(super) const LONG: Duration = Duration::from_micros(400);
+/// What a fork costs, and then a nanosecond for each term that is copied.
+const FORK: Duration = Duration::from_nanos(100);
 /// Further places share these records.
 const PLACES: usize = 256;
 /// After so many forks with no long call, each closes twice as much of the stack as the last.
@@ -43,7 +46,7 @@ pub(super) struct Place {
 
 thread_local! {
     static RECORDS: [Record; PLACES] = const { [const { Record::new() }; PLACES] };
-    static LATEST: Cell<Option<(Place, Instant)>> = const { Cell::new(None) };
+    static LATEST: Cell<Option<(Place, u64)>> = const { Cell::new(None) };
 }
 
 impl Record {
@@ -89,9 +92,11 @@ pub fn may_fork(number: usize) -> Symbol {
     Symbol::number(is_open.into())
 }
 
-/// The place that `may_fork` last agreed to, and when.
-pub(super) fn latest() -> (Place, Instant) {
-    LATEST.get().expect("each fork follows its test")
+/// The place that `may_fork` last agreed to, and about what the fork has cost since. A clock would
+/// also count what is dropped meanwhile, which the sequential code drops too.
+pub(super) fn latest() -> (Place, Duration) {
+    let (place, slots) = LATEST.get().expect("each fork follows its test");
+    (place, FORK + Duration::from_nanos(budget::large_slots().wrapping_sub(slots)))
 }
 
 /// Forgets the depths, which say nothing of a new job.
@@ -123,7 +128,7 @@ impl Place {
                 record.close_at(self.position.saturating_add(1 << excess.min(30)));
             }
         });
-        LATEST.set(Some((self, Instant::now())));
+        LATEST.set(Some((self, budget::large_slots())));
     }
 
     pub(super) fn was_long(self) -> bool {

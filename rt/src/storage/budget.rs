@@ -85,6 +85,16 @@ mod jobs {
     thread_local! {
         /// What would be `left` if the running job had taken nothing.
         static ALLOWED: Cell<i64> = const { Cell::new(0) };
+        static LARGE_SLOTS: Cell<u64> = const { Cell::new(0) };
+    }
+
+    pub(crate) fn note_large_buffer(slots: usize) {
+        LARGE_SLOTS.set(LARGE_SLOTS.get().wrapping_add(slots as u64));
+    }
+
+    /// Those of all the large buffers that the thread has made.
+    pub(crate) fn large_slots() -> u64 {
+        LARGE_SLOTS.get()
     }
 
     pub(crate) fn left() -> i64 {

@@ -102,6 +102,8 @@ fn allocate_slowly(capacity: usize) -> NonNull<Header> {
     }
     let slots = capacity + 1;
     if capacity > MEDIUM {
+        #[cfg(refal_parallel)]
+        budget::note_large_buffer(slots);
         return chunks::allocate_large(slots);
     }
     if let Some(buffer) = any_free(list_for(capacity)) {
