@@ -1,38 +1,48 @@
 //! Lets other threads free parts of a large value.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::job::Job;
+use super::places::{VERY_LONG, are_calls_very_long};
 use super::{FORKS, pool};
 use crate::storage::parcel::Parcel;
 use crate::storage::stack::stack_low;
 use crate::{Expr, Term};
 
 /// The parts of one value that have been offered.
-#[derive(Default)]
-pub(crate) struct Freeing(Vec<Arc<Job>>);
+pub(crate) struct Freeing {
+    since: Instant,
+    jobs: Vec<Arc<Job>>,
+}
 
 impl Freeing {
+    pub(crate) fn start() -> Freeing {
+        Freeing { since: Instant::now(), jobs: Vec::new() }
+    }
+
     /// Asks for a `part` if a thread may be free to take it.
     pub(crate) fn offer(&mut self, part: impl FnOnce() -> Option<Expr>) {
+        let now = Instant::now();
+        let pays = now - self.since >= 2 * VERY_LONG || are_calls_very_long(now);
         // A value may be dropped anywhere: also while a call is offered, or the context is in use.
         FORKS.with(|forks| {
             if let Ok(forks) = forks.try_borrow_mut()
                 && pool::has_started()
                 && !stack_low()
                 && forks.offers.has_room()
-                && forks.offers.may_tie()
+                && forks.offers.may_tie(pays)
                 && let Some(part) = part()
                 && let Some(part) = Parcel::new(&mut Expr::from([Term::Br(part)]), true)
             {
-                self.0.push(forks.offers.make(|_| Ok(Expr::new()), 0, part));
+                self.jobs.push(forks.offers.make(|_| Ok(Expr::new()), 0, part));
             }
         });
     }
 
     /// Waits for them all, so that what follows has their memory, as in a sequential run.
     pub(crate) fn finish(self) {
-        for job in self.0.into_iter().rev() {
+        for job in self.jobs.into_iter().rev() {
             drop(job.withdraw().unwrap_or_else(|| job.join().0));
         }
     }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::places::LONG;
+use super::places::{LONG, Lesson};
 use super::{Task, lead, pool};
 use crate::program::{abort, add_steps, steps_of};
 use crate::storage::parcel::{Parcel, Reply};
@@ -50,8 +50,7 @@ struct Outcome {
     steps: u64,
     /// The memory that it has taken, less what it has given back.
     bytes: i64,
-    /// The time that it took to start, unless the call took far longer.
-    waste: Option<Duration>,
+    lesson: Lesson,
 }
 
 /// The memory of the jobs that are done, and have not been joined.
@@ -135,8 +134,9 @@ impl Job {
         depot::deposit();
         let waste =
             Some(started - begun).filter(|copy| started.elapsed() < (2 * *copy).max(LONG / 4));
+        let lesson = Lesson { waste, has_large_result: value.is_large() };
         RESULTS.fetch_add(bytes.max(0) as u64, Ordering::Relaxed);
-        *self.state() = State::Done(Outcome { value, steps, bytes, waste });
+        *self.state() = State::Done(Outcome { value, steps, bytes, lesson });
         self.ended.notify_all();
     }
 
@@ -159,8 +159,8 @@ impl Job {
         is_running(&mut waited.unwrap_or_else(PoisonError::into_inner).0)
     }
 
-    /// The value of a job that could not be withdrawn, and the time that it wasted.
-    pub(super) fn join(self: Arc<Job>) -> (Expr, Option<Duration>) {
+    /// The value of a job that could not be withdrawn.
+    pub(super) fn join(self: Arc<Job>) -> (Expr, Lesson) {
         self.is_awaited.store(true, Ordering::Relaxed);
         BUSY.fetch_sub(1, Ordering::Relaxed);
         depot::deposit();
@@ -185,6 +185,6 @@ impl Job {
         RESULTS.fetch_sub(outcome.bytes.max(0) as u64, Ordering::Relaxed);
         add_steps(outcome.steps);
         budget::take_over(outcome.bytes);
-        (outcome.value.open(), outcome.waste)
+        (outcome.value.open(), outcome.lesson)
     }
 }

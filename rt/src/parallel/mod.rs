@@ -24,7 +24,7 @@ pub(crate) use freeing::Freeing;
 use job::Job;
 pub(crate) use lead::{fail_if_in_job, gains_room};
 pub use places::may_fork;
-use places::{LONG, Place};
+use places::{LONG, Lesson, Place, VERY_LONG};
 use pool::Offers;
 
 /// A pure function of the program.
@@ -74,9 +74,18 @@ impl Forks {
             if let Call::Kept { argument, is_large } = &mut fork.call
                 && !fork.place.is_resting(now)
             {
-                let (may_tie, common) = (self.offers.may_tie(), common_inputs(argument));
+                let pays = now - fork.since >= VERY_LONG
+                    || fork.place.is_worth_large_values(now)
+                    || job::running().is_some();
+                if !pays && fork.place.had_large_result() {
+                    return;
+                }
+                let (may_tie, common) = (self.offers.may_tie(pays), common_inputs(argument));
                 let parcel = (may_tie || !*is_large).then(|| Parcel::new(argument, may_tie));
-                let Some(parcel) = parcel.flatten() else { return *is_large = true };
+                let Some(parcel) = parcel.flatten() else {
+                    *is_large = true;
+                    return;
+                };
                 fork.call = Call::Offered(self.offers.make(fork.task, common, parcel));
             }
             self.settled += 1;
@@ -119,14 +128,14 @@ pub fn join() -> Result<Expr> {
         Call::Kept { argument, .. } => (argument, false),
         Call::Offered(job) if let Some(argument) = job.withdraw() => (argument, true),
         Call::Offered(job) => {
-            let (value, waste) = job.join();
-            place.note_offer(waste);
+            let (value, lesson) = job.join();
+            place.note_offer(lesson);
             return Ok(value);
         }
     };
     let value = task(argument)?;
     if was_offered && is_long && now.elapsed() < LONG / 4 {
-        place.note_offer(Some(Duration::ZERO));
+        place.note_offer(Lesson { waste: Some(Duration::ZERO), has_large_result: false });
     }
     Ok(value)
 }

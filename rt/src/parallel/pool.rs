@@ -94,9 +94,9 @@ impl Offers {
     }
 
     /// A tie slows all threads, so none is begun for a job that would lie in a queue.
-    pub(super) fn may_tie(&self) -> bool {
-        let queued = Arc::strong_count(&self.0) - 1;
-        job::is_tied() || job::busy_threads() + queued < started().threads.current_num_threads()
+    pub(super) fn may_tie(&self, is_worth_it: bool) -> bool {
+        let wanted = job::busy_threads() + Arc::strong_count(&self.0);
+        job::is_tied() || (is_worth_it && wanted <= started().threads.current_num_threads())
     }
 
     pub(super) fn make(&self, task: Task, common: usize, argument: Parcel) -> Arc<Job> {

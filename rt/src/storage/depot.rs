@@ -10,8 +10,9 @@ use std::sync::{Mutex, PoisonError};
 use super::Header;
 use super::pool::{self, LISTS};
 
-/// The most buffers that a thread draws at a time.
-const BATCH: usize = 256;
+/// The most buffers that a thread draws at a time. Fewer would shuffle the heap a little at each
+/// pass, until no two neighbours in a value were neighbours in memory.
+const BATCH: usize = 8192;
 
 /// The first of some free buffers, each of which begins with a pointer to the next.
 struct List(NonNull<Header>);

@@ -101,7 +101,7 @@ mod together {
     #[cold]
     #[inline(never)]
     unsafe fn free_in_parts(buffer: *mut Header, parent: *mut Header) {
-        let (mut freeing, mut freed) = (Freeing::default(), 0_u32);
+        let (mut freeing, mut freed) = (Freeing::start(), 0_u32);
         // SAFETY: `free_all` is between two terms, and reads anew what is left of each buffer.
         unsafe {
             freeing.offer(|| cut_part(buffer));

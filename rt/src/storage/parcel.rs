@@ -11,6 +11,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::{Expr, Take, budget, header, stack};
 use crate::Term::{self, Br};
 use crate::failure::Result;
+use crate::term::tokens;
 use crate::vocabulary::Table;
 
 /// The most slots that are looked at to set an argument apart.
@@ -117,6 +118,11 @@ impl Parcel {
 }
 
 impl Reply {
+    /// Whether it has more terms than an argument that is set apart.
+    pub(crate) fn is_large(&self) -> bool {
+        tokens(&self.0).nth(SET_APART).is_some()
+    }
+
     /// For the call that sent the argument, before that call has ended.
     pub(crate) fn open(self) -> Expr {
         ManuallyDrop::into_inner(self.0)
