@@ -100,10 +100,17 @@ pub fn to_modules(
     settings: impl Into<Settings>,
     target: Target,
 ) -> (Vec<RustModule>, String) {
-    let settings = settings.into();
+    optimise_and_emit(&mut program, settings.into(), target)
+}
+
+fn optimise_and_emit(
+    program: &mut Program,
+    settings: Settings,
+    target: Target,
+) -> (Vec<RustModule>, String) {
     let level = settings.level;
-    optimise(&mut program, settings);
-    rust::emit(&program, target, level > Level::O0)
+    optimise(program, settings);
+    rust::emit(program, target, level > Level::O0)
 }
 
 /// The program as one Rust file.
@@ -113,10 +120,9 @@ pub fn to_rust(program: Program, settings: impl Into<Settings>, target: Target) 
 
 /// The Rust file of an executable, and whether it forks any call.
 pub fn to_executable(mut program: Program, settings: Settings) -> (String, bool) {
-    let has_formats = settings.level > Level::O0;
-    optimise(&mut program, settings);
+    let rust = one_file(optimise_and_emit(&mut program, settings, Target::Program));
     let forks = program.functions.iter().any(|function| function.linkage == Linkage::Forked);
-    (one_file(rust::emit(&program, Target::Program, has_formats)), forks)
+    (rust, forks)
 }
 
 fn one_file((modules, main): (Vec<RustModule>, String)) -> String {

@@ -35,9 +35,13 @@ fn spare() -> MutexGuard<'static, Spare> {
     SPARE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+fn bytes_of(spare: &Spare) -> usize {
+    spare.iter().map(|(_, size)| size).sum()
+}
+
 /// Gives the oldest back to the system, until at most `most` bytes are left.
 fn trim(spare: &mut Spare, most: usize) {
-    while spare.iter().map(|(_, size)| size).sum::<usize>() > most {
+    while bytes_of(spare) > most {
         let (start, size) = spare.remove(0);
         // SAFETY: nothing uses a spare mapping.
         unsafe { munmap(start.into_inner().cast(), size) };
@@ -46,7 +50,7 @@ fn trim(spare: &mut Spare, most: usize) {
 
 /// Comes before `size` new bytes are mapped, so that spare ones do not add to the peak.
 fn make_way(spare: &mut Spare, size: usize) {
-    trim(spare, spare.iter().map(|(_, size)| size).sum::<usize>().saturating_sub(size));
+    trim(spare, bytes_of(spare).saturating_sub(size));
 }
 
 fn or_null(start: *mut c_void) -> *mut u8 {

@@ -83,6 +83,9 @@ impl Expr {
     /// The unused slots at one side of a buffer of our own, if the slice reaches the last used one.
     #[inline(always)]
     pub(super) fn room(&self, side: Side) -> usize {
+        if !self.is_counted() {
+            return 0;
+        }
         // SAFETY: a counted expression keeps its buffer alive.
         let header = unsafe { &*self.header() };
         match side {
