@@ -19,6 +19,7 @@ pub mod resolve;
 pub mod rules;
 pub mod rust;
 pub mod source;
+pub mod stack;
 pub mod supercompile;
 mod syntax;
 #[cfg(feature = "tasks")]

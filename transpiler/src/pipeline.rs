@@ -10,6 +10,7 @@ use crate::graph::{Linkage, Program};
 use crate::load::{self, Unit};
 use crate::resolve::{Goal, resolve};
 use crate::rust::{self, RustModule, Target};
+pub use crate::stack::on_large_stack;
 use crate::supercompile::{Options, Tuning, supercompile};
 use crate::{passes, refal};
 
@@ -162,12 +163,4 @@ pub fn residual(program: &Program, options: &Options) -> Result<Program, &'stati
     supercompile(&mut residual, options);
     passes::hide_unnamed_values(&mut residual);
     refal::can_print(&residual).then_some(residual).ok_or("sentences cannot express its residual")
-}
-
-/// Runs a part of the compiler on a stack that is large enough for the deepest legal source.
-pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Result<T> {
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(1 << 29).spawn_scoped(scope, work)?;
-        Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    })
 }
