@@ -85,8 +85,9 @@ pub mod generated {
     pub use crate::storage::large::LargeConstant;
     pub use crate::storage::stack::{grow, stack_low};
     pub use crate::storage::{Take, bracket, constant};
-    pub use crate::symbol::{Chars, Literal, word};
+    pub use crate::symbol::{Chars, Literal, reserved, word};
     pub use crate::term::{Inner, likely_places};
+    pub use crate::vocabulary::{Spelling, spelling};
     pub use crate::{
         Error, Expr, Symbol, Term, byte, ch, constant_terms as terms, large, num, text, words,
     };
@@ -109,11 +110,11 @@ pub mod compiler {
     pub use crate::machine::{Event, Line, Machine, Observer};
     pub use crate::notation::{is_identifier, is_name_byte, unescape};
     pub use crate::opaque::{CLOSURE, MARK_NAMES, NAMED, SWAP};
-    pub use crate::opaque::{is_reserved, reserved_name, shown_part, source_name};
+    pub use crate::opaque::{is_reserved, reserved_name, shown_name, shown_part, source_name};
     pub use crate::program::run_in;
     pub use crate::sources::SOURCES;
     #[cfg(fuzzing)]
     pub use crate::storage::model::check_storage;
     pub use crate::symbol::{Class, byte, class, name_of};
-    pub use crate::vocabulary::intern;
+    pub use crate::vocabulary::{intern, intern_reserved};
 }

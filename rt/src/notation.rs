@@ -130,6 +130,13 @@ impl fmt::Display for Exact<'_> {
     }
 }
 
+/// Reads what `Exact` has written.
+#[cfg(feature = "serde")]
+#[allow(dead_code)]
+pub(crate) fn read_exact(text: &str) -> Result<Expr, Error> {
+    text.parse()
+}
+
 fn write_terms(terms: &[Term], limit: usize, is_exact: bool, out: &mut impl Write) -> fmt::Result {
     let (mut quoted, mut separate) = (false, false);
     let (mut tokens, mut brackets) = (tokens(terms), Brackets::default());

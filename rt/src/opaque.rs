@@ -36,6 +36,11 @@ pub fn source_name(name: &str) -> &str {
     shown_part(name.as_bytes()).and_then(|shown| shown.split('/').next()).unwrap_or(name)
 }
 
+/// What people see of a mark or a function.
+pub fn shown_name(symbol: Symbol) -> Option<&'static str> {
+    shown_part(name_of(symbol))
+}
+
 pub fn is_reserved(symbol: Symbol) -> bool {
     shown_part(name_of(symbol)).is_some()
 }

@@ -124,6 +124,11 @@ pub const fn word(name: &[u8]) -> Symbol {
     Symbol(WORD | hash)
 }
 
+/// The mark or the function of Refal-5λ with this reserved name.
+pub const fn reserved(name: &[u8]) -> Symbol {
+    word(name)
+}
+
 pub(crate) fn unknown_named(type_number: usize, name: &[u8]) -> Symbol {
     Symbol(UNKNOWN | (type_number as u64) << 60 | word(name).0 & ((1 << 60) - 1))
 }

@@ -84,6 +84,24 @@ pub fn intern(text: &[u8]) -> Result<Symbol, String> {
     register(word(text), text)
 }
 
+/// As `intern`, for a mark or a function of Refal-5λ.
+pub fn intern_reserved(name: &str) -> Result<Symbol, String> {
+    register(crate::symbol::reserved(name.as_bytes()), name.as_bytes())
+}
+
+/// A symbol of generated code, with its name.
+pub type Spelling = &'static [u8];
+
+pub const fn spelling(_: Symbol, name: &'static [u8]) -> Spelling {
+    name
+}
+
+/// Lets a symbol of generated code be spelt from now on.
+#[allow(dead_code)]
+pub(crate) fn declare(spelling: &Spelling) -> Result<Symbol, String> {
+    intern(spelling)
+}
+
 pub(crate) fn register(symbol: Symbol, text: &[u8]) -> Result<Symbol, String> {
     let known = name(symbol).unwrap_or_else(|| {
         crate::storage::budget::charge(text.len() + 5 * size_of::<(Symbol, &[u8])>());
