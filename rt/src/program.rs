@@ -12,7 +12,7 @@ use crate::failure::Result;
 use crate::limits::{Metering, catch_refusal};
 use crate::storage::stack::{on_large_stack, with_room};
 use crate::symbol::Chars;
-use crate::vocabulary::intern;
+use crate::vocabulary::{Spelling, declare};
 use crate::{Error, ErrorKind, Expr};
 
 /// What the runtime knows of a source file.
@@ -20,7 +20,7 @@ pub struct Module {
     pub(crate) file: &'static str,
     pub(crate) chars: Chars,
     /// The names of the words that its code makes.
-    words: &'static [&'static [u8]],
+    words: &'static [Spelling],
     /// The other modules that its code can reach.
     uses: &'static [&'static Module],
     registered: AtomicBool,
@@ -30,7 +30,7 @@ impl Module {
     pub const fn new(
         file: &'static str,
         chars: Chars,
-        words: &'static [&'static [u8]],
+        words: &'static [Spelling],
         uses: &'static [&'static Module],
     ) -> Module {
         Module { file, chars, words, uses, registered: AtomicBool::new(false) }
@@ -56,7 +56,7 @@ impl Module {
     fn register(&self) -> Result<(), Error> {
         if !self.registered.load(Ordering::Acquire) {
             for name in self.uses.iter().flat_map(|module| module.words).chain(self.words) {
-                intern(name).map_err(Error::other)?;
+                declare(name).map_err(Error::other)?;
             }
             self.registered.store(true, Ordering::Release);
         }
