@@ -13,16 +13,6 @@ fn hello() -> Folder {
 }
 
 #[test]
-fn modules_are_listed_as_for_refgo() {
-    let folder = Folder::new().with("main.ref", MAIN).with("greeting.ref", GREETING);
-    for list in ["main+greeting", "main.ref+greeting.ref", "main greeting.ref"] {
-        let outcome = folder.refal2rs(&format!("run --interpret {list} -- -you")).finish();
-        assert_eq!(outcome.printed(), "hello, -you\n", "{list}");
-    }
-    folder.refal2rs("run main").finish().assert_failure("Greeting");
-}
-
-#[test]
 fn from_comments_find_modules_beside_their_user() {
     let main = format!("*$FROM greeting\n{MAIN}");
     let folder = Folder::new().with("src/main.ref", main).with("src/greeting.ref", GREETING);

@@ -16,6 +16,7 @@ mod kept_code;
 mod large;
 mod memory;
 mod messages;
+mod modules;
 mod parallel;
 mod pictures;
 mod profile;

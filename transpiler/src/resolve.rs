@@ -100,6 +100,12 @@ pub fn resolve(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics),
     Ok((program, diagnostics))
 }
 
+/// `name` is that of a `*$FROM` comment.
+pub(crate) fn unfound(name: &Name) -> Problem {
+    Problem::new(name.span, format!("there is no module `{}`", name.text))
+        .hint("list its file, or add its folder with `-I`, or with `search_dir` in build.rs")
+}
+
 /// Whether a program may call the built-in by its name.
 pub fn is_supported(builtin: Builtin) -> bool {
     !matches!(builtin, Builtin::Imp | Builtin::Stop | Builtin::Unnamed)
@@ -182,12 +188,15 @@ impl<'a> Linker<'a> {
         self.defined.push(defined);
 
         let is_sound = self.problems[self.current.0 as usize].is_empty();
-        if is_sound && !unit.syntax.functions.iter().any(|function| function.is_entry) {
+        let leads_on = unit.is_list() && self.units.iter().any(|other| !other.is_list());
+        if is_sound && !leads_on && !unit.syntax.functions.iter().any(|function| function.is_entry)
+        {
             self.report(match unit.syntax.functions.first() {
                 Some(first) => Problem::new(first.name.span, "this module has no entry function")
                     .hint(
                         "put `$ENTRY` before `Go`, or before the functions that other modules call",
                     ),
+                None if let Some(name) = unit.unfound.first() => unfound(name),
                 None if unit.source.text.trim_ascii().is_empty() => {
                     Problem::new(Span::default(), "this file is empty").hint(SMALLEST_PROGRAM)
                 }

@@ -19,6 +19,10 @@ impl Span {
         Span { start: range.start as u32, end: range.end as u32 }
     }
 
+    pub fn is_empty(self) -> bool {
+        self.start == self.end
+    }
+
     pub fn shift(&mut self, by: u32) {
         *self = Span { start: self.start + by, end: self.end + by };
     }

@@ -36,9 +36,6 @@ pub struct Emit {
     /// What a character is [default: unicode for a library of --module or --crate, else bytes]
     #[arg(long, value_name = "KIND")]
     chars: Option<CharsName>,
-    /// Also look for modules in this folder; it may be given several times
-    #[arg(short = 'I', long, value_name = "FOLDER")]
-    search_dir: Vec<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -54,7 +51,7 @@ impl Emit {
                 CharsName::Bytes => Chars::Bytes,
                 CharsName::Unicode => Chars::Unicode,
             });
-            let mut units = self.options.modules.load_in(chars, &self.search_dir)?;
+            let mut units = self.options.modules.load_as(chars)?;
             refuse_overwriting(&units, self.output.as_deref())?;
             let tasks = self.task.pose(&mut units, self.output.as_deref())?;
             let mut program = pipeline::link(&mut units, Target::Library)?;

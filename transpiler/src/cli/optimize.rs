@@ -5,13 +5,13 @@ use std::process::ExitCode;
 
 use clap::Args;
 use refal_rt::generated::Chars;
-use refal2rs::load::Unit;
+use refal2rs::load::{Loader, Unit};
 use refal2rs::pipeline;
 use refal2rs::resolve::{Goal, resolve};
 use refal2rs::source::Source;
 
 use crate::failure::Failure;
-use crate::options::{Dialect, Supercompiler};
+use crate::options::{Dialect, Search, Supercompiler};
 use crate::output::{refuse_overwriting, write_text};
 use crate::task::Task;
 
@@ -25,6 +25,8 @@ pub struct Optimize {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
+    search: Search,
+    #[command(flatten)]
     dialect: Dialect,
     #[command(flatten)]
     supercompiler: Supercompiler,
@@ -33,16 +35,18 @@ pub struct Optimize {
 }
 
 /// The modules that its `*$FROM` comments lead to.
-fn imports_of(source: &Source) -> Vec<Unit> {
+fn imports_of(source: &Source, loader: &mut Loader) -> Vec<Unit> {
     let mut units = vec![Unit::parse(Source::new(&source.path, &source.text), Chars::Bytes)];
-    refal2rs::load::add_imports(&mut units, Chars::Bytes, &[]);
+    loader.add_imports(&mut units);
     units.split_off(1)
 }
 
 impl Optimize {
     pub fn perform(self) -> Result<ExitCode, Failure> {
-        let Optimize { file, output, dialect, supercompiler, task } = self;
-        let mut units = dialect.applied(refal2rs::load::read_listed(&[file], Chars::Bytes)?);
+        let Optimize { file, output, search, dialect, supercompiler, task } = self;
+        let folders = search.folders();
+        let mut loader = Loader::new(Chars::Bytes, &folders);
+        let mut units = dialect.applied(loader.read_listed(&[file])?);
         if units.len() > 1 {
             return Err(Failure::Other("`optimize` takes one module; run it on each".into()));
         }
@@ -54,7 +58,10 @@ impl Optimize {
         // A failure that crosses modules must still be caught where it was.
         let is_called = |name: &str| syntax.externs.iter().any(|declared| declared.text == name);
         let is_bound = (tasks.is_none() && units[0].fallible_entries().next().is_some())
-            || imports_of(source).iter().flat_map(Unit::fallible_entries).any(is_called);
+            || imports_of(source, &mut loader)
+                .iter()
+                .flat_map(Unit::fallible_entries)
+                .any(is_called);
         let residual = (!is_bound).then(|| pipeline::to_refal(program, &supercompiler.tuning()));
         let text = match residual.flatten() {
             Some(residual) => residual.into_bytes(),

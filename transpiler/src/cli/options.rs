@@ -1,5 +1,6 @@
 //! The arguments that several actions share.
 
+use std::env;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -7,8 +8,8 @@ use std::sync::Arc;
 use clap::Args;
 use refal_rt::generated::Chars;
 use refal2rs::diagnostic::Diagnostics;
-use refal2rs::load::Unit;
-use refal2rs::pipeline::{self, Level, Settings};
+use refal2rs::load::{Loader, Unit};
+use refal2rs::pipeline::{Level, Settings};
 use refal2rs::supercompile::{MAX_BUDGET, Tuning};
 
 use crate::rustc::Flavour;
@@ -20,7 +21,25 @@ pub struct Modules {
     #[arg(required = true)]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
+    search: Search,
+    #[command(flatten)]
     dialect: Dialect,
+}
+
+#[derive(Args)]
+pub struct Search {
+    /// Also look for modules in this folder; it may be given several times
+    #[arg(short = 'I', long, value_name = "FOLDER")]
+    search_dir: Vec<PathBuf>,
+}
+
+impl Search {
+    /// Those of `-I`, the current one as for `rlmake`, and those of `REF5RSL` as for `refgo`.
+    pub fn folders(&self) -> Vec<PathBuf> {
+        let of_refgo = env::var_os("REF5RSL").unwrap_or_default();
+        let of_refgo = env::split_paths(&of_refgo).filter(|it| !it.as_os_str().is_empty());
+        self.search_dir.iter().cloned().chain([PathBuf::new()]).chain(of_refgo).collect()
+    }
 }
 
 #[derive(Args)]
@@ -107,7 +126,7 @@ fn level(text: &str) -> Result<Level, &'static str> {
 
 impl Modules {
     pub fn load(&self) -> Result<Vec<Unit>, Diagnostics> {
-        self.load_in(Chars::Bytes, &[])
+        self.load_as(Chars::Bytes)
     }
 
     /// For a program that is to run, with the one warning that no run should go without.
@@ -115,8 +134,9 @@ impl Modules {
         self.load().inspect(|units| crate::failure::show(&refal2rs::lint::old_style(units)))
     }
 
-    pub fn load_in(&self, chars: Chars, folders: &[PathBuf]) -> Result<Vec<Unit>, Diagnostics> {
-        pipeline::load_in(&self.files, chars, folders).map(|units| self.dialect.applied(units))
+    pub fn load_as(&self, chars: Chars) -> Result<Vec<Unit>, Diagnostics> {
+        let units = Loader::new(chars, &self.search.folders()).load(&self.files)?;
+        Ok(self.dialect.applied(units))
     }
 }
 

@@ -16,6 +16,7 @@ use refal2rs::tools::trace::Tracer;
 
 use crate::console::{Console, Input};
 use crate::failure::{Failure, has_colour, report_stop, show};
+use crate::options::Search;
 use crate::output::write_text;
 use crate::trace::USUAL_LIMIT;
 
@@ -41,6 +42,8 @@ const PRINTED: usize = 10_000_000;
 pub struct Repl {
     /// The modules to load, with or without `.ref`; `a+b+c` is three of them
     files: Vec<PathBuf>,
+    #[command(flatten)]
+    search: Search,
     /// The arguments for `Arg`
     #[arg(last = true, value_name = "ARGS")]
     arguments: Vec<OsString>,
@@ -66,7 +69,7 @@ impl Repl {
     pub fn perform(self) -> Result<ExitCode, Failure> {
         let mut context = Context::new();
         context.arguments(self.arguments).memory_limit(MEMORY.try_into().unwrap_or(usize::MAX));
-        let (session, console) = (Session::default(), Console::open());
+        let (session, console) = (Session::new(self.search.folders()), Console::open());
         let mut evaluator =
             Evaluator { session, console, context, last_value: Expr::new(), count: 0 };
         evaluator.load(&self.files)?;

@@ -8,15 +8,16 @@ use std::path::PathBuf;
 
 use refal_rt::compiler::{Link, Rules};
 use refal_rt::generated::{Chars, word};
+use rustc_hash::FxHashSet;
 
 use super::script::Script;
 use crate::diagnostic::Diagnostics;
-use crate::load::Unit;
+use crate::load::{Loader, Unit, identity};
 use crate::resolve::{Goal, resolve};
 use crate::source::{Source, Span};
+use crate::syntax;
 use crate::syntax::ast::{self, Name, Term, for_each_sentence, for_each_term};
 pub use crate::syntax::fragment::{Fragment, Kind};
-use crate::{pipeline, syntax};
 
 /// The function that is made of a typed expression. No source can define it.
 pub const PROMPT_FUNCTION: &str = "(prompt)";
@@ -25,6 +26,8 @@ const LAST_VALUE: &str = "e.It";
 
 #[derive(Default)]
 pub struct Session {
+    /// Where else modules are looked for.
+    folders: Vec<PathBuf>,
     files: Vec<PathBuf>,
     modules: Vec<Unit>,
     /// Oldest first.
@@ -67,18 +70,20 @@ fn definitions<'a>(units: impl IntoIterator<Item = &'a Unit>) -> Vec<Defined<'a>
 }
 
 impl Session {
+    pub fn new(folders: Vec<PathBuf>) -> Session {
+        Session { folders, ..Session::default() }
+    }
+
     /// Adds modules, and reads all of them again. If one has an error, nothing changes.
     ///
     /// A module's functions take the place of typed ones with their names.
     pub fn load(&mut self, files: &[PathBuf]) -> Result<Diagnostics, Diagnostics> {
         let mut paths = self.files.clone();
-        for unit in crate::load::read_listed(files, Chars::Bytes)? {
-            let file = |path: &PathBuf| path.canonicalize().unwrap_or_else(|_| path.clone());
-            if paths.iter().all(|path| file(path) != file(&unit.source.path)) {
-                paths.push(unit.source.path);
-            }
-        }
-        let mut modules = pipeline::load(&paths, Chars::Bytes)?;
+        let mut loader = Loader::new(Chars::Bytes, &self.folders);
+        let mut known: FxHashSet<_> = paths.iter().map(|path| identity(path)).collect();
+        let added = loader.read_listed(files)?.into_iter().map(|unit| unit.source.path);
+        paths.extend(added.filter(|path| known.insert(identity(path))));
+        let mut modules = loader.load(&paths)?;
         let (_, warnings) = resolve(&mut modules, Goal::Fragment)?;
         let loaded = definitions(&modules);
         for unit in &mut self.typed {
