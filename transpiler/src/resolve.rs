@@ -3,8 +3,8 @@
 //! It checks the rules about function names, and has `graph::lower` translate each body. If it
 //! reports no error, every call in the program has a target and every variable is bound.
 
-use refal_rt::compiler::{Builtin, builtin_named, intern, source_name};
-use refal_rt::generated::word;
+use refal_rt::compiler::{Builtin, builtin_named, intern, intern_reserved, source_name};
+use refal_rt::generated::reserved;
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostics, Problem, suggestion};
@@ -148,14 +148,17 @@ impl<'a> Linker<'a> {
             let Name { text, span } = &function.name;
             let id = FnId(self.program.functions.len() as u32);
             if function.is_made() {
-                intern(text.as_bytes())
+                intern_reserved(text)
                     .err()
                     .into_iter()
                     .for_each(|it| self.report(Problem::new(*span, it)));
                 // Each module that names an entry with `&` has a function for it. One is enough.
                 let is_first = *self.made.entry(text).or_insert(id) == id;
-                let linkage =
-                    if is_first { Linkage::Value(word(text.as_bytes())) } else { Linkage::Derived };
+                let linkage = if is_first {
+                    Linkage::Value(reserved(text.as_bytes()))
+                } else {
+                    Linkage::Derived
+                };
                 self.program.add(Function::new(source_name(text), linkage, self.site(*span)));
                 continue;
             }
