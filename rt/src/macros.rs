@@ -66,12 +66,17 @@ macro_rules! large {
     }};
 }
 
-/// Declares a constant for each word of a module, and `WORDS`, the list of their names.
+/// Declares a constant for each word of a module, and `WORDS`, the list of their names. Reserved
+/// symbols follow a `;`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! words {
-    ($($constant:ident = $name:literal),* $(,)?) => {
+    ($($constant:ident = $name:literal),* $(; $($own:ident = $own_name:literal),*)?) => {
         $(const $constant: $crate::Symbol = $crate::generated::word($name);)*
-        const WORDS: &[&[u8]] = &[$($name),*];
+        $($(const $own: $crate::Symbol = $crate::generated::reserved($own_name);)*)?
+        const WORDS: &[$crate::generated::Spelling] = &[
+            $($crate::generated::spelling($constant, $name),)*
+            $($($crate::generated::spelling($own, $own_name),)*)?
+        ];
     };
 }

@@ -3,7 +3,7 @@
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
 use refal_rt::Symbol;
-use refal_rt::compiler::{CLOSURE, Class, NAMED, SWAP, class, name_of, shown_part};
+use refal_rt::compiler::{CLOSURE, Class, NAMED, SWAP, class, is_reserved, name_of, shown_name};
 use rustc_hash::FxHashMap;
 
 use super::names::{Case, Namespace, cased};
@@ -40,7 +40,7 @@ impl Literals {
             Class::Word => {
                 let constant = self.words.entry(symbol).or_insert_with(|| {
                     self.order.push(symbol);
-                    let name: String = match (symbol, shown_part(name_of(symbol))) {
+                    let name: String = match (symbol, shown_name(symbol)) {
                         (CLOSURE, _) => "closure mark".into(),
                         (NAMED, _) => "named mark".into(),
                         (SWAP, _) => "swap mark".into(),
@@ -81,11 +81,16 @@ impl Literals {
 
     /// The declaration of the words that have been spelt.
     pub fn declaration(&self) -> TokenStream {
-        let words = self.order.iter().map(|word| {
-            let (constant, name) = (&self.words[word], Literal::byte_string(name_of(*word)));
-            quote!(#constant = #name)
+        let [words, reserved] = [false, true].map(|wanted| {
+            let symbols = self.order.iter().filter(|symbol| is_reserved(**symbol) == wanted);
+            let definitions = symbols.map(|word| {
+                let (constant, name) = (&self.words[word], Literal::byte_string(name_of(*word)));
+                quote!(#constant = #name)
+            });
+            quote!(#(#definitions),*)
         });
-        quote!(words! { #(#words),* })
+        let separator = (!reserved.is_empty()).then(|| quote!(;));
+        quote!(words! { #words #separator #reserved })
     }
 }
 

@@ -13,7 +13,7 @@ use serde_core::ser::{Serialize, Serializer};
 
 use crate::Term::{self, Br, Sym};
 use crate::host::mismatch::Mismatch;
-use crate::notation::Exact;
+use crate::notation::{Exact, read_exact};
 use crate::{Expr, SendExpr, Symbol};
 
 pub(super) const MARK: &str = "RefalValue__";
@@ -105,7 +105,7 @@ impl<'de> Visitor<'de> for IncomingVisitor {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Incoming, E> {
-        text.parse().map(Incoming::Notation).map_err(E::custom)
+        read_exact(text).map(Incoming::Notation).map_err(E::custom)
     }
 }
 
