@@ -220,7 +220,7 @@ impl Context {
 
     pub(crate) fn within(memory: Option<usize>, arguments: Option<Vec<OsString>>) -> Context {
         let limits = Limits { memory, is_of_program: true, ..Limits::default() };
-        Context { arguments, limits, ..Context::default() }
+        Context { arguments, limits, channels: Channels::of_program(), ..Context::default() }
     }
 
     #[doc(hidden)]

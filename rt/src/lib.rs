@@ -40,10 +40,12 @@ mod piece;
 mod profile;
 mod program;
 mod runs;
+mod scratch;
 #[cfg(not(refal_standalone))]
 mod sources;
 mod storage;
 mod symbol;
+mod system;
 mod term;
 mod vocabulary;
 

@@ -22,20 +22,15 @@ pub(crate) fn print_in_parts(terms: &[Term]) -> Printing<'_> {
 }
 
 impl Printing<'_> {
-    /// Appends to `out`, and pauses at a `)` once that holds `enough`. Returns whether it paused.
+    /// Appends to `out`, and pauses once that holds `enough`. Returns whether it paused.
     pub(crate) fn fill(&mut self, out: &mut Vec<u8>, enough: usize) -> bool {
         let Printing(tokens, brackets) = self;
-        loop {
+        while out.len() < enough {
             tokens.take_ascii(out);
             let Some(token) = tokens.next() else { return false };
             match token {
                 Token::Open => out.push(opening(tokens, brackets)),
-                Token::Close => {
-                    out.push(brackets.close(tokens.depth() + 1));
-                    if out.len() >= enough {
-                        return true;
-                    }
-                }
+                Token::Close => out.push(brackets.close(tokens.depth() + 1)),
                 Token::Symbol(symbol) if symbol.encode(out) => {}
                 Token::Symbol(symbol) => {
                     match symbol.as_number() {
@@ -49,6 +44,7 @@ impl Printing<'_> {
                 }
             }
         }
+        true
     }
 }
 

@@ -15,6 +15,7 @@ pub static SOURCES: &[(&str, &str)] = sources![
     "builtins/long.rs",
     "builtins/metacode.rs",
     "builtins/mod.rs",
+    "builtins/modes.rs",
     "builtins/store.rs",
     "builtins/streams.rs",
     "builtins/symbols.rs",
@@ -47,6 +48,7 @@ pub static SOURCES: &[(&str, &str)] = sources![
     "profile.rs",
     "program.rs",
     "runs.rs",
+    "scratch.rs",
     "storage/budget.rs",
     "storage/chunks.rs",
     "storage/depot.rs",
@@ -63,6 +65,7 @@ pub static SOURCES: &[(&str, &str)] = sources![
     "storage/stretches.rs",
     "storage/take.rs",
     "symbol.rs",
+    "system.rs",
     "term.rs",
     "vocabulary.rs",
 ];

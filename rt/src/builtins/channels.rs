@@ -1,9 +1,10 @@
 //! The standard streams and the numbered files of a run, with their buffers.
 
-use std::fs::{File, OpenOptions};
+use std::fs::File;
 use std::io::{self, BufReader, Seek, Write};
 use std::path::{Path, PathBuf};
 
+use super::modes::Mode;
 use super::streams::{Input, Output, Stream, read_line};
 use crate::notation::print_in_parts;
 use crate::{Error, ErrorKind, Term, limits};
@@ -12,6 +13,17 @@ use crate::{Error, ErrorKind, Term, limits};
 pub(super) const COUNT: u32 = 40;
 /// A buffer is written out when it holds this many bytes.
 const FULL: usize = 1 << 16;
+/// The status that a shell shows for a process that SIGPIPE has ended.
+const CLOSED_PIPE: u8 = 141;
+
+/// Where a built-in reads or writes.
+#[derive(Clone, Copy)]
+pub(super) enum Port {
+    Input,
+    Output(Stream),
+    /// From 1 up to `COUNT`.
+    File(u32),
+}
 
 #[derive(Default)]
 pub(crate) struct Channels {
@@ -28,31 +40,6 @@ struct Channel {
     file: BufReader<File>,
     mode: Mode,
     unwritten: Vec<u8>,
-}
-
-/// A mode of C's `fopen`.
-#[derive(Clone, Copy)]
-pub(super) struct Mode {
-    letter: u8,
-    update: bool,
-}
-
-impl Mode {
-    const READ: Mode = Mode { letter: b'r', update: false };
-    const WRITE: Mode = Mode { letter: b'w', update: false };
-
-    pub(super) fn parse(text: &[u8]) -> Option<Mode> {
-        let (&letter, flags) = text.split_first()?;
-        b"rwa".contains(&letter).then(|| Mode { letter, update: flags.contains(&b'+') })
-    }
-
-    fn reads(self) -> bool {
-        self.letter == b'r' || self.update
-    }
-
-    fn writes(self) -> bool {
-        self.letter != b'r' || self.update
-    }
 }
 
 /// The system's text for an error, as C's `strerror` gives it.
@@ -109,8 +96,10 @@ impl Buffered for (&mut Output, Stream) {
     fn flush(&mut self) -> Result<(), Error> {
         self.0.flush(self.1).map_err(|error| {
             let name = match (self.0.is_standard(), self.1) {
-                // The reader has all that it wants, as in `program | head`.
-                (true, _) if error.kind() == io::ErrorKind::BrokenPipe => return Error::exit(0),
+                // As in `program | head`, where a message would be noise.
+                _ if self.0.is_of_program && error.kind() == io::ErrorKind::BrokenPipe => {
+                    return Error::exit(CLOSED_PIPE);
+                }
                 (true, Stream::Output) => "standard output",
                 (true, Stream::Errors) => "standard error",
                 (false, Stream::Output) => "the output",
@@ -122,6 +111,12 @@ impl Buffered for (&mut Output, Stream) {
 }
 
 impl Channels {
+    /// Those of a whole program, which a closed pipe ends with no message.
+    pub(crate) fn of_program() -> Channels {
+        let (output, errors) = (Output::of_program(), Output::of_program());
+        Channels { output, errors, ..Channels::default() }
+    }
+
     fn flush_stdout(&mut self) -> Result<(), Error> {
         (&mut self.output, Stream::Output).flush()
     }
@@ -131,11 +126,6 @@ impl Channels {
         let files = self.files.iter_mut().flatten().map(Channel::flush);
         let files = files.reduce(Result::and).unwrap_or(Ok(()));
         files.and(self.flush_stdout())
-    }
-
-    pub(super) fn print(&mut self, terms: &[Term]) -> Result<(), Error> {
-        (&mut self.output, Stream::Output).print(terms, true)?;
-        if self.output.wants_each_line() { self.flush_stdout() } else { Ok(()) }
     }
 
     pub(super) fn require_files(&mut self) -> Result<(), Error> {
@@ -153,14 +143,7 @@ impl Channels {
         self.close(number)?;
         let path =
             if path.as_os_str().is_empty() { format!("REFAL{number}.DAT").into() } else { path };
-        let file = OpenOptions::new()
-            .read(mode.reads())
-            .write(mode.writes())
-            .create(mode.letter != b'r')
-            .truncate(mode.letter == b'w')
-            .append(mode.letter == b'a')
-            .open(&path)
-            .map_err(|error| file_error("open", &path, &error))?;
+        let file = mode.options().open(&path).map_err(|error| file_error("open", &path, &error))?;
         self.files.resize_with(COUNT as usize, || None);
         let file = BufReader::new(file);
         self.files[number as usize] = Some(Channel { path, file, mode, unwritten: Vec::new() });
@@ -175,18 +158,24 @@ impl Channels {
         Ok(self.files[number as usize].as_mut().expect("it is open"))
     }
 
-    pub(super) fn write(
-        &mut self,
-        number: u32,
-        terms: &[Term],
-        line_feed: bool,
-    ) -> Result<(), Error> {
-        if number == 0 {
-            // Both streams may go to one place, where they must stay in order.
-            self.flush_stdout()?;
-            let mut errors = (&mut self.errors, Stream::Errors);
-            return errors.print(terms, line_feed).and_then(|()| errors.flush());
+    pub(super) fn write(&mut self, to: Port, terms: &[Term], line_feed: bool) -> Result<(), Error> {
+        match to {
+            Port::Output(Stream::Output) => {
+                (&mut self.output, Stream::Output).print(terms, line_feed)?;
+                if self.output.wants_each_line() { self.flush_stdout() } else { Ok(()) }
+            }
+            Port::Output(Stream::Errors) => {
+                // Both streams may go to one place, where they must stay in order.
+                self.flush_stdout()?;
+                let mut errors = (&mut self.errors, Stream::Errors);
+                errors.print(terms, line_feed).and_then(|()| errors.flush())
+            }
+            Port::File(number) => self.write_file(number, terms, line_feed),
+            Port::Input => Ok(()),
         }
+    }
+
+    fn write_file(&mut self, number: u32, terms: &[Term], line_feed: bool) -> Result<(), Error> {
         let channel = self.file(number, Mode::WRITE)?;
         if !channel.mode.writes() {
             return Ok(());
@@ -201,24 +190,32 @@ impl Channels {
         channel.print(terms, line_feed)
     }
 
-    /// The next line with its line feed, if it has one.
-    pub(super) fn read_line(&mut self, number: u32) -> Result<Vec<u8>, Error> {
-        let mut line = Vec::new();
-        if number == 0 {
-            if !self.input.line_is_ready {
-                // Whoever is to type the line must see the prompt.
-                self.flush_stdout()?;
+    /// Appends at most `most` bytes of the line, with its line feed, and says how many.
+    pub(super) fn read_line(
+        &mut self,
+        from: Port,
+        line: &mut Vec<u8>,
+        most: usize,
+    ) -> Result<usize, Error> {
+        match from {
+            Port::Input => {
+                if !self.input.line_is_ready {
+                    // Whoever is to type the line must see the prompt.
+                    self.flush_stdout()?;
+                }
+                let read = self.input.read_line(line, most);
+                read.map_err(|error| file_error("read", Path::new("standard input"), &error))
             }
-            let read = self.input.read_line(&mut line);
-            read.map_err(|error| file_error("read", Path::new("standard input"), &error))?;
-            return Ok(line);
+            Port::File(number) => {
+                let channel = self.file(number, Mode::READ)?;
+                if !channel.mode.reads() {
+                    return Ok(0);
+                }
+                channel.flush()?;
+                let read = read_line(&mut channel.file, line, most);
+                read.map_err(|error| file_error("read", &channel.path, &error))
+            }
+            Port::Output(_) => Ok(0),
         }
-        let channel = self.file(number, Mode::READ)?;
-        if channel.mode.reads() {
-            channel.flush()?;
-            let read = read_line(&mut channel.file, &mut line);
-            read.map_err(|error| file_error("read", &channel.path, &error))?;
-        }
-        Ok(line)
     }
 }

@@ -1,90 +1,95 @@
 //! `DeSysfun` and `Sysfun`: expressions written to files, and read back.
 
-use std::fs;
+use std::fs::{self, File};
+use std::io::{self, Read};
 use std::path::Path;
 
 use super::channels::{Channels, file_error};
+use super::io::ERRORS;
 use super::{Builtin, leading_number};
 use crate::Term::{self, Br, Sym};
-use crate::failure::Result;
+use crate::failure::{Result, stop};
 use crate::notation::{is_identifier, is_name_byte, unescape};
+use crate::opaque::is_reserved;
 use crate::program::Site;
+use crate::scratch::{Claim, Text};
 use crate::symbol::{Chars, name_of};
 use crate::term::{Builder, Token, tokens};
 use crate::vocabulary::intern;
-use crate::{Expr, Symbol, context, num};
+use crate::{Error, Expr, Symbol, num};
 
 /// Text that is cut into lines of one width.
 struct Lines {
-    text: Vec<u8>,
+    text: Text,
     /// 0 for no limit.
     width: usize,
     column: usize,
 }
 
 impl Lines {
-    fn break_line(&mut self) {
-        self.text.push(b'\n');
+    fn break_line(&mut self) -> Result<(), Error> {
         self.column = 0;
+        self.text.extend(b"\n")
     }
 
-    fn add(&mut self, bytes: &[u8]) {
+    fn add(&mut self, bytes: &[u8]) -> Result<(), Error> {
         for &byte in bytes {
             if self.column == self.width && self.width > 0 {
-                self.break_line();
+                self.break_line()?;
             }
-            self.text.push(byte);
+            self.text.extend(&[byte])?;
             self.column += 1;
         }
+        Ok(())
     }
 
-    fn add_quoted(&mut self, bytes: &[u8]) {
-        for &byte in bytes {
-            match byte {
-                b'\n' => self.add(b"\\n"),
-                b'\r' => self.add(b"\\r"),
-                b'\t' => self.add(b"\\t"),
-                b'\\' | b'\'' | b'"' | b'(' | b')' | b'<' | b'>' => self.add(&[b'\\', byte]),
-                32..=127 => self.add(&[byte]),
-                _ => {
-                    self.add(b"\\");
-                    if self.column + 3 >= self.width && self.width > 0 {
-                        self.break_line();
-                    }
-                    self.add(format!("x{byte:02x}").as_bytes());
+    fn add_quoted(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        bytes.iter().try_for_each(|&byte| match byte {
+            b'\n' => self.add(b"\\n"),
+            b'\r' => self.add(b"\\r"),
+            b'\t' => self.add(b"\\t"),
+            b'\\' | b'\'' | b'"' | b'(' | b')' | b'<' | b'>' => self.add(&[b'\\', byte]),
+            32..=127 => self.add(&[byte]),
+            _ => {
+                self.add(b"\\")?;
+                if self.column + 3 >= self.width && self.width > 0 {
+                    self.break_line()?;
                 }
+                self.add(format!("x{byte:02x}").as_bytes())
             }
-        }
+        })
     }
 }
 
-fn write_expression(terms: &[Term], width: usize) -> Vec<u8> {
-    let mut lines = Lines { text: Vec::new(), width, column: 0 };
+/// `None` if the terms hold a value of Refal-5λ, which no text stands for.
+fn write_expression(terms: &[Term], width: usize) -> Result<Option<Text>, Error> {
+    let mut lines = Lines { text: Text::default(), width, column: 0 };
     let (mut quoted, mut bytes) = (false, Vec::new());
     for token in tokens(terms) {
         bytes.clear();
         let is_char = matches!(token, Token::Symbol(symbol) if symbol.encode(&mut bytes));
         if is_char != quoted {
-            lines.add(b"'");
+            lines.add(b"'")?;
             quoted = is_char;
         }
         match token {
-            Token::Open => lines.add(b"("),
-            Token::Close => lines.add(b")"),
-            Token::Symbol(_) if is_char => lines.add_quoted(&bytes),
+            Token::Open => lines.add(b"(")?,
+            Token::Close => lines.add(b")")?,
+            Token::Symbol(_) if is_char => lines.add_quoted(&bytes)?,
             Token::Symbol(symbol)
                 if symbol.as_number().is_some() || is_identifier(name_of(symbol)) =>
             {
-                lines.add(symbol.to_string().as_bytes());
+                lines.add(symbol.to_string().as_bytes())?;
             }
+            Token::Symbol(symbol) if is_reserved(symbol) => return Ok(None),
             Token::Symbol(word) => {
-                lines.add(b"\"");
-                lines.add_quoted(name_of(word));
-                lines.add(b"\"");
+                lines.add(b"\"")?;
+                lines.add_quoted(name_of(word))?;
+                lines.add(b"\"")?;
             }
         }
     }
-    lines.text
+    Ok(Some(lines.text))
 }
 
 /// Reads one byte or escape.
@@ -151,7 +156,8 @@ fn read_token(text: &mut &[u8], chars: Chars, builder: &mut Builder) -> Result<(
 
 /// The expression in a file, or the line and cause of an error.
 fn read_expression(file: &[u8], chars: Chars) -> Result<Expr, (usize, String)> {
-    let joined: Vec<u8> = file.iter().copied().filter(|&byte| byte != b'\n').collect();
+    let mut joined = file.to_vec();
+    joined.retain(|&byte| byte != b'\n');
     let line_of = |rest: &[u8]| {
         let mut offset = 0;
         let lines = file.split(|&byte| byte == b'\n').take_while(|line| {
@@ -167,6 +173,21 @@ fn read_expression(file: &[u8], chars: Chars) -> Result<Expr, (usize, String)> {
     builder.finish().ok_or_else(|| (line_of(&[]), "a `(` is not closed".into()))
 }
 
+/// The outer error ends the call, and the inner one is the file's.
+fn read_file(path: &Path) -> Result<io::Result<Text>, Error> {
+    let (mut file, mut text) = match File::open(path) {
+        Ok(file) => (file, Text::default()),
+        Err(error) => return Ok(Err(error)),
+    };
+    loop {
+        let (bytes, room) = text.with_room()?;
+        match (&mut file).take(room as u64).read_to_end(bytes) {
+            Ok(length) if length == room => {}
+            outcome => return Ok(outcome.map(|_| text)),
+        }
+    }
+}
+
 pub fn sysfun(arg: &[Term], at: Site) -> Result<Expr> {
     let [Sym(num!(1)), name @ ..] = arg else {
         return Err(Builtin::Sysfun.expects("1 and a file's name", arg, at));
@@ -174,14 +195,18 @@ pub fn sysfun(arg: &[Term], at: Site) -> Result<Expr> {
     let name = Builtin::Sysfun.text(name, at)?;
     let path = Path::new(&name);
     Builtin::Sysfun.on_channels(arg, at, Channels::require_files)?;
-    match fs::read(path) {
-        Ok(file) => read_expression(&file, at.module.chars).map_err(|(line, cause)| {
-            Builtin::Sysfun.refuse(&format!("{}:{line}: {cause}", path.display()), arg, at)
-        }),
+    match read_file(path).map_err(stop)? {
+        Ok(file) => {
+            // For the text without its line feeds, and for its longest token.
+            let _copies = Claim::new(2 * file.len()).map_err(stop)?;
+            read_expression(&file, at.module.chars).map_err(|(line, cause)| {
+                Builtin::Sysfun.refuse(&format!("{}:{line}: {cause}", path.display()), arg, at)
+            })
+        }
         Err(error) => {
             let warning = format!("warning: Sysfun: {}", file_error("open", path, &error));
             let warning = Expr::from(&*warning);
-            _ = context::with(|run| run.channels.write(0, &warning, true));
+            Builtin::Sysfun.on_channels(arg, at, |it| it.write(ERRORS, &warning, true))?;
             Ok(Expr::new())
         }
     }
@@ -196,9 +221,16 @@ pub fn de_sysfun(arg: &[Term], at: Site) -> Result<()> {
         return Err(Builtin::DeSysfun.expects("a file's name and (s.Width e.Expression)", arg, at));
     };
     let name = Builtin::DeSysfun.text(name, at)?;
-    Builtin::DeSysfun.on_channels(arg, at, |channels| {
-        channels.require_files()?;
-        let written = fs::write(&name, write_expression(terms, width as usize));
-        written.map_err(|error| file_error("write to", name.as_ref(), &error))
+    Builtin::DeSysfun.on_channels(arg, at, Channels::require_files)?;
+    let Some(text) = write_expression(terms, width as usize).map_err(stop)? else {
+        return Err(Builtin::DeSysfun.refuse(
+            "a file cannot hold functions or named brackets",
+            arg,
+            at,
+        ));
+    };
+    let written = fs::write(&name, &*text);
+    written.map_err(|error| {
+        Builtin::DeSysfun.because(file_error("write to", name.as_ref(), &error), arg, at)
     })
 }

@@ -3,7 +3,7 @@
 //! An unknown is a symbol of its own kind. Its name is `#` for each level that it has been raised,
 //! its type, a dot and its index, as in `#e.1`.
 
-use std::fmt;
+use std::fmt::{self, Write};
 
 use super::Builtin;
 use crate::Term::{self, Br, Sym};
@@ -11,8 +11,10 @@ use crate::failure::Result;
 use crate::opaque::{is_marked, is_opaque, is_reserved};
 use crate::piece::{Build, Piece};
 use crate::program::Site;
+use crate::scratch::Text;
+use crate::storage::Take;
 use crate::symbol::{name_of, unknown_named};
-use crate::term::{Builder, Token, tokens};
+use crate::term::{Builder, Inner, Token, tokens};
 use crate::vocabulary::register;
 use crate::{Expr, Symbol, ch};
 
@@ -108,6 +110,7 @@ pub(crate) enum Fault {
     /// An unknown stands where a tag, a name or an index must be.
     Unknown,
     FunctionInIndex,
+    LongIndex,
     NoTag,
     NoName,
     NoFunction(Symbol),
@@ -125,6 +128,7 @@ impl fmt::Display for Fault {
         f.write_str(match self {
             Fault::Unknown => "in metacode a tag, a name or an index cannot be an unknown",
             Fault::FunctionInIndex => "an unknown's index cannot hold functions or named brackets",
+            Fault::LongIndex => "an unknown's index is too long for the memory that is left",
             Fault::NoTag => "in metacode each `(` is followed by one of the characters '*!stem'",
             Fault::NoName => "in metacode `('!'` is followed by a function's name",
             Fault::NoFunction(name) => return write!(f, "there is no function {name:?}"),
@@ -141,7 +145,7 @@ pub(crate) fn raise(
     metacode: &[Term],
     is_function: impl Fn(Symbol) -> bool,
 ) -> Result<Expr, Fault> {
-    let (mut plan, mut data) = (Vec::new(), Expr::new());
+    let (mut plan, mut data) = (Expr::new(), Expr::new());
     // For each level that is open: what is left of the one around it, and what ends it.
     let (mut rest, mut outer) = (metacode, Vec::new());
     loop {
@@ -150,11 +154,10 @@ pub(crate) fn raise(
             rest = around;
             if ending == CLOSE && plan.len() == start {
                 // These parentheses hold no call, so they join the data before them.
-                plan.pop();
-                let Some(Br(before)) = plan.pop() else { unreachable!("it comes before `OPEN`") };
-                data = before.append(Br(data));
+                plan.pop_back();
+                data = plan.pop_back().into_inner().append(Br(data));
             } else {
-                plan.extend([Br(std::mem::take(&mut data)), Sym(ending)]);
+                plan.push((Br(std::mem::take(&mut data)), ending));
             }
             continue;
         };
@@ -178,15 +181,16 @@ pub(crate) fn raise(
             [Sym(ch!('*')), inside @ ..] => (CLOSE, inside),
             [Sym(ch!('!')), Sym(name), inside @ ..] if is_function(*name) => (*name, inside),
             [Sym(ch!('m')), untranslated @ ..] => {
-                data.push(crate::storage::Take::share(inner, untranslated));
+                data.push(Take::share(inner, untranslated));
                 continue;
             }
             [Sym(ch!('s') | ch!('t') | ch!('e')), index @ ..] if has_function(index) => {
                 return Err(Fault::FunctionInIndex);
             }
             [Sym(tag @ (ch!('s') | ch!('t') | ch!('e'))), index @ ..] if !has_unknown(index) => {
-                let name = format!("#{tag}.{:?}", Expr::from(index));
-                data.push(Unknown::named(name.as_bytes())?);
+                let mut name = Text::default();
+                write!(name, "#{tag}.{:?}", Expr::from(index)).map_err(|_| Fault::LongIndex)?;
+                data.push(Unknown::named(&name)?);
                 continue;
             }
             [Sym(ch!('s') | ch!('t') | ch!('e')), ..] => return Err(Fault::Unknown),
@@ -197,9 +201,9 @@ pub(crate) fn raise(
             [Sym(ch!('!')), ..] => return Err(Fault::NoName),
             _ => return Err(Fault::NoTag),
         };
-        plan.extend([Br(std::mem::take(&mut data)), Sym(OPEN)]);
+        plan.push((Br(std::mem::take(&mut data)), OPEN));
         outer.push((std::mem::replace(&mut rest, inside), ending, plan.len()));
     }
     plan.push(Br(data));
-    Ok(plan.into_iter().filter(|step| !matches!(step, Br(data) if data.is_empty())).collect())
+    Ok(plan.iter().filter(|step| !matches!(step, Br(data) if data.is_empty())).cloned().collect())
 }

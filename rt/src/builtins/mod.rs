@@ -9,6 +9,7 @@ mod expression_files;
 mod io;
 mod long;
 pub(crate) mod metacode;
+mod modes;
 pub(crate) mod store;
 pub(crate) mod streams;
 mod symbols;
@@ -27,7 +28,7 @@ use crate::{Error, Expr, Symbol};
 pub(crate) mod compiled {
     pub use super::arithmetic::{add, compare, div, divmod, modulo, mul, numb, sub, symb};
     pub use super::expression_files::{de_sysfun, sysfun};
-    pub use super::io::*;
+    pub use super::io::{card, close, get, open, print, prout, put, putout, write};
     pub use super::metacode::{dn, freeze, freezer};
     pub use super::store::{br, bury, cp, dg, dgall, rebury, rp};
     pub use super::symbols::*;

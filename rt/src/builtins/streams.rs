@@ -6,12 +6,12 @@ use std::mem;
 use crate::limits;
 use crate::storage::budget;
 
-/// Reads a line with its line feed. One that is longer than the memory that is left ends the call.
-pub(super) fn read_line(reader: &mut dyn BufRead, line: &mut Vec<u8>) -> io::Result<()> {
-    let length = reader.take(budget::room() + 1).read_until(b'\n', line)?;
-    budget::charge(length);
-    budget::release(length);
-    Ok(())
+pub(super) fn read_line(
+    reader: &mut dyn BufRead,
+    line: &mut Vec<u8>,
+    most: usize,
+) -> io::Result<usize> {
+    reader.take(most as u64).read_until(b'\n', line)
 }
 
 #[derive(Default)]
@@ -27,14 +27,14 @@ impl Input {
         Input { reader: Some(BufReader::new(Box::new(reader))), line_is_ready: false }
     }
 
-    pub(super) fn read_line(&mut self, line: &mut Vec<u8>) -> io::Result<()> {
+    pub(super) fn read_line(&mut self, line: &mut Vec<u8>, most: usize) -> io::Result<usize> {
         let mut read = |reader: &mut dyn BufRead| {
             let buffered = match reader.fill_buf() {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => &[],
                 outcome => outcome?,
             };
             self.line_is_ready = buffered.iter().filter(|&&byte| byte == b'\n').nth(1).is_some();
-            read_line(reader, line)
+            read_line(reader, line, most)
         };
         match &mut self.reader {
             Some(reader) => limits::shielded(|| read(reader)),
@@ -64,9 +64,15 @@ pub(crate) struct Output {
     pub(super) unwritten: Vec<u8>,
     destination: Destination,
     is_terminal: Option<bool>,
+    /// Whether it is a standard stream of a whole program, and not of a host.
+    pub(super) is_of_program: bool,
 }
 
 impl Output {
+    pub(super) fn of_program() -> Output {
+        Output { is_of_program: true, ..Output::default() }
+    }
+
     pub(crate) fn to_writer(writer: impl Write + 'static) -> Output {
         Output { destination: Destination::Writer(Box::new(writer)), ..Output::default() }
     }
@@ -114,7 +120,10 @@ impl Output {
             (Destination::Writer(writer), _) => limits::shielded(|| write(writer)),
             (Destination::Captured(captured), _) => {
                 budget::charge(text.len());
-                write(captured)
+                captured
+                    .try_reserve(text.len())
+                    .map_err(io::Error::from)
+                    .and_then(|()| write(captured))
             }
         };
         self.unwritten.clear();

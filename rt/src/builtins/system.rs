@@ -3,7 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::{Instant, SystemTime};
 use std::{env, ffi, fs, mem, process};
 
@@ -13,6 +13,7 @@ use crate::Term::{self, Br, Sym};
 use crate::failure::{Never, Result, stop};
 use crate::piece::Piece;
 use crate::program::{Site, steps, tick};
+use crate::system::local_time;
 use crate::{Error, Expr, Symbol, ch, context};
 
 /// `terms` as the system's text, if all are characters.
@@ -122,20 +123,20 @@ pub fn step(_: &[Term], _: Site) -> Result<Symbol> {
 
 pub fn time(_: &[Term], _: Site) -> Result<Expr> {
     let now = SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
-    let local = context::with(|run| run.allows_commands()).then(local_time).flatten();
-    let text = local.unwrap_or_else(|| calendar_time(now.as_secs()));
-    Ok(text.as_str().into_expr())
+    let seconds = now.as_secs().saturating_add_signed(zone_offset(now.as_secs() as i64));
+    Ok(calendar_time(seconds).as_str().into_expr())
 }
 
-/// The standard library knows no time zones, so the system's `date` is asked.
-fn local_time() -> Option<String> {
-    let mut date = Command::new("/bin/date");
-    date.arg("+%a %b %e %H:%M:%S %Y").env("LC_ALL", "C").stdin(Stdio::null());
-    let text = String::from_utf8(date.output().ok()?.stdout).ok()?;
-    Some(text.trim_end().to_owned()).filter(|text| text.len() == 24)
+/// How many seconds the local time is ahead of the universal one.
+fn zone_offset(seconds: i64) -> i64 {
+    const DAY: i64 = 86_400;
+    local_time(seconds).map_or(0, |(weekday, second)| {
+        // The epoch was a Thursday, and no zone is three days away.
+        ((weekday - 4) * DAY + second - seconds + 3 * DAY).rem_euclid(7 * DAY) - 3 * DAY
+    })
 }
 
-/// Universal time, in the form of C's `ctime`.
+/// A time after the epoch, in the form of C's `ctime`.
 fn calendar_time(seconds: u64) -> String {
     let mut days = seconds / 86_400;
     let weekday = &"ThuFriSatSunMonTueWed"[days as usize % 7 * 3..][..3];
