@@ -8,10 +8,11 @@ use std::cmp::Ordering;
 use super::Builtin;
 use super::long::Long;
 use crate::Term::{self, Br, Sym};
-use crate::failure::Result;
+use crate::failure::{Result, stop};
 use crate::notation::decimal;
 use crate::piece::{Few, Parens, Piece};
 use crate::program::Site;
+use crate::scratch::Claim;
 use crate::{Expr, Symbol, ch};
 
 /// A piece of an argument, as the slow path takes it.
@@ -172,17 +173,32 @@ fn any_size(function: Builtin, a: &[Term], b: &[Term]) -> Result<(Few, Few), &'s
     Ok((value.into_few(), Few::Nothing))
 }
 
+/// Counts the working memory of an operation, unless it is too little to matter.
+#[inline]
+fn claim(bytes: usize) -> Result<Option<Claim>> {
+    (bytes > 1 << 16).then(|| Claim::new(bytes)).transpose().map_err(stop)
+}
+
+/// For the operands and the result as limbs, and for the parts of a long product or quotient.
+fn working_memory(function: Builtin, a: &[Term], b: &[Term]) -> usize {
+    let is_linear = matches!(function, Builtin::Add | Builtin::Sub | Builtin::Compare);
+    let parts = if is_linear { 0 } else { 32_usize.saturating_mul(a.len().min(b.len())) };
+    parts.saturating_add(8 * (a.len() + b.len()))
+}
+
 const NOT_INTEGERS: &str = "the argument must be two integers, as in `1 2` or `('-' 1 0) 2`";
 
 #[cold]
 #[inline(never)]
 fn slow(function: Builtin, a: Part, b: Part, at: Site) -> Result<(Few, Few)> {
     let of_whole = |arg: &[Term]| {
-        let outcome = operands(arg).ok_or(NOT_INTEGERS).and_then(|(a, b)| any_size(function, a, b));
-        outcome.map_err(|cause| function.refuse(cause, arg, at))
+        let (a, b) = operands(arg).ok_or_else(|| function.refuse(NOT_INTEGERS, arg, at))?;
+        let _limbs = claim(working_memory(function, a, b))?;
+        any_size(function, a, b).map_err(|cause| function.refuse(cause, arg, at))
     };
     let of_both = |a: &[Term], b: &[Term]| {
-        let whole = || (Parens(a), b).into_expr();
+        let (whole, _limbs) =
+            (|| (Parens(a), b).into_expr(), claim(working_memory(function, a, b))?);
         any_size(function, a, b).map_err(|cause| function.refuse(cause, &whole(), at))
     };
     match (a, b) {
@@ -253,7 +269,11 @@ pub fn numb(arg: &[Term], _: Site) -> Result<Few> {
         .try_fold(0_i64, |value, digit| value.checked_mul(10)?.checked_add(digit.into()));
     Ok(match small {
         Some(value) => Few::integer(if negative { -value } else { value }),
-        None => Long::from_decimal(negative, &digits.collect::<Vec<u8>>()).into_few(),
+        None => {
+            let digits: Vec<u8> = digits.collect();
+            let _limbs = claim(4 * digits.len())?;
+            Long::from_decimal(negative, &digits).into_few()
+        }
     })
 }
 
@@ -265,5 +285,7 @@ pub fn symb(arg: &[Term], at: Site) -> Result<Expr> {
     }
     let value = Long::parse(arg).ok_or_else(|| Builtin::Symb.expects("an integer", arg, at))?;
     let sign = &arg[..usize::from(digit(&arg[0]).is_none())];
+    // The result is larger than all that the work takes, and one that cannot fit is not begun.
+    drop(claim(value.least_decimals().saturating_mul(size_of::<Term>()))?);
     Ok((sign, &value.into_decimal()[..]).into_expr())
 }

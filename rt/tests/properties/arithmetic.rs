@@ -53,6 +53,18 @@ fn integers() -> impl Strategy<Value = Written> {
         .prop_map(|(sign, digits)| Written { sign, digits })
 }
 
+/// Long enough to be divided and converted by halves, with runs that make carries and estimates rare.
+fn long_integers() -> impl Strategy<Value = Written> {
+    use prop::collection::vec;
+    let run = prop_oneof![
+        vec(any::<u32>(), 1..500),
+        (prop::sample::select(vec![0, 1, u32::MAX, u32::MAX]), 1..500_usize)
+            .prop_map(|(it, count)| vec![it; count]),
+    ];
+    (prop::sample::select(vec!["", "-"]), vec(run, 1..8))
+        .prop_map(|(sign, runs)| Written { sign, digits: runs.concat() })
+}
+
 /// `None` for a division by zero.
 fn expected(function: Builtin, a: &BigInt, b: &BigInt) -> Option<Expr> {
     Some(match function {
@@ -148,6 +160,38 @@ proptest! {
         for text in [format!(" \t{decimal}x1"), decimal] {
             prop_assert_eq!(call(Builtin::Numb, text.as_str().into())?, normal(&integer.value()));
         }
+    }
+}
+
+fn assert_converts(value: &BigInt) {
+    let (decimal, value) = (value.to_string(), normal(value));
+    assert!(call(Builtin::Symb, value.clone()).unwrap().to_string() == decimal, "{decimal:.99}");
+    assert!(call(Builtin::Numb, decimal.as_str().into()).unwrap() == value, "{decimal:.99}");
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn long_numbers(a in long_integers(), b in long_integers(), shift in 0..300_usize) {
+        let (a, b) = (a.value(), b.value());
+        // Just below a multiple, the tops of the remainder and of the divisor agree.
+        for a in [&a * &b, &a * &b - 1, (&b << (64 * shift)) - 1, a.clone()] {
+            for function in [Builtin::Mul, Builtin::Div, Builtin::Mod, Builtin::Divmod] {
+                let result = call(function, (Parens(normal(&a)), normal(&b)).into_expr());
+                prop_assert!(result.ok() == expected(function, &a, &b), "{:?}", function);
+            }
+        }
+        assert_converts(&a);
+    }
+}
+
+#[test]
+fn conversions_around_powers_of_ten() {
+    let splits = (0..11).flat_map(|level| [19 << level, (57 << level) / 2]);
+    for digits in splits.flat_map(|digits| digits - 1..=digits + 1) {
+        let power = BigInt::from(10).pow(digits);
+        [&power - 1, &power + 1, power].iter().for_each(assert_converts);
     }
 }
 
