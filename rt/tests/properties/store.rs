@@ -25,7 +25,7 @@ fn model(entries: &mut Vec<String>, function: Builtin, key: &str, value: &str) -
 }
 
 fn texts() -> impl Strategy<Value = String> {
-    prop::collection::vec(prop::sample::select(vec!['a', 'b', '=']), 0..4)
+    prop::collection::vec(prop::sample::select(vec!['a', 'b', '=']), 0..5)
         .prop_map(String::from_iter)
 }
 

@@ -1,7 +1,10 @@
 //! The store of buried expressions.
 //!
 //! An entry answers to every key that it begins with before a `'='`. All such keys agree up to the
-//! entry's first `'='`, so entries are indexed by that part, and only the rest is ever searched.
+//! entry's first `'='`, so entries lie in stacks by that part. A key that goes on past its first
+//! `'='` moves the entries of its stack to an index. They are older than any that the stack gets later.
+
+mod indexed;
 
 use std::hash::Hash;
 use std::mem;
@@ -16,13 +19,18 @@ use crate::storage::{Take, bracket, budget};
 use crate::term::Inner;
 use crate::vocabulary::Table;
 use crate::{Expr, Symbol, ch, context};
+use indexed::Indexed;
 
 const EQUALS: Term = Sym(ch!('='));
+/// The most symbols in a key, and the most room in its stack, that are kept for no entry.
+const KEPT: usize = 32;
 
 #[derive(Default)]
 pub(crate) struct Store {
     short: Stacks<ShortKey>,
     long: Stacks<Expr>,
+    /// None of them is empty.
+    indexed: Table<Expr, Indexed>,
     /// The number of entries ever buried.
     clock: u64,
 }
@@ -80,6 +88,7 @@ impl<K: Hash + Eq> Stacks<K> {
             let emptied = self.table.extract_if(|_, stack| stack.is_empty());
             emptied.for_each(|(_, stack)| budget::release(footprint(&stack)));
             self.sweep_at = 2 * self.table.len() + 1024;
+            self.table.shrink_to(self.sweep_at);
         }
         let stack = vec![entry];
         budget::charge(footprint(&stack));
@@ -88,32 +97,35 @@ impl<K: Hash + Eq> Stacks<K> {
 }
 
 #[inline(always)]
-fn push(stack: &mut Vec<Entry>, entry: Entry, replace: bool) {
-    if replace && let Some(newest) = stack.last_mut() {
-        return newest.value = entry.value;
-    }
+fn push(stack: &mut Vec<Entry>, entry: Entry) {
     if stack.len() == stack.capacity() {
-        stack.reserve_exact(stack.len());
-        budget::charge(size_of_val(&stack[..]));
+        resize(stack);
     }
     stack.push(entry);
 }
 
+/// Leaves room for as many entries again.
+#[cold]
+fn resize(stack: &mut Vec<Entry>) {
+    budget::release(footprint(stack));
+    stack.reserve_exact(stack.len().max(1));
+    stack.shrink_to(2 * stack.len().max(1));
+    budget::charge(footprint(stack));
+}
+
 #[inline(always)]
-fn newest(stack: Option<&mut Vec<Entry>>, remove: bool) -> Option<Few> {
-    if remove { Some(stack?.pop()?.value) } else { Some(stack?.last()?.value.clone()) }
+fn top(stack: Option<&mut Vec<Entry>>, remove: bool) -> Option<Few> {
+    let stack = stack?;
+    if !remove {
+        return Some(stack.last()?.value.clone());
+    }
+    if stack.capacity() > 4 * stack.len() + KEPT {
+        resize(stack);
+    }
+    Some(stack.pop()?.value)
 }
 
 impl Store {
-    #[inline(always)]
-    fn entry(&mut self, mut value: Few) -> Entry {
-        if let Few::Many(expr) = &mut value {
-            *expr = bracket(mem::take(expr)).into_inner();
-        }
-        self.clock += 1;
-        Entry { buried: self.clock, value }
-    }
-
     /// `key` holds no `'='`.
     fn stack(&mut self, key: &[Term]) -> Option<&mut Vec<Entry>> {
         match short(key) {
@@ -122,18 +134,59 @@ impl Store {
         }
     }
 
+    /// Takes away the stack of `key`, which holds no `'='`.
+    fn remove_stack(&mut self, key: &[Term]) -> Vec<Entry> {
+        let stack = match short(key) {
+            Some(key) => self.short.table.remove(&key),
+            None => self.long.table.remove(key),
+        };
+        stack.inspect(|stack| budget::release(footprint(stack))).unwrap_or_default()
+    }
+
     /// The value of the newest entry that answers to `key`.
     pub(crate) fn look_up(&mut self, key: &[Term], remove: bool) -> Option<Few> {
-        let Some(split) = first_equals(key) else { return newest(self.stack(key), remove) };
-        let (stack, tail) = (self.stack(&key[..split])?, &key[split + 1..]);
-        let (index, mut value) = stack.iter().enumerate().rev().find_map(|(index, entry)| {
-            let value = entry.value.clone().into_expr();
-            (value.strip_prefix(tail)?.first() == Some(&EQUALS)).then_some((index, value))
-        })?;
-        if remove {
-            stack.remove(index);
+        if let Some(split) = first_equals(key) {
+            let (key, tail) = (&key[..split], &key[split + 1..]);
+            for Entry { buried, value } in self.remove_stack(key) {
+                if !self.indexed.contains_key(key) {
+                    budget::charge(INDEX);
+                    self.indexed.insert(key.into(), Indexed::default());
+                }
+                self.indexed.get_mut(key)?.insert(buried, value.into_expr());
+            }
+            return self.look_up_indexed(key, Some(tail), remove);
         }
-        value.skip(tail.len() + 1);
+        let stack = self.stack(key);
+        let is_last = remove && stack.as_ref().is_some_and(|stack| stack.len() == 1);
+        let value = top(stack, remove);
+        if is_last && (key.len() > KEPT || key.iter().any(|term| matches!(term, Br(_)))) {
+            self.remove_stack(key);
+        }
+        value.or_else(|| self.look_up_indexed(key, None, remove))
+    }
+
+    #[inline(always)]
+    fn look_up_short(&mut self, key: ShortKey, remove: bool) -> Option<Few> {
+        match top(self.short.table.get_mut(&key), remove) {
+            None if !self.indexed.is_empty() => self.look_up_indexed(&spelt(key), None, remove),
+            value => value,
+        }
+    }
+
+    #[inline(never)]
+    fn look_up_indexed(
+        &mut self,
+        key: &[Term],
+        tail: Option<&[Term]>,
+        remove: bool,
+    ) -> Option<Few> {
+        let indexed = self.indexed.get_mut(key)?;
+        let buried = indexed.newest(tail)?;
+        let mut value = indexed.value(buried, remove)?;
+        if indexed.is_empty() {
+            self.indexed.remove(key).map(values_of);
+        }
+        value.skip(tail.map_or(0, |tail| tail.len() + 1));
         Some(value.into())
     }
 
@@ -147,20 +200,61 @@ impl Store {
             return self.put_short(key, value, replace);
         }
         let entry = self.entry(value);
-        match self.long.table.get_mut(key) {
-            Some(stack) => push(stack, entry, replace),
-            None => self.long.add(key.into(), entry),
+        let stack = self.long.table.get_mut(key);
+        if let Some(entry) = place(stack, &mut self.indexed, || key.into(), entry, replace) {
+            self.long.add(key.into(), entry);
         }
     }
 
     #[inline(always)]
     fn put_short(&mut self, key: ShortKey, value: Few, replace: bool) {
         let entry = self.entry(value);
-        match self.short.table.get_mut(&key) {
-            Some(stack) => push(stack, entry, replace),
-            None => self.short.add(key, entry),
+        let stack = self.short.table.get_mut(&key);
+        if let Some(entry) = place(stack, &mut self.indexed, || spelt(key), entry, replace) {
+            self.short.add(key, entry);
         }
     }
+
+    #[inline(always)]
+    fn entry(&mut self, mut value: Few) -> Entry {
+        if let Few::Many(expr) = &mut value {
+            *expr = bracket(mem::take(expr)).into_inner();
+        }
+        self.clock += 1;
+        Entry { buried: self.clock, value }
+    }
+}
+
+/// Buries `entry`, or gives it back if it needs a stack and its key has none.
+#[inline(always)]
+fn place(
+    mut stack: Option<&mut Vec<Entry>>,
+    indexed: &mut Table<Expr, Indexed>,
+    key: impl FnOnce() -> Expr,
+    entry: Entry,
+    replace: bool,
+) -> Option<Entry> {
+    if replace && let Some(newest) = stack.as_mut().and_then(|stack| stack.last_mut()) {
+        newest.value = entry.value;
+    } else if replace
+        && !indexed.is_empty()
+        && let Some(indexed) = indexed.get_mut(&key())
+    {
+        indexed.replace_newest(entry.value.into_expr());
+    } else if let Some(stack) = stack {
+        push(stack, entry);
+    } else {
+        return Some(entry);
+    }
+    None
+}
+
+/// The memory of an index, apart from its items.
+const INDEX: usize = 3 * size_of::<(Expr, Indexed)>() + 512;
+
+fn values_of(indexed: Indexed) -> impl Iterator<Item = (u64, Expr)> {
+    budget::release(INDEX);
+    indexed.into_values().into_iter()
 }
 
 /// Inline, so that the shape of a key that is written out is tested by rustc.
@@ -184,7 +278,7 @@ fn put(key: &[Term], value: Few, replace: bool) {
 fn get(key: &[Term], remove: bool) -> Few {
     #[inline(never)]
     fn by_short(key: ShortKey, remove: bool) -> Few {
-        context::with(|run| newest(run.store.short.table.get_mut(&key), remove).unwrap_or_default())
+        context::with(|run| run.store.look_up_short(key, remove).unwrap_or_default())
     }
     #[inline(never)]
     fn by_any(key: &[Term], remove: bool) -> Few {
@@ -237,16 +331,22 @@ pub fn cp(key: &[Term], _: Site) -> Result<Few> {
 }
 
 pub fn dgall(_: &[Term], _: Site) -> Result<Expr> {
-    let stacks: Vec<_> = context::with(|run| {
-        let short = run.store.short.table.extract_if(|key, _| key.0 != SWAP);
-        short.map(|(key, stack)| (spelt(key), stack)).chain(run.store.long.table.drain()).collect()
+    // The tables go too, or each later call would walk all the room that they have had.
+    let Store { short, long, indexed, .. } = context::with(|run| {
+        let boxes = run.store.short.table.extract_if(|key, _| key.0 == SWAP).collect();
+        let (short, clock) = (Stacks { table: boxes, sweep_at: 0 }, run.store.clock);
+        mem::replace(&mut run.store, Store { short, clock, ..Store::default() })
     });
     let mut entries = Vec::new();
-    for (key, stack) in stacks {
+    let mut add =
+        |key: &Expr, buried, value| entries.push((buried, (&key[..], EQUALS).before(value)));
+    let short = short.table.into_iter().map(|(key, stack)| (spelt(key), stack));
+    for (key, stack) in short.chain(long.table) {
         budget::release(footprint(&stack));
-        let whole =
-            |entry: Entry| (entry.buried, (&key[..], EQUALS).before(entry.value.into_expr()));
-        entries.extend(stack.into_iter().map(whole));
+        stack.into_iter().for_each(|entry| add(&key, entry.buried, entry.value.into_expr()));
+    }
+    for (key, indexed) in indexed {
+        values_of(indexed).for_each(|(buried, value)| add(&key, buried, value));
     }
     entries.sort_unstable_by_key(|(buried, _)| *buried);
     Ok(entries.into_iter().rev().map(|(_, entry)| Br(entry)).collect())
