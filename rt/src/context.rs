@@ -243,7 +243,7 @@ impl fmt::Debug for Context {
 }
 
 thread_local! {
-    static CURRENT: RefCell<Context> = RefCell::default();
+    pub(crate) static CURRENT: RefCell<Context> = RefCell::default();
 }
 
 /// Gives `action` the state of the current run. It must not stop the run: that needs the state.
