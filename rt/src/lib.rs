@@ -95,6 +95,12 @@ pub mod generated {
     };
     pub use std::ops::ControlFlow::{self, Break, Continue};
     pub use std::slice::from_ref;
+
+    /// For a crate that depends on this one under another name. Unlike a named import, a glob of
+    /// it may be repeated.
+    pub mod own_name {
+        pub use crate as refal_rt;
+    }
 }
 
 /// What the compiler and its interpreter use besides. No part of the public interface either.
