@@ -4,11 +4,14 @@ use std::fmt::{self, Write};
 use std::slice;
 use std::str::FromStr;
 
-use crate::opaque::{Brackets, shown_part};
+use crate::opaque::{Brackets, is_reserved, shown_name};
 use crate::symbol::{Class, byte, class, name_of};
 use crate::term::{Builder, Token, Tokens, tokens};
-use crate::vocabulary::intern;
+use crate::vocabulary::{intern, intern_reserved};
 use crate::{Error, ErrorKind, Expr, Symbol, Term};
+
+/// Where terms are cut, so is a name of more bytes than this.
+const SHOWN_NAME: usize = 1000;
 
 /// Appends `terms` as `Prout` writes them.
 pub(crate) fn print(terms: &[Term], out: &mut Vec<u8>) {
@@ -35,10 +38,9 @@ impl Printing<'_> {
                 Token::Symbol(symbol) => {
                     match symbol.as_number() {
                         Some(number) => out.extend_from_slice(decimal(number.into(), &mut [0; 20])),
-                        None => {
-                            let name = name_of(symbol);
-                            out.extend_from_slice(shown_part(name).map_or(name, str::as_bytes));
-                        }
+                        None => out.extend_from_slice(
+                            shown_name(symbol).map_or_else(|| name_of(symbol), str::as_bytes),
+                        ),
                     }
                     out.push(b' ');
                 }
@@ -115,7 +117,8 @@ pub(crate) fn write_source(terms: &[Term], limit: usize, out: &mut impl Write) -
     write_terms(terms, limit, false, out)
 }
 
-/// Writes terms so that `FromStr` reads them back, even the values of Refal-5λ.
+/// Writes terms so that `read_exact` reads them back. A mark or a function of Refal-5λ is written
+/// as its name, which begins with `&` and has no quotes, so that no word is taken for one.
 #[cfg(feature = "serde")]
 pub(crate) struct Exact<'a>(pub &'a [Term]);
 
@@ -128,9 +131,9 @@ impl fmt::Display for Exact<'_> {
 
 /// Reads what `Exact` has written.
 #[cfg(feature = "serde")]
-#[allow(dead_code)]
 pub(crate) fn read_exact(text: &str) -> Result<Expr, Error> {
-    text.parse()
+    let misplaced = || not_an_expression("a mark must begin parentheses, before a function".into());
+    Some(read(text, true)?).filter(|it| crate::opaque::are_marks_in_place(it)).ok_or_else(misplaced)
 }
 
 fn write_terms(terms: &[Term], limit: usize, is_exact: bool, out: &mut impl Write) -> fmt::Result {
@@ -160,9 +163,15 @@ fn write_terms(terms: &[Term], limit: usize, is_exact: bool, out: &mut impl Writ
             (_, Some(Class::Number(number))) => write!(out, "{number}")?,
             (_, Some(Class::Char(c))) => write_quoted(c, '\'', out)?,
             (_, Some(Class::Byte(byte))) => write!(out, "\\x{byte:02x}")?,
-            (Token::Symbol(word), _) => match shown_part(name_of(word)) {
-                Some(function) if !is_exact => write!(out, "&{function}")?,
-                _ => write_word(name_of(word), out)?,
+            (Token::Symbol(symbol), _) if is_exact && is_reserved(symbol) => {
+                out.write_str(&String::from_utf8_lossy(name_of(symbol)))?
+            }
+            (Token::Symbol(symbol), _) => match (shown_name(symbol), name_of(symbol)) {
+                (Some(function), _) => write!(out, "&{function}")?,
+                (None, name) if name.len() > SHOWN_NAME && limit < usize::MAX => {
+                    write_word(&name[..SHOWN_NAME], out).and_then(|()| out.write_str("..."))?
+                }
+                (None, name) => write_word(name, out)?,
             },
         }
     }
@@ -190,7 +199,7 @@ fn read_quoted(text: &str, mut each: impl FnMut(Symbol)) -> Result<&str, &'stati
 }
 
 /// Reads one token of source notation, which starts `text`, and returns what follows it.
-fn read_token<'a>(text: &'a str, builder: &mut Builder) -> Result<&'a str, String> {
+fn read_token<'a>(text: &'a str, is_exact: bool, builder: &mut Builder) -> Result<&'a str, String> {
     let run = |test: fn(u8) -> bool| text.split_at(text.bytes().take_while(|&b| test(b)).count());
     let (token, rest) = match text.as_bytes()[0] {
         b'(' => (Token::Open, &text[1..]),
@@ -210,9 +219,33 @@ fn read_token<'a>(text: &'a str, builder: &mut Builder) -> Result<&'a str, Strin
             let (name, rest) = run(is_name_byte);
             (Token::Symbol(intern(name.as_bytes())?), rest)
         }
+        b'&' if is_exact => {
+            let (name, rest) = run(|byte| is_name_byte(byte) || b"&/#?{[=".contains(&byte));
+            (Token::Symbol(intern_reserved(name)?), rest)
+        }
         _ => return Err("expected a word, a number, a quote or a parenthesis".into()),
     };
     if builder.add(token) { Ok(rest) } else { Err("this `)` closes nothing".into()) }
+}
+
+fn not_an_expression(cause: String) -> Error {
+    Error::other(format!("not a Refal expression: {cause}")).of_kind(ErrorKind::Syntax)
+}
+
+/// With `is_exact`, the names of marks and functions are read too.
+pub(crate) fn read(text: &str, is_exact: bool) -> Result<Expr, Error> {
+    let error = |rest: &str, cause: &str| {
+        let column = text[..text.len() - rest.len()].chars().count() + 1;
+        not_an_expression(format!("{cause}, at character {column}"))
+    };
+    let mut builder = Builder::default();
+    let mut rest = text.trim_ascii_start();
+    while !rest.is_empty() {
+        let after =
+            read_token(rest, is_exact, &mut builder).map_err(|cause| error(rest, &cause))?;
+        rest = after.trim_ascii_start();
+    }
+    builder.finish().ok_or_else(|| error("", "a `(` is not closed"))
 }
 
 /// Reads the notation of Refal source, as in `Word 12 ('text' "any word")`.
@@ -220,18 +253,7 @@ impl FromStr for Expr {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Expr, Error> {
-        let error = |rest: &str, cause: &str| {
-            let column = text[..text.len() - rest.len()].chars().count() + 1;
-            Error::other(format!("not a Refal expression: {cause}, at character {column}"))
-                .of_kind(ErrorKind::Syntax)
-        };
-        let mut builder = Builder::default();
-        let mut rest = text.trim_ascii_start();
-        while !rest.is_empty() {
-            let after = read_token(rest, &mut builder).map_err(|cause| error(rest, &cause))?;
-            rest = after.trim_ascii_start();
-        }
-        builder.finish().ok_or_else(|| error("", "a `(` is not closed"))
+        read(text, false)
     }
 }
 

@@ -1,34 +1,31 @@
 //! The values of Refal-5λ, as terms that classic programs have too.
 //!
-//! A function is a word with a reserved name. A closure is parentheses that hold `CLOSURE`, a
-//! function and the captured values, and named brackets hold `NAMED`, a function and their terms.
-//! No pattern in parentheses opens either, so a mark is only ever seen in that first place.
+//! A function is a reserved symbol, of a kind that no text can make. So are the marks. A closure is
+//! parentheses that hold `CLOSURE`, a function and the captured values, and named brackets hold
+//! `NAMED`, a function and their terms. No pattern in parentheses opens either, so a mark is only
+//! ever seen in that first place.
 
 use crate::Symbol;
 use crate::Term::{self, Br, Sym};
-use crate::symbol::{name_of, word};
-
-/// Two noncharacters, which Unicode keeps for a program's internal use.
-const RESERVED: &str = "\u{fdd0}\u{fdd1}";
-/// Ends the part of a reserved name that people see.
-const KEY: char = '\u{fdd0}';
+pub use crate::symbol::is_reserved;
+use crate::symbol::{name_of, reserved};
 
 /// The names of `CLOSURE`, `NAMED` and `SWAP`.
-pub const MARK_NAMES: [&str; 3] = ["\u{fdd0}\u{fdd1}{", "\u{fdd0}\u{fdd1}[", "\u{fdd0}\u{fdd1}="];
-pub const CLOSURE: Symbol = word(MARK_NAMES[0].as_bytes());
-pub const NAMED: Symbol = word(MARK_NAMES[1].as_bytes());
+pub const MARK_NAMES: [&str; 3] = ["&{", "&[", "&="];
+pub const CLOSURE: Symbol = reserved(MARK_NAMES[0].as_bytes());
+pub const NAMED: Symbol = reserved(MARK_NAMES[1].as_bytes());
 /// Begins the key under which the store holds the contents of a `$SWAP` box.
-pub const SWAP: Symbol = word(MARK_NAMES[2].as_bytes());
+pub const SWAP: Symbol = reserved(MARK_NAMES[2].as_bytes());
 
-/// The name of a function that no source can spell. `key` tells those with one `shown` apart.
+/// A function's name that is no identifier, so that no source defines or calls it. `key` tells
+/// those with one `shown` apart.
 pub fn reserved_name(shown: &str, key: &str) -> String {
-    format!("{RESERVED}{shown}{KEY}{key}")
+    format!("&{shown}#{key}")
 }
 
-/// What people see of a name, if it is a reserved one.
-#[inline]
+/// What people see of a function's name, if it is a reserved one. It says nothing of a word.
 pub fn shown_part(name: &[u8]) -> Option<&str> {
-    str::from_utf8(name.strip_prefix(RESERVED.as_bytes())?).ok()?.split(KEY).next()
+    str::from_utf8(name.strip_prefix(b"&")?).ok()?.split('#').next()
 }
 
 /// The function of the source that a name belongs to: `Outer` for the nested `Outer/1`.
@@ -37,12 +34,31 @@ pub fn source_name(name: &str) -> &str {
 }
 
 /// What people see of a mark or a function.
+#[inline]
 pub fn shown_name(symbol: Symbol) -> Option<&'static str> {
-    shown_part(name_of(symbol))
+    if is_reserved(symbol) { shown_part(name_of(symbol)) } else { None }
 }
 
-pub fn is_reserved(symbol: Symbol) -> bool {
-    shown_part(name_of(symbol)).is_some()
+/// Whether each mark is one that a program's values can hold: it begins parentheses, and a
+/// function follows it.
+#[cfg(feature = "serde")]
+pub(crate) fn are_marks_in_place(terms: &[Term]) -> bool {
+    use crate::term::{Token, tokens};
+    let is_mark = |it| matches!(it, CLOSURE | NAMED | SWAP);
+    let mut tokens = tokens(terms);
+    while let Some(token) = tokens.next() {
+        let is_in_place = match token {
+            Token::Open if tokens.take_mark().is_some() => {
+                matches!(tokens.next(), Some(Token::Symbol(it)) if is_reserved(it) && !is_mark(it))
+            }
+            Token::Symbol(symbol) => !is_mark(symbol),
+            Token::Open | Token::Close => true,
+        };
+        if !is_in_place {
+            return false;
+        }
+    }
+    true
 }
 
 /// Whether parentheses with these contents are a closure or named brackets.

@@ -14,11 +14,15 @@ pub struct Symbol(u64);
 // below it a hash of its name: a constant that patterns can name and that all crates agree on.
 const CHAR: u64 = 1 << 32;
 const BYTE: u64 = 2 << 32;
-/// The marks of the runtime, which no program can make or see.
+/// The marks of deferred joins, which no program can make or see.
 const INTERNAL: u64 = 3 << 32;
 const WORD: u64 = 1 << 63;
 /// An unknown of metacode. Two bits for its type follow, and then a hash of its name.
 const UNKNOWN: u64 = 1 << 62;
+/// A mark or a function of Refal-5λ. No word has these bits, so no text can make one.
+const RESERVED: u64 = 1 << 61;
+/// With `RESERVED`, a function. A hash of its name follows.
+const FUNCTION: u64 = 1 << 60;
 
 /// What a symbol is, for matching.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +31,7 @@ pub enum Class {
     Char(char),
     /// A byte above 127.
     Byte(u8),
-    /// Or an unknown, which outside the freezer is no more than a name.
+    /// Or another symbol with a name: an unknown, a mark or a function.
     Word,
 }
 
@@ -99,7 +103,7 @@ pub fn class(symbol: Symbol) -> Class {
         Class::Number(number)
     } else if let Some(c) = symbol.as_char() {
         Class::Char(c)
-    } else if symbol.0 < UNKNOWN {
+    } else if symbol.0 < RESERVED {
         Class::Byte(symbol.0 as u8)
     } else {
         Class::Word
@@ -126,7 +130,16 @@ pub const fn word(name: &[u8]) -> Symbol {
 
 /// The mark or the function of Refal-5λ with this reserved name.
 pub const fn reserved(name: &[u8]) -> Symbol {
-    word(name)
+    Symbol(match name {
+        [b'&', sign @ (b'{' | b'[' | b'=')] => RESERVED | *sign as u64,
+        _ => RESERVED | FUNCTION | word(name).0 & (FUNCTION - 1),
+    })
+}
+
+/// Whether it is a mark or a function of Refal-5λ.
+#[inline]
+pub fn is_reserved(symbol: Symbol) -> bool {
+    symbol.0 / RESERVED == 1
 }
 
 pub(crate) fn unknown_named(type_number: usize, name: &[u8]) -> Symbol {

@@ -8,7 +8,7 @@ use std::sync::{PoisonError, RwLock};
 
 use crate::Symbol;
 use crate::notation::is_identifier;
-use crate::symbol::word;
+use crate::symbol::{reserved, word};
 
 /// A quick hasher for keys made of symbols.
 #[derive(Default)]
@@ -86,20 +86,19 @@ pub fn intern(text: &[u8]) -> Result<Symbol, String> {
 
 /// As `intern`, for a mark or a function of Refal-5λ.
 pub fn intern_reserved(name: &str) -> Result<Symbol, String> {
-    register(crate::symbol::reserved(name.as_bytes()), name.as_bytes())
+    register(reserved(name.as_bytes()), name.as_bytes())
 }
 
 /// A symbol of generated code, with its name.
-pub type Spelling = &'static [u8];
+pub struct Spelling(Symbol, &'static [u8]);
 
-pub const fn spelling(_: Symbol, name: &'static [u8]) -> Spelling {
-    name
+pub const fn spelling(symbol: Symbol, name: &'static [u8]) -> Spelling {
+    Spelling(symbol, name)
 }
 
 /// Lets a symbol of generated code be spelt from now on.
-#[allow(dead_code)]
-pub(crate) fn declare(spelling: &Spelling) -> Result<Symbol, String> {
-    intern(spelling)
+pub(crate) fn declare(&Spelling(symbol, name): &Spelling) -> Result<Symbol, String> {
+    register(symbol, name)
 }
 
 pub(crate) fn register(symbol: Symbol, text: &[u8]) -> Result<Symbol, String> {

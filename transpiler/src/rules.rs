@@ -5,7 +5,7 @@
 
 use std::fmt::Write;
 
-use refal_rt::compiler::{intern, is_reserved, name_of};
+use refal_rt::compiler::{intern, is_reserved, name_of, shown_part};
 use refal_rt::{Expr, Term::Sym};
 
 use crate::load::Unit;
@@ -26,7 +26,7 @@ pub fn text<'a>(units: impl IntoIterator<Item = &'a Unit>) -> String {
         for function in &syntax.functions {
             let (name, line) = (&function.name.text, source.line(function.name.span.start));
             let linkage = if function.is_entry || function.is_made() { "Entry" } else { "Private" };
-            _ = write!(text, "\n (\"{name}\" {line} {linkage}");
+            _ = write!(text, "\n ({} {line} {linkage}", function_name(name));
             Writer { source, text: &mut text }.sentences(&function.sentences);
             text.push_str("\n )");
         }
@@ -48,6 +48,10 @@ pub fn without_sentences(text: &str) -> String {
         .filter(|line| !line.starts_with("  "))
         .collect::<String>()
         .replace("\n )", ")")
+}
+
+fn function_name(name: &str) -> String {
+    if shown_part(name.as_bytes()).is_some() { name.into() } else { format!("\"{name}\"") }
 }
 
 fn word(name: &str) -> String {
@@ -85,7 +89,7 @@ impl Writer<'_> {
         for run in terms.chunk_by(|a, b| symbol(a).and(symbol(b)).is_some()) {
             match &run[0] {
                 Term::Symbol(it, _) if is_reserved(*it) => {
-                    _ = write!(self.text, "\"{}\"", String::from_utf8_lossy(name_of(*it)))
+                    _ = write!(self.text, "{} ", String::from_utf8_lossy(name_of(*it)))
                 }
                 Term::Symbol(..) => {
                     _ = write!(self.text, "{:?}", run.iter().filter_map(symbol).collect::<Expr>())
@@ -96,7 +100,7 @@ impl Writer<'_> {
                 Term::Parens(inner, _) => self.expression("('*'", inner),
                 Term::Call(name, inner) => {
                     let line = self.source.line(name.span.start);
-                    self.expression(&format!("('!'\"{}\" {line} ", name.text), inner);
+                    self.expression(&format!("('!'{} {line} ", function_name(&name.text)), inner);
                 }
             }
         }

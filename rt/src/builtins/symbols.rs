@@ -4,7 +4,7 @@ use super::{Builtin, leading_number};
 use crate::Term::{self, Br, Sym};
 use crate::failure::Result;
 use crate::notation::is_name_byte;
-use crate::opaque::{CLOSURE, NAMED, is_reserved, shown_part};
+use crate::opaque::{CLOSURE, NAMED, is_reserved};
 use crate::piece::{Few, Piece};
 use crate::program::Site;
 use crate::storage::Take;
@@ -161,12 +161,10 @@ pub fn lower<S: Symbols>(arg: S, _: Site) -> S::Converted {
 }
 
 fn spell(function: Builtin, arg: &[Term], at: Site) -> Result<Expr> {
-    let name = match *arg {
-        [Sym(word)] if class(word) == Class::Word => Some(name_of(word)),
-        _ => None,
-    };
-    match name {
-        Some(name) if shown_part(name).is_none() => Ok(at.module.chars.decode(name)),
+    match *arg {
+        [Sym(word)] if class(word) == Class::Word && !is_reserved(word) => {
+            Ok(at.module.chars.decode(name_of(word)))
+        }
         _ => Err(function.expects("one word", arg, at)),
     }
 }

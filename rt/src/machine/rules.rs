@@ -9,7 +9,8 @@
 //! ending   = '=' (result)  |  ':' (result) line sentence*
 //! ```
 //!
-//! Patterns and results are in metacode, and a call has its line after its name.
+//! Patterns and results are in metacode, and a call has its line after its name. A mark or a
+//! function of Refal-5λ is its reserved name, without quotes.
 
 use std::sync::OnceLock;
 
@@ -18,7 +19,7 @@ use crate::Term::{Br, Sym};
 use crate::builtins::{Builtin, builtin_for};
 use crate::opaque::source_name;
 use crate::program::{Module, Site};
-use crate::symbol::{Chars, name_of, word};
+use crate::symbol::{Chars, name_of};
 use crate::vocabulary::Table;
 use crate::{Expr, Symbol};
 
@@ -234,7 +235,7 @@ impl Rules {
             functions: Vec::new(),
             modules: Vec::new(),
             scope: Table::default(),
-            builtins: Builtin::ALL.iter().map(|it| (word(it.name().as_bytes()), *it)).collect(),
+            builtins: Builtin::ALL.iter().map(|it| (it.symbol(), *it)).collect(),
             text: text.into(),
         };
         let text = rules.text();
@@ -280,7 +281,7 @@ impl Rules {
     }
 
     pub(crate) fn text(&self) -> Expr {
-        self.text.parse().expect(MALFORMED)
+        crate::notation::read(&self.text, true).expect(MALFORMED)
     }
 
     pub fn functions(&self) -> &[Function] {

@@ -6,8 +6,10 @@
 //! that is new or has no name gets an index with `^`, which no source can spell.
 
 use refal_rt::Symbol;
-use refal_rt::compiler::{CLOSURE, MARK_NAMES, NAMED, SWAP, builtin_named, intern, reserved_name};
-use refal_rt::generated::{Chars, word};
+use refal_rt::compiler::{
+    CLOSURE, MARK_NAMES, NAMED, SWAP, builtin_named, intern_reserved, reserved_name,
+};
+use refal_rt::generated::{Chars, reserved, word};
 use rustc_hash::FxHashSet;
 
 use super::ast::{Function, Module, Name, Sentence, Term, for_each_sentence, for_each_term};
@@ -134,7 +136,7 @@ fn is_unnamed(variable: &Name) -> bool {
 
 impl<'a> Desugarer<'a> {
     fn new(text: &[u8], problems: &'a mut Vec<Problem>) -> Desugarer<'a> {
-        MARK_NAMES.iter().for_each(|name| _ = intern(name.as_bytes()));
+        MARK_NAMES.iter().for_each(|name| _ = intern_reserved(name));
         Desugarer {
             key: word(text),
             private: FxHashSet::default(),
@@ -157,10 +159,10 @@ impl<'a> Desugarer<'a> {
         format!("{:x}", self.key_bits())
     }
 
-    fn word(&mut self, text: &str, span: Span) -> Term {
-        let symbol = intern(text.as_bytes()).unwrap_or_else(|cause| {
+    fn symbol(&mut self, text: &str, span: Span) -> Term {
+        let symbol = intern_reserved(text).unwrap_or_else(|cause| {
             self.problems.push(Problem::new(span, cause));
-            word(text.as_bytes())
+            reserved(text.as_bytes())
         });
         Term::Symbol(symbol, span)
     }
@@ -186,7 +188,7 @@ impl<'a> Desugarer<'a> {
     }
 
     fn swap(&mut self, &Name { ref text, span }: &Name) -> Sentence {
-        let own = self.word(&reserved_name(text, &self.key()), span);
+        let own = self.symbol(&reserved_name(text, &self.key()), span);
         let (key, new) = (vec![Term::Symbol(SWAP, span), own], Term::Variable(name("e.New", span)));
         let entry = [&key[..], &[Term::Symbol(Symbol::char('='), span), new.clone()]].concat();
         let result = vec![Term::Call(name("Dg", span), key), Term::Call(name("Br", span), entry)];
@@ -284,7 +286,7 @@ impl<'a> Desugarer<'a> {
             let call = vec![Term::Call(function, argument.clone())];
             self.make(text.clone(), span, vec![Sentence::plain(span, argument, call)]);
         }
-        self.word(&text, span)
+        self.symbol(&text, span)
     }
 
     fn fresh(&mut self, variable: &Name) -> String {
@@ -343,7 +345,7 @@ impl<'a> Desugarer<'a> {
                 }
                 tree::Term::Closure(block) => {
                     let (Name { text, span }, mut captured) = self.lift(block, false);
-                    let function = self.word(&text, span);
+                    let function = self.symbol(&text, span);
                     if captured.is_empty() {
                         function
                     } else {
