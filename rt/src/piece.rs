@@ -3,7 +3,7 @@
 use std::mem;
 
 use crate::Term::{self, Br, Sym};
-use crate::storage::Take;
+use crate::storage::{Take, bracket};
 use crate::symbol::byte;
 use crate::{Expr, Symbol};
 
@@ -11,6 +11,9 @@ use crate::{Expr, Symbol};
 pub trait Piece: Sized {
     /// `front`, then this piece.
     fn after(self, front: Expr) -> Expr;
+
+    /// Whether it can be a slice of a larger buffer.
+    const MAY_BE_CUT: bool = false;
 
     /// How many terms it most likely has.
     #[inline(always)]
@@ -53,7 +56,7 @@ pub trait Build {
     fn append(self, piece: impl Piece) -> Expr;
     fn prepend(self, piece: impl Piece) -> Expr;
     /// Appends to a destination.
-    fn push(&mut self, piece: impl Piece);
+    fn push<P: Piece>(&mut self, piece: P);
     /// Replaces the `count` terms at `at`.
     fn replace(self, at: usize, count: usize, piece: impl Piece) -> Expr;
 }
@@ -70,8 +73,13 @@ impl Build for Expr {
     }
 
     #[inline]
-    fn push(&mut self, piece: impl Piece) {
-        let grown = piece.after(mem::take(self));
+    fn push<P: Piece>(&mut self, piece: P) {
+        let (may_be_cut, mut grown) =
+            (P::MAY_BE_CUT && !piece.is_term(), piece.after(mem::take(self)));
+        if may_be_cut {
+            // A destination waits for the calls that follow.
+            grown.shrink();
+        }
         // What it replaces is empty, and needs no drop.
         mem::forget(mem::replace(self, grown));
     }
@@ -117,6 +125,14 @@ impl Few {
         }
     }
 
+    /// As for an `Expr`.
+    #[inline(always)]
+    pub fn shrink(&mut self) {
+        if let Few::Many(expr) = self {
+            expr.shrink();
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn integer(value: i64) -> Few {
         match u32::try_from(value) {
@@ -153,6 +169,8 @@ fn spell_wide(value: i64) -> Expr {
 }
 
 impl Piece for Few {
+    const MAY_BE_CUT: bool = true;
+
     #[inline(always)]
     fn is_term(&self) -> bool {
         matches!(self, Few::One(_))
@@ -235,10 +253,12 @@ impl_term_piece! {
     [] Term => |term| term;
     [] &Term => |term| term.clone();
     [] Symbol => |symbol| Sym(symbol);
-    [P: Piece] Parens<P> => |Parens(inner)| Br(inner.into_expr());
+    [P: Piece] Parens<P> => |Parens(inner)| if P::MAY_BE_CUT { bracket(inner.into_expr()) } else { Br(inner.into_expr()) };
 }
 
 impl Piece for Expr {
+    const MAY_BE_CUT: bool = true;
+
     #[inline(always)]
     fn after(self, front: Expr) -> Expr {
         front.joined(self)
@@ -313,6 +333,8 @@ macro_rules! impl_tuple_piece {
     ($first:ident $($rest:ident)*) => {
         #[allow(non_snake_case)]
         impl<$first: Piece, $($rest: Piece),*> Piece for ($first, $($rest,)*) {
+            const MAY_BE_CUT: bool = $first::MAY_BE_CUT $(|| $rest::MAY_BE_CUT)*;
+
             #[inline]
             fn after(self, front: Expr) -> Expr {
                 let ($first, $($rest,)*) = self;

@@ -3,11 +3,16 @@
 use std::alloc::Layout;
 use std::ptr::NonNull;
 
-use super::{Header, budget};
+use super::heap::with_heap;
+use super::stretches::Stretch;
+use super::{Header, budget, collector, header, note_taken};
 use crate::failure::out_of_memory;
 
 /// The slots of an ordinary chunk.
 const CHUNK_SLOTS: usize = 4096;
+/// After so many ordinary chunks, each is a huge page.
+const ORDINARY_CHUNKS: usize = 32;
+const HUGE_CHUNK_SLOTS: usize = 32 * CHUNK_SLOTS;
 
 /// Otherwise the budget counts what is asked of the system.
 pub(super) const COUNTS_EACH_BUFFER: bool = !cfg!(refal_standalone);
@@ -18,45 +23,116 @@ pub(super) fn bytes(slots: usize) -> usize {
 }
 
 fn layout(slots: usize) -> Layout {
-    Layout::array::<Header>(slots).unwrap_or_else(|_| out_of_memory())
-}
-
-/// What a large buffer or a chunk takes of the system.
-fn footprint(slots: usize) -> usize {
-    system::rounded(layout(slots)).size()
+    system::rounded(Layout::array::<Header>(slots).unwrap_or_else(|_| out_of_memory()))
 }
 
 fn received(memory: *mut u8) -> NonNull<Header> {
     NonNull::new(memory.cast()).unwrap_or_else(|| out_of_memory())
 }
 
-pub(super) fn allocate_large(slots: usize) -> NonNull<Header> {
+/// There is always a slot for a header, so `slots` is not zero.
+fn allocate(slots: usize) -> NonNull<Header> {
     if !COUNTS_EACH_BUFFER {
-        budget::request(footprint(slots));
+        budget::request(layout(slots).size());
     }
-    // SAFETY: there is always a slot for a header, so the size is not zero.
-    received(unsafe { system::alloc(system::rounded(layout(slots))) })
+    // SAFETY: the size is not zero.
+    received(unsafe { system::alloc(layout(slots)) })
+}
+
+/// # Safety
+/// It came from `allocate` with this size, and is not used again.
+unsafe fn free(start: NonNull<Header>, slots: usize) {
+    if !COUNTS_EACH_BUFFER {
+        budget::release(layout(slots).size());
+    }
+    // SAFETY: by the caller's promise.
+    unsafe { system::dealloc(start.as_ptr().cast(), layout(slots)) }
+}
+
+/// The caller writes its header at once.
+pub(super) fn allocate_large(slots: usize) -> NonNull<Header> {
+    collector::collect_if_due();
+    let buffer = allocate(slots);
+    with_heap(|heap| heap.add_large(buffer));
+    note_taken(slots);
+    buffer
 }
 
 /// The same contents with more slots. The system most often moves pages for that, and no bytes.
 ///
 /// # Safety
 /// It came from `allocate_large` with `slots`. If this returns, it is not used again.
-pub(super) unsafe fn enlarge(buffer: *mut Header, slots: usize, more: usize) -> NonNull<Header> {
-    let (old, size) = (system::rounded(layout(slots)), footprint(slots + more));
+pub(super) unsafe fn enlarge(
+    buffer: NonNull<Header>,
+    slots: usize,
+    more: usize,
+) -> NonNull<Header> {
+    collector::collect_if_due();
+    let (old, size) = (layout(slots), layout(slots + more).size());
     budget::request(size - old.size());
+    // First, since another thread may be given the old place at once.
+    with_heap(|heap| heap.remove_large(buffer));
     // SAFETY: by the caller's promise, and the new size is that of a valid layout.
-    received(unsafe { system::realloc(buffer.cast(), old, size) })
+    let enlarged = received(unsafe { system::realloc(buffer.as_ptr().cast(), old, size) });
+    with_heap(|heap| heap.add_large(enlarged));
+    note_taken(more);
+    enlarged
 }
 
 /// # Safety
 /// It came from `allocate_large` with this size, and is not used again.
-pub(super) unsafe fn free_large(buffer: *mut Header, slots: usize) {
-    if !COUNTS_EACH_BUFFER {
-        budget::release(footprint(slots));
-    }
+pub(super) unsafe fn free_large(buffer: NonNull<Header>, slots: usize) {
+    with_heap(|heap| heap.remove_large(buffer));
+    collector::note_taken(-(slots as isize));
     // SAFETY: by the caller's promise.
-    unsafe { system::dealloc(buffer.cast(), system::rounded(layout(slots))) }
+    unsafe { free(buffer, slots) }
+}
+
+/// All of a new chunk but its last slot, as one free block.
+pub(super) fn new_chunk() -> Stretch {
+    let is_ordinary = with_heap(|heap| heap.chunks.len() < ORDINARY_CHUNKS).unwrap_or(true);
+    let slots = if is_ordinary { CHUNK_SLOTS } else { HUGE_CHUNK_SLOTS };
+    let chunk = Stretch { start: allocate(slots), slots: slots - 1 };
+    // SAFETY: the memory is new.
+    unsafe { header::mark_free(chunk.start.as_ptr(), chunk.slots) };
+    with_heap(|heap| heap.add_chunk(chunk));
+    chunk
+}
+
+/// # Safety
+/// It came from `new_chunk`, and nothing refers to it.
+#[cfg(not(refal_standalone))]
+pub(super) unsafe fn free_chunk(chunk: Stretch) {
+    // SAFETY: by the caller's promise.
+    unsafe {
+        // An allocator may keep the pages of a block that lies below others.
+        discard_pages(chunk);
+        free(chunk.start, chunk.slots + 1);
+    }
+}
+
+/// Lets the system take the whole pages among these slots, until they are written again.
+///
+/// # Safety
+/// Nothing reads the slots before it has written them.
+#[cfg(not(refal_standalone))]
+pub(super) unsafe fn discard_pages(_run: Stretch) {
+    #[cfg(any(target_os = "linux", target_os = "android"))]
+    {
+        use std::ffi::{c_int, c_void};
+        unsafe extern "C" {
+            fn madvise(start: *mut c_void, size: usize, advice: c_int) -> c_int;
+        }
+        const NOT_NEEDED: c_int = 4;
+        /// A whole number of pages on every system.
+        const PAGES: usize = 1 << 16;
+        let before = _run.start.addr().get().wrapping_neg() % PAGES;
+        let size = bytes(_run.slots).saturating_sub(before) / PAGES * PAGES;
+        if size > 0 {
+            // SAFETY: the pages lie within the run, by the caller's promise.
+            unsafe { madvise(_run.start.as_ptr().byte_add(before).cast(), size, NOT_NEEDED) };
+        }
+    }
 }
 
 #[cfg(all(refal_standalone, target_os = "linux", target_pointer_width = "64"))]
@@ -68,70 +144,5 @@ mod system {
 
     pub fn rounded(layout: Layout) -> Layout {
         layout
-    }
-}
-
-#[cfg(refal_standalone)]
-pub(super) use kept::new_chunk;
-#[cfg(not(refal_standalone))]
-pub(super) use returned::new_chunk;
-
-/// A program's chunks last as long as it does, so their buffers may go to any thread.
-#[cfg(refal_standalone)]
-mod kept {
-    use std::sync::atomic::AtomicPtr;
-    use std::sync::{Mutex, PoisonError};
-
-    use super::*;
-
-    /// After so many ordinary chunks, each is a huge page.
-    const ORDINARY_CHUNKS: usize = 32;
-    const HUGE_CHUNK_SLOTS: usize = 32 * CHUNK_SLOTS;
-
-    /// Keeps them reachable for tools that look for leaks.
-    static CHUNKS: Mutex<Vec<AtomicPtr<Header>>> = Mutex::new(Vec::new());
-
-    /// A chunk, and the number of its slots.
-    pub(in crate::storage) fn new_chunk() -> (NonNull<Header>, usize) {
-        let chunks = || CHUNKS.lock().unwrap_or_else(PoisonError::into_inner);
-        let slots = if chunks().len() < ORDINARY_CHUNKS { CHUNK_SLOTS } else { HUGE_CHUNK_SLOTS };
-        let chunk = allocate_large(slots);
-        chunks().push(chunk.as_ptr().into());
-        (chunk, slots)
-    }
-}
-
-/// A library's chunks are freed when their thread ends.
-#[cfg(not(refal_standalone))]
-mod returned {
-    use std::cell::RefCell;
-
-    use super::*;
-    use crate::storage::pool;
-
-    struct Chunks(RefCell<Vec<NonNull<Header>>>);
-
-    thread_local! {
-        static CHUNKS: Chunks = const { Chunks(RefCell::new(Vec::new())) };
-    }
-
-    /// A chunk, and the number of its slots.
-    pub(in crate::storage) fn new_chunk() -> (NonNull<Header>, usize) {
-        let chunk = allocate_large(CHUNK_SLOTS);
-        // While the thread ends the owner may be gone; the chunk then stays allocated.
-        _ = CHUNKS.try_with(|chunks| chunks.0.borrow_mut().push(chunk));
-        (chunk, CHUNK_SLOTS)
-    }
-
-    impl Drop for Chunks {
-        fn drop(&mut self) {
-            // Another thread-local may still hold an expression; then the chunks must stay.
-            if pool::forget_if_unused() {
-                for chunk in self.0.take() {
-                    // SAFETY: no buffer of any chunk is in use, and the pool has forgotten them.
-                    unsafe { free_large(chunk.as_ptr(), CHUNK_SLOTS) }
-                }
-            }
-        }
     }
 }

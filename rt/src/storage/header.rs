@@ -4,6 +4,7 @@
 //! `parcel`. Through a sole reference the fields are always used directly.
 
 use std::ops::Range;
+use std::ptr::NonNull;
 
 use super::room::Side;
 use crate::Term;
@@ -21,6 +22,40 @@ pub(super) struct Header {
 }
 
 const _: () = assert!(size_of::<Header>() == size_of::<Term>());
+
+/// A buffer, or slots of a chunk that nothing uses. The first of those begins with the link of a
+/// list; then its `low` is 0, which no buffer's is, and its `high` is their number.
+#[derive(Clone, Copy)]
+pub(super) struct Block {
+    pub start: NonNull<Header>,
+    pub slots: usize,
+    pub is_free: bool,
+}
+
+/// # Safety
+/// Nothing uses the slots, of which there is at least one.
+#[inline(always)]
+pub(super) unsafe fn mark_free(start: *mut Header, slots: usize) {
+    // SAFETY: by the caller's promise.
+    unsafe { ((*start).low, (*start).high) = (0, slots as u32) }
+}
+
+/// # Safety
+/// A buffer or a free block begins there, and no other thread is changing it.
+#[inline(always)]
+pub(super) unsafe fn block_at(start: NonNull<Header>) -> Block {
+    let header = start.as_ptr();
+    // SAFETY: by the caller's promise.
+    unsafe {
+        let is_free = (*header).low == 0;
+        let slots = if is_free { (*header).high } else { (*header).capacity + 1 };
+        Block { start, slots: slots as usize, is_free }
+    }
+}
+
+/// A count of references that passes 2^31 is set to this whenever it falls or would wrap, so it
+/// never comes to 0. A program that forgets so many clones only leaks the buffer.
+const SATURATED: u32 = 3 << 30;
 
 /// # Safety
 /// Here and below, a reference that the caller can reach keeps the buffer alive.
@@ -67,8 +102,18 @@ pub(super) unsafe fn remove_reference(buffer: *mut Header) -> bool {
             return has_one_reference(buffer) || remove_atomically(buffer);
         }
         (*buffer).refs -= 1;
+        if (*buffer).refs.cast_signed() < 0 {
+            saturate(buffer);
+            return false;
+        }
         (*buffer).refs == 0
     }
+}
+
+#[cold]
+unsafe fn saturate(buffer: *mut Header) {
+    // SAFETY: the buffer is alive.
+    unsafe { (*buffer).refs = SATURATED }
 }
 
 #[cfg(not(refal_parallel))]
@@ -84,10 +129,11 @@ mod access {
     #[inline(always)]
     pub unsafe fn add_reference(buffer: *mut Header) {
         // SAFETY: the buffer is alive.
-        let refs = unsafe { &mut (*buffer).refs };
-        *refs = refs.wrapping_add(1);
-        if *refs == 0 {
-            std::process::abort();
+        unsafe {
+            (*buffer).refs = (*buffer).refs.wrapping_add(1);
+            if (*buffer).refs == 0 {
+                super::saturate(buffer);
+            }
         }
     }
 

@@ -10,7 +10,7 @@ use std::ptr::{self, NonNull};
 use std::slice;
 
 use super::room::Side;
-use super::{Expr, Header, SLOT, Take, header, note_copies};
+use super::{Expr, Header, SLOT, Take, collector, header, note_copies};
 use crate::Symbol;
 use crate::Term::{self, Br, Sym};
 
@@ -69,18 +69,6 @@ impl Expr {
         true
     }
 
-    /// # Safety
-    /// The buffer has `count` terms at that side of the slice.
-    #[inline(always)]
-    unsafe fn widen(&mut self, side: Side, count: usize) {
-        if side == Side::Front {
-            // SAFETY: the slots are within the buffer.
-            self.first = unsafe { self.first.sub(count) };
-            self.span -= count as u64 * SLOT;
-        }
-        self.span += count as u64;
-    }
-
     /// Whether `terms` certainly do not lead back to this buffer, which would then never be freed.
     /// It gives up after as much work as a copy of the expression would take. Two threads that
     /// join each other's buffers at one moment can still make a cycle, which only stays unfreed.
@@ -92,6 +80,8 @@ impl Expr {
         if self.length() <= CHEAP_COPY {
             return false;
         }
+        // The other slices will not see them, and may live longer.
+        collector::note_hidden_terms();
         let mut budget = self.length() + terms.len();
         let mut pending: Vec<*mut Header> = Vec::new();
         let mut terms = terms;

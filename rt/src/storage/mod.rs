@@ -1,23 +1,29 @@
 //! The vector-list representation, and the only `unsafe` code of the project.
 //!
 //! An expression is a slice of a reference-counted buffer with slack at both ends. `pool` hands
-//! out buffers from `stretches` of `chunks` of `pages`, `budget` counts them, and `destroy` frees
-//! them. `take` takes expressions apart, `join` and `tails` put them together in the `room` of their
-//! buffers, and `stack` lets calls nest as deep as memory allows. In a parallel program, `parcel`
-//! and `depot` pass values and free buffers between threads, and several may then change one
-//! `header`. Everything that leaves this module is safe to use.
+//! out buffers from `stretches` of `chunks` of `pages`, `heap` lists them, `budget` counts them,
+//! `destroy` frees them, and a library gives back its `surplus`. `take` takes expressions apart,
+//! and `join` and `tails` put them together in the `room` of their buffers. `shrink` and the
+//! `collector` keep a slice from holding the terms around it. `stack` lets calls nest as deep as
+//! memory allows. In a parallel program, `parcel` and `depot` pass values and free buffers between
+//! threads, and several may then change one `header`. Everything that leaves this module is safe
+//! to use.
 //!
-//! Two rules keep it sound. A term in a buffer is changed or moved only through the buffer's sole
-//! reference. A shared buffer may still gain terms in its unused slots, which no slice can see.
-//! Allocating may unwind, so it comes before any step that leaves a buffer half changed.
+//! Two rules keep it sound. A term that a slice can see is changed or moved only through the
+//! buffer's sole reference; a shared buffer may still gain terms in its unused slots. Allocating
+//! may unwind or collect, so it comes before any step that leaves a buffer half changed.
 #![allow(unsafe_code)]
 
 pub(crate) mod budget;
+#[cfg(not(refal_standalone))]
+mod census;
 mod chunks;
+mod collector;
 #[cfg(refal_parallel)]
 pub(crate) mod depot;
 mod destroy;
 mod header;
+mod heap;
 mod join;
 pub(crate) mod large;
 #[cfg(all(any(test, fuzzing), not(refal_standalone)))]
@@ -28,8 +34,11 @@ mod pages;
 pub(crate) mod parcel;
 mod pool;
 mod room;
+mod shrink;
 pub(crate) mod stack;
 mod stretches;
+#[cfg(not(refal_standalone))]
+pub(crate) mod surplus;
 #[cfg(not(refal_standalone))]
 pub(crate) mod tails;
 mod take;
@@ -43,7 +52,8 @@ use std::slice;
 
 use crate::{Symbol, Term};
 use header::Header;
-pub use room::bracket;
+pub(crate) use shrink::Waiting;
+pub use shrink::bracket;
 pub use take::Take;
 
 /// Marks a span whose terms are in a buffer. Without it they are constants, or there are none.
@@ -67,11 +77,19 @@ pub struct Expr {
     span: u64,
 }
 
-/// Tells the profiler, if there is one, of terms that go from one buffer to another.
+/// Tells the profiler or a test of terms that go from one buffer to another.
 #[inline(always)]
 pub(crate) fn note_copies(_terms: usize) {
     #[cfg(refal_profile)]
     crate::profile::count_copies(_terms);
+    #[cfg(not(refal_standalone))]
+    census::count_copies(_terms);
+}
+
+/// Slots have been taken, from the system or from a stretch.
+fn note_taken(slots: usize) {
+    collector::note_taken(slots as isize);
+    shrink::note_taken(slots);
 }
 
 /// An expression over terms that live for ever.
@@ -222,7 +240,15 @@ impl Drop for Expr {
 #[inline(never)]
 unsafe extern "C" fn release(first: NonNull<Term>, span: u64) {
     let header = ManuallyDrop::new(Expr { first, span }).header();
-    // SAFETY: the caller's reference has kept the buffer alive until now.
+    // SAFETY: by the caller's promise.
+    unsafe { release_buffer(header) }
+}
+
+/// # Safety
+/// The caller gives up a reference of its own.
+#[inline(always)]
+unsafe fn release_buffer(header: *mut Header) {
+    // SAFETY: that reference has kept the buffer alive until now.
     unsafe {
         if header::remove_reference(header) {
             destroy::destroy(header);

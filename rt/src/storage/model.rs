@@ -1,11 +1,12 @@
 //! Sequences of storage operations on several live expressions, against plain vectors.
 //!
 //! An operation on one expression must never show in another that shares its buffer, so all are
-//! compared after each. At the end no buffer may be left, as one would be by a leak or a cycle.
+//! compared after each. At the end the collector must leave only buffers that can be seen, and
+//! then none may be left, as one would be by a leak or a cycle.
 
 use std::mem;
 
-use super::{Take, bracket, constant, pool};
+use super::{Take, bracket, collector, constant};
 use crate::Term::{self, Br, Sym};
 use crate::piece::{Build, Few, Parens, Piece};
 use crate::runs::Times;
@@ -41,6 +42,12 @@ fn model_of(terms: &[Term]) -> Vec<Model> {
 fn weight(model: &[Model]) -> usize {
     let inside = |term: &Model| if let Model::Brackets(inner) = term { weight(inner) } else { 0 };
     model.len() + model.iter().map(inside).sum::<usize>()
+}
+
+/// The number of pairs of parentheses, each of which may have a buffer.
+fn levels(model: &[Model]) -> usize {
+    let one = |term: &Model| if let Model::Brackets(inner) = term { 1 + levels(inner) } else { 0 };
+    model.iter().map(one).sum()
 }
 
 /// An expression, and what it should be.
@@ -80,6 +87,10 @@ enum Action {
     Keep,
     KeepLast,
     Trim,
+    Shrink,
+    Discard,
+    DiscardBack,
+    Collect,
     Rebuild,
 }
 
@@ -138,8 +149,24 @@ impl Operation {
             Form::Times,
         ];
         let actions = [
-            Assign, Append, Append, Prepend, Prepend, Push, Replace, Replace, Skip, SkipBack, Keep,
-            KeepLast, Trim, Rebuild,
+            Assign,
+            Append,
+            Append,
+            Prepend,
+            Prepend,
+            Push,
+            Replace,
+            Replace,
+            Skip,
+            SkipBack,
+            Keep,
+            KeepLast,
+            Trim,
+            Shrink,
+            Discard,
+            DiscardBack,
+            Collect,
+            Rebuild,
         ];
         Operation {
             source: pick(&sources, source),
@@ -249,7 +276,17 @@ impl Value {
                 expr.keep_last(count);
                 model.drain(..length - count);
             }
+            Action::Discard => {
+                expr.discard(count);
+                model.drain(..count);
+            }
+            Action::DiscardBack => {
+                expr.discard_back(count);
+                model.truncate(length - count);
+            }
             Action::Trim => expr.trim(),
+            Action::Shrink => expr.shrink(),
+            Action::Collect => _ = collector::collect(),
             Action::Rebuild => {
                 let kept = length.min(3);
                 expr.keep(kept);
@@ -291,7 +328,7 @@ fn perform(live: &mut [Value; LIVE], operation: &Operation) {
 
 /// Performs the operations that `bytes` spell, and panics at the first difference or a leak.
 pub fn check_storage(bytes: &[u8]) {
-    let before = pool::buffers_in_use();
+    let before = Expr::census().buffers;
     let mut live: [Value; LIVE] = Default::default();
     for operation in bytes.as_chunks().0.iter().map(Operation::spelt_by) {
         perform(&mut live, &operation);
@@ -300,6 +337,11 @@ pub fn check_storage(bytes: &[u8]) {
             assert_eq!(value.expr == live[0].expr, value.model == live[0].model);
         }
     }
-    drop(live);
-    assert_eq!(pool::buffers_in_use(), before);
+    let models = live.each_ref().map(|value| Model::Brackets(value.model.clone()));
+    let all = Expr::from(live.map(|value| Br(value.expr)));
+    while collector::collect() {}
+    assert_eq!(model_of(&all), models);
+    assert!(Expr::census().buffers <= before + 1 + levels(&models), "a dead term is left");
+    drop(all);
+    assert_eq!(Expr::census().buffers, before);
 }

@@ -6,7 +6,9 @@ use std::ptr::{self, NonNull};
 
 use super::chunks::{self, COUNTS_EACH_BUFFER, bytes};
 use super::stretches::{Stretch, Stretches};
-use super::{Header, MAX_CAPACITY, budget};
+#[cfg(not(refal_standalone))]
+use super::surplus;
+use super::{Header, MAX_CAPACITY, budget, collector, header, note_taken};
 use crate::failure::out_of_memory;
 
 /// Each capacity up to this has a free list. A checker of memory must see every buffer.
@@ -34,11 +36,9 @@ pub(super) fn capacity_for(terms: usize) -> usize {
 struct Pool {
     /// A free buffer begins with a pointer to the next one of its capacity.
     free: [Cell<*mut Header>; LISTS],
-    /// The uncut part of the newest stretch.
+    /// The uncut part of the newest stretch, which is one free block.
     next: Cell<*mut Header>,
     slots_left: Cell<usize>,
-    /// The number of buffers that have been cut, and not merged again.
-    cut: Cell<usize>,
     stretches: Stretches,
 }
 
@@ -48,13 +48,13 @@ thread_local! {
             free: [const { Cell::new(ptr::null_mut()) }; LISTS],
             next: Cell::new(ptr::null_mut()),
             slots_left: Cell::new(0),
-            cut: Cell::new(0),
             stretches: Stretches::new(),
         }
     };
 }
 
 /// Uninitialised memory for a header and `capacity` terms, where that comes from `capacity_for`.
+/// The caller writes the header at once.
 #[inline]
 pub(super) fn allocate(capacity: usize) -> NonNull<Header> {
     if COUNTS_EACH_BUFFER {
@@ -63,6 +63,8 @@ pub(super) fn allocate(capacity: usize) -> NonNull<Header> {
     if capacity <= SMALL
         && let Some(buffer) = pop(capacity)
     {
+        #[cfg(not(refal_standalone))]
+        surplus::note_taken(capacity + 1);
         return buffer;
     }
     allocate_slowly(capacity)
@@ -92,7 +94,10 @@ fn any_free(list: usize) -> Option<NonNull<Header>> {
 unsafe fn push(list: usize, buffer: *mut Header) {
     let next = POOL.with(|pool| pool.free[list].replace(buffer));
     // SAFETY: the caller gives the buffer up.
-    unsafe { buffer.cast::<*mut Header>().write(next) }
+    unsafe {
+        buffer.cast::<*mut Header>().write(next);
+        header::mark_free(buffer, capacity_of(list) + 1);
+    }
 }
 
 #[inline(never)]
@@ -106,16 +111,18 @@ fn allocate_slowly(capacity: usize) -> NonNull<Header> {
         budget::note_large_buffer(slots);
         return chunks::allocate_large(slots);
     }
-    if let Some(buffer) = any_free(list_for(capacity)) {
-        return buffer;
-    }
-    POOL.with(|pool| {
-        if pool.slots_left.get() < slots {
-            pool.refill();
-        }
-        // SAFETY: it points into a chunk.
-        unsafe { NonNull::new_unchecked(pool.cut_off(slots)) }
-    })
+    let buffer = any_free(list_for(capacity)).unwrap_or_else(|| {
+        POOL.with(|pool| {
+            while pool.slots_left.get() < slots {
+                pool.refill();
+            }
+            // SAFETY: it points into a chunk.
+            unsafe { NonNull::new_unchecked(pool.cut_off(slots)) }
+        })
+    });
+    #[cfg(not(refal_standalone))]
+    surplus::note_taken(slots);
+    buffer
 }
 
 /// Takes back a buffer whose terms are all gone.
@@ -131,7 +138,7 @@ pub(super) unsafe fn free(buffer: *mut Header) {
         if COUNTS_EACH_BUFFER {
             budget::release(bytes(capacity + 1));
         }
-        if capacity <= SMALL { push(capacity, buffer) } else { free_slowly(buffer, capacity) }
+        if capacity <= SMALL { recycle(capacity, buffer) } else { free_slowly(buffer, capacity) }
     }
 }
 
@@ -142,10 +149,20 @@ unsafe fn free_slowly(buffer: *mut Header, capacity: usize) {
     // SAFETY: the caller gives the buffer up.
     unsafe {
         match capacity {
-            ..=MEDIUM => push(list_for(capacity), buffer),
-            _ => chunks::free_large(buffer, capacity + 1),
+            ..=MEDIUM => recycle(list_for(capacity), buffer),
+            _ => chunks::free_large(NonNull::new_unchecked(buffer), capacity + 1),
         }
     }
+}
+
+/// # Safety
+/// As for `push`.
+#[inline(always)]
+unsafe fn recycle(list: usize, buffer: *mut Header) {
+    // SAFETY: by the caller's promise.
+    unsafe { push(list, buffer) };
+    #[cfg(not(refal_standalone))]
+    surplus::note_freed(capacity_of(list) + 1);
 }
 
 /// Makes `first` begin one of the thread's free lists, and gives the old one.
@@ -158,12 +175,16 @@ impl Pool {
     /// There must be so many slots left.
     #[inline(always)]
     fn cut_off(&self, slots: usize) -> *mut Header {
-        self.slots_left.update(|left| left - slots);
-        self.cut.update(|cut| cut.wrapping_add(1));
-        self.next.replace(self.next.get().wrapping_add(slots))
+        let (left, rest) = (self.slots_left.get() - slots, self.next.get().wrapping_add(slots));
+        if left > 0 {
+            // SAFETY: these are the slots that stay uncut.
+            unsafe { header::mark_free(rest, left) };
+        }
+        self.slots_left.set(left);
+        self.next.replace(rest)
     }
 
-    /// Finds a stretch that any small buffer fits in. The end of the old one becomes free buffers,
+    /// Goes on to another stretch. The end of the old one becomes free buffers,
     /// so that its neighbours can be merged.
     #[cold]
     fn refill(&self) {
@@ -172,12 +193,16 @@ impl Pool {
             // SAFETY: it has just been cut to that size.
             unsafe { push(capacity, self.cut_off(capacity + 1)) };
         }
+        collector::collect_if_due();
         if self.stretches.is_merge_due() {
             self.merge();
         }
         let Stretch { start, slots } = self.stretches.take();
         self.next.set(start.as_ptr());
         self.slots_left.set(slots);
+        note_taken(slots);
+        #[cfg(not(refal_standalone))]
+        surplus::note_growth();
     }
 
     fn merge(&self) {
@@ -189,46 +214,34 @@ impl Pool {
                 free.push(Stretch { start, slots: capacity_of(list) + 1 });
             }
         }
-        self.cut.update(|cut| cut.wrapping_sub(free.len()));
         // SAFETY: the buffers are off their lists, and each that comes back goes to its own.
         unsafe {
             self.stretches.merge(&mut free, MEDIUM + 1, |buffer| {
-                self.cut.update(|cut| cut.wrapping_add(1));
                 push(list_for(buffer.slots - 1), buffer.start.as_ptr());
             });
         }
     }
-
-    /// The number of small buffers that are in use.
-    fn in_use(&self) -> usize {
-        let mut in_use = self.cut.get();
-        for list in &self.free {
-            let mut buffer = list.get();
-            while !buffer.is_null() {
-                in_use -= 1;
-                // SAFETY: a buffer on a free list begins with its link.
-                buffer = unsafe { buffer.cast::<*mut Header>().read() };
-            }
-        }
-        in_use
-    }
 }
 
-#[cfg(any(test, fuzzing))]
-pub(super) fn buffers_in_use() -> usize {
-    POOL.with(Pool::in_use)
+/// Makes stretches of the free buffers that lie side by side.
+pub(super) fn merge() {
+    POOL.with(Pool::merge);
 }
 
-/// Empties the pool if none of its buffers is in use, and says whether it did.
-pub(super) fn forget_if_unused() -> bool {
+/// Afterwards the pool refers to no memory.
+#[cfg(not(refal_standalone))]
+pub(super) fn forget_free_blocks() {
     POOL.with(|pool| {
-        let is_unused = pool.in_use() == 0;
-        if is_unused {
-            pool.free.iter().for_each(|list| list.set(ptr::null_mut()));
-            pool.slots_left.set(0);
-            pool.cut.set(0);
-            pool.stretches.forget();
-        }
-        is_unused
-    })
+        pool.free.iter().for_each(|list| list.set(ptr::null_mut()));
+        pool.slots_left.set(0);
+        pool.stretches.forget();
+    });
+}
+
+/// # Safety
+/// It is a part of a chunk of this thread, and nothing refers to it.
+#[cfg(not(refal_standalone))]
+pub(super) unsafe fn add_stretch(stretch: Stretch) {
+    // SAFETY: by the caller's promise.
+    POOL.with(|pool| unsafe { pool.stretches.add(stretch) });
 }

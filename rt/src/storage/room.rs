@@ -4,12 +4,13 @@
 //! constant time.
 
 use std::ops::RangeInclusive;
+use std::ptr::NonNull;
 
 use super::{Expr, MAX_CAPACITY, SLOT, Take, chunks, note_copies};
-use crate::Term::{self, Br};
+use crate::Term;
 use crate::failure::out_of_memory;
 
-/// A slice up to this long leaves a far larger buffer even if that is shared.
+/// Up to so many terms are moved one by one.
 const SHORT: usize = 16;
 /// From this length on, a buffer is extended rather than replaced. A fuzzer makes none so long.
 const LARGE: usize = if cfg!(fuzzing) { 4 } else { 2 * super::pool::MEDIUM };
@@ -23,31 +24,11 @@ pub(super) enum Side {
     Back,
 }
 
-/// The term `(expr)`. Terms live long, so a slice of a far larger buffer first lets go of it.
-#[inline]
-pub fn bracket(expr: Expr) -> Term {
-    // SAFETY: a counted expression keeps its buffer alive.
-    let wasteful =
-        expr.is_counted() && unsafe { (*expr.header()).capacity } as usize > 4 * expr.length() + 32;
-    Br(if wasteful { expr.compacted() } else { expr })
-}
-
 impl Expr {
-    #[inline(never)]
-    fn compacted(self) -> Expr {
-        if self.is_empty() {
-            Expr::new()
-        } else if self.is_unique() || self.length() <= SHORT {
-            self.moved(0, 0)
-        } else {
-            self
-        }
-    }
-
     /// The same terms in a buffer of their own, with this much room around them.
     #[inline]
-    fn moved(self, before: usize, after: usize) -> Expr {
-        let mut moved = Expr::with_room(before, self.length() + after);
+    pub(super) fn moved(self, before: usize, after: usize) -> Expr {
+        let mut moved = Expr::with_room(before, self.length().saturating_add(after));
         // SAFETY: the new buffer is ours and has the room.
         unsafe {
             if self.length() <= SHORT && self.is_movable() {
@@ -70,10 +51,10 @@ impl Expr {
         unsafe {
             let capacity = (*self.header()).capacity as usize;
             let more = after.saturating_sub(self.room(Side::Back));
-            if capacity + more > MAX_CAPACITY {
+            if more > MAX_CAPACITY - capacity {
                 out_of_memory();
             }
-            let buffer = chunks::enlarge(self.header(), capacity + 1, more);
+            let buffer = chunks::enlarge(NonNull::new_unchecked(self.header()), capacity + 1, more);
             (*buffer.as_ptr()).capacity += more as u32;
             self.first = buffer.cast::<Term>().add(self.start() as usize);
         }
@@ -114,6 +95,9 @@ impl Expr {
     /// The same terms in a buffer of their own, with room for `count` more at one side.
     #[inline(never)]
     pub(super) fn regrown(self, side: Side, count: usize) -> Expr {
+        if count > MAX_CAPACITY - self.length() {
+            out_of_memory();
+        }
         let needed = self.length() + count;
         let slack = match self.is_unique() {
             true if count > 1 && LINE.contains(&needed) => needed / 4,
@@ -121,6 +105,7 @@ impl Expr {
             false if self.is_counted() || needed > *LINE.end() => needed / 2 + 2,
             false => 4,
         };
+        let slack = slack.min(MAX_CAPACITY - needed);
         // The other end keeps its slack, or growth at both ends would copy at every turn.
         let other = if self.is_unique() {
             // SAFETY: the buffer is alive.
@@ -134,7 +119,7 @@ impl Expr {
         };
         let is_in_place =
             self.is_unique() && self.length() >= LARGE && other as usize <= needed / 2;
-        let other = (other as usize).min(needed / 2);
+        let other = (other as usize).min(needed / 2).min(MAX_CAPACITY - needed - slack);
         match side {
             // SAFETY: the buffer is ours, and too large for the pool.
             Side::Back if is_in_place => unsafe { self.enlarged(count + slack) },
@@ -163,9 +148,20 @@ impl Expr {
         // SAFETY: the slots are within the buffer.
         unsafe {
             (*self.header()).low -= count as u32;
-            self.first = self.first.sub(count);
+            self.widen(Side::Front, count);
         }
-        self.span -= count as u64 * (SLOT - 1);
+    }
+
+    /// # Safety
+    /// The buffer has `count` terms at that side of the slice.
+    #[inline(always)]
+    pub(super) unsafe fn widen(&mut self, side: Side, count: usize) {
+        if side == Side::Front {
+            // SAFETY: the slots are within the buffer.
+            self.first = unsafe { self.first.sub(count) };
+            self.span -= count as u64 * SLOT;
+        }
+        self.span += count as u64;
     }
 
     /// # Safety

@@ -6,7 +6,7 @@
 use std::cell::Cell;
 use std::ptr::NonNull;
 
-use super::{Header, chunks};
+use super::{Header, chunks, header};
 
 /// So many slots are handed out between one merge and the next.
 const PAUSE: usize = 1 << 16;
@@ -28,15 +28,15 @@ impl Stretch {
 }
 
 pub(super) struct Stretches {
-    /// Each spare one begins with the next.
-    spare: Cell<Option<Stretch>>,
+    /// Each spare one is a free block that begins with a pointer to the next.
+    spare: Cell<Link>,
     /// The slots handed out since the last merge.
     handed_out: Cell<usize>,
     /// The buffers that merging may yet look at.
     looks: Cell<isize>,
 }
 
-const _: () = assert!(size_of::<Option<Stretch>>() <= size_of::<Header>());
+type Link = Option<NonNull<Header>>;
 
 impl Stretches {
     pub const fn new() -> Stretches {
@@ -46,20 +46,30 @@ impl Stretches {
     /// A spare stretch, or else a new chunk.
     pub fn take(&self) -> Stretch {
         let stretch = match self.spare.get() {
-            Some(stretch) => {
-                // SAFETY: `merge` wrote the link.
-                self.spare.set(unsafe { stretch.start.cast::<Option<Stretch>>().read() });
-                stretch
-            }
+            // SAFETY: `add` wrote the link and the size.
+            Some(start) => unsafe {
+                self.spare.set(start.cast::<Link>().read());
+                Stretch { start, slots: header::block_at(start).slots }
+            },
             None => {
-                let (start, slots) = chunks::new_chunk();
-                self.looks.update(|looks| looks + (slots / SLOTS_FOR_A_LOOK) as isize);
-                // Without its last slot, nothing in one chunk adjoins anything in another.
-                Stretch { start, slots: slots - 1 }
+                let chunk = chunks::new_chunk();
+                let more = (chunk.slots / SLOTS_FOR_A_LOOK) as isize;
+                self.looks.update(|looks| looks.saturating_add(more));
+                chunk
             }
         };
-        self.handed_out.update(|slots| slots + stretch.slots);
+        self.handed_out.update(|slots| slots.saturating_add(stretch.slots));
         stretch
+    }
+
+    /// # Safety
+    /// Nothing else refers to its slots, of which there is at least one.
+    pub unsafe fn add(&self, Stretch { start, slots }: Stretch) {
+        // SAFETY: by the caller's promise.
+        unsafe {
+            start.cast::<Link>().write(self.spare.replace(Some(start)));
+            header::mark_free(start.as_ptr(), slots);
+        }
     }
 
     pub fn is_merge_due(&self) -> bool {
@@ -72,7 +82,7 @@ impl Stretches {
     /// Nothing else refers to the buffers.
     pub unsafe fn merge(&self, free: &mut [Stretch], least: usize, mut back: impl FnMut(Stretch)) {
         self.handed_out.set(0);
-        self.looks.update(|looks| looks - free.len() as isize);
+        self.looks.update(|looks| (looks - free.len() as isize).max(0));
         free.sort_unstable_by_key(|buffer| buffer.start);
         for neighbours in free.chunk_by(Stretch::adjoins).rev() {
             let slots = neighbours.iter().map(|buffer| buffer.slots).sum();
@@ -80,14 +90,12 @@ impl Stretches {
                 neighbours.iter().rev().copied().for_each(&mut back);
                 continue;
             }
-            let start = neighbours[0].start;
-            let next = self.spare.replace(Some(Stretch { start, slots }));
-            // SAFETY: the caller gives the buffer up, and a link fits in a slot.
-            unsafe { start.cast::<Option<Stretch>>().write(next) };
+            // SAFETY: the caller gives the buffers up.
+            unsafe { self.add(Stretch { start: neighbours[0].start, slots }) };
         }
     }
 
-    /// For when the chunks are freed.
+    #[cfg(not(refal_standalone))]
     pub fn forget(&self) {
         self.spare.set(None);
     }

@@ -46,6 +46,12 @@ pub trait Take {
     fn duplicate(&self, part: &[Term]) -> Expr;
     /// Releases the terms of the buffer that no expression can see any more.
     fn trim(&mut self);
+    /// Lets go of as much of the buffer as it can, since it may live long.
+    fn shrink(&mut self);
+    /// Like `skip`, and releases those terms if nothing else can see them.
+    fn discard(&mut self, count: usize);
+    /// Like `skip_back`, and releases them.
+    fn discard_back(&mut self, count: usize);
 }
 
 impl Take for Expr {
@@ -103,7 +109,9 @@ impl Take for Expr {
             return mem::take(self);
         }
         if count == 0 || !self.is_unique() {
-            let front = self.part(0, count);
+            let mut front = self.part(0, count);
+            // The other references may soon be gone, and it would then keep the rest shared.
+            front.shrink();
             self.skip(count);
             return front;
         }
@@ -160,9 +168,37 @@ impl Take for Expr {
             }
         }
     }
+
+    #[inline(always)]
+    fn shrink(&mut self) {
+        if self.is_loose() {
+            let shrunk = mem::take(self).shrunk();
+            // What it replaces is empty, and needs no drop.
+            mem::forget(mem::replace(self, shrunk));
+        }
+    }
+
+    #[inline(always)]
+    fn discard(&mut self, count: usize) {
+        (0..count).for_each(|index| self.release_term(index));
+        self.skip(count);
+    }
+
+    #[inline(always)]
+    fn discard_back(&mut self, count: usize) {
+        (1..=count).for_each(|back| self.release_term(self.length().wrapping_sub(back)));
+        self.skip_back(count);
+    }
 }
 
 impl Expr {
+    #[inline(always)]
+    fn release_term(&mut self, index: usize) {
+        if matches!(self[index], Term::Br(_)) && self.is_unique() {
+            drop(self.take(index));
+        }
+    }
+
     /// Drops the expression, but leaves each of its terms one reference for the bitwise copy that
     /// the caller has made.
     #[inline(never)]

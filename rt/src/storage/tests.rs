@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::model::check_storage;
-use super::{Take, pool};
+use super::{Take, bracket, collector, heap, pool, surplus};
 use crate::Term::{self, Br, Sym};
 use crate::piece::Build;
 use crate::{Expr, Symbol};
@@ -30,7 +30,7 @@ proptest! {
 /// With room to spare, the term would go into the very buffer that it refers to.
 #[test]
 fn an_expression_nested_in_itself_makes_no_cycle() {
-    let before = pool::buffers_in_use();
+    let before = Expr::census().buffers;
     for length in 1..30 {
         for depth in 1..40 {
             let roomy = || Expr::with_room(1, 1 + length).append(&*"x".repeat(length));
@@ -41,13 +41,13 @@ fn an_expression_nested_in_itself_makes_no_cycle() {
             assert_eq!(back.clone().append(nest(&back)).len(), length + 1);
         }
     }
-    assert_eq!(pool::buffers_in_use(), before);
+    assert_eq!(Expr::census().buffers, before);
 }
 
 /// Each round makes buffers of new sizes, and all but a few of them are then dropped.
 #[test]
 fn free_buffers_of_one_size_come_to_serve_another() {
-    let before = pool::buffers_in_use();
+    let before = Expr::census().buffers;
     let numbers = |from: usize, count| (from..from + count).map(|n| Sym(Symbol::number(n as u32)));
     let (mut kept, mut pages) = (Vec::new(), HashSet::new());
     let (rounds, slots) = ([3, 9, 20, 31, 60, 100, 17, 250, 5], 200_000);
@@ -64,12 +64,12 @@ fn free_buffers_of_one_size_come_to_serve_another() {
     }
     assert!(pages.len() * 4096 < 3 * slots * size_of::<Term>(), "{} pages", pages.len());
     drop(kept);
-    assert_eq!(pool::buffers_in_use(), before);
+    assert_eq!(Expr::census().buffers, before);
 }
 
 #[test]
 fn a_large_buffer_grows_with_its_terms_and_not_under_a_second_slice() {
-    let before = pool::buffers_in_use();
+    let before = Expr::census().buffers;
     let term = |number: u32| Br(Expr::from([Sym(Symbol::number(number))]));
     let (mut expr, mut copies) = (Expr::new(), Vec::new());
     for number in 0..40_000 {
@@ -85,5 +85,73 @@ fn a_large_buffer_grows_with_its_terms_and_not_under_a_second_slice() {
     for (last, copy) in copies {
         assert!(copy.iter().cloned().eq(((last + 1) / 10..=last).map(term)));
     }
-    assert_eq!(pool::buffers_in_use(), before);
+    assert_eq!(Expr::census().buffers, before);
+}
+
+fn numbers(count: u32) -> Expr {
+    (0..count).map(|number| Sym(Symbol::number(number))).collect()
+}
+
+#[test]
+fn a_count_of_references_that_overflows_never_frees_its_buffer() {
+    let expr = numbers(3);
+    // SAFETY: the buffer is alive. This is what so many forgotten clones would leave.
+    unsafe { (*expr.header()).refs = u32::MAX - 1 };
+    let clones = vec![expr.clone(); 4];
+    assert!(!expr.is_unique());
+    let before = Expr::census().buffers;
+    drop(clones);
+    assert_eq!((Expr::census().buffers, expr), (before, numbers(3)));
+}
+
+/// Each state holds a part of the last, which is still shared when that part is cut.
+#[test]
+fn a_chain_of_dead_terms_is_cut_though_no_copy_is_paid_for() {
+    let (mut state, mut most) = (numbers(101), 0);
+    for round in 0..20_000 {
+        let now = state.share(&state[1..]);
+        collector::note_hidden_terms();
+        state = numbers(100).prepend(Br(now));
+        if round % 100 == 0 {
+            most = most.max(Expr::census().slots);
+        }
+    }
+    assert!(most < 200_000, "{most} slots");
+}
+
+#[test]
+fn copies_that_leave_a_shared_buffer_cost_no_more_than_it_did() {
+    let (whole, before) = (numbers(100_000), Expr::census().copied);
+    let parts: Vec<Term> = (0..1000).map(|at| bracket(whole.share(&whole[at..][..9000]))).collect();
+    assert!(Expr::census().copied - before < 3 * 100_000);
+    assert!(matches!(&parts[0], Br(first) if first.is_unique()));
+    assert!(matches!(&parts[999], Br(last) if last[..] == whole[999..9999]));
+}
+
+fn tree(depth: u32) -> Expr {
+    if depth == 0 { numbers(1) } else { Expr::from([Br(tree(depth - 1)), Br(tree(depth - 1))]) }
+}
+
+#[test]
+fn free_chunks_go_back_to_the_system() {
+    let (first, large, last) = (tree(3), tree(20), tree(3));
+    drop(large);
+    assert!(Expr::census().free_slots < 300_000, "{:?}", Expr::census());
+    drop(tree(15));
+    (0..256).for_each(|_| surplus::note_call());
+    assert_eq!(first, last);
+    drop((first, last, tree(15)));
+    (0..256).for_each(|_| surplus::note_call());
+    assert_eq!((Expr::census().slots, Expr::census().free_slots), (0, 0));
+}
+
+/// As at the end of a thread on a system that destroys the pool first, and then makes a new one.
+#[test]
+fn a_chunk_outlives_its_values_whatever_the_pool_knows() {
+    let kept = [tree(4), tree(12), tree(4)].map(|tree| tree.share(&tree[..1]));
+    pool::forget_free_blocks();
+    heap::with_heap(surplus::sweep);
+    let others: Vec<Expr> = (0..20_000).map(|_| numbers(2)).collect();
+    assert_eq!(kept.each_ref().map(|it| it[0].clone()), [3, 11, 3].map(|depth| Br(tree(depth))));
+    assert!(others.iter().all(|other| *other == numbers(2)));
 }
