@@ -42,7 +42,8 @@ use crate::{Error, Expr};
 pub struct Context {
     /// With the program's name first; `None` for those of the process.
     pub(crate) arguments: Option<Vec<OsString>>,
-    pub(crate) store: Store,
+    /// Empty while the context is the current one, whose store is in `STORE`.
+    store: Store,
     pub(crate) channels: Channels,
     pub(crate) timer: Timer,
     /// The state of the random generator; 0 until it is seeded.
@@ -87,14 +88,22 @@ impl Context {
 
         impl Drop for Restore<'_> {
             fn drop(&mut self) {
-                with(|current| mem::swap(current, self.0));
+                self.0.swap_with_current();
             }
         }
 
         self.phase = Phase::Chosen;
-        with(|current| mem::swap(current, self));
+        self.swap_with_current();
         let _restore = Restore(self);
         calls()
+    }
+
+    fn swap_with_current(&mut self) {
+        with_store(|store| mem::swap(store, &mut self.store));
+        with(|current| {
+            mem::swap(current, self);
+            mem::swap(&mut current.store, &mut self.store);
+        });
     }
 
     /// `Card` and `<Get 0>` read from `reader`, and not from standard input.
@@ -243,7 +252,14 @@ impl fmt::Debug for Context {
 }
 
 thread_local! {
-    pub(crate) static CURRENT: RefCell<Context> = RefCell::default();
+    static CURRENT: RefCell<Context> = RefCell::default();
+    /// It lies apart, so that the output can be flushed if memory runs out in a change to it.
+    static STORE: RefCell<Store> = RefCell::default();
+}
+
+#[inline]
+pub(crate) fn with_store<T>(action: impl FnOnce(&mut Store) -> T) -> T {
+    STORE.with_borrow_mut(action)
 }
 
 /// Gives `action` the state of the current run. It must not stop the run: that needs the state.
@@ -258,6 +274,7 @@ pub(crate) fn with<T>(action: impl FnOnce(&mut Context) -> T) -> T {
 
 /// `None` while the context's own reader or writer runs, and once the thread has dropped it.
 pub(crate) fn phase() -> Option<Phase> {
+    STORE.try_with(|_| ()).ok()?;
     CURRENT.try_with(|current| Some(current.try_borrow().ok()?.phase)).ok()?
 }
 

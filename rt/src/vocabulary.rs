@@ -105,7 +105,13 @@ pub(crate) fn register(symbol: Symbol, text: &[u8]) -> Result<Symbol, String> {
     let known = name(symbol).unwrap_or_else(|| {
         crate::storage::budget::charge(text.len() + 5 * size_of::<(Symbol, &[u8])>());
         let mut names = NAMES.write().unwrap_or_else(PoisonError::into_inner);
-        names.entry(symbol).or_insert_with(|| Vec::leak(text.to_vec()))
+        let mut name = Vec::new();
+        if names.try_reserve(1).and(name.try_reserve_exact(text.len())).is_err() {
+            drop(names);
+            crate::failure::out_of_memory();
+        }
+        name.extend_from_slice(text);
+        names.entry(symbol).or_insert_with(|| name.leak())
     });
     if known == text {
         return Ok(symbol);

@@ -77,10 +77,10 @@ pub fn argument(arg: &[Term], at: Site) -> Result<Expr> {
         None if arg.is_empty() => 1,
         None => return Err(Builtin::Arg.expects("a macrodigit", arg, at)),
     };
-    Ok(context::with(|run| {
-        let arguments = run.arguments.get_or_insert_with(|| env::args_os().collect());
-        arguments.get(index).map_or_else(Expr::new, |text| characters(text, at))
-    }))
+    let text = context::with(|run| {
+        run.arguments.get_or_insert_with(|| env::args_os().collect()).get(index).cloned()
+    });
+    Ok(text.map_or_else(Expr::new, |text| characters(&text, at)))
 }
 
 pub fn get_env(arg: &[Term], at: Site) -> Result<Expr> {

@@ -11,14 +11,15 @@ use std::mem;
 
 use super::Builtin;
 use crate::Term::{self, Br, Sym};
-use crate::failure::Result;
+use crate::context::with_store;
+use crate::failure::{Result, out_of_memory};
 use crate::opaque::SWAP;
 use crate::piece::{Few, Piece};
 use crate::program::Site;
 use crate::storage::{Take, bracket, budget};
 use crate::term::Inner;
 use crate::vocabulary::Table;
-use crate::{Expr, Symbol, ch, context};
+use crate::{Expr, Symbol, ch};
 use indexed::Indexed;
 
 const EQUALS: Term = Sym(ch!('='));
@@ -90,6 +91,7 @@ impl<K: Hash + Eq> Stacks<K> {
             self.sweep_at = 2 * self.table.len() + 1024;
             self.table.shrink_to(self.sweep_at);
         }
+        self.table.try_reserve(1).unwrap_or_else(|_| out_of_memory());
         let stack = vec![entry];
         budget::charge(footprint(&stack));
         self.table.insert(key, stack);
@@ -107,9 +109,10 @@ fn push(stack: &mut Vec<Entry>, entry: Entry) {
 /// Leaves room for as many entries again.
 #[cold]
 fn resize(stack: &mut Vec<Entry>) {
-    budget::release(footprint(stack));
-    stack.reserve_exact(stack.len().max(1));
+    let before = footprint(stack);
+    stack.try_reserve_exact(stack.len().max(1)).unwrap_or_else(|_| out_of_memory());
     stack.shrink_to(2 * stack.len().max(1));
+    budget::release(before);
     budget::charge(footprint(stack));
 }
 
@@ -262,11 +265,11 @@ fn values_of(indexed: Indexed) -> impl Iterator<Item = (u64, Expr)> {
 fn put(key: &[Term], value: Few, replace: bool) {
     #[inline(never)]
     fn by_short(key: ShortKey, value: Few, replace: bool) {
-        context::with(|run| run.store.put_short(key, value, replace));
+        with_store(|store| store.put_short(key, value, replace));
     }
     #[inline(never)]
     fn by_any(key: &[Term], value: Few, replace: bool) {
-        context::with(|run| run.store.put(key, value, replace));
+        with_store(|store| store.put(key, value, replace));
     }
     match short(key) {
         Some(key) => by_short(key, value, replace),
@@ -278,11 +281,11 @@ fn put(key: &[Term], value: Few, replace: bool) {
 fn get(key: &[Term], remove: bool) -> Few {
     #[inline(never)]
     fn by_short(key: ShortKey, remove: bool) -> Few {
-        context::with(|run| run.store.look_up_short(key, remove).unwrap_or_default())
+        with_store(|store| store.look_up_short(key, remove).unwrap_or_default())
     }
     #[inline(never)]
     fn by_any(key: &[Term], remove: bool) -> Few {
-        context::with(|run| run.store.look_up(key, remove).unwrap_or_default())
+        with_store(|store| store.look_up(key, remove).unwrap_or_default())
     }
     short(key).map_or_else(|| by_any(key, remove), |key| by_short(key, remove))
 }
@@ -332,10 +335,10 @@ pub fn cp(key: &[Term], _: Site) -> Result<Few> {
 
 pub fn dgall(_: &[Term], _: Site) -> Result<Expr> {
     // The tables go too, or each later call would walk all the room that they have had.
-    let Store { short, long, indexed, .. } = context::with(|run| {
-        let boxes = run.store.short.table.extract_if(|key, _| key.0 == SWAP).collect();
-        let (short, clock) = (Stacks { table: boxes, sweep_at: 0 }, run.store.clock);
-        mem::replace(&mut run.store, Store { short, clock, ..Store::default() })
+    let Store { short, long, indexed, .. } = with_store(|store| {
+        let boxes = store.short.table.extract_if(|key, _| key.0 == SWAP).collect();
+        let (short, clock) = (Stacks { table: boxes, sweep_at: 0 }, store.clock);
+        mem::replace(store, Store { short, clock, ..Store::default() })
     });
     let mut entries = Vec::new();
     let mut add =
