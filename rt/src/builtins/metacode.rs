@@ -8,7 +8,7 @@ use std::fmt::{self, Write};
 use super::Builtin;
 use crate::Term::{self, Br, Sym};
 use crate::failure::Result;
-use crate::opaque::{is_marked, is_opaque, is_reserved};
+use crate::opaque::{NAMED, is_marked, is_opaque, is_reserved};
 use crate::piece::{Build, Piece};
 use crate::program::Site;
 use crate::scratch::Text;
@@ -91,6 +91,14 @@ pub(crate) fn lower(terms: &[Term]) -> Expr {
         }
     }
     builder.finish().expect("the tokens are balanced")
+}
+
+/// The metacode of brackets that a freeze has found unfinished. The mark of named ones becomes a
+/// tag, since a program that got hold of it could put it anywhere.
+pub(crate) fn lowered_brackets(mut inside: Expr) -> Term {
+    let is_named = matches!(inside[..], [Sym(NAMED), ..]);
+    inside.skip(is_named.into());
+    Br(if is_named { ch!('[') } else { ch!('*') }.before(inside))
 }
 
 fn lower_unknown(unknown: Symbol) -> Term {
@@ -179,6 +187,7 @@ pub(crate) fn raise(
         };
         let (ending, inside) = match &inner[..] {
             [Sym(ch!('*')), inside @ ..] => (CLOSE, inside),
+            [Sym(ch!('[')), Sym(name), ..] if is_reserved(*name) => (CLOSE, &inner[1..]),
             [Sym(ch!('!')), Sym(name), inside @ ..] if is_function(*name) => (*name, inside),
             [Sym(ch!('m')), untranslated @ ..] => {
                 data.push(Take::share(inner, untranslated));
@@ -202,6 +211,9 @@ pub(crate) fn raise(
             _ => return Err(Fault::NoTag),
         };
         plan.push((Br(std::mem::take(&mut data)), OPEN));
+        if inner[0] == Sym(ch!('[')) {
+            data.push(NAMED);
+        }
         outer.push((std::mem::replace(&mut rest, inside), ending, plan.len()));
     }
     plan.push(Br(data));

@@ -9,7 +9,7 @@ use super::{Event, Frame, Machine, Observer};
 use crate::Term::{self, Br, Sym};
 use crate::builtins::Builtin;
 use crate::builtins::arithmetic::takes;
-use crate::builtins::metacode::{CLOSE, OPEN, Unknown, has_unknown, lower};
+use crate::builtins::metacode::{CLOSE, OPEN, Unknown, has_unknown, lower, lowered_brackets};
 use crate::failure::Result;
 use crate::notation::is_name_byte;
 use crate::piece::{Build, Piece};
@@ -162,7 +162,7 @@ impl<'r> Machine<'r> {
         for part in frames.iter().rev().flat_map(|frame| self.ahead(frame)) {
             let mut close = || mem::replace(&mut out, built.pop().expect("it has been opened"));
             let term = match part {
-                Ahead::Close => Br(ch!('*').before(close())),
+                Ahead::Close => lowered_brackets(close()),
                 Ahead::Call(name) => metacall(name, close()),
                 Ahead::Open => {
                     built.push(mem::take(&mut out));

@@ -101,7 +101,7 @@ impl MuScope {
         MuScope { functions }
     }
 
-    /// The function that a reserved word stands for.
+    /// The function that a reserved symbol stands for.
     pub fn value(&self, name: Symbol) -> Option<FnId> {
         self.functions.get(&(None, name)).copied().filter(|_| is_reserved(name))
     }
