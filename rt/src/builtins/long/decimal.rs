@@ -1,7 +1,7 @@
 //! Natural numbers from decimal digits and to them. A long one is split at a power of ten.
 
 use super::division::{divide_by_limb, divided};
-use super::limbs::{add_to, product, significant, trimmed};
+use super::limbs::{add_to, count_work, product, significant, trimmed};
 use crate::notation::decimal;
 
 /// The most decimal digits that always fit a limb.
@@ -53,6 +53,7 @@ fn read_whole(digits: &[u8]) -> Vec<u64> {
     for chunk in digits.chunks(DECIMALS) {
         let scale = 10_u64.pow(chunk.len() as u32);
         let mut carry = chunk.iter().fold(0, |value, &digit| value * 10 + u64::from(digit));
+        count_work(limbs.len());
         for limb in &mut limbs {
             (*limb, carry) = limb.carrying_mul(scale, carry);
         }

@@ -1,6 +1,6 @@
 //! Division of natural numbers. A long one costs a few products of its size.
 
-use super::limbs::{add_to, product, subtract_from};
+use super::limbs::{add_to, count_work, product, subtract_from};
 
 /// From this many limbs in both the divisor and the quotient on, division goes by halves.
 const BY_HALVES: usize = 80;
@@ -11,6 +11,7 @@ fn pair(high: u64, low: u64) -> u128 {
 
 /// Divides in place, and returns the remainder.
 pub(super) fn divide_by_limb(limbs: &mut [u64], divisor: u64) -> u64 {
+    count_work(limbs.len());
     limbs.iter_mut().rev().fold(0, |remainder, limb| {
         let quotient = (pair(remainder, *limb) / u128::from(divisor)) as u64;
         let remainder = limb.wrapping_sub(quotient.wrapping_mul(divisor));
@@ -82,6 +83,7 @@ fn divide(rest: &mut [u64], divisor: &[u64], quotient: &mut [u64]) {
 /// The same by Knuth's algorithm D.
 fn divide_by_school(rest: &mut [u64], divisor: &[u64], quotient: &mut [u64]) {
     let length = divisor.len();
+    count_work(length * quotient.len());
     for at in (0..quotient.len()).rev() {
         let window = &mut rest[at..=at + length];
         // The estimate is never too small, and at most two too large.

@@ -5,6 +5,13 @@ use std::cmp::Ordering;
 /// From this many limbs on, Karatsuba's method beats the school one.
 const KARATSUBA: usize = 40;
 
+/// Notes so many products or quotients of two limbs, for the test of their growth.
+#[inline(always)]
+pub(super) fn count_work(_operations: usize) {
+    #[cfg(test)]
+    super::tests::WORK.with(|work| work.set(work.get() + _operations));
+}
+
 pub(super) fn significant(limbs: &[u64]) -> &[u64] {
     &limbs[..limbs.iter().rposition(|&limb| limb != 0).map_or(0, |top| top + 1)]
 }
@@ -50,6 +57,7 @@ pub(super) fn product(left: &[u64], right: &[u64]) -> Vec<u64> {
     let (long, short) = if left.len() >= right.len() { (left, right) } else { (right, left) };
     let mut result = vec![0; long.len() + short.len()];
     if short.len() < KARATSUBA {
+        count_work(long.len() * short.len());
         for (at, &factor) in short.iter().enumerate() {
             let mut carry = 0;
             for (limb, &other) in result[at..].iter_mut().zip(long) {

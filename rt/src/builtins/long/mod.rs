@@ -6,6 +6,8 @@
 mod decimal;
 mod division;
 mod limbs;
+#[cfg(test)]
+mod tests;
 
 use std::cmp::Ordering;
 
