@@ -35,6 +35,7 @@ mod notation;
 mod opaque;
 #[cfg(refal_parallel)]
 mod parallel;
+mod patterns;
 mod piece;
 #[cfg(refal_profile)]
 mod profile;
@@ -78,6 +79,7 @@ pub mod generated {
     pub use crate::machine::{ev_met, up_plan};
     #[cfg(refal_parallel)]
     pub use crate::parallel::{fork, join, may_fork};
+    pub use crate::patterns::Patterns;
     pub use crate::piece::Few::{Nothing, One, Wide};
     pub use crate::piece::{Build, Few, Parens, Piece, ascii};
     #[cfg(refal_profile)]
