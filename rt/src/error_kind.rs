@@ -14,7 +14,7 @@ pub enum ErrorKind {
     Native,
     /// The call used up its [steps](crate::Context::step_limit).
     StepLimit,
-    /// The call used up its [memory](crate::Context::memory_limit).
+    /// The call used up its [memory](crate::Context::memory_limit), or the system had no more.
     MemoryLimit,
     /// The call was [cancelled](crate::CancelToken).
     Cancelled,

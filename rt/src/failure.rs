@@ -168,23 +168,25 @@ pub type Result<T, E = Stop> = std::result::Result<T, E>;
 mod stopping {
     use super::Error;
     use std::cell::Cell;
+    use std::mem::ManuallyDrop;
 
     /// The run has stopped.
     #[derive(Debug)]
     pub struct Stop(());
 
     thread_local! {
-        static REASON: Cell<Option<Error>> = const { Cell::new(None) };
+        /// It has no destructor, so that the host's own may still make calls as the thread ends.
+        static REASON: ManuallyDrop<Cell<Option<Error>>> = const { ManuallyDrop::new(Cell::new(None)) };
     }
 
     pub(crate) fn stop(error: Error) -> Stop {
-        REASON.set(Some(error));
+        REASON.with(|reason| reason.set(Some(error)));
         Stop(())
     }
 
     impl From<Stop> for Error {
         fn from(_: Stop) -> Error {
-            REASON.take().expect("every `Stop` leaves its reason")
+            REASON.with(|reason| reason.take()).expect("every `Stop` leaves its reason")
         }
     }
 }
@@ -210,10 +212,18 @@ mod stopping {
 pub use stopping::Stop;
 pub(crate) use stopping::stop;
 
-/// Ends the process, as Rust does when an allocation fails, but with the output flushed.
+/// For memory that cannot be had: the system has refused it, or no expression is so long.
+///
+/// A library unwinds, so all must be in a state to be dropped. A call then ends with an error, and
+/// outside any this is a panic. A process of ours ends, with its output flushed.
 #[cold]
 pub(crate) fn out_of_memory() -> ! {
-    crate::program::abort(Error::other("out of memory".into()))
+    #[cfg(not(refal_standalone))]
+    crate::limits::unwind_if_caught();
+    if cfg!(refal_standalone) || crate::storage::budget::allocator::is_installed() {
+        crate::program::abort_for_memory();
+    }
+    panic!("out of memory")
 }
 
 /// Stops the run because the call `<function argument>` cannot be made.

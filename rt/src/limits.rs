@@ -4,13 +4,15 @@
 //! from a small allowance; all else is looked at only when the allowance runs out.
 
 use std::cell::{Cell, RefCell};
+use std::mem::{self, ManuallyDrop};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::failure::{Result, stop};
+use crate::memory::Shortage;
 use crate::program::Site;
-use crate::storage::budget;
+use crate::storage::{budget, stack};
 use crate::{Error, ErrorKind};
 
 /// How many steps may pass before a cancellation is noticed.
@@ -61,24 +63,49 @@ pub(crate) struct Limits {
 }
 
 /// The account of the running call.
-#[derive(Default)]
 struct Meter {
     limits: Limits,
     /// The steps that have been made, and those in the allowance.
     granted: u64,
     /// Why the call must end. It stays, so that a native function cannot swallow it.
     verdict: Option<ErrorKind>,
+    /// Whether the memory that has run out is the system's, and not that of the limit.
+    is_exhausted: bool,
+    is_running: bool,
 }
 
 thread_local! {
     /// The steps that can be made with no further look.
     static ALLOWANCE: Cell<u64> = const { Cell::new(0) };
-    static METER: RefCell<Meter> = RefCell::default();
-    /// Whether only Refal code and the runtime lie between here and `catch_refusal`.
-    static MAY_UNWIND: Cell<bool> = const { Cell::new(false) };
+    /// It has no destructor, so that the host's own may still make calls as the thread ends.
+    static METER: ManuallyDrop<RefCell<Meter>> =
+        const { ManuallyDrop::new(RefCell::new(Meter::IDLE)) };
+    static CATCHER: Cell<Catcher> = const { Cell::new(Catcher::Absent) };
+}
+
+/// Where the nearest frame is that makes an error of a `Refusal`.
+#[derive(Clone, Copy, PartialEq)]
+enum Catcher {
+    Absent,
+    /// Beyond the host's code, which is unwound only if there is no other way.
+    Far,
+    /// Only Refal code and the runtime lie between.
+    Near,
+}
+
+fn with_meter<T>(action: impl FnOnce(&mut Meter) -> T) -> T {
+    METER.with(|meter| action(&mut meter.borrow_mut()))
 }
 
 impl Meter {
+    const IDLE: Meter = Meter {
+        limits: Limits { steps: None, memory: None, token: None, is_of_program: false },
+        granted: 0,
+        verdict: None,
+        is_exhausted: false,
+        is_running: false,
+    };
+
     fn error(&mut self, place: Option<(&str, Site)>) -> Option<Error> {
         if self.limits.token.as_ref().is_some_and(CancelToken::is_cancelled) {
             self.end(ErrorKind::Cancelled);
@@ -88,8 +115,11 @@ impl Meter {
             (ErrorKind::StepLimit, Some(steps), _) => {
                 format!("the limit of {steps} steps is used up")
             }
+            (ErrorKind::MemoryLimit, ..) if self.is_exhausted => {
+                return Some(Shortage::of_system().into());
+            }
             (ErrorKind::MemoryLimit, _, Some(bytes)) if self.limits.is_of_program => {
-                return Some(crate::memory::used_up(bytes));
+                return Some(Shortage::of_limit(bytes).into());
             }
             (ErrorKind::MemoryLimit, _, Some(bytes)) => {
                 format!("the memory limit of {bytes} bytes is used up")
@@ -121,7 +151,7 @@ pub fn count_step(function: &str, at: Site) -> Result<()> {
 #[inline(never)]
 fn renew(function: &str, at: Site) -> Result<()> {
     ALLOWANCE.set(0);
-    let error = METER.with_borrow_mut(|meter| {
+    let error = with_meter(|meter| {
         let left = meter.limits.steps.unwrap_or(u64::MAX) - meter.granted;
         if left == 0 {
             meter.end(ErrorKind::StepLimit);
@@ -139,7 +169,9 @@ fn renew(function: &str, at: Site) -> Result<()> {
 /// Counts the memory of terms that wait for a call which never returns, and so are not built.
 #[inline]
 pub fn leave_pending(terms: usize) {
-    budget::request(terms * size_of::<crate::Term>());
+    budget::request(
+        terms.min(crate::storage::MAX_CAPACITY).saturating_mul(size_of::<crate::Term>()),
+    );
 }
 
 /// Whether the call may go on. It is asked around whatever takes long without a step.
@@ -147,7 +179,7 @@ pub(crate) fn poll(place: Option<(&str, Site)>) -> Result<(), Error> {
     if cfg!(refal_standalone) {
         return Ok(());
     }
-    METER.with_borrow_mut(|meter| meter.error(place)).map_or(Ok(()), Err)
+    with_meter(|meter| meter.error(place)).map_or(Ok(()), Err)
 }
 
 #[cold]
@@ -157,11 +189,22 @@ pub(crate) fn note_overdraft() {
     if crate::parallel::gains_room() {
         return;
     }
-    METER.with_borrow_mut(|meter| meter.end(ErrorKind::MemoryLimit));
+    with_meter(|meter| meter.end(ErrorKind::MemoryLimit));
     // The output cannot be flushed in the middle of a change to the context, which asks again.
     if cfg!(refal_standalone) && crate::context::phase().is_some() {
-        METER.with_borrow_mut(|meter| meter.error(None)).map(stop);
+        with_meter(|meter| meter.error(None)).map(stop);
     }
+}
+
+/// The system has no more memory. Says whether there is a call, which then ends at its next step.
+pub(crate) fn note_exhaustion() -> bool {
+    with_meter(|meter| {
+        if meter.is_running {
+            meter.is_exhausted |= meter.verdict.is_none();
+            meter.end(ErrorKind::MemoryLimit);
+        }
+        meter.is_running
+    })
 }
 
 /// What unwinds from a refused allocation, since allocating has no way to return an error.
@@ -171,34 +214,64 @@ struct Refusal;
 #[inline(never)]
 pub(crate) fn refuse_memory() {
     note_overdraft();
-    if cfg!(panic = "unwind") && MAY_UNWIND.get() && !std::thread::panicking() {
+    if CATCHER.get() == Catcher::Near && !std::thread::panicking() {
+        unwind_if_caught();
+    }
+}
+
+pub(crate) fn unwind_if_caught() {
+    if cfg!(panic = "unwind") && CATCHER.get() != Catcher::Absent {
         panic::resume_unwind(Box::new(Refusal));
     }
 }
 
-fn with_unwinding<T>(is_allowed: bool, body: impl FnOnce() -> T) -> std::thread::Result<T> {
-    let outer = MAY_UNWIND.replace(is_allowed);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(body));
-    MAY_UNWIND.set(outer);
-    outcome
+#[inline]
+fn with_catcher<T>(catcher: Catcher, body: impl FnOnce() -> T) -> T {
+    struct Restore(Catcher);
+
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            CATCHER.set(self.0);
+        }
+    }
+
+    let _restore = Restore(CATCHER.replace(catcher));
+    body()
+}
+
+#[inline]
+fn catch<T>(catcher: Catcher, body: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    panic::catch_unwind(AssertUnwindSafe(|| with_catcher(catcher, body))).unwrap_or_else(refused)
+}
+
+#[cold]
+fn refused<T>(payload: Box<dyn std::any::Any + Send>) -> Result<T, Error> {
+    if !payload.is::<Refusal>() {
+        panic::resume_unwind(payload);
+    }
+    note_exhaustion();
+    poll(None)?;
+    Err(Shortage::of_system().into())
 }
 
 /// Runs Refal code. If it has overrun its memory it has no result, even though it came to an end.
 pub(crate) fn catch_refusal<T>(body: impl FnOnce() -> Result<T>) -> Result<T, Error> {
-    let value = match with_unwinding(true, body) {
-        Ok(outcome) => Some(outcome?),
-        Err(payload) if payload.is::<Refusal>() => None,
-        Err(payload) => panic::resume_unwind(payload),
-    };
-    if METER.with_borrow(|meter| meter.verdict.is_some()) {
+    let value = catch(Catcher::Near, || Ok(body()?))?;
+    if with_meter(|meter| meter.verdict.is_some()) {
         poll(None)?;
     }
-    Ok(value.expect("a refusal leaves a verdict"))
+    Ok(value)
 }
 
-/// Runs the host's code, which nothing may unwind through but its own panics.
+/// Runs what lies around a call, such as a conversion. Memory that cannot be had is an error there.
+pub(crate) fn catch_exhaustion<T>(body: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    catch(Catcher::Far, body)
+}
+
+/// Runs the host's code, with its stack. A limit does not unwind it, but waits until it returns.
 pub(crate) fn shielded<T>(body: impl FnOnce() -> T) -> T {
-    with_unwinding(false, body).unwrap_or_else(|payload| panic::resume_unwind(payload))
+    let catcher = if CATCHER.get() == Catcher::Absent { Catcher::Absent } else { Catcher::Far };
+    stack::with_room(|| with_catcher(catcher, body))
 }
 
 /// While it lives, its limits hold. It keeps the account of the call that it interrupts.
@@ -211,19 +284,21 @@ pub(crate) struct Metering {
 impl Metering {
     pub(crate) fn start(limits: Limits) -> Metering {
         let room = budget::start(limits.memory);
-        let meter = METER.replace(Meter { limits, ..Meter::default() });
+        let meter = with_meter(|meter| {
+            mem::replace(meter, Meter { limits, is_running: true, ..Meter::IDLE })
+        });
         Metering { meter, allowance: ALLOWANCE.replace(0), room }
     }
 
     pub(crate) fn steps(&self) -> u64 {
-        METER.with_borrow(|meter| meter.granted) - ALLOWANCE.get()
+        with_meter(|meter| meter.granted) - ALLOWANCE.get()
     }
 }
 
 impl Drop for Metering {
     fn drop(&mut self) {
         budget::restore(&self.room);
-        METER.set(std::mem::take(&mut self.meter));
+        with_meter(|meter| mem::swap(meter, &mut self.meter));
         ALLOWANCE.set(self.allowance);
     }
 }

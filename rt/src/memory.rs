@@ -1,22 +1,37 @@
-//! The memory limit of a whole program: `REFAL_MAX_MEMORY`, or else a share of the machine's.
+//! The memory limit of a program, and of a call that has none of its own: `REFAL_MAX_MEMORY`, or
+//! else a share of what the `machine` has.
 
-use std::{env, fs};
+mod machine;
 
-use crate::Error;
+use std::sync::OnceLock;
+use std::{env, fmt};
+
+use crate::storage::budget::system;
+use crate::{Error, ErrorKind};
 
 const VARIABLE: &str = "REFAL_MAX_MEMORY";
 const UNITS: [(char, u32); 4] = [('K', 10), ('M', 20), ('G', 30), ('T', 40)];
 
-/// In bytes. `None` if none is set, and the machine's memory is not known.
-pub(crate) fn program_limit() -> Result<Option<usize>, Error> {
-    let Some(text) = env::var_os(VARIABLE).filter(|text| !text.is_empty()) else {
-        return Ok(of_machine().map(|bytes| (bytes / 4 * 3) >> 20 << 20));
+/// In bytes, as it was when first asked for. `None` if none is set, and the machine's memory is not
+/// known.
+pub(crate) fn default_limit() -> Result<Option<usize>, Error> {
+    static LIMIT: OnceLock<Result<Option<usize>, Error>> = OnceLock::new();
+    let read = || {
+        let Some(text) = env::var_os(VARIABLE).filter(|text| !text.is_empty()) else {
+            return Ok(machine::memory().map(|bytes| (bytes / 4 * 3) >> 20 << 20));
+        };
+        let limit = text.to_str().and_then(parse).ok_or_else(|| {
+            let text = text.display();
+            Error::other(format!("{VARIABLE} is `{text}`, and must be a size such as 512M or 8G"))
+        });
+        limit.map(Some)
     };
-    let limit = text.to_str().and_then(parse).ok_or_else(|| {
-        let text = text.display();
-        Error::other(format!("{VARIABLE} is `{text}`, and must be a size such as 512M or 8G"))
-    });
-    limit.map(Some)
+    LIMIT.get_or_init(read).clone()
+}
+
+/// A program is alone in its process, so a limit on that is its own.
+pub(crate) fn program_limit() -> Result<Option<usize>, Error> {
+    Ok(default_limit()?.into_iter().chain(system::address_limit()).min())
 }
 
 fn parse(text: &str) -> Option<usize> {
@@ -28,31 +43,40 @@ fn parse(text: &str) -> Option<usize> {
     (bytes >= 1.0).then_some(bytes as usize)
 }
 
-/// What Linux has, or lets the process's control groups use.
-fn of_machine() -> Option<usize> {
-    let read = |path: &str| fs::read_to_string(path).unwrap_or_default();
-    let kibibytes = read("/proc/meminfo").split_whitespace().nth(1)?.parse::<usize>().ok()?;
-    let groups = read("/proc/self/cgroup");
-    let own = groups.lines().find_map(|line| line.strip_prefix("0::")).unwrap_or("/");
-    let files = std::path::Path::new(own)
-        .ancestors()
-        .map(|group| format!("/sys/fs/cgroup{}/memory.max", group.display()))
-        .chain(["/sys/fs/cgroup/memory/memory.limit_in_bytes".to_owned()]);
-    let limits = files.filter_map(|file| read(&file).trim().parse().ok());
-    limits.chain([kibibytes.saturating_mul(1024)]).min()
+/// The report of a run that is out of memory, with the limit that it has used up, if one is known.
+pub(crate) struct Shortage(Option<usize>);
+
+impl Shortage {
+    pub(crate) fn of_limit(bytes: usize) -> Shortage {
+        Shortage(Some(bytes))
+    }
+
+    pub(crate) fn of_system() -> Shortage {
+        Shortage(system::address_limit())
+    }
 }
 
-/// The report of a program that has used up its limit of `bytes`.
-pub(crate) fn used_up(bytes: usize) -> Error {
-    let unit = UNITS.iter().rfind(|(_, bits)| bytes.trailing_zeros() >= *bits);
-    let size = unit.map_or(format!("{bytes} bytes"), |(letter, bits)| {
-        format!("{}{letter}", bytes as u64 >> bits)
-    });
-    Error::other(format!(
-        "out of memory: the limit of {size} is used up\n  \
-         help: if no recursion or value grows without end, set a higher one in {VARIABLE}"
-    ))
-    .of_kind(crate::ErrorKind::MemoryLimit)
+/// It allocates nothing.
+impl fmt::Display for Shortage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("out of memory")?;
+        let Some(bytes) = self.0 else { return Ok(()) };
+        match UNITS.iter().rfind(|(_, bits)| bytes.trailing_zeros() >= *bits) {
+            Some((letter, bits)) => write!(f, ": the limit of {}{letter}", bytes as u64 >> bits)?,
+            None => write!(f, ": the limit of {bytes} bytes")?,
+        }
+        f.write_str(" is used up\n  help: if no recursion or value grows without end, ")?;
+        match system::limit().filter(|limit| limit.bytes == bytes) {
+            Some(limit) => write!(f, "set a higher one with `ulimit -{}`", limit.option),
+            None => write!(f, "set a higher one in {VARIABLE}"),
+        }
+    }
+}
+
+impl From<Shortage> for Error {
+    fn from(shortage: Shortage) -> Error {
+        Error::other(shortage.to_string()).of_kind(ErrorKind::MemoryLimit)
+    }
 }
 
 #[cfg(test)]

@@ -9,8 +9,10 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::context::{self, Context, Phase};
 use crate::failure::Result;
-use crate::limits::{Metering, catch_refusal};
-use crate::storage::stack::{on_large_stack, with_room};
+use crate::limits::{Limits, Metering, catch_exhaustion, catch_refusal};
+use crate::memory::{self, Shortage};
+use crate::storage::budget;
+use crate::storage::stack::{run_as_program, with_room};
 use crate::symbol::Chars;
 use crate::vocabulary::{Spelling, declare};
 use crate::{Error, ErrorKind, Expr};
@@ -73,6 +75,8 @@ pub struct Site {
 
 thread_local! {
     static STEPS: Cell<u64> = const { Cell::new(0) };
+    /// Whether the thread is ending the process for want of memory.
+    static IS_ENDING: Cell<bool> = const { Cell::new(false) };
 }
 
 /// Counts steps. Only programs that can call `Step` do.
@@ -99,11 +103,12 @@ pub(crate) fn steps() -> u64 {
 
 /// Runs `body` as one call in `context`.
 pub fn run_in<T>(context: &mut Context, body: impl FnOnce() -> Result<T>) -> Result<T, Error> {
-    context.run(|| call(body))
+    context.run(|| call(None, body))
 }
 
 /// Runs `body` in the chosen context, with a new count of steps and memory, and flushes its output.
-fn call<T>(body: impl FnOnce() -> Result<T>) -> Result<T, Error> {
+/// The `default` is its limit on memory, unless the context has one.
+fn call<T>(default: Option<usize>, body: impl FnOnce() -> Result<T>) -> Result<T, Error> {
     /// Ends the call, also if the host panics.
     struct Running(Metering, u64);
 
@@ -120,7 +125,10 @@ fn call<T>(body: impl FnOnce() -> Result<T>) -> Result<T, Error> {
 
     let limits = context::with(|run| {
         run.phase = Phase::Running;
-        run.limits.clone()
+        match run.limits.clone() {
+            limits if limits.memory.is_some() => limits,
+            limits => Limits { memory: default, is_of_program: true, ..limits },
+        }
     });
     let _running = Running(Metering::start(limits), STEPS.replace(0));
     flushed(catch_refusal(body))
@@ -141,46 +149,53 @@ pub fn enter(
     arg: Expr,
     entry: impl FnOnce(Expr) -> Result<Expr>,
 ) -> Result<Expr, Error> {
-    #[cfg(not(refal_standalone))]
-    let arg = module.chars.admit(arg);
-    let mut pending = Some((entry, arg));
-    enter_once(module, &mut || pending.take().map(|(entry, arg)| entry(arg)).expect("it runs once"))
+    let mut entry = Some(entry);
+    enter_once(module, arg, &mut |arg| entry.take().expect("it runs once")(arg))
 }
 
 /// Not generic, so that an entry function adds little to the user's build.
-fn enter_once(module: &Module, entry: &mut dyn FnMut() -> Result<Expr>) -> Result<Expr, Error> {
-    module.register()?;
-    with_room(|| match context::phase() {
-        Some(Phase::Unused) => run_in(&mut Context::default(), entry),
-        Some(Phase::Chosen) => call(entry),
-        Some(Phase::Running) => catch_refusal(entry),
-        None => Err(Error::other(
-            "Refal cannot be called from a context's reader or writer, or as the thread ends"
-                .into(),
-        )),
+fn enter_once(
+    module: &Module,
+    arg: Expr,
+    entry: &mut dyn FnMut(Expr) -> Result<Expr>,
+) -> Result<Expr, Error> {
+    catch_exhaustion(|| {
+        module.register()?;
+        let default = memory::default_limit()?;
+        #[cfg(not(refal_standalone))]
+        let arg = module.chars.admit(arg);
+        let entry = || entry(arg);
+        with_room(|| match context::phase() {
+            Some(Phase::Unused) => Context::default().run(|| call(default, entry)),
+            Some(Phase::Chosen) => call(default, entry),
+            Some(Phase::Running) => catch_refusal(entry),
+            None => Err(Error::other(
+                "Refal cannot be called from a context's reader or writer, or as the thread ends"
+                    .into(),
+            )),
+        })
     })
 }
 
 /// The `main` of a compiled program.
-pub fn run_program(module: &Module, go: fn(Expr) -> Result<Expr>) -> ExitCode {
-    let limit = match crate::memory::program_limit() {
+pub fn run_program(module: &'static Module, go: fn(Expr) -> Result<Expr>) -> ExitCode {
+    let limit = match memory::program_limit() {
         Ok(limit) => limit,
         Err(error) => return report(&error).into(),
     };
     // glibc returns free memory to the system in pieces of the largest block that it has seen
     // freed. With small ones, a loop over a long list faults the same pages in at every turn.
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(2 << 20)));
-    on_large_stack(limit.unwrap_or(usize::MAX), || {
-        let run = |()| run_in(&mut Context::within(limit, None), || go(Expr::new()).map(drop));
-        exit_code(module.register().and_then(run))
-    })
+    budget::is_available(2 << 20);
+    let run = move |()| run_in(&mut Context::within(limit, None), || go(Expr::new()).map(drop));
+    let outcome = move || catch_exhaustion(|| with_room(|| module.register().and_then(run)));
+    run_as_program(limit.unwrap_or(usize::MAX), move || finish(outcome())).into()
 }
 
 /// Reports how a program ended, and gives its status.
-fn exit_code(outcome: Result<(), Error>) -> ExitCode {
+fn finish(outcome: Result<(), Error>) -> u8 {
     #[cfg(refal_profile)]
     crate::profile::finish();
-    ExitCode::from(outcome.map_or_else(|error| report(&error), |()| 0))
+    outcome.map_or_else(|error| report(&error), |()| 0)
 }
 
 const FULL_REPORT: &str = "\n  help: for the pending calls, and where each match stopped, \
@@ -196,14 +211,27 @@ fn report(error: &Error) -> u8 {
     })
 }
 
-/// Ends the process from the depth of a run.
+/// Ends a process of ours from the depth of a run. A library never comes here.
 pub(crate) fn abort(error: Error) -> ! {
     #[cfg(refal_parallel)]
     crate::parallel::fail_if_in_job(&error);
-    let error = flushed::<()>(Err(error.clone())).err().unwrap_or(error);
-    #[cfg(refal_profile)]
-    crate::profile::finish();
-    std::process::exit(report(&error).into())
+    std::process::exit(finish(flushed(Err(error))).into())
+}
+
+pub(crate) fn is_ending() -> bool {
+    IS_ENDING.get()
+}
+
+/// The same, when the system has refused memory. If it refuses that of the report too, this is
+/// called again, and then allocates nothing.
+#[cold]
+pub(crate) fn abort_for_memory() -> ! {
+    if !IS_ENDING.replace(true) {
+        _ = context::flush();
+        abort(Shortage::of_system().into());
+    }
+    _ = writeln!(std::io::stderr(), "error: {}", Shortage::of_system());
+    std::process::exit(1)
 }
 
 #[cfg(test)]

@@ -6,7 +6,8 @@ use std::hash::{Hash, Hasher};
 use std::{mem, ptr, slice};
 
 use crate::opaque::{is_closure, is_marked};
-use crate::storage::fingerprint;
+use crate::piece::Build;
+use crate::storage::{Take, budget, fingerprint};
 use crate::symbol::Chars;
 use crate::{Expr, Symbol};
 use Term::{Br, Sym};
@@ -51,12 +52,13 @@ impl<'a> Tokens<'a> {
         self.current.next()
     }
 
-    /// Appends the ASCII characters that come next to `text`.
+    /// Appends the ASCII characters that come next to `text`, but not so many that it grows large.
     #[inline]
     pub(crate) fn take_ascii(&mut self, text: &mut Vec<u8>) {
         let terms = self.current.as_slice();
         let is_ascii = |term: &&Term| matches!(term, Sym(symbol) if symbol.ascii().is_some());
-        let (run, rest) = terms.split_at(terms.iter().take_while(is_ascii).count());
+        let length = terms[..terms.len().min(1 << 16)].iter().take_while(is_ascii).count();
+        let (run, rest) = terms.split_at(length);
         text.extend(run.iter().map(|term| fingerprint(term) as u8));
         self.current = rest.iter();
     }
@@ -76,6 +78,7 @@ impl Iterator for Tokens<'_> {
         match self.current.next() {
             Some(Sym(symbol)) => Some(Token::Symbol(*symbol)),
             Some(Br(inner)) => {
+                budget::reserve(&mut self.outer, 1);
                 self.outer.push(mem::replace(&mut self.current, inner.iter()));
                 Some(Token::Open)
             }
@@ -91,7 +94,8 @@ impl Iterator for Tokens<'_> {
 #[derive(Default)]
 pub(crate) struct Builder {
     current: Expr,
-    outer: Vec<Expr>,
+    /// What each open level held, in parentheses. As an expression it counts against the limit.
+    outer: Expr,
 }
 
 impl Builder {
@@ -100,11 +104,11 @@ impl Builder {
         let current = mem::take(&mut self.current);
         match token {
             Token::Symbol(symbol) => self.current = current.with_last(Sym(symbol)),
-            Token::Open => self.outer.push(current),
-            Token::Close => match self.outer.pop() {
-                Some(outer) => self.current = outer.with_last(Br(current)),
-                None => return false,
-            },
+            Token::Open => self.outer.push(Br(current)),
+            Token::Close if self.outer.is_empty() => return false,
+            Token::Close => {
+                self.current = self.outer.pop_back().into_inner().with_last(Br(current))
+            }
         }
         true
     }
@@ -130,7 +134,7 @@ pub(crate) fn map_symbols(terms: &[Term], change: impl Fn(Symbol) -> Symbol) -> 
             |term: &Term| if let Sym(symbol) = term { Sym(change(*symbol)) } else { term.clone() };
         return terms.iter().map(changed).collect();
     }
-    let mut builder = Builder { current: Expr::with_room(0, terms.len()), outer: Vec::new() };
+    let mut builder = Builder { current: Expr::with_room(0, terms.len()), outer: Expr::new() };
     let mut tokens = tokens(terms);
     loop {
         while let Some(closure) = tokens.take_if(is_closure) {
@@ -167,7 +171,10 @@ fn equal_deep(left: &[Term], right: &[Term]) -> bool {
             None => drop(pending.pop()),
             Some((Sym(a), Sym(b))) if a == b => {}
             Some((Br(a), Br(b))) if ptr::eq(&a[..], &b[..]) => {}
-            Some((Br(a), Br(b))) if a.len() == b.len() => pending.push(a.iter().zip(b.iter())),
+            Some((Br(a), Br(b))) if a.len() == b.len() => {
+                budget::reserve(&mut pending, 1);
+                pending.push(a.iter().zip(b.iter()));
+            }
             Some(_) => return false,
         }
     }

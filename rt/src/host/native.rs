@@ -3,7 +3,6 @@
 use crate::error_kind::Source;
 use crate::failure::{Result, stop};
 use crate::program::Site;
-use crate::storage::stack::with_room;
 use crate::{Error, ErrorKind, Expr, limits};
 
 type AnyError = Box<dyn std::error::Error + Send + Sync>;
@@ -58,7 +57,7 @@ pub fn call_native(
 ) -> Result<Expr> {
     let poll = || limits::poll(Some((name, at))).map_err(stop);
     poll()?;
-    let outcome = with_room(|| limits::shielded(|| function(arg.clone())));
+    let outcome = limits::shielded(|| function(arg.clone()));
     poll()?;
     let failure = |cause: String, kind| Error::call(name, &cause, Some(&arg), at).of_kind(kind);
     outcome.map(|value| at.module.chars.admit(value)).map_err(|error| {

@@ -14,16 +14,14 @@ use crate::limits::count_step;
 use crate::machine::Line;
 use crate::machine::rules::Callee;
 use crate::program::tick;
-use crate::storage::{Take, budget};
-
-/// The memory of the stacks is counted each time that they are this many calls deeper than ever.
-const CALLS_BETWEEN_COUNTS: usize = 16;
+use crate::storage::Take;
+use crate::storage::budget::Stacks;
 
 impl Run<'_> {
     #[inline(always)]
     pub(super) fn push_frame(&mut self) {
         self.callers.push(self.frame);
-        if self.callers.len() > self.count_at {
+        if self.memory.is_count_due() {
             self.count_memory();
         }
         let (base, level) = (self.registers.len() as u32, self.stage.depth() as u32 - 1);
@@ -39,15 +37,11 @@ impl Run<'_> {
     #[cold]
     #[inline(never)]
     fn count_memory(&mut self) {
-        let stacks = size_of_val(&self.callers[..])
-            + size_of_val(&self.registers[..])
-            + size_of_val(&self.notes[..])
-            + self.stage.bytes();
-        // Each doubles as it grows.
-        let more = (2 * stacks).saturating_sub(self.counted);
-        self.counted += more;
-        self.count_at += CALLS_BETWEEN_COUNTS;
-        budget::charge(more);
+        let bytes = Stacks::fit(&mut self.callers)
+            + Stacks::fit(&mut self.registers)
+            + Stacks::fit(&mut self.notes)
+            + self.stage.fit();
+        self.memory.count(bytes);
     }
 
     /// Gives a new frame its argument, and says where it begins.

@@ -62,15 +62,7 @@ struct Run<'r> {
     registers: Vec<Term>,
     stage: Stage,
     notes: Vec<Note>,
-    /// The memory that has been counted for the stacks, and the depth at which to count again.
-    counted: usize,
-    count_at: usize,
-}
-
-impl Drop for Run<'_> {
-    fn drop(&mut self) {
-        budget::release(self.counted);
-    }
+    memory: budget::Stacks,
 }
 
 impl<'r> Interpreter<'r> {
@@ -82,8 +74,7 @@ impl<'r> Interpreter<'r> {
             registers: Vec::new(),
             stage: Stage::new(),
             notes: Vec::new(),
-            counted: 0,
-            count_at: 0,
+            memory: budget::Stacks::default(),
         };
         Interpreter { code: compile::compile(rules), run }
     }

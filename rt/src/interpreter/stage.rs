@@ -8,6 +8,7 @@ use std::mem;
 use super::code::Format;
 use crate::Term::{self, Br, Sym};
 use crate::piece::{Few, Piece};
+use crate::storage::budget::Stacks;
 use crate::storage::tails::{move_tail, take_tail};
 use crate::storage::{Take, bracket};
 use crate::term::Inner;
@@ -43,8 +44,9 @@ impl Stage {
         self.outer.len()
     }
 
-    pub fn bytes(&self) -> usize {
-        size_of_val(&self.terms[..]) + size_of_val(&self.outer[..])
+    /// As `Stacks::fit`.
+    pub fn fit(&mut self) -> usize {
+        Stacks::fit(&mut self.terms) + Stacks::fit(&mut self.outer)
     }
 
     /// What has been built of a level.

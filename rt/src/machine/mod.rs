@@ -23,7 +23,8 @@ use crate::failure::{Result, fail, refuse, stop};
 use crate::limits::count_step;
 use crate::piece::Build;
 use crate::program::{Site, tick};
-use crate::storage::{Take, bracket, budget};
+use crate::storage::budget::Stacks;
+use crate::storage::{Take, bracket};
 use crate::term::Inner;
 use crate::{Error, Expr, Symbol};
 pub use dynamic::{ev_met, up_plan};
@@ -107,8 +108,7 @@ pub struct Machine<'r> {
     rules: &'r Rules,
     frame: Frame<'r>,
     callers: Vec<Frame<'r>>,
-    /// The most callers that there have been, whose memory has been counted.
-    deepest: usize,
+    memory: Stacks,
     /// Arguments, values of conditions and contents of parentheses, while they are matched.
     held: Vec<Expr>,
     slots: Vec<Part>,
@@ -120,15 +120,6 @@ pub struct Machine<'r> {
     outer: Vec<Expr>,
     /// The places among `callers` of the frames of guards.
     guards: Vec<usize>,
-}
-
-/// What a pending call takes in the machine's stacks, roughly, at the moment that they grow.
-const FRAME_BYTES: usize = 4 * size_of::<Frame>();
-
-impl Drop for Machine<'_> {
-    fn drop(&mut self) {
-        budget::release(self.deepest * FRAME_BYTES);
-    }
 }
 
 impl<'r> Machine<'r> {
@@ -155,7 +146,7 @@ impl<'r> Machine<'r> {
             rules,
             frame,
             callers: Vec::new(),
-            deepest: 0,
+            memory: Stacks::default(),
             held: Vec::new(),
             slots: Vec::new(),
             misses: Vec::new(),
@@ -362,9 +353,8 @@ impl<'r> Machine<'r> {
             self.values.truncate(self.frame.values as usize);
         } else {
             self.callers.push(self.frame);
-            if self.callers.len() > self.deepest {
-                self.deepest += 1;
-                budget::charge(FRAME_BYTES);
+            if self.memory.is_count_due() {
+                self.count_memory();
             }
         }
         self.frame = Frame {
@@ -380,6 +370,19 @@ impl<'r> Machine<'r> {
             values: self.values.len() as u32,
             outer: self.outer.len() as u32,
         };
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn count_memory(&mut self) {
+        let bytes = Stacks::fit(&mut self.callers)
+            + Stacks::fit(&mut self.held)
+            + Stacks::fit(&mut self.slots)
+            + Stacks::fit(&mut self.misses)
+            + Stacks::fit(&mut self.values)
+            + Stacks::fit(&mut self.outer)
+            + Stacks::fit(&mut self.guards);
+        self.memory.count(bytes);
     }
 
     fn call(

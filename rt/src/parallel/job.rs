@@ -58,12 +58,19 @@ static RESULTS: AtomicU64 = AtomicU64::new(0);
 /// The threads that are in a call, and do not wait.
 static BUSY: AtomicUsize = AtomicUsize::new(1);
 
+/// The jobs whose owners have neither the argument again nor the value.
+static OUT: AtomicUsize = AtomicUsize::new(0);
+
 thread_local! {
     static RUNNING: RefCell<Option<Arc<Job>>> = const { RefCell::new(None) };
 }
 
 pub(super) fn bytes_of_results() -> u64 {
     RESULTS.load(Ordering::Relaxed)
+}
+
+pub(super) fn is_any_out() -> bool {
+    OUT.load(Ordering::Acquire) != 0
 }
 
 pub(super) fn busy_threads() -> usize {
@@ -84,6 +91,7 @@ impl Job {
     pub(super) fn new(task: Task, common: usize, argument: Parcel) -> Arc<Job> {
         let (parent, state) = (running(), Mutex::new(State::Offered(argument)));
         let depth = parent.as_ref().map_or(0, |parent| parent.depth + 1);
+        OUT.fetch_add(1, Ordering::Relaxed);
         let (ended, is_awaited, is_tied) = Default::default();
         Arc::new(Job { task, common, parent, depth, state, ended, is_awaited, is_tied })
     }
@@ -113,7 +121,9 @@ impl Job {
 
     /// The argument, if its owner can still make the call.
     pub(super) fn withdraw(&self) -> Option<Expr> {
-        self.take_argument(State::Closed).map(Parcel::take_back)
+        let argument = self.take_argument(State::Closed)?;
+        OUT.fetch_sub(1, Ordering::Release);
+        Some(argument.take_back())
     }
 
     /// Makes the call, with at most `share` bytes until it leads the run.
@@ -185,6 +195,7 @@ impl Job {
         RESULTS.fetch_sub(outcome.bytes.max(0) as u64, Ordering::Relaxed);
         add_steps(outcome.steps);
         budget::take_over(outcome.bytes);
+        OUT.fetch_sub(1, Ordering::Release);
         (outcome.value.open(), outcome.lesson)
     }
 }

@@ -140,6 +140,13 @@ pub fn join() -> Result<Expr> {
     Ok(value)
 }
 
+/// Whether no other thread can touch a buffer, and this one is not in the middle of an offer. All
+/// that the others have done is then in its sight.
+#[allow(dead_code)]
+pub(crate) fn is_alone() -> bool {
+    !job::is_any_out() && FORKS.with(|forks| forks.try_borrow_mut().is_ok())
+}
+
 /// Runs a job, which has forks of its own.
 fn with_own_forks<T>(job: impl FnOnce() -> T) -> T {
     let outer = FORKS.take();

@@ -7,7 +7,7 @@
 use std::cell::RefCell;
 use std::sync::{Arc, OnceLock, mpsc};
 use std::time::Duration;
-use std::{env, mem, thread};
+use std::{env, io, mem, thread};
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder, Yield};
 
@@ -16,10 +16,13 @@ use super::places::LONG;
 use super::{Task, with_own_forks};
 use crate::context;
 use crate::limits::Metering;
-use crate::storage::parcel::Parcel;
+use crate::storage::budget::system::address_limit;
+use crate::storage::parcel::{Parcel, are_tasks_trusted};
 use crate::storage::{budget, stack};
 
 const MAX_THREADS: usize = 256;
+/// Under `ulimit` there is at most one thread for so many bytes, as each takes some when it is idle.
+const SPACE_FOR_A_THREAD: usize = 32 << 20;
 
 struct Pool {
     threads: ThreadPool,
@@ -53,21 +56,27 @@ thread_local! {
     static WAITING: RefCell<Waiting> = RefCell::default();
 }
 
-/// `None` if there is one core, or the system has no threads to give.
+/// `None` if there is one core, the tasks are not trusted, or the system has no threads to give.
 fn pool() -> Option<&'static Pool> {
     let start = || {
         let chosen = env::var("REFAL_THREADS").ok().and_then(|count| count.parse().ok());
         let count = chosen.or_else(|| Some(thread::available_parallelism().ok()?.get()));
-        let count = count.filter(|count| *count > 1)?.min(MAX_THREADS);
-        // With the results that wait, they may take half as much again as the main thread.
-        let share = budget::room() / 2 / (count as u64 + 1);
+        let count = count.filter(|_| are_tasks_trusted())?.min(MAX_THREADS);
+        let count = count.min(address_limit().map_or(count, |bytes| bytes / SPACE_FOR_A_THREAD));
+        let count = Some(count).filter(|count| *count > 1)?;
+        // With the results that wait, they may take a quarter as much again as the main thread.
+        let share = budget::room() / 4 / (count as u64 + 1);
         // Any call may come to lead the run, and then go as deep as on the main thread.
         let (size, limits) = (stack::size(), context::with(|run| run.limits.clone()));
-        let builder = ThreadPoolBuilder::new().num_threads(count).stack_size(size);
-        let builder = builder.start_handler(move |_| {
-            stack::adopt(size);
+        let builder = ThreadPoolBuilder::new().num_threads(count).start_handler(move |_| {
             mem::forget(Metering::start(limits.clone()));
             budget::start(usize::try_from(share).ok());
+            // Its first use allocates, which the end of a job that is out of memory must not.
+            context::phase();
+        });
+        let builder = builder.spawn_handler(|thread| {
+            let has_started = stack::start_thread(size, Box::new(|| thread.run()));
+            if has_started { Ok(()) } else { Err(io::ErrorKind::OutOfMemory.into()) }
         });
         let (threads, (awaited, jobs)) = (builder.build().ok()?, mpsc::channel::<Arc<Job>>());
         threads.spawn(move || jobs.iter().for_each(|job| help(&job)));

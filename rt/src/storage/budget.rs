@@ -3,15 +3,33 @@
 //! A library counts every buffer, since its free lists outlive calls. A standalone program has one
 //! call, so it counts only what it asks of the system, and its quick paths pay nothing. Its stack
 //! may take the room that is left.
+//!
+//! The `system` may refuse memory before the limit is reached. A process of ours then ends in its
+//! `allocator`. A library cannot hear of each small refusal, so as a thread's memory grows it makes
+//! sure now and then that some is still to be had, and ends the call while there is.
+
+#[allow(dead_code)]
+pub(crate) mod allocator;
+pub(crate) mod system;
 
 use std::cell::Cell;
+use std::collections::TryReserveError;
+
+use crate::failure::out_of_memory;
 
 /// More than any call can take, with as much left for what a call can give back.
 const UNLIMITED: i64 = i64::MAX / 2;
+/// Each time that a library has taken so much more, the system must have `HEADROOM` to give.
+const STRIDE: i64 = if cfg!(refal_standalone) { UNLIMITED } else { 1 << 19 };
+const HEADROOM: usize = 2 << 20;
+/// What a small block may take of the system when memory is short.
+const PAGE: i64 = 1 << 12;
 
 thread_local! {
-    /// How many more bytes may be taken.
-    static ROOM: Cell<i64> = const { Cell::new(UNLIMITED) };
+    /// How many more bytes may be taken with no further look.
+    static ROOM: Cell<i64> = const { Cell::new(STRIDE) };
+    /// How many may be taken after those.
+    static LATER: Cell<i64> = const { Cell::new(UNLIMITED - STRIDE) };
 }
 
 /// What a call that is interrupted by another had left.
@@ -20,8 +38,8 @@ pub(crate) struct Room(i64);
 /// From now on, `limit` more bytes may be taken.
 pub(crate) fn start(limit: Option<usize>) -> Room {
     let limit = limit.and_then(|bytes| i64::try_from(bytes).ok()).unwrap_or(UNLIMITED);
-    let outer = Room(ROOM.get());
-    set_room(limit.min(UNLIMITED));
+    let outer = Room(total());
+    restore(&Room(limit.min(UNLIMITED)));
     outer
 }
 
@@ -32,23 +50,59 @@ fn set_room(room: i64) {
     super::stack::confine(room.max(0) as u64);
 }
 
-pub(crate) fn restore(room: &Room) {
-    set_room(room.0);
+/// The stride goes on from call to call, since many small ones can fill the store.
+pub(crate) fn restore(&Room(total): &Room) {
+    let room = if cfg!(refal_standalone) { total } else { ROOM.get().clamp(0, STRIDE).min(total) };
+    set_room(room);
+    LATER.set(total - room);
+}
+
+fn total() -> i64 {
+    ROOM.get().saturating_add(LATER.get())
 }
 
 pub(crate) fn room() -> u64 {
-    ROOM.get().max(0) as u64
+    total().max(0) as u64
 }
 
+/// In a library, only until `may_go_on` has looked.
 #[inline(always)]
 pub(crate) fn is_overdrawn() -> bool {
-    ROOM.get() < 0 || (cfg!(refal_standalone) && super::stack::stack_low())
+    #[cfg(refal_standalone)]
+    if super::stack::is_too_deep() {
+        return true;
+    }
+    ROOM.get() < 0
 }
 
 #[inline(always)]
 fn is_overdrawn_by(bytes: usize) -> bool {
     set_room(ROOM.get().wrapping_sub(bytes as i64));
-    is_overdrawn()
+    is_overdrawn() && (cfg!(refal_standalone) || !may_go_on(bytes))
+}
+
+/// Begins the next stride, if the limit and the system allow.
+#[cold]
+#[inline(never)]
+fn may_go_on(bytes: usize) -> bool {
+    let total = total();
+    if total < 0 || (!is_available(HEADROOM) && crate::limits::note_exhaustion()) {
+        return false;
+    }
+    // A large block may itself take the headroom.
+    let room = if bytes < STRIDE as usize { STRIDE.min(total) } else { 0 };
+    ROOM.set(room);
+    LATER.set(total - room);
+    true
+}
+
+/// Whether the allocator has a block of this size.
+pub(crate) fn is_available(bytes: usize) -> bool {
+    let mut block = Vec::<u8>::new();
+    let is_granted = try_reserve(&mut block, bytes);
+    // An allocation that nothing uses would be optimised away.
+    std::hint::black_box(&mut block);
+    is_granted
 }
 
 /// Counts memory that is about to be taken. Past the limit this may end the call at once, by
@@ -63,6 +117,10 @@ pub(crate) fn request(bytes: usize) {
 /// Counts memory that is taken in any case. Past the limit the call ends at its next step.
 #[inline]
 pub(crate) fn charge(bytes: usize) {
+    if !cfg!(refal_standalone) {
+        ROOM.set(ROOM.get().wrapping_sub(PAGE));
+        LATER.set(LATER.get().wrapping_add(PAGE));
+    }
     if is_overdrawn_by(bytes) {
         crate::limits::note_overdraft();
     }
@@ -71,6 +129,72 @@ pub(crate) fn charge(bytes: usize) {
 #[inline(always)]
 pub(crate) fn release(bytes: usize) {
     set_room(ROOM.get().wrapping_add(bytes as i64));
+}
+
+/// Says whether `items` now has room for so many more.
+#[inline]
+pub(crate) fn try_reserve<T>(items: &mut Vec<T>, more: usize) -> bool {
+    items.capacity() - items.len() >= more || is_granted(|| items.try_reserve(more))
+}
+
+/// As `Vec::reserve`, which would abort a library's host where this is `out_of_memory`.
+#[inline]
+pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) {
+    if !try_reserve(items, more) {
+        out_of_memory();
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn is_granted(reserve: impl FnOnce() -> Result<(), TryReserveError>) -> bool {
+    allocator::refusably(reserve).is_ok()
+}
+
+/// The memory of an evaluator's stacks.
+///
+/// It is counted every few calls. The stacks are then given room for the next ones, in small steps:
+/// a `Vec` that doubled itself would take far more than it uses, and abort if it could not.
+#[derive(Default)]
+pub(crate) struct Stacks {
+    counted: usize,
+    calls: u8,
+}
+
+impl Stacks {
+    /// Notes a call, and says whether it is time to `count`.
+    #[inline(always)]
+    pub(crate) fn is_count_due(&mut self) -> bool {
+        self.calls = self.calls.wrapping_add(1);
+        self.calls == 0
+    }
+
+    /// Gives a stack its room, and says how many bytes it takes.
+    pub(crate) fn fit<T>(stack: &mut Vec<T>) -> usize {
+        let (length, spare) = (stack.len(), stack.capacity() - stack.len());
+        if spare < length / 16 && !is_granted(|| stack.try_reserve_exact(length / 8)) {
+            out_of_memory();
+        }
+        // Otherwise a recursion that has returned would keep its memory from the values.
+        if spare > 3 * length && spare * size_of::<T>() > 8 * HEADROOM {
+            stack.shrink_to(2 * length);
+        }
+        stack.capacity() * size_of::<T>()
+    }
+
+    /// Takes the sum of `fit` over all the stacks.
+    pub(crate) fn count(&mut self, bytes: usize) {
+        match std::mem::replace(&mut self.counted, bytes) {
+            before if before < bytes => charge(bytes - before),
+            before => release(before - bytes),
+        }
+    }
+}
+
+impl Drop for Stacks {
+    fn drop(&mut self) {
+        release(self.counted);
+    }
 }
 
 #[cfg(refal_parallel)]

@@ -4,34 +4,31 @@
 //! pages. `malloc` would copy it into small ones, and it aligns no block so that all of it is huge.
 
 use std::alloc::{self, Layout};
-use std::ffi::{c_int, c_long, c_void};
-use std::ptr;
+use std::ffi::{c_int, c_void};
+use std::ptr::{self, NonNull};
 use std::sync::atomic::AtomicPtr;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::budget::system;
+use super::stack;
 use crate::failure::out_of_memory;
 
 const HUGE_PAGE: usize = 2 << 20;
 /// The most bytes that are kept for the next turn of a loop, which would else clear new pages.
 const KEPT: usize = 16 * HUGE_PAGE;
 
-const READ_AND_WRITE: c_int = 3;
-const PRIVATE_AND_ANONYMOUS: c_int = if cfg!(target_arch = "mips64") { 0x802 } else { 0x22 };
 const MAY_MOVE: c_int = 1;
-const USE_HUGE_PAGES: c_int = 14;
 
 unsafe extern "C" {
-    fn mmap(at: *mut c_void, size: usize, _: c_int, _: c_int, _: c_int, _: c_long) -> *mut c_void;
     fn mremap(start: *mut c_void, size: usize, new_size: usize, flags: c_int, ...) -> *mut c_void;
-    fn munmap(start: *mut c_void, size: usize) -> c_int;
-    fn madvise(start: *mut c_void, size: usize, advice: c_int) -> c_int;
 }
 
 /// Mappings that nothing uses, with their sizes, oldest first.
 type Spare = Vec<(AtomicPtr<u8>, usize)>;
 
+static SPARE: Mutex<Spare> = Mutex::new(Vec::new());
+
 fn spare() -> MutexGuard<'static, Spare> {
-    static SPARE: Mutex<Spare> = Mutex::new(Vec::new());
     SPARE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -44,8 +41,17 @@ fn trim(spare: &mut Spare, most: usize) {
     while bytes_of(spare) > most {
         let (start, size) = spare.remove(0);
         // SAFETY: nothing uses a spare mapping.
-        unsafe { munmap(start.into_inner().cast(), size) };
+        unsafe { system::unmap(start.into_inner(), size) };
+        stack::note_freed(size);
     }
+}
+
+/// Gives all back, and says whether there were any. The caller may be in the middle of a change.
+pub(super) fn free_spare() -> bool {
+    let Ok(mut spare) = SPARE.try_lock() else { return false };
+    let has_any = !spare.is_empty();
+    trim(&mut spare, 0);
+    has_any
 }
 
 /// Comes before `size` new bytes are mapped, so that spare ones do not add to the peak.
@@ -53,33 +59,41 @@ fn make_way(spare: &mut Spare, size: usize) {
     trim(spare, bytes_of(spare).saturating_sub(size));
 }
 
-fn or_null(start: *mut c_void) -> *mut u8 {
-    if start.addr() == usize::MAX { ptr::null_mut() } else { start.cast() }
+/// Maps `size` more bytes, for which the stack gives way if need be. Null if the system refuses.
+fn obtain(size: usize, map: impl Fn() -> Option<NonNull<u8>>) -> *mut u8 {
+    loop {
+        match map() {
+            Some(start) => return start.as_ptr(),
+            None if stack::give_way(size) || free_spare() => {}
+            None => return ptr::null_mut(),
+        }
+    }
 }
 
 /// Null if the system refuses.
 fn map(size: usize) -> *mut u8 {
-    let mut spare = spare();
-    if let Some(index) = spare.iter().rposition(|mapping| mapping.1 == size) {
-        return spare.remove(index).0.into_inner();
+    {
+        let mut spare = spare();
+        if let Some(index) = spare.iter().rposition(|mapping| mapping.1 == size) {
+            return spare.remove(index).0.into_inner();
+        }
+        make_way(&mut spare, size);
     }
-    make_way(&mut spare, size);
     // Older kernels align no mapping, so a longer one is cut to size.
-    let (anywhere, longer) = (ptr::null_mut(), size + HUGE_PAGE);
-    // SAFETY: the system chooses an unused place, all calls stay within it, and none writes.
-    unsafe {
-        let start = or_null(mmap(anywhere, longer, READ_AND_WRITE, PRIVATE_AND_ANONYMOUS, -1, 0));
-        if start.is_null() {
-            return start;
-        }
-        let before = start.addr().wrapping_neg() % HUGE_PAGE;
-        if before > 0 {
-            munmap(start.cast(), before);
-        }
-        munmap(start.add(before + size).cast(), HUGE_PAGE - before);
-        madvise(start.add(before).cast(), size, USE_HUGE_PAGES);
-        start.add(before)
+    let start = obtain(size + HUGE_PAGE, || system::map(size + HUGE_PAGE));
+    if start.is_null() {
+        return start;
     }
+    let before = start.addr().wrapping_neg() % HUGE_PAGE;
+    // SAFETY: both ends lie within the new mapping, and outside the part that is kept.
+    unsafe {
+        if before > 0 {
+            system::unmap(start, before);
+        }
+        system::unmap(start.add(before + size), HUGE_PAGE - before);
+    }
+    system::prefer_huge_pages(start.wrapping_add(before), size);
+    start.wrapping_add(before)
 }
 
 pub(super) fn rounded(layout: Layout) -> Layout {
@@ -105,7 +119,10 @@ pub(super) unsafe fn realloc(start: *mut u8, layout: Layout, size: usize) -> *mu
         }
         if layout.size() >= HUGE_PAGE {
             make_way(&mut spare(), size - layout.size());
-            return or_null(mremap(start.cast(), layout.size(), size, MAY_MOVE));
+            return obtain(size - layout.size(), || {
+                let moved = mremap(start.cast(), layout.size(), size, MAY_MOVE);
+                NonNull::new(moved.cast()).filter(|_| moved.addr() != usize::MAX)
+            });
         }
         let mapped = map(size);
         if !mapped.is_null() {

@@ -3,10 +3,14 @@
 //! An argument moves to the thread that makes its call, and the result moves back. If nothing else
 //! leads to the argument's buffers, it is apart. Otherwise it ties the threads: until it is apart
 //! or its call has ended, all of them change a `header` atomically.
+//!
+//! That is sound only if a task keeps no value on its thread, which no type can say of a `fn`. So
+//! nothing crosses until `trust_tasks`, which is `unsafe`, and which only the `start` of a program
+//! that the compiler has written calls.
 
 use std::collections::VecDeque;
 use std::mem::{self, ManuallyDrop};
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use super::{Expr, Take, budget, header, stack};
 use crate::Term::{self, Br};
@@ -24,6 +28,22 @@ const WORTH_SHARING: usize = 64;
 struct Ties(AtomicUsize);
 
 static TIES: Ties = Ties(AtomicUsize::new(0));
+
+static ARE_TASKS_TRUSTED: AtomicBool = AtomicBool::new(true);
+
+/// Lets forked calls go to other threads. Without it, each is made at its `join`.
+///
+/// # Safety
+/// No task that is given to `fork` leaves a value in a thread-local or a context, or takes one from
+/// there. A Refal function without effects does neither.
+#[allow(dead_code)]
+pub unsafe fn trust_tasks() {
+    ARE_TASKS_TRUSTED.store(true, Ordering::Relaxed);
+}
+
+pub(crate) fn are_tasks_trusted() -> bool {
+    ARE_TASKS_TRUSTED.load(Ordering::Relaxed)
+}
 
 /// If not, no buffer is in the reach of two threads, and none of the caller's comes to be unless
 /// it sends it.
@@ -50,13 +70,14 @@ unsafe impl Send for Parcel {}
 /// The result of a call, on its way back.
 pub(crate) struct Reply(ManuallyDrop<Expr>);
 
-// SAFETY: only the sender of the argument has other references to its buffers, and it alone opens
-// the reply.
+// SAFETY: by the promise of `trust_tasks`, only the sender of the argument has other references to
+// its buffers, and it alone opens the reply.
 unsafe impl Send for Reply {}
 
 impl Parcel {
     /// Takes `expr` if it is small enough to be set apart, or if it `may_tie` the threads.
     pub(crate) fn new(expr: &mut Expr, may_tie: bool) -> Option<Parcel> {
+        assert!(are_tasks_trusted());
         let is_tied = !set_apart([&mut *expr]);
         if is_tied && !may_tie {
             return None;
@@ -103,7 +124,7 @@ impl Parcel {
         }
     }
 
-    /// The task must keep no part of a value, as a function without effects cannot.
+    /// The task keeps no part of a value, by the promise that the parcel's making has checked.
     pub(crate) fn call(mut self, task: fn(Expr) -> Result<Expr>) -> Result<Reply> {
         let value = task(mem::take(&mut *self.expr))?;
         self.untie();
