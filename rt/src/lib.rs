@@ -67,7 +67,7 @@ pub use term::Term;
 pub mod generated {
     pub use crate::Term::{Br, Sym};
     pub use crate::builtins::compiled::*;
-    pub use crate::deferred::{assemble, defer, defer_plain};
+    pub use crate::deferred::*;
     pub use crate::failure::{Never, Result, fail};
     pub use crate::fit::Format;
     #[cfg(feature = "serde")]
@@ -87,6 +87,8 @@ pub mod generated {
     pub use crate::program::{Module, Site, enter, run_program, tick};
     pub use crate::runs::{Runs, Times};
     pub use crate::storage::large::LargeConstant;
+    #[cfg(refal_parallel)]
+    pub use crate::storage::parcel::trust_tasks;
     pub use crate::storage::stack::{grow, stack_low};
     pub use crate::storage::{Take, bracket, constant};
     pub use crate::symbol::{Chars, Literal, reserved, word};
@@ -123,6 +125,7 @@ pub mod compiler {
     pub use crate::opaque::{is_reserved, reserved_name, shown_name, shown_part, source_name};
     pub use crate::program::run_in;
     pub use crate::sources::SOURCES;
+    pub use crate::storage::budget::{allocator::Allocator, system::address_limit};
     #[cfg(fuzzing)]
     pub use crate::storage::model::check_storage;
     pub use crate::symbol::{Class, byte, class, name_of};
