@@ -48,6 +48,7 @@ mod storage;
 mod symbol;
 mod system;
 mod term;
+mod trim;
 mod vocabulary;
 
 pub use context::Context;
@@ -93,6 +94,7 @@ pub mod generated {
     pub use crate::storage::{Take, bracket, constant};
     pub use crate::symbol::{Chars, Literal, reserved, word};
     pub use crate::term::{Inner, likely_places};
+    pub use crate::trim::Trim;
     pub use crate::vocabulary::{Spelling, spelling};
     pub use crate::{
         Error, Expr, Symbol, Term, byte, ch, constant_terms as terms, large, num, text, words,

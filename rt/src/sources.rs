@@ -84,5 +84,6 @@ pub static SOURCES: &[(&str, &str)] = sources![
     "symbol.rs",
     "system.rs",
     "term.rs",
+    "trim.rs",
     "vocabulary.rs",
 ];
