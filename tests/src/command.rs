@@ -115,24 +115,19 @@ fn a_missing_file_is_named() {
 }
 
 #[test]
-fn a_source_is_never_overwritten() {
-    let folder = hello();
-    for action in ["build", "emit", "optimize"] {
-        let outcome = folder.refal2rs(&format!("{action} hello -o ./hello.ref")).finish();
-        outcome.assert_failure("would replace the source");
-        assert_eq!(fs::read_to_string(folder.path("hello.ref")).unwrap(), HELLO);
-    }
-}
-
-#[test]
 fn a_closed_pipe_ends_the_output_quietly() {
     let folder = Folder::new().with("yes.ref", "$ENTRY Go { = <Prout 'y'> <Go>; }");
-    for arguments in ["run --interpret yes", "run -O0 yes", "emit yes"] {
+    for (arguments, status) in [
+        ("run --interpret yes", 141),
+        ("run -O0 yes", 141),
+        ("trace yes -o /dev/stdout", 141),
+        ("emit yes", 0),
+    ] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         let outcome = folder.refal2rs(arguments).finish_into(writer);
         assert_eq!(outcome.stderr, "", "{arguments}");
-        assert_eq!(outcome.status, Some(0), "{arguments}");
+        assert_eq!(outcome.status, Some(status), "{arguments}");
     }
 }
 

@@ -17,6 +17,8 @@ mod large;
 mod memory;
 mod messages;
 mod modules;
+#[cfg(unix)]
+mod output;
 mod parallel;
 mod pictures;
 mod profile;

@@ -82,7 +82,15 @@ impl Folder {
         command
     }
 
-    /// The same, with `input` as its standard input.
+    /// A line for the shell, in which `"$@"` is `refal2rs` with these arguments.
+    pub fn in_shell(&self, line: &str, arguments: &str) -> Command {
+        let (inner, mut shell) = (self.refal2rs(arguments), self.command("sh"));
+        shell.args(["-c", line, "sh"]).arg(inner.get_program()).args(inner.get_args());
+        shell.envs(inner.get_envs().filter_map(|(name, value)| Some((name, value?))));
+        shell
+    }
+
+    /// `refal2rs` with `input` as its standard input.
     pub fn typing(&self, input: &str, arguments: &str) -> Command {
         let (mut command, mut file) = (self.refal2rs(arguments), tempfile::tempfile().unwrap());
         file.write_all(input.as_bytes()).and_then(|()| file.rewind()).unwrap();

@@ -7,6 +7,9 @@ use std::process::ExitCode;
 use refal2rs::diagnostic::Diagnostics;
 use refal2rs::tools::script::Stopped;
 
+/// What a shell shows after SIGPIPE.
+pub const CLOSED_PIPE: u8 = 141;
+
 pub enum Failure {
     Source(Diagnostics),
     Other(String),
@@ -20,7 +23,7 @@ impl From<Diagnostics> for Failure {
 
 impl Failure {
     /// For `map_err`: the file system refused to `action` the file.
-    pub fn of_file(action: &str, path: &Path) -> impl FnOnce(io::Error) -> Failure {
+    pub fn of_file(action: &str, path: &Path) -> impl FnOnce(io::Error) -> Failure + use<> {
         let what = format!("cannot {action} {}", path.display());
         move |error| Failure::Other(format!("{what}: {error}"))
     }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use refal2rs::files::write_whole;
+use refal2rs::files::{is_same_file, write_whole};
 use refal2rs::load::Unit;
 
 use crate::failure::Failure;
@@ -14,8 +14,7 @@ pub fn refuse_overwriting(units: &[Unit], output: Option<&Path>) -> Result<(), F
 }
 
 pub fn refuse_overwriting_file(source: &Path, output: Option<&Path>) -> Result<(), Failure> {
-    let Some(output) = output.and_then(|path| path.canonicalize().ok()) else { return Ok(()) };
-    if source.canonicalize().is_ok_and(|path| path == output) {
+    if output.is_some_and(|output| is_same_file(source, output)) {
         return Err(Failure::Other(format!(
             "the output would replace the source {}; name another with -o",
             source.display()
@@ -25,13 +24,14 @@ pub fn refuse_overwriting_file(source: &Path, output: Option<&Path>) -> Result<(
 }
 
 pub fn write_text(output: Option<&Path>, text: &[u8]) -> Result<(), Failure> {
-    match output {
-        Some(path) => write_whole(path, text, false).map_err(Failure::of_file("write", path)),
-        None => match io::stdout().write_all(text).and_then(|()| io::stdout().flush()) {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                Err(Failure::of_file("write", Path::new("standard output"))(error))
-            }
-            _ => Ok(()),
-        },
+    let written = match output {
+        Some(path) => write_whole(path, text, false),
+        None => io::stdout().write_all(text).and_then(|()| io::stdout().flush()),
+    };
+    match written {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        _ => {
+            written.map_err(Failure::of_file("write", output.unwrap_or("standard output".as_ref())))
+        }
     }
 }

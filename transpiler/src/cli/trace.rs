@@ -1,7 +1,6 @@
 //! `refal2rs trace`
 
 use std::ffi::OsString;
-use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -9,15 +8,15 @@ use std::process::ExitCode;
 use clap::Args;
 use refal_rt::Expr;
 use refal_rt::compiler::Observer;
-use refal2rs::pipeline;
 use refal2rs::rust::Target;
 use refal2rs::tools::calls::CallPattern;
 use refal2rs::tools::debug::Debugger;
 use refal2rs::tools::script::Script;
 use refal2rs::tools::trace::Tracer;
+use refal2rs::{files, pipeline};
 
 use crate::console::{Console, Interrupt};
-use crate::failure::{Failure, has_colour, report_stop};
+use crate::failure::{CLOSED_PIPE, Failure, has_colour, report_stop};
 use crate::options::Modules;
 use crate::output::refuse_overwriting;
 
@@ -80,16 +79,14 @@ impl Trace {
             let (only, name) =
                 (patterns(&only)?, output.as_deref().unwrap_or(Path::new("the log")));
             let log: Box<dyn Write> = match &output {
-                Some(path) => {
-                    Box::new(File::create(path).map_err(Failure::of_file("write", path))?)
-                }
+                Some(path) => files::create(path).map_err(Failure::of_file("write", path))?,
                 None => Box::new(io::stderr()),
             };
             let (mut tracer, interrupt) = (Tracer::new(only, limit, log), Interrupt::catch());
             let outcome = run(&mut |_, event| !interrupt.take() && tracer.observe(event));
             match tracer.finish() {
                 Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
-                    return Ok(ExitCode::SUCCESS);
+                    return Ok(CLOSED_PIPE.into());
                 }
                 written => written.map_err(Failure::of_file("write", name))?,
             }
