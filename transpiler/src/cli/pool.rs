@@ -1,11 +1,19 @@
-//! Has cargo build the thread pool of parallel programs, the runtime's only dependency.
+//! Builds the thread pool of parallel programs, the runtime's only dependency.
+//!
+//! Cargo only finds the sources. rustc compiles them as it does the runtime, so no flag, profile,
+//! target or wrapper of the user's gets into the cache. Their build scripts are not needed: they
+//! only look for sanitisers and for targets without atomics.
 
 use std::ffi::OsString;
 use std::fs;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::path::Path;
 
+use serde_json::Value;
+
+use crate::cache::Scratch;
+use crate::cache::toolchain;
 use crate::failure::Failure;
+use crate::rustc::Rustc;
 
 pub const CRATE: &str = "rayon_core";
 
@@ -22,37 +30,77 @@ pub const SOURCES: [(&str, &str); 2] = [
     ("src/lib.rs", ""),
 ];
 
-/// Builds the package in `folder`, and makes the folder `output` with the libraries.
-pub fn build(folder: &Path, output: &Path) -> Result<(), Failure> {
-    // Cargo has most likely fetched the crates with this command, which depends on them for that.
-    let mut outcome = cargo(folder, &["--offline"])?;
-    if !outcome.status.success() {
-        outcome = cargo(folder, &[])?;
-    }
-    if !outcome.status.success() {
-        let report = String::from_utf8_lossy(&outcome.stderr);
-        let cause = "cargo cannot build rayon-core, which --parallel needs";
-        return Err(Failure::Other(format!("{cause}:\n{}", report.trim_end())));
-    }
+/// Makes the folder `output`, with the libraries that the package in `scratch` depends on.
+pub fn build(rustc: &Rustc, scratch: &Scratch, output: &Path) -> Result<(), Failure> {
+    let metadata = metadata(scratch)?;
     fs::create_dir(output).map_err(Failure::of_file("make", output))?;
-    let messages = serde_json::Deserializer::from_slice(&outcome.stdout).into_iter();
-    for message in messages.map_while(Result::<serde_json::Value, _>::ok) {
-        let files = message["filenames"].as_array().into_iter().flatten();
-        let files = files.filter_map(|file| file.as_str().map(PathBuf::from));
-        for file in files.filter(|file| file.extension().is_some_and(|it| it == "rlib")) {
-            let name = format!("lib{}.rlib", message["target"]["name"].as_str().unwrap_or(""));
-            fs::rename(&file, output.join(name)).map_err(Failure::of_file("move", &file))?;
-        }
-    }
-    Ok(())
+    let builder = Builder { rustc, scratch, output, metadata: &metadata };
+    builder.dependencies(&metadata["resolve"]["root"]).map(drop)
 }
 
-fn cargo(folder: &Path, flags: &[&str]) -> Result<Output, Failure> {
-    let program = std::env::var_os("CARGO").unwrap_or_else(|| OsString::from("cargo"));
-    let mut command = Command::new(&program);
-    command.args(["build", "--release", "--message-format=json-render-diagnostics"]).args(flags);
-    // It stays in the present folder, by which rustup has chosen rustc.
-    command.arg("--manifest-path").arg(folder.join("Cargo.toml"));
-    command.arg("--target-dir").arg(folder.join("target"));
-    command.stdin(Stdio::null()).output().map_err(Failure::of_file("run", program.as_ref()))
+fn metadata(scratch: &Scratch) -> Result<Value, Failure> {
+    let (cargo, mut report) = (toolchain::program("CARGO", "cargo"), Vec::new());
+    // Cargo has most likely fetched the crates with this command, which depends on them for that.
+    for flags in [&["--offline"][..], &[]] {
+        for folder in [Some(toolchain::neutral_folder()), None] {
+            let mut command = toolchain::command(&cargo, folder);
+            command.args(["metadata", "--format-version=1"]).args(flags);
+            command.arg("--manifest-path").arg(scratch.path().join("Cargo.toml"));
+            command.env("CARGO_ENCODED_RUSTFLAGS", "").env("RUSTC_WRAPPER", "");
+            let outcome = scratch.output(&mut command)?;
+            match serde_json::from_slice(&outcome.stdout) {
+                Ok(metadata) if outcome.status.success() => return Ok(metadata),
+                _ => report = outcome.stderr,
+            }
+        }
+    }
+    let (cause, report) =
+        ("cargo cannot fetch rayon-core, which --parallel needs", String::from_utf8_lossy(&report));
+    Err(Failure::Other(format!("{cause}:\n{}", report.trim_end())))
+}
+
+struct Builder<'a> {
+    rustc: &'a Rustc,
+    scratch: &'a Scratch,
+    output: &'a Path,
+    metadata: &'a Value,
+}
+
+fn items(list: &Value) -> impl Iterator<Item = &Value> {
+    list.as_array().into_iter().flatten()
+}
+
+fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_default()
+}
+
+fn with_id<'a>(list: &'a Value, id: &Value) -> &'a Value {
+    items(list).find(|item| item["id"] == *id).unwrap_or(&Value::Null)
+}
+
+impl Builder<'_> {
+    /// Builds what the package depends on, and gives the flags with which rustc finds that.
+    fn dependencies(&self, id: &Value) -> Result<Vec<OsString>, Failure> {
+        let mut flags = vec!["-L".into(), self.output.into()];
+        for dependency in items(&with_id(&self.metadata["resolve"]["nodes"], id)["deps"]) {
+            let name = text(&dependency["name"]);
+            let file = self.output.join(format!("lib{name}.rlib"));
+            if !file.exists() {
+                self.library(&dependency["pkg"], name, &file)?;
+            }
+            flags.push(format!("--extern={name}={}", file.display()).into());
+        }
+        Ok(flags)
+    }
+
+    fn library(&self, id: &Value, name: &str, file: &Path) -> Result<(), Failure> {
+        let mut targets = items(&with_id(&self.metadata["packages"], id)["targets"]);
+        let target = targets.find(|target| target["kind"][0] == "lib").unwrap_or(&Value::Null);
+        let features = items(&with_id(&self.metadata["resolve"]["nodes"], id)["features"]);
+        let mut flags = self.dependencies(id)?;
+        flags.extend(features.map(|feature| format!("--cfg=feature={feature}").into()));
+        flags.extend(["--crate-type=rlib", "-Copt-level=3", "--crate-name", name].map(Into::into));
+        flags.push(format!("--edition={}", text(&target["edition"])).into());
+        self.rustc.run(self.scratch, (text(&target["src_path"]).as_ref(), name), &flags, file)
+    }
 }

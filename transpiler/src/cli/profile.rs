@@ -9,12 +9,12 @@ use std::{env, fs};
 use clap::Args;
 use refal2rs::tools::profile::{self, Order};
 
-use crate::cache::Cache;
+use crate::cache::{Cache, Scratch};
 use crate::console::Interrupt;
 use crate::failure::Failure;
 use crate::options::Options;
 use crate::output::{refuse_overwriting, write_text};
-use crate::run::{command, wait_for};
+use crate::run::command;
 use crate::rustc::Flavour;
 
 #[derive(Args)]
@@ -47,13 +47,15 @@ impl Profile {
         options.flavour = Flavour::Profiled;
         let executable = cache.executable(&mut units, &options)?;
 
-        let scratch =
-            tempfile::tempdir().map_err(Failure::of_file("make a folder in", &env::temp_dir()))?;
+        let scratch = Scratch::new(&env::temp_dir())?;
         let file = scratch.path().join("profile");
         arguments.insert(0, options.modules.files[0].clone().into());
         // Ctrl-C ends the program, and what it has measured so far is shown.
         Interrupt::catch();
-        let status = wait_for(command(&executable, &arguments).env("REFAL2RS_PROFILE", &file))?;
+        let status =
+            scratch.status(command(&executable, &arguments).env("REFAL2RS_PROFILE", &file));
+        let status = status.map_err(Failure::of_file("run", &executable))?;
+        let status = status.code().map(|code| ExitCode::from(code as u8));
 
         let saved = fs::read_to_string(&file).ok();
         let profile = saved.and_then(|text| profile::Profile::read(&text, &units));
