@@ -85,6 +85,7 @@ impl Brackets {
     /// The sign that opens the level at `depth`, for a mark that begins it.
     pub(crate) fn open(&mut self, mark: &Term, depth: usize) -> u8 {
         let [opening, closing] = if *mark == Sym(CLOSURE) { *b"{}" } else { *b"[]" };
+        crate::storage::budget::reserve(&mut self.0, 1);
         self.0.push((depth, closing));
         opening
     }

@@ -3,11 +3,27 @@
 //!
 //! Taking it may end the call, so the context must not be borrowed meanwhile.
 
+use std::collections::TryReserveError;
 use std::ops::Deref;
 
 use crate::failure::out_of_memory;
-use crate::storage::budget;
+use crate::storage::budget::{self, allocator::refusably};
 use crate::{Error, limits};
+
+/// Less memory than this is not worth asking about.
+pub(crate) const NEGLIGIBLE: usize = 1 << 16;
+
+/// Makes a reservation, and ends the call if the system refuses it.
+pub(crate) fn insist(reserve: impl FnOnce() -> Result<(), TryReserveError>) {
+    refusably(reserve).unwrap_or_else(|_| out_of_memory());
+}
+
+/// Ends the call unless the system has `bytes` for allocations that cannot report a failure.
+pub(crate) fn expect(bytes: usize) {
+    if bytes > NEGLIGIBLE && !budget::is_available(bytes) {
+        out_of_memory();
+    }
+}
 
 /// So many bytes of the limit.
 #[derive(Default)]
@@ -18,12 +34,7 @@ impl Claim {
     pub(crate) fn new(bytes: usize) -> Result<Claim, Error> {
         let mut claim = Claim::default();
         claim.add(bytes)?;
-        let mut trial = Vec::<u8>::new();
-        if trial.try_reserve_exact(bytes).is_err() {
-            out_of_memory();
-        }
-        // Otherwise the trial is optimised away.
-        std::hint::black_box(&trial);
+        expect(bytes);
         Ok(claim)
     }
 
@@ -53,9 +64,7 @@ impl Text {
         if more > capacity - length {
             let growth = more.max(capacity / 2).max(256);
             self.claim.add(growth)?;
-            if self.bytes.try_reserve_exact(capacity - length + growth).is_err() {
-                out_of_memory();
-            }
+            insist(|| self.bytes.try_reserve_exact(capacity - length + growth));
         }
         Ok(())
     }

@@ -8,6 +8,7 @@ use std::sync::{PoisonError, RwLock};
 
 use crate::Symbol;
 use crate::notation::is_identifier;
+use crate::scratch::insist;
 use crate::symbol::{reserved, word};
 
 /// A quick hasher for keys made of symbols.
@@ -106,10 +107,7 @@ pub(crate) fn register(symbol: Symbol, text: &[u8]) -> Result<Symbol, String> {
         crate::storage::budget::charge(text.len() + 5 * size_of::<(Symbol, &[u8])>());
         let mut names = NAMES.write().unwrap_or_else(PoisonError::into_inner);
         let mut name = Vec::new();
-        if names.try_reserve(1).and(name.try_reserve_exact(text.len())).is_err() {
-            drop(names);
-            crate::failure::out_of_memory();
-        }
+        insist(|| names.try_reserve(1).and(name.try_reserve_exact(text.len())));
         name.extend_from_slice(text);
         names.entry(symbol).or_insert_with(|| name.leak())
     });

@@ -12,7 +12,7 @@ use crate::failure::{Result, stop};
 use crate::notation::decimal;
 use crate::piece::{Few, Parens, Piece};
 use crate::program::Site;
-use crate::scratch::Claim;
+use crate::scratch::{Claim, NEGLIGIBLE};
 use crate::{Expr, Symbol, ch};
 
 /// A piece of an argument, as the slow path takes it.
@@ -176,7 +176,7 @@ fn any_size(function: Builtin, a: &[Term], b: &[Term]) -> Result<(Few, Few), &'s
 /// Counts the working memory of an operation, unless it is too little to matter.
 #[inline]
 fn claim(bytes: usize) -> Result<Option<Claim>> {
-    (bytes > 1 << 16).then(|| Claim::new(bytes)).transpose().map_err(stop)
+    (bytes > NEGLIGIBLE).then(|| Claim::new(bytes)).transpose().map_err(stop)
 }
 
 /// For the operands and the result as limbs, and for the parts of a long product or quotient.

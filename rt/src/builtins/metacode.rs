@@ -12,7 +12,7 @@ use crate::opaque::{NAMED, is_marked, is_opaque, is_reserved};
 use crate::piece::{Build, Piece};
 use crate::program::Site;
 use crate::scratch::Text;
-use crate::storage::Take;
+use crate::storage::{Take, budget};
 use crate::symbol::{name_of, unknown_named};
 use crate::term::{Builder, Inner, Token, tokens};
 use crate::vocabulary::register;
@@ -214,6 +214,7 @@ pub(crate) fn raise(
         if inner[0] == Sym(ch!('[')) {
             data.push(NAMED);
         }
+        budget::reserve(&mut outer, 1);
         outer.push((std::mem::replace(&mut rest, inside), ending, plan.len()));
     }
     plan.push(Br(data));

@@ -21,6 +21,7 @@ use crate::Term::{self, Br, Sym};
 use crate::failure::{Result, Stop, refuse, stop};
 use crate::piece::{Build, Parens, Piece};
 use crate::program::{Site, tick};
+use crate::storage::budget;
 use crate::vocabulary::intern;
 use crate::{Error, Expr, Symbol};
 
@@ -304,10 +305,20 @@ pub fn list_of_builtin(_: &[Term], at: Site) -> Result<Expr> {
     Builtin::ALL.iter().map(entry).collect()
 }
 
+/// The bytes of the characters that `terms` begin with, and whether those are all the terms.
+fn leading_text(terms: &[Term]) -> (Vec<u8>, bool) {
+    let mut text = Vec::new();
+    let is_whole = terms.iter().enumerate().all(|(at, term)| {
+        budget::reserve(&mut text, terms.len() - at + 3);
+        matches!(term, Sym(symbol) if symbol.encode(&mut text))
+    });
+    (text, is_whole)
+}
+
 /// The bytes of `terms`, if all are characters.
 fn text_of(terms: &[Term]) -> Option<Vec<u8>> {
-    let mut text = Vec::with_capacity(terms.len());
-    terms.iter().all(|term| matches!(term, Sym(symbol) if symbol.encode(&mut text))).then_some(text)
+    let (text, is_whole) = leading_text(terms);
+    is_whole.then_some(text)
 }
 
 /// The macrodigit that `terms` begin with, and what follows it.

@@ -120,10 +120,13 @@ impl Output {
             (Destination::Writer(writer), _) => limits::shielded(|| write(writer)),
             (Destination::Captured(captured), _) => {
                 budget::charge(text.len());
-                captured
-                    .try_reserve(text.len())
-                    .map_err(io::Error::from)
-                    .and_then(|()| write(captured))
+                if budget::try_reserve(captured, text.len()) {
+                    write(captured)
+                } else {
+                    // The last flush of a call comes here too, and nothing would catch an unwinding.
+                    limits::note_exhaustion();
+                    Ok(())
+                }
             }
         };
         self.unwritten.clear();

@@ -1,6 +1,6 @@
 //! The built-ins that classify, convert and count symbols.
 
-use super::{Builtin, leading_number};
+use super::{Builtin, leading_number, leading_text};
 use crate::Term::{self, Br, Sym};
 use crate::failure::Result;
 use crate::notation::is_name_byte;
@@ -178,9 +178,8 @@ pub fn explode_ext(arg: &[Term], at: Site) -> Result<Expr> {
 }
 
 pub fn implode(mut arg: Expr, at: Site) -> Result<(Symbol, Expr)> {
-    let text =
-        arg.iter().map_while(|term| if let Sym(symbol) = term { symbol.ascii() } else { None });
-    let name: Vec<u8> = text.take_while(|&c| is_name_byte(c) || c == b'$').collect();
+    let is_in_name = |term: &&Term| matches!(term, Sym(it) if it.ascii().is_some_and(|c| is_name_byte(c) || c == b'$'));
+    let (name, _) = leading_text(&arg[..arg.iter().take_while(is_in_name).count()]);
     if !name.first().is_some_and(u8::is_ascii_alphabetic) {
         return Ok((Symbol::number(0), arg));
     }
@@ -189,7 +188,5 @@ pub fn implode(mut arg: Expr, at: Site) -> Result<(Symbol, Expr)> {
 }
 
 pub fn implode_ext(arg: &[Term], at: Site) -> Result<Symbol> {
-    let mut name = Vec::with_capacity(arg.len());
-    _ = arg.iter().all(|term| matches!(term, Sym(symbol) if symbol.encode(&mut name)));
-    Builtin::ImplodeExt.word(&name, at)
+    Builtin::ImplodeExt.word(&leading_text(arg).0, at)
 }

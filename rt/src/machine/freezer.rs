@@ -14,6 +14,7 @@ use crate::failure::Result;
 use crate::notation::is_name_byte;
 use crate::piece::{Build, Piece};
 use crate::program::tick;
+use crate::scratch::expect;
 use crate::symbol::{Class, class};
 use crate::{Expr, Symbol, ch};
 
@@ -142,6 +143,9 @@ impl<'r> Machine<'r> {
     ) -> Result<()> {
         let guard = *self.guards.last().expect("there is a guard");
         self.tell(observer, || Event::Frozen { depth: guard })?;
+        // Below, all that is pending is copied.
+        let open = self.outer.len() - self.callers[guard].outer as usize;
+        expect(size_of_val(&self.callers[guard..]) + 2 * open * size_of::<Expr>());
         let mut frames = self.callers.split_off(guard + 1);
         frames.push(self.frame);
         self.open();

@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{BuildHasher, BuildHasherDefault};
 
 use super::EQUALS;
+use crate::scratch::expect;
 use crate::storage::budget;
 use crate::vocabulary::SymbolHasher;
 use crate::{Expr, Term};
@@ -54,6 +55,10 @@ impl Indexed {
     }
 
     pub(super) fn insert(&mut self, buried: u64, value: Expr) {
+        // A tree cannot report a refusal, so the room for its next nodes is asked for in advance.
+        if self.values.len() % 1024 == 1023 {
+            expect(1 << 20);
+        }
         self.change(|it| {
             it.tails.extend(hashes(&value, &it.lengths).map(|hash| (hash, buried)));
             it.values.insert(buried, value);
@@ -83,14 +88,15 @@ impl Indexed {
     /// When the newest entry with this tail was buried, or the newest of all.
     pub(super) fn newest(&mut self, tail: Option<&[Term]>) -> Option<u64> {
         let Some(tail) = tail else { return self.values.keys().next_back().copied() };
-        self.change(|it| {
-            if it.lengths.insert(tail.len()) {
-                let item = |(&buried, value): (_, &Expr)| {
-                    Some((hash(tail_of(value, tail.len())?), buried))
-                };
+        if !self.lengths.contains(&tail.len()) {
+            expect(ITEM * self.values.len());
+            let item =
+                |(&buried, value): (&u64, &Expr)| Some((hash(tail_of(value, tail.len())?), buried));
+            self.change(|it| {
                 it.tails.extend(it.values.iter().filter_map(item));
-            }
-        });
+                it.lengths.insert(tail.len());
+            });
+        }
         let hash = hash(tail);
         let candidates = self.tails.range((hash, 0)..=(hash, u64::MAX)).map(|(_, buried)| *buried);
         candidates.rev().find(|buried| tail_of(&self.values[buried], tail.len()) == Some(tail))

@@ -12,10 +12,11 @@ use std::mem;
 use super::Builtin;
 use crate::Term::{self, Br, Sym};
 use crate::context::with_store;
-use crate::failure::{Result, out_of_memory};
+use crate::failure::Result;
 use crate::opaque::SWAP;
 use crate::piece::{Few, Piece};
 use crate::program::Site;
+use crate::scratch::insist;
 use crate::storage::{Take, bracket, budget};
 use crate::term::Inner;
 use crate::vocabulary::Table;
@@ -91,8 +92,9 @@ impl<K: Hash + Eq> Stacks<K> {
             self.sweep_at = 2 * self.table.len() + 1024;
             self.table.shrink_to(self.sweep_at);
         }
-        self.table.try_reserve(1).unwrap_or_else(|_| out_of_memory());
-        let stack = vec![entry];
+        let mut stack = Vec::new();
+        insist(|| self.table.try_reserve(1).and(stack.try_reserve_exact(1)));
+        stack.push(entry);
         budget::charge(footprint(&stack));
         self.table.insert(key, stack);
     }
@@ -110,7 +112,7 @@ fn push(stack: &mut Vec<Entry>, entry: Entry) {
 #[cold]
 fn resize(stack: &mut Vec<Entry>) {
     let before = footprint(stack);
-    stack.try_reserve_exact(stack.len().max(1)).unwrap_or_else(|_| out_of_memory());
+    insist(|| stack.try_reserve_exact(stack.len().max(1)));
     stack.shrink_to(2 * stack.len().max(1));
     budget::release(before);
     budget::charge(footprint(stack));
@@ -152,6 +154,7 @@ impl Store {
             let (key, tail) = (&key[..split], &key[split + 1..]);
             for Entry { buried, value } in self.remove_stack(key) {
                 if !self.indexed.contains_key(key) {
+                    insist(|| self.indexed.try_reserve(1));
                     budget::charge(INDEX);
                     self.indexed.insert(key.into(), Indexed::default());
                 }
@@ -341,8 +344,10 @@ pub fn dgall(_: &[Term], _: Site) -> Result<Expr> {
         mem::replace(store, Store { short, clock, ..Store::default() })
     });
     let mut entries = Vec::new();
-    let mut add =
-        |key: &Expr, buried, value| entries.push((buried, (&key[..], EQUALS).before(value)));
+    let mut add = |key: &Expr, buried, value| {
+        budget::reserve(&mut entries, 1);
+        entries.push((buried, (&key[..], EQUALS).before(value)));
+    };
     let short = short.table.into_iter().map(|(key, stack)| (spelt(key), stack));
     for (key, stack) in short.chain(long.table) {
         budget::release(footprint(&stack));
