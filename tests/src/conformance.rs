@@ -1,5 +1,7 @@
 //! Every case prints the same and ends the same, interpreted and at each level.
 
+mod builtins;
+
 use std::fs::File;
 
 use crate::case::{Case, judge_all};
