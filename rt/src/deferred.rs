@@ -1,10 +1,16 @@
-//! Deferred concatenation, for the values that the compiler knows no pattern will look at.
+//! Deferred concatenation, for the values that the compiler knows no pattern will look at yet.
 //!
 //! Such a value is a *chain*: ordinary terms, and links that each stand for a long piece. Joining
 //! chains copies only their links. A chain is assembled once, when it leaves the recursion.
+//!
+//! A value on its way to a caller that takes its first terms may likewise have a [`DeferredTail`].
+
+use std::mem;
 
 use crate::Term::{self, Br, Sym};
+use crate::piece::{Few, Piece};
 use crate::storage::{MAX_CAPACITY, Take, budget};
+use crate::term::Inner;
 use crate::{Expr, Symbol};
 
 /// A shorter piece is copied within the cache, which costs less than the memory that it would
@@ -56,7 +62,10 @@ fn room_for(chain: &[Term]) -> Expr {
         for term in chain {
             match linked(term) {
                 None => length += 1,
-                Some((chain, true)) => pending.push(chain),
+                Some((chain, true)) => {
+                    budget::reserve(&mut pending, 1);
+                    pending.push(chain);
+                }
                 Some((plain, false)) => {
                     length += plain.len();
                     longest = longest.max(plain.len());
@@ -87,11 +96,91 @@ pub fn assemble(mut chain: Expr) -> Expr {
         let Br(link) = chain.pop_front() else { unreachable!("a link is parentheses") };
         match link.into_terms() {
             [Sym(CHAIN), Br(piece)] => {
-                let rest = std::mem::replace(&mut chain, piece);
+                let rest = mem::replace(&mut chain, piece);
+                budget::reserve(&mut later, 1);
                 later.extend((!rest.is_empty()).then_some(rest));
             }
             [_, Br(piece)] => out = out.filled_with(piece),
             _ => unreachable!("a link holds a piece"),
+        }
+    }
+}
+
+/// A shared tail up to this long is copied at once.
+const SHORT_TAIL: usize = 32;
+/// The last term of a value whose tail is deferred. The tail is before it, in parentheses.
+const TAIL: Symbol = Symbol::internal(2);
+
+/// Terms can be put before a deferred tail, though its buffer is shared, with no copy.
+pub trait DeferredTail {
+    /// A short value that stands for the same terms, if they are many and shared.
+    fn defer_tail(self) -> Self;
+    /// Makes it an ordinary value.
+    fn join_tail(&mut self);
+
+    /// Each of the first terms, as far as there are any, and the rest as an ordinary value.
+    fn cut_front<const N: usize>(self) -> ([Few; N], Expr);
+}
+
+#[inline(always)]
+fn first_of(expr: &mut Expr) -> Few {
+    if expr.is_empty() { Few::Nothing } else { Few::One(expr.pop_front()) }
+}
+
+#[inline(always)]
+fn has_deferred_tail(value: &[Term]) -> bool {
+    matches!(value, [.., Sym(TAIL)])
+}
+
+#[inline(never)]
+fn remove_tail(value: &mut Expr) -> Expr {
+    value.skip_back(1);
+    value.pop_back().into_inner()
+}
+
+impl DeferredTail for Expr {
+    #[inline]
+    fn defer_tail(self) -> Expr {
+        if self.len() <= SHORT_TAIL || self.is_unique() {
+            return self;
+        }
+        Expr::with_room(4, 2).with_last(Br(self)).with_last(Sym(TAIL))
+    }
+
+    #[inline]
+    fn join_tail(&mut self) {
+        if has_deferred_tail(self) {
+            let tail = remove_tail(self);
+            *self = mem::take(self).joined(tail);
+        }
+    }
+
+    #[inline]
+    fn cut_front<const N: usize>(mut self) -> ([Few; N], Expr) {
+        let mut tail = if has_deferred_tail(&self) { remove_tail(&mut self) } else { Expr::new() };
+        let next = |_| first_of(if self.is_empty() { &mut tail } else { &mut self });
+        (std::array::from_fn(next), self.joined(tail))
+    }
+}
+
+impl DeferredTail for Few {
+    #[inline]
+    fn defer_tail(self) -> Few {
+        if let Few::Many(expr) = self { Few::Many(expr.defer_tail()) } else { self }
+    }
+
+    #[inline]
+    fn join_tail(&mut self) {
+        if let Few::Many(expr) = self {
+            expr.join_tail();
+        }
+    }
+
+    #[inline]
+    fn cut_front<const N: usize>(mut self) -> ([Few; N], Expr) {
+        match self {
+            Few::One(_) if N > 0 => (std::array::from_fn(|_| mem::take(&mut self)), Expr::new()),
+            _ => self.into_expr().cut_front(),
         }
     }
 }

@@ -188,11 +188,17 @@ impl<'i> Machine<'i> {
         if !has_format(&value, &targets.iter().map(|target| target.hole).collect::<Vec<_>>()) {
             return Err(value);
         }
-        for (target, later) in targets.iter().zip((0..targets.len()).rev()) {
+        for (index, target) in targets.iter().enumerate() {
+            let later = &targets[index + 1..];
+            let terms = later.iter().filter(|target| target.hole.is_one_term()).count();
+            // Before another open target it takes one term at most.
+            let most = if terms < later.len() { 1 } else { usize::MAX };
             self.push(match target.hole {
                 Hole::Symbol | Hole::Term => Value::Term(value.pop_front()),
                 Hole::Parens => Value::Expr(value.pop_front().into_inner()),
-                Hole::Few | Hole::Expr => Value::Expr(value.split_front(value.len() - later)),
+                Hole::Few | Hole::Expr => {
+                    Value::Expr(value.split_front(most.min(value.len() - terms)))
+                }
             });
         }
         Ok(())

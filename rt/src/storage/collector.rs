@@ -50,9 +50,13 @@ pub(super) fn collect_if_due() {
     }
 }
 
+#[cfg(refal_parallel)]
+use crate::parallel::is_alone;
+
 /// Whether no other thread can be at work on a buffer.
+#[cfg(not(refal_parallel))]
 fn is_alone() -> bool {
-    !cfg!(refal_parallel)
+    true
 }
 
 /// Says whether it has dropped anything.
@@ -103,7 +107,7 @@ fn parts_in(heap: &Heap) -> (Vec<Part>, usize) {
                 && inner.is_counted()
                 && inner.hidden() > 0
                 && let Some(buffer) = NonNull::new(inner.header())
-                && parts.try_reserve(1).is_ok()
+                && budget::try_reserve(&mut parts, 1)
             {
                 parts.push(Part { buffer, start: inner.start(), end: inner.end() });
             }

@@ -8,9 +8,9 @@ use std::hash::BuildHasherDefault;
 use std::iter;
 use std::ptr::NonNull;
 
-use super::Header;
 use super::header::{Block, block_at};
 use super::stretches::Stretch;
+use super::{Header, budget};
 use crate::vocabulary::SymbolHasher;
 
 pub(super) use owner::with_heap;
@@ -28,13 +28,13 @@ impl Heap {
     }
 
     pub fn add_chunk(&mut self, chunk: Stretch) {
-        if self.chunks.try_reserve(1).is_ok() {
+        if budget::try_reserve(&mut self.chunks, 1) {
             self.chunks.push(chunk);
         }
     }
 
     pub fn add_large(&mut self, buffer: NonNull<Header>) {
-        if self.large.try_reserve(1).is_ok() {
+        if budget::allocator::refusably(|| self.large.try_reserve(1)).is_ok() {
             self.large.insert(buffer);
         }
     }

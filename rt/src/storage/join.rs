@@ -88,6 +88,9 @@ impl Expr {
         loop {
             let Some(left) = budget.checked_sub(terms.len()) else { return false };
             budget = left;
+            if !super::budget::try_reserve(&mut pending, terms.len()) {
+                return false;
+            }
             pending.extend(terms.iter().filter_map(|term| match term {
                 Br(inner) if inner.is_counted() => Some(inner.header()),
                 _ => None,

@@ -170,7 +170,7 @@ impl Expr {
     }
 
     #[inline(always)]
-    fn is_unique(&self) -> bool {
+    pub(crate) fn is_unique(&self) -> bool {
         // SAFETY: a counted expression keeps its buffer alive.
         self.is_counted() && unsafe { header::has_one_reference(self.header()) }
     }

@@ -208,7 +208,7 @@ impl Pool {
     fn merge(&self) {
         let mut free = Vec::new();
         for list in 0..LISTS {
-            while free.try_reserve(1).is_ok()
+            while budget::try_reserve(&mut free, 1)
                 && let Some(start) = any_free(list)
             {
                 free.push(Stretch { start, slots: capacity_of(list) + 1 });

@@ -21,7 +21,8 @@ thread_local! {
     /// The terms that may be copied to leave far larger buffers.
     static FOR_SLOTS: Cell<usize> = const { Cell::new(0) };
     /// Those that may be copied to leave parentheses behind. That is asked for far more often, and
-    /// is seldom needed, so it must not use up the other.
+    /// is seldom needed, so it must not use up the other. It earns little, or the growth of one
+    /// copy would pay for the next.
     static FOR_TERMS: Cell<usize> = const { Cell::new(0) };
     static TAKEN: Cell<u64> = const { Cell::new(0) };
 }
@@ -60,7 +61,7 @@ pub fn bracket(expr: Expr) -> Term {
 pub(super) fn note_taken(slots: usize) {
     TAKEN.set(TAKEN.get() + slots as u64);
     FOR_SLOTS.set(FOR_SLOTS.get().saturating_add(2 * slots));
-    FOR_TERMS.set(FOR_TERMS.get().saturating_add(slots / 4));
+    FOR_TERMS.set(FOR_TERMS.get().saturating_add(slots / 16));
 }
 
 impl Expr {

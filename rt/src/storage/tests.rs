@@ -1,6 +1,7 @@
 //! Storage against its model, where a cycle could arise, and as the heap is used again.
 
 use std::collections::HashSet;
+use std::panic::catch_unwind;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -9,6 +10,7 @@ use super::model::check_storage;
 use super::{Take, bracket, collector, heap, pool, surplus};
 use crate::Term::{self, Br, Sym};
 use crate::piece::Build;
+use crate::runs::Times;
 use crate::{Expr, Symbol};
 
 proptest! {
@@ -90,6 +92,19 @@ fn a_large_buffer_grows_with_its_terms_and_not_under_a_second_slice() {
 
 fn numbers(count: u32) -> Expr {
     (0..count).map(|number| Sym(Symbol::number(number))).collect()
+}
+
+#[test]
+fn a_length_that_would_wrap_is_refused() {
+    let x = Symbol::char('x');
+    for count in [usize::MAX, usize::MAX - 2, usize::MAX / 2, usize::MAX / 16 + 1, 1 << 31] {
+        for length in [0, 3, 1000] {
+            assert!(catch_unwind(|| numbers(length).append(Times(count, x)).len()).is_err());
+            assert!(catch_unwind(|| numbers(length).prepend(Times(count, x)).len()).is_err());
+            let endless = || std::iter::repeat_n(Sym(x), count);
+            assert!(catch_unwind(|| numbers(length).push_all(endless())).is_err());
+        }
+    }
 }
 
 #[test]

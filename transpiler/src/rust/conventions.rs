@@ -1,23 +1,25 @@
 //! How each function is called in Rust: which parameters it borrows, whether it pushes its result
-//! to a destination, which of its calls are jumps, and whether it must check the stack.
+//! to a destination or defers its tail, which of its calls are jumps, and whether it must check the stack.
 
 use refal_rt::compiler::Builtin;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::graph::purity::Purity;
+use crate::graph::shape::tails::{Tails, cut_for, holes_of, spread};
 use crate::graph::shape::{Shapes, dealt, ends};
 use crate::graph::{
     Call, Callee, Cycles, End, FnId, Hole, Item, Kind, Linkage, Node, Output, Program, Step, Var,
+    for_each_var, has_call,
 };
 
 pub struct Conventions<'p> {
     pub program: &'p Program,
     /// Which functions take `out: &mut Expr`, and return nothing.
     pushes: Vec<bool>,
+    /// Which functions may leave the tail of their value deferred.
+    defers_tail: Vec<bool>,
     /// The cycles of tail calls. Each becomes one loop.
     pub loops: Cycles,
     calls: Cycles,
-    pub purity: Purity,
     borrowed: Vec<Vec<bool>>,
     /// By the first member of each loop.
     checks_stack: Vec<bool>,
@@ -34,14 +36,13 @@ enum Search {
 impl<'p> Conventions<'p> {
     pub fn new(program: &'p Program, infer_borrowing: bool) -> Conventions<'p> {
         let calls = Cycles::of_calls(program);
-        let purity = Purity::of(program, &calls);
         let (pushes, loops) = (pushing(program), Cycles::new(program, |_| Vec::new()));
         let mut this = Conventions {
             program,
+            defers_tail: deferring_tails(program, &pushes),
             pushes,
             loops,
             calls,
-            purity,
             borrowed: Vec::new(),
             checks_stack: vec![false; program.functions.len()],
             is_large_loop: vec![false; program.functions.len()],
@@ -95,6 +96,15 @@ impl<'p> Conventions<'p> {
         self.pushes[id.0 as usize]
     }
 
+    pub fn defers_tail(&self, id: FnId) -> bool {
+        self.defers_tail[id.0 as usize]
+    }
+
+    /// Whether a call of `callee` can lead back to `caller`.
+    pub fn is_recursive(&self, caller: FnId, callee: FnId) -> bool {
+        self.calls.together(caller, callee)
+    }
+
     pub fn borrows(&self, id: FnId, param: usize) -> bool {
         self.borrowed[id.0 as usize][param]
     }
@@ -117,7 +127,8 @@ impl<'p> Conventions<'p> {
         };
         let Callee::Function(callee) = call.callee else { return None };
         let agree = self.program[callee].output == self.program[caller].output
-            && self.pushes(callee) == self.pushes(caller);
+            && self.pushes(callee) == self.pushes(caller)
+            && (self.defers_tail(caller) || !self.defers_tail(callee));
         agree.then_some((callee, call))
     }
 
@@ -214,6 +225,45 @@ fn pushing(program: &Program) -> Vec<bool> {
         }
     }
     pushes
+}
+
+/// The functions that would join terms to a tail from which some caller takes them again. All the
+/// members of a loop agree in this.
+fn deferring_tails(program: &Program, pushes: &[bool]) -> Vec<bool> {
+    let mut is_cut = vec![false; program.functions.len()];
+    let mut cut = |item: &Item| {
+        if let Item::Call(call) = item
+            && let Callee::Function(callee) = call.callee
+        {
+            is_cut[callee.0 as usize] = true;
+        }
+    };
+    for function in &program.functions {
+        let shapes = Shapes { program, vars: &function.vars };
+        function.body.for_each_node(&mut |node| {
+            for step in &node.steps {
+                if let Step::Assign { targets, value } = step
+                    && let [item] = &value[..]
+                    && targets.len() > holes_of(shapes, value).0.len()
+                {
+                    cut(item);
+                }
+            }
+        });
+        function.body.for_each_call(&mut |call| {
+            let Callee::Function(callee) = call.callee else { return };
+            let format: Vec<Hole> = program[callee].params.iter().map(|it| it.hole).collect();
+            let (holes, items) = holes_of(shapes, &call.arg);
+            cut_for(&format, &holes).into_iter().for_each(|(open, _)| cut(items[open]));
+        });
+    }
+    let Tails { last_callees, passes_on, joins } = Tails::of(program);
+    spread(&mut is_cut, &last_callees, |_| true);
+    let mut defers: Vec<bool> =
+        is_cut.iter().zip(joins).map(|(cut, joins)| *cut && joins).collect();
+    // What these push is joined to all that their callers have pushed.
+    spread(&mut defers, &last_callees, |id| pushes[id.0 as usize] && passes_on[id.0 as usize]);
+    defers
 }
 
 fn is_open_call(program: &Program, item: &Item) -> bool {
@@ -336,15 +386,25 @@ impl Escapes<'_> {
         let format: Vec<Hole> =
             conventions.program[callee].params.iter().map(|param| param.hole).collect();
         // In a cycle a borrowed temporary would live as long as the recursion, or outlive its loop.
-        let is_cyclic = self.is_in_result && conventions.calls.together(self.id, callee);
+        let is_cyclic = conventions.is_recursive(self.id, callee);
         let Some(parts) = self.deal(&format, arg) else {
             self.owned.extend((0..format.len()).filter(|_| is_cyclic).map(|param| (callee, param)));
             return self.items(arg, true);
         };
-        for (param, (hole, part)) in format.into_iter().zip(parts).enumerate() {
+        for (param, (hole, part)) in format.into_iter().zip(parts.iter().copied()).enumerate() {
             let passed = self.passed(hole, part);
             let origin = passed.and_then(|var| self.origins.get(&var));
-            if is_cyclic && !origin.is_some_and(|&origin| conventions.borrows(self.id, origin)) {
+            let stays_anyway = match origin {
+                Some(&origin) => !self.is_in_result || conventions.borrows(self.id, origin),
+                None => !self.is_in_result && passed.is_none() && !has_call(part),
+            };
+            // Lent while it is also given away, it would keep that from changing in place.
+            let is_given = |(other, part): (usize, &&[Item])| {
+                let mut is_there = false;
+                for_each_var(part, &mut |var| is_there |= Some(var) == passed);
+                is_there && other != param && !conventions.borrows(callee, other)
+            };
+            if (is_cyclic && !stays_anyway) || parts.iter().enumerate().any(is_given) {
                 self.owned.push((callee, param));
             }
             if passed.is_none() || !conventions.borrows(callee, param) {

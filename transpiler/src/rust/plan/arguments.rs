@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::build::owned;
 use super::{Place, Planner};
+use crate::graph::shape::tails::cut_for;
 use crate::graph::shape::{dealt, ends};
 use crate::graph::{Binding, FnId, Hole, Item};
 use crate::rust::code::{Local, Mode, Op, Pat, Stmt, Value};
@@ -16,8 +17,15 @@ impl Planner<'_> {
     pub(super) fn arguments(&mut self, callee: FnId, arg: &[Item]) -> Vec<Value> {
         let format: Vec<Hole> =
             self.conventions.program[callee].params.iter().map(|param| param.hole).collect();
-        let items =
+        let mut items =
             if format == [Hole::Expr] { self.evaluate_whole(arg) } else { self.evaluate(arg) };
+        let holes: Vec<Hole> = items.iter().map(|item| self.hole_of(item)).collect();
+        if let Some((open, count)) = cut_for(&format, &holes)
+            && let Item::Var(var) = items[open]
+            && self.local(var).is_some_and(|local| self.leave_deferred(local))
+        {
+            items.splice(open..=open, self.cut_front(var, count));
+        }
         let items = self.fitted(callee, &format, items);
         let parts = format.iter().zip(dealt(&format, &items)).enumerate();
         parts

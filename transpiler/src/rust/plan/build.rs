@@ -153,8 +153,13 @@ impl Planner<'_> {
                 [Item::Var(term)] if self.vars.kind(term) == Kind::Term => owned(term),
                 _ => {
                     let inner = self.expr(inner);
-                    // Only what was cut from another expression may have far too large a buffer.
-                    let is_cut = matches!(inner.op, Op::Var(..) | Op::Method("append" | "prepend"));
+                    // Only what was cut from another expression may hold more than its terms.
+                    let mut is_cut = false;
+                    inner.for_each(&mut |op| {
+                        is_cut |=
+                            matches!(op, Op::Var(var, _) if !self.vars.kind(*var).is_one_term())
+                    });
+                    is_cut &= inner.op != Op::Pure("Expr::from");
                     Op::Pure(if is_cut { "bracket" } else { "Br" }).on([inner])
                 }
             },

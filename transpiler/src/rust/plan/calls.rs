@@ -2,16 +2,24 @@
 
 use std::sync::Arc;
 
+use refal_rt::compiler::Builtin;
+
 use super::build::joined;
 use super::rows::matches_as_few;
 use super::take::Needs;
 use super::{Clause, Place, Planner};
 use crate::graph::shape::dealt;
+use crate::graph::shape::tails::open_hole;
 use crate::graph::{
     Binding, Call, Callee, Failure, FnId, Hole, Item, Kind, Linkage, Output, for_each_item,
-    has_call,
+    for_each_var, has_call,
 };
 use crate::rust::code::{Local, Mode, Need, Op, Pat, Stmt, Type, Value, falls_through};
+
+fn gives_number(callee: Callee) -> bool {
+    use Builtin as B;
+    matches!(callee, Callee::Builtin(B::Add | B::Sub | B::Mul | B::Div | B::Mod | B::Numb))
+}
 
 impl<'g> Planner<'g> {
     pub(super) fn result(&mut self, items: &[Item]) -> Vec<Stmt> {
@@ -22,7 +30,7 @@ impl<'g> Planner<'g> {
         self.leave(items);
         let mut stmts = std::mem::take(&mut self.stmts);
         let jump = self.conventions.jump(self.id, items).map(|(_, call)| call);
-        let taken = self.take(&owners, &Needs::of(&mut stmts), self.runs_long(items, jump));
+        let taken = self.take(&owners, &Needs::of(&mut stmts), self.recurses(items, jump));
         self.resolved(taken, stmts)
     }
 
@@ -55,7 +63,9 @@ impl<'g> Planner<'g> {
             self.assign(targets, value, rest);
         }
         let mut stmts = std::mem::take(&mut self.stmts);
+        let locals: Vec<_> = targets.iter().filter_map(|it| self.local(it.var)).collect();
         if rest.can_miss() {
+            self.scope.conditions.extend(locals);
             return self.resolved(Vec::new(), stmts);
         }
         // Nothing can come back for the arguments now, so a value that this uses last may be moved.
@@ -64,17 +74,24 @@ impl<'g> Planner<'g> {
             .iter()
             .for_each(|step| step.for_each_input(&mut |var| later.add(var, Need::Owned)));
         rest.end.for_each_input(&mut |var| later.add(var, Need::Owned));
-        let is_long = self.runs_long(value, None);
+        let mut is_kept = false;
+        for_each_var(value, &mut |var| {
+            let root = self.local(var).map(|local| self.locals.root(local));
+            is_kept |= needs.owns(var)
+                && root.is_some_and(|root| self.parts_of(root).iter().any(|it| later.owns(*it)));
+        });
+        self.scope.conditions.extend(locals.into_iter().filter(|_| is_kept));
+        let waits = self.recurses(value, None);
         owners.retain(|(_, local)| {
             let parts = self.parts_of(*local);
             parts.iter().any(|part| needs.owns(*part) && !later.owns(*part))
-                || (is_long && !parts.iter().any(|part| later.owns(*part) || needs.has(*part)))
+                || (waits && parts.iter().any(|part| later.owns(*part) || needs.has(*part)))
         });
         let kept: Vec<_> = owners.iter().flat_map(|(_, local)| self.parts_of(*local)).collect();
         kept.iter()
             .filter(|part| later.owns(**part))
             .for_each(|part| needs.add(*part, Need::Owned));
-        let taken = self.take(&owners, &needs, is_long);
+        let taken = self.take(&owners, &needs, waits);
         let stmts = self.resolved(taken, stmts);
         kept.iter()
             .filter(|part| !later.owns(**part))
@@ -91,12 +108,12 @@ impl<'g> Planner<'g> {
         taken
     }
 
-    /// Whether `items` make a call, other than `jump`, that may take long.
-    fn runs_long(&self, items: &[Item], jump: Option<&Call>) -> bool {
+    /// Whether `items` make a recursive call, other than `jump`.
+    fn recurses(&self, items: &[Item], jump: Option<&Call>) -> bool {
         let mut found = false;
         for_each_item(items, &mut |item| {
             found |= matches!(item, Item::Call(call) if !jump.is_some_and(|jump| std::ptr::eq(jump, &**call))
-                && self.conventions.purity.may_run_long(call.callee));
+                && matches!(call.callee, Callee::Function(id) if self.conventions.is_recursive(self.id, id)));
         });
         found
     }
@@ -106,7 +123,14 @@ impl<'g> Planner<'g> {
         let parts: Vec<Vec<Item>> = match format[..] {
             [Hole::Expr | Hole::Symbol | Hole::Term] => vec![self.evaluate_whole(value)],
             _ => {
-                let items = self.evaluate(value);
+                let mut items = self.evaluate(value);
+                if let count @ 1.. = format.len().saturating_sub(items.len())
+                    && let Some(open) = open_hole(&format).map(|rest| rest - count)
+                    && let Item::Var(var) = items[open]
+                {
+                    self.local(var).into_iter().for_each(|local| _ = self.leave_deferred(local));
+                    items.splice(open..=open, self.cut_front(var, count));
+                }
                 dealt(&format, &items).into_iter().map(<[Item]>::to_vec).collect()
             }
         };
@@ -143,8 +167,9 @@ impl<'g> Planner<'g> {
         };
         let tail_call = self.conventions.tail_call(self.id, items);
         let before = &items[..items.len() - usize::from(tail_call.is_some())];
+        let defers = self.conventions.defers_tail(self.id) && tail_call.is_none();
         if let Some(out) = self.out {
-            self.push_all(before, &mut Some(out));
+            self.push_all(before, &mut Some(out), defers);
         } else if tail_call.is_some() {
             self.evaluate(before);
         }
@@ -154,15 +179,19 @@ impl<'g> Planner<'g> {
         let values = match format[..] {
             _ if self.out.is_some() => Vec::new(),
             [hole @ (Hole::Expr | Hole::Few)] => {
-                let items = self.evaluate_whole(items);
+                let items = self.evaluate_joined(items, defers);
                 vec![self.fill(hole, &items, false)]
             }
             _ => {
                 let items = self.evaluate(items);
+                let mut parts: Vec<_> = dealt(format, &items).into_iter().map(Vec::from).collect();
+                if let Some(open) = open_hole(format).filter(|_| defers) {
+                    parts[open] = self.with_deferred_tail(&parts[open], false);
+                }
                 format
                     .iter()
-                    .zip(dealt(format, &items))
-                    .map(|(hole, part)| self.fill(*hole, part, false))
+                    .zip(parts)
+                    .map(|(hole, part)| self.fill(*hole, &part, false))
                     .collect()
             }
         };
@@ -247,7 +276,7 @@ impl<'g> Planner<'g> {
     }
 
     /// Appends the value of `items` to `destination`, which is made when it is first needed.
-    fn push_all(&mut self, items: &[Item], destination: &mut Option<Local>) {
+    fn push_all(&mut self, items: &[Item], destination: &mut Option<Local>, defers: bool) {
         let mut waiting = Vec::new();
         for item in items {
             let Some(call) = self.pushing_call(item) else {
@@ -267,8 +296,15 @@ impl<'g> Planner<'g> {
             };
             let value = self.invocation(call, Some(out));
             self.stmts.push(Stmt::Do(value));
+            self.join_tail(call, out);
         }
-        self.push(&waiting, destination.expect("it was given, or made for a call"));
+        let out = destination.expect("it was given, or made for a call");
+        if defers && waiting.is_empty() {
+            self.leave_deferred(out);
+        } else if defers {
+            waiting = self.with_deferred_tail(&waiting, true);
+        }
+        self.push(&waiting, out);
     }
 
     fn push(&mut self, items: &[Item], out: Local) -> Local {
@@ -287,11 +323,17 @@ impl<'g> Planner<'g> {
 
     /// Like `evaluate`, for items that are to be one expression in any case.
     pub(super) fn evaluate_whole(&mut self, items: &[Item]) -> Vec<Item> {
+        self.evaluate_joined(items, false)
+    }
+
+    /// The same, and if it `defers`, the tail may be left so.
+    fn evaluate_joined(&mut self, items: &[Item], defers: bool) -> Vec<Item> {
         if !items.iter().any(|item| self.pushing_call(item).is_some()) {
-            return self.evaluate(items);
+            let items = self.evaluate(items);
+            return if defers { self.with_deferred_tail(&items, false) } else { items };
         }
         let (mut destination, var) = (None, self.vars.fresh(Kind::Expr));
-        self.push_all(items, &mut destination);
+        self.push_all(items, &mut destination, defers);
         self.scope.places.extend(destination.map(|local| (var, Place::Local(local))));
         vec![Item::Var(var)]
     }
@@ -375,7 +417,14 @@ impl<'g> Planner<'g> {
             _ => self.callee_name(call),
         });
         let names: Vec<_> = names.collect();
-        self.bind_all(&format, names, value, false)
+        let items = self.bind_all(&format, names, value, false);
+        if let Some(&Item::Var(var)) = open_hole(&format).map(|open| &items[open])
+            && let Some(local) = self.local(var)
+        {
+            self.join_tail(call, local);
+            self.numbers.extend(gives_number(call.callee).then_some(local));
+        }
+        items
     }
 
     /// The name of a variable that some result of `callee` has in this place of its format.

@@ -3,6 +3,7 @@
 //! The rule is *match, then take*. While a miss is still possible, variables are references into
 //! the untouched parameters (`matching`, `rows`). Once a result is certain, it is planned in terms
 //! of variables (`build`, `calls`, `rejoin`), and just those are moved out of their buffers (`take`).
+//! Last, `release` drops what is left of them.
 
 mod arguments;
 mod build;
@@ -11,14 +12,16 @@ mod calls;
 mod coverage;
 mod matching;
 mod rejoin;
+mod release;
 mod rows;
 mod runs;
+mod tails;
 mod take;
 
 use std::sync::Arc;
 
 use refal_rt::Symbol;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Code, Local, Locals, Mode, Op, Pat, Stmt, Type, Value};
 use super::conventions::Conventions;
@@ -43,6 +46,8 @@ struct Scope<'g> {
     facts: Vec<&'g Step>,
     /// For each open variable, the local that holds its length.
     lengths: FxHashMap<Var, Local>,
+    /// The values of the conditions that were made while the argument had to stay.
+    conditions: Vec<Local>,
 }
 
 /// What is left to do on one path.
@@ -62,6 +67,8 @@ struct Planner<'g> {
     params: Vec<Local>,
     out: Option<Local>,
     runs: Vec<runs::Run>,
+    /// The locals that hold the values of arithmetic.
+    numbers: FxHashSet<Local>,
     /// The path that is being planned.
     scope: Scope<'g>,
     /// The statements of the result that is being planned.
@@ -89,11 +96,14 @@ pub fn plan(conventions: &Conventions, id: FnId) -> Code {
         params,
         out,
         runs: runs::runs(conventions, id),
+        numbers: FxHashSet::default(),
         scope,
         stmts: Vec::new(),
     };
     let body = planner.choose(clauses.into());
-    Code { locals: planner.locals, params: planner.params, out, body }
+    let mut code = Code { locals: planner.locals, params: planner.params, out, body };
+    release::release(&mut code, &planner.numbers, &|callee| conventions.is_recursive(id, callee));
+    code
 }
 
 /// A parameter that no sentence names as a whole is named after a part of it.

@@ -1,8 +1,8 @@
 //! Moves the variables that a result needs out of the values that were matched.
 //!
 //! It replays the contractions on the owned values. Whatever a result uses once is moved, never
-//! cloned, and what it does not use is released before any long call: a stray reference would
-//! turn a change in place into a copy, and a linear program into a quadratic one.
+//! cloned, and the terms that it passes over are released: a stray reference would turn a change in
+//! place into a copy, and a linear program into a quadratic one.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -52,11 +52,15 @@ struct Taker<'t, 'g> {
     needs: &'t Needs,
     /// The needed variables that still refer into the value being taken apart.
     wanted: FxHashSet<Var>,
-    /// Whether to release what is left over at once.
-    releases: bool,
+    /// Whether the values wait for a recursive call, so that even a part that is only read is taken.
+    waits: bool,
+    /// Whether that value is a condition's, and so may have been cut from a buffer that was shared.
+    is_of_condition: bool,
     /// Statements that read references, and so must come before any change.
     reads: Vec<Stmt>,
     changes: Vec<Stmt>,
+    /// What follows them all, when fewest references are left.
+    shrinks: Vec<Stmt>,
 }
 
 impl<'g> Planner<'g> {
@@ -85,15 +89,22 @@ impl<'g> Planner<'g> {
         &mut self,
         owners: &[(Var, Local)],
         needs: &Needs,
-        releases: bool,
+        waits: bool,
     ) -> Vec<Stmt> {
         let facts = self.facts();
-        let (reads, changes, wanted) = (Vec::new(), Vec::new(), FxHashSet::default());
-        let mut taker =
-            Taker { planner: self, facts: &facts, needs, wanted, releases, reads, changes };
+        let mut taker = Taker {
+            planner: self,
+            facts: &facts,
+            needs,
+            wanted: FxHashSet::default(),
+            waits,
+            is_of_condition: false,
+            reads: Vec::new(),
+            changes: Vec::new(),
+            shrinks: Vec::new(),
+        };
         owners.iter().for_each(|&(var, local)| taker.root(var, local));
-        taker.reads.append(&mut taker.changes);
-        taker.reads
+        [taker.reads, taker.changes, taker.shrinks].into_iter().flatten().collect()
     }
 
     /// An owned copy of the value at `place`. `method` gives one of a part of an expression.
@@ -132,9 +143,10 @@ impl<'g> Taker<'_, 'g> {
         let parts = self.planner.parts_of(local);
         self.wanted = parts.iter().copied().filter(|part| self.needs.has(*part)).collect();
         let is_owned = self.wanted.iter().any(|part| self.needs.owns(*part));
-        if !self.wanted.is_empty() && !is_owned {
+        if !self.wanted.is_empty() && !is_owned && !self.waits {
             return;
         }
+        self.is_of_condition = self.planner.scope.conditions.contains(&local);
         let kept = self.wanted.clone();
         if self.planner.locals[local].ty == Type::Few && !self.wanted.contains(&var) {
             self.clone_wanted(None);
@@ -173,9 +185,24 @@ impl<'g> Taker<'_, 'g> {
                 let value = self.planner.cloned(self.planner.scope.places[&part], "duplicate");
                 let local = self.new_local(part);
                 self.reads.push(Stmt::Let(Pat::bind(local), value));
-                self.planner.scope.places.insert(part, Place::Local(local));
+                self.place(part, local);
             }
         }
+    }
+
+    /// `local` owns the wanted `var` from now on.
+    fn place(&mut self, var: Var, local: Local) {
+        self.planner.scope.places.insert(var, Place::Local(local));
+        let is_open = self.planner.locals[local].ty == Type::Expr;
+        if self.is_of_condition && is_open && self.needs.owns(var) {
+            self.shrinks.push(Stmt::Do(self.change(local, "shrink", [])));
+        }
+    }
+
+    /// Cuts `local` by `method`, and releases the terms that it has lost.
+    fn cut(&mut self, local: Local, method: &'static str, length: Value) {
+        let calls = [self.change(local, method, [length]), self.change(local, "trim", [])];
+        self.changes.extend(calls.map(Stmt::Do));
     }
 
     fn descendants(&self, var: Var, found: &mut Vec<Var>) {
@@ -228,8 +255,7 @@ impl<'g> Taker<'_, 'g> {
                 self.hollow(var, replaced, local);
             }
             self.clone_wanted(Some(var));
-            self.planner.scope.places.insert(var, Place::Local(local));
-            return;
+            return self.place(var, local);
         }
         match self.way_down(var) {
             Some(&Step::Parens { inner, .. }) => {
@@ -241,10 +267,10 @@ impl<'g> Taker<'_, 'g> {
                 match (self.is_wanted(skipped), self.is_wanted(rest)) {
                     (true, true) => self.bind(skipped, self.change(local, "split_front", [length])),
                     (true, false) => {
-                        self.changes.push(Stmt::Do(self.change(local, "keep", [length])));
+                        self.cut(local, "keep", length);
                         return self.value(skipped, local);
                     }
-                    (false, _) => self.changes.push(Stmt::Do(self.change(local, "skip", [length]))),
+                    (false, _) => self.cut(local, "skip", length),
                 }
                 self.value(rest, local);
             }
@@ -255,17 +281,10 @@ impl<'g> Taker<'_, 'g> {
                 let terms = self.planner.receiver(self.planner.scope.places[&rest]);
                 self.reads.push(Stmt::Let(Pat::bind(length), Op::Method("len").on([terms])));
                 let method = if side == Side::Left { "keep_last" } else { "keep" };
-                self.changes.push(Stmt::Do(self.change(local, method, [length.used(Mode::Move)])));
+                self.cut(local, method, length.used(Mode::Move));
                 self.value(rest, local);
             }
-            _ => {
-                let holds_nothing = |step: &&Step| {
-                    matches!(step, Step::Empty(_) | Step::Is(..) | Step::Symbol { .. })
-                };
-                if self.releases && !self.facts.about(var).iter().any(holds_nothing) {
-                    self.changes.push(Stmt::Do(Op::Pure("drop").on([local.used(Mode::Move)])));
-                }
-            }
+            _ => {}
         }
     }
 
@@ -291,21 +310,28 @@ impl<'g> Taker<'_, 'g> {
             ..=MAX_INLINE_POPS => ["pop_front", "pop_back"],
             _ => ["remove_first", "remove_last"],
         };
-        for (side, skip, pop) in [(Side::Left, "skip", first), (Side::Right, "skip_back", last)] {
-            let mut unwanted = 0;
+        let sides = [
+            (Side::Left, ["skip", "discard"], first),
+            (Side::Right, ["skip_back", "discard_back"], last),
+        ];
+        for (side, [skip, discard], pop) in sides {
+            let (mut unwanted, mut are_symbols) = (0, true);
             for term in on(side).map(Some).chain([None]) {
-                if term.is_some_and(|term| !self.is_wanted(term)) {
+                if let Some(term) = term.filter(|term| !self.is_wanted(*term)) {
+                    let is_symbol =
+                        |step: &&Step| matches!(step, Step::Is(..) | Step::Symbol { .. });
+                    are_symbols &= self.facts.about(term).iter().any(is_symbol);
                     unwanted += 1;
                     continue;
                 }
                 if unwanted > 0 && (goes_on || term.is_some()) {
                     self.changes.push(Stmt::Do(self.change(
                         local,
-                        skip,
+                        if are_symbols || !goes_on { skip } else { discard },
                         [Op::Count(unwanted).into()],
                     )));
                 }
-                unwanted = 0;
+                (unwanted, are_symbols) = (0, true);
                 term.into_iter().for_each(|term| self.bind(term, self.change(local, pop, [])));
             }
         }

@@ -5,6 +5,8 @@
 //! common, found as a fixed point over the call graph. Afterwards each body is written in terms
 //! of its parameters, and each condition binds the parts of its value.
 
+mod conditions;
+
 use rustc_hash::FxHashSet;
 
 use super::specialise::specialise;
@@ -13,6 +15,7 @@ use crate::graph::shape::{Shapes, fits, generalise, normalised};
 use crate::graph::{
     Call, Callee, Cycles, End, FnId, Function, Hole, Item, Linkage, Node, Output, Program, Step,
 };
+pub use conditions::split_conditions;
 
 /// The functions must have one parameter each, as they do before this pass.
 pub fn infer_formats(program: &mut Program) {

@@ -1,7 +1,9 @@
 //! Finishes a planned function: folds single-use temporaries into the statements that use them,
 //! and clones a value only where it is needed again.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+pub mod liveness;
+
+use rustc_hash::FxHashMap;
 
 use super::code::{
     Code, Local, Locals, Mode, Op, Pat, Stmt, Type, Value, for_each_op, for_each_stmt,
@@ -20,8 +22,7 @@ pub fn tidy(code: &mut Code) {
     });
     fold_temporaries(&mut code.body, &code.locals, &uses);
     for_each_stmt(&mut code.body, &mut drop_unchanged_params);
-    Liveness { locals: &code.locals, params: &code.params }
-        .block(&mut code.body, &mut Live::default());
+    liveness::add_clones(code);
     drop_renamings(&mut code.body, &mut FxHashMap::default());
     for_each_stmt(&mut code.body, &mut drop_unchanged_params);
 }
@@ -92,6 +93,10 @@ fn fold(pat: &Pat, value: &Value, stmt: &mut Stmt, locals: &Locals, uses: &[u32]
     if uses[local.0 as usize] != 1 || locals[local].ty == Type::Index {
         return false;
     }
+    // It would live to the end of the statement that it is folded into.
+    if lends_temporary(value) && stmt.values().iter().any(|host| calls_function(host)) {
+        return false;
+    }
     let mut touched = Vec::new();
     value.for_each(&mut |op| match op {
         Op::Local(local, _) if locals[*local].ty != Type::Symbol => {
@@ -102,6 +107,21 @@ fn fold(pat: &Pat, value: &Value, stmt: &mut Stmt, locals: &Locals, uses: &[u32]
     let is_subject = matches!(stmt, Stmt::Match { .. });
     let mut folder = Folder { local, value, touched, locals, is_subject, is_blocked: false };
     stmt.values().into_iter().any(|host| folder.fold_into(host, nested_calls(value)))
+}
+
+/// Whether it builds a value that may hold a buffer, only to lend it.
+fn lends_temporary(value: &Value) -> bool {
+    let is_symbol = |term: &Value| term.op == Op::Pure("Sym");
+    let is_plain = |lent: &Value| match lent.op {
+        Op::Array => lent.args.iter().all(is_symbol),
+        _ => matches!(lent.op, Op::Constant(_) | Op::Runtime("argument")) || is_symbol(lent),
+    };
+    (value.op == Op::Reference && !is_plain(&value.args[0]))
+        || value.args.iter().any(lends_temporary)
+}
+
+fn calls_function(value: &Value) -> bool {
+    matches!(value.op, Op::Call(_)) || value.args.iter().any(calls_function)
 }
 
 fn nested_calls(value: &Value) -> usize {
@@ -159,79 +179,4 @@ fn drop_unchanged_params(stmt: &mut Stmt) {
     let (params, values): (Vec<Pat>, Vec<Value>) =
         params.drain(..).zip(args.drain(..)).filter(changes).unzip();
     *stmt = Stmt::Set(Pat::group(params), Value::group(values));
-}
-
-/// The owned locals whose present values are used later, themselves or through references.
-type Live = FxHashSet<Local>;
-
-struct Liveness<'a> {
-    locals: &'a Locals,
-    params: &'a [Local],
-}
-
-impl Liveness<'_> {
-    /// Goes backwards: `live` holds for the end of the block, and is made to hold for its start.
-    fn block(&self, block: &mut [Stmt], live: &mut Live) {
-        for stmt in block.iter_mut().rev() {
-            match stmt {
-                Stmt::Return(_) | Stmt::Jump(..) => live.clear(),
-                Stmt::Continue => *live = self.params.iter().copied().collect(),
-                Stmt::Let(pat, _) | Stmt::Set(pat, _) => {
-                    pat.for_each_local(&mut |local| _ = live.remove(local))
-                }
-                Stmt::LetElse(_, subject, failure) => {
-                    let mut on_failure = Live::default();
-                    self.value(failure, &mut on_failure);
-                    live.extend(on_failure);
-                    self.value(subject, live);
-                    continue;
-                }
-                Stmt::For { index, body, .. } => for_each_op(body, &mut |op| match op {
-                    Op::Local(local, _) if self.locals.root(*local) < *index => {
-                        _ = live.insert(self.locals.root(*local))
-                    }
-                    _ => {}
-                }),
-                Stmt::Do(_) | Stmt::Match { .. } | Stmt::If(..) => {}
-            }
-            let after = if matches!(stmt, Stmt::Match { is_partial: false, .. }) {
-                std::mem::take(live)
-            } else {
-                live.clone()
-            };
-            for inner in stmt.blocks() {
-                let mut before = after.clone();
-                self.block(inner, &mut before);
-                live.extend(before);
-            }
-            let mut values = stmt.values();
-            values.iter().for_each(|value| self.borrows(value, live));
-            values.iter_mut().rev().for_each(|value| self.value(value, live));
-        }
-    }
-
-    fn value(&self, value: &mut Value, live: &mut Live) {
-        if let Op::Local(local, mode) = &mut value.op {
-            let is_needed_again =
-                self.locals[*local].ty != Type::Symbol && !live.insert(self.locals.root(*local));
-            if is_needed_again && *mode == Mode::Move && self.locals[*local].ty.is_owned() {
-                *mode = Mode::Clone;
-            }
-        }
-        value.args.iter().for_each(|arg| self.borrows(arg, live));
-        value.args.iter_mut().rev().for_each(|arg| self.value(arg, live));
-    }
-
-    /// A reference among the arguments is in use until the call, after all of them.
-    fn borrows(&self, arg: &Value, live: &mut Live) {
-        match arg.op {
-            Op::Local(local, Mode::Borrow | Mode::Place) => {
-                _ = live.insert(self.locals.root(local))
-            }
-            Op::Slice(..) | Op::Deref | Op::Tuple | Op::Pure("Parens" | "from_ref") => {
-                arg.args.iter().for_each(|inner| self.borrows(inner, live))
-            }
-            _ => {}
-        }
-    }
 }

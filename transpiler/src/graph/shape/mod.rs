@@ -1,5 +1,7 @@
 //! Shapes: what an expression is known to look like, as a sequence of holes.
 
+pub mod tails;
+
 use refal_rt::compiler::Builtin;
 
 use super::{Call, Callee, Hole, Item, Kind, Linkage, Output, Program, Vars};
