@@ -227,6 +227,12 @@ impl Context {
         Ok(Context::within(crate::memory::program_limit()?, arguments))
     }
 
+    /// Lowers the limit on memory, if it is higher.
+    #[doc(hidden)]
+    pub fn memory_at_most(&mut self, bytes: usize) {
+        self.limits.memory = Some(self.limits.memory.map_or(bytes, |limit| limit.min(bytes)));
+    }
+
     pub(crate) fn within(memory: Option<usize>, arguments: Option<Vec<OsString>>) -> Context {
         let limits = Limits { memory, is_of_program: true, ..Limits::default() };
         Context { arguments, limits, channels: Channels::of_program(), ..Context::default() }

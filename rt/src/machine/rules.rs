@@ -46,6 +46,12 @@ pub struct Rules {
     scope: Table<(Option<u32>, Symbol), u32>,
     builtins: Table<Symbol, Builtin>,
     text: String,
+    /// The first module that `extend` has added. All from there on share its scope.
+    shared: u32,
+    /// For `extend`: the functions and operations that call each name, and how many functions
+    /// have been looked through for those.
+    calls: Table<Symbol, Vec<(usize, usize)>>,
+    indexed: usize,
 }
 
 /// Makes a name mean a function, in one module or else as an entry, whatever the text says.
@@ -236,27 +242,69 @@ impl Rules {
             modules: Vec::new(),
             scope: Table::default(),
             builtins: Builtin::ALL.iter().map(|it| (it.symbol(), *it)).collect(),
-            text: text.into(),
+            text: String::new(),
+            shared: u32::MAX,
+            calls: Table::default(),
+            indexed: 0,
         };
-        let text = rules.text();
-        for (module, term) in (0..).zip(text.iter()) {
+        rules.add(text, links);
+        rules
+    }
+
+    /// Adds modules that share one scope with all others so added. A name that is linked gets its
+    /// new meaning in the old functions too, unless it meant a built-in there.
+    pub fn extend(&mut self, text: &str, links: &[Link]) {
+        for function in &self.functions[self.indexed..] {
+            for (at, op) in function.code.iter().enumerate() {
+                if let Op::Call {
+                    callee: it @ (Callee::Function(_) | Callee::Missing(_)), ..
+                } = op
+                {
+                    self.calls.entry(self.name(*it)).or_default().push((function.index, at));
+                }
+            }
+        }
+        self.indexed = self.functions.len();
+        self.shared = self.shared.min(self.modules.len() as u32);
+        self.add(text, links);
+        for &Link { name, .. } in links {
+            let mut calls = self.calls.remove(&name).unwrap_or_default();
+            // Nothing calls a function that has been replaced.
+            calls.retain(|&(index, _)| {
+                let Function { module, name, .. } = self.functions[index];
+                matches!(self.find(module, name), Some(Callee::Function(it)) if it as usize == index)
+            });
+            for &(index, at) in &calls {
+                let meaning = self.find(self.functions[index].module, name);
+                if let Op::Call { callee, .. } = &mut self.functions[index].code[at] {
+                    *callee = meaning.unwrap_or(*callee);
+                }
+            }
+            self.calls.insert(name, calls);
+        }
+    }
+
+    fn add(&mut self, text: &str, links: &[Link]) {
+        self.text += text;
+        let (text, first) = (parsed(text), self.functions.len());
+        for (module, term) in (self.modules.len() as u32..).zip(text.iter()) {
             let [Sym(file), Sym(chars), functions @ ..] = inside(term) else {
                 unreachable!("{MALFORMED}")
             };
             let chars = if name_of(*chars) == b"Bytes" { Chars::Bytes } else { Chars::Unicode };
             let source = Module::of_file(text_of(*file), chars);
-            rules.modules.push(source);
+            self.modules.push(source);
             for function in functions {
                 let [Sym(name), line, Sym(linkage), ..] = inside(function) else {
                     unreachable!("{MALFORMED}")
                 };
-                let (index, name, line) = (rules.functions.len(), *name, number(line));
-                rules.scope.insert((Some(module), name), index as u32);
+                let (index, name, line) = (self.functions.len(), *name, number(line));
+                self.scope.insert((Some(module.min(self.shared)), name), index as u32);
                 if name_of(*linkage) == b"Entry" {
-                    rules.scope.insert((None, name), index as u32);
+                    self.scope.insert((None, name), index as u32);
                 }
                 let code = Vec::new();
-                rules.functions.push(Function {
+                self.functions.push(Function {
                     index,
                     name,
                     spelling: source_name(text_of(name)),
@@ -269,19 +317,19 @@ impl Rules {
             }
         }
         for &Link { module, name, function } in links {
-            rules.scope.insert((module.map(|module| module as u32), name), function as u32);
+            let scope = module.map(|module| self.shared.min(module as u32));
+            self.scope.insert((scope, name), function as u32);
         }
-        for (index, sentences) in bodies(&text).enumerate() {
-            if !rules.functions[index].is_native() {
-                let (code, slots) = compile(&rules, &rules.functions[index], sentences);
-                (rules.functions[index].code, rules.functions[index].slots) = (code, slots);
+        for (index, sentences) in (first..).zip(bodies(&text)) {
+            if !self.functions[index].is_native() {
+                let (code, slots) = compile(self, &self.functions[index], sentences);
+                (self.functions[index].code, self.functions[index].slots) = (code, slots);
             }
         }
-        rules
     }
 
     pub(crate) fn text(&self) -> Expr {
-        crate::notation::read(&self.text, true).expect(MALFORMED)
+        parsed(&self.text)
     }
 
     pub fn functions(&self) -> &[Function] {
@@ -290,7 +338,8 @@ impl Rules {
 
     /// What a name means in a module, to a call and to `Mu`.
     pub(crate) fn find(&self, module: u32, name: Symbol) -> Option<Callee> {
-        let own = [Some(module), None].into_iter().find_map(|scope| self.scope.get(&(scope, name)));
+        let scopes = [Some(module.min(self.shared)), None];
+        let own = scopes.into_iter().find_map(|scope| self.scope.get(&(scope, name)));
         let builtin = || self.builtins.get(&name).copied().or_else(|| builtin_for(name));
         own.map(|&index| Callee::Function(index)).or_else(|| builtin().map(Callee::Builtin))
     }
@@ -303,6 +352,10 @@ impl Rules {
         let before = self.functions[..after].last().filter(|function| function.module == module);
         before.unwrap_or_else(|| &self.functions[after])
     }
+}
+
+fn parsed(text: &str) -> Expr {
+    crate::notation::read(text, true).expect(MALFORMED)
 }
 
 /// The sentences of each function.
