@@ -24,9 +24,10 @@ Bytes { = <Prout 'started'> <LoadBytes <Arg 2>>; }
 Shared { = <Prout 'started'> <DeSysfun 'file' (0 <Tree 60 1>)>; }
 Plan { = <Prout 'started'> <Up <Calls 60 1>>; }
 Digits { = <Prout 'started'> <Symb <Row 17 4294967295>>; }
-Product { = <Row 18 7> : e.X = <Prout 'started'> <Mul (e.X) e.X>; }
+Product { = <Prout 'started'> <Square <Row 18 7>>; }
 Keys { = <Prout 'started'> <Fill 0>; }
 
+Square { e.X = <Mul (e.X) e.X>; }
 Tree { 0 e.X = e.X; s.N e.X = <Tree <Dec s.N> (e.X) (e.X)>; }
 Calls { 0 e.X = e.X; s.N e.X = <Calls <Dec s.N> ('!' Go e.X) ('!' Go e.X)>; }
 Row { 0 e.X = e.X; s.N e.X = <Row <Dec s.N> e.X e.X>; }
