@@ -14,7 +14,7 @@ use crate::memory::{self, Shortage};
 use crate::storage::budget;
 use crate::storage::stack::{run_as_program, with_room};
 use crate::symbol::Chars;
-use crate::vocabulary::{Spelling, declare};
+use crate::vocabulary::{Spelling, Table, declare};
 use crate::{Error, ErrorKind, Expr};
 
 /// What the runtime knows of a source file.
@@ -23,7 +23,7 @@ pub struct Module {
     pub(crate) chars: Chars,
     /// The names of the words that its code makes.
     words: &'static [Spelling],
-    /// The other modules that its code can reach.
+    /// The other modules that its code refers to.
     uses: &'static [&'static Module],
     registered: AtomicBool,
 }
@@ -55,13 +55,25 @@ impl Module {
         Site { module: self, line }
     }
 
+    #[inline]
     fn register(&self) -> Result<(), Error> {
-        if !self.registered.load(Ordering::Acquire) {
-            for name in self.uses.iter().flat_map(|module| module.words).chain(self.words) {
-                declare(name).map_err(Error::other)?;
+        if self.registered.load(Ordering::Acquire) { Ok(()) } else { self.declare_words() }
+    }
+
+    /// Those of all the modules that its code can reach.
+    #[cold]
+    fn declare_words(&self) -> Result<(), Error> {
+        let (mut seen, mut pending) = (Table::default(), vec![self]);
+        while let Some(module) = pending.pop() {
+            let is_new = seen.insert(std::ptr::from_ref(module).addr(), ()).is_none();
+            if is_new && !module.registered.load(Ordering::Acquire) {
+                for name in module.words {
+                    declare(name).map_err(Error::other)?;
+                }
+                pending.extend(module.uses);
             }
-            self.registered.store(true, Ordering::Release);
         }
+        self.registered.store(true, Ordering::Release);
         Ok(())
     }
 }
