@@ -283,6 +283,8 @@ pub(crate) struct Metering {
 
 impl Metering {
     pub(crate) fn start(limits: Limits) -> Metering {
+        #[cfg(not(refal_standalone))]
+        crate::storage::surplus::note_call();
         let room = budget::start(limits.memory);
         let meter = with_meter(|meter| {
             mem::replace(meter, Meter { limits, is_running: true, ..Meter::IDLE })

@@ -21,8 +21,8 @@ impl Run<'_> {
     #[inline(always)]
     pub(super) fn push_frame(&mut self) {
         self.callers.push(self.frame);
-        if self.memory.is_count_due() {
-            self.count_memory();
+        if self.memory.is_count_due() || self.waiting.is_due() {
+            self.tend_stacks();
         }
         let (base, level) = (self.registers.len() as u32, self.stage.depth() as u32 - 1);
         self.frame = Frame { next: HALT, base, level, tail_call: HALT };
@@ -34,9 +34,16 @@ impl Run<'_> {
         self.frame.tail_call = call;
     }
 
+    /// Makes the values that wait in them let go of dead terms, and counts their memory.
     #[cold]
     #[inline(never)]
-    fn count_memory(&mut self) {
+    fn tend_stacks(&mut self) {
+        if self.waiting.is_due() {
+            let noted = self.notes.iter_mut().map(|note| &mut note.value);
+            let terms = self.registers.iter_mut().chain(noted).chain(self.stage.terms_mut());
+            self.waiting
+                .shrink(terms.map(|term| if let Br(inner) = term { Some(inner) } else { None }));
+        }
         let bytes = Stacks::fit(&mut self.callers)
             + Stacks::fit(&mut self.registers)
             + Stacks::fit(&mut self.notes)

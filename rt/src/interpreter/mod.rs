@@ -23,7 +23,7 @@ use crate::machine::GONE;
 use crate::machine::rules::{Callee, Function, Rules, Side};
 use crate::opaque::is_marked;
 use crate::program::tick;
-use crate::storage::{Take, budget};
+use crate::storage::{Take, Waiting, budget};
 use crate::term::Inner;
 use code::{Bytecode, HALT, Op, Range, Search, Subject, Value};
 use registers::{View, are_symbols, inside, inside_mut, is_symbol, position};
@@ -63,6 +63,7 @@ struct Run<'r> {
     stage: Stage,
     notes: Vec<Note>,
     memory: budget::Stacks,
+    waiting: Waiting,
 }
 
 impl<'r> Interpreter<'r> {
@@ -75,6 +76,7 @@ impl<'r> Interpreter<'r> {
             stage: Stage::new(),
             notes: Vec::new(),
             memory: budget::Stacks::default(),
+            waiting: Waiting::default(),
         };
         Interpreter { code: compile::compile(rules), run }
     }
@@ -167,7 +169,7 @@ impl Run<'_> {
                 }
                 Op::Release(register) => self.registers[base + *register as usize] = GONE,
                 Op::Trim(register) => {
-                    inside_mut(&mut self.registers[base + *register as usize]).trim()
+                    inside_mut(&mut self.registers[base + *register as usize]).shrink()
                 }
 
                 Op::Constant(term) => self.stage.push(term.clone()),

@@ -44,6 +44,11 @@ impl Stage {
         self.outer.len()
     }
 
+    /// Those of all levels. A splice is in parentheses.
+    pub fn terms_mut(&mut self) -> &mut [Term] {
+        &mut self.terms
+    }
+
     /// As `Stacks::fit`.
     pub fn fit(&mut self) -> usize {
         Stacks::fit(&mut self.terms) + Stacks::fit(&mut self.outer)

@@ -24,7 +24,7 @@ use crate::limits::count_step;
 use crate::piece::Build;
 use crate::program::{Site, tick};
 use crate::storage::budget::Stacks;
-use crate::storage::{Take, bracket};
+use crate::storage::{Take, Waiting, bracket};
 use crate::term::Inner;
 use crate::{Error, Expr, Symbol};
 pub use dynamic::{ev_met, up_plan};
@@ -109,6 +109,7 @@ pub struct Machine<'r> {
     frame: Frame<'r>,
     callers: Vec<Frame<'r>>,
     memory: Stacks,
+    waiting: Waiting,
     /// Arguments, values of conditions and contents of parentheses, while they are matched.
     held: Vec<Expr>,
     slots: Vec<Part>,
@@ -147,6 +148,7 @@ impl<'r> Machine<'r> {
             frame,
             callers: Vec::new(),
             memory: Stacks::default(),
+            waiting: Waiting::default(),
             held: Vec::new(),
             slots: Vec::new(),
             misses: Vec::new(),
@@ -353,8 +355,8 @@ impl<'r> Machine<'r> {
             self.values.truncate(self.frame.values as usize);
         } else {
             self.callers.push(self.frame);
-            if self.memory.is_count_due() {
-                self.count_memory();
+            if self.memory.is_count_due() || self.waiting.is_due() {
+                self.tend_stacks();
             }
         }
         self.frame = Frame {
@@ -372,9 +374,18 @@ impl<'r> Machine<'r> {
         };
     }
 
+    /// Makes the values that wait in them let go of dead terms, and counts their memory.
     #[cold]
     #[inline(never)]
-    fn count_memory(&mut self) {
+    fn tend_stacks(&mut self) {
+        if self.waiting.is_due() {
+            let values = self
+                .values
+                .iter_mut()
+                .map(|term| if let Br(inner) = term { Some(inner) } else { None });
+            self.waiting
+                .shrink(self.held.iter_mut().chain(&mut self.outer).map(Some).chain(values));
+        }
         let bytes = Stacks::fit(&mut self.callers)
             + Stacks::fit(&mut self.held)
             + Stacks::fit(&mut self.slots)
