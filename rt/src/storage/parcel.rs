@@ -29,14 +29,13 @@ struct Ties(AtomicUsize);
 
 static TIES: Ties = Ties(AtomicUsize::new(0));
 
-static ARE_TASKS_TRUSTED: AtomicBool = AtomicBool::new(true);
+static ARE_TASKS_TRUSTED: AtomicBool = AtomicBool::new(false);
 
 /// Lets forked calls go to other threads. Without it, each is made at its `join`.
 ///
 /// # Safety
 /// No task that is given to `fork` leaves a value in a thread-local or a context, or takes one from
 /// there. A Refal function without effects does neither.
-#[allow(dead_code)]
 pub unsafe fn trust_tasks() {
     ARE_TASKS_TRUSTED.store(true, Ordering::Relaxed);
 }
