@@ -78,8 +78,7 @@ impl Iterator for Tokens<'_> {
         match self.current.next() {
             Some(Sym(symbol)) => Some(Token::Symbol(*symbol)),
             Some(Br(inner)) => {
-                budget::reserve(&mut self.outer, 1);
-                self.outer.push(mem::replace(&mut self.current, inner.iter()));
+                budget::push(&mut self.outer, mem::replace(&mut self.current, inner.iter()));
                 Some(Token::Open)
             }
             None => {
@@ -172,8 +171,7 @@ fn equal_deep(left: &[Term], right: &[Term]) -> bool {
             Some((Sym(a), Sym(b))) if a == b => {}
             Some((Br(a), Br(b))) if ptr::eq(&a[..], &b[..]) => {}
             Some((Br(a), Br(b))) if a.len() == b.len() => {
-                budget::reserve(&mut pending, 1);
-                pending.push(a.iter().zip(b.iter()));
+                budget::push(&mut pending, a.iter().zip(b.iter()));
             }
             Some(_) => return false,
         }

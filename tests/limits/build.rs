@@ -1,3 +1,4 @@
 fn main() -> Result<(), refal_build::Error> {
-    refal_build::compile(&["refal/big.ref"])
+    refal_build::compile(&["refal/big.ref"])?;
+    refal_build::compile(&["refal/hosted.ref"])
 }

@@ -4,6 +4,7 @@
 //! literals, so it gets each of those characters as its UTF-8 bytes.
 
 use crate::Term::{self, Br, Sym};
+use crate::storage::budget;
 use crate::symbol::{Chars, byte};
 use crate::vocabulary::Table;
 use crate::{Expr, Symbol};
@@ -19,8 +20,10 @@ fn has_wide(mut terms: &[Term]) -> bool {
         for term in terms {
             match term {
                 Sym(symbol) if wide(*symbol).is_some() => return true,
-                Br(inner) if seen.insert((inner.as_ptr(), inner.len()), ()).is_none() => {
-                    pending.push(&inner[..]);
+                Br(inner)
+                    if budget::insert(&mut seen, (inner.as_ptr(), inner.len()), ()).is_none() =>
+                {
+                    budget::push(&mut pending, &inner[..]);
                 }
                 _ => {}
             }
@@ -37,8 +40,10 @@ impl Chars {
             return value;
         }
         value.to_send().rebuilt(|symbol, terms| match wide(symbol) {
-            Some(c) => terms.extend(c.encode_utf8(&mut [0; 4]).bytes().map(byte).map(Sym)),
-            None => terms.push(Sym(symbol)),
+            Some(c) => {
+                c.encode_utf8(&mut [0; 4]).bytes().for_each(|it| budget::push(terms, Sym(byte(it))))
+            }
+            None => budget::push(terms, Sym(symbol)),
         })
     }
 }

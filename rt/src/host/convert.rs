@@ -38,7 +38,8 @@ pub(super) fn read_integer<T: TryFrom<u128> + TryFrom<i128>>(terms: &[Term]) -> 
 
 /// The bytes of `terms`, if all are characters.
 fn read_bytes(terms: &[Term]) -> Option<Vec<u8>> {
-    let mut bytes = Vec::with_capacity(terms.len());
+    let mut bytes = Vec::new();
+    crate::storage::budget::reserve(&mut bytes, terms.len());
     terms.iter().all(|term| matches!(term, Sym(c) if c.encode(&mut bytes))).then_some(bytes)
 }
 

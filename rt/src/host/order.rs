@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::{mem, ptr};
 
 use crate::Term::{self, Br, Sym};
+use crate::storage::budget;
 use crate::symbol::{Class, class, name_of};
 use crate::{Expr, Symbol};
 
@@ -39,7 +40,7 @@ impl Ord for Expr {
             let order = match (current.0.next(), current.1.next()) {
                 (Some(Br(a)), Some(Br(b))) => {
                     if !ptr::eq(&a[..], &b[..]) {
-                        outer.push(mem::replace(&mut current, (a.iter(), b.iter())));
+                        budget::push(&mut outer, mem::replace(&mut current, (a.iter(), b.iter())));
                     }
                     continue;
                 }

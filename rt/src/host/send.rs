@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::{fmt, mem};
 
 use crate::Term::{self, Br, Sym};
+use crate::storage::budget;
 use crate::vocabulary::Table;
 use crate::{Expr, Symbol};
 
@@ -46,18 +47,21 @@ impl Expr {
         let (mut current, mut outer) = ((self, self.iter()), Vec::new());
         loop {
             match current.1.next() {
-                Some(Sym(symbol)) => open.push(Cell::Symbol(*symbol)),
+                Some(Sym(symbol)) => budget::push(&mut open, Cell::Symbol(*symbol)),
                 Some(Br(inner)) => match copied.get(&identity(inner)) {
-                    Some(&row) => open.push(Cell::Row(row)),
-                    None => outer.push(mem::replace(&mut current, (inner, inner.iter()))),
+                    Some(&row) => budget::push(&mut open, Cell::Row(row)),
+                    None => {
+                        budget::push(&mut outer, mem::replace(&mut current, (inner, inner.iter())))
+                    }
                 },
                 None => {
                     let row = rows.ends.len();
+                    budget::reserve(&mut rows.cells, current.0.len());
                     rows.cells.extend(open.drain(open.len() - current.0.len()..));
-                    rows.ends.push(rows.cells.len());
+                    budget::push(&mut rows.ends, rows.cells.len());
                     let Some(rest) = outer.pop() else { return SendExpr(Arc::new(rows)) };
-                    copied.insert(identity(current.0), row);
-                    open.push(Cell::Row(row));
+                    budget::insert(&mut copied, identity(current.0), row);
+                    budget::push(&mut open, Cell::Row(row));
                     current = rest;
                 }
             }
@@ -68,18 +72,19 @@ impl Expr {
 impl SendExpr {
     /// The expression, on the present thread.
     pub fn to_expr(&self) -> Expr {
-        self.rebuilt(|symbol, terms| terms.push(Sym(symbol)))
+        self.rebuilt(|symbol, terms| budget::push(terms, Sym(symbol)))
     }
 
     /// The expression, with the terms that `add` gives for each symbol.
     pub(super) fn rebuilt(&self, add: impl Fn(Symbol, &mut Vec<Term>)) -> Expr {
-        let (mut built, mut start) = (Vec::<Expr>::with_capacity(self.0.ends.len()), 0);
+        let (mut built, mut start) = (Vec::<Expr>::new(), 0);
+        budget::reserve(&mut built, self.0.ends.len());
         let mut terms = Vec::new();
         for &end in &self.0.ends {
             for cell in &self.0.cells[mem::replace(&mut start, end)..end] {
                 match *cell {
                     Cell::Symbol(symbol) => add(symbol, &mut terms),
-                    Cell::Row(row) => terms.push(Br(built[row].clone())),
+                    Cell::Row(row) => budget::push(&mut terms, Br(built[row].clone())),
                 }
             }
             built.push(terms.drain(..).collect());

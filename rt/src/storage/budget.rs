@@ -8,20 +8,21 @@
 //! `allocator`. A library cannot hear of each small refusal, so as a thread's memory grows it makes
 //! sure now and then that some is still to be had, and ends the call while there is.
 
-#[allow(dead_code)]
 pub(crate) mod allocator;
 pub(crate) mod system;
 
 use std::cell::Cell;
 use std::collections::TryReserveError;
+use std::hash::Hash;
 
 use crate::failure::out_of_memory;
+use crate::vocabulary::Table;
 
 /// More than any call can take, with as much left for what a call can give back.
 const UNLIMITED: i64 = i64::MAX / 2;
 /// Each time that a library has taken so much more, the system must have `HEADROOM` to give.
 const STRIDE: i64 = if cfg!(refal_standalone) { UNLIMITED } else { 1 << 19 };
-const HEADROOM: usize = 2 << 20;
+const HEADROOM: usize = 4 << 20;
 /// What a small block may take of the system when memory is short.
 const PAGE: i64 = 1 << 12;
 
@@ -145,6 +146,22 @@ pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) {
     }
 }
 
+/// `Vec::push`, in the same way.
+#[inline]
+pub(crate) fn push<T>(items: &mut Vec<T>, item: T) {
+    reserve(items, 1);
+    items.push(item);
+}
+
+/// `HashMap::insert`, in the same way.
+#[cfg(not(refal_standalone))]
+pub(crate) fn insert<K: Hash + Eq, V>(table: &mut Table<K, V>, key: K, value: V) -> Option<V> {
+    if table.len() == table.capacity() && !is_granted(|| table.try_reserve(1)) {
+        out_of_memory();
+    }
+    table.insert(key, value)
+}
+
 #[cold]
 #[inline(never)]
 fn is_granted(reserve: impl FnOnce() -> Result<(), TryReserveError>) -> bool {
@@ -176,7 +193,7 @@ impl Stacks {
             out_of_memory();
         }
         // Otherwise a recursion that has returned would keep its memory from the values.
-        if spare > 3 * length && spare * size_of::<T>() > 8 * HEADROOM {
+        if spare > 3 * length && spare * size_of::<T>() > 4 * HEADROOM {
             stack.shrink_to(2 * length);
         }
         stack.capacity() * size_of::<T>()

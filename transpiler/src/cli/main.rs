@@ -24,13 +24,14 @@ mod watcher;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use refal_rt::compiler::Allocator;
 use refal2rs::pipeline;
 
 use failure::Failure;
 
 /// A quarter of the supercompiler's time is otherwise spent in the system's allocator.
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: Allocator<mimalloc::MiMalloc> = Allocator(mimalloc::MiMalloc);
 
 /// Compiles Refal-5 to fast, readable Rust.
 #[derive(Parser)]

@@ -10,10 +10,12 @@ use std::sync::atomic::Ordering::{AcqRel, Relaxed};
 use std::sync::atomic::{AtomicPtr, AtomicUsize};
 
 use super::system;
-use crate::{context, program};
+use crate::context;
+use crate::program::{abort_for_memory, is_ending};
 
 /// The system moves the pages of such a block when it grows, and has them back when it is freed.
-const LARGE: usize = 2 << 20;
+const LARGE: usize = 1 << 18;
+const HUGE_PAGE: usize = 2 << 20;
 /// It is set aside for what the end of the process allocates.
 const RESERVE: Layout = Layout::new::<[u8; 96 << 10]>();
 
@@ -35,6 +37,18 @@ static ALLOCATOR: Allocator<System> = Allocator(System);
 
 pub(crate) fn is_installed() -> bool {
     SYSTEM_FROM.load(Relaxed) != 0
+}
+
+/// For a thread that has just begun on a stack of this size, and does not check it. Under a limit
+/// that stack is short, so in a process of ours its overflow is reported as want of memory.
+#[cfg(not(refal_standalone))]
+#[allow(dead_code)]
+pub fn watch_stack(size: usize) {
+    if is_installed() && system::limit().is_some() {
+        let end = crate::storage::stack::position().saturating_sub(size);
+        let report = format!("error: {}\n", crate::memory::Shortage::of_system());
+        system::report_faults_at(end.saturating_sub(1 << 18)..end + (1 << 18), report);
+    }
 }
 
 /// Makes an allocation whose caller deals with a refusal.
@@ -84,7 +98,7 @@ fn obtain(size: usize, allocate: impl Fn() -> *mut u8) -> *mut u8 {
     if block.is_null() {
         return insist(size, &allocate);
     }
-    if size >= LARGE {
+    if size >= HUGE_PAGE {
         system::prefer_huge_pages(block, size);
     }
     block
@@ -98,9 +112,11 @@ fn insist(size: usize, allocate: &dyn Fn() -> *mut u8) -> *mut u8 {
             if MAY_REFUSE.get() {
                 return ptr::null_mut();
             }
-            // The output cannot be flushed while it is being written, so that goes on if it can.
-            if !(free_reserve() && (context::phase().is_none() || program::is_ending())) {
-                program::abort_for_memory();
+            // This may be no place to stop: the output cannot be flushed while it is being written,
+            // and a job may hold a lock. Then the reserve lets the thread go a little further.
+            let must_go_on = || cfg!(refal_parallel) || context::phase().is_none() || is_ending();
+            if !(free_reserve() && must_go_on()) {
+                abort_for_memory();
             }
         }
         let block = allocate();

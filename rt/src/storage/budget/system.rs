@@ -21,6 +21,7 @@ pub(crate) use calls::*;
 mod calls {
     use std::ffi::{c_int, c_long, c_void};
     use std::ptr::{self, NonNull};
+    use std::sync::OnceLock;
 
     use super::Limit;
 
@@ -124,6 +125,38 @@ mod calls {
         unsafe { madvise(start.wrapping_sub(before).cast(), before + size, USE_HUGE_PAGES) };
     }
 
+    /// From now on, a fault at one of these addresses ends the process with `report` and status 1.
+    #[cfg(not(refal_standalone))]
+    pub fn report_faults_at(addresses: std::ops::Range<usize>, report: String) {
+        /// A `sigaction`, as the two processors below have it.
+        #[repr(C)]
+        struct Action(extern "C" fn(c_int, *const [usize; 3]), [u64; 16], c_int, usize);
+        const FAULT: c_int = 11;
+        const WITH_DETAILS_ON_OWN_STACK_ONCE: c_int = 0x8800_0004_u32.cast_signed();
+        static WATCH: OnceLock<(std::ops::Range<usize>, String)> = OnceLock::new();
+        unsafe extern "C" {
+            fn sigaction(signal: c_int, new: *const Action, old: *mut Action) -> c_int;
+            fn write(file: c_int, start: *const c_void, size: usize) -> isize;
+            fn _exit(status: c_int) -> !;
+        }
+        /// Any other fault comes again, and then ends the process as usual.
+        extern "C" fn handle(_: c_int, details: *const [usize; 3]) {
+            // SAFETY: the third word of the details is the address. A handler may make both calls.
+            unsafe {
+                if let Some((_, report)) = WATCH.get().filter(|it| it.0.contains(&(*details)[2])) {
+                    write(2, report.as_ptr().cast(), report.len());
+                    _exit(1);
+                }
+            }
+        }
+        let is_known = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"));
+        if is_known && WATCH.set((addresses, report)).is_ok() {
+            let action = Action(handle, [0; 16], WITH_DETAILS_ON_OWN_STACK_ONCE, 0);
+            // SAFETY: that is its layout here. Rust has given each thread a stack for signals.
+            unsafe { sigaction(FAULT, &action, ptr::null_mut()) };
+        }
+    }
+
     /// Starts a thread that nobody joins, and says whether it could.
     ///
     /// # Safety
@@ -183,6 +216,8 @@ mod calls {
     pub unsafe fn discard(_from: usize, _to: usize) {}
 
     pub fn prefer_huge_pages(_start: *mut u8, _size: usize) {}
+
+    pub fn report_faults_at(_addresses: std::ops::Range<usize>, _report: String) {}
 
     pub unsafe fn start_thread(_stack: NonNull<u8>, _size: usize, _body: Box<Body>) -> bool {
         false
