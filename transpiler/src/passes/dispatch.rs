@@ -23,6 +23,8 @@ use crate::graph::{
 
 /// The most callees that a dispatcher for one shape may have.
 const LIKELY_CALLEES: usize = 24;
+/// The most dispatchers that serve one line alone.
+const LINE_DISPATCHERS: usize = 64;
 const ARITHMETIC: [Builtin; 6] =
     [Builtin::Add, Builtin::Sub, Builtin::Mul, Builtin::Div, Builtin::Mod, Builtin::Compare];
 
@@ -44,6 +46,10 @@ struct Dispatch<'p> {
     mentioned: Vec<Symbol>,
     has_freezer: bool,
     made: FxHashMap<Key, Option<FnId>>,
+    line_dispatchers: usize,
+    /// The likely callees in a module, for an argument of so many terms; none if they are too many.
+    likely: FxHashMap<(ModuleId, usize), Vec<(Symbol, Callee)>>,
+    formats: FxHashMap<FnId, Vec<Hole>>,
 }
 
 pub fn expand_mu(program: &mut Program) {
@@ -60,8 +66,16 @@ pub fn expand_mu(program: &mut Program) {
         });
     }
     let (scope, has_freezer) = (MuScope::new(program), names_freezer(program));
-    let mut dispatch =
-        Dispatch { scope, program, mentioned, has_freezer, made: FxHashMap::default() };
+    let mut dispatch = Dispatch {
+        scope,
+        program,
+        mentioned,
+        has_freezer,
+        made: FxHashMap::default(),
+        line_dispatchers: 0,
+        likely: FxHashMap::default(),
+        formats: FxHashMap::default(),
+    };
     for id in dispatch.program.ids() {
         let (mut body, vars) =
             (dispatch.program[id].body.clone(), dispatch.program[id].vars.clone());
@@ -186,39 +200,60 @@ impl Dispatch<'_> {
         }
     }
 
+    /// The input format that the callee will have.
+    fn format(&mut self, callee: Callee) -> &[Hole] {
+        let Callee::Function(id) = callee else { return &[] };
+        self.formats.entry(id).or_insert_with(|| pattern_format(&self.program[id]))
+    }
+
+    fn likely_callees(&mut self, module: ModuleId, length: usize) -> Vec<(Symbol, Callee)> {
+        if let Some(cases) = self.likely.get(&(module, length)) {
+            return cases.clone();
+        }
+        let mut cases = Vec::new();
+        for name in self.mentioned.clone() {
+            let Some(callee) = self.scope.find(module, name) else { continue };
+            let format = self.format(callee);
+            let (left, right) = ends(format);
+            let is_likely = match callee {
+                Callee::Function(_) => {
+                    format.len() == length
+                        || (format.contains(&Hole::Expr) && left + right <= length)
+                }
+                Callee::Builtin(builtin) => ARITHMETIC.contains(&builtin) && length == 2,
+                Callee::MuName | Callee::MuBuiltin => false,
+            };
+            cases.extend(is_likely.then_some((name, callee)));
+            if cases.len() > LIKELY_CALLEES {
+                cases.clear();
+                break;
+            }
+        }
+        self.likely.insert((module, length), cases.clone());
+        cases
+    }
+
     fn for_shape(&mut self, site: Site, shape: &[Hole], general: FnId, is_joined: bool) -> FnId {
-        let is_arithmetic = |name: &Symbol| {
-            let callee = self.scope.find(site.module, *name);
-            matches!(callee, Some(Callee::Builtin(builtin)) if ARITHMETIC.contains(&builtin))
-        };
-        let line =
-            (shape.len() == 2 && self.mentioned.iter().any(is_arithmetic)).then_some(site.line);
-        let key = Key::Shape(site.module, shape.to_vec(), line, is_joined);
+        let mut cases = self.likely_callees(site.module, shape.len());
+        let is_builtin = |(_, callee): &(Symbol, Callee)| matches!(callee, Callee::Builtin(_));
+        let key = |line| Key::Shape(site.module, shape.to_vec(), line, is_joined);
+        let mut line = cases.iter().any(is_builtin).then_some(site.line);
+        if line.is_some() && !self.made.contains_key(&key(line)) {
+            self.line_dispatchers += 1;
+            if self.line_dispatchers > LINE_DISPATCHERS {
+                cases.retain(|case| !is_builtin(case));
+                line = None;
+            }
+        }
+        let key = key(line);
         if let Some(made) = self.made.get(&key) {
             return made.unwrap_or(general);
         }
-        let is_likely = |callee: &Callee| match *callee {
-            Callee::Function(id) => {
-                let format = pattern_format(&self.program[id]);
-                let (left, right) = ends(&format);
-                format.len() == shape.len()
-                    || (format.contains(&Hole::Expr) && left + right <= shape.len())
-            }
-            Callee::Builtin(builtin) => ARITHMETIC.contains(&builtin) && shape.len() == 2,
-            Callee::MuName | Callee::MuBuiltin => false,
-        };
-        let callee =
-            |&name: &Symbol| Some((name, self.scope.find(site.module, name).filter(is_likely)?));
-        let cases: Vec<_> = self.mentioned.iter().filter_map(callee).collect();
-        let made = (1..=LIKELY_CALLEES).contains(&cases.len()).then(|| {
+        let made = (!cases.is_empty()).then(|| {
             let mut builder = Builder::new(Linkage::Dispatcher, site, shape);
             for (name, callee) in cases {
-                let format = if let Callee::Function(id) = callee {
-                    pattern_format(&self.program[id])
-                } else {
-                    Vec::new()
-                };
-                builder.fitted_case(name, callee, &format, self.ticks());
+                let ticks = self.ticks();
+                builder.fitted_case(name, callee, self.format(callee), ticks);
             }
             self.program.add(builder.otherwise(Callee::Function(general), &[]))
         });
