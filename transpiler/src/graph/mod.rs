@@ -56,6 +56,15 @@ pub struct Program {
     pub rules: Option<Arc<str>>,
     /// The weight at which its branches have been cut, if they have.
     pub max_weight: Option<usize>,
+    pub pattern_limits: Option<PatternLimits>,
+}
+
+/// The most that a pattern may have, to be Rust code. One that has more is data for the runtime.
+#[derive(Clone, Copy)]
+pub struct PatternLimits {
+    pub steps: usize,
+    pub searches: usize,
+    pub constants: usize,
 }
 
 #[derive(Clone)]
@@ -239,6 +248,15 @@ impl Program {
 
     pub fn entries(&self) -> Vec<FnId> {
         self.ids().filter(|&id| self[id].linkage == Linkage::Entry).collect()
+    }
+}
+
+impl PatternLimits {
+    pub fn are_exceeded_by<'a>(self, pattern: impl Iterator<Item = &'a Step> + Clone) -> bool {
+        let count = |is_one: fn(&&Step) -> bool| pattern.clone().filter(is_one).count();
+        count(|_| true) > self.steps
+            || count(|step| matches!(step, Step::Search { .. })) > self.searches
+            || count(|step| matches!(step, Step::Is(..))) > self.constants
     }
 }
 

@@ -13,7 +13,7 @@ use crate::graph::{FnId, Hole, Item, Site, Var};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Local(pub u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Type {
     Symbol,
     Term,
@@ -25,7 +25,7 @@ pub enum Type {
     ExprRef,
     /// `&[Term]`
     Slice,
-    /// `usize`
+    /// What a search goes over: a `usize`, or a match from a table of patterns.
     Index,
     /// `&mut Expr`
     Out,
@@ -128,6 +128,8 @@ pub enum Op {
     Constant(Vec<Item>),
     /// The same, as lines of Refal source.
     Large(Vec<String>),
+    /// A reference to a table of patterns with this text. The arguments are its constants.
+    Patterns(Vec<String>),
     Count(usize),
     Name(Arc<str>),
     Site(Site),

@@ -1,4 +1,4 @@
-//! Writes functions, shared loops and entry points: their docs, signatures and stack checks.
+//! Writes functions and entry points: their docs, signatures and stack checks.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +11,6 @@ use super::layout::{callees, runtime_functions};
 use super::literals::doc_lines;
 use super::locals::LocalNames;
 use super::modules::ModuleWriter;
-use super::names::ident;
 use super::spell::{Speller, Then, rust_type, tuple};
 use crate::graph::{FnId, Function, Hole, Linkage, Output};
 
@@ -25,14 +24,6 @@ impl ModuleWriter<'_> {
     ) {
         let layout = self.layout;
         let function = &self.program()[id];
-        let members: Vec<FnId> = layout
-            .conventions
-            .loops
-            .group(id)
-            .iter()
-            .copied()
-            .filter(|member| codes.contains_key(member))
-            .collect();
         if let Some(name) = layout.functions.get(&id) {
             let code = codes.get_mut(&id).expect("it is planned");
             let (docs, interface) = (self.docs(function), &self.program()[self.id].interface);
@@ -55,17 +46,17 @@ impl ModuleWriter<'_> {
                     self.native(id, name)
                 }
                 _ => {
-                    let item = self.definition(id, name, code, members[0]);
+                    let item = self.definition(id, name, code);
                     quote!(#docs #item)
                 }
             });
         }
-        if members.len() > 1 && members[0] == id {
-            items.extend(self.shared_loop(&members, codes));
+        if let Some(members) = layout.members.get(&id) {
+            self.shared_loop(members, codes, items);
         }
     }
 
-    fn docs(&self, function: &Function) -> TokenStream {
+    pub fn docs(&self, function: &Function) -> TokenStream {
         let mut lines = doc_lines(&function.comment);
         if !lines.is_empty() {
             lines.push(String::new());
@@ -104,20 +95,25 @@ impl ModuleWriter<'_> {
         quote!(#(#[doc = #lines])*)
     }
 
-    fn local_names(&self, id: FnId, code: &mut Code, is_passed_on: bool) -> LocalNames {
+    pub fn local_names(&self, id: FnId, code: &mut Code, is_passed_on: bool) -> LocalNames {
         let mut reserved = runtime_functions(code);
         let called =
             callees(code).into_iter().chain(self.layout.conventions.checks_stack(id).then_some(id));
+        let mut members = vec![id];
+        for_each_stmt(&mut code.body, &mut |stmt| {
+            members.extend(if let Stmt::Jump(callee, _) = stmt { Some(*callee) } else { None })
+        });
+        let places = members.iter().filter_map(|member| self.layout.states.get(member));
         let names = called
             .filter_map(|callee| self.layout.functions.get(&callee))
-            .chain(self.layout.states.get(&id).map(|state| &state[0]));
+            .chain(places.flat_map(|[function, _, member]| [function, member]));
         reserved.extend(names.map(|name| name.to_string().replace("r#", "")));
         reserved.insert("next_call".into());
         LocalNames::new(code, &reserved, is_passed_on)
     }
 
     /// The parameters as patterns, the body, and whether it needs the label of the shared loop.
-    fn body(
+    pub fn body(
         &mut self,
         id: FnId,
         code: &mut Code,
@@ -125,8 +121,7 @@ impl ModuleWriter<'_> {
         then: Then,
     ) -> (Vec<TokenStream>, TokenStream, bool) {
         let (is_loop, probe) = (has_own_loop(code), self.layout.probes.call(id));
-        let is_turn =
-            self.layout.conventions.takes_turns(id) && self.layout.states.contains_key(&id);
+        let is_turn = self.layout.turns.contains(&id);
         let mut speller = Speller {
             module: self,
             locals: &code.locals,
@@ -183,7 +178,7 @@ impl ModuleWriter<'_> {
         }
     }
 
-    fn output_type(&self, id: FnId) -> TokenStream {
+    pub fn output_type(&self, id: FnId) -> TokenStream {
         match &self.program()[id].output {
             Output::Never => quote!(Never),
             _ if self.layout.conventions.pushes(id) => quote!(()),
@@ -198,13 +193,12 @@ impl ModuleWriter<'_> {
         }
     }
 
-    fn stack_check(&self, call: TokenStream) -> TokenStream {
+    pub fn stack_check(&self, call: TokenStream) -> TokenStream {
         let (stack_low, grow) = (self.runtime("stack_low"), self.runtime("grow"));
         quote!(if #stack_low() { return #grow(move || #call); })
     }
 
-    /// `host` is the first member of the function's loop.
-    fn definition(&mut self, id: FnId, name: &Ident, code: &mut Code, host: FnId) -> TokenStream {
+    fn definition(&mut self, id: FnId, name: &Ident, code: &mut Code) -> TokenStream {
         let (names, checks_stack) = (
             self.local_names(id, code, self.layout.states.contains_key(&id)),
             self.layout.conventions.checks_stack(id),
@@ -220,10 +214,10 @@ impl ModuleWriter<'_> {
         let lifetime = (borrowed > 1 && has_own_loop(code)).then(|| quote!('a));
         let types = types.into_iter().map(|ty| rust_type(ty, lifetime.as_ref()));
         let (params, out) = args.split_at(code.params.len());
-        let (params, body) = if let Some([function, state, variant]) = self.layout.states.get(&id) {
-            let module = self.program()[host].site.module;
-            let (function, state) = (self.path(module, function), self.path(module, state));
-            (args.clone(), quote!(#function(#state::#variant(#(#params),*) #(, #out)*)))
+        let (params, body) = if let Some([function, ..]) = self.layout.states.get(&id) {
+            let function = self.path(self.loop_module(id), function);
+            let call = self.next_call(id, params);
+            (args.clone(), quote!(#function(#call #(, #out)*)))
         } else {
             let (params, body, _) = self.body(id, code, &names, Then::Value);
             let check = checks_stack.then(|| self.stack_check(quote!(#name(#(#args),*))));
@@ -233,79 +227,8 @@ impl ModuleWriter<'_> {
         let (visibility, output) =
             (self.layout.shared.contains(&id).then(|| quote!(pub(super))), self.output_type(id));
         let generics = lifetime.as_ref().map(|lifetime| quote!(<#lifetime>));
-        quote!(#visibility fn #name #generics(#(#params: #types),*) -> Result<#output> { #body })
-    }
-
-    /// The enum and the function for members that end by calling each other.
-    fn shared_loop(
-        &mut self,
-        members: &[FnId],
-        codes: &mut BTreeMap<FnId, Code>,
-    ) -> [TokenStream; 2] {
-        let (layout, program) = (self.layout, self.program());
-        let [function, state, _] = &layout.states[&members[0]];
-        let (takes_turns, output) =
-            (layout.conventions.takes_turns(members[0]), self.output_type(members[0]));
-        let (mut variants, mut arms, mut needs_label, mut jumps, mut uses_out) =
-            (Vec::new(), Vec::new(), false, false, false);
-        for &member in members {
-            let (code, variant) =
-                (codes.get_mut(&member).expect("it is planned"), &layout.states[&member][2]);
-            let names = self.local_names(member, code, false);
-            let then = if takes_turns { Then::Value } else { Then::Repeat };
-            let (params, body, has_label) = self.body(member, code, &names, then);
-            for_each_stmt(&mut code.body, &mut |stmt| jumps |= matches!(stmt, Stmt::Jump(..)));
-            let own_out = code.out.and_then(|out| names.get(out));
-            uses_out |= own_out.is_some_and(|name| takes_turns || name == "out");
-            needs_label |= has_label;
-            let types = code.params.iter().map(|&param| rust_type(code.locals[param].ty, None));
-            let types: Vec<_> = types.collect();
-            let docs =
-                (!layout.functions.contains_key(&member)).then(|| self.docs(&program[member]));
-            variants.push(quote!(#docs #variant(#(#types),*)));
-            if !takes_turns {
-                arms.push(quote!(#state::#variant(#(#params),*) => { #body }));
-                continue;
-            }
-            let args: Vec<_> = (1..=params.len()).map(|it| ident(&format!("_arg_{it}"))).collect();
-            let (own_out, out) = (own_out.into_iter(), own_out.map(|_| quote!(out)));
-            // These names hide no function, since none begins with `_`.
-            arms.push(quote!(#state::#variant(#(#args),*) => {
-                #[inline(never)]
-                fn _turn(#(#params: #types,)* #(#own_out: &mut Expr)*) -> Result<ControlFlow<#output, #state>> { #body }
-                match _turn(#(#args,)* #out)? {
-                    Continue(call) => next_call = call,
-                    Break(value) => return Ok(value),
-                }
-            }));
-        }
-        let out = layout
-            .conventions
-            .pushes(members[0])
-            .then(|| ident(if uses_out { "out" } else { "_out" }))
-            .into_iter()
-            .collect::<Vec<_>>();
-        let checks_stack = members.iter().any(|&member| layout.conventions.checks_stack(member));
-        let check = checks_stack.then(|| self.stack_check(quote!(#function(next_call #(, #out)*))));
-        let frame = layout.probes.frame();
-        let visibility = members
-            .iter()
-            .any(|&member| program[member].site.module != self.id)
-            .then(|| quote!(pub(super)));
-        let (label, mutable) =
-            (needs_label.then(|| quote!('calls:)), (jumps || takes_turns).then(|| quote!(mut)));
-        [
-            quote! {
-                /// Functions that end by calling each other, and so run as one loop.
-                #visibility enum #state { #(#variants),* }
-            },
-            quote! {
-                #visibility fn #function(#mutable next_call: #state #(, #out: &mut Expr)*) -> Result<#output> {
-                    #check #frame
-                    #label loop { match next_call { #(#arms)* } }
-                }
-            },
-        ]
+        let apart = self.layout.apart.contains(&id).then(|| quote!(#[inline(never)]));
+        quote!(#apart #visibility fn #name #generics(#(#params: #types),*) -> Result<#output> { #body })
     }
 }
 

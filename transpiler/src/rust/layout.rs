@@ -7,10 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Code, Op, Stmt, for_each_op, for_each_stmt};
 use super::conventions::Conventions;
+use super::inlining::kept_apart;
 use super::names::{Case, Namespace, cased};
 use super::probes::Probes;
 use super::{Target, plan, tidy};
-use crate::graph::{FnId, Function, Linkage, ModuleId};
+use crate::graph::{FnId, Function, Linkage, ModuleId, Program};
 
 /// What every module needs to know of the others.
 pub struct Layout<'p> {
@@ -23,8 +24,16 @@ pub struct Layout<'p> {
     pub functions: FxHashMap<FnId, Ident>,
     /// The public names of the roots that have a signature.
     pub typed: FxHashMap<FnId, Ident>,
-    /// For each member of a shared loop: the loop's function, its enum, and the member's variant.
+    /// The members of each shared loop, by the first of them.
+    pub members: FxHashMap<FnId, Vec<FnId>>,
+    /// For each member, the first one, in whose module the loop is written.
+    pub hosts: FxHashMap<FnId, FnId>,
+    /// The members of the loops that are too large to be one Rust function.
+    pub turns: FxHashSet<FnId>,
+    /// For each member: the loop's function, its enum, and the member's variant or turn.
     pub states: FxHashMap<FnId, [Ident; 3]>,
+    /// The functions that must not be inlined.
+    pub apart: FxHashSet<FnId>,
     /// The functions that code in another module calls.
     pub shared: FxHashSet<FnId>,
     /// The module that holds the program's sentences, if metacode needs them.
@@ -99,7 +108,18 @@ impl<'p> Layout<'p> {
             Default::default(),
         );
         let typed = FxHashMap::default();
+        let is_planned = |id: &FnId| codes.contains_key(id);
+        let groups = conventions.loops.groups.iter();
+        let groups = groups.map(|group| Vec::from_iter(group.iter().copied().filter(is_planned)));
+        let members: FxHashMap<_, _> =
+            groups.filter(|group| group.len() > 1).map(|group| (group[0], group)).collect();
+        let hosts: FxHashMap<FnId, FnId> =
+            members.iter().flat_map(|(&host, all)| all.iter().map(move |&id| (id, host))).collect();
         let mut layout = Layout {
+            members,
+            hosts,
+            turns: FxHashSet::default(),
+            apart: kept_apart(program, codes),
             conventions,
             target,
             modules,
@@ -135,7 +155,7 @@ impl<'p> Layout<'p> {
             }
         }
         for &id in &planned {
-            let host = layout.host(id, &planned);
+            let host = layout.hosts.get(&id).copied().unwrap_or(id);
             let module = program[host].site.module;
             let code = codes.get_mut(&id).expect("it is planned");
             runtime_functions(code).iter().for_each(|name| spaces[module.0 as usize].reserve(name));
@@ -163,45 +183,30 @@ impl<'p> Layout<'p> {
             }
             layout.functions.insert(id, spaces[module].claim(&base));
         }
-        for &id in &planned {
-            let members = layout.members(id, &planned);
-            if members.len() > 1 && members[0] == id {
-                let (space, name) =
-                    (&mut spaces[program[id].site.module.0 as usize], &program[id].name);
-                let function = space.claim(&(cased(name, Case::Snake, "function") + "_loop"));
-                let (state, mut variants) = (
-                    space.claim(&(cased(name, Case::Camel, "function") + "Loop")),
-                    Namespace::of_variants(),
-                );
-                for member in members {
-                    let variant =
-                        variants.claim(&cased(&program[member].name, Case::Camel, "function"));
-                    layout.states.insert(member, [function.clone(), state.clone(), variant]);
-                }
+        for &host in &planned {
+            let Some(members) = layout.members.get(&host) else { continue };
+            let (space, name) =
+                (&mut spaces[program[host].site.module.0 as usize], &program[host].name);
+            let function = space.claim(&(cased(name, Case::Snake, "function") + "_loop"));
+            let state = space.claim(&(cased(name, Case::Camel, "function") + "Loop"));
+            let takes_turns = layout.conventions.takes_turns(host) || is_large(program, members);
+            let mut variants = Namespace::of_variants();
+            for &id in members {
+                let member = if takes_turns {
+                    space.claim(&(cased(&program[id].name, Case::Snake, "function") + "_turn"))
+                } else {
+                    variants.claim(&cased(&program[id].name, Case::Camel, "function"))
+                };
+                layout.turns.extend(takes_turns.then_some(id));
+                layout.states.insert(id, [function.clone(), state.clone(), member]);
             }
         }
         layout
     }
+}
 
-    /// The planned functions that share a loop with `id`, itself included.
-    fn members(&self, id: FnId, planned: &[FnId]) -> Vec<FnId> {
-        self.conventions
-            .loops
-            .group(id)
-            .iter()
-            .copied()
-            .filter(|member| planned.binary_search(member).is_ok())
-            .collect()
-    }
-
-    /// The function in whose module the body of `id` is written.
-    fn host(&self, id: FnId, planned: &[FnId]) -> FnId {
-        *self
-            .conventions
-            .loops
-            .group(id)
-            .iter()
-            .find(|member| planned.binary_search(member).is_ok())
-            .unwrap_or(&id)
-    }
+/// Whether a loop of these members is too large to be one Rust function.
+fn is_large(program: &Program, members: &[FnId]) -> bool {
+    let weight: usize = members.iter().map(|&id| program[id].body.weight()).sum();
+    program.max_weight.is_some_and(|most| weight > 3 * most || members.len() > 2 + most / 16)
 }

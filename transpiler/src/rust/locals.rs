@@ -7,6 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::code::{Code, Local, Locals, Mode, Op, Pat, Stmt, Type, for_each_stmt};
 use super::names::{Case, cased, ident, numbered};
 
+const MAX_TRIES: usize = 64;
+
 pub struct LocalNames {
     names: Vec<Option<Ident>>,
     is_mutable: Vec<bool>,
@@ -107,7 +109,9 @@ impl Namer<'_> {
             !self.reserved.contains(name)
                 && !self.holders.get(name).is_some_and(|holders| holders.iter().any(is_still_used))
         };
-        let name = (1..)
+        // Where very many have one name, trying every number would be quadratic.
+        let name = (1..=MAX_TRIES)
+            .chain(MAX_TRIES + self.in_scope.len()..)
             .map(|count| numbered(&base, count))
             .find(is_free)
             .expect("there are names without end");

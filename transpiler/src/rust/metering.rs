@@ -13,8 +13,9 @@ pub fn count_steps(function: &Function, code: &mut Code) {
     let place = [Op::Name(function.name.clone()).into(), Op::Site(function.site).into()];
     let count = || Stmt::Do(Op::Runtime("count_step").on(place.clone()));
     for_each_stmt(&mut code.body, &mut |stmt| {
-        let Stmt::For { body, .. } = stmt else { return };
-        let mut has_search = false;
+        let Stmt::For { places, body, .. } = stmt else { return };
+        // A table of patterns pauses before each of its searches.
+        let mut has_search = places.op == Op::Method("matches");
         for_each_stmt(body, &mut |inner| has_search |= matches!(inner, Stmt::For { .. }));
         if has_search {
             body.insert(0, count());

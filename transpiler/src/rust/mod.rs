@@ -2,17 +2,19 @@
 //!
 //! `conventions` decides how functions are called, `plan` turns each body into the small
 //! control-flow form of `code`, `tidy` settles its moves and temporaries, `metering` makes a
-//! library count its steps, `layout` and `locals` give names, and `spell`, `functions`, `host`,
-//! `modules` and `files` write it down, deciding nothing.
+//! library count its steps, `inlining` keeps functions small for LLVM, `layout` and `locals` give
+//! names, and `spell`, `functions`, `loops`, `host`, `modules` and `files` write it down, deciding nothing.
 
 mod code;
 mod conventions;
 mod files;
 mod functions;
 mod host;
+mod inlining;
 mod layout;
 mod literals;
 mod locals;
+mod loops;
 mod metering;
 mod modules;
 mod names;

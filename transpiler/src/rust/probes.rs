@@ -57,6 +57,11 @@ impl Probes {
         self.if_any(quote!(let mut _Frame = Profiled::new(&crate::COUNTERS);))
     }
 
+    /// The name and the type of the parameter by which a turn gets the frame of its loop.
+    pub fn frame_param(&self) -> Option<(TokenStream, TokenStream)> {
+        self.if_any(quote!(_Frame)).zip(Some(quote!(&mut Profiled)))
+    }
+
     /// Opens the body of `id`, inside its loop.
     pub fn call(&self, id: FnId) -> Option<TokenStream> {
         self.counters.get(&id).map(|counter| quote!(_Frame.call(#counter);))

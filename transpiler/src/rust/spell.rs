@@ -131,10 +131,12 @@ impl Speller<'_, '_> {
                 quote!(continue 'again;)
             }
             Stmt::Jump(callee, args) => {
-                let (state, args) = (self.module.state(*callee), self.values(args));
+                let args = self.values(args);
                 if self.is_turn {
-                    return quote!(return Ok(Continue(#state(#(#args),*))););
+                    let call = self.module.next_call(*callee, &args);
+                    return quote!(return Ok(Continue(#call)););
                 }
+                let state = self.module.state(*callee);
                 let is_inner = self.is_loop || self.searches > 0;
                 self.labels.1 |= is_inner;
                 let jump = if is_inner {
@@ -334,6 +336,13 @@ impl Speller<'_, '_> {
             }
             Op::Constant(items) => self.module.literals.constant(items),
             Op::Large(lines) => quote!(large![#(#lines),*]),
+            Op::Patterns(lines) => {
+                let constants = self.values(&value.args);
+                quote!({
+                    static _TABLE: Patterns = Patterns::new(&[#(#lines),*], &[#(#constants),*]);
+                    &_TABLE
+                })
+            }
             Op::Count(count) => {
                 let count = Literal::usize_unsuffixed(*count);
                 quote!(#count)

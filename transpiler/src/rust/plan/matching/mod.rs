@@ -3,6 +3,8 @@
 //! Clauses with the same first row share an arm. An arm that misses falls out of its `match`, so
 //! one `match` takes clauses only for as long as none could be wanted after such a fall.
 
+mod tables;
+
 use std::collections::VecDeque;
 
 use super::coverage::{are_disjoint, is_useful};
@@ -46,6 +48,10 @@ impl<'g> Planner<'g> {
                 block.push(self.arms(groups));
                 continue;
             }
+            if clauses.front().is_some_and(|clause| self.is_heavy(clause)) {
+                block.push(self.table(&mut clauses));
+                continue;
+            }
             let Some(clause) = clauses.pop_front() else { break };
             let stmts = self.advance(clause);
             match block.last_mut() {
@@ -74,6 +80,10 @@ impl<'g> Planner<'g> {
                     .rev()
                     .for_each(|child| clauses.push_front(Clause::new(child, &clause.scope)));
                 continue;
+            }
+            if self.is_heavy(&clause) {
+                clauses.push_front(clause);
+                break;
             }
             let row = self.row(&clause);
             let can_miss = !row.postponed.is_empty()
