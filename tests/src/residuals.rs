@@ -70,3 +70,22 @@ fn a_residual_freezes_as_its_source_does() {
         require_same(&run.args(case.words("args")).finish().stdout, &case.expected())
     });
 }
+
+#[test]
+fn a_function_may_have_the_name_of_a_built_in() {
+    let source = "
+        $ENTRY Go { = <Prout <Step <Arg 1>> <Twice Lenw <Arg 1>> <Add <Numb <Arg 2>>> <By <Arg 3>>>; }
+        Step { s.A e.X = <Step e.X> s.A; = ; }
+        Lenw { e.X = (e.X); }
+        Add { s.N = <+ s.N s.N> <Mu '+' s.N 1>; }
+        Twice { s.F e.X = <Mu s.F <Mu s.F e.X>>; }
+        By { e.Name = <Mu (e.Name) 'xy'>; }";
+    let folder = Folder::new().with("own.ref", source);
+    let residual = folder.refal2rs("optimize own").finish().printed();
+    assert!(!residual.contains("* It is") && !residual.contains("<Twice"), "{residual}");
+    let folder = folder.with("residual.ref", residual);
+    for module in ["own", "residual"] {
+        let run = folder.refal2rs(&format!("run --interpret {module} -- abc 4 Step")).finish();
+        assert_eq!(run.printed(), "cba((abc))8 5 yx\n");
+    }
+}

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use refal_rt::compiler::builtin_named;
 use refal_rt::generated::Chars;
 
 use crate::diagnostic::Diagnostics;
@@ -17,9 +16,9 @@ use crate::{passes, refal};
 /// How much work goes into a program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
-    /// The plain graph.
+    /// Formats, and no other pass.
     O0,
-    /// Formats and ownership.
+    /// Ownership as well.
     O1,
     /// Supercompilation as well.
     #[default]
@@ -34,7 +33,7 @@ pub struct Settings {
     pub tuning: Tuning,
     /// Whether calls are forked. The Rust then needs a runtime that is built for that.
     pub is_parallel: bool,
-    /// The weight at which a branch is cut, if not the usual one.
+    /// The weight at which code is cut, if not the usual one. All limits on size follow from it.
     pub max_weight: Option<usize>,
 }
 
@@ -85,8 +84,8 @@ pub fn optimise(program: &mut Program, settings: impl Into<Settings>) {
     passes::expand_mu(program);
     passes::add_adapters(program);
     passes::prune(program);
+    passes::infer_formats(program);
     if level > Level::O0 {
-        passes::infer_formats(program);
         passes::defer_joins(program);
     }
     passes::split_long_code(program, max_weight.unwrap_or(passes::MAX_WEIGHT));
@@ -136,21 +135,14 @@ fn one_file((modules, main): (Vec<RustModule>, String)) -> String {
 ///
 /// `None` if values of Refal-5λ are left in it, which classic Refal has no way to write.
 pub fn to_refal(mut program: Program, tuning: &Tuning) -> Option<String> {
-    // A call of a built-in would be read as one of the function that has its name.
-    let mut written = program
-        .functions
-        .iter()
-        .filter(|it| matches!(it.linkage, Linkage::Entry | Linkage::Private));
-    if written.any(|function| builtin_named(function.name.as_bytes()).is_some()) {
-        return None;
-    }
     passes::prune(&mut program);
     passes::drop_step_counts(&mut program);
     let (program, note) = match residual(&program, &Options::for_refal().tuned(tuning)) {
         Ok(residual) => (residual, String::new()),
         Err(reason) => (program, format!("* It is not supercompiled: {reason}.\n")),
     };
-    (!passes::has_reserved_words(&program)).then(|| note + &refal::print(&program))
+    (!passes::has_reserved_words(&program) && refal::can_name_builtins(&program))
+        .then(|| note + &refal::print(&program))
 }
 
 /// The graphs that `to_refal` prints, or why it prints the source's. These must count no steps.

@@ -7,7 +7,7 @@ mod sentences;
 
 use std::fmt::Write;
 
-use refal_rt::compiler::{Builtin, Class, class};
+use refal_rt::compiler::{Builtin, Class, builtin_named, class};
 use refal_rt::generated::Chars;
 use refal_rt::{Expr, Symbol, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -26,6 +26,7 @@ struct Printer {
     /// By function.
     names: Vec<String>,
     taken: FxHashSet<String>,
+    hidden: Vec<Builtin>,
     /// The function that always fails, once something calls it.
     failing: Option<String>,
     /// The variables of the sentence being printed.
@@ -40,6 +41,34 @@ pub fn can_print(program: &Program) -> bool {
     program.functions.iter().all(|function| sentences::can_express(function, &purity))
 }
 
+/// The built-ins whose names the program's own functions have.
+fn hidden_builtins(program: &Program) -> Vec<Builtin> {
+    let own = program.functions.iter().filter(|function| function.linkage != Linkage::Derived);
+    own.filter_map(|function| builtin_named(function.name.as_bytes())).collect()
+}
+
+/// A name by which a call reaches `builtin`. A sign still does when a function has taken the word.
+fn name_for(builtin: Builtin, hidden: &[Builtin]) -> Option<&'static str> {
+    let mut signs = ["+", "-", "*", "/", "%", "?"].into_iter();
+    if hidden.contains(&builtin) {
+        return signs.find(|sign| builtin_named(sign.as_bytes()) == Some(builtin));
+    }
+    Some(builtin.name())
+}
+
+/// Whether source can call each built-in that the program calls. `print` needs that.
+pub fn can_name_builtins(program: &Program) -> bool {
+    let (hidden, mut can_name) = (hidden_builtins(program), true);
+    for function in &program.functions {
+        function.body.for_each_call(&mut |call| {
+            if let Callee::Builtin(builtin) = call.callee {
+                can_name &= name_for(builtin, &hidden).is_some();
+            }
+        });
+    }
+    can_name
+}
+
 pub fn print(program: &Program) -> String {
     let source = program.functions.iter().filter(|function| function.linkage != Linkage::Derived);
     let taken = source
@@ -50,6 +79,7 @@ pub fn print(program: &Program) -> String {
     let mut printer = Printer {
         names: Vec::new(),
         taken,
+        hidden: hidden_builtins(program),
         failing: None,
         variables: FxHashMap::default(),
         text: String::new(),
@@ -209,7 +239,9 @@ impl Printer {
                 Item::Call(call) => {
                     let name = match call.callee {
                         Callee::Function(id) => &self.names[id.0 as usize],
-                        Callee::Builtin(builtin) => builtin.name(),
+                        Callee::Builtin(builtin) => {
+                            name_for(builtin, &self.hidden).expect("it has a name")
+                        }
                         Callee::MuName | Callee::MuBuiltin => {
                             unreachable!("`Mu` is not expanded for Refal")
                         }
