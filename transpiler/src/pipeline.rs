@@ -89,6 +89,7 @@ pub fn optimise(program: &mut Program, settings: impl Into<Settings>) {
         passes::defer_joins(program);
     }
     passes::split_long_code(program, max_weight.unwrap_or(passes::MAX_WEIGHT));
+    passes::split_conditions(program);
     if is_parallel {
         passes::add_forks(program);
     }

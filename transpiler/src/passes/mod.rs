@@ -17,7 +17,7 @@ pub use adapters::add_adapters;
 pub use defer::defer_joins;
 pub use dispatch::expand_mu;
 pub use forks::{add_forks, is_forking};
-pub use formats::{infer_formats, infer_outputs, pattern_format};
+pub use formats::{infer_formats, infer_outputs, pattern_format, split_conditions};
 pub use metacode::names_freezer;
 pub use opaque::{guard_opaque_terms, has_reserved_words, hide_unnamed_values};
 pub use prune::prune;
