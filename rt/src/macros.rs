@@ -1,4 +1,4 @@
-//! `include_refal!`, and the literals of generated code.
+//! `include_refal!`, and the macros of generated code.
 
 /// Brings in the module that `refal_build::compile` made from `NAME.ref`, as `pub mod NAME`.
 ///
@@ -6,7 +6,54 @@
 #[macro_export]
 macro_rules! include_refal {
     ($name:ident) => {
-        include!(concat!(env!("OUT_DIR"), "/", stringify!($name), ".rs"));
+        use $crate::generated::own_name::*;
+        ::core::include!(::core::concat!(
+            ::core::env!("OUT_DIR"),
+            "/",
+            ::core::stringify!($name),
+            ".rs"
+        ));
+    };
+}
+
+/// Keeps generated items apart from the crate around them, and leaves them as they are.
+///
+/// They become the expansion of a macro that is written here, and lints pass over what another
+/// crate's macro has made. An `allow` would not do, since it is an error under a `forbid`.
+///
+/// A module also gets this crate's own name, and its literals as `macro_rules`: an import cannot
+/// hide a macro of the user's.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! generated_code {
+    ($(#[$($attribute:tt)*])* pub mod $name:ident { $($item:tt)* }) => {
+        $crate::generated_code! {
+            @expand [$ d]
+            $(#[$($attribute)*])*
+            #[allow(clippy::impl_trait_in_params, clippy::question_mark_used)]
+            pub mod $name {
+                use $crate as refal_rt;
+
+                macro_rules! ch { ($char:tt) => { $crate::ch!($char) } }
+                macro_rules! byte { ($byte:tt) => { $crate::byte!($byte) } }
+                macro_rules! num { ($number:tt) => { $crate::num!($number) } }
+                macro_rules! text { ($text:tt) => { $crate::text!($text) } }
+                macro_rules! large { ($d ($d line:tt)*) => { $crate::large!($d ($d line)*) } }
+                macro_rules! words { ($d ($d word:tt)*) => { $crate::words!($d ($d word)*); } }
+                macro_rules! terms { ($d ($d term:tt)*) => { $crate::constant_terms!($d ($d term)*) } }
+
+                $($item)*
+            }
+        }
+    };
+    // `$d` stands for a dollar sign in the items.
+    (@expand [$dollar:tt $sign:ident] $($item:tt)*) => {
+        #[collapse_debuginfo(no)]
+        macro_rules! refal_generated_items { ($dollar $sign:tt) => { $($item)* } }
+        refal_generated_items!($dollar);
+    };
+    ($($item:tt)*) => {
+        $crate::generated_code! { @expand [$ d] $($item)* }
     };
 }
 

@@ -17,13 +17,38 @@ const ALSO: &str = "self Self super crate gen async dyn try match Match type box
                     Option Result Vec String Box Drop main std core host refal_rt refal-rt to-do \
                     ToDo to_do TO-DO a- a_ a-1 a1 a_1 x--y";
 const FILES: &str = "match self std core host refal_rt 1st two.words Ünï ключ - _ gen Self mod";
-/// What a careful crate may turn on.
-const STRICT: &str = "\
-//! A strict crate.
-#![forbid(unsafe_code)]
-#![deny(missing_docs, rust_2018_idioms, future_incompatible, unused_qualifications, unreachable_pub)]
-#![deny(clippy::all, clippy::pedantic, clippy::indexing_slicing, clippy::wildcard_imports)]
-";
+/// Generated code needs an `allow` for these, so they may be denied but not forbidden.
+const ALLOWED: [&str; 5] = [
+    "clippy::impl_trait_in_params",
+    "clippy::non_ascii_literal",
+    "clippy::pub_use",
+    "clippy::question_mark_used",
+    "clippy::too_many_arguments",
+];
+/// Only a whole crate can set these.
+const OF_CRATES: [&str; 4] = [
+    "linker_messages",
+    "non_ascii_idents",
+    "rust_2021_prefixes_incompatible_syntax",
+    "unused_crate_dependencies",
+];
+
+/// Attributes that forbid each lint of rustc and clippy that is allowed by default.
+fn strictest() -> String {
+    let help = Folder::new().command("clippy-driver").arg("-Whelp").finish().printed();
+    let lints = help.lines().filter_map(|line| {
+        let mut columns = line.split_whitespace();
+        let name = columns.next()?.replace('-', "_");
+        let is_open = !ALLOWED.contains(&&*name) && !OF_CRATES.contains(&&*name);
+        (columns.next() == Some("allow") && is_open).then_some(name)
+    });
+    let lints: Vec<String> = lints.collect();
+    assert!(lints.iter().any(|lint| lint == "clippy::unwrap_used"), "{help}");
+    format!("#[forbid({})] #[deny({})]", lints.join(","), ALLOWED.join(","))
+}
+
+/// Begins a crate with such attributes, since some of those lints are unstable.
+const UNKNOWN_LINTS: &str = "#![allow(unknown_lints)]\n";
 
 fn is_name_byte(byte: &u8) -> bool {
     byte.is_ascii_alphanumeric() || b"_-".contains(byte)
@@ -128,13 +153,14 @@ fn modules_compile_strictly_in_both_editions_and_behave_on_a_small_stack() {
     let folder = Folder::new().with("list.ref", "$ENTRY Go { = <Prout <ListOfBuiltin>>; }");
     let builtins = folder.refal2rs("run --interpret list").finish().printed();
     let builtins = builtins.split_whitespace().collect();
-    let (mut root, files) = (STRICT.to_owned(), FILES.split(' ').cycle());
+    let (mut root, files, strict) =
+        (UNKNOWN_LINTS.to_owned(), FILES.split(' ').cycle(), strictest());
     for ((number, case), file) in cases.iter().enumerate().zip(files) {
         let file = folder.path(&format!("{file}.ref"));
         fs::write(&file, awkward(case, number, &builtins)).unwrap();
         let arguments = format!("emit --module --chars bytes -O{} -o case{number}.rs", number % 3);
         folder.refal2rs(&arguments).arg(file).finish().printed();
-        root += &format!("/// {number}\npub mod case{number};\n");
+        root += &format!("/// A case.\n{strict} pub mod case{number};\n");
     }
     let folder = folder.with("main.rs", root + &main_function(cases.len()));
     folder.clippy("main.rs", "2021").arg("--emit=metadata").finish().printed();
@@ -155,7 +181,9 @@ fn modules_compile_strictly_in_both_editions_and_behave_on_a_small_stack() {
 #[test]
 fn any_file_name_makes_a_module() {
     let files: Vec<String> = FILES.split(' ').map(|name| format!("./{name}.ref")).collect();
-    let mut folder = Folder::new().with("lib.rs", format!("{STRICT}include!(\"all.rs\");"));
+    let module = |name| format!("/// All.\n{} {name} {{ include!(\"all.rs\"); }}\n", strictest());
+    let mut folder = Folder::new()
+        .with("lib.rs", UNKNOWN_LINTS.to_owned() + &module("pub mod open") + &module("mod closed"));
     for (number, file) in files.iter().enumerate() {
         let next = (number + 1) % files.len();
         let source =

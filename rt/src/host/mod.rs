@@ -27,6 +27,15 @@ pub const fn require_version(version: &str) {
     );
 }
 
+/// The same, as an item.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! require_version {
+    ($version:literal) => {
+        const _: () = $crate::generated::require_version($version);
+    };
+}
+
 /// Stops the build unless the signature at `$place` can be served.
 #[doc(hidden)]
 #[macro_export]

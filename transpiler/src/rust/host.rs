@@ -25,6 +25,12 @@ pub struct Host {
     needs_serde: Option<u32>,
 }
 
+impl Host {
+    pub fn is_empty(&self) -> bool {
+        self.items.is_empty()
+    }
+}
+
 impl ModuleWriter<'_> {
     /// The path from `host` to the user's module.
     fn users_module(&self) -> TokenStream {
@@ -99,7 +105,6 @@ impl ModuleWriter<'_> {
         let (output, finish) = (self.users(&result.ty), form(result, "_from"));
         let item = quote! {
             #docs
-            #[allow(dead_code, private_interfaces)]
             pub fn #name(#(#names: #types),*) -> ::core::result::Result<#output, refal_rt::Error> {
                 refal_rt::generated::TypedCall::new(#function, super::SOURCE.line(#line))
                     #(#passes)*
@@ -119,29 +124,29 @@ impl ModuleWriter<'_> {
         let path = self.users(&if path.contains(':') { path } else { format!("self::{path}") });
         let body = match &declaration.signature {
             None => quote! {
-                let outcome = #path(argument);
-                refal_rt::generated::native_outcome(outcome)
+                let refal_outcome = #path(refal_argument);
+                refal_rt::generated::native_outcome(refal_outcome)
             },
             Some(Signature { params, result }) => {
                 let values = params.iter().map(|(_, value)| {
                     let ty = self.users(value.owner.as_ref().unwrap_or(&value.ty));
                     let (method, reference) =
                         (form(value, ""), value.owner.as_ref().map(|_| quote!(&)));
-                    quote!(#reference arguments.#method::<#ty>()?)
+                    quote!(#reference refal_arguments.#method::<#ty>()?)
                 });
                 let count = Literal::usize_unsuffixed(params.len());
                 let has_spread = params.iter().any(|(_, value)| value.is_spread);
-                let binding = (!params.is_empty()).then(|| quote!(let mut arguments =));
+                let binding = (!params.is_empty()).then(|| quote!(let mut refal_arguments =));
                 let (output, finish) = (self.users(&result.ty), form(result, "_result"));
                 quote! {
-                    #binding refal_rt::generated::TypedArguments::new(argument, #count, #has_spread)?;
-                    let outcome = #path(#(#values),*);
-                    refal_rt::generated::#finish::<#output>(outcome)
+                    #binding refal_rt::generated::TypedArguments::new(refal_argument, #count, #has_spread)?;
+                    let refal_outcome = #path(#(#values),*);
+                    refal_rt::generated::#finish::<#output>(refal_outcome)
                 }
             }
         };
         let item = quote! {
-            pub(super) fn #name(argument: refal_rt::Expr) -> refal_rt::generated::NativeResult { #body }
+            pub(super) fn #name(refal_argument: refal_rt::Expr) -> refal_rt::generated::NativeResult { #body }
         };
         self.add_to_host(declaration, item);
     }
@@ -153,11 +158,11 @@ impl ModuleWriter<'_> {
         let (users_module, place) = (self.users_module(), needs_serde.map(|line| self.place(line)));
         let place = place.iter();
         let header = pretty(quote! {
-            #[allow(unused_imports)]
+            use super::refal_rt;
             use #users_module::*;
             #(refal_rt::require_serde!(#place);)*
         });
-        let exports = pretty(quote!(#(#[allow(unused_imports)] pub use self::host::#exports;)*));
+        let exports = pretty(quote!(#(#[allow(clippy::pub_use)] pub use self::host::#exports;)*));
         Some(format!(
             "{exports}mod host {{\n{}}}\n",
             indented(&format!("{header}\n{}", items.join("\n")))

@@ -5,6 +5,8 @@ use proc_macro2::{Ident, Span};
 use refal_rt::compiler::Builtin;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::RustModule;
+
 /// The runtime's function for each built-in that generated code calls by name.
 pub const BUILTIN_FUNCTIONS: &[(Builtin, &str)] = {
     use Builtin::*;
@@ -116,12 +118,24 @@ pub fn cased(name: &str, case: Case, prefix: &str) -> String {
     if PATH_KEYWORDS.contains(&&*cased) { cased + "0" } else { cased }
 }
 
+impl RustModule {
+    /// The name for the file with this stem, unless it is taken.
+    pub fn name_for(stem: &str) -> String {
+        cased(stem, Case::Snake, "module")
+    }
+
+    /// The same with the letters that are not ASCII, if Rust takes that for a name.
+    pub fn unicode_name_for(stem: &str) -> Option<String> {
+        let name = stem.to_snake_case();
+        syn::parse_str::<Ident>(&name).is_ok().then_some(name)
+    }
+}
+
 /// `name` as that of a Cargo package, which other crates can depend on.
 pub fn package_name(name: &str) -> String {
     let is_fit = name.starts_with(|c: char| c.is_ascii_lowercase())
         && name.chars().all(|c| c.is_ascii_lowercase() || c.is_ascii_digit() || "-_".contains(c));
-    let name =
-        if is_fit { name.into() } else { cased(name, Case::Snake, "module").replace('_', "-") };
+    let name = if is_fit { name.into() } else { RustModule::name_for(name).replace('_', "-") };
     // Those of the standard library, of Cargo's own folders, and of the dependencies.
     let taken = "alloc core std test proc-macro build deps examples incremental refal-rt serde";
     let mut taken = taken.split(' ').chain(KEYWORDS.iter().chain(PATH_KEYWORDS).copied());
