@@ -80,3 +80,32 @@ fn a_program_becomes_a_crate_with_main() {
     let outcome = folder.command(folder.path("main")).finish();
     assert_eq!((outcome.status, &outcome.stdout[..]), (Some(3), &b"Hello\n"[..]));
 }
+
+#[test]
+fn a_crate_inside_a_workspace_is_one_that_cargo_takes() {
+    for (members, is_added) in [
+        ("members = [] # Ours.", true),
+        ("members = [\"crates/*\"]", false),
+        ("exclude = [\"crates\"]", false),
+    ] {
+        let workspace = format!("[workspace]\nresolver = \"3\"\n{members}\n");
+        let folder = sources().with("Cargo.toml", &workspace);
+        let outcome = folder.refal2rs("emit lib/helper --crate crates/rules").finish();
+        outcome.printed();
+        assert_eq!(outcome.stderr.contains("now a member"), is_added, "{}", outcome.stderr);
+        let now = fs::read_to_string(folder.path("Cargo.toml")).unwrap();
+        assert_eq!(now.replace("\"crates/rules\"", ""), workspace);
+
+        let mut cargo = folder.command(env!("CARGO"));
+        cargo.args(["metadata", "--no-deps", "--offline", "--format-version=1"]);
+        let metadata = cargo.current_dir(folder.path("crates/rules")).finish().printed();
+        assert!(metadata.contains("\"refal-rt\""), "{metadata}");
+    }
+}
+
+#[test]
+fn the_formatter_leaves_a_module_alone() {
+    let folder = sources().with("lib.rs", "mod rules;\n");
+    folder.refal2rs("emit shout -I lib --module -o rules.rs").finish().printed();
+    folder.command("rustfmt").args(["--check", "--edition=2024", "lib.rs"]).finish().printed();
+}

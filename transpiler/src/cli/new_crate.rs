@@ -1,8 +1,10 @@
 //! The crate of `emit --crate`. Only `src/generated.rs` is ours for good: the manifest and the root
 //! file are written once, and then belong to the user.
 
-use std::fs;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+use std::{env, fs};
 
 use refal2rs::graph::Program;
 use refal2rs::rust::{RUNTIME_VERSION, Target, is_generated, package_name};
@@ -25,9 +27,11 @@ include!(\"generated.rs\");
 ";
 
 pub struct NewCrate {
+    name: String,
     generated: PathBuf,
     /// The user's files, with their first contents.
-    others: [(PathBuf, String); 2],
+    manifest: (PathBuf, String),
+    root: (PathBuf, String),
 }
 
 /// A string of JSON is also one of TOML, once the one control character that it allows is escaped.
@@ -61,15 +65,15 @@ impl NewCrate {
         let name = whole
             .file_name()
             .map_or(program.modules[0].name.clone(), |name| name.to_string_lossy().into_owned());
+        let name = package_name(&name);
         let mut declarations = program
             .modules
             .iter()
             .flat_map(|module| module.interface.entries.iter().chain(&module.interface.natives));
         let is_typed = declarations.any(|declaration| declaration.signature.is_some());
         let manifest = format!(
-            "[package]\nname = \"{}\"\nversion = \"0.1.0\"\nedition = \"2024\"\n\
+            "[package]\nname = \"{name}\"\nversion = \"0.1.0\"\nedition = \"2024\"\n\
              rust-version = \"{}\"\n\n[dependencies]\nrefal-rt = {{ version = \"={RUNTIME_VERSION}\"{}{} }}\n{}",
-            package_name(&name),
             env!("CARGO_PKG_RUST_VERSION"),
             runtime.map(runtime_path).transpose()?.unwrap_or_default(),
             if is_typed { ", features = [\"serde\"]" } else { "" },
@@ -79,15 +83,50 @@ impl NewCrate {
             Target::Program => ("src/main.rs", PROGRAM_ROOT),
             Target::Library | Target::File => ("src/lib.rs", LIBRARY_ROOT),
         };
-        let others = [(folder.join("Cargo.toml"), manifest), (folder.join(root), text.into())];
-        Ok(NewCrate { generated, others })
+        let (manifest, root) =
+            ((folder.join("Cargo.toml"), manifest), (folder.join(root), text.into()));
+        Ok(NewCrate { name, generated, manifest, root })
     }
 
     pub fn write(self, rust: &str) -> Result<(), Failure> {
         let folder = self.generated.parent().expect("it is in `src`");
         fs::create_dir_all(folder).map_err(Failure::of_file("make", folder))?;
         write_text(Some(&self.generated), rust.as_bytes())?;
-        let mut missing = self.others.iter().filter(|(path, _)| !path.exists());
-        missing.try_for_each(|(path, text)| write_text(Some(path), text.as_bytes()))
+        let ((root, root_text), (manifest, manifest_text)) = (&self.root, &self.manifest);
+        if !root.exists() {
+            write_text(Some(root), root_text.as_bytes())?;
+        }
+        if manifest.exists() {
+            return Ok(());
+        }
+        let write_manifest = || write_text(Some(manifest), manifest_text.as_bytes());
+        write_manifest()?;
+        let folder = Path::new(".").join(manifest.parent().expect("it is in the crate's folder"));
+        if !is_refused_by_workspace(&folder) {
+            return Ok(());
+        }
+        // Cargo edits the workspace's manifest only for a crate that it makes itself.
+        fs::remove_file(manifest).map_err(Failure::of_file("write", manifest))?;
+        let joined = cargo(&folder, &["init", "--vcs=none", "--name", &self.name]);
+        let note = match joined {
+            Ok(output) if output.status.success() => "is now a member of the workspace around it",
+            _ => "must be added to the `members` of the workspace around it",
+        };
+        _ = writeln!(io::stderr(), "note: the crate `{}` {note}", self.name);
+        write_manifest()
     }
+}
+
+fn cargo(folder: &Path, arguments: &[&str]) -> io::Result<Output> {
+    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
+    cargo.args(arguments).arg("--offline").current_dir(folder).stdin(Stdio::null()).output()
+}
+
+/// Whether the crate lies in a workspace that neither lists nor excludes it.
+fn is_refused_by_workspace(folder: &Path) -> bool {
+    let Ok(whole) = folder.canonicalize() else { return false };
+    let is_refusal =
+        |output: Output| String::from_utf8_lossy(&output.stderr).contains("`workspace.members`");
+    whole.ancestors().skip(1).any(|folder| folder.join("Cargo.toml").exists())
+        && cargo(folder, &["metadata", "--no-deps", "--format-version=1"]).is_ok_and(is_refusal)
 }
