@@ -14,12 +14,16 @@
 #![warn(missing_docs)]
 
 mod cargo;
+mod output;
 #[cfg(test)]
 mod tests;
 mod translate;
 
-use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::{env, fmt};
+
+use cargo::Script;
 
 /// Why the modules could not be compiled. Each mistake in a source is shown with its place.
 pub struct Error(String);
@@ -140,23 +144,34 @@ impl Builder {
     }
 
     /// Links `files` as one program, and writes each as a module for `refal_rt::include_refal!`.
-    /// Cargo is told to show Refal's warnings, and to run the script again when a source changes.
+    /// Cargo is told to show Refal's warnings, and to run the script again when a source changes
+    /// or a new file hides one. The first call removes what the script's last run left in `OUT_DIR`.
     ///
     /// Modules that are found through `*$FROM` comments, and the built-in `reflib`, are included
     /// with the first listed module.
     ///
     /// # Errors
     ///
-    /// If a source cannot be read or has mistakes, if there is no folder to write to, or if the
-    /// budget is out of its range.
+    /// If a source cannot be read or has mistakes, if there is no folder to write to, if an
+    /// earlier call has written another module of the same name, or if the budget is out of its
+    /// range.
     pub fn compile(&self, files: &[impl AsRef<Path>]) -> Result<(), Error> {
         let files: Vec<PathBuf> = files.iter().map(|file| file.as_ref().to_owned()).collect();
-        let cargos_dir = std::env::var_os("OUT_DIR").map(PathBuf::from);
-        let (report, outcome) = self.build(&files, cargos_dir.as_deref());
-        match cargos_dir {
-            Some(folder) => report.directives(&folder).iter().for_each(|line| println!("{line}")),
-            None => report.warnings.iter().for_each(|warning| eprintln!("{warning}\n")),
-        }
+        // Cargo also sets `OUT_DIR` for a package's tests, but `NUM_JOBS` for its script alone.
+        let is_script = self.out_dir.is_none() || env::var_os("NUM_JOBS").is_some();
+        let Some(out_dir) = env::var_os("OUT_DIR").filter(|_| is_script) else {
+            let (report, outcome) = self.build(&files, None);
+            report.warnings.iter().for_each(|warning| eprintln!("{warning}\n"));
+            return outcome;
+        };
+        let mut script = SCRIPT.lock().unwrap_or_else(PoisonError::into_inner);
+        script.take_if(|script| script.out_dir != out_dir);
+        let script = script.get_or_insert_with(|| Script::start(out_dir.into()));
+        let (report, outcome) = self.build(&files, Some(script));
+        script.directives(&report).iter().for_each(|line| println!("{line}"));
         outcome
     }
 }
+
+/// What the calls of one build script know of each other.
+static SCRIPT: Mutex<Option<Script>> = Mutex::new(None);

@@ -1,16 +1,18 @@
-//! From the listed files to the Rust files in the output folder.
+//! From the listed files to Rust modules.
 
-use std::fs;
+use std::env;
 use std::path::{Path, PathBuf};
 
 use refal_rt::generated as rt;
-use refal2rs::files::write_whole;
+use refal2rs::graph::Program;
+use refal2rs::load::Loader;
 use refal2rs::resolve::{Goal, resolve};
-use refal2rs::rust::{self, RustModule, Target};
+use refal2rs::rust::Target;
 use refal2rs::supercompile::{MAX_BUDGET, Tuning};
-use refal2rs::{lint, load, pipeline};
+use refal2rs::{lint, pipeline};
 
-use crate::cargo::Report;
+use crate::cargo::{Report, Script};
+use crate::output::{Folder, Origin};
 use crate::{Builder, Chars, Error, Level};
 
 const NO_FOLDER: &str =
@@ -20,13 +22,10 @@ impl Builder {
     pub(crate) fn build(
         &self,
         files: &[PathBuf],
-        cargos_dir: Option<&Path>,
+        script: Option<&mut Script>,
     ) -> (Report, Result<(), Error>) {
-        let mut report = Report { sources: files.to_vec(), warnings: Vec::new() };
-        let outcome = pipeline::on_large_stack(|| {
-            let folder = self.out_dir.as_deref().or(cargos_dir).ok_or(Error::new(NO_FOLDER))?;
-            self.translate(files, &mut report)?.iter().try_for_each(|file| self.write(file, folder))
-        });
+        let mut report = Report::default();
+        let outcome = pipeline::on_large_stack(|| self.translate(files, script, &mut report));
         let not_started = |error| Err(Error(format!("cannot start the compiler: {error}")));
         (report, outcome.unwrap_or_else(not_started))
     }
@@ -47,58 +46,72 @@ impl Builder {
         Ok(pipeline::Settings { tuning: Tuning { budget, ..usual }, ..level.into() })
     }
 
-    /// The modules for each file that is to be written.
     fn translate(
         &self,
         files: &[PathBuf],
+        script: Option<&mut Script>,
         report: &mut Report,
-    ) -> Result<Vec<Vec<RustModule>>, Error> {
+    ) -> Result<(), Error> {
+        let cargos_dir = script.as_ref().map(|script| script.out_dir.clone());
+        let path = self.out_dir.as_ref().or(cargos_dir.as_ref()).ok_or(Error::new(NO_FOLDER))?;
         if files.is_empty() {
             return Err(Error::new("`refal_build::compile` needs at least one file"));
         }
+        let settings = self.settings()?;
         let chars = match self.chars {
             Chars::Bytes => rt::Chars::Bytes,
             Chars::Unicode => rt::Chars::Unicode,
         };
-        let settings = self.settings()?;
-        let mut units = pipeline::load_in(files, chars, &self.search_dirs).map_err(Error::new)?;
-        // Cargo would take the built-in module for a file that changes on every build.
-        let sources = units.iter().flat_map(|unit| unit.source.files()).map(|it| it.path.clone());
-        report.sources = sources.filter(|path| path.exists()).collect();
+        let mut loader = Loader::new(chars, &self.search_dirs);
+        let linked = link(files, &mut loader, cargos_dir.as_deref(), &mut report.warnings);
+        (report.sources, report.absent) = (loader.found, loader.missed);
+        let (mut program, origins) = linked?;
 
-        let (program, of_linking) = resolve(&mut units, Goal::Library).map_err(Error::new)?;
-        for warnings in [of_linking, lint::warnings(&units, &program, &[])] {
-            report.warnings.extend(warnings.messages().iter().map(|message| message.render(false)));
-        }
-
-        // These come first among the units. One name may stand for several, as `a+b` does.
-        let listed = load::read_listed_in(files, chars, &self.search_dirs).map_err(Error::new)?;
-        let is_listed = |module: &RustModule| {
-            listed.get(module.id.0 as usize).is_some_and(|unit| unit.source.path.exists())
+        let folder = match script {
+            Some(script) => script.folder(path),
+            None => &mut Folder::new(path, None),
         };
-        let (modules, _) = pipeline::to_modules(program, settings, Target::Library);
-        let (own, found): (Vec<_>, Vec<_>) = modules.into_iter().partition(is_listed);
-        let mut files: Vec<_> = own.into_iter().map(|module| vec![module]).collect();
-        match files.first_mut() {
-            Some(first) => first.extend(found),
-            None => files.push(found),
-        }
-        Ok(files)
+        folder.avoid_taken_names(&mut program.modules, &origins);
+        folder.write(pipeline::to_modules(program, settings, Target::Library).0, &origins)
     }
+}
 
-    fn write(&self, modules: &[RustModule], folder: &Path) -> Result<(), Error> {
-        let (path, text) =
-            (folder.join(format!("{}.rs", modules[0].name)), rust::kept_file(modules));
-        match fs::read(&path) {
-            // A file that is left alone makes nothing build again.
-            Ok(old) if old == text.as_bytes() => Ok(()),
-            Ok(old) if self.out_dir.is_some() && !rust::is_generated(&old) => Err(Error(format!(
-                "{} was not written by refal2rs; move it, or choose another `out_dir`",
-                path.display()
-            ))),
-            _ => fs::create_dir_all(folder)
-                .and_then(|()| write_whole(&path, text.as_bytes(), false))
-                .map_err(|error| Error(format!("cannot write {}: {error}", path.display()))),
-        }
+/// The program, and the origin of each of its modules.
+fn link(
+    files: &[PathBuf],
+    loader: &mut Loader,
+    cargos_dir: Option<&Path>,
+    warnings: &mut Vec<String>,
+) -> Result<(Program, Vec<Origin>), Error> {
+    let mut units = loader.read_listed(files).map_err(Error::new)?;
+    let listed = units.len();
+    loader.add_imports(&mut units);
+    let paths = units.iter().map(|unit| unit.source.path.clone());
+    let origins: Vec<_> = (paths.enumerate())
+        .map(|(index, path)| Origin { is_listed: index < listed && path.exists(), path })
+        .collect();
+
+    let (program, of_linking) = resolve(&mut units, Goal::Library).map_err(Error::new)?;
+    for found in [of_linking, lint::warnings(&units, &program, &[])] {
+        warnings.extend(found.messages().iter().map(|message| message.render(false)));
     }
+    if !origins.iter().any(|origin| origin.path.is_absolute()) {
+        return Ok((program, origins));
+    }
+    // Messages have had the true paths. The code gets those that are the same in any folder.
+    let mut units = loader.load(files).map_err(Error::new)?;
+    for unit in units.iter_mut().filter(|unit| unit.source.path.is_absolute()) {
+        unit.source.path = portable(&unit.source.path, cargos_dir);
+    }
+    Ok((resolve(&mut units, Goal::Library).map_err(Error::new)?.0, origins))
+}
+
+/// An absolute path without what depends on where the build is made.
+fn portable(path: &Path, cargos_dir: Option<&Path>) -> PathBuf {
+    if let Some(inner) = cargos_dir.and_then(|folder| path.strip_prefix(folder).ok()) {
+        return Path::new("$OUT_DIR").join(inner);
+    }
+    let packages = [env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from), env::current_dir().ok()];
+    let inner = packages.iter().flatten().find_map(|package| path.strip_prefix(package).ok());
+    inner.map(Path::as_os_str).or(path.file_name()).unwrap_or_default().into()
 }

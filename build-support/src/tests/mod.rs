@@ -1,5 +1,7 @@
 //! What a build script writes, prints and reports.
 
+mod scripts;
+
 use std::fs;
 
 use tempfile::TempDir;
@@ -31,8 +33,9 @@ impl Built {
         let base = if builder.search_dirs.is_empty() { folder.path() } else { Path::new("") };
         let files: Vec<_> = listed.iter().map(|name| base.join(name)).collect();
         let out_dir = folder.path().join("out");
-        let (report, outcome) = builder.build(&files, Some(&out_dir));
-        Built { directives: report.directives(&out_dir), folder, outcome }
+        let mut script = Script::start(out_dir);
+        let (report, outcome) = builder.build(&files, Some(&mut script));
+        Built { directives: script.directives(&report), folder, outcome }
     }
 
     /// Empty if there is no such file.
@@ -58,7 +61,10 @@ impl Built {
     fn assert_watches(&self, names: &[&str]) {
         let line =
             |name| format!("cargo::rerun-if-changed={}", self.folder.path().join(name).display());
-        assert_eq!(self.directives, names.iter().map(line).collect::<Vec<_>>());
+        let mut expected: Vec<_> = names.iter().map(line).collect();
+        expected.sort();
+        expected.push(line(&"out/refal-build-absent"));
+        assert_eq!(self.directives, expected);
     }
 }
 
@@ -102,9 +108,9 @@ fn a_mistake_is_shown_with_its_place_and_the_sources_stay_watched() {
 }
 
 #[test]
-fn a_missing_file_is_named_and_watched() {
+fn a_missing_file_is_named() {
     let built = Built::new(&[HELPER], &["helper.ref", "absent.ref"]);
-    built.assert_watches(&["helper.ref", "absent.ref"]);
+    built.assert_watches(&["helper.ref"]);
     assert!(built.outcome.unwrap_err().to_string().contains("absent.ref"));
 }
 
@@ -177,7 +183,7 @@ fn a_source_that_the_script_wrote_is_not_watched() {
 fn warnings_go_to_cargo_line_by_line() {
     let built = Built::new(&[("idle.ref", "$ENTRY Used { = ; }\n\nIdle { = ; }\n")], &["idle"]);
     built.outcome.as_ref().unwrap();
-    let warnings = &built.directives[1..];
+    let warnings = &built.directives[2..];
     assert_eq!(warnings[0], "cargo::warning=[unused-function]: the function `Idle` is never used");
     assert!(warnings[1].ends_with("idle.ref:3:1"), "{warnings:?}");
     assert!(
