@@ -1,5 +1,6 @@
 //! Lines from a person: with editing, history and completion at a terminal, and plain from a pipe.
 
+use std::collections::VecDeque;
 use std::io::{self, BufRead, IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -16,8 +17,11 @@ use signal_hook::consts::SIGINT;
 const HISTORY: usize = 1000;
 
 pub struct Console {
-    /// `None` if standard input is no terminal.
+    is_terminal: bool,
+    /// `None` unless both input and output are a terminal that can edit a line.
     editor: Option<Editor<Completion, FileHistory>>,
+    /// The lines of a paste that are still to be read.
+    pasted: VecDeque<String>,
     history: Option<PathBuf>,
     interrupt: Interrupt,
 }
@@ -97,8 +101,8 @@ impl rustyline::Helper for Completion {}
 impl Console {
     pub fn open() -> Console {
         let config = Config::builder().completion_type(CompletionType::List);
-        let mut editor = io::stdin()
-            .is_terminal()
+        let is_terminal = io::stdin().is_terminal();
+        let mut editor = (is_terminal && io::stdout().is_terminal())
             .then(|| Editor::with_config(config.max_history_size(HISTORY).ok()?.build()).ok())
             .flatten();
         let folder = dirs::state_dir().or_else(dirs::data_local_dir);
@@ -107,11 +111,31 @@ impl Console {
             editor.set_helper(Some(Completion::default()));
             _ = history.as_ref().map(|path| editor.load_history(path));
         }
-        Console { editor, history, interrupt: Interrupt::catch() }
+        Console {
+            is_terminal,
+            editor,
+            pasted: VecDeque::new(),
+            history,
+            interrupt: Interrupt::catch(),
+        }
     }
 
     pub fn is_terminal(&self) -> bool {
-        self.editor.is_some()
+        self.is_terminal
+    }
+
+    /// Writes to the terminal that the lines come from, if they come from one.
+    pub fn tell(&self, text: &str) {
+        if !self.is_terminal {
+            return;
+        }
+        #[cfg(unix)]
+        if let Ok(terminal) = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned()
+            && std::fs::File::from(terminal).write_all(text.as_bytes()).is_ok()
+        {
+            return;
+        }
+        _ = io::stderr().write_all(text.as_bytes());
     }
 
     /// What Tab completes, besides the built-ins.
@@ -123,11 +147,18 @@ impl Console {
 
     /// The prompt is shown only at a terminal.
     pub fn read(&mut self, prompt: &str, commands: &'static [&'static str]) -> Input {
+        if self.editor.is_none() {
+            self.tell(prompt);
+        }
         let input = match &mut self.editor {
+            _ if let Some(line) = self.pasted.pop_front() => Input::Line(line.into()),
             Some(editor) => {
                 editor.helper_mut().into_iter().for_each(|helper| helper.commands = commands);
                 match editor.readline(prompt) {
-                    Ok(line) => Input::Line(line.into()),
+                    Ok(text) => {
+                        self.pasted.extend(text.lines().map(String::from));
+                        Input::Line(self.pasted.pop_front().unwrap_or_default().into())
+                    }
                     Err(ReadlineError::Interrupted) => Input::Interrupted,
                     Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
                         Input::Interrupted
@@ -167,6 +198,7 @@ impl Operator for Console {
         };
         match &mut self.editor {
             Some(editor) => _ = editor.add_history_entry(&line),
+            None if self.is_terminal => {}
             // So that the log of a piped session can be followed.
             None => self.show(format!("(trace) {line}").trim_end()),
         }
@@ -178,6 +210,10 @@ impl Operator for Console {
     }
 
     fn interrupts(&mut self) -> bool {
-        self.interrupt.take()
+        let is_interrupted = self.interrupt.take();
+        if is_interrupted {
+            self.pasted.clear();
+        }
+        is_interrupted
     }
 }

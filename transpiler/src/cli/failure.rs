@@ -13,6 +13,8 @@ pub const CLOSED_PIPE: u8 = 141;
 pub enum Failure {
     Source(Diagnostics),
     Other(String),
+    /// A run has ended with this status, and all has been said.
+    Status(u8),
 }
 
 impl From<Diagnostics> for Failure {
@@ -32,6 +34,7 @@ impl Failure {
         match self {
             Failure::Source(diagnostics) => show(diagnostics),
             Failure::Other(message) => _ = writeln!(io::stderr(), "error: {message}"),
+            Failure::Status(_) => {}
         }
     }
 }

@@ -15,9 +15,8 @@ use refal2rs::tools::session::{Fragment, Kind, PROMPT_FUNCTION, Session};
 use refal2rs::tools::trace::Tracer;
 
 use crate::console::{Console, Input};
-use crate::failure::{Failure, has_colour, report_stop, show};
+use crate::failure::{CLOSED_PIPE, Failure, has_colour, report_stop, show};
 use crate::options::Search;
-use crate::output::write_text;
 use crate::trace::USUAL_LIMIT;
 
 const HELP: &str = "\
@@ -33,7 +32,7 @@ Input goes on while a bracket is open. Tab completes a name, and Ctrl-C stops an
 ";
 const COMMANDS: [&str; 7] = [":load", ":list", ":reload", ":trace", ":debug", ":help", ":quit"];
 
-/// An endless recursion must not take the session with it.
+/// Unless `REFAL_MAX_MEMORY` says otherwise. An endless recursion should end soon.
 const MEMORY: u64 = 4 << 30;
 /// A value with shared parts can be far too long to print.
 const PRINTED: usize = 10_000_000;
@@ -67,30 +66,43 @@ enum Watch {
 
 impl Repl {
     pub fn perform(self) -> Result<ExitCode, Failure> {
-        let mut context = Context::new();
-        context.arguments(self.arguments).memory_limit(MEMORY.try_into().unwrap_or(usize::MAX));
+        let mut context =
+            crate::run::program_context([vec![OsString::new()], self.arguments].concat())?;
+        if std::env::var_os("REFAL_MAX_MEMORY").is_none_or(|size| size.is_empty()) {
+            context.memory_at_most(MEMORY.try_into().unwrap_or(usize::MAX));
+        }
         let (session, console) = (Session::new(self.search.folders()), Console::open());
         let mut evaluator =
             Evaluator { session, console, context, last_value: Expr::new(), count: 0 };
         evaluator.load(&self.files)?;
-        if evaluator.console.is_terminal() {
-            let version = env!("CARGO_PKG_VERSION");
-            print(&format!("refal2rs {version}. Type an expression, a definition or :help.\n"))?;
-        }
-        while let Some(entry) = evaluator.read() {
+        let version = env!("CARGO_PKG_VERSION");
+        evaluator
+            .console
+            .tell(&format!("refal2rs {version}. Type an expression, a definition or :help.\n"));
+        let mut has_failed = false;
+        while let Some((entry, kind)) = evaluator.read() {
             evaluator.console.remember(&entry);
-            match evaluator.obey(&entry) {
+            match evaluator.obey(&entry, kind) {
                 Ok(true) => {}
                 Ok(false) => break,
-                Err(failure) => failure.report(),
+                Err(Failure::Status(CLOSED_PIPE)) => return Ok(CLOSED_PIPE.into()),
+                Err(failure) => {
+                    failure.report();
+                    has_failed = true;
+                }
             }
         }
-        Ok(ExitCode::SUCCESS)
+        // A person has seen each error, but a script has only the status.
+        Ok(u8::from(has_failed && !evaluator.console.is_terminal()).into())
     }
 }
 
 fn print(text: &str) -> Result<(), Failure> {
-    write_text(None, text.as_bytes())
+    let written = io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush());
+    written.map_err(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe => Failure::Status(CLOSED_PIPE),
+        _ => Failure::of_file("write", "standard output".as_ref())(error),
+    })
 }
 
 /// The command that an entry begins with, if any, and the rest.
@@ -108,36 +120,39 @@ fn split(entry: &[u8]) -> (Option<String>, &[u8]) {
 
 impl Evaluator {
     /// The lines of one entry; `None` at the end of the input.
-    fn read(&mut self) -> Option<Vec<u8>> {
-        self.console.set_functions(self.session.functions().into_iter().map(|(name, _)| name));
-        let mut entry = Vec::new();
+    fn read(&mut self) -> Option<(Vec<u8>, Kind)> {
+        self.console.set_functions(self.session.functions().map(|(name, _)| name));
+        let (mut entry, mut fragment) = (Vec::new(), Fragment::default());
         loop {
-            match self.console.read(if entry.is_empty() { "refal> " } else { "  ...> " }, &COMMANDS)
-            {
-                Input::Line(line) => {
-                    entry.extend(line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line));
-                    entry.push(b'\n');
+            let prompt = if entry.is_empty() { "refal> " } else { "  ...> " };
+            let line = match self.console.read(prompt, &COMMANDS) {
+                Input::Line(line) => line,
+                Input::Interrupted => {
+                    (entry, fragment) = Default::default();
+                    continue;
                 }
-                Input::Interrupted => entry.clear(),
-                Input::End => return (!entry.is_empty()).then_some(entry),
-            }
-            let (command, text) = split(&entry);
-            match (command.as_deref(), Fragment::of(text)) {
-                (None | Some(":trace" | ":debug"), Fragment { is_finished: false, .. }) => {}
-                (None, Fragment { kind: Kind::Blank, .. }) => entry.clear(),
-                _ => return Some(entry),
+                Input::End => return (!entry.is_empty()).then(|| (entry, fragment.kind())),
+            };
+            let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line);
+            let (command, text) = if entry.is_empty() { split(line) } else { (None, line) };
+            fragment.add(text);
+            entry.extend(line.iter().chain(b"\n"));
+            match command.as_deref() {
+                None | Some(":trace" | ":debug") if !fragment.is_finished() => {}
+                None if fragment.kind() == Kind::Blank => entry.clear(),
+                _ => return Some((entry, fragment.kind())),
             }
         }
     }
 
     /// Says whether the session goes on.
-    fn obey(&mut self, entry: &[u8]) -> Result<bool, Failure> {
+    fn obey(&mut self, entry: &[u8], kind: Kind) -> Result<bool, Failure> {
         self.count += 1;
         let (command, text) = split(entry);
         let (source, operand) =
             (Source::new(format!("<input {}>", self.count), text), String::from_utf8_lossy(text));
         match command.as_deref() {
-            None if Fragment::of(text).kind == Kind::Definitions => self.session.define(source)?,
+            None if kind == Kind::Definitions => self.session.define(source)?,
             None => self.evaluate(source, Watch::Nothing)?,
             Some(":trace") => self.evaluate(source, Watch::Trace)?,
             Some(":debug") => self.evaluate(source, Watch::Debug)?,
@@ -161,20 +176,21 @@ impl Evaluator {
     fn load(&mut self, files: &[PathBuf]) -> Result<(), Failure> {
         show(&self.session.load(files)?);
         let names: Vec<_> = self.session.modules().iter().map(|unit| unit.source.name()).collect();
-        if self.console.is_terminal() && !names.is_empty() {
-            print(&format!("Loaded {}.\n", names.join(", ")))?;
+        if !names.is_empty() {
+            self.console.tell(&format!("Loaded {}.\n", names.join(", ")));
         }
         Ok(())
     }
 
     fn list(&self, name: &str) -> Result<(), Failure> {
-        let functions = self.session.functions();
         if name.is_empty() {
+            let functions: Vec<_> = self.session.functions().collect();
             let width = functions.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
             let lines = functions.iter().map(|(name, place)| format!("{name:width$}  {place}\n"));
             return print(&lines.collect::<String>());
         }
         let text = self.session.source_of(name).ok_or_else(|| {
+            let functions: Vec<_> = self.session.functions().collect();
             let hint = suggestion(name, functions.iter().map(|(name, _)| &**name));
             let hint = hint.as_deref().unwrap_or("`:list` lists them");
             Failure::Other(format!("no function `{name}` is defined; {hint}"))
@@ -184,8 +200,7 @@ impl Evaluator {
 
     fn evaluate(&mut self, source: Source, watch: Watch) -> Result<(), Failure> {
         let Evaluator { session, console, context, last_value, .. } = self;
-        let expression = session.expression(source)?;
-        let (script, function) = session.script(&expression);
+        let (script, function) = session.expression(source)?;
         let mut run = |observer: &mut dyn FnMut(&Machine, Event) -> bool| {
             let mut observer = |machine: &Machine, event: Event| match event {
                 Event::Call { function: Some(function), .. }
@@ -221,10 +236,18 @@ impl Evaluator {
                 print(&(shown_up_to(&value, PRINTED) + "\n"))?;
                 *last_value = value;
             }
-            Err(stop) if stop.error.exit_status().is_some() => {
-                _ = writeln!(io::stderr(), "note: {}", stop.error);
+            Err(stop) if let Some(status) = stop.error.exit_status() => {
+                if status != CLOSED_PIPE {
+                    _ = writeln!(io::stderr(), "note: {}", stop.error);
+                }
+                if status != 0 {
+                    return Err(Failure::Status(status));
+                }
             }
-            Err(stop) => _ = report_stop(stop),
+            Err(stop) => {
+                report_stop(stop);
+                return Err(Failure::Status(1));
+            }
         }
         Ok(())
     }

@@ -1,11 +1,16 @@
-//! Tells what a person has typed at a prompt, before it is parsed.
+//! Tells what a person has typed at a prompt, line by line and before it is parsed.
 
 use super::lexer::{Token, lex};
 
+#[derive(Default)]
 pub struct Fragment {
-    pub kind: Kind,
-    /// Otherwise a bracket or a comment is open, and more lines are to come.
-    pub is_finished: bool,
+    /// The first three tokens, which tell its kind.
+    start: Vec<Token>,
+    /// The marks that would close the open brackets.
+    open: Vec<u8>,
+    braces: isize,
+    is_in_comment: bool,
+    is_wrong: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -16,34 +21,60 @@ pub enum Kind {
 }
 
 impl Fragment {
-    pub fn of(text: &[u8]) -> Fragment {
-        let mut problems = Vec::new();
-        let tokens = lex(text, &mut problems).tokens;
-        let is_comment_open =
-            problems.iter().any(|problem| text[problem.span.start as usize..].starts_with(b"/*"));
-        let (mut open, mut is_wrong) = (Vec::new(), !problems.is_empty());
-        for (token, _) in &tokens {
-            match *token {
-                Token::Mark(b'[') => open.push(b']'),
-                Token::Call(_) | Token::Mark(b'<') => open.push(b'>'),
-                Token::Mark(b'(') => open.push(b')'),
-                Token::Mark(b'{') => open.push(b'}'),
+    pub fn add(&mut self, line: &[u8]) {
+        let (text, mut problems) =
+            ([if self.is_in_comment { &b"/* "[..] } else { b"" }, line].concat(), Vec::new());
+        let mut tokens = lex(&text, &mut problems).tokens;
+        self.is_in_comment =
+            problems.last().is_some_and(|it| text[it.span.start as usize..].starts_with(b"/*"));
+        self.is_wrong |= problems.len() > usize::from(self.is_in_comment);
+        // `End`, and the open comment before it.
+        tokens.truncate(tokens.len().saturating_sub(1 + usize::from(self.is_in_comment)));
+        for (token, _) in tokens {
+            self.braces += brace(&token);
+            match token {
+                Token::Mark(b'[') => self.open.push(b']'),
+                Token::Call(_) | Token::Mark(b'<') => self.open.push(b'>'),
+                Token::Mark(b'(') => self.open.push(b')'),
+                Token::Mark(b'{') => self.open.push(b'}'),
                 Token::Mark(mark @ (b'>' | b')' | b']' | b'}')) => {
-                    is_wrong |= open.pop() != Some(mark)
+                    self.is_wrong |= self.open.pop() != Some(mark)
                 }
                 _ => {}
             }
+            if self.start.len() < 3 {
+                self.start.push(token);
+            }
         }
-        // A definition is read to its brace even if it is wrong, or its other lines would be too.
-        let count = |mark| tokens.iter().filter(|(token, _)| *token == Token::Mark(mark)).count();
-        let is_open = count(b'{') > count(b'}') || (!open.is_empty() && !is_wrong);
-        let kind = match &tokens[..] {
-            [(Token::End, _)] if problems.is_empty() => Kind::Blank,
-            [(first, _), ..] if first.declares() => Kind::Definitions,
-            [(Token::Identifier(_), _), (Token::Mark(b'{'), _), ..] => Kind::Definitions,
-            _ => Kind::Expression,
-        };
-        let awaits_brace = tokens[0].0 == Token::Entry && tokens.len() <= 3;
-        Fragment { kind, is_finished: !(is_comment_open || is_open || awaits_brace) }
     }
+
+    pub fn kind(&self) -> Kind {
+        match &self.start[..] {
+            [] if !self.is_wrong && !self.is_in_comment => Kind::Blank,
+            [first, ..] if first.declares() => Kind::Definitions,
+            [Token::Identifier(_), Token::Mark(b'{'), ..] => Kind::Definitions,
+            _ => Kind::Expression,
+        }
+    }
+
+    /// Otherwise a bracket or a comment is open, and more lines are to come.
+    pub fn is_finished(&self) -> bool {
+        // A definition is read to its brace even if it is wrong, or its other lines would be too.
+        let is_open = self.braces > 0 || (!self.open.is_empty() && !self.is_wrong);
+        let awaits_brace = matches!(self.start[..], [Token::Entry] | [Token::Entry, _]);
+        !(self.is_in_comment || is_open || awaits_brace)
+    }
+}
+
+fn brace(token: &Token) -> isize {
+    isize::from(*token == Token::Mark(b'{')) - isize::from(*token == Token::Mark(b'}'))
+}
+
+/// Where the first pair of braces ends.
+pub fn end_of_braces(text: &[u8]) -> Option<usize> {
+    let mut depth = 0;
+    lex(text, &mut Vec::new()).tokens.into_iter().find_map(|(token, span)| {
+        depth += brace(&token);
+        (depth == 0 && brace(&token) < 0).then_some(span.end as usize)
+    })
 }

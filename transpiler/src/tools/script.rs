@@ -1,5 +1,7 @@
 //! A program that runs from its sentences, so that all that it does can be told in their terms.
 
+use std::rc::Rc;
+
 use refal_rt::compiler::{
     Context, Function, Inspect, Interpreter, Line, Machine, Observer, Rules, run_in,
 };
@@ -9,8 +11,8 @@ use crate::load::Unit;
 use crate::source::Source;
 
 pub struct Script<'a> {
-    pub(super) units: Vec<&'a Unit>,
-    pub(super) rules: Rules,
+    pub(super) units: &'a [Unit],
+    pub(super) rules: Rc<Rules>,
 }
 
 /// A run that gave no value.
@@ -23,10 +25,7 @@ pub struct Stopped {
 impl<'a> Script<'a> {
     /// The modules must have been linked without error. Functions are numbered as in the graph.
     pub fn new(units: &'a [Unit]) -> Script<'a> {
-        Script {
-            rules: Rules::read(&crate::rules::text(units), &[]),
-            units: units.iter().collect(),
-        }
+        Script { units, rules: Rules::read(&crate::rules::text(units), &[]).into() }
     }
 
     /// With an observer the Refal machine makes the call, and otherwise the quicker interpreter.

@@ -5,8 +5,9 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::rc::Rc;
 
-use refal_rt::compiler::{Link, Rules};
+use refal_rt::compiler::{Link, Rules, builtin_named, shown_part};
 use refal_rt::generated::{Chars, word};
 use rustc_hash::FxHashSet;
 
@@ -17,6 +18,7 @@ use crate::resolve::{Goal, resolve};
 use crate::source::{Source, Span};
 use crate::syntax;
 use crate::syntax::ast::{self, Name, Term, for_each_sentence, for_each_term};
+use crate::syntax::fragment::end_of_braces;
 pub use crate::syntax::fragment::{Fragment, Kind};
 
 /// The function that is made of a typed expression. No source can define it.
@@ -24,23 +26,27 @@ pub const PROMPT_FUNCTION: &str = "(prompt)";
 /// In a typed expression, the last value.
 const LAST_VALUE: &str = "e.It";
 
-#[derive(Default)]
 pub struct Session {
     /// Where else modules are looked for.
     folders: Vec<PathBuf>,
     files: Vec<PathBuf>,
-    modules: Vec<Unit>,
-    /// Oldest first.
-    typed: Vec<Unit>,
+    /// The `loaded` modules, and then all that has been typed, oldest first.
+    units: Vec<Unit>,
+    loaded: usize,
+    /// What each name means at the prompt: a typed function, an entry, or the first private one.
+    visible: BTreeMap<String, Defined>,
+    /// The same, had nothing been typed.
+    of_modules: BTreeMap<String, Defined>,
+    /// Those of all units. A typed one is added to them, so that it costs only its own length.
+    rules: Rc<Rules>,
 }
 
-/// A function, and where it is among those of all units.
+/// A function's place among those of all units, its unit, and its place there.
 #[derive(Clone, Copy)]
-struct Defined<'a> {
+struct Defined {
     index: usize,
-    module: usize,
-    unit: &'a Unit,
-    function: &'a ast::Function,
+    unit: usize,
+    place: usize,
 }
 
 /// A module of one function with one sentence.
@@ -61,17 +67,40 @@ pub(super) fn prompt_unit(
     Unit { source, ..unit }
 }
 
-fn definitions<'a>(units: impl IntoIterator<Item = &'a Unit>) -> Vec<Defined<'a>> {
-    let in_unit = |(module, unit): (usize, &'a Unit)| {
-        unit.syntax.functions.iter().map(move |function| (module, unit, function))
+/// The functions that have names of their own. The `first` unit's first has the number `index`.
+fn definitions(
+    units: &[Unit],
+    first: usize,
+    index: usize,
+) -> impl Iterator<Item = (&ast::Function, Defined)> {
+    let in_unit =
+        |unit: usize| units[unit].syntax.functions.iter().zip(0..).map(move |it| (it, unit));
+    let all = (first..units.len()).flat_map(in_unit).zip(index..);
+    all.map(|(((function, place), unit), index)| (function, Defined { index, unit, place }))
+        .filter(|(function, _)| !function.is_made() && function.name.text != PROMPT_FUNCTION)
+}
+
+/// The names that a unit calls.
+fn called(unit: &Unit) -> Vec<String> {
+    let mut called = Vec::new();
+    let mut note = |term: &Term| {
+        if let Term::Call(name, _) = term {
+            called.push(name.text.clone());
+        }
     };
-    let all = units.into_iter().enumerate().flat_map(in_unit).enumerate();
-    all.map(|(index, (module, unit, function))| Defined { index, module, unit, function }).collect()
+    for function in &unit.syntax.functions {
+        for_each_sentence(&function.sentences, &mut |sentence| {
+            sentence.results().for_each(|result| for_each_term(result, &mut note))
+        });
+    }
+    called
 }
 
 impl Session {
     pub fn new(folders: Vec<PathBuf>) -> Session {
-        Session { folders, ..Session::default() }
+        let (files, units, rules) = (Vec::new(), Vec::new(), Rules::read("", &[]).into());
+        let (visible, of_modules) = Default::default();
+        Session { folders, files, units, loaded: 0, visible, of_modules, rules }
     }
 
     /// Adds modules, and reads all of them again. If one has an error, nothing changes.
@@ -85,124 +114,127 @@ impl Session {
         paths.extend(added.filter(|path| known.insert(identity(path))));
         let mut modules = loader.load(&paths)?;
         let (_, warnings) = resolve(&mut modules, Goal::Fragment)?;
-        let loaded = definitions(&modules);
-        for unit in &mut self.typed {
-            let is_loaded =
-                |name: &Name| loaded.iter().any(|it| it.function.name.text == name.text);
-            unit.syntax.functions.retain(|function| !is_loaded(&function.name));
-        }
-        (self.files, self.modules) = (paths, modules);
-        Ok(warnings)
-    }
-
-    pub fn modules(&self) -> &[Unit] {
-        &self.modules
-    }
-
-    fn chars(&self) -> Chars {
-        self.modules.first().map_or(Chars::Bytes, |unit| unit.syntax.chars)
-    }
-
-    /// What each name means at the prompt: a typed function, an entry, or the first private one.
-    fn visible(&self, with_typed: bool) -> BTreeMap<&str, Defined<'_>> {
-        let typed = if with_typed { &self.typed[..] } else { &[] };
-        let mut visible = BTreeMap::new();
-        for defined in definitions(self.modules.iter().chain(typed)) {
-            if defined.function.is_made() {
-                continue;
-            }
-            let known = visible.entry(&*defined.function.name.text).or_insert(defined);
-            if defined.function.is_entry || defined.module >= self.modules.len() {
+        self.of_modules.clear();
+        for (function, defined) in definitions(&modules, 0, 0) {
+            let known = self.of_modules.entry(function.name.text.clone()).or_insert(defined);
+            if function.is_entry {
                 *known = defined;
             }
         }
-        visible
+        for unit in &mut self.units[self.loaded..] {
+            unit.syntax.functions.retain(|it| !self.of_modules.contains_key(&it.name.text));
+        }
+        let replaced = ..std::mem::replace(&mut self.loaded, modules.len());
+        self.units.splice(replaced, modules);
+        self.files = paths;
+        self.link_anew();
+        Ok(warnings)
+    }
+
+    fn link_anew(&mut self) {
+        self.rules = Rules::read(&crate::rules::text(self.modules()), &[]).into();
+        self.visible = self.of_modules.clone();
+        self.link_from(self.loaded);
+    }
+
+    /// Adds the typed units from `first` on to the rules.
+    fn link_from(&mut self, first: usize) {
+        let mut links = Vec::new();
+        let mut link = |module, name: &str, Defined { index: function, .. }| {
+            links.push(Link { module, name: word(name.as_bytes()), function })
+        };
+        if first == self.loaded {
+            self.of_modules.iter().for_each(|(name, defined)| link(Some(first), name, *defined));
+        }
+        for (function, defined) in definitions(&self.units, first, self.rules.functions().len()) {
+            let name = &function.name.text;
+            let old = self.of_modules.get(name);
+            let is_private = old.is_some_and(|old| !self.function(*old).is_entry);
+            let scopes = [first].into_iter().chain(old.map(|old| old.unit)).map(Some);
+            scopes.chain((!is_private).then_some(None)).for_each(|it| link(it, name, defined));
+            self.visible.insert(name.clone(), defined);
+        }
+        let rules = Rc::get_mut(&mut self.rules).expect("a script borrows its session");
+        rules.extend(&crate::rules::text(&self.units[first..]), &links);
+    }
+
+    fn add(&mut self, unit: Unit) {
+        let mut names = unit.syntax.functions.iter().map(|function| &function.name.text);
+        let hides_builtin = names.any(|name| {
+            builtin_named(name.as_bytes()).is_some() && !self.visible.contains_key(name)
+        });
+        self.units.push(unit);
+        if hides_builtin { self.link_anew() } else { self.link_from(self.units.len() - 1) }
+    }
+
+    pub fn modules(&self) -> &[Unit] {
+        &self.units[..self.loaded]
+    }
+
+    fn chars(&self) -> Chars {
+        self.modules().first().map_or(Chars::Bytes, |unit| unit.syntax.chars)
+    }
+
+    fn function(&self, defined: Defined) -> &ast::Function {
+        &self.units[defined.unit].syntax.functions[defined.place]
     }
 
     /// Each function that can be called, with its file and line.
-    pub fn functions(&self) -> Vec<(String, String)> {
-        let listed =
-            self.visible(true).into_iter().map(|(name, Defined { unit, function, .. })| {
-                let line = unit.source.line(function.name.span.start);
-                (name.to_owned(), format!("{}:{line}", unit.source.path.display()))
-            });
-        listed.collect()
+    pub fn functions(&self) -> impl Iterator<Item = (String, String)> {
+        self.visible.iter().map(|(name, &defined)| {
+            let source = &self.units[defined.unit].source;
+            let line = source.line(self.function(defined).name.span.start);
+            (name.clone(), format!("{}:{line}", source.path.display()))
+        })
     }
 
     /// The lines that define a function.
     pub fn source_of(&self, name: &str) -> Option<String> {
-        let Defined { unit: Unit { source, .. }, function, .. } = *self.visible(true).get(name)?;
-        let (source, name) = source.locate(function.name.span);
-        let start = source.line_range(source.line(name.start)).start;
-        if matches!(source.text[name.end as usize..].trim_ascii_start(), [] | [b',' | b';', ..]) {
+        let defined = *self.visible.get(name)?;
+        let (source, name) =
+            self.units[defined.unit].source.locate(self.function(defined).name.span);
+        let (line, rest) =
+            (source.line_range(source.line(name.start)), &source.text[name.end as usize..]);
+        let end = match rest.trim_ascii_start() {
             // It is declared, as by `$ENUM`, and has no braces.
-            return Some(
-                String::from_utf8_lossy(&source.text[source.line_range(source.line(name.start))])
-                    .into_owned(),
-            );
-        }
-        let ends = source.text.iter().enumerate().skip(name.end as usize);
-        let mut ends = ends.filter(|(_, byte)| **byte == b'}').map(|(at, _)| at + 1);
-        let is_whole = |end: &usize| {
-            let text = &source.text[name.start as usize..*end];
-            Fragment::of(text).is_finished
+            [] | [b',' | b';', ..] => line.end,
+            _ => name.end as usize + end_of_braces(rest)?,
         };
-        Some(String::from_utf8_lossy(&source.text[start..ends.find(is_whole)?]).into_owned())
+        Some(String::from_utf8_lossy(&source.text[line.start..end]).into_owned())
     }
 
     /// Adds typed definitions. They may call functions that are still to be defined.
     pub fn define(&mut self, source: Source) -> Result<(), Diagnostics> {
         let mut unit = Unit::parse(source, self.chars());
-        let mut called = Vec::new();
-        for function in &unit.syntax.functions {
-            for_each_sentence(&function.sentences, &mut |sentence| {
-                for result in sentence.results() {
-                    for_each_term(result, &mut |term| {
-                        if let Term::Call(name, _) = term {
-                            called.push(name.text.clone());
-                        }
-                    });
-                }
-            });
-        }
         if !(unit.syntax.functions.is_empty() && unit.problems.is_empty()) {
+            let called = called(&unit);
             check(&mut unit, called)?;
-            self.typed.push(unit);
+            self.add(unit);
         }
         Ok(())
     }
 
-    /// A module whose one function takes the last value, and evaluates the typed expression.
-    pub fn expression(&self, source: Source) -> Result<Unit, Diagnostics> {
+    /// The whole program, and the number of its function that takes the last value and evaluates
+    /// the typed expression.
+    pub fn expression(&mut self, source: Source) -> Result<(Script<'_>, usize), Diagnostics> {
         let mut problems = Vec::new();
         let (result, nested) =
             syntax::parse_expression(&source, self.chars(), LAST_VALUE, &mut problems);
         let last = Term::Variable(Name { text: LAST_VALUE.into(), span: Span::default() });
         let mut unit = Unit { problems, ..prompt_unit(source, self.chars(), vec![last], result) };
         unit.syntax.functions.splice(0..0, nested);
-        check(&mut unit, self.visible(true).into_keys().map(str::to_owned).collect())?;
-        Ok(unit)
-    }
-
-    /// The whole program with `expression`, and the number of that one's function.
-    pub fn script<'a>(&'a self, expression: &'a Unit) -> (Script<'a>, usize) {
-        let units: Vec<&Unit> =
-            self.modules.iter().chain(&self.typed).chain([expression]).collect();
-        let (loaded, mut links) = (self.visible(false), Vec::new());
-        for (name, Defined { index: function, module, .. }) in self.visible(true) {
-            let mut link =
-                |module| links.push(Link { module, name: word(name.as_bytes()), function });
-            (self.modules.len()..units.len()).map(Some).for_each(&mut link);
-            match loaded.get(name) {
-                _ if module < self.modules.len() => {}
-                Some(old) if !old.function.is_entry => link(Some(old.module)),
-                Some(old) => [Some(old.module), None].into_iter().for_each(link),
-                None => link(None),
-            }
+        let mut known = called(&unit);
+        known.retain(|name| {
+            shown_part(name.as_bytes()).is_none() && builtin_named(name.as_bytes()).is_none()
+        });
+        if !known.iter().all(|name| self.visible.contains_key(name)) {
+            // One of them may have been meant.
+            known = self.visible.keys().cloned().collect();
         }
-        let rules = Rules::read(&crate::rules::text(units.iter().copied()), &links);
-        let last = rules.functions().len() - 1;
-        (Script { units, rules }, last)
+        check(&mut unit, known)?;
+        self.add(unit);
+        let last = self.rules.functions().len() - 1;
+        Ok((Script { units: &self.units, rules: self.rules.clone() }, last))
     }
 }
 
