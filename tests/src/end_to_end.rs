@@ -10,6 +10,7 @@ mod command;
 mod conformance;
 mod examples;
 mod extensions;
+mod front_end;
 mod generated_rust;
 mod harness;
 mod kept_code;

@@ -166,6 +166,41 @@ fn variables_repeated_by_accident() {
     );
 }
 
+/// The lines that have warnings of this kind.
+fn lines_with(code: &str, source: &str) -> Vec<u64> {
+    let found = messages(source, "").into_iter().filter(|message| message["code"] == code);
+    found.map(|message| message["line"].as_u64().unwrap()).collect()
+}
+
+#[test]
+fn misspelt_pseudo_comments() {
+    let wrong =
+        "*$SIGNATUR F();\n*$native G;\n*$FORM lib\n*$ ALLOW unused-function\n*$SIMPILFY No;\n";
+    let others = "*$ENTRY F { = ; }\n*$EXTERN G;\n*$EXTERNAL G;\n*$MST_FROM_ENTRY;\n*$SPEC F e.X\n\
+                  *$DRIVE F\n*$Id: f.ref $\n*$\n*$$$$$$\n*$ is a sign\n*$TYPE t.A ::= A;\n*$CHARS Bytes;\n";
+    let source = format!("{wrong}{others}$ENTRY F {{ = ; }}");
+    assert_eq!(lines_with("unknown-directive", &source), [1, 2, 3, 4, 5]);
+}
+
+#[test]
+fn modules_that_are_nowhere() {
+    let source = "*$FROM LibraryEx\n*$FROM nowhere\n*$FROM Library\n*$FROM reflib\n\
+                  *$FROM lib/Sample\n*$FROM lib/nowhere.ref\n$ENTRY F { = ; }";
+    assert_eq!(lines_with("missing-module", source), [2, 6]);
+}
+
+#[test]
+fn functions_with_the_names_of_builtins() {
+    assert_marked(
+        "redefined-builtin",
+        "$INCLUDE \"LibraryEx\";
+         $ENTRY Go { = <Map &Lenw <Length>>; }
+         Lenw { e.X = 0; } /*!*/
+         $ENTRY Upper { = ; } /*!*/
+         Length { = ; }",
+    );
+}
+
 const SLOPPY: &str = "\
 $ENTRY Go { = <Prout <Last-of 'abc'> <Last-of>>; }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
 use crate::source::{Source, Span};
 
@@ -11,6 +11,12 @@ use crate::source::{Source, Span};
 const MAX_ERRORS: usize = 20;
 /// Warnings do not follow from each other, so only their memory needs a bound.
 const MAX_WARNINGS: usize = 10_000;
+/// A suggestion takes a pass over all names, so no more messages than this get one.
+pub(crate) const MAX_SUGGESTIONS: usize = 100;
+/// A longer name gets none: a comparison takes the square of its length.
+const MAX_SUGGESTED: usize = 100;
+/// How many bytes of a long line are kept before the place, within it and after it.
+const EXCERPT: usize = 200;
 
 /// A mistake in a source, before it is tied to the file.
 #[derive(Debug)]
@@ -41,7 +47,7 @@ impl Problem {
 
 /// "did you mean ...?", with the candidate nearest to `name`, if one is near enough.
 pub fn suggestion<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
-    let folded = name.to_lowercase();
+    let folded = Some(name).filter(|name| name.len() <= MAX_SUGGESTED)?.to_lowercase();
     let near = candidates
         .filter(|candidate| candidate.len().abs_diff(name.len()) <= 3)
         .map(|candidate| (strsim::osa_distance(&folded, &candidate.to_lowercase()), candidate));
@@ -63,9 +69,12 @@ pub struct Message {
 pub struct Place {
     pub path: String,
     pub line: usize,
-    /// The whole line, and the bytes of it that are meant.
-    pub(crate) text: String,
-    pub(crate) range: Range<usize>,
+    columns: Range<usize>,
+    /// The line, and the bytes of it that are meant.
+    text: String,
+    range: Range<usize>,
+    /// Whether the start of the line is left out.
+    is_cut: bool,
 }
 
 impl Place {
@@ -73,25 +82,34 @@ impl Place {
     pub(crate) fn new(source: &Source, span: Span) -> Place {
         let (source, span) = source.locate(span);
         // The end of the file is shown as the end of its last line of text.
-        let start = span.start.min(source.text.trim_ascii_end().len() as u32);
+        let start = span.start.min(source.end);
         let line = source.line(start);
         let range = source.line_range(line);
         let clamp = |offset: u32| (offset as usize).clamp(range.start, range.end);
         let (start, end) = (clamp(start), clamp(span.end));
-        let mut text = String::new();
+        let column = |offset: usize| source.width(range.start..offset) + 1;
+        let columns = column(start)..column(end);
+        let after = |at: usize, most| {
+            if at + EXCERPT < most { source.boundary(at + EXCERPT) } else { most }
+        };
+        let from = source.boundary(start.saturating_sub(EXCERPT)).max(range.start);
+        let end = after(start, end);
+        let (to, is_cut) = (after(end, range.end), from > range.start);
+        let mut text = String::from(if is_cut { "..." } else { "" });
         let mut add = |part: &[u8]| {
             text.push_str(&String::from_utf8_lossy(part));
             text.len()
         };
-        let marked = add(&source.text[range.start..start])..add(&source.text[start..end]);
-        add(&source.text[end..range.end]);
-        Place { path: source.path.display().to_string(), line: line as usize, text, range: marked }
+        let marked = add(&source.text[from..start])..add(&source.text[start..end]);
+        add(&source.text[end..to]);
+        add(if to < range.end { b"..." } else { b"" });
+        let (path, line) = (source.path.display().to_string(), line as usize);
+        Place { path, line, columns, text, range: marked, is_cut }
     }
 
     /// In characters, counted from 1.
     pub fn columns(&self) -> Range<usize> {
-        let column = |offset: usize| self.text[..offset].chars().count() + 1;
-        column(self.range.start)..column(self.range.end)
+        self.columns.clone()
     }
 }
 
@@ -104,7 +122,13 @@ impl Message {
         }
         let mut group = Group::with_title(title);
         if let Some(place) = &self.place {
-            let snippet = Snippet::source(&place.text).line_start(place.line).path(&place.path);
+            let mut snippet = Snippet::source(&place.text).line_start(place.line);
+            if place.is_cut {
+                let origin = Origin::path(&place.path).line(place.line);
+                group = group.element(origin.char_column(place.columns.start));
+            } else {
+                snippet = snippet.path(&place.path);
+            }
             group = group
                 .element(snippet.annotation(AnnotationKind::Primary.span(place.range.clone())));
         }

@@ -5,9 +5,9 @@
 
 use refal_rt::compiler::{Builtin, builtin_named, intern, intern_reserved, source_name};
 use refal_rt::generated::reserved;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostic::{Diagnostics, Problem, suggestion};
+use crate::diagnostic::{Diagnostics, MAX_SUGGESTIONS, Problem, suggestion};
 use crate::graph::lower::{Scope, lower};
 use crate::graph::{
     Callee, Controls, End, FnId, Function, Interface, Item, Linkage, Module, ModuleId, Node,
@@ -30,6 +30,8 @@ pub enum Goal {
 }
 
 const SMALLEST_PROGRAM: &str = "a small program is `$ENTRY Go { = <Prout 'Hello'>; }`";
+const HOW_TO_FIND: &str =
+    "list the module, or add its folder with `-I`, or with `search_dir` in build.rs";
 
 type Names<'a> = FxHashMap<&'a str, FnId>;
 
@@ -39,6 +41,9 @@ struct Linker<'a> {
     program: Program,
     /// For each module, the functions that it defines.
     defined: Vec<Names<'a>>,
+    /// For each module, its `$EXTERN` functions.
+    declared: Vec<FxHashSet<&'a str>>,
+    natives: FxHashSet<String>,
     entries: Names<'a>,
     /// The functions with reserved names.
     made: Names<'a>,
@@ -47,6 +52,8 @@ struct Linker<'a> {
     current: ModuleId,
     problems: Vec<Vec<Problem>>,
     diagnostics: Diagnostics,
+    /// How many errors and missing functions it has found.
+    misses: usize,
 }
 
 /// The program and its warnings, or its errors.
@@ -58,6 +65,9 @@ pub fn resolve(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics),
         goal,
         program: Program::default(),
         defined: Vec::new(),
+        declared: Vec::new(),
+        natives: FxHashSet::default(),
+        misses: 0,
         entries: Names::default(),
         made: Names::default(),
         missing: FxHashMap::default(),
@@ -102,8 +112,7 @@ pub fn resolve(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics),
 
 /// `name` is that of a `*$FROM` comment.
 pub(crate) fn unfound(name: &Name) -> Problem {
-    Problem::new(name.span, format!("there is no module `{}`", name.text))
-        .hint("list its file, or add its folder with `-I`, or with `search_dir` in build.rs")
+    Problem::new(name.span, format!("there is no module `{}`", name.text)).hint(HOW_TO_FIND)
 }
 
 /// Whether a program may call the built-in by its name.
@@ -136,6 +145,8 @@ impl<'a> Linker<'a> {
             Goal::Library | Goal::Fragment => &mut self.problems[self.current.0 as usize],
         };
         let interface = Interface::read(&unit.syntax, &unit.source, problems);
+        self.natives.extend(interface.natives.iter().map(|native| native.name.clone()));
+        self.declared.push(unit.syntax.externs.iter().map(|name| &*name.text).collect());
         self.program.modules.push(Module {
             name: unit.source.name(),
             file,
@@ -191,7 +202,7 @@ impl<'a> Linker<'a> {
         self.defined.push(defined);
 
         let is_sound = self.problems[self.current.0 as usize].is_empty();
-        let leads_on = unit.is_list() && self.units.iter().any(|other| !other.is_list());
+        let leads_on = unit.is_list() && self.units.iter().rev().any(|other| !other.is_list());
         if is_sound && !leads_on && !unit.syntax.functions.iter().any(|function| function.is_entry)
         {
             self.report(match unit.syntax.functions.first() {
@@ -246,17 +257,32 @@ impl<'a> Linker<'a> {
             return Callee::Function(id);
         }
         let text = &name.text;
-        let private = self.defined.iter().find_map(|defined| defined.get(&**text));
-        let is_native = self.program.modules.iter().any(|it| it.interface.native(text).is_some());
-        let hint = if is_native {
+        if !(self.goal == Goal::Fragment && self.natives.contains(text)) {
+            let hint = self.wants_hints().then(|| self.how_to_export(text));
+            let problem =
+                Problem::new(name.span, format!("no module exports `{text}`")).maybe_hint(hint);
+            if self.goal == Goal::Fragment {
+                self.misses += 1;
+                self.diagnostics.warning(&self.unit().source, problem);
+            } else {
+                self.report(problem);
+            }
+        }
+        let id = self.program.add(Function::new(text, Linkage::Extern, self.site(name.span)));
+        self.missing.insert(text.clone(), id);
+        Callee::Function(id)
+    }
+
+    fn how_to_export(&self, text: &str) -> String {
+        if self.natives.contains(text) {
             "it is a native function, which only a Rust crate can supply".into()
-        } else if let Some(&id) = private {
-            format!(
-                "put `$ENTRY` before its definition in {}",
-                self.program[self.program[id].site.module].file
-            )
+        } else if let Some(&id) = self.defined.iter().find_map(|defined| defined.get(text)) {
+            let file = &self.program[self.program[id].site.module].file;
+            format!("put `$ENTRY` before its definition in {file}")
         } else if is_in_reflib(text) {
             "add `reflib` to the list of modules".into()
+        } else if let Some(Name { text, .. }) = self.unit().unfound.first() {
+            format!("`*$FROM {text}` leads to no file; {HOW_TO_FIND}")
         } else {
             suggestion(text, self.entries.keys().copied()).unwrap_or_else(|| match self.goal {
                 Goal::Library => format!(
@@ -265,21 +291,11 @@ impl<'a> Linker<'a> {
                 ),
                 Goal::Program | Goal::Fragment => "add its module to the list of files".into(),
             })
-        };
-        let problem = Problem::new(name.span, format!("no module exports `{text}`")).hint(hint);
-        match self.goal {
-            Goal::Fragment if is_native => {}
-            Goal::Fragment => self.diagnostics.warning(&self.unit().source, problem),
-            Goal::Program | Goal::Library => self.report(problem),
         }
-        let id = self.program.add(Function::new(text, Linkage::Extern, self.site(name.span)));
-        self.missing.insert(text.clone(), id);
-        Callee::Function(id)
     }
 
-    fn undefined(&self, name: &Name) -> Problem {
-        let text = &*name.text;
-        let hint = if self.entries.contains_key(text) || is_in_reflib(text) {
+    fn how_to_define(&self, text: &str) -> String {
+        if self.entries.contains_key(text) || is_in_reflib(text) {
             format!("it is in another module; declare it with `$EXTERN {text};`")
         } else {
             let own = self.defined[self.current.0 as usize].keys().copied();
@@ -287,8 +303,7 @@ impl<'a> Linker<'a> {
             let known = own.chain(externs).chain(Builtin::ALL.iter().map(|builtin| builtin.name()));
             suggestion(text, known)
                 .unwrap_or_else(|| format!("define it, or declare it with `$EXTERN {text};`"))
-        };
-        Problem::new(name.span, format!("there is no function `{text}`")).hint(hint)
+        }
     }
 }
 
@@ -304,16 +319,11 @@ impl Scope for Linker<'_> {
                 return Some(Callee::Function(id));
             }
             Some(builtin) => return Some(Callee::Builtin(builtin)),
-            None if self
-                .unit()
-                .syntax
-                .externs
-                .iter()
-                .any(|declared| declared.text == name.text) =>
-            {
+            None if self.declared[self.current.0 as usize].contains(&*name.text) => {
                 return Some(self.external(name));
             }
-            None => self.undefined(name),
+            None => Problem::new(name.span, format!("there is no function `{}`", name.text))
+                .maybe_hint(self.wants_hints().then(|| self.how_to_define(&name.text))),
         };
         self.report(problem);
         None
@@ -324,6 +334,11 @@ impl Scope for Linker<'_> {
     }
 
     fn report(&mut self, problem: Problem) {
+        self.misses += 1;
         self.problems[self.current.0 as usize].push(problem);
+    }
+
+    fn wants_hints(&self) -> bool {
+        self.misses < MAX_SUGGESTIONS
     }
 }

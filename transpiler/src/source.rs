@@ -3,9 +3,12 @@
 use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 /// The largest source file, in bytes.
 const MAX_SIZE: u64 = 64 << 20;
+/// How far apart the places are up to which characters have been counted.
+const STRIDE: usize = 512;
 
 /// A range of bytes in a source.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,6 +37,10 @@ pub struct Source {
     pub path: PathBuf,
     pub text: Vec<u8>,
     line_starts: Vec<u32>,
+    /// Its length without the blanks at its end.
+    pub(crate) end: u32,
+    /// How many characters come before each multiple of `STRIDE`.
+    counts: OnceLock<Vec<u32>>,
     /// Their offsets follow its own.
     included: Vec<Included>,
 }
@@ -69,7 +76,8 @@ impl Source {
         }
         let ends = text.iter().enumerate().filter(|(_, byte)| **byte == b'\n');
         let line_starts = [0].into_iter().chain(ends.map(|(at, _)| at as u32 + 1)).collect();
-        Source { path: path.into(), text, line_starts, included: Vec::new() }
+        let (end, counts) = (text.trim_ascii_end().len() as u32, OnceLock::new());
+        Source { path: path.into(), text, line_starts, end, counts, included: Vec::new() }
     }
 
     pub fn read(path: &Path) -> std::io::Result<Source> {
@@ -102,7 +110,7 @@ impl Source {
     }
 
     fn included_at(&self, offset: u32) -> Option<&Included> {
-        self.included.iter().rfind(|included| included.start <= offset)
+        self.included[..self.included.partition_point(|it| it.start <= offset)].last()
     }
 
     pub fn is_included(&self, span: Span) -> bool {
@@ -122,6 +130,28 @@ impl Source {
             return included.line;
         }
         self.line_starts.partition_point(|&start| start <= offset) as u32
+    }
+
+    /// The nearest offset that is not after `offset`, and not inside a character.
+    pub(crate) fn boundary(&self, offset: usize) -> usize {
+        let begins = |at: &usize| self.text.get(*at).is_none_or(|byte| byte & 0xc0 != 0x80);
+        (offset.saturating_sub(3)..=offset).rfind(begins).unwrap_or(offset)
+    }
+
+    /// How many characters are shown for these bytes. The time does not depend on their number.
+    pub(crate) fn width(&self, bytes: Range<usize>) -> usize {
+        let count =
+            |bytes: Range<usize>| String::from_utf8_lossy(&self.text[bytes]).chars().count();
+        let mark = |index: usize| self.boundary(index * STRIDE);
+        let counts = self.counts.get_or_init(|| {
+            let mut counts = vec![0];
+            for index in 0..self.text.len() / STRIDE {
+                counts.push(counts[index] + count(mark(index)..mark(index + 1)) as u32);
+            }
+            counts
+        });
+        let before = |at: usize| counts[at / STRIDE] as usize + count(mark(at / STRIDE)..at);
+        before(bytes.end) - before(bytes.start)
     }
 
     /// The bytes of a line, without its end.

@@ -3,7 +3,9 @@
 //! They never change what a program means, and to other implementations they are comments. So one
 //! that makes no sense draws a warning, and is ignored.
 
-use crate::diagnostic::{Problem, suggestion};
+use rustc_hash::FxHashSet;
+
+use crate::diagnostic::{MAX_SUGGESTIONS, Problem, suggestion};
 use crate::syntax::ast::{self, Directive};
 
 #[derive(Clone, Default)]
@@ -30,13 +32,24 @@ pub struct Controls {
 impl Controls {
     pub fn read(module: &ast::Module, warn: &mut impl FnMut(Problem)) -> Controls {
         let mut controls = Controls::default();
+        let defined = module.functions.iter().map(|function| &function.name);
+        let known = defined.chain(&module.externs).map(|name| &*name.text).collect();
+        let mut count = 0;
         for directive in &module.directives {
-            controls.apply(directive, module).unwrap_or_else(&mut *warn);
+            if let Err(problem) = controls.apply(directive, &known, count < MAX_SUGGESTIONS) {
+                warn(problem);
+                count += 1;
+            }
         }
         controls
     }
 
-    fn apply(&mut self, directive: &Directive, module: &ast::Module) -> Result<(), Problem> {
+    fn apply(
+        &mut self,
+        directive: &Directive,
+        known: &FxHashSet<&str>,
+        suggests: bool,
+    ) -> Result<(), Problem> {
         let Directive { name, value, span } = directive;
         // Whatever follows the semicolon is a comment.
         let value = value.split(';').next().unwrap_or_default().trim();
@@ -52,12 +65,10 @@ impl Controls {
             value.parse().map(Some).map_err(|_| ignored("it takes a number").hint(hint))
         };
         let functions = || {
-            let defined = module.functions.iter().map(|function| &function.name);
-            let known = defined.chain(&module.externs).map(|name| &*name.text);
-            let checked = |name: &str| match known.clone().find(|own| *own == name) {
+            let checked = |name: &str| match known.get(name) {
                 Some(_) => Ok(name.to_owned()),
                 None => Err(ignored(&format!("there is no function `{name}`"))
-                    .maybe_hint(suggestion(name, known.clone()))),
+                    .maybe_hint(suggestion(name, known.iter().copied().take_while(|_| suggests)))),
             };
             let names = value.split([' ', '\t', ',']).filter(|name| !name.is_empty());
             names.map(checked).collect::<Result<Vec<_>, _>>()

@@ -5,10 +5,11 @@
 
 use proc_macro2::TokenStream;
 use refal_rt::compiler::{builtin_named, is_name_byte};
+use rustc_hash::{FxHashMap, FxHashSet};
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::{Token, parenthesized};
 
-use crate::diagnostic::{Problem, suggestion};
+use crate::diagnostic::{MAX_SUGGESTIONS, Problem, suggestion};
 use crate::source::{Source, Span};
 use crate::syntax::ast::{self, Directive};
 
@@ -52,26 +53,49 @@ pub struct Value {
     pub is_spread: bool,
 }
 
+/// The functions of a module.
+struct Names<'a> {
+    /// Whether each is an entry.
+    defined: FxHashMap<&'a str, bool>,
+    externs: FxHashSet<&'a str>,
+    suggests: bool,
+}
+
 impl Interface {
     pub fn read(module: &ast::Module, source: &Source, problems: &mut Vec<Problem>) -> Interface {
         let mut interface = Interface { comment: module.comment.clone(), ..Interface::default() };
+        let mut names = Names {
+            defined: module
+                .functions
+                .iter()
+                .rev()
+                .map(|it| (&*it.name.text, it.is_entry))
+                .collect(),
+            externs: module.externs.iter().map(|name| &*name.text).collect(),
+            suggests: true,
+        };
+        let mut lines = FxHashMap::default();
         for directive in &module.directives {
+            names.suggests = problems.len() < MAX_SUGGESTIONS;
             let (declarations, is_native) = match &*directive.name {
                 "SIGNATURE" => (&mut interface.entries, false),
                 "NATIVE" => (&mut interface.natives, true),
                 _ => continue,
             };
             let checked = parse(directive, source, is_native).and_then(|declaration| {
-                match declarations.iter().find(|first| first.name == declaration.name) {
+                match lines.get(&(is_native, declaration.name.clone())) {
                     Some(first) => Err(declaration
                         .problem(&format!("has a second `*${}`", directive.name))
-                        .hint(format!("the first is on line {}", first.line))),
-                    None if is_native => declaration.check_native(module),
-                    None => declaration.check_entry(module),
+                        .hint(format!("the first is on line {first}"))),
+                    None if is_native => declaration.check_native(&names),
+                    None => declaration.check_entry(&names),
                 }
             });
             match checked {
-                Ok(declaration) => declarations.push(declaration),
+                Ok(declaration) => {
+                    lines.insert((is_native, declaration.name.clone()), declaration.line);
+                    declarations.push(declaration);
+                }
                 Err(problem) => problems.push(problem),
             }
         }
@@ -96,15 +120,15 @@ impl Declaration {
         self.signature.as_ref().map_or(&[], |signature| &signature.params)
     }
 
-    fn check_entry(self, module: &ast::Module) -> Result<Declaration, Problem> {
-        let names = || module.functions.iter().map(|function| &*function.name.text);
+    fn check_entry(self, module: &Names) -> Result<Declaration, Problem> {
+        let names = || module.defined.keys().copied().take_while(|_| module.suggests);
         let mut params: Vec<_> = self.params().iter().map(|(name, _)| name).collect();
         params.sort();
-        match module.functions.iter().find(|function| function.name.text == self.name) {
+        match module.defined.get(&*self.name) {
             None => Err(self
                 .problem("is not defined in this module")
                 .maybe_hint(suggestion(&self.name, names()))),
-            Some(function) if !function.is_entry => Err(self
+            Some(false) => Err(self
                 .problem("is not an entry function, so Rust cannot call it")
                 .hint("put `$ENTRY` before its definition")),
             _ if params.contains(&&None) => {
@@ -117,13 +141,13 @@ impl Declaration {
         }
     }
 
-    fn check_native(self, module: &ast::Module) -> Result<Declaration, Problem> {
-        let externs = || module.externs.iter().map(|name| &*name.text);
+    fn check_native(self, module: &Names) -> Result<Declaration, Problem> {
+        let externs = || module.externs.iter().copied().take_while(|_| module.suggests);
         if builtin_named(self.name.as_bytes()).is_some() {
             Err(self.problem("is a built-in function").hint("choose another name"))
-        } else if module.functions.iter().any(|function| function.name.text == self.name) {
+        } else if module.defined.contains_key(&*self.name) {
             Err(self.problem("is defined in Refal, so it cannot be native too"))
-        } else if !externs().any(|name| name == self.name) {
+        } else if !module.externs.contains(&*self.name) {
             let hint = suggestion(&self.name, externs())
                 .unwrap_or_else(|| format!("add `$EXTERN {};`", self.name));
             Err(self.problem("is not declared with `$EXTERN`").hint(hint))

@@ -3,12 +3,16 @@
 //! Each sentence becomes one child of a branch. A pattern becomes every contraction that needs no
 //! search, from both ends of each level; then a search for the leftmost open variable; and so on.
 
+use std::collections::VecDeque;
 use std::mem;
+
+use rustc_hash::FxHashSet;
 
 use super::{Callee, End, Failure, Function, Hole, Item, Kind, Node, Side, Site, Step, Var};
 use crate::diagnostic::{Problem, suggestion};
 use crate::source::Span;
-use crate::syntax::ast::{self, Name, Sentence, Term};
+use crate::syntax::ast::{self, Name, Sentence, Term, for_each_term};
+use crate::syntax::scoped::Scoped;
 
 /// The longest run of symbols that is matched one by one.
 const MAX_SPELT: usize = 100;
@@ -19,13 +23,17 @@ pub trait Scope {
     fn callee(&mut self, name: &Name) -> Option<Callee>;
     fn site(&self, span: Span) -> Site;
     fn report(&mut self, problem: Problem);
+    /// Whether a hint is still worth a search.
+    fn wants_hints(&self) -> bool {
+        true
+    }
 }
 
 struct Lowering<'a, S> {
     function: &'a mut Function,
     scope: &'a mut S,
     /// The source variables that are visible.
-    bound: Vec<(&'a str, Var)>,
+    bound: Scoped<&'a str, Var>,
     steps: Vec<Step>,
     /// Comparisons of unbounded cost, which wait until the cheap tests have passed.
     comparisons: Vec<Step>,
@@ -41,8 +49,13 @@ pub fn lower<'a>(
     scope: &'a mut impl Scope,
 ) {
     let argument = function.params[0].var;
-    let mut lowering =
-        Lowering { function, scope, bound: Vec::new(), steps: Vec::new(), comparisons: Vec::new() };
+    let mut lowering = Lowering {
+        function,
+        scope,
+        bound: Scoped::default(),
+        steps: Vec::new(),
+        comparisons: Vec::new(),
+    };
     let sentences = lowering.sentences(argument, &definition.sentences);
     lowering.function.body = Node::branch(sentences).after(vec![Step::Tick(1)]);
 }
@@ -108,7 +121,11 @@ impl<'a, S: Scope> Lowering<'a, S> {
     }
 
     fn unbound(&self, name: &Name) -> Problem {
-        let named = self.bound.iter().map(|(text, _)| *text).filter(|text| !text.contains('^'));
+        let problem = Problem::new(name.span, format!("`{}` is not bound here", name.text));
+        if !self.scope.wants_hints() {
+            return problem;
+        }
+        let named = self.bound.after(0).map(|(text, _)| *text).filter(|text| !text.contains('^'));
         let dotless = name.text.replacen('.', "", 1);
         let word = refal_rt::generated::word(dotless.as_bytes());
         let hint = if self.steps.iter().any(|step| matches!(step, Step::Is(_, own) if *own == word))
@@ -121,11 +138,11 @@ impl<'a, S: Scope> Lowering<'a, S> {
                 "a variable gets its value in a pattern to the left of its use".into()
             })
         };
-        Problem::new(name.span, format!("`{}` is not bound here", name.text)).hint(hint)
+        problem.hint(hint)
     }
 
     fn look_up(&self, name: &Name) -> Option<Var> {
-        self.bound.iter().find(|(text, _)| *text == name.text).map(|(_, var)| *var)
+        self.bound.find(&name.text).map(|(_, var)| *var)
     }
 
     /// Makes `var` the value of the source variable, or compares it with the value that it has.
@@ -136,30 +153,42 @@ impl<'a, S: Scope> Lowering<'a, S> {
             None => {
                 let index = name.text[2..].split('^').next().filter(|it| !it.starts_with('_'));
                 self.function.vars.suggest_name(var, index.map(Into::into).as_ref());
-                self.bound.push((&name.text, var));
+                self.bound.push(&name.text, var);
             }
         }
     }
 
     fn pattern(&mut self, subject: Var, pattern: &'a [Term]) {
+        let (mut seen, mut repeated) = (FxHashSet::default(), FxHashSet::default());
+        for_each_term(pattern, &mut |term| match term {
+            Term::Variable(Name { text, .. }) if text.starts_with('e') && !seen.insert(text) => {
+                repeated.insert(&**text);
+            }
+            _ => {}
+        });
         // In the order of the text, so that the first holds the leftmost open variable.
-        let mut levels = vec![(subject, pattern)];
+        let (mut levels, mut known) = (VecDeque::from([(subject, pattern)]), self.bound.len());
+        let mut is_first_new = true;
         loop {
-            let known = self.bound.len();
-            let mut open = Vec::new();
-            levels.into_iter().for_each(|level| self.contract(level, &mut open));
-            levels = open;
-            if self.bound.len() > known && !levels.is_empty() {
+            // A level that has waited can go on only once a repeated variable has its value.
+            let frees = self.bound.after(known).any(|(name, _)| repeated.contains(name));
+            let count = if frees { levels.len() } else { is_first_new.into() };
+            if count > 0 {
+                let mut open = Vec::new();
+                known = self.bound.len();
+                levels.drain(..count).for_each(|level| self.contract(level, &mut open));
+                open.into_iter().rev().for_each(|level| levels.push_front(level));
+                is_first_new = false;
                 continue;
             }
             self.steps.append(&mut self.comparisons);
-            let Some((from, [Term::Variable(name), after @ ..])) = levels.first().copied() else {
+            let Some((from, [Term::Variable(name), after @ ..])) = levels.front().copied() else {
                 return;
             };
             let [skipped, rest] = [Kind::Expr; 2].map(|kind| self.function.vars.fresh(kind));
             self.steps.push(Step::Search { from, skipped, rest });
             self.bind(name, skipped);
-            levels[0] = (rest, after);
+            (levels[0], is_first_new) = ((rest, after), true);
         }
     }
 

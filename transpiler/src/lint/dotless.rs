@@ -1,5 +1,7 @@
 //! Variables in the old style, as `eX` and `s1`. They are legal words, so nothing else tells.
 
+use rustc_hash::FxHashSet;
+
 use super::Lint;
 use crate::diagnostic::Problem;
 use crate::load::Unit;
@@ -44,7 +46,8 @@ pub fn check(unit: &Unit, found: &mut Vec<(Lint, Problem)>) {
         let (mut matched, mut made) = (Vec::new(), Vec::new());
         sentence.patterns().for_each(|terms| words(unit, terms, &mut matched));
         sentence.results().for_each(|terms| words(unit, terms, &mut made));
-        let is_used = |word: &[u8]| is_old || made.iter().any(|(own, _)| *own == word);
+        let made: FxHashSet<_> = made.into_iter().map(|(word, _)| word).collect();
+        let is_used = |word: &[u8]| is_old || made.contains(word);
         suspects.extend(matched.into_iter().find(|(word, _)| is_used(word)));
     };
     unit.syntax.functions.iter().for_each(|it| for_each_sentence(&it.sentences, &mut visit));

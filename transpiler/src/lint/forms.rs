@@ -52,6 +52,9 @@ pub fn can_meet(mut a: &[Form], mut b: &[Form]) -> bool {
         (true, false) => (a, b),
         (false, true) => (b, a),
     };
+    if open.len().min(closed.len()) > super::MAX_COMPARED {
+        return true;
+    }
     // Each run between e-variables must be found, in order.
     open.split(Form::is_open).filter(|run| !run.is_empty()).all(|run| {
         let fits = |terms: &[Form]| terms.iter().zip(run).all(|(x, y)| terms_can_meet(x, y));

@@ -3,6 +3,7 @@
 //! It reads the syntax trees of modules that have been linked without error. Each warning states
 //! a fact that has been proved; where a proof would take too long, there is no warning.
 
+mod comments;
 mod dotless;
 mod forms;
 mod reach;
@@ -11,16 +12,20 @@ mod variables;
 
 use refal_rt::compiler::builtin_named;
 use refal_rt::generated::word;
+use rustc_hash::FxHashSet;
 
 use crate::diagnostic::{Diagnostics, Problem, suggestion};
 use crate::fallible::is_twin;
 use crate::graph::{Callee, ModuleId, MuScope, Program};
-use crate::load::Unit;
+use crate::load::{Unit, is_built_in};
 use crate::passes::infer_outputs;
 use crate::syntax::ast::{self, Name};
 
+/// No sentence, call or variable is compared with more others, so that the work stays linear.
+const MAX_COMPARED: usize = 1000;
+
 /// A kind of warning.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Lint {
     UnreachableSentence,
     ImpossibleCall,
@@ -28,16 +33,22 @@ pub enum Lint {
     UnusedFunction,
     UnusedVariable,
     DotlessVariable,
+    RedefinedBuiltin,
+    UnknownDirective,
+    MissingModule,
 }
 
 impl Lint {
-    pub const ALL: [Lint; 6] = [
+    pub const ALL: [Lint; 9] = [
         Lint::UnreachableSentence,
         Lint::ImpossibleCall,
         Lint::RepeatedVariable,
         Lint::UnusedFunction,
         Lint::UnusedVariable,
         Lint::DotlessVariable,
+        Lint::RedefinedBuiltin,
+        Lint::UnknownDirective,
+        Lint::MissingModule,
     ];
 
     /// What messages, `--allow` and `*$ALLOW` call it.
@@ -49,6 +60,9 @@ impl Lint {
             Lint::UnusedFunction => "unused-function",
             Lint::UnusedVariable => "unused-variable",
             Lint::DotlessVariable => "dotless-variable",
+            Lint::RedefinedBuiltin => "redefined-builtin",
+            Lint::UnknownDirective => "unknown-directive",
+            Lint::MissingModule => "missing-module",
         }
     }
 
@@ -83,11 +97,13 @@ pub fn warnings(units: &[Unit], program: &Program, allowed: &[Lint]) -> Diagnost
     let linked = Linked { definitions, scope: MuScope::new(&program), program };
 
     let mut found: Vec<Vec<(Lint, Problem)>> = units.iter().map(|_| Vec::new()).collect();
+    let fallible: Vec<FxHashSet<_>> =
+        units.iter().map(|it| it.syntax.fallible.iter().collect()).collect();
     let unused = reach::unused_functions(&linked);
     for (id, definition) in linked.program.ids().zip(&linked.definitions) {
         let module = linked.program[id].site.module;
         let (source, found) = (&units[module.0 as usize].source, &mut found[module.0 as usize]);
-        let (name, fallible) = (&definition.name, &units[module.0 as usize].syntax.fallible);
+        let (name, fallible) = (&definition.name, &fallible[module.0 as usize]);
         if is_twin(&name.text) || source.is_included(name.span) {
             continue;
         }
@@ -96,6 +112,13 @@ pub fn warnings(units: &[Unit], program: &Program, allowed: &[Lint]) -> Diagnost
             let problem = Problem::new(*span, format!("the function `{text}` is never used"));
             let hint = "no entry function leads to it; remove it, or put `$ENTRY` before it";
             found.push((Lint::UnusedFunction, problem.hint(hint)));
+        }
+        if builtin_named(name.text.as_bytes()).is_some() && !is_built_in(source) {
+            let reach = if definition.is_entry { "all modules" } else { "this module" };
+            let cause =
+                format!("`{}` takes the place of the built-in function in {reach}", name.text);
+            let hint = "choose another name; classic Refal-5 does not allow this one";
+            found.push((Lint::RedefinedBuiltin, Problem::new(name.span, cause).hint(hint)));
         }
         // Its proofs take a term to be a symbol or else in parentheses.
         if !linked.program.has_opaque_terms {
@@ -107,6 +130,7 @@ pub fn warnings(units: &[Unit], program: &Program, allowed: &[Lint]) -> Diagnost
     let mut diagnostics = Diagnostics::default();
     for (unit, mut found) in units.iter().zip(found) {
         dotless::check(unit, &mut found);
+        comments::check(unit, &mut found);
         report(unit, found, allowed, &mut diagnostics);
     }
     diagnostics
@@ -126,7 +150,7 @@ pub fn old_style(units: &[Unit]) -> Diagnostics {
 }
 
 fn report(unit: &Unit, mut found: Vec<(Lint, Problem)>, allowed: &[Lint], to: &mut Diagnostics) {
-    let allowed = [allowed, &allowed_in(unit, to)].concat();
+    let allowed: FxHashSet<_> = allowed.iter().copied().chain(allowed_in(unit, to)).collect();
     found.retain(|(lint, _)| !allowed.contains(lint));
     found.sort_by_key(|(_, problem)| problem.span.start);
     for (lint, problem) in found {

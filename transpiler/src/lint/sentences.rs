@@ -6,13 +6,14 @@ use refal_rt::compiler::Builtin;
 use refal_rt::generated::Chars;
 
 use super::forms::{Form, Id, Prover, can_meet};
-use super::{Linked, Lint};
+use super::{Linked, Lint, MAX_COMPARED};
 use crate::diagnostic::Problem;
 use crate::graph::shape::Shapes;
 use crate::graph::{Call, Callee, Hole, Item, Kind, ModuleId, Output, Site, Vars};
 use crate::load::Unit;
 use crate::source::{Source, Span};
 use crate::syntax::ast::{Name, Sentence, Term, for_each_term};
+use crate::syntax::scoped::Scoped;
 
 /// Patterns that take at least all that the built-ins named in their results do.
 const BUILTIN_FORMATS: &str = "Formats {
@@ -25,9 +26,6 @@ const BUILTIN_FORMATS: &str = "Formats {
     e.Name (s.Width e.Value) = DeSysfun;
 }";
 
-/// A sentence is compared with no more earlier ones than this, so that the work stays linear.
-const MAX_COMPARED: usize = 1000;
-
 static FORMATS: LazyLock<Unit> =
     LazyLock::new(|| Unit::parse(Source::new("", BUILTIN_FORMATS.as_bytes()), Chars::Bytes));
 
@@ -36,7 +34,7 @@ struct Checker<'c, 'a> {
     module: ModuleId,
     source: &'c Source,
     /// The variables that have their values.
-    bound: Vec<&'a str>,
+    bound: Scoped<&'a str, ()>,
     found: &'c mut Vec<(Lint, Problem)>,
 }
 
@@ -48,25 +46,29 @@ pub fn check<'a>(
     found: &mut Vec<(Lint, Problem)>,
 ) {
     let argument = [unknown(Kind::Expr)];
-    Checker { linked, module, source, bound: Vec::new(), found }.block(&argument, sentences);
+    Checker { linked, module, source, bound: Scoped::default(), found }.block(&argument, sentences);
 }
 
 fn unknown<'a>(kind: Kind) -> Form<'a> {
     Form::Variable(kind, Id::Part(0))
 }
 
+pub fn pattern_form(terms: &[Term]) -> Vec<Form<'_>> {
+    form_after(terms, &Scoped::default())
+}
+
 /// `bound` are the variables that have their values before the pattern.
-pub fn pattern_form<'a>(terms: &'a [Term], bound: &[&str]) -> Vec<Form<'a>> {
+fn form_after<'a>(terms: &'a [Term], bound: &Scoped<&str, ()>) -> Vec<Form<'a>> {
     let form = |term: &'a Term| match term {
         Term::Symbol(symbol, _) => Form::Symbol(*symbol),
-        Term::Parens(inner, _) => Form::Parens(pattern_form(inner, bound)),
+        Term::Parens(inner, _) => Form::Parens(form_after(inner, bound)),
         Term::Variable(Name { text, .. }) => {
             let kind = match text.as_bytes()[0] {
                 b's' => Kind::Symbol,
                 b't' => Kind::Term,
                 _ => Kind::Expr,
             };
-            let id = if bound.contains(&&**text) { Id::Bound(text) } else { Id::Free(text) };
+            let id = if bound.find(text).is_some() { Id::Bound(text) } else { Id::Free(text) };
             Form::Variable(kind, id)
         }
         Term::Call(..) => unreachable!("the parser rejects a call in a pattern"),
@@ -104,7 +106,7 @@ impl<'a> Checker<'_, 'a> {
         // The sentences so far that apply whenever their patterns match.
         let (mut final_patterns, mut lines) = (Vec::<Vec<Form>>::new(), Vec::new());
         for sentence in sentences {
-            let (pattern, mut used) = (pattern_form(&sentence.pattern, &self.bound), Vec::new());
+            let (pattern, mut used) = (form_after(&sentence.pattern, &self.bound), Vec::new());
             let earlier: Vec<&[Form]> = final_patterns.iter().map(Vec::as_slice).collect();
             let place = extent(&sentence.pattern, sentence.head);
             if !can_meet(&pattern, subject) {
@@ -130,7 +132,7 @@ impl<'a> Checker<'_, 'a> {
         self.bind(&sentence.pattern);
         let mut always_holds = true;
         for (result, written) in &sentence.conditions {
-            let (value, pattern) = (self.result(result), pattern_form(written, &self.bound));
+            let (value, pattern) = (self.result(result), form_after(written, &self.bound));
             always_holds &= matches!(pattern[..], [Form::Variable(Kind::Expr, Id::Free(_))]);
             if !can_meet(&pattern, &value) {
                 let reason = format!("the value of this condition {}", described(&value));
@@ -146,7 +148,7 @@ impl<'a> Checker<'_, 'a> {
     fn bind(&mut self, pattern: &'a [Term]) {
         for_each_term(pattern, &mut |term| {
             if let Term::Variable(name) = term {
-                self.bound.push(&name.text);
+                self.bound.push(&name.text, ());
             }
         });
     }
@@ -163,7 +165,7 @@ impl<'a> Checker<'_, 'a> {
                     callee.into_iter().for_each(|callee| self.call(name, callee, &argument));
                     forms.extend(self.output(callee));
                 }
-                _ => forms.extend(pattern_form(std::slice::from_ref(term), &[])),
+                _ => forms.extend(pattern_form(std::slice::from_ref(term))),
             }
         }
         forms
@@ -185,11 +187,13 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn call(&mut self, name: &Name, callee: Callee, argument: &[Form]) {
-        let takes = |sentence: &Sentence| can_meet(&pattern_form(&sentence.pattern, &[]), argument);
+        let takes = |sentence: &Sentence| can_meet(&pattern_form(&sentence.pattern), argument);
         let needed = match callee {
             Callee::Function(id) => {
                 let Some(definition) = self.linked.definitions.get(id.0 as usize) else { return };
-                if definition.sentences.iter().any(takes) {
+                if definition.sentences.len() > MAX_COMPARED
+                    || definition.sentences.iter().any(takes)
+                {
                     return;
                 }
                 let (program, Site { module, line }) =

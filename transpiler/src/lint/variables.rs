@@ -5,11 +5,15 @@ use rustc_hash::FxHashSet;
 
 use super::forms::can_meet;
 use super::sentences::pattern_form;
-use super::{Linked, Lint};
+use super::{Linked, Lint, MAX_COMPARED};
 use crate::diagnostic::Problem;
 use crate::graph::{Callee, ModuleId};
 use crate::source::Source;
 use crate::syntax::ast::{Function, Name, Sentence, Term, for_each_sentence, for_each_term};
+use crate::syntax::scoped::Scoped;
+
+/// Each repeat takes a pass over its sentence, and so many are no accident.
+const MAX_REPEATS: usize = 100;
 
 struct Variable<'a> {
     name: &'a Name,
@@ -22,7 +26,7 @@ struct Checker<'c, 'a> {
     source: &'c Source,
     /// The variables that some result of the function uses.
     in_results: FxHashSet<&'a str>,
-    visible: Vec<Variable<'a>>,
+    visible: Scoped<&'a str, Variable<'a>>,
     found: &'c mut Vec<(Lint, Problem)>,
 }
 
@@ -36,6 +40,8 @@ struct Test<'a> {
     has_other_way: bool,
     /// Whether it is a lone variable that ends a block, as the case for all other values is.
     is_default: bool,
+    /// How many variables have been repeated in its sentence so far.
+    repeats: usize,
 }
 
 pub fn check<'a>(
@@ -49,7 +55,8 @@ pub fn check<'a>(
     for_each_sentence(&function.sentences, &mut |sentence| {
         in_results.extend(sentence.results().flat_map(variables).map(|name| &*name.text))
     });
-    let mut checker = Checker { linked, module, source, in_results, visible: Vec::new(), found };
+    let mut checker =
+        Checker { linked, module, source, in_results, visible: Scoped::default(), found };
     checker.block(None, &function.sentences);
 }
 
@@ -85,7 +92,7 @@ fn has_search(pattern: &[Term]) -> bool {
 impl<'a> Checker<'_, 'a> {
     /// `value` is what the sentences are tried on, if they are those of a block.
     fn block(&mut self, value: Option<&'a [Term]>, sentences: &'a [Sentence]) {
-        let forms: Vec<_> = sentences.iter().map(|it| pattern_form(&it.pattern, &[])).collect();
+        let forms: Vec<_> = sentences.iter().map(|it| pattern_form(&it.pattern)).collect();
         for (index, sentence) in sentences.iter().enumerate() {
             let (outer, later) = (self.visible.len(), &forms[index + 1..]);
             let is_default = index > 0
@@ -95,8 +102,10 @@ impl<'a> Checker<'_, 'a> {
                 sentence,
                 value,
                 pattern: &sentence.pattern,
-                has_other_way: later.iter().any(|later| can_meet(later, &forms[index])),
+                has_other_way: later.len() > MAX_COMPARED
+                    || later.iter().any(|later| can_meet(later, &forms[index])),
                 is_default,
+                repeats: 0,
             };
             self.pattern(&mut test);
             for (value, pattern) in &sentence.conditions {
@@ -106,7 +115,7 @@ impl<'a> Checker<'_, 'a> {
             }
             self.uses(&sentence.result);
             self.block(Some(&sentence.result), sentence.block_sentences());
-            for Variable { name, is_used } in self.visible.split_off(outer) {
+            for (_, &Variable { name, is_used }) in self.visible.after(outer) {
                 // A name that other sentences use, or that of the default case, is there to be read.
                 let text = &*name.text;
                 let explains = self.in_results.contains(text)
@@ -118,6 +127,7 @@ impl<'a> Checker<'_, 'a> {
                     self.found.push((Lint::UnusedVariable, problem.hint(hint)));
                 }
             }
+            self.visible.truncate(outer);
         }
     }
 
@@ -127,7 +137,7 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn find(&mut self, name: &Name) -> Option<&mut Variable<'a>> {
-        self.visible.iter_mut().find(|variable| variable.name.text == name.text)
+        self.visible.get_mut(&name.text)
     }
 
     fn uses(&mut self, result: &[Term]) {
@@ -140,13 +150,15 @@ impl<'a> Checker<'_, 'a> {
         test.has_other_way |= has_search(test.pattern);
         for name in variables(test.pattern) {
             let Some(variable) = self.find(name) else {
-                self.visible.push(Variable { name, is_used: !self.is_written(name) });
+                self.visible.push(&name.text, Variable { name, is_used: !self.is_written(name) });
                 continue;
             };
             variable.is_used = true;
             let first = variable.name;
-            if let Some(reason) =
-                self.accident(test, first, name).filter(|_| self.is_written(first))
+            test.repeats += 1;
+            if test.repeats <= MAX_REPEATS
+                && self.is_written(first)
+                && let Some(reason) = self.accident(test, first, name)
             {
                 let (text, line) = (&name.text, self.source.line(first.span.start));
                 let cause = format!(

@@ -266,7 +266,8 @@ impl<'a> Lexer<'a> {
     /// Skips C++ between two lines that begin with `%%`.
     fn insert(&mut self) -> Problem {
         let span = Span::new(self.at..self.at + 2);
-        let end = self.rest().windows(3).position(|three| three == b"\n%%");
+        let opens = self.at == 0 || self.text[self.at - 1] == b'\n';
+        let end = self.rest().windows(3).take_while(|_| opens).position(|three| three == b"\n%%");
         self.at += end.map_or(2, |end| end + 3);
         Problem::new(span, "inserts of C++ are not supported").hint(
             "write the function in Rust, and bind it as a native function: `*$NATIVE Name;` and \

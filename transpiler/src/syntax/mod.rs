@@ -9,6 +9,7 @@ mod lexer;
 mod parser;
 #[cfg(feature = "tasks")]
 pub mod scheme;
+pub mod scoped;
 mod terms;
 mod tree;
 

@@ -25,6 +25,8 @@ pub(super) struct Parser<'a> {
     pub lexed: Lexed,
     /// For each token, whether it is certainly within braces.
     is_in_braces: Vec<bool>,
+    /// Where each `*$CLASSIC` or `*$EXTENDED` ends, and whether it is the former.
+    modes: Vec<(u32, bool)>,
     pub at: usize,
     pub chars: Chars,
     nesting: usize,
@@ -113,9 +115,12 @@ impl<'a> Parser<'a> {
         chars: Chars,
         problems: &'a mut Vec<Problem>,
     ) -> Parser<'a> {
+        let modes =
+            lexed.directives.iter().filter(|it| matches!(&*it.name, "CLASSIC" | "EXTENDED"));
         Parser {
             source,
             start,
+            modes: modes.map(|mode| (mode.span.end, mode.name == "CLASSIC")).collect(),
             is_in_braces: within_braces(&lexed.tokens),
             chars: lexed.chars.unwrap_or(chars),
             lexed,
@@ -149,11 +154,8 @@ impl<'a> Parser<'a> {
 
     /// Notes an error of classic Refal-5, which counts after `*$CLASSIC` and with `--classic`.
     pub fn not_classic(&mut self, problem: Problem) {
-        let directives = &self.lexed.directives;
-        let before =
-            &directives[..directives.partition_point(|it| it.span.end <= problem.span.start)];
-        match before.iter().rfind(|it| matches!(&*it.name, "CLASSIC" | "EXTENDED")) {
-            Some(mode) if mode.name == "CLASSIC" => self.problems.push(problem),
+        match self.modes[..self.modes.partition_point(|(end, _)| *end <= problem.span.start)] {
+            [.., (_, true)] => self.problems.push(problem),
             _ => self.file.extensions.push(problem),
         }
     }
