@@ -53,7 +53,7 @@ pub struct Dialect {
 pub struct Options {
     #[command(flatten)]
     pub modules: Modules,
-    /// 0 builds soonest, 1 adds formats and ownership, 2 adds supercompilation
+    /// 0 builds soonest, 1 adds ownership and rustc's optimisation, 2 adds supercompilation
     #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = level)]
     level: Level,
     #[arg(skip)]
