@@ -31,6 +31,7 @@ pub(super) struct Mismatch(Box<Details>);
 struct Details {
     cause: String,
     found: Option<String>,
+    note: Option<&'static str>,
     /// Innermost first.
     path: Vec<Segment>,
 }
@@ -38,7 +39,12 @@ struct Details {
 impl Mismatch {
     #[cold]
     pub(super) fn because(cause: impl Display) -> Mismatch {
-        Mismatch(Box::new(Details { cause: cause.to_string(), found: None, path: Vec::new() }))
+        Mismatch(Box::new(Details {
+            cause: cause.to_string(),
+            found: None,
+            note: None,
+            path: Vec::new(),
+        }))
     }
 
     #[cold]
@@ -59,6 +65,20 @@ impl Mismatch {
             if terms.is_empty() { "nothing".into() } else { format!("`{text}`") }
         });
         self
+    }
+
+    /// Adds a likely cause, unless it has one.
+    #[cold]
+    #[cfg(feature = "serde")]
+    pub(super) fn noting(mut self, note: &'static str) -> Mismatch {
+        self.0.note.get_or_insert(note);
+        self
+    }
+
+    /// The same, unless the mismatch is in a part of the value.
+    #[cfg(feature = "serde")]
+    pub(super) fn noting_here(self, note: &'static str) -> Mismatch {
+        if self.0.path.is_empty() { self.noting(note) } else { self }
     }
 
     /// The same mismatch, as seen from the value that holds the part.
@@ -92,7 +112,7 @@ impl Display for Segment {
 
 impl Display for Mismatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { cause, found, path } = &*self.0;
+        let Details { cause, found, note, path } = &*self.0;
         let spelt = |part: &[Segment]| part.iter().rev().map(Segment::to_string).collect();
         let whole: String = match path.len().checked_sub(2 * ENDS) {
             Some(hidden @ 1..) => {
@@ -106,7 +126,8 @@ impl Display for Mismatch {
             write!(f, "{PLACE}{}`: ", whole.strip_prefix('.').unwrap_or(&whole))?;
         }
         f.write_str(cause)?;
-        found.iter().try_for_each(|found| write!(f, ", found {found}"))
+        found.iter().try_for_each(|found| write!(f, ", found {found}"))?;
+        note.iter().try_for_each(|note| write!(f, "; {note}"))
     }
 }
 

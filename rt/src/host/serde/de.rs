@@ -1,18 +1,17 @@
 //! Reads any Rust value from one term.
 
-use std::marker::PhantomData;
 use std::slice;
 use std::str::FromStr;
 
-use serde_core::de::{self, DeserializeOwned, DeserializeSeed, IntoDeserializer, Visitor};
+use serde_core::de::{self, DeserializeSeed, IntoDeserializer, Visitor};
 
 use super::parts::{Entries, Parts};
-use super::values;
+use super::passes::Pass;
 use super::words::name_for;
+use super::{is_derived, notes, values};
 use crate::Term::{self, Br, Sym};
 use crate::host::convert::{opened, read_bool, read_integer, read_string};
 use crate::host::mismatch::Mismatch;
-use crate::storage::stack::with_room;
 use crate::symbol::word;
 use crate::{Symbol, View, ch};
 
@@ -22,25 +21,18 @@ const NONE: Symbol = word(b"None");
 const SOME: Symbol = word(b"Some");
 const FLOAT: Symbol = word(b"Float");
 
-pub(super) fn from_term<T: DeserializeOwned>(term: &Term) -> Read<T> {
-    values::reading(|| read(PhantomData, term))
-}
-
-pub(super) fn from_only_term<T: DeserializeOwned>(terms: &[Term]) -> Read<T> {
-    match terms {
-        [term] => from_term(term),
-        _ => Err(Mismatch::new("one term", terms)),
-    }
-}
-
 #[inline]
-pub(super) fn read<'de, S: DeserializeSeed<'de>>(seed: S, term: &Term) -> Read<S::Value> {
-    let value = with_room(|| seed.deserialize(Reader(term)));
+pub(super) fn read<'de, S: DeserializeSeed<'de>>(
+    seed: S,
+    term: &Term,
+    pass: &Pass,
+) -> Read<S::Value> {
+    let value = pass.check_stack().and_then(|()| seed.deserialize(Reader(term, pass)));
     value.map_err(|error| error.or_found(slice::from_ref(term)))
 }
 
 #[derive(Clone, Copy)]
-struct Reader<'a>(&'a Term);
+struct Reader<'a>(&'a Term, &'a Pass);
 
 impl<'a> Reader<'a> {
     #[inline]
@@ -63,8 +55,11 @@ impl<'a> Reader<'a> {
     #[inline]
     fn fields(self, name: &'static str) -> Read<Parts<'a>> {
         match self.headed() {
-            Some((own, fields)) if own == name => Ok(Parts::fields(name, fields)),
-            _ => Err(Mismatch::of_term(format_args!("`({name} ...)`"), self.0)),
+            Some((own, fields)) if own == name => Ok(Parts::fields(name, fields, self.1)),
+            headed => {
+                let error = Mismatch::of_term(format_args!("`({name} ...)`"), self.0);
+                Err(if headed.is_some() { error.noting(notes::NAME) } else { error })
+            }
         }
     }
 
@@ -104,6 +99,15 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
 
     /// Only the forms that cannot be taken for another: `(1 0)` is a number and a sequence.
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
+        // Only the content of an adjacently tagged struct variant is asked for like this.
+        if is_derived::<V>() && self.0.as_expr().is_some() {
+            return match self.headed() {
+                Some((name, terms)) => {
+                    Parts::fields(name, terms, self.1).visit_struct(None, visitor)
+                }
+                None => self.deserialize_map(visitor),
+            };
+        }
         values::note_guess();
         match self.0.view() {
             View::Number(number) => visitor.visit_u64(number.into()),
@@ -111,7 +115,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
             View::Word("True" | "False") => self.deserialize_bool(visitor),
             View::Word("None") => visitor.visit_none(),
             View::Word(name) => visitor.visit_str(name),
-            View::Parens([Sym(SOME), value]) => visitor.visit_some(Reader(value)),
+            View::Parens([Sym(SOME), _]) => self.deserialize_option(visitor),
             View::Parens([Sym(FLOAT), ..]) => self.deserialize_f64(visitor),
             View::Parens(terms @ [Sym(ch!('-')), ..]) if let Some(value) = read_integer(terms) => {
                 visitor.visit_i64(value)
@@ -119,11 +123,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
             View::Parens(terms @ [_, ..]) if let Some(text) = read_string(terms) => {
                 visitor.visit_string(text)
             }
-            _ => Err(Mismatch::of_term(
-                "a symbol, text or a number, since the type asks what kind of value comes (as \
-                 untagged and flattened types do) and other forms do not tell",
-                self.0,
-            )),
+            _ => self.expect("a symbol, a text that is not empty, a float or an `Option`", None),
         }
     }
 
@@ -165,7 +165,8 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         match self.0 {
             Sym(NONE) => visitor.visit_none(),
             Br(inner) if let [Sym(SOME), fields @ ..] = &inner[..] => {
-                Parts::fields("Some", fields).only(|value| visitor.visit_some(Reader(value)))
+                let parts = Parts::fields("Some", fields, self.1);
+                parts.only(|value| visitor.visit_some(Reader(value, self.1)))
             }
             _ => self.expect("`None` or `(Some ...)`", None),
         }
@@ -193,15 +194,19 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         if name == values::MARK {
             return values::offer_term(self.0, || visitor.visit_unit());
         }
-        self.fields(name)?.only(|value| visitor.visit_newtype_struct(Reader(value)))
+        self.fields(name)?.only(|value| visitor.visit_newtype_struct(Reader(value, self.1)))
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        Parts::items(self.items()?).visit(visitor)
+        Parts::items(self.items()?, self.1).visit(visitor)
     }
 
     fn deserialize_tuple<V: Visitor<'de>>(self, length: usize, visitor: V) -> Read<V::Value> {
-        Parts::items(self.items()?).require(length)?.visit(visitor)
+        let parts = Parts::items(self.items()?, self.1).require(length);
+        // It may be the content of an adjacently tagged variant.
+        let noted =
+            |error: Mismatch| if is_derived::<V>() { error.noting(notes::FIELDS) } else { error };
+        parts.map_err(noted)?.visit(visitor)
     }
 
     fn deserialize_tuple_struct<V: Visitor<'de>>(
@@ -215,7 +220,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         let entries = self.expect("`((key value) ...)`", self.0.as_expr())?;
-        visitor.visit_map(Entries::new(entries))
+        visitor.visit_map(Entries::new(entries, self.1))
     }
 
     fn deserialize_struct<V: Visitor<'de>>(
@@ -235,8 +240,8 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         visitor: V,
     ) -> Read<V::Value> {
         let variant = match self.0 {
-            Sym(word) => name_for(*word).map(Parts::bare),
-            Br(_) => self.headed().map(|(name, fields)| Parts::fields(name, fields)),
+            Sym(word) => name_for(*word).map(|name| Parts::bare(name, self.1)),
+            Br(_) => self.headed().map(|(name, fields)| Parts::fields(name, fields, self.1)),
         };
         match variant {
             Some(variant) => visitor.visit_enum(Variant(variant)),
@@ -264,7 +269,7 @@ impl<'de, 'a> de::EnumAccess<'de> for Variant<'a> {
 
     #[inline]
     fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Read<(S::Value, Parts<'a>)> {
-        let name = IntoDeserializer::<Mismatch>::into_deserializer(self.0.name());
+        let name = IntoDeserializer::<Mismatch>::into_deserializer(self.0.name);
         Ok((seed.deserialize(name)?, self.0))
     }
 }

@@ -1,9 +1,14 @@
 //! Format version 1 of Rust values as Refal terms. `to_expr` has its table.
 
 mod de;
+mod fields;
+mod layouts;
+mod notes;
 mod parts;
+mod passes;
 mod ser;
 pub(crate) mod signature;
+mod unordered;
 mod values;
 mod words;
 
@@ -13,10 +18,22 @@ use serde_core::Serialize;
 use serde_core::de::{DeserializeOwned, Expected, Unexpected};
 
 use super::mismatch::Mismatch;
+use crate::limits::catch_exhaustion;
+use crate::symbol::word;
 use crate::{Error, Expr, Term};
 
 /// The word in the place of a field that `skip_serializing_if` has left out.
 const SKIPPED: &str = "Skipped__";
+
+#[inline]
+fn is_skipped(term: &Term) -> bool {
+    matches!(term, Term::Sym(symbol) if *symbol == const { word(SKIPPED.as_bytes()) })
+}
+
+/// Whether the visitor is one of `#[derive(Deserialize)]`, which takes fields by name or position.
+fn is_derived<V>() -> bool {
+    std::any::type_name::<V>().contains("::deserialize::__Visitor")
+}
 
 /// Converts a Rust value to an expression of one term. It needs the `serde` feature.
 ///
@@ -32,7 +49,7 @@ const SKIPPED: &str = "Skipped__";
 /// | A string | `('chars')` |
 /// | A sequence, a tuple, bytes | `(items)` |
 /// | `()` | `()` |
-/// | A map | `((key value) (key value))` |
+/// | A map | `((key value) (key value))`; a `HashMap` or a `HashSet` is sorted |
 /// | `Option` | `None`, `(Some value)` |
 /// | A unit variant | A word: `Name` |
 /// | Any other variant, any struct | `(Name fields)`, with the fields in order and unnamed |
@@ -58,17 +75,18 @@ const SKIPPED: &str = "Skipped__";
 ///
 /// # Errors
 ///
-/// If the value's `Serialize` fails.
+/// If the value's `Serialize` fails, or if a named field is itself the word `Skipped__`.
 pub fn to_expr<T: Serialize + ?Sized>(value: &T) -> Result<Expr, Error> {
-    Ok(ser::to_term(value)?.into())
+    catch_exhaustion(|| Ok(ser::to_term(value)?.into()))
 }
 
 /// Converts an expression of one term, in the form that [`to_expr`] gives, to a Rust value. It
-/// needs the `serde` feature.
+/// needs the `serde` feature. It may run the type's `Deserialize` more than once.
 ///
 /// # Errors
 ///
-/// A mismatch names the path to the part, what was expected there and what was found.
+/// A mismatch names the path to the part, what was expected there and what was found. Where
+/// a serde attribute may be the cause, it names that too.
 ///
 /// ```
 /// # use refal_rt::{expr, from_expr};
@@ -76,12 +94,16 @@ pub fn to_expr<T: Serialize + ?Sized>(value: &T) -> Result<Expr, Error> {
 /// assert_eq!(error.to_string(), "at `[1].Some.0`: expected `True` or `False`, found `7`");
 /// ```
 pub fn from_expr<T: DeserializeOwned>(expr: &[Term]) -> Result<T, Error> {
-    Ok(de::from_only_term(expr)?)
+    catch_exhaustion(|| Ok(passes::from_only_term(expr)?))
 }
 
 impl serde_core::ser::Error for Mismatch {
     fn custom<T: Display>(cause: T) -> Mismatch {
-        Mismatch::because(cause)
+        let cause = cause.to_string();
+        let is_serdes =
+            cause.ends_with("cannot be serialized") || cause.starts_with("cannot serialize tagged");
+        let error = Mismatch::because(cause);
+        if is_serdes { error.noting(notes::UNWRITTEN) } else { error }
     }
 }
 
@@ -106,5 +128,11 @@ impl serde_core::de::Error for Mismatch {
     fn unknown_variant(_: &str, variants: &'static [&'static str]) -> Mismatch {
         let variants: Vec<String> = variants.iter().map(|name| format!("`{name}`")).collect();
         Mismatch::because(format_args!("expected one of the variants {}", variants.join(", ")))
+            .noting(notes::VARIANT)
+    }
+
+    fn missing_field(field: &'static str) -> Mismatch {
+        Mismatch::because(format_args!("expected a value for the field `{field}`"))
+            .noting(notes::MISSING)
     }
 }

@@ -3,13 +3,14 @@
 
 use std::slice;
 
-use serde_core::de::{self, DeserializeSeed, IntoDeserializer, Visitor};
+use serde_core::de::{self, DeserializeSeed, Visitor};
 
-use super::SKIPPED;
 use super::de::{Read, read};
-use crate::Term::{self, Sym};
+use super::layouts::Names;
+use super::notes;
+use super::passes::Pass;
+use crate::Term;
 use crate::host::mismatch::{Mismatch, Segment};
-use crate::symbol::word;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
@@ -22,38 +23,31 @@ enum Form {
 }
 
 pub(super) struct Parts<'a> {
-    terms: &'a [Term],
-    next: usize,
+    pub(super) terms: &'a [Term],
+    pub(super) next: usize,
     form: Form,
-    name: &'static str,
+    pub(super) name: &'static str,
     /// The names of the fields, if they have any.
-    names: &'static [&'static str],
-}
-
-#[inline]
-fn is_skipped(term: &Term) -> bool {
-    matches!(term, Sym(symbol) if *symbol == const { word(SKIPPED.as_bytes()) })
+    pub(super) names: Names,
+    /// Whether more has been asked for than there is.
+    pub(super) is_short: bool,
+    pub(super) pass: &'a Pass,
 }
 
 impl<'a> Parts<'a> {
     #[inline]
-    pub(super) fn fields(name: &'static str, terms: &'a [Term]) -> Parts<'a> {
-        Parts { terms, next: 0, form: Form::Fields, name, names: &[] }
+    pub(super) fn fields(name: &'static str, terms: &'a [Term], pass: &'a Pass) -> Parts<'a> {
+        Parts { terms, next: 0, form: Form::Fields, name, names: &[], is_short: false, pass }
     }
 
     #[inline]
-    pub(super) fn items(terms: &'a [Term]) -> Parts<'a> {
-        Parts { form: Form::Items, ..Parts::fields("", terms) }
+    pub(super) fn items(terms: &'a [Term], pass: &'a Pass) -> Parts<'a> {
+        Parts { form: Form::Items, ..Parts::fields("", terms, pass) }
     }
 
     #[inline]
-    pub(super) fn bare(name: &'static str) -> Parts<'a> {
-        Parts { form: Form::Bare, ..Parts::fields(name, &[]) }
-    }
-
-    #[inline]
-    pub(super) fn name(&self) -> &'static str {
-        self.name
+    pub(super) fn bare(name: &'static str, pass: &'a Pass) -> Parts<'a> {
+        Parts { form: Form::Bare, ..Parts::fields(name, &[], pass) }
     }
 
     #[inline]
@@ -63,7 +57,7 @@ impl<'a> Parts<'a> {
     }
 
     #[cold]
-    fn wrong_count(&self, count: usize) -> Mismatch {
+    pub(super) fn wrong_count(&self, count: usize) -> Mismatch {
         let plural = if count == 1 { "" } else { "s" };
         Mismatch::because(match self.form {
             Form::Items => format!("expected {count} item{plural} in parentheses"),
@@ -72,35 +66,39 @@ impl<'a> Parts<'a> {
     }
 
     #[cold]
-    fn located(&self, error: Mismatch, index: usize) -> Mismatch {
+    fn located(&self, error: Mismatch, index: usize, name: Option<&'static str>) -> Mismatch {
         if self.form == Form::Items {
             return error.within(Segment::Index(index));
         }
         // The names also list aliases, and then it is not known which is whose.
         let field = self.names.get(index).filter(|_| self.names.len() == self.terms.len());
-        let field = field.map_or(Segment::Position(index), |name| Segment::Name(name));
+        let field = name.or(field.copied()).map_or(Segment::Position(index), Segment::Name);
         error.within(field).within(Segment::Name(self.name))
     }
 
     #[inline]
     pub(super) fn only<T>(self, read: impl FnOnce(&'a Term) -> Read<T>) -> Read<T> {
         let this = self.require(1)?;
-        let value = crate::storage::stack::with_room(|| read(&this.terms[0]));
-        value.map_err(|error| this.located(error.or_found(this.terms), 0))
+        let value = this.pass.check_stack().and_then(|()| read(&this.terms[0]));
+        value.map_err(|error| this.located(error.or_found(this.terms), 0, None))
     }
 
     #[inline]
-    pub(super) fn visit<'de, V: Visitor<'de>>(mut self, visitor: V) -> Read<V::Value> {
-        let value = visitor.visit_seq(&mut self)?;
+    pub(super) fn visit<'de, V: Visitor<'de>>(&mut self, visitor: V) -> Read<V::Value> {
+        let value = visitor.visit_seq(&mut *self)?;
         if self.next == self.terms.len() { Ok(value) } else { Err(self.wrong_count(self.next)) }
     }
 
     #[inline]
-    fn read_next<'de, S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<S::Value> {
+    pub(super) fn read_field<'de, S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+        name: Option<&'static str>,
+    ) -> Read<S::Value> {
         let index = self.next;
         let term = self.terms.get(index).ok_or_else(|| self.wrong_count(index + 1))?;
         self.next += 1;
-        read(seed, term).map_err(|error| self.located(error, index))
+        read(seed, term, self.pass).map_err(|error| self.located(error, index, name))
     }
 }
 
@@ -109,28 +107,15 @@ impl<'de> de::SeqAccess<'de> for Parts<'_> {
 
     #[inline]
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<Option<S::Value>> {
-        if self.next < self.terms.len() { self.read_next(seed).map(Some) } else { Ok(None) }
+        if self.next < self.terms.len() {
+            return self.read_field(seed, None).map(Some);
+        }
+        self.is_short = true;
+        Ok(None)
     }
 
     fn size_hint(&self) -> Option<usize> {
         Some(self.terms.len() - self.next)
-    }
-}
-
-/// The fields of a struct of which some are skipped, keyed by their positions.
-impl<'de> de::MapAccess<'de> for Parts<'_> {
-    type Error = Mismatch;
-
-    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<Option<S::Value>> {
-        self.next += self.terms[self.next..].iter().take_while(|term| is_skipped(term)).count();
-        if self.next == self.terms.len() {
-            return Ok(None);
-        }
-        seed.deserialize((self.next as u64).into_deserializer()).map(Some)
-    }
-
-    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<S::Value> {
-        self.read_next(seed)
     }
 }
 
@@ -141,33 +126,26 @@ impl<'de> de::VariantAccess<'de> for Parts<'_> {
     fn unit_variant(self) -> Read<()> {
         match self.form {
             Form::Bare => Ok(()),
-            _ => Err(Mismatch::because(format_args!("expected the word `{}` alone", self.name))),
+            _ => Err(Mismatch::because(format_args!("expected the word `{}` alone", self.name))
+                .noting(notes::FIELDS)),
         }
     }
 
     #[inline]
     fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Read<S::Value> {
-        self.require(1)?.read_next(seed)
+        self.require(1).map_err(|error| error.noting(notes::FIELDS))?.read_field(seed, None)
     }
 
     #[inline]
     fn tuple_variant<V: Visitor<'de>>(self, length: usize, visitor: V) -> Read<V::Value> {
-        self.require(length)?.visit(visitor)
+        self.require(length).map_err(|error| error.noting(notes::FIELDS))?.visit(visitor)
     }
 
     #[inline]
-    fn struct_variant<V: Visitor<'de>>(
-        mut self,
-        names: &'static [&'static str],
-        visitor: V,
-    ) -> Read<V::Value> {
-        self.names = names;
-        if self.form == Form::Bare || self.terms.len() > names.len() {
-            Err(self.wrong_count(names.len()))
-        } else if self.terms.iter().any(is_skipped) {
-            visitor.visit_map(self)
-        } else {
-            self.visit(visitor)
+    fn struct_variant<V: Visitor<'de>>(self, names: Names, visitor: V) -> Read<V::Value> {
+        match self.form {
+            Form::Bare => Err(self.wrong_count(names.len())),
+            _ => self.visit_struct(Some(names), visitor),
         }
     }
 }
@@ -176,11 +154,12 @@ impl<'de> de::VariantAccess<'de> for Parts<'_> {
 pub(super) struct Entries<'a> {
     entries: std::iter::Enumerate<slice::Iter<'a, Term>>,
     value: Option<(usize, &'a Term)>,
+    pass: &'a Pass,
 }
 
 impl<'a> Entries<'a> {
-    pub(super) fn new(entries: &'a [Term]) -> Entries<'a> {
-        Entries { entries: entries.iter().enumerate(), value: None }
+    pub(super) fn new(entries: &'a [Term], pass: &'a Pass) -> Entries<'a> {
+        Entries { entries: entries.iter().enumerate(), value: None, pass }
     }
 }
 
@@ -197,13 +176,13 @@ impl<'de> de::MapAccess<'de> for Entries<'_> {
             return Err(Mismatch::of_term("`(key value)`", entry).within(Segment::Index(index)));
         };
         self.value = Some((index, value));
-        in_entry(read(seed, key), index, "key").map(Some)
+        in_entry(read(seed, key, self.pass), index, "key").map(Some)
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<S::Value> {
         let (index, value) =
             self.value.take().ok_or_else(|| Mismatch::because("no key is read"))?;
-        in_entry(read(seed, value), index, "value")
+        in_entry(read(seed, value, self.pass), index, "value")
     }
 
     fn size_hint(&self) -> Option<usize> {

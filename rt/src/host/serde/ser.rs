@@ -1,12 +1,15 @@
 //! Writes any Rust value as one term.
 
+use std::any::type_name;
 use std::fmt::Debug;
 use std::mem;
 
-use serde_core::ser::{self, Serialize};
+use serde_core::ser::{self, Serialize, SerializeMap};
 
+use super::layouts::Recorder;
+use super::unordered::is_unordered;
 use super::words::word_for;
-use super::{SKIPPED, values};
+use super::{SKIPPED, is_skipped, values};
 use crate::Term::{self, Br, Sym};
 use crate::host::mismatch::{Mismatch, Segment};
 use crate::storage::stack::with_room;
@@ -19,10 +22,11 @@ const MOST_RESERVED: usize = 1 << 16;
 
 #[inline]
 pub(super) fn to_term<T: Serialize + ?Sized>(value: &T) -> Written {
-    with_room(|| value.serialize(Writer))
+    with_room(|| value.serialize(Writer(type_name::<T>())))
 }
 
-struct Writer;
+/// It knows the name of the Rust type that it writes.
+struct Writer(&'static str);
 
 /// The terms of a pair of parentheses, so far.
 struct Row {
@@ -60,6 +64,12 @@ impl Row {
         Ok(())
     }
 
+    fn sort_from(&mut self, start: usize) {
+        let mut sorted = self.terms[start..].to_vec();
+        sorted.sort_unstable();
+        self.terms = self.terms.slice(..start) + sorted.into_iter().collect::<Expr>();
+    }
+
     #[cold]
     fn located(&self, error: Mismatch, field: Option<&'static str>) -> Mismatch {
         let Some(name) = self.name else { return error.within(Segment::Index(self.terms.len())) };
@@ -95,8 +105,8 @@ impl ser::Serializer for Writer {
     type SerializeTupleStruct = Row;
     type SerializeTupleVariant = Row;
     type SerializeMap = Entries;
-    type SerializeStruct = Row;
-    type SerializeStructVariant = Row;
+    type SerializeStruct = Fields;
+    type SerializeStructVariant = Fields;
 
     plain_values! {
         serialize_i8 i8, serialize_i16 i16, serialize_i32 i32, serialize_i64 i64,
@@ -147,7 +157,7 @@ impl ser::Serializer for Writer {
         value: &T,
     ) -> Written {
         if name == values::MARK {
-            return values::ask_for_term(|| value.serialize(Writer));
+            return values::ask_for_term(|| value.serialize(self));
         }
         wrapped(name, value)
     }
@@ -164,6 +174,16 @@ impl ser::Serializer for Writer {
 
     fn serialize_seq(self, length: Option<usize>) -> Written<Row> {
         Ok(Row::of_items(length))
+    }
+
+    fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Written {
+        let mut items = items.into_iter();
+        let mut row = Row::of_items(Some(items.size_hint().0));
+        items.try_for_each(|item| row.add(None, &item))?;
+        if row.terms.len() > 1 && is_unordered(type_name::<I>()) {
+            row.sort_from(0);
+        }
+        Ok(Br(row.terms))
     }
 
     fn serialize_tuple(self, length: usize) -> Written<Row> {
@@ -186,12 +206,28 @@ impl ser::Serializer for Writer {
     }
 
     fn serialize_map(self, length: Option<usize>) -> Written<Entries> {
-        Ok(Entries { row: Row::of_items(length), key: None })
+        let unordered_from = is_unordered(self.0).then_some(0);
+        Ok(Entries {
+            row: Row::of_items(length),
+            key: None,
+            unordered_from,
+            may_flatten: length.is_none() && unordered_from.is_none(),
+        })
+    }
+
+    fn collect_map<K: Serialize, V: Serialize, I: IntoIterator<Item = (K, V)>>(
+        self,
+        entries: I,
+    ) -> Written {
+        let mut entries = entries.into_iter();
+        let mut map = Writer(type_name::<I>()).serialize_map(Some(entries.size_hint().0))?;
+        entries.try_for_each(|(key, value)| map.serialize_entry(&key, &value))?;
+        map.end()
     }
 
     #[inline]
-    fn serialize_struct(self, name: &'static str, fields: usize) -> Written<Row> {
-        Row::named(name, fields)
+    fn serialize_struct(self, name: &'static str, fields: usize) -> Written<Fields> {
+        Ok(Fields { row: Row::named(name, fields)?, recorder: Recorder::new(self.0, name, fields) })
     }
 
     #[inline]
@@ -201,18 +237,21 @@ impl ser::Serializer for Writer {
         _: u32,
         variant: &'static str,
         fields: usize,
-    ) -> Written<Row> {
-        Row::named(variant, fields)
+    ) -> Written<Fields> {
+        self.serialize_struct(variant, fields)
     }
 }
 
 macro_rules! impl_rows {
-    ($($trait:ident { $($method:item)* })*) => {$(
+    ($($trait:ident $method:ident),*) => {$(
         impl ser::$trait for Row {
             type Ok = Term;
             type Error = Mismatch;
 
-            $(#[inline] $method)*
+            #[inline]
+            fn $method<T: Serialize + ?Sized>(&mut self, part: &T) -> Written<()> {
+                self.add(None, part)
+            }
 
             #[inline]
             fn end(self) -> Written {
@@ -220,44 +259,88 @@ macro_rules! impl_rows {
             }
         }
     )*};
-    (in order: $($trait:ident $method:ident),*) => {
-        impl_rows!($($trait {
-            fn $method<T: Serialize + ?Sized>(&mut self, part: &T) -> Written<()> {
-                self.add(None, part)
-            }
-        })*);
-    };
-    (by name: $($trait:ident),*) => {
-        impl_rows!($($trait {
+}
+
+impl_rows!(SerializeSeq serialize_element, SerializeTuple serialize_element);
+impl_rows!(SerializeTupleStruct serialize_field, SerializeTupleVariant serialize_field);
+
+struct Fields {
+    row: Row,
+    recorder: Recorder,
+}
+
+#[cold]
+fn reserved_word(field: &str) -> Mismatch {
+    Mismatch::because(format_args!(
+        "the field `{field}` is the word `{SKIPPED}`, which stands for one that \
+         `skip_serializing_if` has left out"
+    ))
+}
+
+macro_rules! impl_fields {
+    ($($trait:ident),*) => {$(
+        impl ser::$trait for Fields {
+            type Ok = Term;
+            type Error = Mismatch;
+
+            #[inline]
             fn serialize_field<T: Serialize + ?Sized>(
                 &mut self,
                 field: &'static str,
                 part: &T,
             ) -> Written<()> {
-                self.add(Some(field), part)
+                self.recorder.field(field, part);
+                self.row.add(Some(field), part)?;
+                if self.row.terms.last().is_some_and(is_skipped) {
+                    return Err(reserved_word(field));
+                }
+                Ok(())
             }
 
-            fn skip_field(&mut self, _: &'static str) -> Written<()> {
-                word_for(SKIPPED).map(|word| self.push(Sym(word)))
+            fn skip_field(&mut self, field: &'static str) -> Written<()> {
+                self.recorder.field(field, &());
+                word_for(SKIPPED).map(|word| self.row.push(Sym(word)))
             }
-        })*);
-    };
+
+            #[inline]
+            fn end(self) -> Written {
+                self.recorder.finish();
+                Ok(Br(self.row.terms))
+            }
+        }
+    )*};
 }
 
-impl_rows!(in order: SerializeSeq serialize_element, SerializeTuple serialize_element);
-impl_rows!(in order: SerializeTupleStruct serialize_field, SerializeTupleVariant serialize_field);
-impl_rows!(by name: SerializeStruct, SerializeStructVariant);
+impl_fields!(SerializeStruct, SerializeStructVariant);
 
 struct Entries {
     row: Row,
     key: Option<Term>,
+    /// Where the entries begin that are still to be sorted.
+    unordered_from: Option<usize>,
+    /// A struct with a `flatten` field is a map of no stated length.
+    may_flatten: bool,
 }
 
-impl ser::SerializeMap for Entries {
+impl Entries {
+    fn sort(&mut self) {
+        if let Some(start) = self.unordered_from.take() {
+            self.row.sort_from(start);
+        }
+    }
+}
+
+impl SerializeMap for Entries {
     type Ok = Term;
     type Error = Mismatch;
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Written<()> {
+        // Of a flattened map only the keys are seen. Sorting texts leaves a `BTreeMap` as it is.
+        if self.may_flatten && type_name::<T>() == type_name::<&String>() {
+            self.unordered_from.get_or_insert(self.row.terms.len());
+        } else if self.may_flatten {
+            self.sort();
+        }
         self.key = Some(to_term(key).map_err(|error| self.row.located(error, None))?);
         Ok(())
     }
@@ -269,7 +352,8 @@ impl ser::SerializeMap for Entries {
         Ok(())
     }
 
-    fn end(self) -> Written {
+    fn end(mut self) -> Written {
+        self.sort();
         Ok(Br(self.row.terms))
     }
 }

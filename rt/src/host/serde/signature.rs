@@ -4,11 +4,12 @@
 use serde_core::Serialize;
 use serde_core::de::DeserializeOwned;
 
-use super::de::{from_only_term, from_term};
+use super::passes::{from_only_term, from_term};
 use super::ser::to_term;
 use crate::Term::{self, Br};
 use crate::host::mismatch::Mismatch;
 use crate::host::native::{NativeOutcome, NativeResult};
+use crate::limits::catch_exhaustion;
 use crate::program::Site;
 use crate::storage::Take;
 use crate::{Error, ErrorKind, Expr};
@@ -53,9 +54,11 @@ impl TypedCall {
     }
 
     fn pass<T: Serialize + ?Sized>(mut self, value: &T, is_spread: bool) -> Result<Self, Error> {
-        let terms = write(value, is_spread).map_err(|error| self.failure("an argument", &error))?;
-        self.terms += terms;
-        Ok(self)
+        catch_exhaustion(|| {
+            let terms = write(value, is_spread).map_err(|it| self.failure("an argument", &it))?;
+            self.terms += terms;
+            Ok(self)
+        })
     }
 
     pub fn term<T: Serialize + ?Sized>(self, value: &T) -> Result<TypedCall, Error> {
@@ -68,7 +71,7 @@ impl TypedCall {
 
     fn finish<T: DeserializeOwned>(mut self, entry: Entry, is_spread: bool) -> Result<T, Error> {
         let result = entry(std::mem::take(&mut self.terms))?;
-        read(result, is_spread).map_err(|error| self.failure("the result", &error))
+        catch_exhaustion(|| read(result, is_spread).map_err(|it| self.failure("the result", &it)))
     }
 
     pub fn term_from<T: DeserializeOwned>(self, entry: Entry) -> Result<T, Error> {

@@ -11,6 +11,7 @@ use std::fmt;
 use serde_core::de::{self, Deserialize, Deserializer, Visitor};
 use serde_core::ser::{Serialize, Serializer};
 
+use super::notes;
 use crate::Term::{self, Br, Sym};
 use crate::host::mismatch::Mismatch;
 use crate::notation::{Exact, read_exact};
@@ -41,8 +42,8 @@ pub(super) fn offer_term<T>(term: &Term, visit: impl FnOnce() -> T) -> T {
     value
 }
 
-/// Runs the whole of one conversion from a term.
-pub(super) fn reading<T>(read: impl FnOnce() -> T) -> T {
+/// Runs the whole of one pass over a term.
+pub(super) fn reading<T>(read: impl FnOnce() -> Result<T, Mismatch>) -> Result<T, Mismatch> {
     struct Restore(Option<bool>);
 
     impl Drop for Restore {
@@ -52,7 +53,8 @@ pub(super) fn reading<T>(read: impl FnOnce() -> T) -> T {
     }
 
     let _restore = Restore(HAS_GUESSED.replace(Some(false)));
-    read()
+    let has_guessed = || HAS_GUESSED.get() == Some(true);
+    read().map_err(|error| if has_guessed() { error.noting(notes::GUESS) } else { error })
 }
 
 pub(super) fn note_guess() {

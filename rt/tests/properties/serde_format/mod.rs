@@ -1,6 +1,9 @@
 //! Format version 1: its forms are fixed, every value comes back, and a mismatch is explained.
 
-use std::collections::BTreeMap;
+mod attributes;
+mod version_1;
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::ffi::CString;
 use std::fmt::Debug;
 
@@ -179,7 +182,7 @@ fn a_mismatch_names_the_path_and_both_sides() {
         ),
     ] {
         let error = from_expr::<Value>(&form.parse::<Expr>().unwrap()).unwrap_err();
-        assert_eq!(error.to_string(), report);
+        assert_eq!(error.to_string().split("; ").next(), Some(report));
     }
 }
 
@@ -198,4 +201,69 @@ fn a_type_that_asks_for_the_kind_gets_only_forms_that_tell_it() {
     );
     // It is both 2^32 and two items.
     assert_eq!(from_expr::<Loose>(&expr!((1 0))).unwrap_err().kind(), ErrorKind::Mismatch);
+}
+
+#[test]
+fn equal_hash_tables_give_equal_expressions() {
+    #[derive(Serialize)]
+    struct Open {
+        z: u8,
+        #[serde(flatten)]
+        rest: HashMap<String, u32>,
+        #[serde(serialize_with = "keys")]
+        a: HashMap<u32, u32>,
+    }
+    fn keys<S: serde::Serializer>(map: &HashMap<u32, u32>, to: S) -> Result<S::Ok, S::Error> {
+        to.collect_seq(map.keys().map(|key| key + 1))
+    }
+    let pairs = || (0..20_u32).map(|i| (i, i));
+    let sorted = (pairs().collect::<BTreeMap<_, _>>(), [pairs().collect::<BTreeSet<_>>()]);
+    let hashed = (Box::new(pairs().collect::<HashMap<_, _>>()), [pairs().collect::<HashSet<_>>()]);
+    assert_eq!(to_expr(&hashed), to_expr(&sorted));
+    let rest = || pairs().map(|(key, value)| (key.to_string(), value)).collect();
+    let open = || to_expr(&Open { z: 0, rest: rest(), a: pairs().collect() }).unwrap();
+    assert_eq!(open(), open());
+    assert!(format!("{:?}", open()).starts_with("((('z') 0) (('0') 0) (('1') 1) (('10') 10)"));
+}
+
+#[test]
+fn a_mismatch_after_a_deep_field_is_reported() {
+    #[derive(Deserialize)]
+    #[expect(dead_code)]
+    enum List {
+        Nil,
+        Cons(Box<List>),
+    }
+    fn error<T: DeserializeOwned>(before: &str, after: &str) -> String {
+        let (opening, closing) = ("(Cons ".repeat(1_000_000), ")".repeat(1_000_000));
+        let expr: Expr = format!("({before}{opening}Nil{closing}{after})").parse().unwrap();
+        from_expr::<T>(&expr).map(std::mem::forget).unwrap_err().to_string()
+    }
+    let check = || {
+        let report = "at `[1]`: expected an integer that fits `u32`, found `Oops`";
+        assert_eq!(error::<(List, u32)>("", " Oops"), report);
+        assert!(error::<BTreeMap<u8, List>>("(1 ", ") (2 3)").starts_with("at `[1].value`"));
+    };
+    std::thread::Builder::new().stack_size(128 << 10).spawn(check).unwrap().join().unwrap();
+}
+
+#[test]
+fn a_json_value_reads_back_or_is_an_error() {
+    use serde_json::json;
+    for value in [json!(true), json!(7), json!(-7), json!(1.5), json!("a"), json!("None")] {
+        assert_eq!(from_expr(&to_expr(&value).unwrap()), Ok(value));
+    }
+    // The first four are all `()`.
+    for value in [
+        json!(""),
+        json!(null),
+        json!([]),
+        json!({}),
+        json!([1, 0]),
+        json!(1_u64 << 32),
+        json!({"a": 1}),
+    ] {
+        let error = from_expr::<serde_json::Value>(&to_expr(&value).unwrap()).unwrap_err();
+        assert!(error.to_string().contains("one that asks what kind of value comes"), "{error}");
+    }
 }
