@@ -86,24 +86,16 @@ pub fn emit(program: &Program, target: Target, infer_borrowing: bool) -> (Vec<Ru
         writer.items_for(id, &mut codes, items);
     }
 
-    let reach = |from: ModuleId| {
-        let (mut reached, mut pending) = (BTreeSet::new(), vec![from]);
-        while let Some(module) = pending.pop() {
-            pending.extend(
-                writers[module.0 as usize].0.uses.iter().filter(|used| reached.insert(**used)),
-            );
-        }
-        reached.remove(&from);
-        reached
-    };
     let roots: BTreeSet<ModuleId> =
         program.roots.iter().map(|&root| program[root].site.module).collect();
-    let needed: BTreeSet<ModuleId> =
-        roots.iter().flat_map(|&root| reach(root)).chain(roots.clone()).collect();
+    let (mut needed, mut pending) = (roots.clone(), Vec::from_iter(roots.iter().copied()));
+    while let Some(module) = pending.pop() {
+        let uses = writers[module.0 as usize].0.uses.iter();
+        pending.extend(uses.filter(|used| needed.insert(**used)));
+    }
     let modules = needed.iter().map(|&id| {
         let (writer, items) = &writers[id.0 as usize];
-        let text =
-            writer.module(items, &if roots.contains(&id) { reach(id) } else { BTreeSet::new() });
+        let text = writer.module(items);
         RustModule { id, name: layout.modules[id.0 as usize].to_string(), text }
     });
     let main = roots.first().filter(|_| target == Target::Program).map(|root| {
@@ -194,13 +186,13 @@ impl<'w> ModuleWriter<'w> {
         }
     }
 
-    fn module(&self, items: &[TokenStream], reached: &BTreeSet<ModuleId>) -> String {
+    fn module(&self, items: &[TokenStream]) -> String {
         let module = &self.program()[self.id];
         let (file, chars) = (
             &module.file,
             if module.chars == Chars::Bytes { quote!(Bytes) } else { quote!(Unicode) },
         );
-        let reached = reached.iter().map(|other| &self.layout.modules[other.0 as usize]);
+        let used = self.uses.iter().map(|other| &self.layout.modules[other.0 as usize]);
         let words = self.literals.declaration();
         let formats = self.formats.values().map(|(_, definition)| definition);
         let at = self.has_sites.then(|| {
@@ -214,7 +206,7 @@ impl<'w> ModuleWriter<'w> {
             quote!(
                 use refal_rt::generated::*;
             ),
-            quote!(#words pub(super) static SOURCE: Module = Module::new(#file, Chars::#chars, WORDS, &[#(&super::#reached::SOURCE),*]); #(#formats)* #at),
+            quote!(#words pub(super) static SOURCE: Module = Module::new(#file, Chars::#chars, WORDS, &[#(&super::#used::SOURCE),*]); #(#formats)* #at),
         ];
         let rules = (self.layout.rules == Some(self.id)).then(|| {
             let lines = self.program().rules.iter().flat_map(|text| text.split_inclusive('\n'));
