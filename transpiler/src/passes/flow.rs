@@ -125,6 +125,8 @@ pub fn sorts_of_terms(program: &Program, foreign: Option<Sorts>) -> Vec<Vec<Sort
         has_grown: true,
     };
     analysis.pools[Pool::ValueArguments as usize..].fill(Flow::default());
+    // Arguments flow down a chain of calls in one round, and results up it.
+    let callees_first = crate::graph::Cycles::of_calls(program).groups.concat();
     while std::mem::take(&mut analysis.has_grown) {
         if let Some(foreign) = foreign {
             analysis.pour(Pool::Outside, Flow::all(mixed(foreign)));
@@ -134,7 +136,7 @@ pub fn sorts_of_terms(program: &Program, foreign: Option<Sorts>) -> Vec<Vec<Sort
             let result = analysis.enter(root, analysis.pool(Pool::Outside));
             analysis.pour(Pool::Outside, Flow::all(mixed(result.any())));
         }
-        program.ids().for_each(|id| analysis.function(id));
+        callees_first.iter().rev().chain(&callees_first).for_each(|&id| analysis.function(id));
     }
     let first = |variables: Vec<Flow>| variables.into_iter().map(|flow| flow.0[0]).collect();
     analysis.variables.into_iter().map(first).collect()

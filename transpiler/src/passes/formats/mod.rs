@@ -7,6 +7,8 @@
 
 mod conditions;
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashSet;
 
 use super::specialise::specialise;
@@ -93,16 +95,18 @@ pub fn infer_outputs(program: &mut Program) {
     }
     let calls = Cycles::of_calls(program);
     for group in &calls.groups {
-        let mut pending: Vec<FnId> = group.iter().rev().copied().collect();
-        while let Some(id) = pending.pop() {
+        let mut pending: VecDeque<FnId> = group.iter().copied().collect();
+        let mut is_pending: FxHashSet<FnId> = group.iter().copied().collect();
+        while let Some(id) = pending.pop_front() {
+            is_pending.remove(&id);
             if gives_few(program, id) {
                 continue;
             }
             if let Some(wider) = widened(program, id, &top_level) {
                 program[id].output = Output::Format(wider);
                 for &caller in &callers[id.0 as usize] {
-                    if calls.together(caller, id) && !pending.contains(&caller) {
-                        pending.insert(0, caller);
+                    if calls.together(caller, id) && is_pending.insert(caller) {
+                        pending.push_back(caller);
                     }
                 }
             }
