@@ -11,7 +11,7 @@ use crate::storage::budget::{self, allocator::refusably};
 use crate::{Error, limits};
 
 /// Less memory than this is not worth asking about.
-pub(crate) const NEGLIGIBLE: usize = 1 << 16;
+const NEGLIGIBLE: usize = 1 << 16;
 
 /// Makes a reservation, and ends the call if the system refuses it.
 pub(crate) fn insist(reserve: impl FnOnce() -> Result<(), TryReserveError>) {

@@ -12,7 +12,7 @@ use crate::failure::{Result, stop};
 use crate::notation::decimal;
 use crate::piece::{Few, Parens, Piece};
 use crate::program::Site;
-use crate::scratch::{Claim, NEGLIGIBLE};
+use crate::scratch::Claim;
 use crate::{Expr, Symbol, ch};
 
 /// A piece of an argument, as the slow path takes it.
@@ -173,17 +173,20 @@ fn any_size(function: Builtin, a: &[Term], b: &[Term]) -> Result<(Few, Few), &'s
     Ok((value.into_few(), Few::Nothing))
 }
 
-/// Counts the working memory of an operation, unless it is too little to matter.
-#[inline]
-fn claim(bytes: usize) -> Result<Option<Claim>> {
-    (bytes > NEGLIGIBLE).then(|| Claim::new(bytes)).transpose().map_err(stop)
+/// Counts the working memory of an operation on `length` terms, unless they are too few to matter.
+#[inline(always)]
+fn claim(length: usize, bytes: impl FnOnce() -> usize) -> Result<Option<Claim>> {
+    if length < 1024 { Ok(None) } else { Claim::new(bytes()).map(Some).map_err(stop) }
 }
 
 /// For the operands and the result as limbs, and for the parts of a long product or quotient.
-fn working_memory(function: Builtin, a: &[Term], b: &[Term]) -> usize {
-    let is_linear = matches!(function, Builtin::Add | Builtin::Sub | Builtin::Compare);
-    let parts = if is_linear { 0 } else { 32_usize.saturating_mul(a.len().min(b.len())) };
-    parts.saturating_add(8 * (a.len() + b.len()))
+#[inline(always)]
+fn claim_limbs(function: Builtin, a: &[Term], b: &[Term]) -> Result<Option<Claim>> {
+    claim(a.len() + b.len(), || {
+        let is_linear = matches!(function, Builtin::Add | Builtin::Sub | Builtin::Compare);
+        let parts = if is_linear { 0 } else { 32_usize.saturating_mul(a.len().min(b.len())) };
+        parts.saturating_add(8 * (a.len() + b.len()))
+    })
 }
 
 const NOT_INTEGERS: &str = "the argument must be two integers, as in `1 2` or `('-' 1 0) 2`";
@@ -193,12 +196,11 @@ const NOT_INTEGERS: &str = "the argument must be two integers, as in `1 2` or `(
 fn slow(function: Builtin, a: Part, b: Part, at: Site) -> Result<(Few, Few)> {
     let of_whole = |arg: &[Term]| {
         let (a, b) = operands(arg).ok_or_else(|| function.refuse(NOT_INTEGERS, arg, at))?;
-        let _limbs = claim(working_memory(function, a, b))?;
+        let _limbs = claim_limbs(function, a, b)?;
         any_size(function, a, b).map_err(|cause| function.refuse(cause, arg, at))
     };
     let of_both = |a: &[Term], b: &[Term]| {
-        let (whole, _limbs) =
-            (|| (Parens(a), b).into_expr(), claim(working_memory(function, a, b))?);
+        let (whole, _limbs) = (|| (Parens(a), b).into_expr(), claim_limbs(function, a, b)?);
         any_size(function, a, b).map_err(|cause| function.refuse(cause, &whole(), at))
     };
     match (a, b) {
@@ -271,7 +273,7 @@ pub fn numb(arg: &[Term], _: Site) -> Result<Few> {
         Some(value) => Few::integer(if negative { -value } else { value }),
         None => {
             let digits: Vec<u8> = digits.collect();
-            let _limbs = claim(4 * digits.len())?;
+            let _limbs = claim(digits.len(), || 4 * digits.len())?;
             Long::from_decimal(negative, &digits).into_few()
         }
     })
@@ -286,6 +288,6 @@ pub fn symb(arg: &[Term], at: Site) -> Result<Expr> {
     let value = Long::parse(arg).ok_or_else(|| Builtin::Symb.expects("an integer", arg, at))?;
     let sign = &arg[..usize::from(digit(&arg[0]).is_none())];
     // The result is larger than all that the work takes, and one that cannot fit is not begun.
-    drop(claim(value.least_decimals().saturating_mul(size_of::<Term>()))?);
+    drop(claim(arg.len(), || value.least_decimals().saturating_mul(size_of::<Term>()))?);
     Ok((sign, &value.into_decimal()[..]).into_expr())
 }

@@ -306,11 +306,20 @@ pub fn list_of_builtin(_: &[Term], at: Site) -> Result<Expr> {
 }
 
 /// The bytes of the characters that `terms` begin with, and whether those are all the terms.
+#[inline]
 fn leading_text(terms: &[Term]) -> (Vec<u8>, bool) {
     let mut text = Vec::new();
-    let is_whole = terms.iter().enumerate().all(|(at, term)| {
-        budget::reserve(&mut text, terms.len() - at + 3);
-        matches!(term, Sym(symbol) if symbol.encode(&mut text))
+    budget::reserve(&mut text, terms.len());
+    let is_whole = terms.iter().all(|term| match term {
+        Sym(symbol) if let Some(code) = symbol.ascii() => {
+            text.push(code);
+            true
+        }
+        Sym(symbol) => {
+            budget::reserve(&mut text, 4);
+            symbol.encode(&mut text)
+        }
+        Br(_) => false,
     });
     (text, is_whole)
 }

@@ -7,7 +7,7 @@ use crate::notation::is_name_byte;
 use crate::opaque::{CLOSURE, NAMED, is_reserved};
 use crate::piece::{Few, Piece};
 use crate::program::Site;
-use crate::storage::Take;
+use crate::storage::{Take, budget};
 use crate::symbol::{Chars, Class, byte, class, name_of};
 use crate::term::map_symbols;
 use crate::vocabulary::has_plain_name;
@@ -178,8 +178,14 @@ pub fn explode_ext(arg: &[Term], at: Site) -> Result<Expr> {
 }
 
 pub fn implode(mut arg: Expr, at: Site) -> Result<(Symbol, Expr)> {
-    let is_in_name = |term: &&Term| matches!(term, Sym(it) if it.ascii().is_some_and(|c| is_name_byte(c) || c == b'$'));
-    let (name, _) = leading_text(&arg[..arg.iter().take_while(is_in_name).count()]);
+    let text =
+        arg.iter().map_while(|term| if let Sym(symbol) = term { symbol.ascii() } else { None });
+    let mut name = Vec::new();
+    budget::reserve(&mut name, 32);
+    for code in text.take_while(|&c| is_name_byte(c) || c == b'$') {
+        budget::reserve(&mut name, 1);
+        name.push(code);
+    }
     if !name.first().is_some_and(u8::is_ascii_alphabetic) {
         return Ok((Symbol::number(0), arg));
     }

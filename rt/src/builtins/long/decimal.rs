@@ -8,8 +8,8 @@ use crate::notation::decimal;
 pub(super) const DECIMALS: usize = 19;
 const SCALE: u64 = 10_u64.pow(DECIMALS as u32);
 /// The most digits that are read limb by limb, and the most that are written so.
-const READ_WHOLE: usize = 256 * DECIMALS;
-const WRITTEN_WHOLE: usize = 32 * DECIMALS;
+const READ_WHOLE: usize = 512 * DECIMALS;
+const WRITTEN_WHOLE: usize = 48 * DECIMALS;
 
 /// Ten to the `DECIMALS`, its square, the square of that, and so on, as far as they are needed.
 #[derive(Default)]
@@ -78,6 +78,9 @@ pub(super) fn read(digits: &[u8]) -> Vec<u64> {
 
 /// The characters, with no zero before the first digit.
 pub(super) fn write(limbs: Vec<u64>) -> Vec<u8> {
+    if let [only] = limbs[..] {
+        return decimal(only, &mut [0; 20]).to_vec();
+    }
     // A limb is worth less than 19 1/3 digits.
     let mut text = vec![b'0'; DECIMALS * limbs.len() + limbs.len() / 3 + 1];
     Powers::default().write(limbs, &mut text);

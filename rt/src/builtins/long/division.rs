@@ -30,6 +30,7 @@ fn shift_left(limbs: &mut [u64], bits: u32) -> u64 {
 }
 
 /// The quotient and the remainder. The divisor's last limb is not zero.
+#[inline]
 pub(super) fn divided(mut rest: Vec<u64>, mut divisor: Vec<u64>) -> (Vec<u64>, Vec<u64>) {
     let length = divisor.len();
     if let [limb] = divisor[..] {
@@ -45,8 +46,11 @@ pub(super) fn divided(mut rest: Vec<u64>, mut divisor: Vec<u64>) -> (Vec<u64>, V
     rest.push(overflow);
     let mut quotient = vec![0; rest.len() - length];
     divide(&mut rest, &divisor, &mut quotient);
-    let remainder = rest[..=length].windows(2).map(|it| (pair(it[1], it[0]) >> bits) as u64);
-    (quotient, remainder.collect())
+    // The remainder takes the divisor's place.
+    for (limb, two) in divisor.iter_mut().zip(rest.windows(2)) {
+        *limb = (pair(two[1], two[0]) >> bits) as u64;
+    }
+    (quotient, divisor)
 }
 
 /// The method of Burnikel and Ziegler, which leaves the remainder in `rest`.

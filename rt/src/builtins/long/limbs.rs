@@ -16,6 +16,7 @@ pub(super) fn significant(limbs: &[u64]) -> &[u64] {
     &limbs[..limbs.iter().rposition(|&limb| limb != 0).map_or(0, |top| top + 1)]
 }
 
+#[inline]
 pub(super) fn trimmed(mut limbs: Vec<u64>) -> Vec<u64> {
     limbs.truncate(significant(&limbs).len());
     limbs

@@ -24,6 +24,7 @@ pub(super) struct Long {
 }
 
 impl Long {
+    #[inline]
     fn new(negative: bool, limbs: Vec<u64>) -> Long {
         let limbs = trimmed(limbs);
         Long { negative: negative && !limbs.is_empty(), limbs }
