@@ -127,7 +127,10 @@ pub mod compiler {
     pub use crate::opaque::{is_reserved, reserved_name, shown_name, shown_part, source_name};
     pub use crate::program::run_in;
     pub use crate::sources::SOURCES;
-    pub use crate::storage::budget::{allocator::Allocator, system::address_limit};
+    pub use crate::storage::budget::{
+        allocator::{Allocator, watch_stack},
+        system::address_limit,
+    };
     #[cfg(fuzzing)]
     pub use crate::storage::model::check_storage;
     pub use crate::symbol::{Class, byte, class, name_of};
