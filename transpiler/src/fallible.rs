@@ -8,7 +8,7 @@ use std::mem;
 
 use refal_rt::Symbol;
 use refal_rt::compiler::{reserved_name, shown_part};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Problem;
 use crate::load::Unit;
@@ -38,7 +38,8 @@ pub fn is_twin(name: &str) -> bool {
 }
 
 fn twins_of(module: &Module) -> impl Iterator<Item = (&Function, String)> {
-    let fallible = module.functions.iter().filter(|it| module.fallible.contains(&it.name.text));
+    let names: FxHashSet<_> = module.fallible.iter().collect();
+    let fallible = module.functions.iter().filter(move |it| names.contains(&it.name.text));
     fallible.map(|function| {
         let name = &function.name.text;
         let is_reserved = shown_part(name.as_bytes()).is_some();
@@ -52,8 +53,9 @@ pub fn rewrite(units: &mut [Unit]) {
     let entries = all.filter(|(function, _)| function.is_entry);
     let entries: FxHashMap<_, _> = entries.map(|(it, twin)| (it.name.text.clone(), twin)).collect();
     for Unit { syntax: module, problems, .. } in units {
-        let mut twins = entries.clone();
-        twins.retain(|name, _| module.externs.iter().any(|declared| declared.text == *name));
+        let declared = module.externs.iter().filter_map(|name| entries.get_key_value(&name.text));
+        let mut twins: FxHashMap<_, _> =
+            declared.map(|(name, twin)| (name.clone(), twin.clone())).collect();
         module.functions.iter().for_each(|function| _ = twins.remove(&function.name.text));
         if module.directives.iter().any(|directive| directive.name == RESIDUAL) {
             let fallible = module.externs.iter().filter(|name| twins.contains_key(&name.text));

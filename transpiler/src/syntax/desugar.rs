@@ -13,8 +13,9 @@ use refal_rt::generated::{Chars, reserved, word};
 use rustc_hash::FxHashSet;
 
 use super::ast::{Function, Module, Name, Sentence, Term, for_each_sentence, for_each_term};
+use super::scoped::Scoped;
 use super::tree::{self, Block, Body, File, Value};
-use crate::diagnostic::{Problem, suggestion};
+use crate::diagnostic::{MAX_SUGGESTIONS, Problem, suggestion};
 use crate::source::Span;
 
 struct Desugarer<'a> {
@@ -26,11 +27,11 @@ struct Desugarer<'a> {
     lifted: usize,
     renamed: usize,
     /// The visible variables: as they are written, and as they are called now.
-    scope: Vec<(String, String)>,
+    scope: Scoped<String, String>,
     made: Vec<Function>,
     /// The names of the functions that stand for `&F`.
     wrappers: FxHashSet<String>,
-    fallible: Vec<String>,
+    fallible: FxHashSet<String>,
     problems: &'a mut Vec<Problem>,
 }
 
@@ -66,7 +67,7 @@ pub fn module(files: Vec<File>, text: &[u8], chars: Chars, problems: &mut Vec<Pr
     externs.iter().for_each(|name| _ = wanted.remove(&word(name.text.as_bytes())));
     externs.extend(offered.into_iter().filter(|name| wanted.remove(&word(name.text.as_bytes()))));
     let File { comment, imports, directives, extensions, .. } = file;
-    let (key, fallible) = (desugarer.key(), desugarer.fallible);
+    let (key, fallible) = (desugarer.key(), desugarer.fallible.into_iter().collect());
     Module { comment, chars, imports, directives, externs, functions, key, fallible, extensions }
 }
 
@@ -80,21 +81,23 @@ pub fn expression(
 ) -> (Vec<Term>, Vec<Function>) {
     let mut desugarer = Desugarer::new(text, problems);
     desugarer.owner = "Nested".into();
-    desugarer.scope.push((bound.into(), bound.into()));
+    desugarer.scope.push(bound.into(), bound.into());
     (desugarer.terms(terms), desugarer.made)
 }
 
 fn check_names(file: &File, problems: &mut Vec<Problem>) {
     let defined: FxHashSet<&str> = file.functions.iter().map(|it| &*it.name.text).collect();
+    let declared: FxHashSet<_> = file.externs.iter().map(|name| &name.text).collect();
     let is_elsewhere = |name: &&Name| {
-        builtin_named(name.text.as_bytes()).is_some()
-            || file.externs.iter().any(|declared| declared.text == name.text)
+        builtin_named(name.text.as_bytes()).is_some() || declared.contains(&name.text)
     };
     let hinted = file.hinted.iter().filter(|name| !is_elsewhere(name));
     for Name { text, span } in file.exported.iter().chain(&file.fallible).chain(hinted) {
         if !defined.contains(&**text) {
             let problem = Problem::new(*span, format!("this module does not define `{text}`"));
-            problems.push(problem.maybe_hint(suggestion(text, defined.iter().copied())));
+            let names = defined.iter().copied().take_while(|_| problems.len() < MAX_SUGGESTIONS);
+            let hint = suggestion(text, names);
+            problems.push(problem.maybe_hint(hint));
         }
     }
     for Name { text, span } in file.functions.iter().map(|function| &function.name) {
@@ -143,10 +146,10 @@ impl<'a> Desugarer<'a> {
             owner: String::new(),
             lifted: 0,
             renamed: 0,
-            scope: Vec::new(),
+            scope: Scoped::default(),
             made: Vec::new(),
             wrappers: FxHashSet::default(),
-            fallible: Vec::new(),
+            fallible: FxHashSet::default(),
             problems,
         }
     }
@@ -256,12 +259,12 @@ impl<'a> Desugarer<'a> {
                 });
             }
         });
-        let capture = |(_, own): &(String, String)| match Term::Variable(name(own, open)) {
+        let capture = |(_, own): (_, &String)| match Term::Variable(name(own, open)) {
             open_variable if own.starts_with('e') => Term::Parens(vec![open_variable], open),
             variable => variable,
         };
         let captured: Vec<Term> =
-            self.scope.iter().filter(|(_, own)| used.contains(own)).map(capture).collect();
+            self.scope.after(0).filter(|(_, own)| used.contains(own)).map(capture).collect();
         for sentence in &mut sentences {
             sentence.pattern.splice(0..0, captured.clone());
         }
@@ -294,10 +297,6 @@ impl<'a> Desugarer<'a> {
         format!("{}^{}", variable.text, self.renamed)
     }
 
-    fn look_up(&self, variable: &Name) -> Option<usize> {
-        self.scope.iter().rposition(|(written, _)| *written == variable.text)
-    }
-
     fn pattern(&mut self, mut pattern: Vec<tree::Term>) -> Vec<Term> {
         self.bind(&mut pattern, self.scope.len());
         self.terms(pattern)
@@ -313,12 +312,12 @@ impl<'a> Desugarer<'a> {
                 }
                 tree::Term::Variable(name) if is_unnamed(name) => name.text = self.fresh(name),
                 tree::Term::Variable(name) | tree::Term::NewVariable(name) => {
-                    let own = match self.look_up(name) {
+                    let own = match self.scope.find(&name.text).map(|(at, _)| at) {
                         None => name.text.clone(),
                         Some(at) if is_new && at < outer => self.fresh(name),
                         Some(_) => continue,
                     };
-                    self.scope.push((name.text.clone(), own));
+                    self.scope.push(name.text.clone(), own);
                 }
                 _ => {}
             }
@@ -332,7 +331,7 @@ impl<'a> Desugarer<'a> {
                 tree::Term::Symbol(symbol, span) => Term::Symbol(symbol, span),
                 tree::Term::Variable(written) | tree::Term::NewVariable(written) => {
                     let own =
-                        self.look_up(&written).map(|at| name(&self.scope[at].1, written.span));
+                        self.scope.find(&written.text).map(|(_, own)| name(own, written.span));
                     Term::Variable(own.unwrap_or(written))
                 }
                 tree::Term::Parens(inner, span) => Term::Parens(self.terms(inner), span),
