@@ -12,7 +12,6 @@ use rustc_hash::FxHashSet;
 
 use super::Splitter;
 use super::parts::carrier;
-use crate::graph::shape::MAX_HOLES;
 use crate::graph::{Binding, End, Hole, Item, Node, Output, Step, Var};
 
 const HELD: Symbol = Symbol::number(1);
@@ -90,7 +89,7 @@ impl Splitter<'_> {
             tested.extend(step.subject());
             let is_condition = matches!(step, Step::Assign { .. });
             count += usize::from(is_condition);
-            if given.len() >= MAX_HOLES
+            if given.len() > self.max_params()
                 || count > self.max_depth()
                 || (is_certain && step.can_miss())
                 || (may_return && matches!(step, Step::Search { .. }))
