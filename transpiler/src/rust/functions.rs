@@ -33,11 +33,7 @@ impl ModuleWriter<'_> {
                     self.typed_entry(declaration, docs, typed, name);
                     self.entry_point(id, name, code, None)
                 }
-                Linkage::Adapter => {
-                    let may_be_unused =
-                        (layout.target != Target::Program).then(|| quote!(#[allow(dead_code)]));
-                    self.entry_point(id, name, code, Some(quote!(#docs #may_be_unused pub)))
-                }
+                Linkage::Adapter => self.entry_point(id, name, code, Some(quote!(#docs pub))),
                 Linkage::Extern => {
                     self.native_caller(
                         interface.native(&function.name).expect("it is linked"),

@@ -23,6 +23,6 @@ mod probes;
 mod spell;
 mod tidy;
 
-pub use files::{RUNTIME_VERSION, is_generated, kept_file, module_file};
+pub use files::{RUNTIME_VERSION, is_generated, kept_file, kept_file_with, module_file};
 pub use modules::{RustModule, Target, emit};
 pub use names::package_name;

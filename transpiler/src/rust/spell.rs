@@ -286,12 +286,9 @@ impl Speller<'_, '_> {
             }
             (Op::Reference, [inner]) => Some(self.value(inner)),
             (Op::Slice(0, 0), [inner]) if self.is_slice(inner) => self.referent(inner),
-            (Op::Slice(left, right), [inner]) => {
+            (Op::Slice(0, 0), [inner]) => {
                 let whole = self.receiver(inner);
-                let [left, right] = [left, right]
-                    .map(|&count| (count > 0).then(|| Literal::usize_unsuffixed(count)));
-                let end = right.map(|right| quote!(#whole.len() - #right));
-                Some(quote!(#whole[#left..#end]))
+                Some(quote!(#whole[..]))
             }
             _ => None,
         }
@@ -354,7 +351,13 @@ impl Speller<'_, '_> {
             Op::Site(site) => self.module.site(*site),
             Op::Rules => self.module.rules(),
             Op::Function(id) => self.module.function(*id),
-            Op::Slice(..) => self.value(&value.args[0]),
+            Op::Slice(0, 0) => self.value(&value.args[0]),
+            // A user's crate may forbid indexing and `+`, and clippy finds them even in a macro.
+            Op::Slice(left, right) => {
+                let whole = self.receiver(&value.args[0]);
+                let [left, right] = [*left, *right].map(Literal::usize_unsuffixed);
+                quote!(#whole.trimmed(#left, #right))
+            }
             Op::Deref => self.place(&value.args[0]),
             Op::Method(name) => {
                 let (receiver, method, args) =
@@ -376,7 +379,9 @@ impl Speller<'_, '_> {
                     Op::Tuple => tuple(&args),
                     Op::Array => quote!([#(#args),*]),
                     Op::Below => quote!(0..#(#args)*),
-                    Op::Sum => between(args, quote!(+)),
+                    Op::Sum => (args.into_iter())
+                        .reduce(|sum, more| quote!(usize::wrapping_add(#sum, #more)))
+                        .unwrap_or_default(),
                     Op::Equal => between(args, quote!(==)),
                     Op::Pure(name) => {
                         let function = self.module.runtime(name);
