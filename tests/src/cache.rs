@@ -175,8 +175,11 @@ fn a_program_is_built_under_a_limit_on_the_address_space() {
     let folder = Folder::new();
     let unique = format!("* {}\n{HELLO}", folder.path("").display());
     let folder = folder.with("hello.ref", unique);
-    let outcome = folder.in_shell(r#"ulimit -v 2097152; exec "$@""#, "run hello").finish();
-    assert_eq!(outcome.printed(), "hello\n");
+    // rustc cannot even start under the second, but the program is in the cache by then.
+    for limit in [2 << 20, 64 << 10] {
+        let mut command = folder.in_shell(&format!(r#"ulimit -v {limit}; exec "$@""#), "run hello");
+        assert_eq!(command.finish().printed(), "hello\n");
+    }
 }
 
 #[test]

@@ -20,7 +20,7 @@ fn warnings_on_one_long_line_show_an_excerpt() {
     let last: Value = serde_json::from_str(printed.lines().nth(5000).unwrap()).unwrap();
     assert_eq!([&last["column"], &last["end_column"]], [column, column + "Last".len()]);
     let rendered = last["rendered"].as_str().unwrap();
-    assert!(rendered.contains(&format!("--> line.ref:1:{column}\n")), "{rendered}");
+    assert!(rendered.contains(&format!("--> line.ref:1:{column}\n  |\n1 | ...")), "{rendered}");
     assert!(rendered.contains("F4999 { = 'é'; } Last { = ; }\n") && rendered.len() < 1000);
 }
 

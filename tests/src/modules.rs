@@ -97,6 +97,7 @@ fn a_main_file_may_only_name_modules() {
         .with("b.ref", b("b"));
     assert_eq!(printed(&folder, "main"), "b");
     assert_eq!(folder.refal2rs("run -O0 main").finish().printed(), "b\n");
+    assert_eq!(folder.refal2rs("optimize main").finish().printed(), "*$FROM b\n*$FROM a\n");
     folder.refal2rs("run lost").finish().assert_failure("there is no module `nowhere`");
 }
 
@@ -132,8 +133,10 @@ fn a_name_may_be_in_any_code_page() {
     let folder = Folder::new().with("a.ref", MAIN);
     let folder = folder.with("main.ref", [b"*$FROM \xcc\xe8\xf0\n", MAIN.as_bytes()].concat());
     std::fs::write(folder.path("").join(name(b"\xcc\xe8\xf0.ref")), b("b")).unwrap();
-    for (mode, list) in [("--interpret", &b"a+\xcc\xe8\xf0"[..]), ("-O0", b"main")] {
-        let outcome = folder.refal2rs(&format!("run {mode}")).arg(name(list)).finish();
-        assert_eq!(outcome.printed(), "b\n");
-    }
+    let outcome = folder.refal2rs("run --interpret").arg(name(b"a+\xcc\xe8\xf0")).finish();
+    assert_eq!(outcome.printed(), "b\n");
+    assert_eq!(printed(&folder, "main"), "b");
+    folder.refal2rs("build -O0").arg(name(b"\xcc\xe8\xf0+a")).finish().printed();
+    let built = folder.path("").join(name(b"\xcc\xe8\xf0"));
+    assert_eq!(folder.command(built).finish().printed(), "b\n");
 }

@@ -187,6 +187,9 @@ fn modules_that_are_nowhere() {
     let source = "*$FROM LibraryEx\n*$FROM nowhere\n*$FROM Library\n*$FROM reflib\n\
                   *$FROM lib/Sample\n*$FROM lib/nowhere.ref\n$ENTRY F { = ; }";
     assert_eq!(lines_with("missing-module", source), [2, 6]);
+    let source = "$EXTERN A;\n*$FROM nowhere\n$EXTERN B;\n$ENTRY F { = <A> <B>; }";
+    let blames = |message: &Value| message["help"].as_str().unwrap().contains("`*$FROM nowhere`");
+    assert_eq!(messages(source, "")[..2].iter().map(blames).collect::<Vec<_>>(), [false, true]);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::source::{Source, Span};
 
@@ -122,18 +122,19 @@ impl Message {
         }
         let mut group = Group::with_title(title);
         if let Some(place) = &self.place {
-            let mut snippet = Snippet::source(&place.text).line_start(place.line);
-            if place.is_cut {
-                let origin = Origin::path(&place.path).line(place.line);
-                group = group.element(origin.char_column(place.columns.start));
-            } else {
-                snippet = snippet.path(&place.path);
-            }
+            let snippet = Snippet::source(&place.text).line_start(place.line).path(&place.path);
             group = group
                 .element(snippet.annotation(AnnotationKind::Primary.span(place.range.clone())));
         }
         let hint = self.hint.as_ref().map(|hint| Level::HELP.message(hint));
-        renderer(colour).render(&[group.elements(hint)])
+        let mut text = renderer(colour).render(&[group.elements(hint)]);
+        // The renderer counts columns from the start of the excerpt.
+        if let Some(place) = self.place.as_ref().filter(|place| place.is_cut) {
+            let at = |column| format!(":{}:{column}", place.line);
+            let counted = place.text[..place.range.start].chars().count() + 1;
+            text = text.replacen(&at(counted), &at(place.columns.start), 1);
+        }
+        text
     }
 }
 

@@ -79,13 +79,16 @@ fn replace(
     old: Option<&Metadata>,
     is_executable: bool,
 ) -> io::Result<()> {
+    fs::metadata(folder_of(path))?;
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
     if old.is_none() {
         let mode = if is_executable { 0o777 } else { 0o666 };
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(mode));
     }
-    let mut file = builder.prefix(".refal2rs").tempfile_in(folder_of(path))?;
+    // Its error would name the temporary file.
+    let file = builder.prefix(".refal2rs").tempfile_in(folder_of(path));
+    let mut file = file.map_err(|error| io::Error::from(error.kind()))?;
     if let Some(old) = old {
         copy_access(old, file.as_file(), is_executable)?;
     }

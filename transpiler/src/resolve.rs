@@ -281,7 +281,7 @@ impl<'a> Linker<'a> {
             format!("put `$ENTRY` before its definition in {file}")
         } else if is_in_reflib(text) {
             "add `reflib` to the list of modules".into()
-        } else if let Some(Name { text, .. }) = self.unit().unfound.first() {
+        } else if let Some(Name { text, .. }) = self.unfound_module_of(text) {
             format!("`*$FROM {text}` leads to no file; {HOW_TO_FIND}")
         } else {
             suggestion(text, self.entries.keys().copied()).unwrap_or_else(|| match self.goal {
@@ -292,6 +292,15 @@ impl<'a> Linker<'a> {
                 Goal::Program | Goal::Fragment => "add its module to the list of files".into(),
             })
         }
+    }
+
+    /// The last `*$FROM` line before the function's `$EXTERN`, if it leads nowhere.
+    fn unfound_module_of(&self, function: &str) -> Option<&Name> {
+        let Unit { syntax, unfound, .. } = self.unit();
+        let declared = syntax.externs.iter().find(|name| name.text == function)?.span.start;
+        let line =
+            syntax.directives.iter().rfind(|it| it.name == "FROM" && it.span.start < declared)?;
+        unfound.iter().find(|name| name.span == line.span)
     }
 
     fn how_to_define(&self, text: &str) -> String {

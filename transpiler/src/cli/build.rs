@@ -9,7 +9,7 @@ use refal2rs::files::write_whole;
 use crate::cache::Cache;
 use crate::failure::Failure;
 use crate::options::{Options, Parallel};
-use crate::output::refuse_overwriting;
+use crate::output::{named_after, refuse_overwriting};
 use crate::task::Task;
 
 #[derive(Args)]
@@ -30,8 +30,7 @@ impl Build {
         let Build { parallel, mut options, task, output } = self;
         options.flavour = parallel.flavour();
         let mut units = options.modules.load_to_run()?;
-        let output = output
-            .unwrap_or_else(|| (units[0].source.name() + std::env::consts::EXE_SUFFIX).into());
+        let output = output.unwrap_or_else(|| named_after(&units, std::env::consts::EXE_SUFFIX));
         refuse_overwriting(&units, Some(&output))?;
         task.start_at(&mut units, Some(&output))?;
         let cache = Cache::open()?;

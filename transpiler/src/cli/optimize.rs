@@ -52,6 +52,10 @@ impl Optimize {
         }
         refuse_overwriting(&units, output.as_deref())?;
         let tasks = task.pose(&mut units, output.as_deref())?;
+        if units[0].is_list() && units[0].problems.is_empty() {
+            return write_text(output.as_deref(), &units[0].source.text)
+                .map(|()| ExitCode::SUCCESS);
+        }
         let (mut program, _) = resolve(&mut units, Goal::Fragment)?;
         tasks.iter().for_each(|tasks| tasks.keep_only(&mut program));
         let Unit { source, syntax, .. } = &units[0];

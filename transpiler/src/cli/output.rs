@@ -1,12 +1,19 @@
 //! Writes what an action makes, to a file or to standard output.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use refal2rs::files::{is_same_file, write_whole};
 use refal2rs::load::Unit;
 
 use crate::failure::Failure;
+
+/// A file in the current folder that is named after the first module.
+pub fn named_after(units: &[Unit], suffix: &str) -> PathBuf {
+    let mut name = units[0].source.path.file_stem().unwrap_or_default().to_owned();
+    name.push(suffix);
+    name.into()
+}
 
 pub fn refuse_overwriting(units: &[Unit], output: Option<&Path>) -> Result<(), Failure> {
     let mut sources = units.iter().flat_map(|unit| unit.source.files());

@@ -13,7 +13,7 @@ use crate::cache::{Cache, Scratch};
 use crate::console::Interrupt;
 use crate::failure::Failure;
 use crate::options::Options;
-use crate::output::{refuse_overwriting, write_text};
+use crate::output::{named_after, refuse_overwriting, write_text};
 use crate::run::command;
 use crate::rustc::Flavour;
 
@@ -41,7 +41,7 @@ impl Profile {
         let Profile { mut options, output, sort, limit, mut arguments } = self;
         let mut units = options.modules.load()?;
         let name = units[0].source.name();
-        let output = output.unwrap_or_else(|| format!("{name}.flame.svg").into());
+        let output = output.unwrap_or_else(|| named_after(&units, ".flame.svg"));
         refuse_overwriting(&units, Some(&output))?;
         let cache = Cache::open()?;
         options.flavour = Flavour::Profiled;

@@ -55,7 +55,7 @@ impl Unit {
     }
 
     /// Whether it only names other modules.
-    pub(crate) fn is_list(&self) -> bool {
+    pub fn is_list(&self) -> bool {
         self.syntax.functions.is_empty() && !self.syntax.imports.is_empty()
     }
 

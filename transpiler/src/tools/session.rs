@@ -12,7 +12,7 @@ use refal_rt::generated::{Chars, word};
 use rustc_hash::FxHashSet;
 
 use super::script::Script;
-use crate::diagnostic::Diagnostics;
+use crate::diagnostic::{Diagnostics, MAX_SUGGESTIONS};
 use crate::load::{Loader, Unit, identity};
 use crate::resolve::{Goal, resolve};
 use crate::source::{Source, Span};
@@ -39,6 +39,8 @@ pub struct Session {
     of_modules: BTreeMap<String, Defined>,
     /// Those of all units. A typed one is added to them, so that it costs only its own length.
     rules: Rc<Rules>,
+    /// How many expressions have called a function that there is not.
+    misses: usize,
 }
 
 /// A function's place among those of all units, its unit, and its place there.
@@ -100,7 +102,7 @@ impl Session {
     pub fn new(folders: Vec<PathBuf>) -> Session {
         let (files, units, rules) = (Vec::new(), Vec::new(), Rules::read("", &[]).into());
         let (visible, of_modules) = Default::default();
-        Session { folders, files, units, loaded: 0, visible, of_modules, rules }
+        Session { folders, files, units, loaded: 0, visible, of_modules, rules, misses: 0 }
     }
 
     /// Adds modules, and reads all of them again. If one has an error, nothing changes.
@@ -224,11 +226,13 @@ impl Session {
         let mut unit = Unit { problems, ..prompt_unit(source, self.chars(), vec![last], result) };
         unit.syntax.functions.splice(0..0, nested);
         let mut known = called(&unit);
-        known.retain(|name| {
-            shown_part(name.as_bytes()).is_none() && builtin_named(name.as_bytes()).is_none()
-        });
-        if !known.iter().all(|name| self.visible.contains_key(name)) {
-            // One of them may have been meant.
+        let is_defined = |name: &String| self.visible.contains_key(name);
+        let is_given = |name: &[u8]| shown_part(name).is_some() || builtin_named(name).is_some();
+        let has_miss = !known.iter().all(|name| is_defined(name) || is_given(name.as_bytes()));
+        known.retain(is_defined);
+        self.misses += usize::from(has_miss);
+        // Any of them may have been meant.
+        if has_miss && self.misses.min(self.visible.len()) <= MAX_SUGGESTIONS {
             known = self.visible.keys().cloned().collect();
         }
         check(&mut unit, known)?;

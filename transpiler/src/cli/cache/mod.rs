@@ -59,7 +59,7 @@ impl Cache {
             Ok(toolchain) => {
                 Some(format!("{of_any_rustc}-{}", hash([toolchain.version.as_bytes()])))
             }
-            Err(unusable) => unusable.is_absent.then_some(of_any_rustc),
+            Err(unusable) => unusable.is_out_of_reach.then_some(of_any_rustc),
         };
         // `--classic` can reject sources that have been built before.
         if units.iter().all(|unit| unit.problems.is_empty())

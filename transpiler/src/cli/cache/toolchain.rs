@@ -19,7 +19,8 @@ pub struct Toolchain {
 }
 
 pub struct Unusable {
-    pub is_absent: bool,
+    /// Whether no rustc can run here at all, as against the chosen one being unfit.
+    pub is_out_of_reach: bool,
     pub failure: Failure,
 }
 
@@ -62,6 +63,16 @@ fn pin() -> Option<String> {
     folder.ancestors().flat_map(files).find(|it| it.is_file()).map(|it| it.display().to_string())
 }
 
+/// Whether `ulimit` may be what keeps rustc from starting.
+fn has_little_memory() -> bool {
+    let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
+    let sizes = limits.lines().filter_map(|line| {
+        let rest = line.strip_prefix("Max address space").or(line.strip_prefix("Max data size"))?;
+        rest.split_whitespace().next()?.parse::<u64>().ok()
+    });
+    sizes.min().is_some_and(|bytes| bytes < 1 << 30)
+}
+
 impl Toolchain {
     /// That of the current folder, or the user's default if the folder pins one that will not do.
     pub fn find() -> Result<Toolchain, Unusable> {
@@ -84,15 +95,20 @@ impl Toolchain {
             Err(_) if is_absent => "was not found".into(),
             Err(error) => format!("cannot be run: {error}"),
         };
-        let help = pin().filter(|_| !is_absent).map_or(INSTALL.into(), |pin| {
-            format!("{pin} chooses the toolchain; set RUSTUP_TOOLCHAIN to {NEEDED} or a later one")
-        });
+        let help = match pin() {
+            _ if is_absent => INSTALL.into(),
+            _ if has_little_memory() => "rustc needs more memory than `ulimit` allows".into(),
+            Some(pin) => {
+                format!("{pin} chooses the toolchain; set RUSTUP_TOOLCHAIN to {NEEDED} or later")
+            }
+            None => INSTALL.into(),
+        };
         let failure = Failure::Other(format!(
             "compiling needs the Rust compiler, but `{}` {why}\nhelp: {help}\n\
              help: `refal2rs run --interpret` runs a program without it",
             rustc.display()
         ));
-        Err(Unusable { is_absent, failure })
+        Err(Unusable { is_out_of_reach: is_absent || has_little_memory(), failure })
     }
 
     pub fn rustc(&self) -> Command {
