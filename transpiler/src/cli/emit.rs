@@ -82,7 +82,7 @@ impl Emit {
             _ if new_crate.is_none() => pipeline::to_rust(program, settings, target),
             _ => {
                 let (modules, main) = pipeline::to_modules(program, settings, target);
-                format!("{}\n{main}", rust::kept_file(&modules))
+                rust::kept_file_with(&modules, &main)
             }
         };
         match new_crate {
