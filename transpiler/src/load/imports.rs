@@ -14,7 +14,7 @@ use super::{LIBRARY_EX, Loader, Unit, built_in, identity, path_of, read};
 use crate::diagnostic::Problem;
 use crate::graph::Callee;
 use crate::source::{Source, Span};
-use crate::syntax::ast::{Directive, Name, Term, for_each_sentence, for_each_term};
+use crate::syntax::ast::{Directive, Name};
 
 /// What Refal-5λ calls the module of its built-in functions.
 const BUILTINS: &str = "Library";
@@ -105,18 +105,8 @@ fn needs(unit: &Unit) -> impl Iterator<Item = &str> {
 }
 
 fn calls_by_name(unit: &Unit) -> bool {
-    let mut does = false;
-    let mut visit = |term: &Term| {
-        let Term::Call(name, _) = term else { return };
-        does |= builtin_named(name.text.as_bytes())
-            .is_some_and(|builtin| Callee::Builtin(builtin).calls_by_name());
-    };
-    for function in &unit.syntax.functions {
-        for_each_sentence(&function.sentences, &mut |sentence| {
-            sentence.results().for_each(|result| for_each_term(result, &mut visit))
-        });
-    }
-    does
+    let mut builtins = unit.called().into_iter().filter_map(|name| builtin_named(name.as_bytes()));
+    builtins.any(|builtin| Callee::Builtin(builtin).calls_by_name())
 }
 
 /// The candidates that a program has taken so far.

@@ -54,6 +54,22 @@ impl Unit {
         self.syntax.functions.iter().filter(|it| it.is_entry).map(|it| &*it.name.text)
     }
 
+    /// The name in each of its calls.
+    pub(crate) fn called<'a>(&'a self) -> Vec<&'a str> {
+        let mut called = Vec::new();
+        let mut note = |term: &'a ast::Term| {
+            if let ast::Term::Call(name, _) = term {
+                called.push(&*name.text);
+            }
+        };
+        for function in &self.syntax.functions {
+            ast::for_each_sentence(&function.sentences, &mut |sentence| {
+                sentence.results().for_each(|result| ast::for_each_term(result, &mut note))
+            });
+        }
+        called
+    }
+
     /// Whether it only names other modules.
     pub fn is_list(&self) -> bool {
         self.syntax.functions.is_empty() && !self.syntax.imports.is_empty()

@@ -17,7 +17,7 @@ use crate::load::{Loader, Unit, identity};
 use crate::resolve::{Goal, resolve};
 use crate::source::{Source, Span};
 use crate::syntax;
-use crate::syntax::ast::{self, Name, Term, for_each_sentence, for_each_term};
+use crate::syntax::ast::{self, Name, Term};
 use crate::syntax::fragment::end_of_braces;
 pub use crate::syntax::fragment::{Fragment, Kind};
 
@@ -82,20 +82,8 @@ fn definitions(
         .filter(|(function, _)| !function.is_made() && function.name.text != PROMPT_FUNCTION)
 }
 
-/// The names that a unit calls.
 fn called(unit: &Unit) -> Vec<String> {
-    let mut called = Vec::new();
-    let mut note = |term: &Term| {
-        if let Term::Call(name, _) = term {
-            called.push(name.text.clone());
-        }
-    };
-    for function in &unit.syntax.functions {
-        for_each_sentence(&function.sentences, &mut |sentence| {
-            sentence.results().for_each(|result| for_each_term(result, &mut note))
-        });
-    }
-    called
+    unit.called().into_iter().map(str::to_owned).collect()
 }
 
 impl Session {
