@@ -3,7 +3,7 @@
 //! Such a value is a *chain*: ordinary terms, and links that each stand for a long piece. Joining
 //! chains copies only their links. A chain is assembled once, when it leaves the recursion.
 //!
-//! A value on its way to a caller that takes its first terms may likewise have a [`DeferredTail`].
+//! A value on its way to a function that takes its first terms may likewise have a [`DeferredTail`].
 
 use std::mem;
 
@@ -112,7 +112,7 @@ const SHORT_TAIL: usize = 32;
 const TAIL: Symbol = Symbol::internal(2);
 
 /// Terms can be put before a deferred tail, though its buffer is shared, with no copy.
-pub trait DeferredTail {
+pub trait DeferredTail: Piece {
     /// A short value that stands for the same terms, if they are many and shared.
     fn defer_tail(self) -> Self;
     /// Makes it an ordinary value.
@@ -120,11 +120,24 @@ pub trait DeferredTail {
 
     /// Each of the first terms, as far as there are any, and the rest as an ordinary value.
     fn cut_front<const N: usize>(self) -> ([Few; N], Expr);
+
+    /// The same first terms, and nothing of the rest.
+    #[inline]
+    fn into_front<const N: usize>(self) -> [Few; N] {
+        front_of(&mut self.into_expr()).0
+    }
 }
 
+/// Removes the first terms of `value`, and what is left of its deferred tail.
 #[inline(always)]
-fn first_of(expr: &mut Expr) -> Few {
-    if expr.is_empty() { Few::Nothing } else { Few::One(expr.pop_front()) }
+fn front_of<const N: usize>(value: &mut Expr) -> ([Few; N], Expr) {
+    let mut tail = if has_deferred_tail(value) { remove_tail(value) } else { Expr::new() };
+    let next = |_| match (value.is_empty(), tail.is_empty()) {
+        (false, _) => Few::One(value.pop_front()),
+        (true, false) => Few::One(tail.pop_front()),
+        (true, true) => Few::Nothing,
+    };
+    (std::array::from_fn(next), tail)
 }
 
 #[inline(always)]
@@ -141,7 +154,7 @@ fn remove_tail(value: &mut Expr) -> Expr {
 impl DeferredTail for Expr {
     #[inline]
     fn defer_tail(self) -> Expr {
-        if self.len() <= SHORT_TAIL || self.is_unique() {
+        if self.len() <= SHORT_TAIL || self.is_unique() || has_deferred_tail(&self) {
             return self;
         }
         Expr::with_room(4, 2).with_last(Br(self)).with_last(Sym(TAIL))
@@ -157,9 +170,8 @@ impl DeferredTail for Expr {
 
     #[inline]
     fn cut_front<const N: usize>(mut self) -> ([Few; N], Expr) {
-        let mut tail = if has_deferred_tail(&self) { remove_tail(&mut self) } else { Expr::new() };
-        let next = |_| first_of(if self.is_empty() { &mut tail } else { &mut self });
-        (std::array::from_fn(next), self.joined(tail))
+        let (front, tail) = front_of(&mut self);
+        (front, self.joined(tail))
     }
 }
 
@@ -176,11 +188,18 @@ impl DeferredTail for Few {
         }
     }
 
-    #[inline]
-    fn cut_front<const N: usize>(mut self) -> ([Few; N], Expr) {
+    #[inline(always)]
+    fn cut_front<const N: usize>(self) -> ([Few; N], Expr) {
+        #[inline(never)]
+        fn of_several<const N: usize>(value: Few) -> ([Few; N], Expr) {
+            value.into_expr().cut_front()
+        }
         match self {
-            Few::One(_) if N > 0 => (std::array::from_fn(|_| mem::take(&mut self)), Expr::new()),
-            _ => self.into_expr().cut_front(),
+            Few::One(term) if N > 0 => {
+                let mut first = Some(term);
+                (std::array::from_fn(|_| first.take().map_or(Few::Nothing, Few::One)), Expr::new())
+            }
+            other => of_several(other),
         }
     }
 }

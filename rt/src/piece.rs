@@ -74,11 +74,9 @@ impl Build for Expr {
 
     #[inline]
     fn push<P: Piece>(&mut self, piece: P) {
-        let (may_be_cut, mut grown) =
-            (P::MAY_BE_CUT && !piece.is_term(), piece.after(mem::take(self)));
-        if may_be_cut {
-            // A destination waits for the calls that follow.
-            grown.shrink();
+        let mut grown = piece.after(mem::take(self));
+        if P::MAY_BE_CUT {
+            grown.wait();
         }
         // What it replaces is empty, and needs no drop.
         mem::forget(mem::replace(self, grown));
@@ -102,7 +100,7 @@ pub enum Few {
     One(Term),
     /// An integer that is not one macrodigit. A minus and one macrodigit other than 0 is always this.
     Wide(i64),
-    /// Two or more terms.
+    /// Two or more terms. They are made ready to `wait` once, when it is made.
     Many(Expr),
 }
 
@@ -125,14 +123,6 @@ impl Few {
         }
     }
 
-    /// As for an `Expr`.
-    #[inline(always)]
-    pub fn shrink(&mut self) {
-        if let Few::Many(expr) = self {
-            expr.shrink();
-        }
-    }
-
     #[inline(always)]
     pub(crate) fn integer(value: i64) -> Few {
         match u32::try_from(value) {
@@ -152,7 +142,10 @@ impl From<Expr> for Few {
                 Some(digit @ 1..) => Few::Wide(-i64::from(digit)),
                 _ => Few::Many(expr),
             },
-            _ => Few::Many(expr),
+            _ => {
+                expr.wait();
+                Few::Many(expr)
+            }
         }
     }
 }
@@ -169,8 +162,6 @@ fn spell_wide(value: i64) -> Expr {
 }
 
 impl Piece for Few {
-    const MAY_BE_CUT: bool = true;
-
     #[inline(always)]
     fn is_term(&self) -> bool {
         matches!(self, Few::One(_))

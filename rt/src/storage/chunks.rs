@@ -5,7 +5,7 @@ use std::ptr::NonNull;
 
 use super::heap::with_heap;
 use super::stretches::Stretch;
-use super::{Header, budget, collector, header, note_taken};
+use super::{Header, budget, collector, growth, header, note_taken};
 use crate::failure::out_of_memory;
 
 /// The slots of an ordinary chunk.
@@ -36,7 +36,9 @@ fn allocate(slots: usize) -> NonNull<Header> {
         budget::request(layout(slots).size());
     }
     // SAFETY: the size is not zero.
-    received(unsafe { system::alloc(layout(slots)) })
+    let start = received(unsafe { system::alloc(layout(slots)) });
+    growth::note_change(slots as isize);
+    start
 }
 
 /// # Safety
@@ -45,6 +47,7 @@ unsafe fn free(start: NonNull<Header>, slots: usize) {
     if !COUNTS_EACH_BUFFER {
         budget::release(layout(slots).size());
     }
+    growth::note_change(-(slots as isize));
     // SAFETY: by the caller's promise.
     unsafe { system::dealloc(start.as_ptr().cast(), layout(slots)) }
 }
@@ -75,6 +78,7 @@ pub(super) unsafe fn enlarge(
     // SAFETY: by the caller's promise, and the new size is that of a valid layout.
     let enlarged = received(unsafe { system::realloc(buffer.as_ptr().cast(), old, size) });
     with_heap(|heap| heap.add_large(enlarged));
+    growth::note_change(more as isize);
     note_taken(more);
     enlarged
 }

@@ -24,7 +24,7 @@ pub(super) struct Header {
 const _: () = assert!(size_of::<Header>() == size_of::<Term>());
 
 /// A buffer, or slots of a chunk that nothing uses. The first of those begins with the link of a
-/// list; then its `low` is 0, which no buffer's is, and its `high` is their number.
+/// list; then its `low` is 0, which no buffer's is, and its `high` is the number of the others.
 #[derive(Clone, Copy)]
 pub(super) struct Block {
     pub start: NonNull<Header>,
@@ -37,7 +37,7 @@ pub(super) struct Block {
 #[inline(always)]
 pub(super) unsafe fn mark_free(start: *mut Header, slots: usize) {
     // SAFETY: by the caller's promise.
-    unsafe { ((*start).low, (*start).high) = (0, slots as u32) }
+    unsafe { ((*start).low, (*start).high) = (0, slots as u32 - 1) }
 }
 
 /// # Safety
@@ -48,13 +48,13 @@ pub(super) unsafe fn block_at(start: NonNull<Header>) -> Block {
     // SAFETY: by the caller's promise.
     unsafe {
         let is_free = (*header).low == 0;
-        let slots = if is_free { (*header).high } else { (*header).capacity + 1 };
-        Block { start, slots: slots as usize, is_free }
+        let capacity = if is_free { (*header).high } else { (*header).capacity };
+        Block { start, slots: capacity as usize + 1, is_free }
     }
 }
 
-/// A count of references that passes 2^31 is set to this whenever it falls or would wrap, so it
-/// never comes to 0. A program that forgets so many clones only leaks the buffer.
+/// In a library, a count of references that passes 2^31 is set to this whenever it falls or would
+/// wrap, so it never comes to 0. A host that forgets so many clones only leaks the buffer.
 const SATURATED: u32 = 3 << 30;
 
 /// # Safety
@@ -102,23 +102,23 @@ pub(super) unsafe fn remove_reference(buffer: *mut Header) -> bool {
             return has_one_reference(buffer) || remove_atomically(buffer);
         }
         (*buffer).refs -= 1;
-        if (*buffer).refs.cast_signed() < 0 {
-            saturate(buffer);
-            return false;
+        if cfg!(refal_standalone) || (*buffer).refs.cast_signed() >= 0 {
+            return (*buffer).refs == 0;
         }
-        (*buffer).refs == 0
+        (*buffer).refs = SATURATED;
+        false
     }
 }
 
+/// Ends a program. Nothing may unwind from here, since terms may have been copied already.
 #[cold]
-unsafe fn saturate(buffer: *mut Header) {
-    // SAFETY: the buffer is alive.
-    unsafe { (*buffer).refs = SATURATED }
+extern "C" fn too_many_references() -> ! {
+    crate::failure::out_of_memory()
 }
 
 #[cfg(not(refal_parallel))]
 mod access {
-    use super::Header;
+    use super::{Header, too_many_references};
 
     #[inline(always)]
     pub unsafe fn has_one_reference(buffer: *mut Header) -> bool {
@@ -132,7 +132,10 @@ mod access {
         unsafe {
             (*buffer).refs = (*buffer).refs.wrapping_add(1);
             if (*buffer).refs == 0 {
-                super::saturate(buffer);
+                if cfg!(refal_standalone) {
+                    too_many_references();
+                }
+                (*buffer).refs = super::SATURATED;
             }
         }
     }
@@ -190,9 +193,9 @@ mod access {
                 (*buffer).refs
             }
         };
-        // Other threads may add theirs before this one has aborted, so half the range is spare.
+        // Other threads may add theirs before this one has ended the program, so half the range is spare.
         if count.cast_signed() < 0 {
-            std::process::abort();
+            super::too_many_references();
         }
     }
 

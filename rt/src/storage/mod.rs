@@ -3,9 +3,11 @@
 //! An expression is a slice of a reference-counted buffer with slack at both ends. `pool` hands
 //! out buffers from `stretches` of `chunks` of `pages`, `heap` lists them, `budget` counts them,
 //! `destroy` frees them, and a library gives back its `surplus`. `take` takes expressions apart,
-//! and `join` and `tails` put them together in the `room` of their buffers. `shrink` and the
-//! `collector` keep a slice from holding the terms around it. `stack` lets calls nest as deep as
-//! memory allows. In a parallel program, `parcel` and `depot` pass values and free buffers between
+//! and `join` and `tails` put them together in the `room` of their buffers. After `growth`, `shrink`
+//! and the `collector` keep a slice from holding the terms around it. `stack` lets calls nest as
+//! deep as memory allows.
+//!
+//! In a parallel program, `parcel` and `depot` pass values and free buffers between
 //! threads, and several may then change one `header`. Everything that leaves this module is safe
 //! to use.
 //!
@@ -22,6 +24,7 @@ mod collector;
 #[cfg(refal_parallel)]
 pub(crate) mod depot;
 mod destroy;
+mod growth;
 mod header;
 mod heap;
 mod join;
@@ -60,8 +63,8 @@ pub use take::Take;
 const COUNTED: u64 = 1 << 63;
 /// One slot, in the offset field of a span.
 const SLOT: u64 = 1 << 32;
-/// Offsets have 31 bits.
-pub(crate) const MAX_CAPACITY: usize = (1 << 31) - 2;
+/// Offsets have 31 bits. On any target, a sum of eight such lengths does not wrap.
+pub(crate) const MAX_CAPACITY: usize = (1 << if usize::BITS < 64 { 27 } else { 31 }) - 2;
 /// What stays in a slot whose term has been moved out.
 const FILLER: Term = Term::Sym(Symbol::number(0));
 

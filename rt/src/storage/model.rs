@@ -196,7 +196,8 @@ impl Value {
         let one = |term: Term, model: Model| Value { expr: Expr::from([term]), model: vec![model] };
         match source {
             Source::Moved => mem::take(self),
-            Source::Cloned => self.clone(),
+            Source::Cloned if a.is_multiple_of(2) => self.clone(),
+            Source::Cloned => Value { expr: expr.shared(), model: model.clone() },
             Source::Shared => {
                 Value { expr: expr.share(&expr[part.clone()]), model: model[part].to_vec() }
             }
@@ -285,6 +286,7 @@ impl Value {
                 model.truncate(length - count);
             }
             Action::Trim => expr.trim(),
+            Action::Shrink if a.is_multiple_of(2) => expr.wait(),
             Action::Shrink => expr.shrink(),
             Action::Collect => _ = collector::collect(),
             Action::Rebuild => {

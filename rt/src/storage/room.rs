@@ -28,7 +28,7 @@ impl Expr {
     /// The same terms in a buffer of their own, with this much room around them.
     #[inline]
     pub(super) fn moved(self, before: usize, after: usize) -> Expr {
-        let mut moved = Expr::with_room(before, self.length().saturating_add(after));
+        let mut moved = Expr::with_room(before, self.length() + after);
         // SAFETY: the new buffer is ours and has the room.
         unsafe {
             if self.length() <= SHORT && self.is_movable() {
@@ -95,7 +95,7 @@ impl Expr {
     /// The same terms in a buffer of their own, with room for `count` more at one side.
     #[inline(never)]
     pub(super) fn regrown(self, side: Side, count: usize) -> Expr {
-        if count > MAX_CAPACITY - self.length() {
+        if count > MAX_CAPACITY {
             out_of_memory();
         }
         let needed = self.length() + count;
@@ -105,7 +105,6 @@ impl Expr {
             false if self.is_counted() || needed > *LINE.end() => needed / 2 + 2,
             false => 4,
         };
-        let slack = slack.min(MAX_CAPACITY - needed);
         // The other end keeps its slack, or growth at both ends would copy at every turn.
         let other = if self.is_unique() {
             // SAFETY: the buffer is alive.
@@ -119,7 +118,7 @@ impl Expr {
         };
         let is_in_place =
             self.is_unique() && self.length() >= LARGE && other as usize <= needed / 2;
-        let other = (other as usize).min(needed / 2).min(MAX_CAPACITY - needed - slack);
+        let other = (other as usize).min(needed / 2);
         match side {
             // SAFETY: the buffer is ours, and too large for the pool.
             Side::Back if is_in_place => unsafe { self.enlarged(count + slack) },

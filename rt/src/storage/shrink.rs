@@ -9,7 +9,7 @@
 use std::cell::Cell;
 use std::thread::LocalKey;
 
-use super::{Expr, Take, collector, header};
+use super::{Expr, Take, collector, growth, header};
 use crate::Term::{self, Br};
 
 /// A slice up to this long leaves a far larger buffer at no charge.
@@ -54,7 +54,9 @@ impl Waiting {
 /// The term `(expr)`.
 #[inline]
 pub fn bracket(expr: Expr) -> Term {
-    Br(if expr.is_loose() { expr.shrunk() } else { expr })
+    let is_loose = expr.is_counted()
+        && (expr.is_in_far_larger_buffer() || (growth::is_recent() && expr.hidden() > 0));
+    Br(if is_loose { expr.looked_at() } else { expr })
 }
 
 /// Slots have been taken, from the system or from a stretch.
@@ -84,6 +86,12 @@ impl Expr {
     #[inline(always)]
     pub(super) fn is_loose(&self) -> bool {
         self.is_counted() && (self.hidden() > 0 || self.is_in_far_larger_buffer())
+    }
+
+    #[inline(never)]
+    pub(super) fn looked_at(self) -> Expr {
+        growth::count_look();
+        if self.is_loose() { self.shrunk() } else { self }
     }
 
     /// It must be counted.

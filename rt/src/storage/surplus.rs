@@ -7,7 +7,7 @@ use std::cell::Cell;
 
 use super::heap::{Heap, blocks_of, with_heap};
 use super::stretches::Stretch;
-use super::{chunks, pool};
+use super::{chunks, growth, pool};
 
 /// With more slots than this in use, the heap is large.
 const LARGE: usize = 1 << 21;
@@ -75,6 +75,7 @@ fn give_back(is_shrinking: bool) {
     set_floor(if is_shrinking && in_use() > KEPT { in_use() / SHARE } else { 0 });
     PEAK.set(in_use());
     with_heap(sweep);
+    growth::start_anew();
 }
 
 /// Frees the chunks that hold no buffer in use, and makes stretches of all free blocks in the rest.

@@ -5,9 +5,9 @@
 //! change to it would copy it.
 
 use std::mem::{self, ManuallyDrop};
-use std::ptr;
+use std::ptr::{self, NonNull};
 
-use super::{Expr, FILLER, SLOT, note_copies, pool};
+use super::{Expr, FILLER, SLOT, growth, note_copies, pool};
 use crate::Term;
 
 /// The operations that follow a match. Each panics if the expression is too short for it.
@@ -39,15 +39,19 @@ pub trait Take {
     fn split_front(&mut self, count: usize) -> Expr;
     /// All the terms, of which there must be `N`.
     fn into_terms<const N: usize>(self) -> [Term; N];
-    /// `part`, a subslice of this expression, as an expression; in constant time.
+    /// A clone that either may extend in place: the terms that neither sees are released first.
+    fn shared(&self) -> Expr;
+    /// Likewise `part`, a subslice of this expression, as an expression.
     fn share(&self, part: &[Term]) -> Expr;
     /// Like `share`, for a part that may live long: a small one is copied, so that it does not
     /// make the next change to the whole copy all of it.
     fn duplicate(&self, part: &[Term]) -> Expr;
     /// Releases the terms of the buffer that no expression can see any more.
     fn trim(&mut self);
-    /// Lets go of as much of the buffer as it can, since it may live long.
+    /// Lets go of as much of the buffer as it can.
     fn shrink(&mut self);
+    /// Comes before a call that it may have to outlive. It shrinks, if memory has lately grown.
+    fn wait(&mut self);
     /// Like `skip`, and releases those terms if nothing else can see them.
     fn discard(&mut self, count: usize);
     /// Like `skip_back`, and releases them.
@@ -145,7 +149,14 @@ impl Take for Expr {
     }
 
     #[inline]
+    fn shared(&self) -> Expr {
+        self.trim_for_sharing();
+        self.clone()
+    }
+
+    #[inline]
     fn share(&self, part: &[Term]) -> Expr {
+        self.trim_for_sharing();
         let bytes = part.as_ptr().addr().wrapping_sub(self.first.addr().get());
         self.part(bytes / size_of::<Term>(), part.len())
     }
@@ -179,6 +190,14 @@ impl Take for Expr {
     }
 
     #[inline(always)]
+    fn wait(&mut self) {
+        if growth::is_recent() {
+            let shrunk = mem::take(self).looked_at();
+            mem::forget(mem::replace(self, shrunk));
+        }
+    }
+
+    #[inline(always)]
     fn discard(&mut self, count: usize) {
         (0..count).for_each(|index| self.release_term(index));
         self.skip(count);
@@ -192,6 +211,23 @@ impl Take for Expr {
 }
 
 impl Expr {
+    #[inline(always)]
+    fn trim_for_sharing(&self) {
+        #[inline(never)]
+        fn trim(first: NonNull<Term>, span: u64) {
+            ManuallyDrop::new(Expr { first, span }).trim();
+        }
+        // Through `&`, another thread could reach the same reference.
+        #[cfg(refal_parallel)]
+        if super::parcel::are_threads_tied() {
+            return;
+        }
+        // It changes only the header, and terms that the one reference cannot see.
+        if self.is_unique() && self.hidden() > 0 {
+            trim(self.first, self.span);
+        }
+    }
+
     #[inline(always)]
     fn release_term(&mut self, index: usize) {
         if matches!(self[index], Term::Br(_)) && self.is_unique() {

@@ -189,7 +189,7 @@ impl<'p> Layout<'p> {
                 (&mut spaces[program[host].site.module.0 as usize], &program[host].name);
             let function = space.claim(&(cased(name, Case::Snake, "function") + "_loop"));
             let state = space.claim(&(cased(name, Case::Camel, "function") + "Loop"));
-            let takes_turns = layout.conventions.takes_turns(host) || is_large(program, members);
+            let takes_turns = is_large(program, members);
             let mut variants = Namespace::of_variants();
             for &id in members {
                 let member = if takes_turns {

@@ -10,7 +10,7 @@ use super::path::Obstacle;
 use super::process::Frame;
 use super::term::{self, Term};
 use super::{Halt, Supercompiler};
-use crate::graph::{Callee, End, Failure, FnId, Item, Kind, Node, Side, Step, Var};
+use crate::graph::{Callee, End, Failure, FnId, Item, Kind, Node, Side, Step, Var, for_each_var};
 
 /// The most places that a search through known terms is unrolled to.
 const MAX_UNROLLED: usize = 64;
@@ -173,8 +173,15 @@ impl<'p> Supercompiler<'p> {
                     Err(Obstacle::Miss.into())
                 }
                 Instruction::Step(Step::Assign { targets, value }) => {
-                    let value = self.instantiate(&mut frame.path, activation, value);
-                    return self.condition(frame, activation, (targets[0].var, value), place, next);
+                    let mut unbuilt = Vec::new();
+                    if self.options.is_for_rust {
+                        for_each_var(value, &mut |var| {
+                            unbuilt.extend(frame.path.joined_in(activation.get(var)))
+                        });
+                    }
+                    let value =
+                        (targets[0].var, self.instantiate(&mut frame.path, activation, value));
+                    return self.condition(frame, activation, value, &unbuilt, place, next);
                 }
                 Instruction::Step(Step::Search { from, skipped, rest }) => {
                     return self.search(frame, activation, [*from, *skipped, *rest], place, next);
@@ -235,6 +242,7 @@ impl<'p> Supercompiler<'p> {
                             frame,
                             &mut activation.clone(),
                             (var, configuration),
+                            &[],
                             block,
                             next,
                         );
@@ -331,11 +339,14 @@ impl<'p> Supercompiler<'p> {
         (call.value == Some(*result) && is_block && is_predicate && is_wanted).then_some(call)
     }
 
+    /// The source has joined the `unbuilt` parameters to other terms before the condition, in place.
+    /// Within it they are shared, so a residual that still needs them there would copy them.
     fn condition(
         &mut self,
         frame: &mut Frame,
         activation: &mut Activation,
         (var, configuration): (Var, Configuration),
+        unbuilt: &[Var],
         place: Place<'p>,
         next: &Continuation<'_, 'p>,
     ) -> Driven {
@@ -375,6 +386,14 @@ impl<'p> Supercompiler<'p> {
             if let Some(driven) = driven {
                 return driven;
             }
+        }
+        let mut would_copy = false;
+        for_each_var(&value, &mut |var| would_copy |= unbuilt.contains(&var));
+        steps
+            .iter()
+            .for_each(|it| it.for_each_input(&mut |var| would_copy |= unbuilt.contains(&var)));
+        if would_copy {
+            return Err(Halt::Unbuilt);
         }
         let target = frame.path.vars.binding(kind.hole());
         frame

@@ -10,6 +10,7 @@ use refal2rs::rust::Target;
 
 use crate::{Sample, seeds};
 
+const LINTS: &str = "#![deny(warnings)]\n#![forbid(unsafe_code)]\n";
 const SEPARATOR: &str = "=====\n";
 
 const RUNNER: &str = r#"
@@ -35,8 +36,7 @@ const IMPORT: &str = "use refal_rt::generated::*;";
 
 /// `name` tells its folder from those of other tests.
 pub fn check(name: &str, samples: &[(Sample, Settings)]) {
-    let (mut code, mut calls) =
-        ("#![deny(warnings)]\n#![forbid(unsafe_code)]\n".to_owned() + RUNNER, String::new());
+    let (mut code, mut calls) = (RUNNER.to_owned(), String::new());
     for (sample, settings) in samples.iter().filter(|(sample, _)| !sample.cases.is_empty()) {
         let (name, rust) = (
             format!("seed_{}", sample.seed),
@@ -49,32 +49,7 @@ pub fn check(name: &str, samples: &[(Sample, Settings)]) {
             writeln!(calls, "run({name}::random::f0, {:?});", format!("{input:?}")).unwrap()
         });
     }
-    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
-    let folder =
-        Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("random-{name}-{}", seeds(0).start));
-    fs::create_dir_all(folder.join("src")).unwrap();
-    let manifest = format!(
-        "[package]\nname = \"random\"\nedition = \"2021\"\n[workspace]\n[dependencies]\nrefal-rt.path = {:?}\n\
-         [profile.dev]\ndebug = false\nincremental = false\n",
-        workspace.join("rt")
-    );
-    fs::write(folder.join("Cargo.toml"), manifest).unwrap();
-    fs::copy(workspace.join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
-    fs::write(folder.join("src/main.rs"), format!("{code}fn main() {{\n{calls}}}\n")).unwrap();
-
-    let mut cargo = Command::new(env!("CARGO"));
-    let run = cargo
-        .args(["run", "--quiet", "--offline", "--target-dir", "target"])
-        .current_dir(&folder)
-        .output()
-        .unwrap();
-    assert!(
-        run.status.success(),
-        "in {}:\n{:.6000}",
-        folder.display(),
-        String::from_utf8_lossy(&run.stderr)
-    );
-    let printed = String::from_utf8_lossy(&run.stdout);
+    let printed = run(name, &code, &calls);
     let mut printed = printed.split(SEPARATOR);
     for (sample, settings) in samples {
         for (input, expected) in &sample.cases {
@@ -89,4 +64,35 @@ pub fn check(name: &str, samples: &[(Sample, Settings)]) {
             );
         }
     }
+}
+
+/// Builds a crate of `code`, whose `main` makes the `calls`, and gives what it prints.
+pub fn run(name: &str, code: &str, calls: &str) -> String {
+    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
+    let folder =
+        Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("random-{name}-{}", seeds(0).start));
+    fs::create_dir_all(folder.join("src")).unwrap();
+    let manifest = format!(
+        "[package]\nname = \"random\"\nedition = \"2021\"\n[workspace]\n[dependencies]\nrefal-rt.path = {:?}\n\
+         [profile.dev]\ndebug = false\nincremental = false\n",
+        workspace.join("rt")
+    );
+    fs::write(folder.join("Cargo.toml"), manifest).unwrap();
+    fs::copy(workspace.join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
+    fs::write(folder.join("src/main.rs"), format!("{LINTS}{code}fn main() {{\n{calls}}}\n"))
+        .unwrap();
+
+    let mut cargo = Command::new(env!("CARGO"));
+    let run = cargo
+        .args(["run", "--quiet", "--offline", "--target-dir", "target"])
+        .current_dir(&folder)
+        .output()
+        .unwrap();
+    assert!(
+        run.status.success(),
+        "in {}:\n{:.6000}",
+        folder.display(),
+        String::from_utf8_lossy(&run.stderr)
+    );
+    String::from_utf8_lossy(&run.stdout).into_owned()
 }

@@ -4,8 +4,10 @@
 //! `RANDOM_PROGRAMS` sets how many programs each test takes, and `RANDOM_SEED` the first seed.
 
 mod compiled;
+mod costs;
 mod generator;
 mod lambda;
+mod long;
 mod machine;
 mod naive;
 mod outcome;
@@ -108,7 +110,7 @@ fn the_graph_matches_as_the_naive_matcher_does() {
 fn each_pass_keeps_the_meaning() {
     type Pass = fn(&mut Program);
     let supercompile: Pass = |program| supercompile(program, &Options::for_rust());
-    let passes: [(&str, Pass); 8] = [
+    let passes: [(&str, Pass); 9] = [
         ("prune", passes::prune),
         ("drop_step_counts", |program| {
             if !passes::names_step(program) {
@@ -121,6 +123,7 @@ fn each_pass_keeps_the_meaning() {
         ("infer_formats", passes::infer_formats),
         ("defer_joins", passes::defer_joins),
         ("split_long_code", |program| passes::split_long_code(program, 4)),
+        ("split_conditions", passes::split_conditions),
     ];
     let mut deferring = 0;
     for_each_sample(3000, |sample| {

@@ -96,7 +96,7 @@ impl Generator {
     }
 }
 
-fn sample(seed: u64) -> Sample {
+pub fn sample(seed: u64) -> Sample {
     let mut own = Generator { random: Rng::with_seed(seed), variables: vec![], levels: vec![] };
     let (sentences, values): (Vec<_>, Vec<_>) = (0..3).map(|_| own.sentence()).unzip();
     let source = format!(

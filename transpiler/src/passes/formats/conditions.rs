@@ -35,18 +35,30 @@ struct Splitter<'a> {
     vars: &'a mut Vars,
 }
 
-/// The most terms that a pattern takes from the left of `var`.
-fn depth(mut var: Var, steps: &[Step], end: &End) -> usize {
+/// The most terms that a pattern takes from the left of `var`. A value that `is_few` is matched
+/// against a closed pattern as it is.
+fn depth(mut var: Var, steps: &[Step], end: &End, is_few: bool) -> Option<usize> {
     let mut taken = 0;
     for step in steps {
+        if is_few && *step == Step::Empty(var) {
+            return None;
+        }
         if let Step::Take { side: Side::Left, from, rest, .. } = *step
             && from == var
         {
             (var, taken) = (rest, taken + 1);
         }
     }
-    let children = if let End::Branch(children) = end { &children[..] } else { &[] };
-    taken + children.iter().map(|child| depth(var, &child.steps, &child.end)).max().unwrap_or(0)
+    let End::Branch(children) = end else { return Some(taken) };
+    let depths = children.iter().filter_map(|child| depth(var, &child.steps, &child.end, is_few));
+    Some(taken + depths.max()?)
+}
+
+fn is_read(var: Var, steps: &[Step], end: &End) -> bool {
+    let mut is_read = false;
+    steps.iter().for_each(|step| step.for_each_input(&mut |input| is_read |= input == var));
+    end.for_each_input(&mut |input| is_read |= input == var);
+    is_read
 }
 
 fn spelt(items: &[Item], parts: &Parts) -> Vec<Item> {
@@ -90,9 +102,12 @@ impl Splitter<'_> {
             && targets.iter().map(|target| &target.hole).eq(format)
             && let Some(open) = open_hole(format)
             && let whole = targets[open].var
-            && let count @ 1.. = depth(whole, steps, end).min(MAX_HOLES)
+            && let Some(depth) = depth(whole, steps, end, format[open] == Hole::Few)
+            // A value that nothing reads is not joined either.
+            && let count @ 1.. = depth.max(usize::from(!is_read(whole, steps, end)))
         {
-            let terms: Vec<Binding> = (0..count).map(|_| self.vars.binding(Hole::Few)).collect();
+            let terms: Vec<Binding> =
+                (0..count.min(MAX_HOLES)).map(|_| self.vars.binding(Hole::Few)).collect();
             let rest = self.vars.binding(Hole::Expr);
             parts.insert(whole, (terms.iter().map(|term| term.var).collect(), rest.var));
             targets.splice(open..=open, terms.into_iter().chain([rest]));

@@ -24,9 +24,13 @@ impl Planner<'_> {
             && let Item::Var(var) = items[open]
             && self.local(var).is_some_and(|local| self.leave_deferred(local))
         {
-            items.splice(open..=open, self.cut_front(var, count));
+            items.splice(open..=open, self.cut_front(var, count, true));
         }
-        let items = self.fitted(callee, &format, items);
+        let mut items = self.fitted(callee, &format, items);
+        if self.conventions.takes_deferred_tail(callee) {
+            let open = items.split_off(format.len() - 1);
+            items.extend(self.with_deferred_tail(&open, false));
+        }
         let parts = format.iter().zip(dealt(&format, &items)).enumerate();
         parts
             .map(|(index, (hole, part))| {

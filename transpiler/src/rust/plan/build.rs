@@ -157,7 +157,7 @@ impl Planner<'_> {
                     let mut is_cut = false;
                     inner.for_each(&mut |op| {
                         is_cut |=
-                            matches!(op, Op::Var(var, _) if !self.vars.kind(*var).is_one_term())
+                            matches!(op, Op::Var(var, _) if self.vars.kind(*var) == Kind::Expr)
                     });
                     is_cut &= inner.op != Op::Pure("Expr::from");
                     Op::Pure(if is_cut { "bracket" } else { "Br" }).on([inner])

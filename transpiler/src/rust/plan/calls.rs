@@ -27,6 +27,7 @@ impl<'g> Planner<'g> {
             return turns;
         }
         let owners = self.owners();
+        self.join_tail_of_argument();
         self.leave(items);
         let mut stmts = std::mem::take(&mut self.stmts);
         let jump = self.conventions.jump(self.id, items).map(|(_, call)| call);
@@ -36,8 +37,9 @@ impl<'g> Planner<'g> {
 
     pub(super) fn failure(&mut self, failure: &Failure) -> Vec<Stmt> {
         let argument = self.evaluate(&failure.argument);
-        let stmts =
-            vec![Stmt::Return(self.fail(&failure.function, failure.site, self.shown(&argument)))];
+        self.join_tail_of_argument();
+        let mut stmts = std::mem::take(&mut self.stmts);
+        stmts.push(Stmt::Return(self.fail(&failure.function, failure.site, self.shown(&argument))));
         self.resolved(Vec::new(), stmts)
     }
 
@@ -65,7 +67,9 @@ impl<'g> Planner<'g> {
         let mut stmts = std::mem::take(&mut self.stmts);
         let locals: Vec<_> = targets.iter().filter_map(|it| self.local(it.var)).collect();
         if rest.can_miss() {
-            self.scope.conditions.extend(locals);
+            let mut may_share = false;
+            for_each_var(value, &mut |var| may_share |= self.vars.kind(var) != Kind::Symbol);
+            self.scope.conditions.extend(locals.into_iter().filter(|_| may_share));
             return self.resolved(Vec::new(), stmts);
         }
         // Nothing can come back for the arguments now, so a value that this uses last may be moved.
@@ -82,10 +86,13 @@ impl<'g> Planner<'g> {
         });
         self.scope.conditions.extend(locals.into_iter().filter(|_| is_kept));
         let waits = self.recurses(value, None);
-        owners.retain(|(_, local)| {
+        let (facts, is_used) = (self.facts(), |part| later.owns(part) || needs.has(part));
+        owners.retain(|(var, local)| {
             let parts = self.parts_of(*local);
             parts.iter().any(|part| needs.owns(*part) && !later.owns(*part))
-                || (waits && parts.iter().any(|part| later.owns(*part) || needs.has(*part)))
+                || (waits
+                    && parts.iter().any(|part| is_used(*part))
+                    && self.has_unused_part(&facts, *var, &is_used))
         });
         let kept: Vec<_> = owners.iter().flat_map(|(_, local)| self.parts_of(*local)).collect();
         kept.iter()
@@ -129,7 +136,11 @@ impl<'g> Planner<'g> {
                     && let Item::Var(var) = items[open]
                 {
                     self.local(var).into_iter().for_each(|local| _ = self.leave_deferred(local));
-                    items.splice(open..=open, self.cut_front(var, count));
+                    let (unsplit, mut is_used) = (targets[open + count].var, false);
+                    let mut visit = |var| is_used |= var == unsplit;
+                    rest.steps.iter().for_each(|step| step.for_each_input(&mut visit));
+                    rest.end.for_each_input(&mut visit);
+                    items.splice(open..=open, self.cut_front(var, count, is_used));
                 }
                 dealt(&format, &items).into_iter().map(<[Item]>::to_vec).collect()
             }

@@ -93,6 +93,9 @@ impl<'g> Planner<'g> {
 
     /// `items`, with the longest runs that spell a variable replaced by it. Parentheses stay shut.
     pub(super) fn rejoined(&self, items: &[Item], to_own: bool) -> Vec<Item> {
+        if matches!(items, [] | [Item::Var(_) | Item::Symbol(_)]) {
+            return items.to_vec();
+        }
         let wholes =
             self.scope.facts.iter().filter(|step| {
                 !matches!(step, Step::Is(..) | Step::Symbol { .. } | Step::Empty(_))

@@ -2,7 +2,7 @@
 //!
 //! A value that is no longer used is dropped before the next call or change: its references would
 //! turn a change in place into a copy, and a pending call would keep its memory. A value that waits
-//! for a recursive call is shrunk first, since any number of such calls may be pending.
+//! for a recursive call may be shrunk first, since any number of such calls may be pending.
 
 use std::collections::BTreeSet;
 
@@ -114,16 +114,22 @@ impl Releaser<'_> {
             }
             for local in self.stmt(stmt, point, state) {
                 let is_borrowed = |point: &Point| {
-                    point.before.iter().any(|view| self.locals[*view].root == Some(local))
+                    // What a later search has found may refer to it too.
+                    let is_found =
+                        |view: Local| view > local && self.locals[view].ty == Type::Index;
+                    point
+                        .before
+                        .iter()
+                        .any(|&it| self.locals[it].root == Some(local) || is_found(it))
                 };
                 match points[..=index].iter().rposition(|point| !is_borrowed(point)) {
                     Some(place) if !fixed.contains(&local) => {
-                        let shrink = Op::Method("shrink").on([local.used(Mode::Change)]);
+                        let wait = Op::Method("wait").on([local.used(Mode::Change)]);
                         if !added[place]
                             .iter()
-                            .any(|it| matches!(it, Stmt::Do(own) if *own == shrink))
+                            .any(|it| matches!(it, Stmt::Do(own) if *own == wait))
                         {
-                            added[place].push(Stmt::Do(shrink));
+                            added[place].push(Stmt::Do(wait));
                         }
                         state.whole.insert(local);
                     }
@@ -143,7 +149,7 @@ impl Releaser<'_> {
         for value in stmt.values() {
             value.for_each(&mut |op| match *op {
                 Op::Call(callee) if (self.is_recursive)(callee) => {
-                    let is_open = |it: &&Local| self.locals[**it].ty != Type::Term;
+                    let is_open = |it: &&Local| self.locals[**it].ty == Type::Expr;
                     let loose = state.holding.difference(&state.whole).filter(is_open);
                     waiting.extend(loose.filter(|local| point.after.contains(local)));
                 }

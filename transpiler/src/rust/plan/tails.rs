@@ -20,6 +20,12 @@ impl Planner<'_> {
         }
     }
 
+    /// Begins a result of a function whose argument may have a deferred tail.
+    pub(super) fn join_tail_of_argument(&mut self) {
+        let local = self.params.last().filter(|_| self.conventions.takes_deferred_tail(self.id));
+        self.stmts.extend(local.map(|&local| Stmt::Do(join_of(local))));
+    }
+
     /// Says whether the tail was to be joined, and nothing has used the value since.
     pub(super) fn leave_deferred(&mut self, local: Local) -> bool {
         let join = join_of(local);
@@ -56,14 +62,18 @@ impl Planner<'_> {
         items
     }
 
-    /// The first `count` terms of a value that may have a deferred tail, and the rest.
-    pub(super) fn cut_front(&mut self, var: Var, count: usize) -> Vec<Item> {
+    /// The first `count` terms of a value that may have a deferred tail, and the rest if that
+    /// `is_used`.
+    pub(super) fn cut_front(&mut self, var: Var, count: usize, is_used: bool) -> Vec<Item> {
         let name = self.local(var).and_then(|local| self.locals[local].name.clone());
         let (mut vars, terms): (Vec<Var>, Vec<Pat>) =
             (0..count).map(|_| self.temporary(Hole::Few, Some("first".into()))).unzip();
-        let (rest, pat) = self.temporary(Hole::Expr, name);
-        let pat = Pat::Tuple(vec![Pat::Slice(terms, None), pat]);
-        self.stmts.push(Stmt::Let(pat, Op::Method("cut_front").on([owned(var)])));
+        let ((rest, pat), terms) = (self.temporary(Hole::Expr, name), Pat::Slice(terms, None));
+        self.stmts.push(if is_used {
+            Stmt::Let(Pat::Tuple(vec![terms, pat]), Op::Method("cut_front").on([owned(var)]))
+        } else {
+            Stmt::Let(terms, Op::Method("into_front").on([owned(var)]))
+        });
         vars.push(rest);
         vars.into_iter().map(Item::Var).collect()
     }

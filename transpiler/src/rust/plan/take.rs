@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rejoin::Facts;
 use super::{Place, Planner};
-use crate::graph::{Side, Step, Var};
+use crate::graph::{Kind, Side, Step, Var};
 use crate::rust::code::{Local, Mode, Need, Op, Pat, Stmt, Type, Value};
 
 /// A closed level of up to this many terms is unpacked at once.
@@ -52,7 +52,7 @@ struct Taker<'t, 'g> {
     needs: &'t Needs,
     /// The needed variables that still refer into the value being taken apart.
     wanted: FxHashSet<Var>,
-    /// Whether the values wait for a recursive call, so that even a part that is only read is taken.
+    /// Whether the values wait for a recursive call, which should not keep their unused parts.
     waits: bool,
     /// Whether that value is a condition's, and so may have been cut from a buffer that was shared.
     is_of_condition: bool,
@@ -82,6 +82,25 @@ impl<'g> Planner<'g> {
         let mut parts: Vec<Var> = self.scope.places.keys().copied().filter(is_part).collect();
         parts.sort();
         parts
+    }
+
+    /// Whether taking `var` apart would free anything but symbols.
+    pub(super) fn has_unused_part(
+        &self,
+        facts: &Facts,
+        var: Var,
+        is_used: &dyn Fn(Var) -> bool,
+    ) -> bool {
+        let steps = facts.about(var);
+        let is_plain =
+            |step: &&Step| matches!(step, Step::Empty(_) | Step::Is(..) | Step::Symbol { .. });
+        if is_used(var) || self.vars.kind(var) == Kind::Symbol || steps.iter().any(is_plain) {
+            return false;
+        }
+        match steps.iter().map(|step| step.outputs()).find(|parts| !parts.is_empty()) {
+            Some(parts) => parts.into_iter().any(|part| self.has_unused_part(facts, part, is_used)),
+            None => true,
+        }
     }
 
     /// Takes `owners` apart, as far as `needs` call for it.
@@ -117,7 +136,7 @@ impl<'g> Planner<'g> {
                 Op::Method(method).on([whole.used(Mode::Place), self.read(place)])
             }
             (Type::Slice, None) => Op::Pure("Expr::from").on([self.read(place)]),
-            (Type::TermRef | Type::ExprRef, _) => local.used(Mode::Clone),
+            (Type::TermRef | Type::ExprRef, _) => local.cloned(&self.locals),
             _ => local.used(Mode::Move),
         }
     }
@@ -143,7 +162,9 @@ impl<'g> Taker<'_, 'g> {
         let parts = self.planner.parts_of(local);
         self.wanted = parts.iter().copied().filter(|part| self.needs.has(*part)).collect();
         let is_owned = self.wanted.iter().any(|part| self.needs.owns(*part));
-        if !self.wanted.is_empty() && !is_owned && !self.waits {
+        let is_used = |part: Var| self.needs.has(part);
+        let frees = self.waits && self.planner.has_unused_part(self.facts, var, &is_used);
+        if !self.wanted.is_empty() && !is_owned && !frees {
             return;
         }
         self.is_of_condition = self.planner.scope.conditions.contains(&local);

@@ -72,6 +72,9 @@ impl Liveness<'_> {
             blocks.push(self.block(inner, &mut before));
             live.extend(before);
         }
+        if let Stmt::For { index, .. } = stmt {
+            live.remove(index);
+        }
         if let Stmt::Match { arms, .. } = stmt {
             let pats = arms.iter_mut().flat_map(|arm| &mut arm.pats);
             pats.for_each(|pat| pat.for_each_local(&mut |local| _ = live.remove(local)));
@@ -84,13 +87,14 @@ impl Liveness<'_> {
 
     fn value(&self, value: &mut Value, live: &mut Live) {
         if let Op::Local(local, mode) = &mut value.op
-            && !matches!(self.locals[*local].ty, Type::Symbol | Type::Index)
+            && self.locals[*local].ty != Type::Symbol
         {
             let is_needed_again = !live.insert(self.locals.root(*local));
             live.insert(*local);
             let is_moved = *mode == Mode::Move && self.locals[*local].ty.is_owned();
             if is_needed_again && is_moved && self.adds_clones {
-                *mode = Mode::Clone;
+                *value = local.cloned(self.locals);
+                return;
             }
         }
         value.args.iter().for_each(|arg| self.borrows(arg, live));

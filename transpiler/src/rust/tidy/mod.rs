@@ -12,6 +12,15 @@ use super::code::{
 /// Folding stops where calls would nest deeper than reads well.
 const MAX_NESTED_CALLS: usize = 4;
 
+impl Local {
+    pub fn cloned(self, locals: &Locals) -> Value {
+        match locals[self].ty {
+            Type::Expr | Type::ExprRef => Op::Method("shared").on([self.used(Mode::Place)]),
+            _ => self.used(Mode::Clone),
+        }
+    }
+}
+
 pub fn tidy(code: &mut Code) {
     let mut uses = vec![0; code.locals.0.len()];
     for_each_op(&mut code.body, &mut |op| {

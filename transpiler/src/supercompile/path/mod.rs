@@ -9,7 +9,7 @@ mod restrictions;
 use std::rc::Rc;
 
 use refal_rt::Symbol;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::configuration::Pending;
 use super::term::{self, Group, Term};
@@ -37,6 +37,8 @@ pub struct Path {
     /// What each parameter has been contracted to, or what a pending call has turned out to give.
     values: FxHashMap<Var, Vec<Term>>,
     defined: Vec<Var>,
+    /// The parameters that have been contracted to a term and a rest, on any path.
+    contracted: FxHashSet<Var>,
     /// No list of tests here holds in full.
     restrictions: Vec<Rc<[Step]>>,
     /// The calls of the conditions that have been passed.
@@ -68,6 +70,7 @@ impl Path {
             vars,
             values: FxHashMap::default(),
             defined: Vec::new(),
+            contracted: FxHashSet::default(),
             restrictions: Vec::new(),
             made: Vec::new(),
             steps: Vec::new(),
@@ -153,6 +156,22 @@ impl Path {
         }
     }
 
+    /// The e-parameters of `terms`, if to build those is to join one with other terms.
+    pub fn joined_in(&self, terms: &[Term]) -> Vec<Var> {
+        let terms = self.opened(terms);
+        let spells = |whole: &Var| self.opened(&[Term::Var(*whole)]) == terms;
+        let open = terms.iter().filter_map(|term| match term {
+            Term::Var(var) if self.is_open(term) && terms.len() > 1 => Some(*var),
+            _ => None,
+        });
+        let mut open: Vec<Var> = open.collect();
+        let mut wholes = self.defined.iter().filter(|var| self.contracted.contains(var));
+        if !open.is_empty() && wholes.any(spells) {
+            open.clear();
+        }
+        open
+    }
+
     pub fn made(&self) -> &[Pending] {
         &self.made
     }
@@ -184,6 +203,7 @@ impl Path {
         })?;
         let parts = side.order(term, rest);
         self.define(from, parts.to_vec());
+        self.contracted.insert(from);
         Ok(parts)
     }
 

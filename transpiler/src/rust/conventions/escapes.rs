@@ -1,0 +1,145 @@
+//! Finds the parameters, of one function and its callees, that cannot be borrowed.
+
+use rustc_hash::FxHashMap;
+
+use super::{Conventions, only_reads};
+use crate::graph::shape::tails::holes_of;
+use crate::graph::shape::{dealt, ends};
+use crate::graph::{
+    Callee, End, FnId, Hole, Item, Kind, Linkage, Node, Output, Step, Var, for_each_var, has_call,
+};
+
+pub(super) fn owned_params(conventions: &Conventions, id: FnId) -> Vec<(FnId, usize)> {
+    let function = &conventions.program[id];
+    let origins = function.params.iter().map(|param| param.var).zip(0..).collect();
+    let mut escapes = Escapes { conventions, id, origins, owned: Vec::new(), is_in_result: false };
+    escapes.node(&function.body);
+    escapes.owned
+}
+
+struct Escapes<'c> {
+    conventions: &'c Conventions<'c>,
+    id: FnId,
+    /// The parameter that each variable is a part of.
+    origins: FxHashMap<Var, usize>,
+    owned: Vec<(FnId, usize)>,
+    /// During a condition the parameters have to stay alive in any case.
+    is_in_result: bool,
+}
+
+impl Escapes<'_> {
+    fn node(&mut self, node: &Node) {
+        if crate::passes::is_forking(node) {
+            return;
+        }
+        let function = &self.conventions.program[self.id];
+        for step in &node.steps {
+            if let Step::Assign { value, .. } = step {
+                self.is_in_result = false;
+                self.items(value, true);
+            } else if let Some(&origin) =
+                step.subject().and_then(|subject| self.origins.get(&subject))
+            {
+                let parts = step
+                    .outputs()
+                    .into_iter()
+                    .filter(|part| function.vars.kind(*part) != Kind::Symbol);
+                self.origins.extend(parts.map(|part| (part, origin)));
+            }
+        }
+        match &node.end {
+            End::Branch(children) => {
+                let usual = children.len()
+                    - usize::from(function.linkage == Linkage::Dispatcher && children.len() > 1);
+                children[..usual].iter().for_each(|child| self.node(child));
+            }
+            End::Return(items) => {
+                self.is_in_result = true;
+                self.items(items, true);
+            }
+            End::Fail(_) => {}
+        }
+    }
+
+    fn items(&mut self, items: &[Item], escape: bool) {
+        for item in items {
+            match item {
+                Item::Symbol(_) => {}
+                Item::Var(var) if escape => {
+                    self.owned.extend(self.origins.get(var).map(|&param| (self.id, param)))
+                }
+                Item::Var(_) => {}
+                Item::Parens(inner) => self.items(inner, escape),
+                Item::Call(call) => match call.callee {
+                    Callee::Function(callee) => self.call(callee, &call.arg),
+                    builtin => self.items(&call.arg, !only_reads(builtin)),
+                },
+            }
+        }
+    }
+
+    /// The variable that `items` pass as it is, for a parameter with this hole.
+    fn passed(&self, hole: Hole, items: &[Item]) -> Option<Var> {
+        let kind = |var: &Var| self.conventions.program[self.id].vars.kind(*var);
+        match (hole, items) {
+            (Hole::Parens, [Item::Parens(inner)]) => self.passed(Hole::Expr, inner),
+            (Hole::Term | Hole::Expr, [Item::Var(var)]) if kind(var) == hole.kind() => Some(*var),
+            _ => None,
+        }
+    }
+
+    /// The items for each parameter, if the argument plainly fits the callee's format.
+    fn deal<'a>(&self, format: &[Hole], arg: &'a [Item]) -> Option<Vec<&'a [Item]>> {
+        let (left, right) = ends(format);
+        if left < format.len() && arg.len() < left + right {
+            return None;
+        }
+        let parts = dealt(format, arg);
+        let fits = |(hole, part): (&Hole, &&[Item])| {
+            let shape = || self.conventions.shapes(self.id).of(part);
+            *hole == Hole::Expr
+                || matches!(shape(), Output::Format(shape) if shape.len() == 1 && hole.takes(shape[0]))
+        };
+        (parts.len() == format.len() && format.iter().zip(&parts).all(fits)).then_some(parts)
+    }
+
+    fn call(&mut self, callee: FnId, arg: &[Item]) {
+        let conventions = self.conventions;
+        let format: Vec<Hole> =
+            conventions.program[callee].params.iter().map(|param| param.hole).collect();
+        // In a cycle a borrowed temporary would live as long as the recursion, or outlive its loop.
+        let is_cyclic = conventions.is_recursive(self.id, callee);
+        let Some(parts) = self.deal(&format, arg) else {
+            let items = holes_of(conventions.shapes(self.id), arg).1;
+            let is_temporary =
+                self.is_in_result || items.iter().any(|item| has_call(std::slice::from_ref(item)));
+            let params = (0..format.len()).filter(|_| is_cyclic && is_temporary);
+            self.owned.extend(params.map(|param| (callee, param)));
+            return self.items(arg, true);
+        };
+        for (param, (hole, part)) in format.into_iter().zip(parts.iter().copied()).enumerate() {
+            let passed = self.passed(hole, part);
+            let origin = passed.and_then(|var| self.origins.get(&var));
+            let stays_anyway = match origin {
+                Some(&origin) => !self.is_in_result || conventions.borrows(self.id, origin),
+                None => !self.is_in_result && passed.is_none() && !has_call(part),
+            };
+            let (mut lent, vars) = (Vec::new(), &conventions.program[self.id].vars);
+            for_each_var(part, &mut |var| {
+                lent.extend((vars.kind(var) != Kind::Symbol).then_some(var))
+            });
+            // Lent while it is also given away, it would keep that from changing in place.
+            let is_given = |(other, part): (usize, &&[Item])| {
+                let mut is_there = false;
+                for_each_var(part, &mut |var| is_there |= lent.contains(&var));
+                is_there && other != param && !conventions.borrows(callee, other)
+            };
+            if (is_cyclic && !stays_anyway) || parts.iter().enumerate().any(is_given) {
+                self.owned.push((callee, param));
+            }
+            if passed.is_none() || !conventions.borrows(callee, param) {
+                self.items(part, true);
+            }
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Decides which functions give, and which take, a value whose tail may be deferred.
+
+use crate::graph::shape::Shapes;
+use crate::graph::shape::tails::{Tails, cut_for, holes_of, spread};
+use crate::graph::{Callee, FnId, Function, Hole, Item, Program, Step, for_each_var};
+
+use super::is_dispatcher;
+
+/// By function.
+pub(super) struct Deferrals {
+    /// Those that would join terms to a tail from which some caller takes them again. All the
+    /// members of a loop agree in this.
+    pub gives: Vec<bool>,
+    /// The dispatchers of `Mu`, if any call would join terms to the argument that they pass on.
+    pub takes: Vec<bool>,
+}
+
+/// Whether it is a dispatcher whose last parameter is open, and is used only in results, once in each.
+fn passes_argument_on(function: &Function) -> bool {
+    let Some(last) = function.params.last().filter(|it| it.hole == Hole::Expr) else {
+        return false;
+    };
+    let mut is_read = !is_dispatcher(function);
+    function.body.for_each_node(&mut |node| {
+        node.steps.iter().for_each(|step| step.for_each_input(&mut |it| is_read |= it == last.var));
+    });
+    let is_used_once = |items: &&[Item]| {
+        let mut uses = 0;
+        for_each_var(items, &mut |var| uses += usize::from(var == last.var));
+        uses <= 1
+    };
+    !is_read && function.body.results().iter().all(is_used_once)
+}
+
+fn callee_of(item: &Item) -> Option<FnId> {
+    match item {
+        Item::Call(call) if let Callee::Function(callee) = call.callee => Some(callee),
+        _ => None,
+    }
+}
+
+pub(super) fn deferrals(program: &Program, pushes: &[bool]) -> Deferrals {
+    let Tails { last_callees, passes_on, joins } = Tails::of(program);
+    let mut takes: Vec<bool> = program.functions.iter().map(passes_argument_on).collect();
+    let (mut cut, mut is_taken) = (Vec::new(), false);
+    for function in &program.functions {
+        let shapes = Shapes { program, vars: &function.vars };
+        function.body.for_each_node(&mut |node| {
+            for step in &node.steps {
+                if let Step::Assign { targets, value } = step
+                    && let [item] = &value[..]
+                    && targets.len() > holes_of(shapes, value).0.len()
+                {
+                    cut.extend(callee_of(item));
+                }
+            }
+        });
+        function.body.for_each_call(&mut |call| {
+            let Callee::Function(callee) = call.callee else { return };
+            let format: Vec<Hole> = program[callee].params.iter().map(|it| it.hole).collect();
+            let (holes, items) = holes_of(shapes, &call.arg);
+            cut.extend(cut_for(&format, &holes).and_then(|(open, _)| callee_of(items[open])));
+            if takes[callee.0 as usize] && holes.last().is_some_and(|last| !last.is_one_term()) {
+                let last = callee_of(items[holes.len() - 1]);
+                // A closure's own terms are joined to its argument in the interpreter too.
+                is_taken |= (holes.len() > format.len() && !is_dispatcher(function))
+                    || last.is_some_and(|last| joins[last.0 as usize]);
+                cut.extend(last);
+            }
+        });
+    }
+    takes.iter_mut().for_each(|takes| *takes &= is_taken);
+    let mut gives = vec![false; takes.len()];
+    cut.iter().for_each(|id| gives[id.0 as usize] = true);
+    spread(&mut gives, &last_callees, |_| true);
+    gives.iter_mut().zip(joins).for_each(|(is_cut, joins)| *is_cut &= joins);
+    // What these push is joined to all that their callers have pushed.
+    spread(&mut gives, &last_callees, |id| pushes[id.0 as usize] && passes_on[id.0 as usize]);
+    Deferrals { gives, takes }
+}
