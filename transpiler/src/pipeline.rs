@@ -1,12 +1,8 @@
 //! The whole way from source files to a graph, to Rust and to Refal.
 
-use std::path::PathBuf;
-
-use refal_rt::generated::Chars;
-
 use crate::diagnostic::Diagnostics;
 use crate::graph::{Linkage, Program};
-use crate::load::{self, Unit};
+use crate::load::Unit;
 use crate::resolve::{Goal, resolve};
 use crate::rust::{self, RustModule, Target};
 pub use crate::stack::on_large_stack;
@@ -41,22 +37,6 @@ impl From<Level> for Settings {
     fn from(level: Level) -> Settings {
         Settings { level, ..Settings::default() }
     }
-}
-
-/// Parses the listed modules, and those that they name.
-pub fn load(names: &[PathBuf], chars: Chars) -> Result<Vec<Unit>, Diagnostics> {
-    load_in(names, chars, &[])
-}
-
-/// The same, with further folders to look in.
-pub fn load_in(
-    names: &[PathBuf],
-    chars: Chars,
-    folders: &[PathBuf],
-) -> Result<Vec<Unit>, Diagnostics> {
-    let mut units = load::read_listed_in(names, chars, folders)?;
-    load::add_imports(&mut units, chars, folders);
-    Ok(units)
 }
 
 /// Links modules that need no others.
