@@ -98,6 +98,15 @@ fn blocks(size: usize) -> String {
     format!("F0 {{ e.0 {} = e.{size}; {} }} {TURN}", times(size, block), "};".repeat(size))
 }
 
+fn assignments(size: usize) -> String {
+    let assignment = |i| format!("= <Turn {i} e.X> : s.{i} e.Y{i}");
+    format!(
+        "F0 {{ e.X {} = {}; }} {TURN}",
+        times(size, assignment),
+        times(size, |i| format!("s.{i}"))
+    )
+}
+
 fn wide_result(size: usize) -> String {
     format!("F0 {{ s.A e.X = {}; }}", times(size, |i| format!("({i} e.X s.A)")))
 }
@@ -118,7 +127,7 @@ fn searches(size: usize) -> String {
 #[test]
 fn every_shape_gives_rust_in_proportion() {
     type Shape = fn(usize) -> String;
-    let shapes: [(&str, Shape, usize); 11] = [
+    let shapes: [(&str, Shape, usize); 12] = [
         ("calls by name", calls_by_name, 5000),
         ("states", states, 400),
         ("strings", strings, 3000),
@@ -127,6 +136,7 @@ fn every_shape_gives_rust_in_proportion() {
         ("conditions", conditions, 400),
         ("searching conditions", searching_conditions, 400),
         ("blocks", blocks, 600),
+        ("assignments", assignments, 3000),
         ("wide result", wide_result, 400),
         ("nested calls", nested_calls, 600),
         ("searches", searches, 1000),

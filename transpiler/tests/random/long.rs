@@ -85,8 +85,16 @@ impl Generator {
         text += &match self.random.u8(..4) {
             0 | 1 if depth < 4 => {
                 let (value, form) = self.condition();
-                let (first, last) = (self.sentence(&form, depth + 1), self.sentence("e", 4));
+                let first = self.sentence(&form, depth + 1);
+                let last = if self.random.bool() { self.sentence("e", 4) } else { String::new() };
                 format!(", {value} : {{ {first} {last} }};\n")
+            }
+            2 if depth == 0 => {
+                let assignment = |_| {
+                    let (value, form) = self.condition();
+                    format!(" = {value} : {}\n", self.pattern(&form))
+                };
+                (0..6).map(assignment).collect::<String>() + &format!(" = {};\n", self.result(0))
             }
             2 => format!(" = <S0 A (B) 1 {}>;\n", self.known()),
             _ => format!(" = {};\n", self.result(0)),

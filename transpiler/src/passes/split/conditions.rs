@@ -12,13 +12,18 @@ use rustc_hash::FxHashSet;
 
 use super::Splitter;
 use super::parts::carrier;
-use crate::graph::{Binding, End, Hole, Item, Node, Output, Step, Var};
+use crate::graph::{Binding, End, Hole, Item, Node, Step, Var};
 
 const HELD: Symbol = Symbol::number(1);
 const MISSED: Symbol = Symbol::number(0);
 
 pub(super) fn count_conditions(steps: &[Step]) -> usize {
     steps.iter().filter(|step| matches!(step, Step::Assign { .. })).count()
+}
+
+/// The place after the last step that can miss.
+pub(super) fn certain_from(steps: &[Step]) -> usize {
+    steps.iter().rposition(Step::can_miss).map_or(0, |last| last + 1)
 }
 
 impl Splitter<'_> {
@@ -120,11 +125,8 @@ impl Splitter<'_> {
             let missed = Node::leaf(End::Return(targets.iter().map(filler).collect()));
             body = Node::branch(vec![body, missed]);
         }
-        let output = Output::Format(targets.iter().map(|target| target.hole).collect());
-        let value = vec![self.call_of(&body, output).expect("its parameters have been counted")];
-        let vars = &mut self.program[self.id].vars;
-        targets.iter().for_each(|target| vars.set_kind(target.var, target.hole.kind()));
+        let call = self.call_giving(&body, targets).expect("its parameters have been counted");
         let test = flag.map(|flag| Step::Is(flag.var, HELD));
-        [Step::Assign { targets, value }].into_iter().chain(test).collect()
+        [call].into_iter().chain(test).collect()
     }
 }

@@ -1,10 +1,13 @@
 //! Cuts long code into functions: a long or deep branch into a chain of them, each of which ends by
-//! calling the next, a long result into calls that give its parts, and a long row of conditions
-//! into calls that try them. It also says which patterns are too long to be code at all.
+//! calling the next, a long result into calls that give its parts, and a long row of conditions or
+//! assignments into calls that make them.
+//!
+//! It also says which patterns are too long to be code at all.
 //!
 //! The time and memory of rustc grow faster than the size of a function, and only in step with
 //! their number.
 
+mod assignments;
 mod conditions;
 mod parts;
 
@@ -64,6 +67,17 @@ fn pattern_limits(program: &Program, most: usize) -> PatternLimits {
     }
 }
 
+/// How many conditions and blocks of the node itself lie around its end.
+fn own_depth(node: &Node) -> usize {
+    let tested = &node.steps[..conditions::certain_from(&node.steps)];
+    conditions::count_conditions(tested) + usize::from(matches!(node.end, End::Branch(_)))
+}
+
+fn depth_of(end: &End) -> usize {
+    let End::Branch(children) = end else { return 0 };
+    children.iter().map(|child| own_depth(child) + depth_of(&child.end)).max().unwrap_or(0)
+}
+
 impl Splitter<'_> {
     /// The most conditions and blocks that lie in each other.
     fn max_depth(&self) -> usize {
@@ -76,12 +90,14 @@ impl Splitter<'_> {
         let is_searched = node.steps.iter().any(|step| matches!(step, Step::Search { .. }));
         let mut depth = self.branch(&mut node.end, on_miss.filter(|_| !is_searched));
         if depth > self.max_depth() && !node.end.can_miss() {
-            let rest = Node::leaf(std::mem::replace(&mut node.end, End::Branch(Vec::new())));
-            node.end = self.going_on_with(rest).end;
-            depth *= usize::from(matches!(node.end, End::Branch(_)));
+            if !self.assignments(node) {
+                let rest = Node::leaf(std::mem::replace(&mut node.end, End::Branch(Vec::new())));
+                node.end = self.going_on_with(rest).end;
+            }
+            depth = depth_of(&node.end);
         }
         self.conditions(node);
-        depth + conditions::count_conditions(&node.steps)
+        depth + own_depth(node)
     }
 
     fn branch(&mut self, end: &mut End, on_miss: Option<&Failure>) -> usize {

@@ -33,6 +33,15 @@ impl Splitter<'_> {
         MAX_HOLES.max(self.most / 32)
     }
 
+    /// The step that binds `targets`, each in its `carrier`, to what `body` gives.
+    pub(super) fn call_giving(&mut self, body: &Node, targets: Vec<Binding>) -> Option<Step> {
+        let output = Output::Format(targets.iter().map(|target| target.hole).collect());
+        let value = vec![self.call_of(body, output)?];
+        let vars = &mut self.program[self.id].vars;
+        targets.iter().for_each(|target| vars.set_kind(target.var, target.hole.kind()));
+        Some(Step::Assign { targets, value })
+    }
+
     /// A call that does what `body` does, unless that takes too many parameters.
     pub(super) fn call_of(&mut self, body: &Node, output: Output) -> Option<Item> {
         let (origin, free) = (&self.program[self.id], free_vars(body));
