@@ -1,6 +1,7 @@
 //! The way into Refal code: as a whole program, or as a call from Rust.
 
 use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::panic::catch_unwind;
 use std::process::ExitCode;
@@ -40,13 +41,10 @@ impl Module {
 
     /// The module of a source that is not compiled. There is one for each file, for ever.
     pub fn of_file(file: &str, chars: Chars) -> &'static Module {
-        static KNOWN: Mutex<Vec<&Module>> = Mutex::new(Vec::new());
+        static KNOWN: Mutex<BTreeMap<(String, bool), &Module>> = Mutex::new(BTreeMap::new());
         let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
-        let found = known.iter().find(|module| module.file == file && module.chars == chars);
-        found.copied().unwrap_or_else(|| {
-            let module = Box::leak(Box::new(Module::new(file.to_owned().leak(), chars, &[], &[])));
-            known.push(module);
-            module
+        known.entry((file.to_owned(), chars == Chars::Bytes)).or_insert_with(|| {
+            Box::leak(Box::new(Module::new(file.to_owned().leak(), chars, &[], &[])))
         })
     }
 
