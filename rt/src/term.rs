@@ -7,7 +7,8 @@ use std::{mem, ptr, slice};
 
 use crate::opaque::{is_closure, is_marked};
 use crate::piece::Build;
-use crate::storage::{Take, budget, fingerprint};
+use crate::storage::budget::Trail;
+use crate::storage::{Take, fingerprint};
 use crate::symbol::Chars;
 use crate::{Expr, Symbol};
 use Term::{Br, Sym};
@@ -32,11 +33,11 @@ pub(crate) enum Token {
 
 pub(crate) struct Tokens<'a> {
     current: slice::Iter<'a, Term>,
-    outer: Vec<slice::Iter<'a, Term>>,
+    outer: Trail<slice::Iter<'a, Term>>,
 }
 
 pub(crate) fn tokens(terms: &[Term]) -> Tokens<'_> {
-    Tokens { current: terms.iter(), outer: Vec::new() }
+    Tokens { current: terms.iter(), outer: Trail::new() }
 }
 
 impl<'a> Tokens<'a> {
@@ -78,8 +79,8 @@ impl Iterator for Tokens<'_> {
         match self.current.next() {
             Some(Sym(symbol)) => Some(Token::Symbol(*symbol)),
             Some(Br(inner)) => {
-                budget::push(&mut self.outer, mem::replace(&mut self.current, inner.iter()));
-                Some(Token::Open)
+                let around = mem::replace(&mut self.current, inner.iter());
+                self.outer.push(around).then_some(Token::Open)
             }
             None => {
                 self.current = self.outer.pop()?;
@@ -164,19 +165,25 @@ fn equal(left: &[Term], right: &[Term], depth: u32) -> bool {
 
 #[cold]
 fn equal_deep(left: &[Term], right: &[Term]) -> bool {
-    let mut pending = vec![left.iter().zip(right)];
-    while let Some(pairs) = pending.last_mut() {
-        match pairs.next() {
-            None => drop(pending.pop()),
+    let (mut current, mut outer) = ((left.iter(), right.iter()), Trail::new());
+    loop {
+        match current.0.next().zip(current.1.next()) {
+            None => match outer.pop() {
+                Some(rest) => current = rest,
+                None => return true,
+            },
             Some((Sym(a), Sym(b))) if a == b => {}
             Some((Br(a), Br(b))) if ptr::eq(&a[..], &b[..]) => {}
             Some((Br(a), Br(b))) if a.len() == b.len() => {
-                budget::push(&mut pending, a.iter().zip(b.iter()));
+                let rest = mem::replace(&mut current, (a.iter(), b.iter()));
+                // A list that is nested to the right leaves nothing to come back to.
+                if rest.0.len() > 0 && !outer.push(rest) {
+                    return false;
+                }
             }
             Some(_) => return false,
         }
     }
-    true
 }
 
 impl PartialEq for Term {

@@ -9,14 +9,12 @@
 //! sure now and then that some is still to be had, and ends the call while there is.
 
 pub(crate) mod allocator;
+mod growth;
 pub(crate) mod system;
 
 use std::cell::Cell;
-use std::collections::TryReserveError;
-use std::hash::Hash;
 
-use crate::failure::out_of_memory;
-use crate::vocabulary::Table;
+pub(crate) use growth::*;
 
 /// More than any call can take, with as much left for what a call can give back.
 const UNLIMITED: i64 = i64::MAX / 2;
@@ -130,88 +128,6 @@ pub(crate) fn charge(bytes: usize) {
 #[inline(always)]
 pub(crate) fn release(bytes: usize) {
     set_room(ROOM.get().wrapping_add(bytes as i64));
-}
-
-/// Says whether `items` now has room for so many more.
-#[inline]
-pub(crate) fn try_reserve<T>(items: &mut Vec<T>, more: usize) -> bool {
-    items.capacity() - items.len() >= more || is_granted(|| items.try_reserve(more))
-}
-
-/// As `Vec::reserve`, which would abort a library's host where this is `out_of_memory`.
-#[inline]
-pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) {
-    if !try_reserve(items, more) {
-        out_of_memory();
-    }
-}
-
-/// `Vec::push`, in the same way.
-#[inline]
-pub(crate) fn push<T>(items: &mut Vec<T>, item: T) {
-    reserve(items, 1);
-    items.push(item);
-}
-
-/// `HashMap::insert`, in the same way.
-#[cfg(not(refal_standalone))]
-pub(crate) fn insert<K: Hash + Eq, V>(table: &mut Table<K, V>, key: K, value: V) -> Option<V> {
-    if table.len() == table.capacity() && !is_granted(|| table.try_reserve(1)) {
-        out_of_memory();
-    }
-    table.insert(key, value)
-}
-
-#[cold]
-#[inline(never)]
-fn is_granted(reserve: impl FnOnce() -> Result<(), TryReserveError>) -> bool {
-    allocator::refusably(reserve).is_ok()
-}
-
-/// The memory of an evaluator's stacks.
-///
-/// It is counted every few calls. The stacks are then given room for the next ones, in small steps:
-/// a `Vec` that doubled itself would take far more than it uses, and abort if it could not.
-#[derive(Default)]
-pub(crate) struct Stacks {
-    counted: usize,
-    calls: u8,
-}
-
-impl Stacks {
-    /// Notes a call, and says whether it is time to `count`.
-    #[inline(always)]
-    pub(crate) fn is_count_due(&mut self) -> bool {
-        self.calls = self.calls.wrapping_add(1);
-        self.calls == 0
-    }
-
-    /// Gives a stack its room, and says how many bytes it takes.
-    pub(crate) fn fit<T>(stack: &mut Vec<T>) -> usize {
-        let (length, spare) = (stack.len(), stack.capacity() - stack.len());
-        if spare < length / 16 && !is_granted(|| stack.try_reserve_exact(length / 8)) {
-            out_of_memory();
-        }
-        // Otherwise a recursion that has returned would keep its memory from the values.
-        if spare > 3 * length && spare * size_of::<T>() > 4 * HEADROOM {
-            stack.shrink_to(2 * length);
-        }
-        stack.capacity() * size_of::<T>()
-    }
-
-    /// Takes the sum of `fit` over all the stacks.
-    pub(crate) fn count(&mut self, bytes: usize) {
-        match std::mem::replace(&mut self.counted, bytes) {
-            before if before < bytes => charge(bytes - before),
-            before => release(before - bytes),
-        }
-    }
-}
-
-impl Drop for Stacks {
-    fn drop(&mut self) {
-        release(self.counted);
-    }
 }
 
 #[cfg(refal_parallel)]

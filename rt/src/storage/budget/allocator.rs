@@ -42,7 +42,6 @@ pub(crate) fn is_installed() -> bool {
 /// For a thread that has just begun on a stack of this size, and does not check it. Under a limit
 /// that stack is short, so in a process of ours its overflow is reported as want of memory.
 #[cfg(not(refal_standalone))]
-#[allow(dead_code)]
 pub fn watch_stack(size: usize) {
     if is_installed() && system::limit().is_some() {
         let end = crate::storage::stack::position().saturating_sub(size);
