@@ -1,6 +1,8 @@
 //! `--parallel`: a program must do just what its sequential build does.
 
 use crate::harness::{Finish, Folder, Outcome, in_repository};
+#[cfg(target_os = "linux")]
+use crate::memory::under;
 
 /// The leaves that `stress.ref` grows.
 const LEAVES: u32 = 3008;
@@ -100,9 +102,8 @@ fn memory_that_one_thread_frees_serves_another() {
     assert_eq!(agreed(&folder, 4, &[]).printed(), "Done \n");
 }
 
-/// Of the limit of 128M, a thread has about 13M for calls that are made ahead.
-#[test]
-fn a_call_that_outgrows_its_share_goes_on_in_its_turn() {
+/// Its arguments are the length of a value and the depth of a recursion, both in a forked call.
+fn large() -> Folder {
     let source = format!(
         "$ENTRY Go {{ , <Numb <Arg 1>> <Numb <Arg 2>> : s.Length s.Depth
            = <Prout Before> <Prout <Add <Fib 30> <Then s.Length s.Depth>>>; }}
@@ -111,12 +112,35 @@ fn a_call_that_outgrows_its_share_goes_on_in_its_turn() {
         Deep {{ 0 = 0; s.N = <Mod <Add 1 <Deep <Sub s.N 1>>> 1000>; }}
         Ends {{ s.First e.Middle s.Last = <Add s.First s.Last>; }} {FIBONACCI}"
     );
-    let folder = built(Folder::new().with("large.ref", source), "large", "-O1");
+    built(Folder::new().with("large.ref", source), "large", "-O1")
+}
+
+/// Of the limit of 128M, a thread has about 6M for calls that are made ahead.
+#[test]
+fn a_call_that_outgrows_its_share_goes_on_in_its_turn() {
+    let folder = large();
     for (arguments, sum) in [(["2000000", "1"], "1149853"), (["1", "300007"], "1149859")] {
         assert_eq!(agreed(&folder, 4, &arguments).printed(), format!("Before \n{sum} \n"));
     }
     for arguments in [["20000000", "1"], ["1", "100000000"]] {
         agreed(&folder, 4, &arguments).assert_failure("the limit of 128M is used up");
+    }
+}
+
+/// The threads' stacks must not take the address space that the heap needs, nor the reverse.
+#[test]
+#[cfg(target_os = "linux")]
+fn threads_share_a_limit_on_the_address_space() {
+    let folder = large();
+    let run = |arguments: [&str; 2]| {
+        let mut command = folder.command(folder.path("parallel"));
+        under("ulimit -v 200000", command.args(arguments).env("REFAL_THREADS", "4")).finish()
+    };
+    assert_eq!(run(["2000000", "1"]).printed(), "Before \n1149853 \n");
+    assert_eq!(run(["1", "1000007"]).printed(), "Before \n1149859 \n");
+    for outcome in [["40000000", "1"], ["1", "100000000"]].map(run) {
+        outcome.assert_failure("the limit of 200000K is used up");
+        assert_eq!(outcome.stdout, b"Before \n");
     }
 }
 
