@@ -123,7 +123,7 @@ fn searches(size: usize) -> String {
     format!("F0 {{ {} e.X = ; }}", times(size, |i| format!("e.A 'k{i}' e.B = e.A {i} <F0 e.B>;")))
 }
 
-/// What costs rustc more than linear time must not grow with the source, and the rest only in step.
+/// Each shape has the most lines for one function. Enums and nesting must stay small for all.
 #[test]
 fn every_shape_gives_rust_in_proportion() {
     type Shape = fn(usize) -> String;
@@ -131,7 +131,7 @@ fn every_shape_gives_rust_in_proportion() {
         ("calls by name", calls_by_name, 5000),
         ("states", states, 400),
         ("strings", strings, 3000),
-        ("open variables", open_variables, 5000),
+        ("open variables", open_variables, 7000),
         ("deep pattern", deep_pattern, 2500),
         ("conditions", conditions, 400),
         ("searching conditions", searching_conditions, 400),
