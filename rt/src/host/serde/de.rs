@@ -1,5 +1,6 @@
 //! Reads any Rust value from one term.
 
+use std::any::type_name;
 use std::slice;
 use std::str::FromStr;
 
@@ -27,6 +28,7 @@ pub(super) fn read<'de, S: DeserializeSeed<'de>>(
     term: &Term,
     pass: &Pass,
 ) -> Read<S::Value> {
+    pass.outer.set(type_name::<S::Value>());
     let value = pass.check_stack().and_then(|()| seed.deserialize(Reader(term, pass)));
     value.map_err(|error| error.or_found(slice::from_ref(term)))
 }

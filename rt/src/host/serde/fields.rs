@@ -30,7 +30,7 @@ impl Parts<'_> {
         self.names = names.unwrap_or_default();
         // Another thread may have written the type since the doubt arose.
         let is_asked = self.pass.question.is_some_and(|(it, _)| it.terms == self.terms.as_ptr());
-        match order::<V::Value>(self.name, names, self.terms.len()) {
+        match order::<V::Value>(self.pass.outer.get(), self.name, names, self.terms.len()) {
             _ if is_asked => self.visit_in_order(Order::Unknown, names, visitor),
             Order::OneByOne if !self.terms.iter().any(is_skipped) => {
                 self.visit(visitor).map_err(|error| error.noting_here(notes::FIELDS))

@@ -40,8 +40,8 @@ type Key = [usize; 5];
 thread_local! {
     static WRITTEN: [Cell<(Key, &'static [Field])>; SLOTS] =
         const { [const { Cell::new(([0; 5], &[] as &[Field])) }; SLOTS] };
-    static READ: [Cell<([usize; 7], Order)>; SLOTS] =
-        const { [const { Cell::new(([0; 7], Order::Unknown)) }; SLOTS] };
+    static READ: [Cell<([usize; 8], Order)>; SLOTS] =
+        const { [const { Cell::new(([0; 8], Order::Unknown)) }; SLOTS] };
 }
 
 fn layouts() -> MutexGuard<'static, Layouts> {
@@ -137,37 +137,46 @@ pub(super) enum Order {
 }
 
 /// The order of `count` terms for the struct or variant `name` of `T`, which reads `names`. An
-/// adjacently tagged variant does not tell them.
+/// adjacently tagged variant does not tell them. `outer` is `T`, or a type that leads to it.
 #[inline]
-pub(super) fn order<T>(name: &'static str, names: Option<Names>, count: usize) -> Order {
+pub(super) fn order<T>(
+    outer: &'static str,
+    name: &'static str,
+    names: Option<Names>,
+    count: usize,
+) -> Order {
     let [of_type, of_name, _, type_length, name_length] = key_of(type_name::<T>(), name, count);
     let of_names = names.map_or(0, |names| names.as_ptr().addr());
     // A new layout may change the answer.
-    let key = [
-        of_type,
-        of_name,
-        count,
-        type_length,
-        name_length,
-        of_names,
-        COUNT.load(Ordering::Acquire),
-    ];
+    let (of_outer, layouts) = (outer.as_ptr().addr(), COUNT.load(Ordering::Acquire));
+    let key = [of_outer, of_name, count, of_type, type_length, name_length, of_names, layouts];
     let (known, order) = READ.with(|cache| cache[slot(&key)].get());
     if known == key {
         return order;
     }
-    let order = find_order(type_name::<T>(), size_of::<T>(), name, names, count);
+    let order = find_order([type_name::<T>(), outer], size_of::<T>(), name, names, count);
     READ.with(|cache| cache[slot(&key)].set((key, order)));
     order
 }
 
 #[cold]
-fn find_order(read: &str, size: usize, name: &str, names: Option<Names>, count: usize) -> Order {
+fn find_order(
+    [own, outer]: [&str; 2],
+    size: usize,
+    name: &str,
+    names: Option<Names>,
+    count: usize,
+) -> Order {
     // The content of an adjacently tagged variant is written by a type inside the enum's `impl`.
-    let read = if names.is_some() { read } else { read.split('<').next().unwrap_or(read) };
+    let own = if names.is_some() { own } else { own.split('<').next().unwrap_or(own) };
+    let is_own = |written: &str| {
+        mentions(written, own)
+            || mentions(written, outer)
+            || mentions(outer, written.trim_start_matches('&'))
+    };
     let layouts = layouts();
     let mut fitting = (layouts.get(name).into_iter().flatten())
-        .filter(|layout| layout.fields.len() == count && mentions(layout.written, read))
+        .filter(|layout| layout.fields.len() == count && is_own(layout.written))
         .map(|layout| layout.fields);
     match (fitting.next().filter(|first| fitting.all(|other| agree(first, other))), names) {
         (None, _) => Order::Unknown,

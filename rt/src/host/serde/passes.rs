@@ -61,6 +61,8 @@ pub(super) enum Answer {
 pub(super) struct Pass {
     pub(super) question: Option<(Doubt, Question)>,
     pub(super) answer: Cell<Answer>,
+    /// The Rust type that was last asked for. It may be `transparent` around a struct.
+    pub(super) outer: Cell<&'static str>,
     doubts: RefCell<Vec<Doubt>>,
     is_too_deep: Cell<bool>,
 }

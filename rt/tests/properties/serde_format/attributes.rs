@@ -112,6 +112,21 @@ pairs! {
 }
 
 #[test]
+fn skipped_fields_inside_a_transparent_type() {
+    types! {
+        struct Short { #[serde(skip_serializing, default)] a: u8, #[serde(default)] b: u8 }
+        struct Swapped { #[serde(skip_serializing, default)] a: u8, #[serde(skip_deserializing)] b: u8 }
+        #[serde(transparent)]
+        struct Around<T>(T);
+        #[serde(transparent)]
+        struct Named(Swapped);
+    }
+    comes_back(Some(Around(Short { a: 0, b: 1 })));
+    names("skip_deserializing", round_trip(&vec![Named(Swapped { a: 1, b: 2 })]));
+    names("skip_deserializing", round_trip(&Some(Named(Swapped { a: 1, b: 2 }))));
+}
+
+#[test]
 fn adjacent_tags() {
     types! {
         #[serde(tag = "t", content = "c", deny_unknown_fields)]
