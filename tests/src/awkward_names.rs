@@ -26,10 +26,11 @@ const ALLOWED: [&str; 5] = [
     "clippy::too_many_arguments",
 ];
 /// Only a whole crate can set these.
-const OF_CRATES: [&str; 4] = [
+const OF_CRATES: [&str; 5] = [
     "linker_messages",
     "non_ascii_idents",
     "rust_2021_prefixes_incompatible_syntax",
+    "rust_2024_guarded_string_incompatible_syntax",
     "unused_crate_dependencies",
 ];
 
