@@ -12,7 +12,8 @@ use crate::graph::{
 pub(super) fn owned_params(conventions: &Conventions, id: FnId) -> Vec<(FnId, usize)> {
     let function = &conventions.program[id];
     let origins = function.params.iter().map(|param| param.var).zip(0..).collect();
-    let mut escapes = Escapes { conventions, id, origins, owned: Vec::new(), is_in_result: false };
+    let (owned, made_from) = (Vec::new(), FxHashMap::default());
+    let mut escapes = Escapes { conventions, id, origins, made_from, owned, is_in_result: false };
     escapes.node(&function.body);
     escapes.owned
 }
@@ -22,6 +23,8 @@ struct Escapes<'c> {
     id: FnId,
     /// The parameter that each variable is a part of.
     origins: FxHashMap<Var, usize>,
+    /// For each part of a condition's value, the parameters that it may share buffers with.
+    made_from: FxHashMap<Var, Vec<usize>>,
     owned: Vec<(FnId, usize)>,
     /// During a condition the parameters have to stay alive in any case.
     is_in_result: bool,
@@ -34,6 +37,7 @@ impl Escapes<'_> {
         }
         let function = &self.conventions.program[self.id];
         for step in &node.steps {
+            self.note_sharing(step);
             if let Step::Assign { value, .. } = step {
                 self.is_in_result = false;
                 self.items(value, true);
@@ -59,6 +63,35 @@ impl Escapes<'_> {
             }
             End::Fail(_) => {}
         }
+    }
+
+    /// The parameters that `var` may share buffers with.
+    fn sources(&self, var: Var) -> &[usize] {
+        let own = self.origins.get(&var).map(std::slice::from_ref);
+        own.or(self.made_from.get(&var).map(Vec::as_slice)).unwrap_or_default()
+    }
+
+    fn note_sharing(&mut self, step: &Step) {
+        if step.subject().is_none_or(|subject| self.made_from.contains_key(&subject)) {
+            let mut params = Vec::new();
+            step.for_each_input(&mut |var| params.extend(self.sources(var)));
+            params.sort_unstable();
+            params.dedup();
+            self.made_from.extend(step.outputs().into_iter().map(|var| (var, params.clone())));
+        }
+    }
+
+    /// Whether the two may hold one buffer. The parts of a parameter are taken to be distinct.
+    fn may_share(&self, one: &[Item], other: &[Item]) -> bool {
+        let (vars, mut is_shared) = (&self.conventions.program[self.id].vars, false);
+        let share = |a: Var, b: Var| {
+            let is_made = self.made_from.contains_key(&a) != self.made_from.contains_key(&b);
+            [a, b].iter().all(|var| vars.kind(*var) != Kind::Symbol)
+                && (a == b
+                    || (is_made && self.sources(a).iter().any(|it| self.sources(b).contains(it))))
+        };
+        for_each_var(one, &mut |a| for_each_var(other, &mut |b| is_shared |= share(a, b)));
+        is_shared
     }
 
     fn items(&mut self, items: &[Item], escape: bool) {
@@ -124,17 +157,13 @@ impl Escapes<'_> {
                 Some(&origin) => !self.is_in_result || conventions.borrows(self.id, origin),
                 None => !self.is_in_result && passed.is_none() && !has_call(part),
             };
-            let (mut lent, vars) = (Vec::new(), &conventions.program[self.id].vars);
-            for_each_var(part, &mut |var| {
-                lent.extend((vars.kind(var) != Kind::Symbol).then_some(var))
-            });
             // Lent while it is also given away, it would keep that from changing in place.
-            let is_given = |(other, part): (usize, &&[Item])| {
-                let mut is_there = false;
-                for_each_var(part, &mut |var| is_there |= lent.contains(&var));
-                is_there && other != param && !conventions.borrows(callee, other)
+            let is_given = |(index, other): (usize, &&[Item])| {
+                index != param && !conventions.borrows(callee, index) && self.may_share(part, other)
             };
-            if (is_cyclic && !stays_anyway) || parts.iter().enumerate().any(is_given) {
+            if (is_cyclic && !stays_anyway)
+                || (conventions.borrows(callee, param) && parts.iter().enumerate().any(is_given))
+            {
                 self.owned.push((callee, param));
             }
             if passed.is_none() || !conventions.borrows(callee, param) {

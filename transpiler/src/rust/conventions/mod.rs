@@ -166,12 +166,19 @@ impl<'p> Conventions<'p> {
     /// A parameter stays borrowed only if no part of it but symbols is put into a value. Cloning
     /// a part out of it would leave the part shared, and so make the next change copy it.
     fn own_what_escapes(&mut self) {
-        for group in self.calls.groups.clone() {
-            let mut changed = true;
-            while std::mem::take(&mut changed) {
-                for &id in &group {
-                    for (id, param) in escapes::owned_params(self, id) {
-                        changed |= std::mem::take(&mut self.borrowed[id.0 as usize][param]);
+        // A caller may take a parameter from a function that is done, whose other callers must follow.
+        let mut is_done = false;
+        while !std::mem::replace(&mut is_done, true) {
+            for group in self.calls.groups.clone() {
+                let mut changed = true;
+                while std::mem::take(&mut changed) {
+                    for &member in &group {
+                        for (id, param) in escapes::owned_params(self, member) {
+                            if std::mem::take(&mut self.borrowed[id.0 as usize][param]) {
+                                (changed, is_done) =
+                                    (true, is_done && self.is_recursive(member, id));
+                            }
+                        }
                     }
                 }
             }

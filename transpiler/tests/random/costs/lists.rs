@@ -171,7 +171,13 @@ impl Writer {
         ]);
         let other = self.pick(&["", "None = ;"]);
         let open = self.function(&format!("{other} {pattern} = <{inner} e.L>;"));
-        format!("e.L = {};", self.call(&open, record))
+        let call = self.call(&open, record);
+        match call.strip_suffix("(e.L) (e.L)>") {
+            Some(start) if self.rng.bool() => {
+                format!("e.L, <Same e.L> : e.M = {start}(e.M) (e.L)>;")
+            }
+            _ => format!("e.L = {call};"),
+        }
     }
 
     fn passing(&mut self, inner: &str) -> String {
