@@ -142,7 +142,6 @@ pub fn join() -> Result<Expr> {
 
 /// Whether no other thread can touch a buffer, and this one is not in the middle of an offer. All
 /// that the others have done is then in its sight.
-#[allow(dead_code)]
 pub(crate) fn is_alone() -> bool {
     !job::is_any_out() && FORKS.with(|forks| forks.try_borrow_mut().is_ok())
 }

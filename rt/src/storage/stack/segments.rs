@@ -134,7 +134,6 @@ pub(crate) fn with_room<T>(call: impl FnOnce() -> T) -> T {
 /// Runs `call` on one unbroken stack, which is low only after `bytes`, and on which `with_room` stays
 /// until then. `None` if the system refuses it, or if the budget has not even a quarter of it.
 #[cfg(feature = "serde")]
-#[allow(dead_code)]
 pub(crate) fn with_stack<T>(bytes: usize, call: impl FnOnce() -> T) -> Option<T> {
     let is_allowed = bytes as u64 / 4 <= budget::room();
     let size =
