@@ -111,6 +111,18 @@ fn modules_of_one_name_may_lie_in_two_folders() {
 }
 
 #[test]
+fn a_listed_module_takes_the_place_of_a_named_one() {
+    let folder = Folder::new()
+        .with("main.ref", format!("*$FROM b\n$EXTERN Unused;\n{MAIN} ByName {{ = <Mu B>; }}"))
+        .with("new/b.ref", b("new"));
+    let folder = folder.with("b.ref", b("old") + "$ENTRY Unused { = ; }");
+    assert_eq!(printed(&folder, "main new/b"), "new");
+    let folder = folder.with("b.ref", b("old"));
+    assert_eq!(printed(&folder, "main new/b"), "new");
+    assert_eq!(printed(&folder.with("b.ref", "broken {"), "main new/b"), "new");
+}
+
+#[test]
 fn mu_finds_named_modules_and_stale_comments_do_no_harm() {
     let comments = ["b", "broken", "twin", "lacking", "user", "builtin"];
     let comments = comments.map(|name| format!("*$FROM {name}\n")).concat();

@@ -3,7 +3,7 @@
 //! To `refc` they are only comments, and may be out of date. So the modules that they lead to are
 //! candidates, and the program takes those that it can use.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::path::PathBuf;
 
 use refal_rt::compiler::builtin_named;
@@ -23,7 +23,9 @@ impl Loader<'_> {
     /// The built-in `LibraryEx` comes last, and exports only what no other module does.
     pub fn add_imports(&mut self, units: &mut Vec<Unit>) {
         let listed = units.len();
-        let named = self.add_candidates(units);
+        let mut named = self.add_candidates(units);
+        let is_replaced = replaced(units, listed);
+        named.iter_mut().for_each(|named| named.retain(|&index| !is_replaced[index]));
         let mut is_taken = Choice::of(units, &named, listed).into_iter();
         units.retain(|_| is_taken.next() == Some(true));
         add_library(units);
@@ -98,6 +100,19 @@ fn imports(unit: &Unit) -> Vec<(Name, Vec<u8>)> {
     unit.syntax.imports.iter().map(import).collect()
 }
 
+/// For each unit, whether it is a candidate whose place a listed module of its name has taken, as
+/// a residual may.
+fn replaced(units: &[Unit], listed: usize) -> Vec<bool> {
+    let names: FxHashSet<_> = units[..listed].iter().map(|unit| unit.source.name()).collect();
+    let entries: FxHashSet<_> = units[..listed].iter().flat_map(Unit::entries).collect();
+    let is_unfit =
+        |unit: &Unit| !unit.problems.is_empty() || unit.entries().any(|it| entries.contains(it));
+    let is_replaced = |(index, unit): (usize, &Unit)| {
+        index >= listed && names.contains(&unit.source.name()) && is_unfit(unit)
+    };
+    units.iter().enumerate().map(is_replaced).collect()
+}
+
 /// The `$EXTERN` functions that a module does not define itself.
 fn needs(unit: &Unit) -> impl Iterator<Item = &str> {
     let own: FxHashSet<&str> = unit.syntax.functions.iter().map(|it| &*it.name.text).collect();
@@ -125,7 +140,8 @@ impl<'a> Choice<'a> {
     /// Whether each unit is part of the program.
     fn of(units: &'a [Unit], named: &'a [Vec<usize>], listed: usize) -> Vec<bool> {
         let mut exporters = FxHashMap::<_, Vec<_>>::default();
-        for (index, unit) in units.iter().enumerate() {
+        let offered: BTreeSet<usize> = (0..listed).chain(named.concat()).collect();
+        for (index, unit) in offered.into_iter().map(|index| (index, &units[index])) {
             unit.entries().for_each(|name| exporters.entry(name).or_default().push(index));
         }
         let (is_taken, exported) = (vec![false; units.len()], FxHashSet::default());
@@ -187,8 +203,8 @@ impl<'a> Choice<'a> {
         let others: Vec<usize> = (0..self.units.len()).filter(|&it| !self.is_taken[it]).collect();
         let (mut users, mut harmful) = (FxHashMap::<_, Vec<_>>::default(), Vec::new());
         let library = library(self.units[0].syntax.chars);
-        let is_new = |name: &str| {
-            self.exporters[name].len() == 1
+        let is_new = |name: &str, index: usize| {
+            self.exporters.get(name).is_some_and(|exporters| *exporters == [index])
                 && builtin_named(name.as_bytes()).is_none()
                 && !library.defines(name, true)
                 && !matches!(name, "Go" | "GO")
@@ -197,7 +213,7 @@ impl<'a> Choice<'a> {
             let unit = &self.units[index];
             let mut is_sound = unit.problems.is_empty()
                 && unit.entries().next().is_some()
-                && unit.entries().all(is_new);
+                && unit.entries().all(|name| is_new(name, index));
             for name in needs(unit).filter(|name| !self.exported.contains(name)) {
                 match self.exporters.get(name) {
                     Some(exporters) => users.entry(exporters[0]).or_default().push(index),
