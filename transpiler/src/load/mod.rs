@@ -254,19 +254,7 @@ fn without_rsl(name: &Path) -> PathBuf {
 }
 
 pub fn read_listed(names: &[PathBuf], chars: Chars) -> Result<Vec<Unit>, Diagnostics> {
-    read_listed_in(names, chars, &[])
-}
-
-pub fn read_listed_in(
-    names: &[PathBuf],
-    chars: Chars,
-    folders: &[PathBuf],
-) -> Result<Vec<Unit>, Diagnostics> {
-    Loader::new(chars, folders).read_listed(names)
-}
-
-pub fn add_imports(units: &mut Vec<Unit>, chars: Chars, folders: &[PathBuf]) {
-    Loader::new(chars, folders).add_imports(units);
+    Loader::new(chars, &[]).read_listed(names)
 }
 
 /// Whether the built-in `reflib` exports `name`.
