@@ -65,6 +65,9 @@ const COUNTED: u64 = 1 << 63;
 const SLOT: u64 = 1 << 32;
 /// Offsets have 31 bits. On any target, a sum of eight such lengths does not wrap.
 pub(crate) const MAX_CAPACITY: usize = (1 << if usize::BITS < 64 { 27 } else { 31 }) - 2;
+/// A large buffer begins with so much room at each end. It cannot gain any while it is shared, and
+/// a condition that adds a term to it would then copy it.
+const MARGIN: usize = 8;
 /// What stays in a slot whose term has been moved out.
 const FILLER: Term = Term::Sym(Symbol::number(0));
 
@@ -116,7 +119,11 @@ impl Expr {
     /// An empty slice of a new buffer, with at least this many free slots before and after it.
     #[inline]
     pub(crate) fn with_room(before: usize, after: usize) -> Expr {
-        let capacity = pool::capacity_for(before.saturating_add(after));
+        let (mut before, mut wanted) = (before, before.saturating_add(after));
+        if wanted > pool::MEDIUM {
+            (before, wanted) = (before.saturating_add(MARGIN), wanted.saturating_add(2 * MARGIN));
+        }
+        let capacity = pool::capacity_for(wanted);
         let buffer = pool::allocate(capacity);
         let start = before as u32 + 1;
         // SAFETY: the buffer has `capacity + 1` slots, so `start` is at most one past its end.
@@ -269,9 +276,8 @@ impl<const N: usize> From<[Term; N]> for Expr {
         // SAFETY: the new buffer has room for `N` terms at `first`.
         unsafe {
             expr.first.cast::<[Term; N]>().write(terms);
-            (*expr.header()).high = N as u32 + 1;
+            expr.grown_back(N);
         }
-        expr.span += N as u64;
         expr
     }
 }

@@ -89,7 +89,7 @@ pub enum Linkage {
     Private,
     /// Declared, and defined in Rust or in a module that is not at hand. It has no body.
     Extern,
-    /// Stands for a nested function or for `&F`. Every `Mu` finds it by this reserved word.
+    /// Stands for a nested function or for `&F`. Every `Mu` finds it by this reserved symbol.
     Value(Symbol),
     /// Made by a pass. `Mu` cannot see it.
     Derived,
