@@ -106,8 +106,8 @@ pub fn assemble(mut chain: Expr) -> Expr {
     }
 }
 
-/// A shared tail up to this long is copied at once.
-const SHORT_TAIL: usize = 32;
+/// A shared tail up to this long is copied at once. Tests have short values, and must defer too.
+const SHORT_TAIL: usize = if cfg!(debug_assertions) { 0 } else { 32 };
 /// The last term of a value whose tail is deferred. The tail is before it, in parentheses.
 const TAIL: Symbol = Symbol::internal(2);
 
