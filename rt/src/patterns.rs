@@ -16,7 +16,7 @@
 //! | `=7` | None: sentence 7 has matched | |
 //! | `^3` | None: the next branch begins, and shares three tests with the last | |
 
-use std::slice::from_ref;
+use std::iter;
 use std::sync::OnceLock;
 
 use crate::Term::{self, Br, Sym};
@@ -46,19 +46,51 @@ struct Choice {
     length: Option<usize>,
 }
 
+/// Where a part lies.
+#[derive(Clone, Copy)]
+struct Place {
+    /// The part whose parentheses hold it. `None` at the top level of a subject.
+    within: Option<u32>,
+    start: usize,
+    length: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Part<'a> {
+    terms: &'a [Term],
+    place: Place,
+}
+
+impl<'a> Part<'a> {
+    fn level(terms: &'a [Term], within: Option<u32>) -> Part<'a> {
+        Part { terms, place: Place { within, start: 0, length: terms.len() } }
+    }
+
+    #[inline]
+    fn split_at(self, length: usize) -> [Part<'a>; 2] {
+        let (front, back) = self.terms.split_at(length);
+        let part = |terms: &'a [Term], start| Part {
+            terms,
+            place: Place { start, length: terms.len(), ..self.place },
+        };
+        [part(front, self.place.start), part(back, self.place.start + length)]
+    }
+}
+
 /// All the ways in which the sentences match, in Refal's order.
 pub struct Matches<'a> {
     tests: &'static [Test],
     constants: &'static [Symbol],
-    parts: Vec<&'a [Term]>,
+    parts: Vec<Part<'a>>,
     choices: Vec<Choice>,
 }
 
 /// One way in which a sentence matches. One that names no sentence comes before each search, so
-/// that a library can count its steps.
-pub struct Match<'a> {
+/// that a library can count its steps. It borrows nothing, so that each variable borrows only its own
+/// subject, as after a `match`.
+pub struct Match {
     sentence: u32,
-    parts: Vec<&'a [Term]>,
+    places: Vec<Place>,
 }
 
 impl Patterns {
@@ -74,7 +106,7 @@ impl Patterns {
             self.tests.get_or_init(|| tests)
         });
         let mut parts = Vec::with_capacity(32);
-        parts.extend(subjects);
+        parts.extend(subjects.iter().map(|terms| Part::level(terms, None)));
         let choices = vec![Choice { test: 0, parts: parts.len(), length: None }];
         Matches { tests, constants: self.constants, parts, choices }
     }
@@ -97,32 +129,32 @@ impl Patterns {
     }
 }
 
-impl<'a> Matches<'a> {
+impl Matches<'_> {
     /// Makes a test that has at most one way to hold.
     #[inline]
     fn holds(&mut self, Test { letter, operands: [part, other], .. }: Test) -> bool {
         let (parts, other) = (&mut self.parts, other as usize);
-        match (letter, parts[part as usize]) {
-            (b'l', [term, rest @ ..]) | (b'r', [rest @ .., term]) => {
-                parts.extend([from_ref(term), rest])
+        let whole = parts[part as usize];
+        match (letter, whole.terms) {
+            (b'l', [_, ..]) => parts.extend(whole.split_at(1)),
+            (b'r', [rest @ .., _]) => parts.extend(whole.split_at(rest.len()).into_iter().rev()),
+            (b'L', terms) if terms.starts_with(parts[other].terms) => {
+                parts.push(whole.split_at(parts[other].terms.len())[1])
             }
-            (b'L', terms) if terms.starts_with(parts[other]) => {
-                parts.push(&terms[parts[other].len()..])
+            (b'R', terms) if terms.ends_with(parts[other].terms) => {
+                parts.push(whole.split_at(terms.len() - parts[other].terms.len())[0])
             }
-            (b'R', terms) if terms.ends_with(parts[other]) => {
-                parts.push(&terms[..terms.len() - parts[other].len()])
-            }
-            (b'p', [Br(inner)]) => parts.push(inner),
+            (b'p', [Br(inner)]) => parts.push(Part::level(inner, Some(part))),
             (b's', [Sym(_)]) | (b'e', []) => {}
             (b'c', [Sym(symbol)]) => return *symbol == self.constants[other],
-            (b'q', terms) => return terms == parts[other],
+            (b'q', terms) => return terms == parts[other].terms,
             _ => return false,
         }
         true
     }
 
     /// Goes down from the test `next`, unless it comes to a dead end.
-    fn follow(&mut self, mut next: usize) -> Option<Match<'a>> {
+    fn follow(&mut self, mut next: usize) -> Option<Match> {
         loop {
             let (test, parts) = (self.tests[next], self.parts.len());
             let otherwise = (test.otherwise != 0).then_some(test.otherwise as usize);
@@ -133,11 +165,12 @@ impl<'a> Matches<'a> {
             self.choices.extend(otherwise.map(|test| Choice { test, parts, length: None }));
             match test.letter {
                 b'=' => {
-                    return Some(Match { sentence: test.operands[0], parts: self.parts.clone() });
+                    let places = self.parts.iter().map(|part| part.place).collect();
+                    return Some(Match { sentence: test.operands[0], places });
                 }
                 b'o' => {
                     self.choices.push(Choice { test: next, parts, length: Some(0) });
-                    return Some(Match { sentence: u32::MAX, parts: Vec::new() });
+                    return Some(Match { sentence: u32::MAX, places: Vec::new() });
                 }
                 _ => next += 1,
             }
@@ -145,19 +178,21 @@ impl<'a> Matches<'a> {
     }
 }
 
-impl<'a> Iterator for Matches<'a> {
-    type Item = Match<'a>;
+impl Iterator for Matches<'_> {
+    type Item = Match;
 
     #[inline(never)]
-    fn next(&mut self) -> Option<Match<'a>> {
+    fn next(&mut self) -> Option<Match> {
         loop {
             let choice = self.choices.pop()?;
             self.parts.truncate(choice.parts);
             let mut next = choice.test;
             if let Some(length) = choice.length {
                 let searched = self.parts[self.tests[next].operands[0] as usize];
-                let Some((skipped, rest)) = searched.split_at_checked(length) else { continue };
-                self.parts.extend([skipped, rest]);
+                if length > searched.terms.len() {
+                    continue;
+                }
+                self.parts.extend(searched.split_at(length));
                 self.choices.push(Choice { length: Some(length + 1), ..choice });
                 next += 1;
             }
@@ -168,38 +203,45 @@ impl<'a> Iterator for Matches<'a> {
     }
 }
 
-/// Each method but the first gives a part, which must have the form that it asks for.
-impl<'a> Match<'a> {
+fn inside(term: &Term) -> &Expr {
+    if let Br(inner) = term { inner } else { unreachable!("it has been tested") }
+}
+
+/// A part must have the form that a method asks for, and lie in that `subject`.
+impl Match {
     #[inline]
     pub fn sentence(&self) -> Symbol {
         Symbol::number(self.sentence)
     }
 
     #[inline(never)]
-    pub fn terms(&self, part: usize) -> &'a [Term] {
-        self.parts[part]
-    }
-
-    #[inline(never)]
     pub fn length(&self, part: usize) -> usize {
-        self.parts[part].len()
+        self.places[part].length
     }
 
     #[inline(never)]
-    pub fn term(&self, part: usize) -> &'a Term {
-        &self.parts[part][0]
+    pub fn terms<'a>(&self, part: usize, subject: &'a [Term]) -> &'a [Term] {
+        let outer = |place: &Place| place.within.map(|part| self.places[part as usize]);
+        let place = self.places[part];
+        let parentheses: Vec<Place> = iter::successors(outer(&place), outer).collect();
+        let level = parentheses.iter().rfold(subject, |level, place| inside(&level[place.start]));
+        &level[place.start..][..place.length]
     }
 
     #[inline(never)]
-    pub fn symbol(&self, part: usize) -> Symbol {
-        let Sym(symbol) = self.term(part) else { unreachable!("it has been tested") };
+    pub fn term<'a>(&self, part: usize, subject: &'a [Term]) -> &'a Term {
+        &self.terms(part, subject)[0]
+    }
+
+    #[inline(never)]
+    pub fn symbol(&self, part: usize, subject: &[Term]) -> Symbol {
+        let Sym(symbol) = self.term(part, subject) else { unreachable!("it has been tested") };
         *symbol
     }
 
     /// What the parentheses hold.
     #[inline(never)]
-    pub fn inside(&self, part: usize) -> &'a Expr {
-        let Br(inner) = self.term(part) else { unreachable!("it has been tested") };
-        inner
+    pub fn inside<'a>(&self, part: usize, subject: &'a [Term]) -> &'a Expr {
+        inside(self.term(part, subject))
     }
 }

@@ -113,15 +113,8 @@ impl Releaser<'_> {
                 );
             }
             for local in self.stmt(stmt, point, state) {
-                let is_borrowed = |point: &Point| {
-                    // What a later search has found may refer to it too.
-                    let is_found =
-                        |view: Local| view > local && self.locals[view].ty == Type::Index;
-                    point
-                        .before
-                        .iter()
-                        .any(|&it| self.locals[it].root == Some(local) || is_found(it))
-                };
+                let is_view = |view: &Local| self.locals[*view].root == Some(local);
+                let is_borrowed = |point: &Point| point.before.iter().any(is_view);
                 match points[..=index].iter().rposition(|point| !is_borrowed(point)) {
                     Some(place) if !fixed.contains(&local) => {
                         let wait = Op::Method("wait").on([local.used(Mode::Change)]);

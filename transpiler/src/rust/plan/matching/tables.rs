@@ -168,17 +168,21 @@ impl<'g> Planner<'g> {
             tree.add(tests.into_iter().chain([Test::Matched(sentence)]));
             arms.push(Arm { pats: vec![Pat::Const(Symbol::number(sentence as u32))], body });
         }
-        let as_terms = |&place: &Place| match self.type_of(place) {
-            Type::Symbol => Op::Reference.on([Op::Array.on([as_term(self.read(place))])]),
-            Type::Term | Type::TermRef => Op::Pure("from_ref").on([self.read(place)]),
-            _ => self.read(place),
-        };
-        let subjects = Op::Array.on(subjects.iter().map(as_terms).collect::<Vec<_>>());
+        let subjects =
+            Op::Array.on(subjects.iter().map(|it| self.as_terms(*it)).collect::<Vec<_>>());
         let sentence = Op::Method("sentence").on([found.used(Mode::Place)]);
         Stmt::For {
             index: found,
             places: Op::Method("matches").on([tree.value(), Op::Reference.on([subjects])]),
             body: vec![Stmt::Match { subjects: vec![sentence], arms, is_partial: true }],
+        }
+    }
+
+    fn as_terms(&self, subject: Place) -> Value {
+        match self.type_of(subject) {
+            Type::Symbol => Op::Reference.on([Op::Array.on([as_term(self.read(subject))])]),
+            Type::Term | Type::TermRef => Op::Pure("from_ref").on([self.read(subject)]),
+            _ => self.read(subject),
         }
     }
 
@@ -192,7 +196,8 @@ impl<'g> Planner<'g> {
         let steps: Vec<&Step> = clause.steps.drain(..self.pattern(&clause).len()).collect();
         self.scope = std::mem::take(&mut clause.scope);
         let (mut parts, mut next) = (FxHashMap::<Var, usize>::default(), subjects.len());
-        // Each local, with the method of a match and the part that give its value.
+        let mut subject_of = FxHashMap::<Var, Place>::default();
+        // Each local, with the method of a match, the part and the subject that give its value.
         let (mut tests, mut sources) = (Vec::new(), Vec::new());
         for step in steps.split_inclusive(|step| !step.is_test()).flat_map(in_text_order) {
             let part = |var: Var| {
@@ -213,10 +218,13 @@ impl<'g> Planner<'g> {
             if let Step::Search { skipped, .. } = *step {
                 let length = self.locals.add(Type::Index, Some("index".into()));
                 self.scope.lengths.insert(skipped, length);
-                sources.push((length, "length", next));
+                sources.push((length, "length", next, None));
             }
             let whole = step.subject().and_then(|subject| self.local(subject));
+            let subject =
+                step.subject().map(|var| *subject_of.get(&var).unwrap_or(&self.scope.places[&var]));
             for (place, var) in step.outputs().into_iter().enumerate() {
+                subject_of.extend(subject.map(|subject| (var, subject)));
                 let (ty, method, source) = match test {
                     Test::Symbol(term) => (Type::Symbol, "symbol", term),
                     Test::Parens(term) => (Type::ExprRef, "inside", term),
@@ -226,7 +234,7 @@ impl<'g> Planner<'g> {
                 let (name, whole) = (self.vars.name(var).cloned(), whole.expect("it has parts"));
                 let local = self.view(ty, name, whole);
                 self.scope.places.insert(var, Place::Local(local));
-                sources.push((local, method, source));
+                sources.push((local, method, source, subject));
                 parts.insert(var, if ty == Type::Symbol { source } else { next });
                 next += usize::from(ty != Type::Symbol);
             }
@@ -240,10 +248,10 @@ impl<'g> Planner<'g> {
         // In a tuple, a reference is not taken for a temporary value and folded into its use.
         let lets = sources.into_iter().filter(|(local, ..)| used.contains(local));
         let (pats, values): (Vec<_>, Vec<_>) = lets
-            .map(|(local, method, part)| {
-                let value =
-                    Op::Method(method).on([found.used(Mode::Place), Op::Count(part).into()]);
-                (Pat::bind(local), value)
+            .map(|(local, method, part, subject)| {
+                let mut args = vec![found.used(Mode::Place), Op::Count(part).into()];
+                args.extend(subject.map(|subject| self.as_terms(subject)));
+                (Pat::bind(local), Op::Method(method).on(args))
             })
             .unzip();
         let lets = pats.chunks(TESTS_IN_LINE).zip(values.chunks(TESTS_IN_LINE));
