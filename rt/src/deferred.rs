@@ -106,8 +106,8 @@ pub fn assemble(mut chain: Expr) -> Expr {
     }
 }
 
-/// A shared tail up to this long is copied at once. Tests have short values, and must defer too.
-const SHORT_TAIL: usize = if cfg!(debug_assertions) { 0 } else { 32 };
+/// A shorter tail is copied at once. Tests have short values, and must defer too.
+const LONG_TAIL: usize = if cfg!(debug_assertions) { 1 } else { 33 };
 /// The last term of a value whose tail is deferred. The tail is before it, in parentheses.
 const TAIL: Symbol = Symbol::internal(2);
 
@@ -154,7 +154,7 @@ fn remove_tail(value: &mut Expr) -> Expr {
 impl DeferredTail for Expr {
     #[inline]
     fn defer_tail(self) -> Expr {
-        if self.len() <= SHORT_TAIL || self.is_unique() || has_deferred_tail(&self) {
+        if self.len() < LONG_TAIL || self.is_unique() || has_deferred_tail(&self) {
             return self;
         }
         Expr::with_room(4, 2).with_last(Br(self)).with_last(Sym(TAIL))
