@@ -5,7 +5,7 @@ use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use refal2rs::files::write_whole;
+use refal2rs::disk::files::write_whole;
 use refal2rs::graph::Module;
 use refal2rs::rust::{self, RustModule};
 

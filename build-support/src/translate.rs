@@ -25,7 +25,7 @@ impl Builder {
         script: Option<&mut Script>,
     ) -> (Report, Result<(), Error>) {
         let mut report = Report::default();
-        let outcome = pipeline::on_large_stack(|| self.translate(files, script, &mut report));
+        let outcome = refal2rs::disk::on_large_stack(|| self.translate(files, script, &mut report));
         let not_started = |error| Err(Error(format!("cannot start the compiler: {error}")));
         (report, outcome.unwrap_or_else(not_started))
     }

@@ -22,7 +22,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Err(errors) => return assert!(errors.render(false).starts_with("error")),
     };
     refal2rs::lint::warnings(&units, &program, &[]).render(false);
-    Interpreter::new(&Rules::read(&refal2rs::rules::text(&units), &[]));
+    Interpreter::new(&Rules::read(&refal2rs::lower::rules::text(&units), &[]));
     pipeline::to_rust(program.clone(), Level::O2, Target::Library);
     if let Some(residual) = pipeline::to_refal(program, &Default::default()) {
         let outcome = resolve(&mut parsed(residual.as_bytes()), Goal::Fragment);

@@ -5,21 +5,17 @@
 //! (`interpret`, `rust`, `refal`), and `pipeline`, which shows the whole way.
 #![doc(hidden)]
 
-pub mod diagnostic;
-mod fallible;
-pub mod files;
+pub mod disk;
 pub mod graph;
-pub mod interpret;
 pub mod lint;
 pub mod load;
+pub mod lower;
 pub mod passes;
 pub mod pipeline;
 pub mod refal;
 pub mod resolve;
-pub mod rules;
 pub mod rust;
 pub mod source;
-pub mod stack;
 pub mod supercompile;
 mod syntax;
 #[cfg(feature = "tasks")]

@@ -1,11 +1,10 @@
 //! The whole way from source files to a graph, to Rust and to Refal.
 
-use crate::diagnostic::Diagnostics;
 use crate::graph::{Linkage, Program};
 use crate::load::Unit;
 use crate::resolve::{Goal, resolve};
 use crate::rust::{self, RustModule, Target};
-pub use crate::stack::on_large_stack;
+use crate::source::diagnostic::Diagnostics;
 use crate::supercompile::{Options, Tuning, supercompile};
 use crate::{passes, refal};
 

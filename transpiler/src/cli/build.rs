@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
-use refal2rs::files::write_whole;
+use refal2rs::disk::files::write_whole;
 
 use crate::cache::Cache;
 use crate::failure::Failure;

@@ -4,9 +4,9 @@ use std::process::ExitCode;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use refal2rs::diagnostic::{Diagnostics, Message};
 use refal2rs::lint::{self, Lint};
 use refal2rs::resolve::{Goal, resolve};
+use refal2rs::source::diagnostic::{Diagnostics, Message};
 use serde_json::json;
 
 use crate::failure::{Failure, show};

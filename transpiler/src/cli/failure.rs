@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use refal2rs::diagnostic::Diagnostics;
+use refal2rs::source::diagnostic::Diagnostics;
 use refal2rs::tools::script::Stopped;
 
 /// What a shell shows after SIGPIPE.

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
-use refal2rs::diagnostic::suggestion;
 use refal2rs::graph::{FnId, Linkage, Program};
 use refal2rs::resolve::{Goal, resolve, start};
+use refal2rs::source::diagnostic::suggestion;
 use refal2rs::tools::picture;
 use refal2rs::{passes, pipeline, supercompile};
 

@@ -25,7 +25,6 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 use refal_rt::compiler::Allocator;
-use refal2rs::pipeline;
 
 use failure::Failure;
 
@@ -61,7 +60,7 @@ enum Action {
 
 fn main() -> ExitCode {
     let action = Action::parse();
-    let outcome = pipeline::on_large_stack(|| match action {
+    let outcome = refal2rs::disk::on_large_stack(|| match action {
         Action::Run(action) => action.perform(),
         Action::Build(action) => action.perform(),
         Action::Emit(action) => action.perform(),

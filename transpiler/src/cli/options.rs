@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use clap::Args;
 use refal_rt::generated::Chars;
-use refal2rs::diagnostic::Diagnostics;
 use refal2rs::load::{Loader, Unit};
 use refal2rs::pipeline::{Level, Settings};
+use refal2rs::source::diagnostic::Diagnostics;
 use refal2rs::supercompile::{MAX_BUDGET, Tuning};
 
 use crate::rustc::Flavour;

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use refal2rs::files::{is_same_file, write_whole};
+use refal2rs::disk::files::{is_same_file, write_whole};
 use refal2rs::load::Unit;
 
 use crate::failure::Failure;

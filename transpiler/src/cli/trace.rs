@@ -8,12 +8,13 @@ use std::process::ExitCode;
 use clap::Args;
 use refal_rt::Expr;
 use refal_rt::compiler::Observer;
+use refal2rs::disk::files;
+use refal2rs::pipeline;
 use refal2rs::rust::Target;
 use refal2rs::tools::calls::CallPattern;
 use refal2rs::tools::debug::Debugger;
 use refal2rs::tools::script::Script;
 use refal2rs::tools::trace::Tracer;
-use refal2rs::{files, pipeline};
 
 use crate::console::{Console, Interrupt};
 use crate::failure::{CLOSED_PIPE, Failure, has_colour, report_stop};

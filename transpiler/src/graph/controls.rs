@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::diagnostic::{MAX_SUGGESTIONS, Problem, suggestion};
+use crate::source::diagnostic::{MAX_SUGGESTIONS, Problem, suggestion};
 use crate::syntax::ast::{self, Directive};
 
 #[derive(Clone, Default)]

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::{Token, parenthesized};
 
-use crate::diagnostic::{MAX_SUGGESTIONS, Problem, suggestion};
+use crate::source::diagnostic::{MAX_SUGGESTIONS, Problem, suggestion};
 use crate::source::{Source, Span};
 use crate::syntax::ast::{self, Directive};
 

@@ -9,8 +9,8 @@ use std::mem;
 use rustc_hash::FxHashSet;
 
 use super::{Callee, End, Failure, Function, Hole, Item, Kind, Node, Side, Site, Step, Var};
-use crate::diagnostic::{Problem, suggestion};
 use crate::source::Span;
+use crate::source::diagnostic::{Problem, suggestion};
 use crate::syntax::ast::{self, Name, Sentence, Term, for_each_term};
 use crate::syntax::scoped::Scoped;
 

@@ -11,6 +11,7 @@ mod calls;
 pub mod contractions;
 mod controls;
 mod interface;
+pub mod interpret;
 pub mod lower;
 pub mod purity;
 pub mod shape;

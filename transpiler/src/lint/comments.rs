@@ -1,9 +1,9 @@
 //! Pseudo-comments that do nothing, since a name in them is wrong.
 
 use super::Lint;
-use crate::diagnostic::{Problem, suggestion};
 use crate::load::Unit;
 use crate::resolve::unfound;
+use crate::source::diagnostic::{Problem, suggestion};
 use crate::syntax::ast::Directive;
 
 /// Those that some stage reads.
@@ -20,7 +20,7 @@ const KNOWN: [&str; 17] = [
     "MATCHING",
     "NATIVE",
     "PUT_IN_HISTORY",
-    crate::fallible::RESIDUAL,
+    crate::lower::fallible::RESIDUAL,
     "SIGNATURE",
     "SIMPLIFY",
     "STRATEGY",

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::Lint;
-use crate::diagnostic::Problem;
 use crate::load::Unit;
 use crate::source::Span;
+use crate::source::diagnostic::Problem;
 use crate::syntax::ast::{Sentence, Term, for_each_sentence, for_each_term};
 
 /// The variable that a word is in the old style, if it is written like one.

@@ -14,11 +14,11 @@ use refal_rt::compiler::builtin_named;
 use refal_rt::generated::word;
 use rustc_hash::FxHashSet;
 
-use crate::diagnostic::{Diagnostics, Problem, suggestion};
-use crate::fallible::is_twin;
 use crate::graph::{Callee, ModuleId, MuScope, Program};
 use crate::load::{Unit, is_built_in};
+use crate::lower::fallible::is_twin;
 use crate::passes::infer_outputs;
+use crate::source::diagnostic::{Diagnostics, Problem, suggestion};
 use crate::syntax::ast::{self, Name};
 
 /// No sentence, call or variable is compared with more others, so that the work stays linear.

@@ -7,10 +7,10 @@ use refal_rt::generated::Chars;
 
 use super::forms::{Form, Id, Prover, can_meet};
 use super::{Linked, Lint, MAX_COMPARED};
-use crate::diagnostic::Problem;
 use crate::graph::shape::Shapes;
 use crate::graph::{Call, Callee, Hole, Item, Kind, ModuleId, Output, Site, Vars};
 use crate::load::Unit;
+use crate::source::diagnostic::Problem;
 use crate::source::{Source, Span};
 use crate::syntax::ast::{Name, Sentence, Term, for_each_term};
 use crate::syntax::scoped::Scoped;

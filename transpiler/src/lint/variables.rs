@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 use super::forms::can_meet;
 use super::sentences::pattern_form;
 use super::{Linked, Lint, MAX_COMPARED};
-use crate::diagnostic::Problem;
 use crate::graph::{Callee, ModuleId};
 use crate::source::Source;
+use crate::source::diagnostic::Problem;
 use crate::syntax::ast::{Function, Name, Sentence, Term, for_each_sentence, for_each_term};
 use crate::syntax::scoped::Scoped;
 

@@ -11,8 +11,8 @@ use refal_rt::generated::Chars;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{LIBRARY_EX, Loader, Unit, built_in, identity, path_of, read};
-use crate::diagnostic::Problem;
 use crate::graph::Callee;
+use crate::source::diagnostic::Problem;
 use crate::source::{Source, Span};
 use crate::syntax::ast::{Directive, Name};
 

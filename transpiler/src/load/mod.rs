@@ -11,8 +11,8 @@ use std::sync::LazyLock;
 use refal_rt::generated::Chars;
 use rustc_hash::FxHashSet;
 
-use crate::diagnostic::{Diagnostics, Problem};
 use crate::source::Source;
+use crate::source::diagnostic::{Diagnostics, Problem};
 use crate::syntax::{self, ast};
 
 pub(crate) const REFLIB: &str = include_str!("../../lib/reflib.ref");

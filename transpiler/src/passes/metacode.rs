@@ -6,9 +6,9 @@ use refal_rt::Symbol;
 use refal_rt::compiler::Builtin;
 use refal_rt::generated::{Chars, word};
 
-use crate::diagnostic::Problem;
 use crate::graph::lower::{Scope, lower};
 use crate::graph::{Callee, FnId, Function, Item, Linkage, Program, Site, Step, for_each_item};
+use crate::source::diagnostic::Problem;
 use crate::source::{Source, Span};
 use crate::syntax::{self, ast::Name};
 
@@ -64,7 +64,7 @@ pub(super) fn needed_rules(program: &Program) -> Option<Arc<str>> {
     if names_freezer(program) {
         return Some(rules);
     }
-    names(program, Builtin::Up).then(|| crate::rules::without_sentences(&rules).into())
+    names(program, Builtin::Up).then(|| crate::lower::rules::without_sentences(&rules).into())
 }
 
 /// The function `own`, which takes `() ()` and a plan, and counts no steps of its own.

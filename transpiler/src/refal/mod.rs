@@ -98,7 +98,7 @@ pub fn print(program: &Program) -> String {
     }
     let externs = || program.functions.iter().filter(|it| it.linkage == Linkage::Extern);
     if externs().next().is_some() {
-        _ = writeln!(printer.text, "*${};", crate::fallible::RESIDUAL);
+        _ = writeln!(printer.text, "*${};", crate::lower::fallible::RESIDUAL);
     }
     externs().for_each(|function| _ = writeln!(printer.text, "$EXTERN {};", function.name));
     for (function, name) in program.functions.iter().zip(printer.names.clone()) {

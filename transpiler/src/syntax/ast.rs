@@ -3,8 +3,8 @@
 use refal_rt::Symbol;
 use refal_rt::generated::Chars;
 
-use crate::diagnostic::Problem;
 use crate::source::Span;
+use crate::source::diagnostic::Problem;
 
 pub struct Module {
     /// The comment at the top of the file, unless it is that of the first function.

@@ -6,7 +6,7 @@ use super::ast::Name;
 use super::lexer::{Keyword, Token};
 use super::parser::{Parsed, Parser};
 use super::tree::{Body, Function};
-use crate::diagnostic::Problem;
+use crate::source::diagnostic::Problem;
 
 impl Parser<'_> {
     /// `First, Second;` after the current token, which is `keyword`.

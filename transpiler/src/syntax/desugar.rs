@@ -15,8 +15,8 @@ use rustc_hash::FxHashSet;
 use super::ast::{Function, Module, Name, Sentence, Term, for_each_sentence, for_each_term};
 use super::scoped::Scoped;
 use super::tree::{self, Block, Body, File, Value};
-use crate::diagnostic::{MAX_SUGGESTIONS, Problem, suggestion};
 use crate::source::Span;
+use crate::source::diagnostic::{MAX_SUGGESTIONS, Problem, suggestion};
 
 struct Desugarer<'a> {
     /// Tells this module's reserved names from those of others.

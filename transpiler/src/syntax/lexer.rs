@@ -6,8 +6,8 @@ use refal_rt::{Expr, Symbol};
 
 use super::ast::Directive;
 use super::parser::MAX_NESTING;
-use crate::diagnostic::{Problem, suggestion};
 use crate::source::Span;
+use crate::source::diagnostic::{Problem, suggestion};
 
 /// After so many mistakes in its tokens, a file is read no further.
 const MAX_PROBLEMS: usize = 1000;

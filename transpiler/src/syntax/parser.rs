@@ -9,7 +9,7 @@ use super::ast::{Module, Name};
 use super::desugar;
 use super::lexer::{Lexed, Token, lex};
 use super::tree::{Block, Body, File, Function, Sentence, Term, Value};
-use crate::diagnostic::Problem;
+use crate::source::diagnostic::Problem;
 use crate::source::{Source, Span};
 
 /// How deep parentheses, calls and blocks may nest in a source.

@@ -7,8 +7,8 @@ use super::ast::Name;
 use super::lexer::{Keyword, Token, characters};
 use super::parser::{Parsed, Parser};
 use super::tree::Term;
-use crate::diagnostic::Problem;
 use crate::source::Span;
+use crate::source::diagnostic::Problem;
 
 impl Parser<'_> {
     /// A whole pattern or result.

@@ -3,8 +3,8 @@
 use refal_rt::Symbol;
 
 use super::ast::{Directive, Name};
-use crate::diagnostic::Problem;
 use crate::source::Span;
+use crate::source::diagnostic::Problem;
 
 #[derive(Default)]
 pub struct File {

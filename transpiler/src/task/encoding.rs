@@ -12,8 +12,8 @@
 use refal_rt::Symbol;
 use refal_rt::compiler::intern;
 
-use crate::diagnostic::Problem;
 use crate::source::Span;
+use crate::source::diagnostic::Problem;
 use crate::syntax::ast::{Function, Name, Sentence, Term};
 
 type Encoded<T> = Result<T, Problem>;

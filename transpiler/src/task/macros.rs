@@ -5,10 +5,10 @@ use refal_rt::compiler::Context;
 use rustc_hash::FxHashMap;
 
 use super::{Poser, encoding};
-use crate::diagnostic::{Diagnostics, Problem, suggestion};
-use crate::interpret::{Interpreter, OUT_OF_FUEL};
+use crate::graph::interpret::{Interpreter, OUT_OF_FUEL};
 use crate::load::read_listed;
 use crate::resolve::{Goal, resolve};
+use crate::source::diagnostic::{Diagnostics, Problem, suggestion};
 use crate::syntax::MAX_NESTING;
 use crate::syntax::ast::{self, Name, for_each_term};
 use crate::syntax::scheme::{Definition, Form, Term};

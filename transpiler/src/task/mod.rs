@@ -10,9 +10,9 @@ mod program;
 use refal_rt::compiler::builtin_named;
 use refal_rt::generated::Chars;
 
-use crate::diagnostic::{Diagnostics, Problem, suggestion};
 use crate::graph::{Linkage, Program};
 use crate::load::Unit;
+use crate::source::diagnostic::{Diagnostics, Problem, suggestion};
 use crate::source::{Source, Span};
 use crate::syntax::ast::{Function, Name, Sentence, Term, for_each_term};
 use crate::syntax::scheme::{self, Scheme};

@@ -3,9 +3,9 @@
 use std::fmt::Write;
 
 use super::{Tasks, variables};
-use crate::diagnostic::Diagnostics;
 use crate::load::{REFLIB, Unit};
 use crate::source::Source;
+use crate::source::diagnostic::Diagnostics;
 use crate::syntax::ast::Term;
 
 /// Adds a first module, whose `Go` calls the task.

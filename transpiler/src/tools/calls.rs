@@ -6,8 +6,8 @@ use refal_rt::{Expr, Symbol, Term};
 
 use super::script::Script;
 use super::session::prompt_unit;
-use crate::diagnostic::{Diagnostics, Problem, suggestion};
 use crate::source::Source;
+use crate::source::diagnostic::{Diagnostics, Problem, suggestion};
 use crate::syntax::{self, ast};
 
 /// Each variable's name and value.
@@ -54,7 +54,7 @@ impl CallPattern {
         }
         let argument = pattern.map(|pattern| {
             let unit = prompt_unit(source, chars, pattern, Vec::new());
-            Rules::read(&crate::rules::text([&unit]), &[])
+            Rules::read(&crate::lower::rules::text([&unit]), &[])
         });
         let name = word(builtin.unwrap_or(&name).as_bytes());
         Ok(CallPattern { text: text.into(), name, argument })

@@ -7,7 +7,7 @@ use refal_rt::compiler::{Function, Inspect, Miss, Needed, shown_up_to};
 
 use super::script::Script;
 use super::session::PROMPT_FUNCTION;
-use crate::diagnostic::renderer;
+use crate::source::diagnostic::renderer;
 use crate::source::{Source, Span};
 use crate::syntax::ast::{Sentence, Term, for_each_sentence, for_each_term};
 

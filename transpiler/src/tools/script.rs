@@ -25,7 +25,7 @@ pub struct Stopped {
 impl<'a> Script<'a> {
     /// The modules must have been linked without error. Functions are numbered as in the graph.
     pub fn new(units: &'a [Unit]) -> Script<'a> {
-        Script { units, rules: Rules::read(&crate::rules::text(units), &[]).into() }
+        Script { units, rules: Rules::read(&crate::lower::rules::text(units), &[]).into() }
     }
 
     /// With an observer the Refal machine makes the call, and otherwise the quicker interpreter.

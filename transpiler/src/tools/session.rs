@@ -12,9 +12,9 @@ use refal_rt::generated::{Chars, word};
 use rustc_hash::FxHashSet;
 
 use super::script::Script;
-use crate::diagnostic::{Diagnostics, MAX_SUGGESTIONS};
 use crate::load::{Loader, Unit, identity};
 use crate::resolve::{Goal, resolve};
+use crate::source::diagnostic::{Diagnostics, MAX_SUGGESTIONS};
 use crate::source::{Source, Span};
 use crate::syntax;
 use crate::syntax::ast::{self, Name, Term};
@@ -122,7 +122,7 @@ impl Session {
     }
 
     fn link_anew(&mut self) {
-        self.rules = Rules::read(&crate::rules::text(self.modules()), &[]).into();
+        self.rules = Rules::read(&crate::lower::rules::text(self.modules()), &[]).into();
         self.visible = self.of_modules.clone();
         self.link_from(self.loaded);
     }
@@ -145,7 +145,7 @@ impl Session {
             self.visible.insert(name.clone(), defined);
         }
         let rules = Rc::get_mut(&mut self.rules).expect("a script borrows its session");
-        rules.extend(&crate::rules::text(&self.units[first..]), &links);
+        rules.extend(&crate::lower::rules::text(&self.units[first..]), &links);
     }
 
     fn add(&mut self, unit: Unit) {

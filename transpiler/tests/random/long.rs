@@ -200,7 +200,7 @@ fn cut_code_keeps_the_meaning() {
             cut += usize::from(has_cut_conditions(&program));
         }
     };
-    pipeline::on_large_stack(run).unwrap();
+    refal2rs::disk::on_large_stack(run).unwrap();
     assert!(cut * 4 > seeds(400).count(), "only {cut} programs have cut conditions");
 }
 
@@ -221,7 +221,7 @@ fn turns_and_tables_of_patterns_keep_the_meaning() {
             compiled::check("long", &samples);
         }
     };
-    pipeline::on_large_stack(run).unwrap();
+    refal2rs::disk::on_large_stack(run).unwrap();
     // The comparisons mean little unless the code has all of these.
     for mark in ["_turn(", "0: s", "Patterns::new", "found.length(", "found.inside(", " ^", " q"] {
         assert!(rust.contains(mark), "no code has `{mark}`");

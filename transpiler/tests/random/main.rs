@@ -86,7 +86,7 @@ fn for_each_sample(usual_count: u64, mut test: impl FnMut(Sample) + Send) {
             assert!(outcome.is_ok(), "seed {seed}:\n{}", generator::generate(seed).source());
         }
     };
-    pipeline::on_large_stack(run).unwrap();
+    refal2rs::disk::on_large_stack(run).unwrap();
 }
 
 #[test]
@@ -255,5 +255,5 @@ fn compiled_rust_keeps_the_meaning_and_has_no_warnings() {
             );
         }
     };
-    pipeline::on_large_stack(run).unwrap();
+    refal2rs::disk::on_large_stack(run).unwrap();
 }

@@ -3,7 +3,7 @@
 use refal_rt::compiler::Context;
 use refal_rt::{Error, Expr};
 use refal2rs::graph::Program;
-use refal2rs::interpret::Interpreter;
+use refal2rs::graph::interpret::Interpreter;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Outcome {

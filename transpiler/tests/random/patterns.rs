@@ -3,7 +3,7 @@
 
 use fastrand::Rng;
 use refal_rt::compiler::Rules;
-use refal2rs::pipeline::{self, Level, Settings};
+use refal2rs::pipeline::{Level, Settings};
 
 use crate::{Sample, compiled, link, machine, seeds};
 
@@ -123,7 +123,7 @@ fn the_interpreter_and_the_graph_match_as_the_machine_does() {
             }
         }
     };
-    pipeline::on_large_stack(run).unwrap();
+    refal2rs::disk::on_large_stack(run).unwrap();
     assert!(values > failures && failures > values / 10, "{values} {failures}");
 }
 
@@ -136,5 +136,5 @@ fn compiled_rust_matches_as_the_machine_does() {
             compiled::check("patterns", &samples.collect::<Vec<_>>());
         }
     };
-    pipeline::on_large_stack(run).unwrap();
+    refal2rs::disk::on_large_stack(run).unwrap();
 }

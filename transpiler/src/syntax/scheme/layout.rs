@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::diagnostic::{Problem, suggestion};
+use crate::source::diagnostic::{Problem, suggestion};
 use crate::source::{Source, Span};
 use crate::syntax::lexer::{Lexer, Token};
 

@@ -10,7 +10,7 @@ use refal_rt::generated::Chars;
 use super::ast::{self, Name};
 use super::lexer::{Lexed, Token, characters};
 use super::parser::{MAX_NESTING, parse_tokens};
-use crate::diagnostic::Problem;
+use crate::source::diagnostic::Problem;
 use crate::source::{Source, Span};
 use layout::{Part, Piece};
 

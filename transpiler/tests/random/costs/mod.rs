@@ -126,7 +126,7 @@ fn check(
         }
         assert!(faults.is_empty(), "{faults}");
     };
-    pipeline::on_large_stack(run).unwrap();
+    refal2rs::disk::on_large_stack(run).unwrap();
 }
 
 #[test]

@@ -49,7 +49,7 @@ fn the_graph_and_each_level_keep_the_meaning() {
             }
         }
     };
-    pipeline::on_large_stack(run).unwrap();
+    refal2rs::disk::on_large_stack(run).unwrap();
     // The comparisons mean little unless calls give values, call closures and catch failures.
     assert!(counts.iter().all(|&count| count > 40), "{counts:?}");
 }
@@ -68,7 +68,7 @@ fn a_whole_program_keeps_the_meaning() {
             sample.check(&program, "lowered as a program", |outcome| outcome);
         }
     };
-    pipeline::on_large_stack(run).unwrap();
+    refal2rs::disk::on_large_stack(run).unwrap();
 }
 
 #[test]
@@ -85,5 +85,5 @@ fn compiled_rust_keeps_the_meaning_and_has_no_warnings() {
             );
         }
     };
-    pipeline::on_large_stack(run).unwrap();
+    refal2rs::disk::on_large_stack(run).unwrap();
 }

@@ -7,16 +7,17 @@ use refal_rt::compiler::{Builtin, builtin_named, intern, intern_reserved, source
 use refal_rt::generated::reserved;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostic::{Diagnostics, MAX_SUGGESTIONS, Problem, suggestion};
 use crate::graph::lower::{Scope, lower};
 use crate::graph::{
     Callee, Controls, End, FnId, Function, Interface, Item, Linkage, Module, ModuleId, Node,
     Program, Site,
 };
 use crate::load::{Unit, is_in_reflib};
+use crate::lower::{fallible, rules};
+use crate::passes;
 use crate::source::Span;
+use crate::source::diagnostic::{Diagnostics, MAX_SUGGESTIONS, Problem, suggestion};
 use crate::syntax::ast::Name;
-use crate::{fallible, passes, rules};
 
 /// What the modules are to add up to.
 #[derive(Clone, Copy, PartialEq)]

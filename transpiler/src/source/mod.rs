@@ -1,5 +1,7 @@
 //! Source files: their bytes as the lexer reads them, and positions within them.
 
+pub mod diagnostic;
+
 use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};

@@ -10,9 +10,9 @@ use refal_rt::Symbol;
 use refal_rt::compiler::{reserved_name, shown_part};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostic::Problem;
 use crate::load::Unit;
 use crate::source::Span;
+use crate::source::diagnostic::Problem;
 use crate::syntax::ast::{Function, Module, Name, Sentence, Term, for_each_term};
 
 /// Ends the name of a twin.
