@@ -4,6 +4,7 @@ use std::env;
 use std::path::{Path, PathBuf};
 
 use refal_rt::generated as rt;
+use refal2rs::disk::{Disk, on_large_stack};
 use refal2rs::graph::Program;
 use refal2rs::load::Loader;
 use refal2rs::resolve::{Goal, resolve};
@@ -25,7 +26,7 @@ impl Builder {
         script: Option<&mut Script>,
     ) -> (Report, Result<(), Error>) {
         let mut report = Report::default();
-        let outcome = refal2rs::disk::on_large_stack(|| self.translate(files, script, &mut report));
+        let outcome = on_large_stack(|| self.translate(files, script, &mut report));
         let not_started = |error| Err(Error(format!("cannot start the compiler: {error}")));
         (report, outcome.unwrap_or_else(not_started))
     }
@@ -62,9 +63,9 @@ impl Builder {
             Chars::Bytes => rt::Chars::Bytes,
             Chars::Unicode => rt::Chars::Unicode,
         };
-        let mut loader = Loader::new(chars, &self.search_dirs);
+        let mut loader = Loader::new(&Disk, chars, &self.search_dirs);
         let linked = link(files, &mut loader, cargos_dir.as_deref(), &mut report.warnings);
-        (report.sources, report.absent) = (loader.found, loader.missed);
+        (report.sources, report.absent) = (loader.search.found, loader.search.missed);
         let (mut program, origins) = linked?;
 
         let folder = match script {

@@ -4,7 +4,7 @@
 use refal_rt::generated::Chars;
 use refal2rs::load::Unit;
 use refal2rs::resolve::{Goal, resolve};
-use refal2rs::source::Source;
+use refal2rs::source::{InMemory, Source};
 
 const MODULE: &[u8] = b"$ENTRY F { s.X e.Y = <G e.Y> s.X; = ; } G { e.X = (e.X); }";
 
@@ -15,7 +15,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         return;
     }
     let mut units = [Unit::parse(Source::new("fuzz.ref", MODULE), Chars::Bytes)];
-    match refal2rs::task::pose(&mut units, &Source::new("fuzz.mst", bytes)) {
+    match refal2rs::task::pose(&mut units, &Source::new("fuzz.mst", bytes), &InMemory::default()) {
         Ok(_) => _ = resolve(&mut units, Goal::Fragment).unwrap(),
         Err(errors) => assert!(errors.render(false).starts_with("error")),
     }

@@ -5,6 +5,7 @@
 //! (`interpret`, `rust`, `refal`), and `pipeline`, which shows the whole way.
 #![doc(hidden)]
 
+#[cfg(feature = "disk")]
 pub mod disk;
 pub mod graph;
 pub mod lint;

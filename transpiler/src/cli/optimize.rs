@@ -5,6 +5,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use refal_rt::generated::Chars;
+use refal2rs::disk::Disk;
 use refal2rs::load::{Loader, Unit};
 use refal2rs::pipeline;
 use refal2rs::resolve::{Goal, resolve};
@@ -36,7 +37,7 @@ pub struct Optimize {
 
 /// The modules that its `*$FROM` comments lead to.
 fn imports_of(source: &Source, loader: &mut Loader) -> Vec<Unit> {
-    let mut units = vec![Unit::parse(Source::new(&source.path, &source.text), Chars::Bytes)];
+    let mut units = vec![loader.parse(Source::new(&source.path, &source.text))];
     loader.add_imports(&mut units);
     units.split_off(1)
 }
@@ -45,7 +46,7 @@ impl Optimize {
     pub fn perform(self) -> Result<ExitCode, Failure> {
         let Optimize { file, output, search, dialect, supercompiler, task } = self;
         let folders = search.folders();
-        let mut loader = Loader::new(Chars::Bytes, &folders);
+        let mut loader = Loader::new(&Disk, Chars::Bytes, &folders);
         let mut units = dialect.applied(loader.read_listed(&[file])?);
         if units.len() > 1 {
             return Err(Failure::Other("`optimize` takes one module; run it on each".into()));

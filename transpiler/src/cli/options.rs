@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use clap::Args;
 use refal_rt::generated::Chars;
+use refal2rs::disk::Disk;
 use refal2rs::load::{Loader, Unit};
 use refal2rs::pipeline::{Level, Settings};
 use refal2rs::source::diagnostic::Diagnostics;
@@ -135,7 +136,7 @@ impl Modules {
     }
 
     pub fn load_as(&self, chars: Chars) -> Result<Vec<Unit>, Diagnostics> {
-        let units = Loader::new(chars, &self.search.folders()).load(&self.files)?;
+        let units = Loader::new(&Disk, chars, &self.search.folders()).load(&self.files)?;
         Ok(self.dialect.applied(units))
     }
 }

@@ -8,6 +8,7 @@ use std::process::ExitCode;
 use clap::Args;
 use refal_rt::Expr;
 use refal_rt::compiler::{Context, Event, Machine, shown_up_to};
+use refal2rs::disk::Disk;
 use refal2rs::source::Source;
 use refal2rs::source::diagnostic::suggestion;
 use refal2rs::tools::debug::{Debugger, Operator};
@@ -71,7 +72,8 @@ impl Repl {
         if std::env::var_os("REFAL_MAX_MEMORY").is_none_or(|size| size.is_empty()) {
             context.memory_at_most(MEMORY.try_into().unwrap_or(usize::MAX));
         }
-        let (session, console) = (Session::new(self.search.folders()), Console::open());
+        let (session, console) =
+            (Session::new(Box::new(Disk), self.search.folders()), Console::open());
         let mut evaluator =
             Evaluator { session, console, context, last_value: Expr::new(), count: 0 };
         evaluator.load(&self.files)?;

@@ -4,8 +4,9 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use clap::Args;
+use refal2rs::disk::Disk;
 use refal2rs::load::{Unit, is_scheme};
-use refal2rs::source::Source;
+use refal2rs::source::{Source, Sources};
 use refal2rs::task::{self, Tasks};
 
 use crate::failure::Failure;
@@ -29,11 +30,11 @@ impl Task {
         let path = Path::new(text);
         let source = if is_scheme(path) {
             refuse_overwriting_file(path, output)?;
-            Source::read(path).map_err(Failure::of_file("read", path))?
+            Disk.read(path).map_err(Failure::Other)?
         } else {
             Source::new("--task", text.as_encoded_bytes())
         };
-        Ok(Some(task::pose(units, &source)?))
+        Ok(Some(task::pose(units, &source, &Disk)?))
     }
 
     /// Makes the modules a program that runs the task, if there is one.

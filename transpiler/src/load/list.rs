@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::path_of;
+use super::paths::path_of;
 
 /// The modules that `name` stands for. A `+` or a parenthesis may also be part of a file's name.
 pub fn parts(name: &Path, exists: &mut impl FnMut(&Path) -> bool) -> Result<Vec<PathBuf>, String> {

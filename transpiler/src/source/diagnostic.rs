@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use crate::source::{Source, Span};
+use super::text::{Source, Span};
 
 /// How many errors are shown; more would bury the first.
 const MAX_ERRORS: usize = 20;

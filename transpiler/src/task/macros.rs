@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Poser, encoding};
 use crate::graph::interpret::{Interpreter, OUT_OF_FUEL};
-use crate::load::read_listed;
+use crate::load::Loader;
 use crate::resolve::{Goal, resolve};
 use crate::source::diagnostic::{Diagnostics, Problem, suggestion};
 use crate::syntax::MAX_NESTING;
@@ -119,9 +119,10 @@ impl Poser<'_> {
             return Err(self.error(problem.hint("write it like `<Encode 'program.ref'>`")));
         };
         let path = self.source.path.with_file_name("").join(name.to_string().trim_end());
-        let mut unit = read_listed(&[path], self.chars).map_err(|unread| {
-            self.error(Problem::new(call.span, unread.messages()[0].cause.clone()))
-        })?;
+        let mut unit =
+            Loader::new(self.sources, self.chars, &[]).read_listed(&[path]).map_err(|unread| {
+                self.error(Problem::new(call.span, unread.messages()[0].cause.clone()))
+            })?;
         let unit = unit.swap_remove(0);
         let mut diagnostics = Diagnostics::default();
         match encoding::program(&unit.syntax.functions) {
@@ -145,6 +146,7 @@ impl Poser<'_> {
         let (program, _) = linked?;
         let root = program.roots.iter().find(|&&root| *program[root].name == *name);
         let mut context = Context::new();
+        context.allow_files(self.sources.is_file_system());
         let value = Interpreter::new(&program).call(
             *root.expect("it has just been added"),
             Expr::new(),

@@ -13,7 +13,7 @@ use refal_rt::generated::Chars;
 use crate::graph::{Linkage, Program};
 use crate::load::Unit;
 use crate::source::diagnostic::{Diagnostics, Problem, suggestion};
-use crate::source::{Source, Span};
+use crate::source::{Source, Sources, Span};
 use crate::syntax::ast::{Function, Name, Sentence, Term, for_each_term};
 use crate::syntax::scheme::{self, Scheme};
 use macros::Macros;
@@ -25,12 +25,17 @@ pub struct Tasks(Vec<String>);
 struct Poser<'a> {
     units: &'a mut [Unit],
     source: &'a Source,
+    sources: &'a dyn Sources,
     chars: Chars,
     macros: Macros,
 }
 
-/// Adds a function for each task that `source` sets.
-pub fn pose(units: &mut [Unit], source: &Source) -> Result<Tasks, Diagnostics> {
+/// Adds a function for each task that `source` sets. It may encode files of `sources`.
+pub fn pose(
+    units: &mut [Unit],
+    source: &Source,
+    sources: &dyn Sources,
+) -> Result<Tasks, Diagnostics> {
     // A function may be missing only because of a mistake in its module.
     let mut diagnostics = Diagnostics::default();
     for unit in units.iter_mut() {
@@ -40,7 +45,7 @@ pub fn pose(units: &mut [Unit], source: &Source) -> Result<Tasks, Diagnostics> {
     let schemes = scheme::parse(source, chars).map_err(|it| diagnostics.errors_in(source, it));
     let (Ok(schemes), false) = (schemes, diagnostics.has_errors()) else { return Err(diagnostics) };
 
-    let mut poser = Poser { units, source, chars, macros: Macros::default() };
+    let mut poser = Poser { units, source, sources, chars, macros: Macros::default() };
     if schemes.tasks.is_empty() {
         let problem = Problem::new(Span::default(), "there is no task here");
         return Err(poser.error(problem.hint("a task is a call, like `<Power s.X 3>`")));

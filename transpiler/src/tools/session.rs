@@ -12,10 +12,10 @@ use refal_rt::generated::{Chars, word};
 use rustc_hash::FxHashSet;
 
 use super::script::Script;
-use crate::load::{Loader, Unit, identity};
+use crate::load::{Loader, Unit};
 use crate::resolve::{Goal, resolve};
 use crate::source::diagnostic::{Diagnostics, MAX_SUGGESTIONS};
-use crate::source::{Source, Span};
+use crate::source::{Source, Sources, Span};
 use crate::syntax;
 use crate::syntax::ast::{self, Name, Term};
 use crate::syntax::fragment::end_of_braces;
@@ -27,6 +27,7 @@ pub const PROMPT_FUNCTION: &str = "(prompt)";
 const LAST_VALUE: &str = "e.It";
 
 pub struct Session {
+    sources: Box<dyn Sources>,
     /// Where else modules are looked for.
     folders: Vec<PathBuf>,
     files: Vec<PathBuf>,
@@ -87,10 +88,10 @@ fn called(unit: &Unit) -> Vec<String> {
 }
 
 impl Session {
-    pub fn new(folders: Vec<PathBuf>) -> Session {
+    pub fn new(sources: Box<dyn Sources>, folders: Vec<PathBuf>) -> Session {
         let (files, units, rules) = (Vec::new(), Vec::new(), Rules::read("", &[]).into());
         let (visible, of_modules) = Default::default();
-        Session { folders, files, units, loaded: 0, visible, of_modules, rules, misses: 0 }
+        Session { sources, folders, files, units, loaded: 0, visible, of_modules, rules, misses: 0 }
     }
 
     /// Adds modules, and reads all of them again. If one has an error, nothing changes.
@@ -98,10 +99,11 @@ impl Session {
     /// A module's functions take the place of typed ones with their names.
     pub fn load(&mut self, files: &[PathBuf]) -> Result<Diagnostics, Diagnostics> {
         let mut paths = self.files.clone();
-        let mut loader = Loader::new(Chars::Bytes, &self.folders);
-        let mut known: FxHashSet<_> = paths.iter().map(|path| identity(path)).collect();
+        let mut loader = Loader::new(&*self.sources, Chars::Bytes, &self.folders);
+        let mut known: FxHashSet<_> =
+            paths.iter().map(|path| self.sources.identity(path)).collect();
         let added = loader.read_listed(files)?.into_iter().map(|unit| unit.source.path);
-        paths.extend(added.filter(|path| known.insert(identity(path))));
+        paths.extend(added.filter(|path| known.insert(self.sources.identity(path))));
         let mut modules = loader.load(&paths)?;
         let (_, warnings) = resolve(&mut modules, Goal::Fragment)?;
         self.of_modules.clear();
@@ -195,7 +197,7 @@ impl Session {
 
     /// Adds typed definitions. They may call functions that are still to be defined.
     pub fn define(&mut self, source: Source) -> Result<(), Diagnostics> {
-        let mut unit = Unit::parse(source, self.chars());
+        let mut unit = Loader::new(&*self.sources, self.chars(), &[]).parse(source);
         if !(unit.syntax.functions.is_empty() && unit.problems.is_empty()) {
             let called = called(&unit);
             check(&mut unit, called)?;

@@ -1,103 +1,25 @@
-//! Follows `*$FROM` comments.
+//! Chooses among the modules that `*$FROM` comments lead to.
 //!
-//! To `refc` they are only comments, and may be out of date. So the modules that they lead to are
-//! candidates, and the program takes those that it can use.
+//! To `refc` they are only comments, and may be out of date. So those modules are candidates, and
+//! the program takes those that it can use.
 
 use std::collections::{BTreeSet, VecDeque};
-use std::path::PathBuf;
 
 use refal_rt::compiler::builtin_named;
 use refal_rt::generated::Chars;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{LIBRARY_EX, Loader, Unit, built_in, identity, path_of, read};
+use super::built_in::{LIBRARY_EX, built_in};
+use super::unit::Unit;
 use crate::graph::Callee;
-use crate::source::diagnostic::Problem;
-use crate::source::{Source, Span};
-use crate::syntax::ast::{Directive, Name};
 
-/// What Refal-5λ calls the module of its built-in functions.
-const BUILTINS: &str = "Library";
-
-impl Loader<'_> {
-    /// The built-in `LibraryEx` comes last, and exports only what no other module does.
-    pub fn add_imports(&mut self, units: &mut Vec<Unit>) {
-        let listed = units.len();
-        let mut named = self.add_candidates(units);
-        let is_replaced = replaced(units, listed);
-        named.iter_mut().for_each(|named| named.retain(|&index| !is_replaced[index]));
-        let mut is_taken = Choice::of(units, &named, listed).into_iter();
-        units.retain(|_| is_taken.next() == Some(true));
-        add_library(units);
-    }
-
-    /// Adds all modules that the comments lead to. For each unit, it gives those that it names.
-    fn add_candidates(&mut self, units: &mut Vec<Unit>) -> Vec<Vec<usize>> {
-        let mut known: FxHashMap<PathBuf, usize> =
-            units.iter().map(|unit| identity(&unit.source.path)).zip(0..).collect();
-        let mut named = Vec::new();
-        while named.len() < units.len() {
-            let (user, mut own) = (named.len(), Vec::new());
-            for (import, words) in imports(&units[user]) {
-                let (path, source) = match self.find_import(&units[user].source, &words) {
-                    Some(path) => (path, None),
-                    None if import.text == LIBRARY_EX || import.text == BUILTINS => continue,
-                    None if let Some(source) = built_in(import.text.as_ref(), "ref") => {
-                        (source.path.clone(), Some(source))
-                    }
-                    None => {
-                        units[user].unfound.extend((!import.span.is_empty()).then_some(import));
-                        continue;
-                    }
-                };
-                own.push(*known.entry(identity(&path)).or_insert_with(|| {
-                    units.push(match source.map_or_else(|| read(&path), Ok) {
-                        Ok(source) => self.parse(source),
-                        Err(cause) => Unit {
-                            problems: vec![Problem::new(Span::default(), cause)],
-                            ..self.parse(Source::new(path, b""))
-                        },
-                    });
-                    units.len() - 1
-                }));
-            }
-            named.push(own);
-        }
-        // A module may be listed from a folder that the comment knows nothing of.
-        let module = |path: &str| path.rsplit(['/', '\\']).next().unwrap_or(path).to_lowercase();
-        let names: FxHashSet<_> = units.iter().map(|unit| module(&unit.source.name())).collect();
-        for unit in units {
-            unit.unfound.retain(|it| !names.contains(module(&it.text).trim_end_matches(".ref")));
-        }
-        named
-    }
-
-    /// A name may hold blanks, as for `rlmake`, or else words may follow it.
-    fn find_import(&mut self, user: &Source, words: &[u8]) -> Option<PathBuf> {
-        let words: Vec<u8> = words.iter().map(|&it| if it == b'\\' { b'/' } else { it }).collect();
-        let first = words.split(u8::is_ascii_whitespace).next().unwrap_or_default();
-        let beside = user.path.parent().unwrap_or(&user.path);
-        self.find(beside, &path_of(&words)).or_else(|| self.find(beside, &path_of(first)))
-    }
-}
-
-/// The first word of each `*$FROM` comment, and the bytes of all its words. The comments of
-/// included files come last, and have no place.
-fn imports(unit: &Unit) -> Vec<(Name, Vec<u8>)> {
-    let lines = unit.syntax.directives.iter().map(|&Directive { span, .. }| {
-        (span, unit.source.text[span.start as usize + "*$".len()..span.end as usize].trim_ascii())
-    });
-    let mut own = lines
-        .filter_map(|(span, line)| Some((span, line.strip_prefix(b"FROM")?)))
-        .filter(|(_, operand)| {
-            matches!(operand, [b' ' | b'\t', ..]) && !operand.trim_ascii().starts_with(b";")
-        });
-    let import = |text: &String| {
-        let (span, operand) = own.next().unwrap_or((Span::default(), text.as_bytes()));
-        let words = operand.split(|&byte| byte == b';').next().unwrap_or_default();
-        (Name { text: text.clone(), span }, words.trim_ascii().to_vec())
-    };
-    unit.syntax.imports.iter().map(import).collect()
+/// The first `listed` units stay in any case. `named` has, for each unit, those that it names.
+pub(super) fn keep_those_used(units: &mut Vec<Unit>, mut named: Vec<Vec<usize>>, listed: usize) {
+    let is_replaced = replaced(units, listed);
+    named.iter_mut().for_each(|named| named.retain(|&index| !is_replaced[index]));
+    let mut is_taken = Choice::of(units, &named, listed).into_iter();
+    units.retain(|_| is_taken.next() == Some(true));
+    add_library(units);
 }
 
 /// For each unit, whether it is a candidate whose place a listed module of its name has taken, as

@@ -1,0 +1,182 @@
+//! Reads the listed modules, and those that their `*$FROM` comments lead to.
+
+use std::path::{Path, PathBuf};
+
+use refal_rt::generated::Chars;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::built_in::{LIBRARY_EX, built_in};
+use super::paths::{has_extension, is_scheme, without_rsl};
+use super::search::Search;
+use super::unit::Unit;
+use super::{choice, list};
+use crate::source::diagnostic::{Diagnostics, Problem};
+use crate::source::{Kind, Source, Sources, Span, with_added_extension};
+use crate::syntax::ast::{Directive, Name};
+
+/// What Refal-5λ calls the module of its built-in functions.
+const BUILTINS: &str = "Library";
+
+pub struct Loader<'a> {
+    chars: Chars,
+    pub search: Search<'a>,
+}
+
+impl<'a> Loader<'a> {
+    /// Modules are also looked for in `folders`.
+    pub fn new(sources: &'a dyn Sources, chars: Chars, folders: &'a [PathBuf]) -> Loader<'a> {
+        Loader { chars, search: Search::new(sources, folders) }
+    }
+
+    /// The listed modules, and then those that they name.
+    pub fn load(&mut self, names: &[PathBuf]) -> Result<Vec<Unit>, Diagnostics> {
+        let mut units = self.read_listed(names)?;
+        self.add_imports(&mut units);
+        Ok(units)
+    }
+
+    /// A name that is no file may be a list, as for `refgo`.
+    pub fn read_listed(&mut self, names: &[PathBuf]) -> Result<Vec<Unit>, Diagnostics> {
+        let (mut units, mut diagnostics) = (Vec::new(), Diagnostics::default());
+        for name in names {
+            let parts =
+                list::parts(name, &mut |part| self.search.module("".as_ref(), part).is_some());
+            for part in parts.map_err(|cause| diagnostics.error(cause, None)).unwrap_or_default() {
+                match self.read_module(&part) {
+                    Ok(source) => units.push(self.parse(source)),
+                    Err(cause) => diagnostics.error(cause, None),
+                }
+            }
+        }
+        if diagnostics.has_errors() { Err(diagnostics) } else { Ok(units) }
+    }
+
+    /// The built-in `LibraryEx` comes last, and exports only what no other module does.
+    pub fn add_imports(&mut self, units: &mut Vec<Unit>) {
+        let listed = units.len();
+        let named = self.add_candidates(units);
+        choice::keep_those_used(units, named, listed);
+    }
+
+    pub fn parse(&mut self, source: Source) -> Unit {
+        Unit::parse_with(source, self.chars, &mut self.search)
+    }
+
+    fn read_module(&mut self, name: &Path) -> Result<Source, String> {
+        match self.search.module("".as_ref(), name) {
+            Some(path) if is_scheme(&path) => {
+                Err(format!("{} sets tasks, and is no module: give it with --task", path.display()))
+            }
+            Some(path) => self.search.sources.read(&path),
+            None => built_in(name, "ref").ok_or_else(|| self.why_missing(name)),
+        }
+    }
+
+    fn why_missing(&self, name: &Path) -> String {
+        let (shown, Search { sources, folders, .. }) = (name.display(), &self.search);
+        if sources.kind(name) == Some(Kind::Folder) {
+            format!("{shown} is a folder, not a source file")
+        } else if has_extension(name, "rsl")
+            || sources.kind(&with_added_extension(name, "rsl")) == Some(Kind::File)
+        {
+            format!("there is no file {0}.ref, the source of {0}.rsl", without_rsl(name).display())
+        } else {
+            let folders = folders.iter().filter(|it| !it.as_os_str().is_empty());
+            let tried = folders.map(|folder| format!(", nor in {}", folder.display()));
+            format!("there is no file {shown}{}", tried.collect::<String>())
+        }
+    }
+
+    /// Adds all modules that the comments lead to. For each unit, it gives those that it names.
+    fn add_candidates(&mut self, units: &mut Vec<Unit>) -> Vec<Vec<usize>> {
+        let sources = self.search.sources;
+        let mut known: FxHashMap<PathBuf, usize> =
+            units.iter().map(|unit| sources.identity(&unit.source.path)).zip(0..).collect();
+        let mut named = Vec::new();
+        while named.len() < units.len() {
+            let (user, mut own) = (named.len(), Vec::new());
+            for (import, words) in imports(&units[user]) {
+                let (path, source) = match self.search.imported(&units[user].source.path, &words) {
+                    Some(path) => (path, None),
+                    None if import.text == LIBRARY_EX || import.text == BUILTINS => continue,
+                    None => {
+                        let Some(source) = built_in(import.text.as_ref(), "ref") else {
+                            units[user].unfound.extend((!import.span.is_empty()).then_some(import));
+                            continue;
+                        };
+                        (source.path.clone(), Some(source))
+                    }
+                };
+                own.push(*known.entry(sources.identity(&path)).or_insert_with(|| {
+                    units.push(match source.map_or_else(|| sources.read(&path), Ok) {
+                        Ok(source) => self.parse(source),
+                        Err(cause) => Unit {
+                            problems: vec![Problem::new(Span::default(), cause)],
+                            ..self.parse(Source::new(path, b""))
+                        },
+                    });
+                    units.len() - 1
+                }));
+            }
+            named.push(own);
+        }
+        // A module may be listed from a folder that the comment knows nothing of.
+        let module = |path: &str| path.rsplit(['/', '\\']).next().unwrap_or(path).to_lowercase();
+        let names: FxHashSet<_> = units.iter().map(|unit| module(&unit.source.name())).collect();
+        for unit in units {
+            unit.unfound.retain(|it| !names.contains(module(&it.text).trim_end_matches(".ref")));
+        }
+        named
+    }
+}
+
+/// The first word of each `*$FROM` comment, and the bytes of all its words. The comments of
+/// included files come last, and have no place.
+fn imports(unit: &Unit) -> Vec<(Name, Vec<u8>)> {
+    let lines = unit.syntax.directives.iter().map(|&Directive { span, .. }| {
+        (span, unit.source.text[span.start as usize + "*$".len()..span.end as usize].trim_ascii())
+    });
+    let mut own = lines
+        .filter_map(|(span, line)| Some((span, line.strip_prefix(b"FROM")?)))
+        .filter(|(_, operand)| {
+            matches!(operand, [b' ' | b'\t', ..]) && !operand.trim_ascii().starts_with(b";")
+        });
+    let import = |text: &String| {
+        let (span, operand) = own.next().unwrap_or((Span::default(), text.as_bytes()));
+        let words = operand.split(|&byte| byte == b';').next().unwrap_or_default();
+        (Name { text: text.clone(), span }, words.trim_ascii().to_vec())
+    };
+    unit.syntax.imports.iter().map(import).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::source::InMemory;
+
+    fn load(files: &InMemory, name: &str) -> Result<Vec<String>, String> {
+        let units = Loader::new(files, Chars::Bytes, &["lib".into()]).load(&[name.into()]);
+        let units = units.map_err(|errors| errors.messages()[0].cause.clone())?;
+        let files = units.iter().flat_map(|unit| unit.source.files());
+        Ok(files.map(|source| source.path.display().to_string()).collect())
+    }
+
+    #[test]
+    fn a_program_takes_the_modules_that_it_needs_and_what_they_include() {
+        let files = InMemory::default()
+            .with("main.ref", "*$FROM a\n$EXTERN A;\n*$FROM b\n$ENTRY Go { = <A>; }")
+            .with("lib/a.ref", "$INCLUDE \"part\";\n$ENTRY A { = <Part>; }")
+            .with("lib/part.refi", "Part { = ; }")
+            .with("b.ref", "$ENTRY Unused { = ; }");
+        assert_eq!(load(&files, "main").unwrap(), ["main.ref", "lib/a.ref", "lib/part.refi"]);
+    }
+
+    #[test]
+    fn a_missing_module_is_explained() {
+        let files = InMemory::default().with("old.rsl", "").with("src/a.ref", "");
+        let cause = |name| load(&files, name).unwrap_err();
+        assert_eq!(cause("src"), "src is a folder, not a source file");
+        assert_eq!(cause("old"), "there is no file old.ref, the source of old.rsl");
+        assert_eq!(cause("a"), "there is no file a, nor in lib");
+    }
+}

@@ -1,0 +1,126 @@
+//! A module, parsed together with the files that it includes.
+
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use refal_rt::generated::Chars;
+use rustc_hash::FxHashSet;
+
+use super::built_in::{REFLIB, built_in, is_built_in};
+use super::search::Search;
+use crate::source::diagnostic::Problem;
+use crate::source::{InMemory, Source};
+use crate::syntax::{self, ast};
+
+/// A parsed module, with the mistakes found in it so far.
+pub struct Unit {
+    pub source: Source,
+    pub syntax: ast::Module,
+    pub problems: Vec<Problem>,
+    /// What its `*$FROM` comments name, and is neither a file nor a module of the program.
+    pub unfound: Vec<ast::Name>,
+}
+
+impl Unit {
+    /// It can include only built-in files.
+    pub fn parse(source: Source, chars: Chars) -> Unit {
+        Unit::parse_with(source, chars, &mut Search::new(&InMemory::default(), &[]))
+    }
+
+    pub(super) fn parse_with(mut source: Source, chars: Chars, search: &mut Search) -> Unit {
+        let mut problems = Vec::new();
+        let (own, chars) = syntax::parse_file(&source, 0, chars, &mut problems);
+        let (mut wanted, mut files) = (VecDeque::from(own.includes.clone()), vec![own]);
+        let mut known: FxHashSet<_> =
+            wanted.front().map(|_| search.sources.identity(&source.path)).into_iter().collect();
+        while let Some(name) = wanted.pop_front() {
+            let file = match read_included(search, &source, &name, &mut known) {
+                Ok(None) => continue,
+                Ok(Some(file)) => source.include(file, name.span).ok_or_else(|| {
+                    "a module and all that it includes may hold at most 64 MiB".into()
+                }),
+                Err(cause) => Err(cause),
+            };
+            match file {
+                Ok((file, start)) => {
+                    let (file, _) = syntax::parse_file(file, start, chars, &mut problems);
+                    wanted.extend(file.includes.clone());
+                    files.push(file);
+                }
+                Err(cause) => problems.push(Problem::new(name.span, cause)),
+            }
+        }
+        let syntax = syntax::desugar::module(files, &source.text, chars, &mut problems);
+        Unit { source, syntax, problems, unfound: Vec::new() }
+    }
+
+    /// Makes each use of an extension an error, unless the module is a built-in one.
+    pub fn require_classic(&mut self) {
+        if !is_built_in(&self.source) {
+            self.problems.append(&mut self.syntax.extensions);
+        }
+    }
+
+    pub fn fallible_entries(&self) -> impl Iterator<Item = &str> {
+        let fallible: FxHashSet<&str> = self.syntax.fallible.iter().map(|name| &**name).collect();
+        self.entries().filter(move |name| fallible.contains(name))
+    }
+
+    pub(super) fn entries(&self) -> impl Iterator<Item = &str> {
+        self.syntax.functions.iter().filter(|it| it.is_entry).map(|it| &*it.name.text)
+    }
+
+    /// The name in each of its calls.
+    pub(crate) fn called<'a>(&'a self) -> Vec<&'a str> {
+        let mut called = Vec::new();
+        let mut note = |term: &'a ast::Term| {
+            if let ast::Term::Call(name, _) = term {
+                called.push(&*name.text);
+            }
+        };
+        for function in &self.syntax.functions {
+            ast::for_each_sentence(&function.sentences, &mut |sentence| {
+                sentence.results().for_each(|result| ast::for_each_term(result, &mut note))
+            });
+        }
+        called
+    }
+
+    /// Whether it only names other modules.
+    pub fn is_list(&self) -> bool {
+        self.syntax.functions.is_empty() && !self.syntax.imports.is_empty()
+    }
+
+    pub(crate) fn defines(&self, name: &str, as_entry: bool) -> bool {
+        self.syntax.functions.iter().any(|f| f.name.text == name && (f.is_entry || !as_entry))
+    }
+}
+
+/// The file that `$INCLUDE` names, unless it is one of the `known`.
+fn read_included(
+    search: &mut Search,
+    module: &Source,
+    name: &ast::Name,
+    known: &mut FxHashSet<PathBuf>,
+) -> Result<Option<Source>, String> {
+    let (user, bare) = (&module.locate(name.span).0.path, Path::new(&name.text));
+    let found = if is_built_in(module) { None } else { search.included(user, bare) };
+    let sources = search.sources;
+    match found {
+        Some(path) => {
+            known.insert(sources.identity(&path)).then(|| sources.read(&path)).transpose()
+        }
+        None => match built_in(bare, "refi") {
+            Some(source) => Ok(known.insert(source.path.clone()).then_some(source)),
+            None => Err(format!("there is no file {0}.refi or {0} to include", name.text)),
+        },
+    }
+}
+
+/// Whether the built-in `reflib` exports `name`.
+pub fn is_in_reflib(name: &str) -> bool {
+    static MODULE: LazyLock<Unit> =
+        LazyLock::new(|| Unit::parse(Source::new("", REFLIB.as_bytes()), Chars::Bytes));
+    MODULE.defines(name, true)
+}
