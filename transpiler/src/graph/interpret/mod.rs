@@ -1,98 +1,25 @@
 //! Runs any Refal-graph on the same runtime as compiled programs. It is the reference that every
 //! pass is tested against, so it stays as plain as list costs allow.
-//!
-//! Variables live on a stack, in the order in which a path binds them; a miss pops them.
+
+mod code;
+mod variables;
 
 use std::cell::OnceCell;
 use std::mem;
 
 use refal_rt::Term::{Br, Sym};
 use refal_rt::compiler::{Builtin, CLOSE, Context, OPEN, Rules, run_in};
-use refal_rt::generated::{self as rt, Build, Inner, Piece, Result, Take};
+use refal_rt::generated::{self as rt, Build, Piece, Result, Take};
 use refal_rt::{Error, Expr, Term};
-use rustc_hash::FxHashMap;
 
 use crate::graph::{
-    self, Binding, Callee, End, FnId, Hole, Item, Linkage, MuScope, Node, Output, Program, Side,
-    Step, Var,
+    self, Binding, Callee, FnId, Item, Linkage, MuScope, Output, Program, Step, Var,
 };
+use code::{Code, Ending};
+use variables::{Variables, has_format};
 
 /// The name in the failure report of a run that used up its calls.
 pub const OUT_OF_FUEL: &str = "(out of fuel)";
-
-#[derive(Clone, Default)]
-enum Value {
-    #[default]
-    Gone,
-    Term(Term),
-    Expr(Expr),
-}
-
-impl Value {
-    #[inline]
-    fn terms(&self) -> &[Term] {
-        match self {
-            Value::Gone => &[],
-            Value::Term(term) => std::slice::from_ref(term),
-            Value::Expr(expr) => expr,
-        }
-    }
-}
-
-/// A node whose variables are numbered by their place in the frame.
-struct Code {
-    steps: Vec<Step>,
-    end: Ending,
-}
-
-enum Ending {
-    Branch(Vec<Code>),
-    Return {
-        items: Vec<Item>,
-        /// How often the result uses each variable of the frame.
-        uses: Vec<u32>,
-        /// The open variables among them.
-        skipped: Vec<Var>,
-    },
-    Fail(graph::Failure),
-}
-
-fn prepare(
-    node: &Node,
-    places: &mut FxHashMap<Var, Var>,
-    mut depth: u32,
-    mut open: Vec<Var>,
-) -> Code {
-    let mut steps = Vec::new();
-    for step in &node.steps {
-        for var in step.outputs() {
-            places.insert(var, Var(depth));
-            depth += 1;
-        }
-        let step = step.renamed(&|var| places[&var], &mut |var| places[&var]);
-        if let Step::Search { skipped, .. } = step {
-            open.push(skipped);
-        }
-        steps.push(step);
-    }
-    let placed =
-        |items| graph::substitute(items, &mut |var, items| items.push(Item::Var(places[&var])));
-    let end = match &node.end {
-        End::Fail(failure) => {
-            Ending::Fail(graph::Failure { argument: placed(&failure.argument), ..failure.clone() })
-        }
-        End::Return(items) => {
-            let (items, mut uses) = (placed(items), vec![0; depth as usize]);
-            graph::for_each_var(&items, &mut |var| uses[var.0 as usize] += 1);
-            open.retain(|var| uses[var.0 as usize] > 0);
-            Ending::Return { items, uses, skipped: open }
-        }
-        End::Branch(children) => Ending::Branch(
-            children.iter().map(|child| prepare(child, places, depth, open.clone())).collect(),
-        ),
-    };
-    Code { steps, end }
-}
 
 pub struct Interpreter<'p> {
     program: &'p Program,
@@ -102,10 +29,9 @@ pub struct Interpreter<'p> {
     rules: OnceCell<Rules>,
 }
 
-struct Machine<'i> {
+struct Run<'i> {
     interpreter: &'i Interpreter<'i>,
-    /// Each variable, with the uses that the chosen result still has for it; 0 until then.
-    stack: Vec<(Value, u32)>,
+    variables: Variables,
     fuel: u64,
     /// The calls that have been set aside.
     forks: Vec<(FnId, Expr)>,
@@ -116,19 +42,10 @@ type TailCall = Option<(FnId, Expr)>;
 
 impl<'p> Interpreter<'p> {
     pub fn new(program: &'p Program) -> Interpreter<'p> {
-        let body = |function: &graph::Function| {
-            let mut places = function
-                .params
-                .iter()
-                .zip(0..)
-                .map(|(param, place)| (param.var, Var(place)))
-                .collect();
-            prepare(&function.body, &mut places, function.params.len() as u32, Vec::new())
-        };
         let modules = program.modules.iter().map(graph::Module::for_runtime).collect();
         Interpreter {
             program,
-            bodies: program.functions.iter().map(body).collect(),
+            bodies: program.functions.iter().map(Code::of).collect(),
             modules,
             mu: MuScope::new(program),
             rules: OnceCell::new(),
@@ -143,16 +60,16 @@ impl<'p> Interpreter<'p> {
         context: &mut Context,
         fuel: u64,
     ) -> Result<Expr, Error> {
-        let mut machine = Machine { interpreter: self, stack: Vec::new(), fuel, forks: Vec::new() };
+        let mut run =
+            Run { interpreter: self, variables: Variables::default(), fuel, forks: Vec::new() };
         let mut result = Expr::new();
-        run_in(context, || machine.call(function, arg, &mut result))?;
-        assert!(machine.forks.is_empty(), "a call has been forked and not joined");
+        run_in(context, || run.call(function, arg, &mut result))?;
+        assert!(run.forks.is_empty(), "a call has been forked and not joined");
         Ok(result)
     }
 
-    fn rules(&self) -> Option<&Rules> {
-        let text = self.program.rules.as_ref()?;
-        Some(self.rules.get_or_init(|| Rules::read(text, &[])))
+    fn rules(&self) -> &Rules {
+        self.rules.get_or_init(|| Rules::read(self.program.rules.as_deref().unwrap_or(""), &[]))
     }
 
     fn site(&self, site: graph::Site) -> rt::Site {
@@ -160,50 +77,7 @@ impl<'p> Interpreter<'p> {
     }
 }
 
-/// Whether `value` has the format `holes`.
-fn has_format(value: &[Term], holes: &[Hole]) -> bool {
-    let Some((hole, later)) = holes.split_first() else { return value.is_empty() };
-    match (hole, value) {
-        (Hole::Symbol, [Sym(_), rest @ ..])
-        | (Hole::Parens, [Br(_), rest @ ..])
-        | (Hole::Term, [_, rest @ ..]) => has_format(rest, later),
-        (Hole::Few | Hole::Expr, _) => {
-            (0..=value.len()).rev().any(|length| has_format(&value[length..], later))
-        }
-        _ => false,
-    }
-}
-
-impl<'i> Machine<'i> {
-    fn push(&mut self, value: Value) {
-        self.stack.push((value, 0));
-    }
-
-    /// Splits `value` among `targets`, or gives it back if it does not have their format.
-    fn bind(&mut self, targets: &[Binding], mut value: Expr) -> Result<(), Expr> {
-        if let [Binding { hole: Hole::Expr, .. }] = targets {
-            self.push(Value::Expr(value));
-            return Ok(());
-        }
-        if !has_format(&value, &targets.iter().map(|target| target.hole).collect::<Vec<_>>()) {
-            return Err(value);
-        }
-        for (index, target) in targets.iter().enumerate() {
-            let later = &targets[index + 1..];
-            let terms = later.iter().filter(|target| target.hole.is_one_term()).count();
-            // Before another open target it takes one term at most.
-            let most = if terms < later.len() { 1 } else { usize::MAX };
-            self.push(match target.hole {
-                Hole::Symbol | Hole::Term => Value::Term(value.pop_front()),
-                Hole::Parens => Value::Expr(value.pop_front().into_inner()),
-                Hole::Few | Hole::Expr => {
-                    Value::Expr(value.split_front(most.min(value.len() - terms)))
-                }
-            });
-        }
-        Ok(())
-    }
-
+impl<'i> Run<'i> {
     fn call(&mut self, id: FnId, arg: Expr, out: &mut Expr) -> Result<()> {
         if rt::stack_low() {
             return rt::grow(move || self.call(id, arg, out));
@@ -232,19 +106,19 @@ impl<'i> Machine<'i> {
 
     fn enter(&mut self, id: FnId, arg: Expr, out: &mut Expr) -> Result<TailCall> {
         let interpreter = self.interpreter;
-        let (function, base) = (&interpreter.program[id], self.stack.len());
+        let (function, base) = (&interpreter.program[id], self.variables.count());
         let site = || interpreter.site(function.site);
         if self.fuel == 0 {
             return rt::fail(OUT_OF_FUEL, site(), ());
         }
         self.fuel -= 1;
-        if let Err(arg) = self.bind(&function.params, arg) {
+        if let Err(arg) = self.variables.bind(&function.params, arg) {
             return rt::fail(&function.name, site(), arg);
         }
         let body = &interpreter.bodies[id.0 as usize];
         let tail_call = match self.choose(&body.steps, &body.end, base)? {
             Some(Ending::Return { items, uses, skipped }) => {
-                self.commit(uses, skipped, base);
+                self.variables.commit(uses, skipped, base);
                 self.evaluate_but_last_call(items, base, out)?
             }
             Some(Ending::Fail(failure)) => {
@@ -264,7 +138,7 @@ impl<'i> Machine<'i> {
                 );
             }
         };
-        self.stack.truncate(base);
+        self.variables.truncate(base);
         Ok(tail_call)
     }
 
@@ -283,104 +157,34 @@ impl<'i> Machine<'i> {
                 Step::Tick(steps) => rt::tick(*steps),
                 Step::Assign { targets, value } => {
                     let value = self.value(value, base)?;
-                    self.bind(targets, value)
+                    self.variables
+                        .bind(targets, value)
                         .unwrap_or_else(|value| panic!("{value:?} is not {targets:?}"));
                 }
                 Step::Search { from, .. } => {
-                    let (whole, depth) = (self.expr(*from, base).clone(), self.stack.len());
-                    for length in 0..=whole.len() {
-                        self.push(Value::Expr(whole.share(&whole[..length])));
-                        self.push(Value::Expr(whole.share(&whole[length..])));
+                    let (mut length, depth) = (0, self.variables.count());
+                    while self.variables.split(*from, length, base).is_some() {
                         if let Some(ending) = self.choose(&steps[index + 1..], end, base)? {
                             return Ok(Some(ending));
                         }
-                        self.stack.truncate(depth);
+                        self.variables.truncate(depth);
+                        length += 1;
                     }
                     return Ok(None);
                 }
-                test if self.test(test, base).is_none() => return Ok(None),
+                test if self.variables.test(test, base).is_none() => return Ok(None),
                 _ => {}
             }
         }
         let Ending::Branch(children) = end else { return Ok(Some(end)) };
-        let depth = self.stack.len();
+        let depth = self.variables.count();
         for child in children {
             if let Some(ending) = self.choose(&child.steps, &child.end, base)? {
                 return Ok(Some(ending));
             }
-            self.stack.truncate(depth);
+            self.variables.truncate(depth);
         }
         Ok(None)
-    }
-
-    #[inline]
-    fn terms(&self, var: Var, base: usize) -> &[Term] {
-        self.stack[base + var.0 as usize].0.terms()
-    }
-
-    #[inline]
-    fn expr(&self, var: Var, base: usize) -> &Expr {
-        match &self.stack[base + var.0 as usize].0 {
-            Value::Expr(expr) => expr,
-            _ => unreachable!("only an e-variable is taken apart"),
-        }
-    }
-
-    #[inline]
-    fn test(&mut self, step: &Step, base: usize) -> Option<()> {
-        let part = match *step {
-            Step::Empty(var) => return self.terms(var, base).is_empty().then_some(()),
-            Step::Is(var, symbol) => return (self.terms(var, base) == [Sym(symbol)]).then_some(()),
-            Step::Equal(a, b) => return (self.terms(a, base) == self.terms(b, base)).then_some(()),
-            Step::Take { side, from, .. } => {
-                let whole = self.expr(from, base);
-                let (term, rest) = side.split(whole)?;
-                let (term, rest) = (term.clone(), whole.share(rest));
-                self.push(Value::Term(term));
-                Value::Expr(rest)
-            }
-            Step::Symbol { term, .. } => match self.terms(term, base) {
-                [Sym(symbol)] => Value::Term(Sym(*symbol)),
-                _ => return None,
-            },
-            Step::Parens { term, .. } => match self.terms(term, base) {
-                [Br(inner)] => Value::Expr(inner.clone()),
-                _ => return None,
-            },
-            Step::Strip { side, from, known, .. } => {
-                let (whole, known) = (self.expr(from, base), self.terms(known, base));
-                let rest = if side == Side::Left {
-                    whole.strip_prefix(known)
-                } else {
-                    whole.strip_suffix(known)
-                };
-                Value::Expr(whole.share(rest?))
-            }
-            Step::Search { .. } | Step::Assign { .. } | Step::Tick(_) => unreachable!("not a test"),
-        };
-        self.push(part);
-        Some(())
-    }
-
-    /// Lets go of all that the result does not use, so that what it uses can change in place.
-    fn commit(&mut self, uses: &[u32], skipped: &[Var], base: usize) {
-        let frame = &mut self.stack[base..];
-        for var in skipped {
-            // It shares a buffer with what follows it. The copy costs what the search did.
-            let value = &mut frame[var.0 as usize].0;
-            *value = Value::Expr(value.terms().into());
-        }
-        for (slot, &count) in frame.iter_mut().zip(uses) {
-            match count {
-                0 => slot.0 = Value::Gone,
-                _ => slot.1 = count,
-            }
-        }
-        for (value, _) in frame {
-            if let Value::Expr(expr) = value {
-                expr.trim();
-            }
-        }
     }
 
     fn value(&mut self, items: &[Item], base: usize) -> Result<Expr> {
@@ -408,16 +212,7 @@ impl<'i> Machine<'i> {
             match item {
                 Item::Symbol(symbol) => out.push(*symbol),
                 Item::Parens(inner) => out.push(rt::bracket(self.value(inner, base)?)),
-                Item::Var(var) => {
-                    let (value, uses) = &mut self.stack[base + var.0 as usize];
-                    let value = if *uses == 1 { mem::take(value) } else { value.clone() };
-                    *uses = uses.saturating_sub(1);
-                    match value {
-                        Value::Term(term) => out.push(term),
-                        Value::Expr(expr) => out.push(expr),
-                        Value::Gone => unreachable!("a variable is moved at its last use"),
-                    }
-                }
+                Item::Var(var) => self.variables.push_to(out, *var, base),
                 Item::Call(call) => {
                     let arg = self.value(&call.arg, base)?;
                     pending = self.start(call.callee, arg, call.site, out)?;
@@ -459,7 +254,7 @@ impl<'i> Machine<'i> {
         out: &mut Expr,
     ) -> Result<TailCall> {
         let interpreter = self.interpreter;
-        let at = interpreter.site(site);
+        let (at, has_rules) = (interpreter.site(site), interpreter.program.rules.is_some());
         let count = || {
             if interpreter.program.counts_steps {
                 rt::tick(1);
@@ -499,13 +294,11 @@ impl<'i> Machine<'i> {
             Callee::MuName => out.push(rt::function_name(&arg, at)?),
             Callee::Builtin(Builtin::Step) => out.push(rt::step(&arg, at)?),
             Callee::Builtin(Builtin::MuAt) => rt::mu_at(at)?,
-            Callee::Builtin(Builtin::EvMet) if let Some(rules) = interpreter.rules() => {
-                out.push(rules.ev_met(arg, at)?)
+            Callee::Builtin(Builtin::EvMet) if has_rules => {
+                out.push(interpreter.rules().ev_met(arg, at)?)
             }
-            Callee::Builtin(up @ (Builtin::Up | Builtin::UpPlan))
-                if let Some(rules) = interpreter.rules() =>
-            {
-                let plan = rules.up_plan(&arg, at)?;
+            Callee::Builtin(up @ (Builtin::Up | Builtin::UpPlan)) if has_rules => {
+                let plan = interpreter.rules().up_plan(&arg, at)?;
                 count();
                 out.push(if up == Builtin::Up { self.follow(&plan, site)? } else { plan });
             }

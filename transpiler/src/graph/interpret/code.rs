@@ -1,0 +1,68 @@
+//! A function's graph with each variable renamed to its place in the frame, which is the order in
+//! which a path binds them.
+
+use rustc_hash::FxHashMap;
+
+use crate::graph::{self, End, Item, Node, Step, Var};
+
+pub(super) struct Code {
+    pub steps: Vec<Step>,
+    pub end: Ending,
+}
+
+pub(super) enum Ending {
+    Branch(Vec<Code>),
+    Return {
+        items: Vec<Item>,
+        /// How often the result uses each variable of the frame.
+        uses: Vec<u32>,
+        /// The open variables among them.
+        skipped: Vec<Var>,
+    },
+    Fail(graph::Failure),
+}
+
+impl Code {
+    pub fn of(function: &graph::Function) -> Code {
+        let params = function.params.iter().zip(0..);
+        let mut places = params.map(|(param, place)| (param.var, Var(place))).collect();
+        prepare(&function.body, &mut places, function.params.len() as u32, Vec::new())
+    }
+}
+
+fn prepare(
+    node: &Node,
+    places: &mut FxHashMap<Var, Var>,
+    mut depth: u32,
+    mut open: Vec<Var>,
+) -> Code {
+    let mut steps = Vec::new();
+    for step in &node.steps {
+        for var in step.outputs() {
+            places.insert(var, Var(depth));
+            depth += 1;
+        }
+        let step = step.renamed(&|var| places[&var], &mut |var| places[&var]);
+        if let Step::Search { skipped, .. } = step {
+            open.push(skipped);
+        }
+        steps.push(step);
+    }
+    let placed =
+        |items| graph::substitute(items, &mut |var, items| items.push(Item::Var(places[&var])));
+    let end = match &node.end {
+        End::Fail(failure) => {
+            Ending::Fail(graph::Failure { argument: placed(&failure.argument), ..failure.clone() })
+        }
+        End::Return(items) => {
+            let (items, mut uses) = (placed(items), vec![0; depth as usize]);
+            graph::for_each_var(&items, &mut |var| uses[var.0 as usize] += 1);
+            open.retain(|var| uses[var.0 as usize] > 0);
+            Ending::Return { items, uses, skipped: open }
+        }
+        End::Branch(children) => Ending::Branch(
+            children.iter().map(|child| prepare(child, places, depth, open.clone())).collect(),
+        ),
+    };
+    Code { steps, end }
+}
