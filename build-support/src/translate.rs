@@ -7,7 +7,7 @@ use refal_rt::generated as rt;
 use refal2rs::disk::{Disk, on_large_stack};
 use refal2rs::graph::Program;
 use refal2rs::load::Loader;
-use refal2rs::resolve::{Goal, resolve};
+use refal2rs::resolve::Goal;
 use refal2rs::rust::Target;
 use refal2rs::supercompile::{MAX_BUDGET, Tuning};
 use refal2rs::{lint, pipeline};
@@ -92,7 +92,8 @@ fn link(
         .map(|(index, path)| Origin { is_listed: index < listed && path.exists(), path })
         .collect();
 
-    let (program, of_linking) = resolve(&mut units, Goal::Library).map_err(Error::new)?;
+    let (program, of_linking) =
+        pipeline::to_graph(&mut units, Goal::Library).map_err(Error::new)?;
     for found in [of_linking, lint::warnings(&units, &program, &[])] {
         warnings.extend(found.messages().iter().map(|message| message.render(false)));
     }
@@ -104,7 +105,7 @@ fn link(
     for unit in units.iter_mut().filter(|unit| unit.source.path.is_absolute()) {
         unit.source.path = portable(&unit.source.path, cargos_dir);
     }
-    Ok((resolve(&mut units, Goal::Library).map_err(Error::new)?.0, origins))
+    Ok((pipeline::to_graph(&mut units, Goal::Library).map_err(Error::new)?.0, origins))
 }
 
 /// An absolute path without what depends on where the build is made.

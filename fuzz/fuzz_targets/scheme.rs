@@ -3,7 +3,8 @@
 
 use refal_rt::generated::Chars;
 use refal2rs::load::Unit;
-use refal2rs::resolve::{Goal, resolve};
+use refal2rs::pipeline;
+use refal2rs::resolve::Goal;
 use refal2rs::source::{InMemory, Source};
 
 const MODULE: &[u8] = b"$ENTRY F { s.X e.Y = <G e.Y> s.X; = ; } G { e.X = (e.X); }";
@@ -16,7 +17,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
     let mut units = [Unit::parse(Source::new("fuzz.ref", MODULE), Chars::Bytes)];
     match refal2rs::task::pose(&mut units, &Source::new("fuzz.mst", bytes), &InMemory::default()) {
-        Ok(_) => _ = resolve(&mut units, Goal::Fragment).unwrap(),
+        Ok(_) => _ = pipeline::to_graph(&mut units, Goal::Fragment).unwrap(),
         Err(errors) => assert!(errors.render(false).starts_with("error")),
     }
 });

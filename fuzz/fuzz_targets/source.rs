@@ -7,7 +7,7 @@ use refal_rt::compiler::{Interpreter, Rules};
 use refal_rt::generated::Chars;
 use refal2rs::load::Unit;
 use refal2rs::pipeline::{self, Level};
-use refal2rs::resolve::{Goal, resolve};
+use refal2rs::resolve::Goal;
 use refal2rs::rust::Target;
 use refal2rs::source::Source;
 
@@ -25,7 +25,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     Interpreter::new(&Rules::read(&refal2rs::lower::rules::text(&units), &[]));
     pipeline::to_rust(program.clone(), Level::O2, Target::Library);
     if let Some(residual) = pipeline::to_refal(program, &Default::default()) {
-        let outcome = resolve(&mut parsed(residual.as_bytes()), Goal::Fragment);
+        let outcome = pipeline::to_graph(&mut parsed(residual.as_bytes()), Goal::Fragment);
         outcome.unwrap_or_else(|errors| panic!("{errors}\n{residual}"));
     }
 });

@@ -1,77 +1,187 @@
-//! The whole way from source files to a graph, to Rust and to Refal.
+//! The whole way from parsed modules to a graph, and from there to Rust or to Refal.
+//!
+//! Every pass stands here, in the order in which it runs, with its name and the least level that
+//! runs it. No pass runs another.
+
+mod pass;
+mod settings;
 
 use crate::graph::{Linkage, Program};
 use crate::load::Unit;
+use crate::lower::fallible;
 use crate::resolve::{Goal, resolve};
 use crate::rust::{self, RustModule, Target};
 use crate::source::diagnostic::Diagnostics;
-use crate::supercompile::{Options, Tuning, supercompile};
+use crate::supercompile::{self, Options, Rounds, Tuning};
 use crate::{passes, refal};
+use Level::{O0, O1, O2};
+pub use pass::{About, Observer};
+use pass::{Condition, Pass, Runner, about, pass};
+pub use settings::{Level, Settings};
 
-/// How much work goes into a program.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Level {
-    /// Formats, and no other pass.
-    O0,
-    /// Ownership as well.
-    O1,
-    /// Supercompilation as well.
-    #[default]
-    O2,
+/// Makes the first graph. The passes before it are on syntax, in `to_graph_observed`.
+const RESOLVE: About = About { name: "resolve", level: O0, condition: None };
+
+const LINKING: &[Pass<Goal>] = &[
+    pass("hide-values", O0, |it, _| passes::hide_unnamed_values(it)),
+    pass("guard-opaque-terms", O0, |it, to| passes::guard_opaque_terms(it, *to != Goal::Program)),
+];
+
+const PREPARATION: &[Pass<Settings>] = &[
+    pass("prune", O0, |it, _| passes::prune(it)),
+    pass("drop-step-counts", O0, |it, _| passes::drop_step_counts(it)).only(IF_STEPS_ARE_UNREAD),
+];
+
+/// A round of supercompilation begins with these...
+const ANALYSIS: &[Pass<Rounds>] = &[
+    pass("clean-branches", O2, supercompile::clean_branches).only(WITH_ANALYSIS),
+    pass("prune", O2, |it, _| passes::prune(it)).only(WITH_ANALYSIS),
+    pass("analyse-loops", O2, supercompile::analyse_loops).only(WITH_ANALYSIS),
+];
+
+/// ...and goes on with these, if it is the first or if the analysis has found something.
+const DRIVING: &[Pass<Rounds>] = &[
+    pass("drive", O2, supercompile::drive),
+    pass("prune", O2, |it, _| passes::prune(it)),
+    pass("hide-values", O2, |it, _| passes::hide_unnamed_values(it)),
+    pass("inline-single-calls", O2, supercompile::inline_single_calls),
+    pass("pack-parameters", O2, |it, _| supercompile::pack_parameters(it)),
+    pass("prune", O2, |it, _| passes::prune(it)),
+];
+
+/// These follow the last round.
+const CLEAN_UP: &[Pass<Rounds>] = &[
+    pass("drop-pseudo-calls", O2, |it, _| supercompile::drop_pseudo_calls(it)),
+    pass("clean-branches", O2, supercompile::clean_branches).only(WITH_ANALYSIS),
+    pass("prune", O2, |it, _| passes::prune(it)).only(WITH_ANALYSIS),
+    pass("merge-duplicates", O2, supercompile::merge_duplicates),
+    pass("prune", O2, |it, _| passes::prune(it)),
+    pass("share-calls", O2, supercompile::share_calls).only(IF_STEPS_ARE_DROPPED),
+];
+
+/// All the rounds and the clean-up together.
+const SUPERCOMPILE: About = About { name: "supercompile", level: O2, condition: None };
+
+const FOR_RUST: &[Pass<Settings>] = &[
+    pass("expand-mu", O0, |it, _| passes::expand_mu(it)),
+    pass("add-adapters", O0, |it, _| passes::add_adapters(it)),
+    pass("prune", O0, |it, _| passes::prune(it)),
+    pass("infer-formats", O0, |it, _| passes::infer_formats(it)),
+    pass("defer-joins", O1, |it, _| passes::defer_joins(it)),
+    pass("prune", O1, |it, _| passes::prune(it)).only(IF_JOINS_ARE_DEFERRED),
+    pass("split-long-code", O0, |it, settings| passes::split_long_code(it, settings.weight())),
+    pass("split-conditions", O0, |it, _| passes::split_conditions(it)),
+    pass("add-forks", O0, |it, _| passes::add_forks(it)).only(IF_PARALLEL),
+];
+
+/// To take fewer steps is what a residual in Refal is for, so they are never counted.
+const BEFORE_REFAL: &[Pass<()>] = &[
+    pass("prune", O0, |it, _| passes::prune(it)),
+    pass("drop-step-counts", O0, |it, _| passes::drop_step_counts(it)),
+];
+
+const FOR_REFAL: &[Pass<()>] = &[pass("hide-values", O2, |it, _| passes::hide_unnamed_values(it))];
+
+const IF_STEPS_ARE_UNREAD: Condition<Settings> =
+    ("if the program cannot call `Step`", |it, settings| match settings.level {
+        O0 | O1 => !passes::step_readers(it).contains(&true),
+        // Here a program does not pay for the chance that it spells `Step` at run time.
+        O2 => !passes::names_step(it),
+    });
+const IF_STEPS_ARE_DROPPED: Condition<Rounds> =
+    ("if the program cannot call `Step`", |it, _| !it.counts_steps);
+const WITH_ANALYSIS: Condition<Rounds> =
+    ("with --extend-domain, if the program cannot call `Step`", |_, rounds| rounds.analyses());
+const IF_JOINS_ARE_DEFERRED: Condition<Settings> =
+    ("if joins are deferred", |it, _| it.has_any(Linkage::Gate));
+const IF_PARALLEL: Condition<Settings> = ("with --parallel", |_, settings| settings.is_parallel);
+
+/// The passes on the way to Rust, in order. Some stand there more than once.
+pub fn all_passes() -> Vec<About> {
+    let rounds = [about(ANALYSIS), about(DRIVING), about(CLEAN_UP), vec![SUPERCOMPILE]].concat();
+    [vec![RESOLVE], about(LINKING), about(PREPARATION), rounds, about(FOR_RUST)].concat()
 }
 
-/// All that decides how a program is transformed.
-#[derive(Clone, Debug, Default)]
-pub struct Settings {
-    pub level: Level,
-    /// For the supercompiler, which runs at `O2`.
-    pub tuning: Tuning,
-    /// Whether calls are forked. The Rust then needs a runtime that is built for that.
-    pub is_parallel: bool,
-    /// The weight at which code is cut, if not the usual one. All limits on size follow from it.
-    pub max_weight: Option<usize>,
+/// The program and its warnings, or its errors.
+pub fn to_graph_observed(
+    units: &mut [Unit],
+    mut goal: Goal,
+    observer: Observer,
+) -> Result<(Program, Diagnostics), Diagnostics> {
+    fallible::rewrite(units);
+    let (mut program, warnings) = resolve(units, goal)?;
+    let mut runner = Runner { level: O0, observer };
+    runner.has_run(&RESOLVE, &program);
+    runner.run(LINKING, &mut program, &mut goal);
+    Ok((program, warnings))
 }
 
-impl From<Level> for Settings {
-    fn from(level: Level) -> Settings {
-        Settings { level, ..Settings::default() }
+/// Makes a linked program ready for the Rust back end.
+pub fn optimise_observed(program: &mut Program, mut settings: Settings, observer: Observer) {
+    let mut runner = Runner { level: settings.level, observer };
+    runner.run(PREPARATION, program, &mut settings);
+    if settings.level >= SUPERCOMPILE.level {
+        run_rounds(program, &Options::for_rust().tuned(&settings.tuning), &mut runner);
     }
+    runner.run(FOR_RUST, program, &mut settings);
+}
+
+fn run_rounds(program: &mut Program, options: &Options, runner: &mut Runner) {
+    let mut rounds = Rounds::new(program, options);
+    while rounds.begin_next() {
+        runner.run(ANALYSIS, program, &mut rounds);
+        if rounds.is_worth_driving() {
+            runner.run(DRIVING, program, &mut rounds);
+        }
+    }
+    runner.run(CLEAN_UP, program, &mut rounds);
+    rounds.report(program);
+    runner.has_run(&SUPERCOMPILE, program);
+}
+
+/// Makes a linked program ready for `residual`.
+pub fn prepare_for_refal(program: &mut Program) {
+    Runner { level: O2, observer: &mut |_, _| {} }.run(BEFORE_REFAL, program, &mut ());
+}
+
+/// The graphs that `to_refal` prints, or why it prints the source's.
+pub fn residual(program: &Program, options: &Options) -> Result<Program, &'static str> {
+    // Rust carries the source's sentences for the freezer, but a residual has only its own.
+    if passes::names_freezer(program) {
+        return Err("`Ev-met` shows pending calls, which would change");
+    }
+    let (mut residual, mut runner) =
+        (program.clone(), Runner { level: O2, observer: &mut |_, _| {} });
+    run_rounds(&mut residual, options, &mut runner);
+    runner.run(FOR_REFAL, &mut residual, &mut ());
+    refal::can_print(&residual).then_some(residual).ok_or("sentences cannot express its residual")
+}
+
+/// The supercompiled program, as Refal source. It must be one module.
+///
+/// `None` if values of Refal-5λ are left in it, which classic Refal has no way to write.
+pub fn to_refal(mut program: Program, tuning: &Tuning) -> Option<String> {
+    prepare_for_refal(&mut program);
+    let (program, note) = match residual(&program, &Options::for_refal().tuned(tuning)) {
+        Ok(residual) => (residual, String::new()),
+        Err(reason) => (program, format!("* It is not supercompiled: {reason}.\n")),
+    };
+    (!passes::has_reserved_words(&program) && refal::can_name_builtins(&program))
+        .then(|| note + &refal::print(&program))
+}
+
+pub fn to_graph(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics), Diagnostics> {
+    to_graph_observed(units, goal, &mut |_, _| {})
 }
 
 /// Links modules that need no others.
 pub fn link(units: &mut [Unit], target: Target) -> Result<Program, Diagnostics> {
     let goal = if target == Target::Program { Goal::Program } else { Goal::Library };
-    resolve(units, goal).map(|(program, _)| program)
+    to_graph(units, goal).map(|(program, _)| program)
 }
 
-/// Runs the passes of the level. Afterwards the program has no `Mu`, and its roots are adapters.
 pub fn optimise(program: &mut Program, settings: impl Into<Settings>) {
-    let Settings { level, tuning, is_parallel, max_weight } = settings.into();
-    passes::prune(program);
-    // At -O2 a program does not pay for the chance that it spells `Step` at run time.
-    let counts_steps = if level == Level::O2 {
-        passes::names_step(program)
-    } else {
-        passes::step_readers(program).contains(&true)
-    };
-    if !counts_steps {
-        passes::drop_step_counts(program);
-    }
-    if level == Level::O2 {
-        supercompile(program, &Options::for_rust().tuned(&tuning));
-    }
-    passes::expand_mu(program);
-    passes::add_adapters(program);
-    passes::prune(program);
-    passes::infer_formats(program);
-    if level > Level::O0 {
-        passes::defer_joins(program);
-    }
-    passes::split_long_code(program, max_weight.unwrap_or(passes::MAX_WEIGHT));
-    passes::split_conditions(program);
-    if is_parallel {
-        passes::add_forks(program);
-    }
+    optimise_observed(program, settings.into(), &mut |_, _| {});
 }
 
 /// The Rust modules of a program, and what follows them.
@@ -88,9 +198,9 @@ fn optimise_and_emit(
     settings: Settings,
     target: Target,
 ) -> (Vec<RustModule>, String) {
-    let level = settings.level;
+    let infers_borrowing = settings.level >= O1;
     optimise(program, settings);
-    rust::emit(program, target, level > Level::O0)
+    rust::emit(program, target, infers_borrowing)
 }
 
 /// The program as one Rust file.
@@ -101,38 +211,11 @@ pub fn to_rust(program: Program, settings: impl Into<Settings>, target: Target) 
 /// The Rust file of an executable, and whether it forks any call.
 pub fn to_executable(mut program: Program, settings: Settings) -> (String, bool) {
     let rust = one_file(optimise_and_emit(&mut program, settings, Target::Program));
-    let forks = program.functions.iter().any(|function| function.linkage == Linkage::Forked);
-    (rust, forks)
+    (rust, program.has_any(Linkage::Forked))
 }
 
 fn one_file((modules, main): (Vec<RustModule>, String)) -> String {
     let parts =
         modules.into_iter().map(|module| module.text).chain((!main.is_empty()).then_some(main));
     parts.collect::<Vec<_>>().join("\n")
-}
-
-/// The supercompiled program, as Refal source. It must be one module.
-///
-/// `None` if values of Refal-5λ are left in it, which classic Refal has no way to write.
-pub fn to_refal(mut program: Program, tuning: &Tuning) -> Option<String> {
-    passes::prune(&mut program);
-    passes::drop_step_counts(&mut program);
-    let (program, note) = match residual(&program, &Options::for_refal().tuned(tuning)) {
-        Ok(residual) => (residual, String::new()),
-        Err(reason) => (program, format!("* It is not supercompiled: {reason}.\n")),
-    };
-    (!passes::has_reserved_words(&program) && refal::can_name_builtins(&program))
-        .then(|| note + &refal::print(&program))
-}
-
-/// The graphs that `to_refal` prints, or why it prints the source's. These must count no steps.
-pub fn residual(program: &Program, options: &Options) -> Result<Program, &'static str> {
-    // Rust carries the source's sentences for the freezer, but a residual has only its own.
-    if passes::names_freezer(program) {
-        return Err("`Ev-met` shows pending calls, which would change");
-    }
-    let mut residual = program.clone();
-    supercompile(&mut residual, options);
-    passes::hide_unnamed_values(&mut residual);
-    refal::can_print(&residual).then_some(residual).ok_or("sentences cannot express its residual")
 }

@@ -5,7 +5,8 @@ use std::process::ExitCode;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use refal2rs::lint::{self, Lint};
-use refal2rs::resolve::{Goal, resolve};
+use refal2rs::pipeline;
+use refal2rs::resolve::Goal;
 use refal2rs::source::diagnostic::{Diagnostics, Message};
 use serde_json::json;
 
@@ -55,7 +56,7 @@ impl Check {
 
     fn warnings(&self) -> Result<[Diagnostics; 2], Diagnostics> {
         let mut units = self.modules.load()?;
-        let (program, of_linking) = resolve(&mut units, Goal::Fragment)?;
+        let (program, of_linking) = pipeline::to_graph(&mut units, Goal::Fragment)?;
         Ok([of_linking, lint::warnings(&units, &program, &self.allow)])
     }
 }

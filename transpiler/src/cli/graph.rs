@@ -5,10 +5,10 @@ use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
 use refal2rs::graph::{FnId, Linkage, Program};
-use refal2rs::resolve::{Goal, resolve, start};
+use refal2rs::resolve::{Goal, start};
 use refal2rs::source::diagnostic::suggestion;
 use refal2rs::tools::picture;
-use refal2rs::{passes, pipeline, supercompile};
+use refal2rs::{pipeline, supercompile};
 
 use crate::failure::Failure;
 use crate::options::{Modules, Supercompiler};
@@ -62,11 +62,10 @@ impl Graph {
         let mut units = self.modules.load()?;
         refuse_overwriting(&units, self.output.as_deref())?;
         let tasks = self.task.pose(&mut units, self.output.as_deref())?;
-        let (mut program, _) = resolve(&mut units, Goal::Fragment)?;
+        let (mut program, _) = pipeline::to_graph(&mut units, Goal::Fragment)?;
         tasks.iter().for_each(|tasks| tasks.keep_only(&mut program));
         program.roots = vec![self.root(&program)?];
-        passes::prune(&mut program);
-        passes::drop_step_counts(&mut program);
+        pipeline::prepare_for_refal(&mut program);
 
         let options = supercompile::Options::for_refal().tuned(&self.supercompiler.tuning());
         let (root, limit) =

@@ -8,7 +8,7 @@ use refal_rt::generated::Chars;
 use refal2rs::disk::Disk;
 use refal2rs::load::{Loader, Unit};
 use refal2rs::pipeline;
-use refal2rs::resolve::{Goal, resolve};
+use refal2rs::resolve::Goal;
 use refal2rs::source::Source;
 
 use crate::failure::Failure;
@@ -57,7 +57,7 @@ impl Optimize {
             return write_text(output.as_deref(), &units[0].source.text)
                 .map(|()| ExitCode::SUCCESS);
         }
-        let (mut program, _) = resolve(&mut units, Goal::Fragment)?;
+        let (mut program, _) = pipeline::to_graph(&mut units, Goal::Fragment)?;
         tasks.iter().for_each(|tasks| tasks.keep_only(&mut program));
         let Unit { source, syntax, .. } = &units[0];
         // A failure that crosses modules must still be caught where it was.

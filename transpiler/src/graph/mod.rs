@@ -247,6 +247,10 @@ impl Program {
         FnId(self.functions.len() as u32 - 1)
     }
 
+    pub fn has_any(&self, linkage: Linkage) -> bool {
+        self.functions.iter().any(|function| function.linkage == linkage)
+    }
+
     pub fn entries(&self) -> Vec<FnId> {
         self.ids().filter(|&id| self[id].linkage == Linkage::Entry).collect()
     }

@@ -13,8 +13,7 @@ use crate::graph::{
     Program, Site,
 };
 use crate::load::{Unit, is_in_reflib};
-use crate::lower::{fallible, rules};
-use crate::passes;
+use crate::lower::rules;
 use crate::source::Span;
 use crate::source::diagnostic::{Diagnostics, MAX_SUGGESTIONS, Problem, suggestion};
 use crate::syntax::ast::Name;
@@ -59,7 +58,6 @@ struct Linker<'a> {
 
 /// The program and its warnings, or its errors.
 pub fn resolve(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics), Diagnostics> {
-    fallible::rewrite(units);
     let problems = units.iter_mut().map(|unit| std::mem::take(&mut unit.problems)).collect();
     let mut linker = Linker {
         units,
@@ -103,8 +101,6 @@ pub fn resolve(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics),
     if diagnostics.has_errors() {
         return Err(diagnostics);
     }
-    passes::hide_unnamed_values(&mut program);
-    passes::guard_opaque_terms(&mut program, goal != Goal::Program);
     let bound = program.modules.iter().filter(|_| goal == Goal::Library);
     let natives = bound.flat_map(|module| &module.interface.natives).map(|native| &*native.name);
     program.rules = Some((rules::text(&*units) + &rules::of_natives(natives)).into());

@@ -4,6 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::residual::rename;
+use super::rounds::Rounds;
 use crate::graph::{
     Callee, End, FnId, Function, Hole, Item, Linkage, Node, Program, Var, Vars, for_each_item,
     has_call, size_of,
@@ -13,7 +14,8 @@ use crate::graph::{
 const MAX_CONTEXT: usize = 8;
 
 /// The derived functions must still have their formats. Those that are inlined are left unused.
-pub fn inline_single_calls(program: &mut Program, into_source_functions: bool) {
+pub fn inline_single_calls(program: &mut Program, rounds: &mut Rounds) {
+    let into_source_functions = !rounds.options.is_for_rust;
     let mut calls = vec![0; program.functions.len()];
     program
         .functions

@@ -30,6 +30,7 @@ mod process;
 mod process_tree;
 mod report;
 mod residual;
+mod rounds;
 mod term;
 mod transient;
 mod whistle;
@@ -45,16 +46,18 @@ use code::Code;
 use configuration::Task;
 use driving::Continuation;
 use folding::{Ancestor, Decision};
+pub use global::{analyse_loops, clean_branches, merge_duplicates, share_calls};
+pub use hints::drop_pseudo_calls;
+pub use inlining::inline_single_calls;
 pub use options::{MAX_BUDGET, Observer, Options, Tuning};
 use process::Frame;
 pub use process_tree::{NodeKind, ProcessTree, TreeNode, process_tree};
 pub use report::Report;
 use report::{Finding, Reason};
+pub use residual::pack_parameters;
 use residual::{Residual, size_of_node};
+pub use rounds::Rounds;
 use term::Term;
-
-/// The most times that a program is supercompiled, each with what was learnt from the last.
-const MAX_ROUNDS: usize = 8;
 
 /// Why an attempt ends early.
 enum Halt {
@@ -166,33 +169,10 @@ fn with_supercompiler<T>(
     job(&mut supercompiler)
 }
 
-pub fn supercompile(program: &mut Program, options: &Options) {
-    let mut report = if options.explains() { Report::on(program) } else { Report::default() };
-    // The analyses remove and share calls, which would show in the count of steps.
-    let has_rounds = options.has_rounds() && !program.counts_steps;
-    let size = budget::size_of(program);
-    let most_size = size + options.room(size);
-    for round in 1..=if has_rounds { MAX_ROUNDS } else { 1 } {
-        let has_learnt = has_rounds && global::learn(program, options, &mut report);
-        if round > 1 && !has_learnt {
-            break;
-        }
-        let room = most_size.saturating_sub(budget::size_of(program));
-        drive_all(program, options, (round, room), &mut report);
-    }
-    hints::drop_pseudo_calls(program);
-    global::finish(program, options, &mut report);
-    report.close(program);
-    options.observer.iter().for_each(|observer| observer.finished(&report));
-}
-
-/// Improves each function, adding code of at most the size `room`.
-fn drive_all(
-    program: &mut Program,
-    options: &Options,
-    (round, room): (usize, usize),
-    report: &mut Report,
-) {
+/// Improves each function. The new ones have their parameters as formats, until `pack_parameters`.
+pub fn drive(program: &mut Program, rounds: &mut Rounds) {
+    let room = rounds.most_size.saturating_sub(budget::size_of(program));
+    let Rounds { options, report, number, .. } = rounds;
     with_supercompiler(&program.clone(), options, |supercompiler| {
         (supercompiler.room, supercompiler.most_size) = (room, room);
         let (source, order) = (supercompiler.source, supercompiler.loops_first());
@@ -207,17 +187,12 @@ fn drive_all(
                 program[id] = Function { output: program[id].output.clone(), ..improved };
             }
             // Later rounds would speak of functions that the user has never seen.
-            let findings = supercompiler.findings.drain(..).filter(|_| round == 1);
+            let findings = supercompiler.findings.drain(..).filter(|_| *number == 1);
             findings.for_each(|finding| report.add(function, finding));
         }
         let residuals = supercompiler.residuals.drain(..);
         program.functions.extend(residuals.map(|it| it.function.expect("it has been built")));
     });
-    passes::prune(program);
-    passes::hide_unnamed_values(program);
-    inlining::inline_single_calls(program, !options.is_for_rust);
-    program.functions.iter_mut().for_each(residual::pack);
-    passes::prune(program);
 }
 
 impl Supercompiler<'_> {

@@ -45,6 +45,7 @@ impl fmt::Debug for Tuning {
 
 /// Work is counted in tests, and size as in `size_of_node`, so the same source always gives the
 /// same residual.
+#[derive(Clone)]
 pub struct Options {
     pub(super) is_for_rust: bool,
     pub(super) extends_domain: bool,

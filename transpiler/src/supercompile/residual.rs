@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 use super::configuration::Pending;
 use super::term::{Term, to_items};
 use crate::graph::{
-    self, Binding, End, Function, Hole, Item, Kind, Linkage, Node, Output, Side, Step, Var, Vars,
+    self, Binding, End, Function, Hole, Item, Kind, Linkage, Node, Output, Program, Side, Step,
+    Var, Vars,
 };
 
 pub struct Residual {
@@ -111,7 +112,11 @@ pub fn function(origin: &Function, vars: Vars, params: &[Var], body: Node) -> Fu
     }
 }
 
-/// Makes the function take one expression, as every function does before formats are inferred.
+/// Makes each function take one expression, as all do before formats are inferred.
+pub fn pack_parameters(program: &mut Program) {
+    program.functions.iter_mut().for_each(pack);
+}
+
 pub fn pack(function: &mut Function) {
     if let [Binding { hole: Hole::Expr, .. }] = function.params[..] {
         return;

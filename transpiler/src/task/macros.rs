@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use super::{Poser, encoding};
 use crate::graph::interpret::{Interpreter, OUT_OF_FUEL};
 use crate::load::Loader;
-use crate::resolve::{Goal, resolve};
+use crate::pipeline;
+use crate::resolve::Goal;
 use crate::source::diagnostic::{Diagnostics, Problem, suggestion};
 use crate::syntax::MAX_NESTING;
 use crate::syntax::ast::{self, Name, for_each_term};
@@ -141,7 +142,7 @@ impl Poser<'_> {
     ) -> Result<Vec<ast::Term>, Diagnostics> {
         let (name, call) = (self.free_name(), vec![ast::Term::Call(function.clone(), argument)]);
         let host = self.add_function(&name, Vec::new(), call, function.span)?;
-        let linked = resolve(self.units, Goal::Fragment);
+        let linked = pipeline::to_graph(self.units, Goal::Fragment);
         self.units[host].syntax.functions.pop();
         let (program, _) = linked?;
         let root = program.roots.iter().find(|&&root| *program[root].name == *name);

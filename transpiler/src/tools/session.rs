@@ -13,7 +13,8 @@ use rustc_hash::FxHashSet;
 
 use super::script::Script;
 use crate::load::{Loader, Unit};
-use crate::resolve::{Goal, resolve};
+use crate::pipeline;
+use crate::resolve::Goal;
 use crate::source::diagnostic::{Diagnostics, MAX_SUGGESTIONS};
 use crate::source::{Source, Sources, Span};
 use crate::syntax;
@@ -105,7 +106,7 @@ impl Session {
         let added = loader.read_listed(files)?.into_iter().map(|unit| unit.source.path);
         paths.extend(added.filter(|path| known.insert(self.sources.identity(path))));
         let mut modules = loader.load(&paths)?;
-        let (_, warnings) = resolve(&mut modules, Goal::Fragment)?;
+        let (_, warnings) = pipeline::to_graph(&mut modules, Goal::Fragment)?;
         self.of_modules.clear();
         for (function, defined) in definitions(&modules, 0, 0) {
             let known = self.of_modules.entry(function.name.text.clone()).or_insert(defined);
@@ -242,7 +243,7 @@ fn check(unit: &mut Unit, mut known: Vec<String>) -> Result<(), Diagnostics> {
         unit.syntax.functions.iter_mut().for_each(|function| function.is_entry = is_entry)
     };
     set_entries(unit, true);
-    resolve(std::slice::from_mut(unit), Goal::Fragment)?;
+    pipeline::to_graph(std::slice::from_mut(unit), Goal::Fragment)?;
     set_entries(unit, false);
     Ok(())
 }

@@ -13,6 +13,7 @@ mod naive;
 mod outcome;
 mod patterns;
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
@@ -24,7 +25,7 @@ use refal2rs::passes;
 use refal2rs::pipeline::{self, Level, Settings};
 use refal2rs::rust::Target;
 use refal2rs::source::Source;
-use refal2rs::supercompile::{Observer, Options, Report, Tuning, supercompile};
+use refal2rs::supercompile::{Observer, Report, Tuning};
 
 use outcome::Outcome;
 
@@ -108,35 +109,19 @@ fn the_graph_matches_as_the_naive_matcher_does() {
 
 #[test]
 fn each_pass_keeps_the_meaning() {
-    type Pass = fn(&mut Program);
-    let supercompile: Pass = |program| supercompile(program, &Options::for_rust());
-    let passes: [(&str, Pass); 9] = [
-        ("prune", passes::prune),
-        ("drop_step_counts", |program| {
-            if !passes::names_step(program) {
-                passes::drop_step_counts(program);
-            }
-        }),
-        ("supercompile", supercompile),
-        ("expand_mu", passes::expand_mu),
-        ("add_adapters", passes::add_adapters),
-        ("infer_formats", passes::infer_formats),
-        ("defer_joins", passes::defer_joins),
-        ("split_long_code", |program| passes::split_long_code(program, 4)),
-        ("split_conditions", passes::split_conditions),
-    ];
-    let mut deferring = 0;
+    let (mut deferring, mut seen) = (0, HashSet::new());
     for_each_sample(3000, |sample| {
-        for left_out in [&[][..], &["drop_step_counts", "supercompile"]] {
+        for level in [Level::O2, Level::O1] {
             let mut program = sample.program.clone();
-            for (name, pass) in passes.iter().filter(|(name, _)| !left_out.contains(name)) {
-                pass(&mut program);
-                sample.check(&program, name, |outcome| outcome);
-            }
-            deferring +=
-                usize::from(program.functions.iter().any(|it| it.linkage == Linkage::Gate));
+            let settings = Settings { max_weight: Some(4), ..level.into() };
+            pipeline::optimise_observed(&mut program, settings, &mut |pass, program| {
+                seen.insert(pass);
+                sample.check(program, pass, |outcome| outcome);
+            });
+            deferring += usize::from(program.has_any(Linkage::Gate));
         }
     });
+    assert!(seen.contains("drive") && seen.contains("split-conditions"), "{seen:?}");
     assert!(deferring * 50 > seeds(3000).count(), "only {deferring} programs defer joins");
 }
 

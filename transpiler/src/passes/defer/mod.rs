@@ -63,7 +63,6 @@ pub fn defer_joins(program: &mut Program) {
             redirect(&mut program[id], |callee| gates.get(&callee).filter(|_| is_outside(callee)));
         }
     }
-    super::prune(program);
 }
 
 impl Slot {

@@ -5,10 +5,11 @@ use rustc_hash::FxHashMap;
 
 use crate::graph::purity::Purity;
 use crate::graph::{self, Cycles, End, Function, Node, Program, Step, Var, Vars, has_call};
-use crate::supercompile::report::{Finding, Report};
+use crate::supercompile::report::Finding;
 use crate::supercompile::residual::rename;
+use crate::supercompile::rounds::Rounds;
 
-pub fn share_calls(program: &mut Program, report: &mut Report) {
+pub fn share_calls(program: &mut Program, Rounds { report, .. }: &mut Rounds) {
     let purity = Purity::of(program, &Cycles::of_calls(program));
     for function in &mut program.functions {
         let (Function { body, vars, .. }, mut merges) = (&mut *function, 0);

@@ -1,7 +1,7 @@
 //! Global analysis: facts about whole functions and loops, which driving cannot see.
 //!
-//! It takes functions of one parameter that count no steps. `learn` rewrites the program so that
-//! one more round of supercompilation profits from a fact; `finish` cleans up after the last.
+//! It takes functions of one parameter that count no steps. `analyse_loops` rewrites the program so
+//! that one more round of supercompilation profits from a fact; the other passes clean up.
 
 mod branches;
 mod cases;
@@ -10,37 +10,27 @@ mod dead_parameters;
 mod monomials;
 mod output_formats;
 
-use super::report::{Finding, Report};
-use super::{Options, equivalence, with_supercompiler};
+use super::report::Finding;
+use super::rounds::Rounds;
+use super::{equivalence, with_supercompiler};
 use crate::graph::{Callee, FnId, Linkage, Node, Program};
-use crate::passes;
+pub use conditions::share_calls;
 pub use dead_parameters::has_blank;
 
-/// Applies the first analysis that finds something, and says whether one did.
-pub fn learn(program: &mut Program, options: &Options, report: &mut Report) -> bool {
-    clean_branches(program, options, report);
+/// Applies the first analysis that finds something. The branches must be clean.
+pub fn analyse_loops(program: &mut Program, rounds: &mut Rounds) {
+    let Rounds { options, report, has_found, .. } = rounds;
     let is_exposed = exposed(program);
-    with_supercompiler(&program.clone(), options, |supercompiler| {
+    *has_found = with_supercompiler(&program.clone(), options, |supercompiler| {
         let has_extended = options.extends_domain
             && (supercompiler.replace_by_monomials(program, report)
                 || supercompiler.blank_dead_parts(program, &is_exposed, report));
         has_extended || supercompiler.factor_out_formats(program, &is_exposed, report)
-    })
-}
-
-pub fn finish(program: &mut Program, options: &Options, report: &mut Report) {
-    if options.has_rounds() && !program.counts_steps {
-        clean_branches(program, options, report);
-    }
-    merge_duplicates(program, options.is_for_rust, report);
-    passes::prune(program);
-    if !program.counts_steps {
-        conditions::share_calls(program, report);
-    }
+    });
 }
 
 /// Afterwards each child of a body is a sentence, and none is screened or absorbed.
-fn clean_branches(program: &mut Program, options: &Options, report: &mut Report) {
+pub fn clean_branches(program: &mut Program, Rounds { options, report, .. }: &mut Rounds) {
     for function in &mut program.functions {
         let body = std::mem::replace(&mut function.body, Node::branch(Vec::new()));
         function.body = Node::branch(body.into_sentences());
@@ -51,7 +41,6 @@ fn clean_branches(program: &mut Program, options: &Options, report: &mut Report)
             supercompiler.findings.drain(..).for_each(|finding| report.add(&program[id], finding));
         }
     });
-    passes::prune(program);
 }
 
 /// For each function, whether it has callers that are not in sight.
@@ -68,8 +57,8 @@ fn exposed(program: &Program) -> Vec<bool> {
 }
 
 /// Sends each call to the first function that is the same as its callee.
-fn merge_duplicates(program: &mut Program, keeps_reports: bool, report: &mut Report) {
-    let classes = equivalence::classes(program, keeps_reports);
+pub fn merge_duplicates(program: &mut Program, Rounds { options, report, .. }: &mut Rounds) {
+    let classes = equivalence::classes(program, options.is_for_rust);
     for (id, &class) in program.ids().zip(&classes) {
         if id != class && program[id].linkage == Linkage::Private {
             report.add(&program[id], Finding::SameAs(program[class].name.clone()));
