@@ -7,7 +7,10 @@ use refal_rt::compiler::{Builtin, builtin_named, is_reserved, name_of};
 use refal_rt::generated::word;
 use rustc_hash::FxHashMap;
 
-use super::{Callee, FnId, Function, Linkage, ModuleId, Program};
+use super::fixpoint::reachable;
+use super::ids::{FnId, ModuleId};
+use super::node::Callee;
+use super::program::{Function, Linkage, Program};
 
 /// The strongly connected components of some relation between functions.
 pub struct Cycles {
@@ -50,6 +53,11 @@ impl Cycles {
         self.group_of[a.0 as usize] == self.group_of[b.0 as usize]
     }
 
+    /// The place of its group. As a rank for `fixpoint::solve`, it puts callees first.
+    pub fn rank(&self, id: FnId) -> usize {
+        self.group_of[id.0 as usize]
+    }
+
     pub fn is_cyclic(&self, id: FnId) -> bool {
         self.is_cyclic[id.0 as usize]
     }
@@ -59,7 +67,33 @@ impl Cycles {
     }
 }
 
+/// Makes `holds` true of all that `next` leads to from where it is true. Both are by function.
+pub fn spread(holds: &mut [bool], next: &[Vec<FnId>], may_hold: impl Fn(FnId) -> bool) {
+    let start = (0..).map(FnId).zip(&*holds).filter_map(|(id, holds)| holds.then_some(id));
+    let reached = reachable(start, |id, following| {
+        following.extend(next[id.0 as usize].iter().filter(|id| may_hold(**id)))
+    });
+    reached.into_iter().for_each(|id| holds[id.0 as usize] = true);
+}
+
+impl Program {
+    /// By function, those that call it directly, once for each call.
+    pub fn callers(&self) -> Vec<Vec<FnId>> {
+        let mut callers = vec![Vec::new(); self.functions.len()];
+        for id in self.ids() {
+            self[id].callees().into_iter().for_each(|callee| callers[callee.0 as usize].push(id));
+        }
+        callers
+    }
+}
+
 impl Function {
+    pub fn calls_any(&self, is_wanted: impl Fn(Callee) -> bool) -> bool {
+        let mut is_found = false;
+        self.body.for_each_call(&mut |call| is_found |= is_wanted(call.callee));
+        is_found
+    }
+
     /// The functions that it calls directly, once for each call.
     pub fn callees(&self) -> Vec<FnId> {
         let mut callees = Vec::new();

@@ -2,7 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{End, Hole, Node, Side, Step, Var};
+use super::node::{End, Node, Side, Step};
+use super::program::Function;
+use super::shape::{generalise, normalised};
+use super::variables::{Hole, Var};
 
 /// The tests that begin a list of steps, from which patterns are removed one by one.
 pub struct Tests<'a> {
@@ -89,6 +92,18 @@ impl<'a> Tests<'a> {
         holes.extend(chain.right.iter().map(hole));
         holes
     }
+}
+
+/// What all the patterns of a function have in common.
+pub fn pattern_format(function: &Function) -> Vec<Hole> {
+    let mut body = function.body.clone();
+    body.steps.retain(|step| !matches!(step, Step::Tick(_)));
+    let sentences = body.into_sentences();
+    let shapes = sentences
+        .iter()
+        .map(|sentence| normalised(Tests::new(&sentence.steps).shape(function.params[0].var)));
+    let shapes: Vec<_> = shapes.collect();
+    if shapes.is_empty() { vec![Hole::Expr] } else { generalise(&shapes) }
 }
 
 impl Node {

@@ -5,7 +5,9 @@
 
 use refal_rt::compiler::Builtin;
 
-use super::{Callee, Cycles, Item, Linkage, Program};
+use super::calls::{Cycles, spread};
+use super::node::{Callee, Item};
+use super::program::{Function, Linkage, Program};
 
 /// Whether the value of a built-in depends on its argument alone, and it changes nothing.
 pub fn is_pure(builtin: Builtin) -> bool {
@@ -29,6 +31,15 @@ pub fn is_pure(builtin: Builtin) -> bool {
     is_arithmetic || converts || joins || matches!(builtin, B::Type | B::Lenw | B::First | B::Last)
 }
 
+/// Whether the call itself may have an effect, whatever the program's functions do.
+fn is_effect(callee: Callee) -> bool {
+    match callee {
+        Callee::Function(_) => false,
+        Callee::Builtin(builtin) => !is_pure(builtin),
+        Callee::MuName | Callee::MuBuiltin => true,
+    }
+}
+
 /// The classes of Skorobogatov's paper. A function is in the last class that it calls.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Class {
@@ -38,36 +49,34 @@ pub enum Class {
     WithEffects,
 }
 
-/// For each function: whether it has effects, and whether it can reach a cycle of calls.
-pub struct Purity(Vec<(bool, bool)>);
+/// By function.
+pub struct Purity {
+    has_effects: Vec<bool>,
+    reaches_cycle: Vec<bool>,
+}
 
 impl Purity {
     pub fn of(program: &Program, cycles: &Cycles) -> Purity {
-        let mut purity = Purity(vec![(false, false); program.functions.len()]);
-        for group in &cycles.groups {
-            let (mut has_effects, mut may_run_long) = (false, cycles.is_cyclic(group[0]));
-            for function in group.iter().map(|&id| &program[id]) {
-                has_effects |= function.linkage == Linkage::Extern;
-                function.body.for_each_call(&mut |call| {
-                    has_effects |= !purity.has_no_effect(call.callee);
-                    may_run_long |= purity.may_run_long(call.callee);
-                });
-            }
-            group.iter().for_each(|id| purity.0[id.0 as usize] = (has_effects, may_run_long));
-        }
-        purity
+        let has_own_effects = |function: &Function| {
+            function.linkage == Linkage::Extern || function.calls_any(is_effect)
+        };
+        let mut has_effects: Vec<bool> = program.functions.iter().map(has_own_effects).collect();
+        let mut reaches_cycle: Vec<bool> = program.ids().map(|id| cycles.is_cyclic(id)).collect();
+        let callers = program.callers();
+        spread(&mut has_effects, &callers, |_| true);
+        spread(&mut reaches_cycle, &callers, |_| true);
+        Purity { has_effects, reaches_cycle }
     }
 
     pub fn has_no_effect(&self, callee: Callee) -> bool {
         match callee {
-            Callee::Function(id) => !self.0[id.0 as usize].0,
-            Callee::Builtin(builtin) => is_pure(builtin),
-            Callee::MuName | Callee::MuBuiltin => false,
+            Callee::Function(id) => !self.has_effects[id.0 as usize],
+            _ => !is_effect(callee),
         }
     }
 
     pub fn may_run_long(&self, callee: Callee) -> bool {
-        matches!(callee, Callee::Function(id) if self.0[id.0 as usize].1)
+        matches!(callee, Callee::Function(id) if self.reaches_cycle[id.0 as usize])
     }
 
     /// The class of evaluating `items`.

@@ -2,7 +2,8 @@
 
 use refal_rt::{Expr, Term};
 
-use super::{Call, End, Failure, Item, Node, Step, Var};
+use super::node::{Call, End, Failure, Item, Node, Step};
+use super::variables::{Binding, Var};
 
 /// Visits every item, at any depth; a call after its argument, so calls come in the order they run.
 pub fn for_each_item<'a>(items: &'a [Item], visit: &mut impl FnMut(&'a Item)) {
@@ -138,7 +139,7 @@ impl Step {
                 value: substitute(value, &mut |var, items| items.push(Item::Var(read(var)))),
                 targets: targets
                     .iter()
-                    .map(|target| super::Binding { var: bound(target.var), ..*target })
+                    .map(|target| Binding { var: bound(target.var), ..*target })
                     .collect(),
             },
             Step::Tick(steps) => Step::Tick(steps),

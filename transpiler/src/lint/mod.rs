@@ -14,10 +14,10 @@ use refal_rt::compiler::builtin_named;
 use refal_rt::generated::word;
 use rustc_hash::FxHashSet;
 
+use crate::graph::outputs::annotate_outputs;
 use crate::graph::{Callee, ModuleId, MuScope, Program};
 use crate::load::{Unit, is_built_in};
 use crate::lower::fallible::is_twin;
-use crate::passes::infer_outputs;
 use crate::source::diagnostic::{Diagnostics, Problem, suggestion};
 use crate::syntax::ast::{self, Name};
 
@@ -92,7 +92,7 @@ impl Linked<'_> {
 /// they were linked to, before any pass.
 pub fn warnings(units: &[Unit], program: &Program, allowed: &[Lint]) -> Diagnostics {
     let mut program = program.clone();
-    infer_outputs(&mut program);
+    annotate_outputs(&mut program);
     let definitions = units.iter().flat_map(|unit| &unit.syntax.functions).collect();
     let linked = Linked { definitions, scope: MuScope::new(&program), program };
 

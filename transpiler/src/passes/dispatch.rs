@@ -13,8 +13,9 @@ use refal_rt::compiler::{Builtin, CLOSURE, intern};
 use refal_rt::generated::Chars;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::formats::{joined_calls, pattern_format};
 use super::metacode::{names_freezer, needed_rules, plan_follower};
+use crate::graph::contractions::pattern_format;
+use crate::graph::outputs::joined_calls;
 use crate::graph::shape::{MAX_HOLES, Shapes, ends};
 use crate::graph::{
     Call, Callee, End, FnId, Function, Hole, Item, Kind, Linkage, ModuleId, MuScope, Node, Program,

@@ -5,10 +5,11 @@
 
 use refal_rt::Symbol;
 use refal_rt::compiler::{self as rt, Builtin};
-use rustc_hash::FxHashSet;
+use refal_rt::generated::word;
 
+use crate::graph::fixpoint::{Worklist, solve};
 use crate::graph::{
-    Call, Callee, End, FnId, Item, Kind, Linkage, MuScope, Node, Program, Side, Step, Var,
+    Call, Callee, Cycles, End, FnId, Item, Kind, Linkage, MuScope, Node, Program, Side, Step, Var,
 };
 
 /// A set of the three sorts below, and above them of those that a term can hold at any depth.
@@ -80,8 +81,8 @@ impl Row {
 }
 
 /// The values that meet in one place for the whole program.
-#[derive(Clone, Copy)]
-enum Pool {
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Global {
     Store,
     /// All that Rust or a module not at hand has been given.
     Outside,
@@ -93,96 +94,123 @@ enum Pool {
     NameResults,
 }
 
-struct Analysis<'p> {
-    program: &'p Program,
-    scope: MuScope,
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Fact {
+    Result(FnId),
+    Global(Global),
+    /// Some result has this symbol.
+    Word(Symbol),
+    /// `Mu` can be given a name.
+    CallsByName,
+    /// A name can be other than the words of results.
+    Spells,
+}
+
+/// What is known so far.
+struct Facts {
     /// By function; `None` until it is reached.
     arguments: Vec<Option<Flow>>,
     results: Vec<Flow>,
     variables: Vec<Vec<Flow>>,
-    pools: [Flow; 6],
-    words: FxHashSet<Symbol>,
-    /// Whether `Mu` can be given a name, and whether names can be other than `words`.
-    calls_by_name: bool,
-    spells: bool,
-    has_grown: bool,
+    globals: [Flow; 6],
+}
+
+/// A visit to a function or, under the key `None`, to the callers of the roots.
+struct Visit<'a> {
+    program: &'a Program,
+    scope: &'a MuScope,
+    facts: &'a mut Facts,
+    work: &'a mut Worklist<Option<FnId>, Fact>,
 }
 
 /// By function and variable, the sorts of a term's variable. If the roots have unknown callers,
 /// `foreign` is what those can make themselves, besides plain terms.
 pub fn sorts_of_terms(program: &Program, foreign: Option<Sorts>) -> Vec<Vec<Sorts>> {
     let variables = program.functions.iter().map(|it| vec![Flow::default(); it.vars.count()]);
-    let mut analysis = Analysis {
-        program,
-        scope: MuScope::new(program),
+    let mut facts = Facts {
         arguments: vec![None; program.functions.len()],
         results: vec![Flow::default(); program.functions.len()],
         variables: variables.collect(),
-        pools: [Flow::all(PLAIN); 6],
-        words: FxHashSet::default(),
-        calls_by_name: false,
-        spells: foreign.is_some(),
-        has_grown: true,
+        globals: [Flow::all(PLAIN); 6],
     };
-    analysis.pools[Pool::ValueArguments as usize..].fill(Flow::default());
-    // Arguments flow down a chain of calls in one round, and results up it.
-    let callees_first = crate::graph::Cycles::of_calls(program).groups.concat();
-    while std::mem::take(&mut analysis.has_grown) {
-        if let Some(foreign) = foreign {
-            analysis.pour(Pool::Outside, Flow::all(mixed(foreign)));
-            analysis.pour(Pool::Outside, analysis.pool(Pool::Store));
+    facts.globals[Global::ValueArguments as usize..].fill(Flow::default());
+    let (scope, callees_first) = (MuScope::new(program), Cycles::of_calls(program).groups.concat());
+    let mut ranks = vec![0; callees_first.len()];
+    callees_first.iter().rev().zip(1..).for_each(|(id, rank)| ranks[id.0 as usize] = rank);
+    let rank = |key: Option<FnId>| key.map_or(0, |id| ranks[id.0 as usize]);
+    solve(program.ids().map(Some).chain([None]), rank, |key, work| {
+        let mut visit = Visit { program, scope: &scope, facts: &mut facts, work };
+        match key {
+            Some(id) => visit.function(id),
+            None => visit.roots(foreign),
         }
-        for &root in &program.roots {
-            let result = analysis.enter(root, analysis.pool(Pool::Outside));
-            analysis.pour(Pool::Outside, Flow::all(mixed(result.any())));
-        }
-        callees_first.iter().rev().chain(&callees_first).for_each(|&id| analysis.function(id));
-    }
+    });
     let first = |variables: Vec<Flow>| variables.into_iter().map(|flow| flow.0[0]).collect();
-    analysis.variables.into_iter().map(first).collect()
+    facts.variables.into_iter().map(first).collect()
 }
 
-impl Analysis<'_> {
-    fn pool(&self, pool: Pool) -> Flow {
-        self.pools[pool as usize]
+impl Visit<'_> {
+    fn global(&mut self, global: Global) -> Flow {
+        self.work.reads(Fact::Global(global));
+        self.facts.globals[global as usize]
     }
 
-    fn pour(&mut self, pool: Pool, flow: Flow) {
-        self.has_grown |= self.pools[pool as usize].add(flow);
+    fn add_to(&mut self, global: Global, flow: Flow) {
+        if self.facts.globals[global as usize].add(flow) {
+            self.work.changed(Fact::Global(global));
+        }
+    }
+
+    fn roots(&mut self, foreign: Option<Sorts>) {
+        if let Some(foreign) = foreign {
+            self.work.note(Fact::Spells);
+            let stored = self.global(Global::Store);
+            self.add_to(Global::Outside, Flow::all(mixed(foreign)));
+            self.add_to(Global::Outside, stored);
+        }
+        for &root in &self.program.roots {
+            let argument = self.global(Global::Outside);
+            let result = self.enter(root, argument);
+            self.add_to(Global::Outside, Flow::all(mixed(result.any())));
+        }
     }
 
     /// Calls the function, and gives what is known of its result.
     fn enter(&mut self, id: FnId, argument: Flow) -> Flow {
         if self.program[id].linkage == Linkage::Extern {
-            self.pour(Pool::Outside, Flow::all(mixed(argument.any())));
-            return self.pool(Pool::Outside);
+            self.add_to(Global::Outside, Flow::all(mixed(argument.any())));
+            return self.global(Global::Outside);
         }
-        let known = &mut self.arguments[id.0 as usize];
-        self.has_grown |= known.is_none() | known.get_or_insert_default().add(argument);
-        self.results[id.0 as usize]
+        let known = &mut self.facts.arguments[id.0 as usize];
+        if known.is_none() | known.get_or_insert_default().add(argument) {
+            self.work.add(Some(id));
+        }
+        self.work.reads(Fact::Result(id));
+        self.facts.results[id.0 as usize]
     }
 
     fn function(&mut self, id: FnId) {
         let function = &self.program[id];
-        if self.calls_by_name
-            && matches!(function.linkage, Linkage::Entry | Linkage::Private)
-            && (self.spells || self.words.contains(&function.word()))
+        if matches!(function.linkage, Linkage::Entry | Linkage::Private)
+            && self.work.holds(Fact::CallsByName)
+            && (self.work.holds(Fact::Spells) || self.work.holds(Fact::Word(function.word())))
         {
-            let result = self.enter(id, self.pool(Pool::NameArguments));
-            self.pour(Pool::NameResults, result);
+            let argument = self.global(Global::NameArguments);
+            let result = self.enter(id, argument);
+            self.add_to(Global::NameResults, result);
         }
-        if let Some(argument) = self.arguments[id.0 as usize] {
+        if let Some(argument) = self.facts.arguments[id.0 as usize] {
             self.set(id, function.params[0].var, argument);
             self.node(id, &function.body);
         }
     }
 
     fn get(&self, id: FnId, var: Var) -> Flow {
-        self.variables[id.0 as usize][var.0 as usize]
+        self.facts.variables[id.0 as usize][var.0 as usize]
     }
 
     fn set(&mut self, id: FnId, var: Var, flow: Flow) {
-        self.variables[id.0 as usize][var.0 as usize] = flow;
+        self.facts.variables[id.0 as usize][var.0 as usize] = flow;
     }
 
     fn node(&mut self, id: FnId, node: &Node) {
@@ -218,7 +246,9 @@ impl Analysis<'_> {
             End::Branch(children) => children.iter().for_each(|child| self.node(id, child)),
             End::Return(items) => {
                 let result = self.row(id, items).flow;
-                self.has_grown |= self.results[id.0 as usize].add(result);
+                if self.facts.results[id.0 as usize].add(result) {
+                    self.work.changed(Fact::Result(id));
+                }
             }
             End::Fail(_) => {}
         }
@@ -232,7 +262,7 @@ impl Analysis<'_> {
                     row.push(Flow::default(), true)
                 }
                 Item::Symbol(symbol) => {
-                    self.has_grown |= self.words.insert(*symbol);
+                    self.work.note(Fact::Word(*symbol));
                     row.push(Flow::term(PLAIN), true)
                 }
                 Item::Var(var) => {
@@ -258,9 +288,9 @@ impl Analysis<'_> {
     /// If `name` is that of a function value, any call of a value may now be of it.
     fn function_value(&mut self, name: Symbol, mut captured: Row) -> bool {
         let Some(function) = self.scope.value(name) else { return false };
-        captured.push(self.pool(Pool::ValueArguments), false);
+        captured.push(self.global(Global::ValueArguments), false);
         let result = self.enter(function, captured.flow);
-        self.pour(Pool::ValueResults, result);
+        self.add_to(Global::ValueResults, result);
         true
     }
 
@@ -276,7 +306,7 @@ impl Analysis<'_> {
                 self.mu(argument, is_symbol)
             }
             Callee::Builtin(B::Br | B::Rp) => {
-                self.pour(Pool::Store, parts);
+                self.add_to(Global::Store, parts);
                 Flow::default()
             }
             Callee::Builtin(B::Dg | B::Cp | B::Dgall) => self.store(),
@@ -285,7 +315,7 @@ impl Analysis<'_> {
                 Flow::all(PLAIN)
             }
             Callee::Builtin(B::Implode | B::ImplodeExt | B::Sysfun | B::ListOfBuiltin) => {
-                self.has_grown |= !std::mem::replace(&mut self.spells, true);
+                self.work.note(Fact::Spells);
                 parts
             }
             _ => parts,
@@ -294,42 +324,33 @@ impl Analysis<'_> {
 
     /// Rust can read and fill the store too.
     fn store(&mut self) -> Flow {
-        self.pour(Pool::Store, self.pool(Pool::Outside));
-        self.pool(Pool::Store)
+        let outside = self.global(Global::Outside);
+        self.add_to(Global::Store, outside);
+        self.global(Global::Store)
     }
 
     fn mu(&mut self, argument: Flow, is_symbol: bool) -> Flow {
         let rest = argument.after_first();
-        self.pour(Pool::ValueArguments, rest);
+        self.add_to(Global::ValueArguments, rest);
         if argument.0[0] & PLAIN == 0 {
-            return self.pool(Pool::ValueResults);
+            return self.global(Global::ValueResults);
         }
         // The name may be that of a built-in, even of `Mu` or `Implode`.
-        let is_named = |builtin: Builtin| {
-            self.words.contains(&refal_rt::generated::word(builtin.name().as_bytes()))
-        };
-        let spells = !is_symbol
-            || self.words.contains(&Symbol::char('?'))
-            || self.words.contains(&const { refal_rt::generated::word(b"?") })
-            || [
-                Builtin::Mu,
-                Builtin::Residue,
-                Builtin::Implode,
-                Builtin::ImplodeExt,
-                Builtin::Sysfun,
-                Builtin::ListOfBuiltin,
-            ]
-            .into_iter()
-            .any(is_named);
-        self.has_grown |= !self.calls_by_name || (spells && !self.spells);
-        (self.calls_by_name, self.spells) = (true, self.spells || spells);
+        use Builtin as B;
+        let spellers = [B::Mu, B::Residue, B::Implode, B::ImplodeExt, B::Sysfun, B::ListOfBuiltin];
+        let names = spellers.map(|builtin| word(builtin.name().as_bytes()));
+        let mut names = names.into_iter().chain([Symbol::char('?'), word(b"?")]);
+        if !is_symbol || names.any(|name| self.work.holds(Fact::Word(name))) {
+            self.work.note(Fact::Spells);
+        }
+        self.work.note(Fact::CallsByName);
         let parts = Flow::all(mixed(rest.any()));
-        for pool in [Pool::Store, Pool::ValueArguments, Pool::NameArguments] {
-            self.pour(pool, parts);
+        for global in [Global::Store, Global::ValueArguments, Global::NameArguments] {
+            self.add_to(global, parts);
         }
         let mut result = self.store();
-        result.add(self.pool(Pool::ValueResults));
-        result.add(self.pool(Pool::NameResults));
+        result.add(self.global(Global::ValueResults));
+        result.add(self.global(Global::NameResults));
         result
     }
 }

@@ -1,6 +1,7 @@
 //! The passes from graph to graph. Each keeps the program's meaning, and is tested alone.
 
 mod adapters;
+mod conditions;
 mod defer;
 mod dispatch;
 mod flow;
@@ -14,10 +15,11 @@ mod split;
 mod steps;
 
 pub use adapters::add_adapters;
+pub use conditions::split_conditions;
 pub use defer::defer_joins;
 pub use dispatch::expand_mu;
 pub use forks::{add_forks, is_forking};
-pub use formats::{infer_formats, infer_outputs, pattern_format, split_conditions};
+pub use formats::infer_formats;
 pub use metacode::names_freezer;
 pub use opaque::{guard_opaque_terms, has_reserved_words, hide_unnamed_values};
 pub use prune::prune;

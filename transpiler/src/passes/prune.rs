@@ -2,15 +2,15 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::names_freezer;
+use super::metacode::names_freezer;
 use super::opaque::for_each_symbol;
+use crate::graph::fixpoint::reachable;
 use crate::graph::{Callee, FnId, Linkage, Program};
 
 /// Keeps the program's roots and what they can reach, in the same order.
 pub fn prune(program: &mut Program) {
-    let mut reached = vec![false; program.functions.len()];
     let mut modules_with_mu = FxHashSet::default();
-    let mut pending = program.roots.clone();
+    let mut start = program.roots.clone();
     let mut values = FxHashMap::default();
     for id in program.ids() {
         if let Linkage::Value(name) = program[id].linkage {
@@ -19,26 +19,24 @@ pub fn prune(program: &mut Program) {
     }
     if !values.is_empty() && names_freezer(program) {
         // A frozen call may name any of them.
-        pending.extend(values.drain().map(|(_, id)| id));
+        start.extend(values.drain().map(|(_, id)| id));
     }
-    while let Some(id) = pending.pop() {
-        if std::mem::replace(&mut reached[id.0 as usize], true) {
-            continue;
-        }
+    let reached = reachable(start, |id, next| {
         if !values.is_empty() {
-            for_each_symbol(&program[id], &mut |symbol| pending.extend(values.remove(&symbol)));
+            for_each_symbol(&program[id], &mut |symbol| next.extend(values.remove(&symbol)));
         }
         program[id].body.for_each_call(&mut |call| match call.callee {
-            Callee::Function(callee) => pending.push(callee),
+            Callee::Function(callee) => next.push(callee),
             callee if callee.calls_by_name() && modules_with_mu.insert(call.site.module) => {
-                pending.extend(program.ids().filter(|&id| match program[id].linkage {
+                next.extend(program.ids().filter(|&id| match program[id].linkage {
                     Linkage::Private => program[id].site.module == call.site.module,
                     linkage => linkage == Linkage::Entry,
                 }));
             }
             _ => {}
         });
-    }
+    });
+    let reached: Vec<bool> = program.ids().map(|id| reached.contains(&id)).collect();
 
     let mut kept = (0..).map(FnId);
     let new_ids: Vec<_> =

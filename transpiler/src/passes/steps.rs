@@ -3,25 +3,15 @@
 use refal_rt::compiler::Builtin;
 use refal_rt::generated::word;
 
-use crate::graph::{Callee, Cycles, Item, Program, Step, for_each_item};
+use crate::graph::{Callee, Item, Program, Step, for_each_item, spread};
 
 const STEP: Callee = Callee::Builtin(Builtin::Step);
 
 /// For each function, whether a call of it can lead to `Step`. Any `Mu` can.
 pub fn step_readers(program: &Program) -> Vec<bool> {
-    let mut reads = vec![false; program.functions.len()];
-    for group in Cycles::of_calls(program).groups {
-        let mut found = false;
-        for &id in &group {
-            program[id].body.for_each_call(&mut |call| {
-                found |= match call.callee {
-                    Callee::Function(callee) => reads[callee.0 as usize],
-                    callee => callee == STEP || callee.calls_by_name(),
-                }
-            });
-        }
-        group.iter().for_each(|id| reads[id.0 as usize] = found);
-    }
+    let is_reader = |callee: Callee| callee == STEP || callee.calls_by_name();
+    let mut reads: Vec<bool> = program.functions.iter().map(|it| it.calls_any(is_reader)).collect();
+    spread(&mut reads, &program.callers(), |_| true);
     reads
 }
 

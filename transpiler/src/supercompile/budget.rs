@@ -4,7 +4,7 @@
 use super::report::{Finding, Reason};
 use super::residual::size_of_node;
 use super::{Halt, Options, Supercompiler};
-use crate::graph::{FnId, Linkage, Program};
+use crate::graph::{FnId, Function, Linkage, Program, spread};
 
 /// Fewer known terms than this are a tag or a message. More are a program to be interpreted.
 pub const PROGRAM_SIZE: usize = 8;
@@ -47,15 +47,12 @@ impl Supercompiler<'_> {
     pub(super) fn loops_first(&self) -> Vec<FnId> {
         let (source, cycles) = (self.source, self.cycles);
         let mut is_repeated: Vec<bool> = source.ids().map(|id| cycles.is_cyclic(id)).collect();
-        for &id in cycles.groups.iter().rev().flatten() {
-            if is_repeated[id.0 as usize] {
-                source[id].callees().iter().for_each(|it| is_repeated[it.0 as usize] = true);
-            }
-        }
+        let callees: Vec<_> = source.functions.iter().map(Function::callees).collect();
+        spread(&mut is_repeated, &callees, |_| true);
         let mut order: Vec<FnId> =
             source.ids().filter(|&id| source[id].linkage != Linkage::Extern).collect();
         order.sort_by_cached_key(|&id| {
-            let calls_loop = source[id].callees().into_iter().any(|it| cycles.is_cyclic(it));
+            let calls_loop = callees[id.0 as usize].iter().copied().any(|it| cycles.is_cyclic(it));
             (!calls_loop, !calls_loop && !is_repeated[id.0 as usize])
         });
         let (mut is_met, mut callees_first) = (vec![false; is_repeated.len()], Vec::new());
@@ -68,7 +65,7 @@ impl Supercompiler<'_> {
                     |it: &FnId| !cycles.is_cyclic(*it) && source[*it].linkage != Linkage::Extern;
                 waiting.push((id, true));
                 waiting.extend(
-                    source[id].callees().into_iter().filter(is_plain).map(|it| (it, false)),
+                    callees[id.0 as usize].iter().copied().filter(is_plain).map(|it| (it, false)),
                 );
             }
         }

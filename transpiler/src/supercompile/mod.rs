@@ -38,6 +38,7 @@ mod whistle;
 use refal_rt::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::graph::outputs::annotate_outputs;
 use crate::graph::purity::Purity;
 use crate::graph::{Callee, Controls, Cycles, End, FnId, Function, Kind, MuScope, Node, Program};
 use crate::passes;
@@ -130,7 +131,7 @@ fn with_supercompiler<T>(
     job: impl FnOnce(&mut Supercompiler) -> T,
 ) -> T {
     let mut source = program.clone();
-    passes::infer_outputs(&mut source);
+    annotate_outputs(&mut source);
     let code: Vec<Code> = source.functions.iter().map(Code::new).collect();
     let (size, cycles) = (budget::size_of(&source), Cycles::of_calls(&source));
     let mut supercompiler = Supercompiler {

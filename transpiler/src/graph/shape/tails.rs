@@ -6,7 +6,7 @@
 //! `deferred`, and the caller takes the first terms before it joins what is left.
 
 use super::{Shapes, ends};
-use crate::graph::{Call, Callee, FnId, Hole, Item, Output, Program};
+use crate::graph::{Call, Callee, FnId, Hole, Item, Output, Program, spread};
 
 /// How the results of each function end.
 pub struct Tails {
@@ -55,18 +55,6 @@ fn passes_on(callee: Callee) -> bool {
     use refal_rt::compiler::Builtin as B;
     let parts = [B::Cp, B::Dg, B::First, B::Last, B::Lenw, B::Type, B::Implode, B::Print, B::Put];
     matches!(callee, Callee::Builtin(builtin) if parts.contains(&builtin))
-}
-
-/// Makes `holds` true of all that `next` leads to from where it is true.
-pub fn spread(holds: &mut [bool], next: &[Vec<FnId>], may_hold: impl Fn(FnId) -> bool) {
-    let mut pending: Vec<usize> = (0..holds.len()).filter(|&index| holds[index]).collect();
-    while let Some(index) = pending.pop() {
-        for &id in next[index].iter().filter(|id| may_hold(**id)) {
-            if !std::mem::replace(&mut holds[id.0 as usize], true) {
-                pending.push(id.0 as usize);
-            }
-        }
-    }
 }
 
 impl Tails {

@@ -17,6 +17,7 @@ mod joins;
 use refal_rt::compiler::Builtin;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::graph::fixpoint::reachable;
 use crate::graph::{
     Binding, Callee, Cycles, End, FnId, Function, Hole, Item, Linkage, Node, Output, Program, Site,
     Step, Var, for_each_var, substitute,
@@ -100,13 +101,7 @@ fn with_helpers(program: &Program, cycles: &Cycles, group: &[FnId]) -> FxHashSet
 fn reached(starts: Vec<Slot>, edges: impl Iterator<Item = (Slot, Slot)>) -> Slots {
     let mut next: FxHashMap<Slot, Vec<Slot>> = FxHashMap::default();
     edges.for_each(|(from, to)| next.entry(from).or_default().push(to));
-    let (mut reached, mut pending) = (Slots::default(), starts);
-    while let Some(slot) = pending.pop() {
-        if reached.insert(slot) {
-            pending.extend(next.remove(&slot).unwrap_or_default());
-        }
-    }
-    reached
+    reachable(starts, |slot, following| following.extend(next.remove(&slot).unwrap_or_default()))
 }
 
 /// The slots that are to hold chains.

@@ -5,9 +5,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Splitter;
 use super::conditions::certain_from;
-use super::parts::carrier;
+use super::parts::{Splitter, carrier};
 use crate::graph::{Binding, End, Node, Step, Var, failure_after};
 
 /// The sentence of a block that has no other.

@@ -10,8 +10,7 @@ use std::ops::Range;
 use refal_rt::Symbol;
 use rustc_hash::FxHashSet;
 
-use super::Splitter;
-use super::parts::carrier;
+use super::parts::{Splitter, carrier};
 use crate::graph::{Binding, End, Hole, Item, Node, Step, Var};
 
 const HELD: Symbol = Symbol::number(1);

@@ -15,19 +15,13 @@ use rustc_hash::FxHashSet;
 
 use crate::graph::shape::{MAX_HOLES, Shapes, fits};
 use crate::graph::{
-    End, Failure, FnId, Hole, Item, Node, Output, PatternLimits, Program, Step, failure_after,
+    End, Failure, Hole, Item, Node, Output, PatternLimits, Program, Step, failure_after,
     for_each_item, for_each_var, size_of,
 };
+use parts::Splitter;
 
 /// The weight of a branch that rustc compiles at its usual rate. All other limits follow from it.
 pub const MAX_WEIGHT: usize = 2000;
-
-struct Splitter<'f> {
-    program: &'f mut Program,
-    /// The function that is being split.
-    id: FnId,
-    most: usize,
-}
 
 /// Afterwards few branches and results weigh more than `most`, and few paths are long.
 pub fn split_long_code(program: &mut Program, most: usize) {
@@ -79,11 +73,6 @@ fn depth_of(end: &End) -> usize {
 }
 
 impl Splitter<'_> {
-    /// The most conditions and blocks that lie in each other.
-    fn max_depth(&self) -> usize {
-        2 + self.most / 64
-    }
-
     /// `on_miss` is the failure that a miss of the node comes to, if nothing else is tried. Gives
     /// the depth of what is left.
     fn node(&mut self, node: &mut Node, on_miss: Option<&Failure>) -> usize {

@@ -4,12 +4,19 @@ use std::cell::RefCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Splitter;
 use crate::graph::shape::MAX_HOLES;
 use crate::graph::{
-    Binding, Callee, End, Function, Hole, Item, Kind, Linkage, Node, Output, Step, Var, Vars,
-    substitute,
+    Binding, Callee, End, FnId, Function, Hole, Item, Kind, Linkage, Node, Output, Program, Step,
+    Var, Vars, substitute,
 };
+
+pub(super) struct Splitter<'f> {
+    pub program: &'f mut Program,
+    /// The function that is being split.
+    pub id: FnId,
+    /// The weight at which code is cut.
+    pub most: usize,
+}
 
 /// The hole of one term in which a variable is handed over.
 pub(super) fn carrier(kind: Kind) -> Hole {
@@ -29,6 +36,11 @@ fn free_vars(node: &Node) -> Vec<Var> {
 }
 
 impl Splitter<'_> {
+    /// The most conditions and blocks that lie in each other.
+    pub(super) fn max_depth(&self) -> usize {
+        2 + self.most / 64
+    }
+
     pub(super) fn max_params(&self) -> usize {
         MAX_HOLES.max(self.most / 32)
     }

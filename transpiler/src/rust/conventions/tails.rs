@@ -1,8 +1,8 @@
 //! Decides which functions give, and which take, a value whose tail may be deferred.
 
 use crate::graph::shape::Shapes;
-use crate::graph::shape::tails::{Tails, cut_for, holes_of, spread};
-use crate::graph::{Callee, FnId, Function, Hole, Item, Program, Step, for_each_var};
+use crate::graph::shape::tails::{Tails, cut_for, holes_of};
+use crate::graph::{Callee, FnId, Function, Hole, Item, Program, Step, for_each_var, spread};
 
 use super::is_dispatcher;
 

@@ -9,13 +9,14 @@ use refal_rt::compiler::intern;
 use refal_rt::generated::word;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::graph::contractions::pattern_format;
+use crate::graph::fixpoint::{Worklist, solve};
 use crate::graph::purity::Purity;
 use crate::graph::shape::{Shapes, ends, normalised};
 use crate::graph::{
     Callee, Cycles, End, FnId, Hole, Item, Linkage, Output, Program, Side, Step, Var,
     for_each_item, has_call,
 };
-use crate::passes::pattern_format;
 use crate::supercompile::Supercompiler;
 use crate::supercompile::configuration::Task;
 use crate::supercompile::report::{Finding, Report};
@@ -59,6 +60,14 @@ impl Parts {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Fact {
+    /// The live parts of its argument, which its callers must supply.
+    Input(FnId),
+    /// Those of its result, and the variables that they are built from.
+    Body(FnId),
+}
+
 struct Liveness<'a> {
     source: &'a Program,
     cycles: &'a Cycles,
@@ -67,7 +76,8 @@ struct Liveness<'a> {
     outputs: Vec<Parts>,
     /// By function, the variables that live parts are built from.
     read: Vec<FxHashSet<Var>>,
-    has_changed: bool,
+    /// Where more has become live.
+    changed: Vec<Fact>,
     /// The blank, once dead parts are to be replaced by it.
     blank: Option<Item>,
     /// Whether a call has been blanked, or something that a loop carries along.
@@ -95,19 +105,23 @@ impl Supercompiler<'_> {
                 .map(|(it, is_exposed)| Parts::of_output(it.output.clone(), *is_exposed))
                 .collect(),
             read: vec![FxHashSet::default(); is_exposed.len()],
-            has_changed: true,
+            changed: Vec::new(),
             blank: None,
             saves_work: false,
         };
         let mut blanked = program.clone();
-        let mut order: Vec<FnId> = self.cycles.groups.concat();
-        while std::mem::take(&mut liveness.has_changed) {
-            // Liveness flows both from callers to callees and back.
-            order.reverse();
-            order.iter().for_each(|&id| liveness.function(id, &mut blanked));
-        }
+        let visit = |id: FnId, work: &mut Worklist<FnId, Fact>| {
+            work.reads(Fact::Body(id));
+            self.source[id]
+                .callees()
+                .into_iter()
+                .for_each(|callee| work.reads(Fact::Input(callee)));
+            liveness.function(id, &mut blanked);
+            liveness.changed.drain(..).for_each(|it| work.changed(it));
+        };
+        solve(self.source.ids(), |id| self.cycles.rank(id), visit);
         liveness.blank = intern(BLANK).ok().map(Item::Symbol);
-        order.iter().for_each(|&id| liveness.function(id, &mut blanked));
+        self.source.ids().for_each(|id| liveness.function(id, &mut blanked));
         if !liveness.saves_work {
             return false;
         }
@@ -157,7 +171,7 @@ impl Liveness<'_> {
         });
         let uses = Uses { tests: &tests, read: &self.read[index] };
         let input = uses.parts(function.params[0].var, self.inputs[index].clone());
-        self.has_changed |= input != self.inputs[index];
+        self.changed.extend((input != self.inputs[index]).then_some(Fact::Input(id)));
         self.inputs[index] = input;
     }
 
@@ -202,7 +216,10 @@ impl Liveness<'_> {
             }
             match &mut item {
                 Item::Symbol(_) => {}
-                Item::Var(var) => self.has_changed |= self.read[id.0 as usize].insert(*var),
+                Item::Var(var) => {
+                    let is_new = self.read[id.0 as usize].insert(*var);
+                    self.changed.extend(is_new.then_some(Fact::Body(id)));
+                }
                 Item::Parens(inner) => {
                     self.items(id, inner, &Parts::new(vec![Hole::Expr], is_needed))
                 }
@@ -214,7 +231,8 @@ impl Liveness<'_> {
                     };
                     for (known, is_live) in self.outputs[callee as usize].live.iter_mut().zip(live)
                     {
-                        self.has_changed |= is_live && !std::mem::replace(known, true);
+                        let is_new = is_live && !std::mem::replace(known, true);
+                        self.changed.extend(is_new.then_some(Fact::Body(FnId(callee))));
                     }
                     self.items(id, &mut call.arg, &self.inputs[callee as usize].clone());
                 }

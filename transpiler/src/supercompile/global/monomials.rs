@@ -5,9 +5,9 @@
 //! of the loop at once. The loop goes, and with it any failure: this extends the domain.
 
 use super::cases::{Case, Summary, applied};
+use crate::graph::contractions::pattern_format;
 use crate::graph::shape::{Shapes, fits};
 use crate::graph::{Binding, Callee, End, FnId, Function, Hole, Node, Output, Program, Var};
-use crate::passes::pattern_format;
 use crate::supercompile::notation::{Names, Notation};
 use crate::supercompile::report::{Finding, Report};
 use crate::supercompile::term::{self, Term};

@@ -5,6 +5,7 @@
 
 use refal_rt::compiler::{Class, class};
 
+use crate::graph::fixpoint::{Worklist, solve};
 use crate::graph::{
     Call, Callee, End, FnId, Function, Hole, Item, Kind, Linkage, Node, Program, Step, Var, Vars,
     for_each_item,
@@ -17,8 +18,8 @@ use crate::supercompile::report::{Finding, Report};
 use crate::supercompile::term::{self, Term};
 use crate::supercompile::{Halt, Supercompiler, residual};
 
-/// How often the formats of a cycle are widened before they are given up.
-const MAX_ROUNDS: usize = 20;
+/// How often one format is widened before those of its cycle are given up.
+const MAX_WIDENINGS: usize = 20;
 
 /// An expression with holes, as the argument of a task's one call so that it can be generalised.
 /// `None` while no result is known.
@@ -37,14 +38,23 @@ impl Supercompiler<'_> {
     ) -> bool {
         let cycles = self.cycles;
         let mut formats: Vec<Format> = vec![None; self.source.functions.len()];
-        for group in &cycles.groups {
-            let is_stable = (0..MAX_ROUNDS)
-                .any(|_| group.iter().filter(|&&id| self.widen(id, &mut formats)).count() == 0);
-            group
-                .iter()
-                .filter(|_| !is_stable)
-                .for_each(|&id| formats[id.0 as usize] = Some(self.any_value()));
-        }
+        let (source, mut widenings) = (self.source, vec![0; formats.len()]);
+        let mut is_given_up = vec![false; cycles.groups.len()];
+        let visit = |id: FnId, work: &mut Worklist<FnId, FnId>| {
+            source[id].callees().into_iter().chain([id]).for_each(|callee| work.reads(callee));
+            if is_given_up[cycles.rank(id)] || !self.widen(id, &mut formats) {
+                return;
+            }
+            work.changed(id);
+            widenings[id.0 as usize] += 1;
+            if widenings[id.0 as usize] == MAX_WIDENINGS {
+                is_given_up[cycles.rank(id)] = true;
+                for member in cycles.group(id) {
+                    formats[member.0 as usize] = Some(self.any_value());
+                }
+            }
+        };
+        solve(source.ids(), |id| cycles.rank(id), visit);
         let shared = |group: &[FnId]| {
             let first = formats[group[0].0 as usize].as_ref()?;
             let is_same = |id: &FnId| formats[id.0 as usize].as_ref() == Some(first);

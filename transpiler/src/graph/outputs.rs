@@ -1,58 +1,30 @@
-//! Infers the input and output format of every function.
+//! Finds the output format of every function: what all its results have in common.
 //!
-//! The input format is what all the patterns have in common: an argument outside it fails in any
-//! case, so the caller can split its argument. The output format is what all the results have in
-//! common, found as a fixed point over the call graph. Afterwards each body is written in terms
-//! of its parameters, and each condition binds the parts of its value.
-
-mod conditions;
-
-use std::collections::VecDeque;
+//! Each begins as `Never`, and is widened until every result fits it.
 
 use rustc_hash::FxHashSet;
 
-use super::specialise::specialise;
-use crate::graph::contractions::Tests;
-use crate::graph::shape::{Shapes, fits, generalise, normalised};
-use crate::graph::{
-    Call, Callee, Cycles, End, FnId, Function, Hole, Item, Linkage, Node, Output, Program, Step,
-};
-pub use conditions::split_conditions;
-
-/// The functions must have one parameter each, as they do before this pass.
-pub fn infer_formats(program: &mut Program) {
-    infer_outputs(program);
-    for id in program.ids() {
-        program[id] = specialise(program, &program[id], &pattern_format(&program[id]));
-    }
-}
-
-/// What all the patterns of a function have in common.
-pub fn pattern_format(function: &Function) -> Vec<Hole> {
-    let mut body = function.body.clone();
-    body.steps.retain(|step| !matches!(step, Step::Tick(_)));
-    let sentences = body.into_sentences();
-    let shapes = sentences
-        .iter()
-        .map(|sentence| normalised(Tests::new(&sentence.steps).shape(function.params[0].var)));
-    let shapes: Vec<_> = shapes.collect();
-    if shapes.is_empty() { vec![Hole::Expr] } else { generalise(&shapes) }
-}
+use super::calls::Cycles;
+use super::fixpoint::{Worklist, solve};
+use super::ids::FnId;
+use super::node::{Call, Callee, End, Item, Node};
+use super::program::{Linkage, Program};
+use super::shape::{Shapes, fits, generalise};
+use super::variables::{Hole, Output};
+use super::walk::constant;
 
 fn callees_among<'a>(items: impl IntoIterator<Item = &'a Item>) -> impl Iterator<Item = FnId> {
     items.into_iter().filter_map(|item| match item {
-        Item::Call(call) if let Callee::Function(id) = call.callee => Some(id),
-        _ => None,
+        Item::Call(call) => call.callee.function(),
+        Item::Symbol(_) | Item::Var(_) | Item::Parens(_) => None,
     })
 }
 
 /// The calls whose values a result puts side by side.
-pub(super) fn joined_calls(body: &Node) -> impl Iterator<Item = &Call> {
+pub fn joined_calls(body: &Node) -> impl Iterator<Item = &Call> {
     body.results().into_iter().flat_map(|items| {
         let calls = items.iter().filter_map(|item| match item {
-            Item::Call(call)
-                if !matches!(call.callee, Callee::Builtin(_)) || call.callee.is_mu() =>
-            {
+            Item::Call(call) if call.callee.function().is_some() || call.callee.is_mu() => {
                 Some(&**call)
             }
             _ => None,
@@ -62,7 +34,8 @@ pub(super) fn joined_calls(body: &Node) -> impl Iterator<Item = &Call> {
     })
 }
 
-pub fn infer_outputs(program: &mut Program) {
+/// Notes in each function the format that it gives. No body changes.
+pub fn annotate_outputs(program: &mut Program) {
     let related = |pick: fn(&[Item]) -> &[Item]| {
         Cycles::new(program, |id| {
             program[id]
@@ -84,9 +57,7 @@ pub fn infer_outputs(program: &mut Program) {
             && !tail.is_cyclic(id)
             && !joined.contains(&Callee::Function(id))
     };
-    let mut callers = vec![Vec::new(); program.functions.len()];
     for id in program.ids() {
-        program[id].callees().into_iter().for_each(|callee| callers[callee.0 as usize].push(id));
         program[id].output = match program[id].linkage {
             Linkage::Extern | Linkage::Adapter => Output::any(),
             _ if gives_few(program, id) => Output::Format(vec![Hole::Few]),
@@ -94,24 +65,16 @@ pub fn infer_outputs(program: &mut Program) {
         };
     }
     let calls = Cycles::of_calls(program);
-    for group in &calls.groups {
-        let mut pending: VecDeque<FnId> = group.iter().copied().collect();
-        let mut is_pending: FxHashSet<FnId> = group.iter().copied().collect();
-        while let Some(id) = pending.pop_front() {
-            is_pending.remove(&id);
-            if gives_few(program, id) {
-                continue;
-            }
-            if let Some(wider) = widened(program, id, &top_level) {
-                program[id].output = Output::Format(wider);
-                for &caller in &callers[id.0 as usize] {
-                    if calls.together(caller, id) && is_pending.insert(caller) {
-                        pending.push_back(caller);
-                    }
-                }
-            }
+    let inferred: Vec<FnId> = program.ids().filter(|&id| !gives_few(program, id)).collect();
+    let visit = |id: FnId, work: &mut Worklist<FnId, FnId>| {
+        let in_cycle = program[id].callees().into_iter().filter(|&it| calls.together(id, it));
+        in_cycle.for_each(|callee| work.reads(callee));
+        if let Some(wider) = widened(program, id, &top_level) {
+            program[id].output = Output::Format(wider);
+            work.changed(id);
         }
-    }
+    };
+    solve(inferred, |id| calls.rank(id), visit);
 }
 
 /// The function's next output format, if some result does not fit the present one.
@@ -146,7 +109,7 @@ fn is_built_up(shapes: Shapes, id: FnId, items: &[Item], top_level: &Cycles) -> 
     let grows = |callee: FnId| {
         is_open(callee) && (top_level.together(id, callee) || items.iter().any(is_char))
     };
-    let is_table = items.len() > 3 && crate::graph::constant(items).is_some();
+    let is_table = items.len() > 3 && constant(items).is_some();
     is_table
         || items.windows(2).any(|pair| pair.iter().all(is_char))
         || (items.len() > 1 && callees_among(items).any(grows))
