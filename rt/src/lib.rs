@@ -17,85 +17,90 @@
 // libraries and the compiler call is unused.
 #![cfg_attr(refal_standalone, allow(unreachable_code, unused, clippy::enum_variant_names))]
 
+// The core, in layers. Each uses only those before it.
+mod system;
+
+mod storage;
+
+mod values;
+
+mod arithmetic;
+
+mod run;
+
 mod builtins;
-mod context;
-mod deferred;
-mod error_kind;
-mod failure;
-mod fit;
+
+mod support;
+
+// The other parts use the core, which never names them.
+#[cfg(all(any(test, fuzzing), not(refal_standalone)))]
+mod fuzzing;
 #[cfg(not(refal_standalone))]
 mod host;
 #[cfg(not(refal_standalone))]
 mod interpreter;
-mod limits;
 mod machine;
-mod macros;
-mod memory;
-mod notation;
-mod opaque;
 #[cfg(refal_parallel)]
 mod parallel;
-mod patterns;
-mod piece;
 #[cfg(refal_profile)]
 mod profile;
-mod program;
-mod runs;
-mod scratch;
 #[cfg(not(refal_standalone))]
 mod sources;
-mod storage;
-mod symbol;
-mod system;
-mod term;
-mod trim;
-mod vocabulary;
 
-pub use context::Context;
-pub use error_kind::ErrorKind;
-pub use failure::Error;
 #[cfg(not(refal_standalone))]
-pub use host::{IntoIter, SendExpr, View};
+pub use host::{CancelToken, IntoIter, SendExpr, View};
 #[cfg(feature = "serde")]
 pub use host::{from_expr, to_expr};
-pub use limits::CancelToken;
-pub use storage::Expr;
-pub use symbol::Symbol;
-pub use term::Term;
+pub use run::context::Context;
+pub use run::error::{Error, ErrorKind};
+pub use storage::{Expr, Symbol, Term};
 
 /// What generated code uses. It is no part of the public interface, and changes with any release.
 #[doc(hidden)]
 pub mod generated {
     pub use crate::Term::{Br, Sym};
-    pub use crate::builtins::compiled::*;
-    pub use crate::deferred::*;
-    pub use crate::failure::{Never, Result, fail};
-    pub use crate::fit::Format;
+    pub use crate::builtins::arithmetic::{
+        add, compare, div, divmod, modulo, mul, numb, sub, symb,
+    };
+    pub use crate::builtins::dispatch::{
+        by_name, counted, function_name, list_of_builtin, mu_at, unsupported,
+    };
+    pub use crate::builtins::expression_files::{de_sysfun, sysfun};
+    pub use crate::builtins::io::{card, close, get, open, print, prout, put, putout, write};
+    pub use crate::builtins::metacode::{dn, freeze, freezer};
+    pub use crate::builtins::store::{br, bury, cp, dg, dgall, rebury, rp};
+    pub use crate::builtins::symbols::*;
+    pub use crate::builtins::system::*;
     #[cfg(feature = "serde")]
     pub use crate::host::serde::signature::*;
     #[cfg(not(refal_standalone))]
-    pub use crate::host::{literal::ExprSoFar, native::*, require_version};
-    pub use crate::limits::{count_step, leave_pending};
+    pub use crate::host::{entry::enter, literal::ExprSoFar, native::*, require_version};
     pub use crate::machine::rules::RulesText;
     pub use crate::machine::{ev_met, up_plan};
     #[cfg(refal_parallel)]
     pub use crate::parallel::{fork, join, may_fork};
-    pub use crate::patterns::Patterns;
-    pub use crate::piece::Few::{Nothing, One, Wide};
-    pub use crate::piece::{Build, Few, Parens, Piece, ascii};
     #[cfg(refal_profile)]
     pub use crate::profile::{Counter, Profiled, start_profile};
-    pub use crate::program::{Module, Site, enter, run_program, tick};
-    pub use crate::runs::{Runs, Times};
-    pub use crate::storage::large::LargeConstant;
+    pub use crate::run::failure::{Never, Result, fail};
+    pub use crate::run::limits::leave_pending;
+    pub use crate::run::program::run_program;
+    pub use crate::run::site::{Module, Site};
+    pub use crate::run::steps::{count_step, tick};
+    pub use crate::storage::symbol::{Literal, reserved, word};
     #[cfg(refal_parallel)]
-    pub use crate::storage::parcel::trust_tasks;
-    pub use crate::storage::stack::{grow, stack_low};
-    pub use crate::storage::{Take, bracket, constant};
-    pub use crate::symbol::{Chars, Literal, reserved, word};
-    pub use crate::term::{Inner, likely_places};
-    pub use crate::trim::Trim;
-    pub use crate::vocabulary::{Spelling, spelling};
+    pub use crate::storage::threads::transfer::trust_tasks;
+    pub use crate::storage::{Inner, Take, bracket, constant};
+    pub use crate::support::deferred::*;
+    pub use crate::support::fit::Format;
+    pub use crate::support::large::LargeConstant;
+    pub use crate::support::patterns::Patterns;
+    pub use crate::support::runs::{Runs, Times};
+    pub use crate::support::slices::{Trim, likely_places};
+    pub use crate::system::stack::{grow, stack_low};
+    pub use crate::values::piece::SmallExpr::{Nothing, One, Wide};
+    pub use crate::values::piece::{Build, Parens, Piece, SmallExpr, ascii};
+    pub use crate::values::text::Chars;
+    pub use crate::values::vocabulary::{Spelling, spelling};
     pub use crate::{
         Error, Expr, Symbol, Term, byte, ch, constant_terms as terms, large, num, text, words,
     };
@@ -114,25 +119,27 @@ pub mod generated {
 #[cfg(not(refal_standalone))]
 pub mod compiler {
     pub use crate::builtins::metacode::{CLOSE, OPEN};
-    pub use crate::builtins::{Builtin, builtin_named};
-    pub use crate::context::Context;
-    pub use crate::deferred::link;
-    pub use crate::failure::{Stop, shown_up_to};
+    pub use crate::builtins::table::{Builtin, builtin_named};
+    #[cfg(fuzzing)]
+    pub use crate::fuzzing::check_storage;
     pub use crate::interpreter::Interpreter;
     pub use crate::machine::inspect::{Inspect, Miss, Needed, Pending, flush_output};
     pub use crate::machine::rules::{Function, Link, Rules};
     pub use crate::machine::{Event, Line, Machine, Observer};
-    pub use crate::notation::{is_identifier, is_name_byte, unescape};
-    pub use crate::opaque::{CLOSURE, MARK_NAMES, NAMED, SWAP};
-    pub use crate::opaque::{is_reserved, reserved_name, shown_name, shown_part, source_name};
-    pub use crate::program::run_in;
+    pub use crate::run::context::Context;
+    pub use crate::run::failure::Stop;
+    pub use crate::run::program::run_in;
     pub use crate::sources::SOURCES;
-    pub use crate::storage::budget::{
+    pub use crate::storage::symbol::{Class, byte, class, is_reserved};
+    pub use crate::support::deferred::link;
+    pub use crate::system::{
+        address_space::address_limit,
         allocator::{Allocator, watch_stack},
-        system::address_limit,
     };
-    #[cfg(fuzzing)]
-    pub use crate::storage::model::check_storage;
-    pub use crate::symbol::{Class, byte, class, name_of};
-    pub use crate::vocabulary::{intern, intern_reserved};
+    pub use crate::values::notation::{shown_up_to, unescape};
+    pub use crate::values::opaque::{CLOSURE, MARK_NAMES, NAMED, SWAP};
+    pub use crate::values::opaque::{reserved_name, shown_name, shown_part, source_name};
+    pub use crate::values::vocabulary::{
+        intern, intern_reserved, is_identifier, is_name_byte, name_of,
+    };
 }

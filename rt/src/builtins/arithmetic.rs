@@ -5,19 +5,20 @@
 
 use std::cmp::Ordering;
 
-use super::Builtin;
-use super::long::Long;
-use crate::Term::{self, Br, Sym};
-use crate::failure::{Result, stop};
-use crate::notation::decimal;
-use crate::piece::{Few, Parens, Piece};
-use crate::program::Site;
-use crate::scratch::Claim;
-use crate::{Expr, Symbol, ch};
+use super::table::Builtin;
+use crate::arithmetic::long::Long;
+use crate::run::failure::{Result, stop};
+use crate::run::scratch::Claim;
+use crate::run::site::Site;
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::symbol::ch;
+use crate::storage::{Expr, Symbol};
+use crate::values::notation::decimal;
+use crate::values::piece::{Parens, Piece, SmallExpr};
 
 /// A piece of an argument, as the slow path takes it.
 pub enum Part<'a> {
-    Few(Few),
+    SmallExpr(SmallExpr),
     Terms(&'a [Term]),
     Parens(&'a [Term]),
 }
@@ -75,22 +76,22 @@ macro_rules! impl_operand {
 
 impl_operand! {
     (): |none| None, None, Part::Terms(&[]);
-    Symbol: |it| it.as_second(), it.as_number().map(i64::from), Part::Few(Few::One(Sym(it)));
+    Symbol: |it| it.as_second(), it.as_number().map(i64::from), Part::SmallExpr(SmallExpr::One(Sym(it)));
     &'a [Term]: |it| signed_digit(it), signed_digit(it), Part::Terms(it);
     Parens<&'a [Term]>: |it| signed_digit(it.0), None, Part::Parens(it.0);
-    Parens<Symbol>: |it| it.0.as_second(), None, Part::Few(Few::One(Br(it.0.into_expr())));
-    Parens<Few>: |it| it.0.as_second(), None, Part::Few(Few::One(Br(it.0.into_expr())));
-    Few: |it| it.as_second().filter(|value| value.unsigned_abs() >> 32 == 0), match it {
-        Few::One(term) => digit(term),
-        Few::Wide(value) => Some(*value),
-        Few::Nothing | Few::Many(_) => None,
-    }, Part::Few(it);
+    Parens<Symbol>: |it| it.0.as_second(), None, Part::SmallExpr(SmallExpr::One(Br(it.0.into_expr())));
+    Parens<SmallExpr>: |it| it.0.as_second(), None, Part::SmallExpr(SmallExpr::One(Br(it.0.into_expr())));
+    SmallExpr: |it| it.as_second().filter(|value| value.unsigned_abs() >> 32 == 0), match it {
+        SmallExpr::One(term) => digit(term),
+        SmallExpr::Wide(value) => Some(*value),
+        SmallExpr::Nothing | SmallExpr::Many(_) => None,
+    }, Part::SmallExpr(it);
 }
 
 impl Piece for Part<'_> {
     fn after(self, front: Expr) -> Expr {
         match self {
-            Part::Few(few) => few.after(front),
+            Part::SmallExpr(few) => few.after(front),
             Part::Terms(terms) => terms.after(front),
             Part::Parens(terms) => Parens(terms).after(front),
         }
@@ -134,12 +135,14 @@ fn small(function: Builtin, a: i64, b: i64) -> Option<(i64, i64)> {
 
 /// The value of a built-in for two symbols, if it is arithmetic and they are fit macrodigits.
 #[inline(always)]
-pub(crate) fn of_digits(function: Builtin, a: Symbol, b: Symbol) -> Option<Few> {
+pub(crate) fn of_digits(function: Builtin, a: Symbol, b: Symbol) -> Option<SmallExpr> {
     use Builtin as B;
     let (a, b) = (a.as_number()?.into(), b.as_number()?.into());
     match function {
-        B::Compare => Some(Few::One(Sym(sign_of(i64::cmp(&a, &b))))),
-        B::Add | B::Sub | B::Mul | B::Div | B::Mod => Some(Few::integer(small(function, a, b)?.0)),
+        B::Compare => Some(SmallExpr::One(Sym(sign_of(i64::cmp(&a, &b))))),
+        B::Add | B::Sub | B::Mul | B::Div | B::Mod => {
+            Some(SmallExpr::integer(small(function, a, b)?.0))
+        }
         _ => None,
     }
 }
@@ -153,24 +156,32 @@ fn sign_of(order: Ordering) -> Symbol {
     }
 }
 
-fn any_size(function: Builtin, a: &[Term], b: &[Term]) -> Result<(Few, Few), &'static str> {
+fn any_size(
+    function: Builtin,
+    a: &[Term],
+    b: &[Term],
+) -> Result<(SmallExpr, SmallExpr), &'static str> {
     if let (Some(a), Some(b)) = (signed_digit(a), signed_digit(b))
         && let Some((value, remainder)) = small(function, a, b)
     {
-        return Ok((Few::integer(value), Few::integer(remainder)));
+        return Ok((SmallExpr::integer(value), SmallExpr::integer(remainder)));
     }
     let (a, b) = Long::parse(a).zip(Long::parse(b)).ok_or(NOT_INTEGERS)?;
     let value = match function {
         Builtin::Add => a.plus(b),
         Builtin::Sub => a.plus(b.negated()),
         Builtin::Mul => a.times(&b),
-        Builtin::Compare => return Ok((Few::integer(a.compare(&b) as i64), Few::Nothing)),
+        Builtin::Compare => {
+            return Ok((SmallExpr::integer(a.compare(&b) as i64), SmallExpr::Nothing));
+        }
         _ => match (function, a.divided(b).ok_or("division by zero")?) {
             (Builtin::Div, (value, _)) | (Builtin::Mod, (_, value)) => value,
-            (_, (quotient, remainder)) => return Ok((quotient.into_few(), remainder.into_few())),
+            (_, (quotient, remainder)) => {
+                return Ok((quotient.into_small(), remainder.into_small()));
+            }
         },
     };
-    Ok((value.into_few(), Few::Nothing))
+    Ok((value.into_small(), SmallExpr::Nothing))
 }
 
 /// Counts the working memory of an operation on `length` terms, unless they are too few to matter.
@@ -193,7 +204,7 @@ const NOT_INTEGERS: &str = "the argument must be two integers, as in `1 2` or `(
 
 #[cold]
 #[inline(never)]
-fn slow(function: Builtin, a: Part, b: Part, at: Site) -> Result<(Few, Few)> {
+fn slow(function: Builtin, a: Part, b: Part, at: Site) -> Result<(SmallExpr, SmallExpr)> {
     let of_whole = |arg: &[Term]| {
         let (a, b) = operands(arg).ok_or_else(|| function.refuse(NOT_INTEGERS, arg, at))?;
         let _limbs = claim_limbs(function, a, b)?;
@@ -217,7 +228,7 @@ fn binary<'a>(
     a: impl Operand<'a>,
     b: impl Operand<'a>,
     at: Site,
-) -> Result<(Few, Few)> {
+) -> Result<(SmallExpr, SmallExpr)> {
     if let (Some(first), Some(second)) = (a.as_first(), b.as_second())
         && let Some((value, remainder)) = small(function, first, second)
     {
@@ -226,9 +237,9 @@ fn binary<'a>(
         // As a branch, and not a choice of tags, the caller's own test of the value merges with it.
         if function != Builtin::Mul && u32::try_from(value).is_err() {
             std::hint::cold_path();
-            return Ok((Few::Wide(value), Few::integer(remainder)));
+            return Ok((SmallExpr::Wide(value), SmallExpr::integer(remainder)));
         }
-        return Ok((Few::integer(value), Few::integer(remainder)));
+        return Ok((SmallExpr::integer(value), SmallExpr::integer(remainder)));
     }
     slow(function, a.into_part(), b.into_part(), at)
 }
@@ -236,7 +247,7 @@ fn binary<'a>(
 macro_rules! binary_functions {
     ($($name:ident $function:ident),*) => {$(
         #[inline]
-        pub fn $name<'a>(a: impl Operand<'a>, b: impl Operand<'a>, at: Site) -> Result<Few> {
+        pub fn $name<'a>(a: impl Operand<'a>, b: impl Operand<'a>, at: Site) -> Result<SmallExpr> {
             let (value, unused) = binary(Builtin::$function, a, b, at)?;
             std::mem::forget(unused);
             Ok(value)
@@ -247,7 +258,7 @@ macro_rules! binary_functions {
 binary_functions!(add Add, sub Sub, mul Mul, div Div, modulo Mod);
 
 #[inline]
-pub fn divmod<'a>(a: impl Operand<'a>, b: impl Operand<'a>, at: Site) -> Result<(Expr, Few)> {
+pub fn divmod<'a>(a: impl Operand<'a>, b: impl Operand<'a>, at: Site) -> Result<(Expr, SmallExpr)> {
     let (quotient, remainder) = binary(Builtin::Divmod, a, b, at)?;
     Ok((quotient.into_expr(), remainder))
 }
@@ -261,7 +272,7 @@ pub fn compare<'a>(a: impl Operand<'a>, b: impl Operand<'a>, at: Site) -> Result
     Ok(sign_of(order))
 }
 
-pub fn numb(arg: &[Term], _: Site) -> Result<Few> {
+pub fn numb(arg: &[Term], _: Site) -> Result<SmallExpr> {
     let ascii = |term: &Term| if let Sym(symbol) = term { symbol.ascii() } else { None };
     let mut text = arg.iter().map_while(ascii).skip_while(|c| matches!(c, b' ' | b'\t')).peekable();
     let negative = text.next_if(|c| matches!(c, b'+' | b'-')) == Some(b'-');
@@ -270,11 +281,11 @@ pub fn numb(arg: &[Term], _: Site) -> Result<Few> {
         .clone()
         .try_fold(0_i64, |value, digit| value.checked_mul(10)?.checked_add(digit.into()));
     Ok(match small {
-        Some(value) => Few::integer(if negative { -value } else { value }),
+        Some(value) => SmallExpr::integer(if negative { -value } else { value }),
         None => {
             let digits: Vec<u8> = digits.collect();
             let _limbs = claim(digits.len(), || 4 * digits.len())?;
-            Long::from_decimal(negative, &digits).into_few()
+            Long::from_decimal(negative, &digits).into_small()
         }
     })
 }

@@ -4,19 +4,22 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
 
-use super::channels::{Channels, file_error};
+use super::arguments::leading_number;
 use super::io::ERRORS;
-use super::{Builtin, leading_number};
-use crate::Term::{self, Br, Sym};
-use crate::failure::{Result, stop};
-use crate::notation::{is_identifier, is_name_byte, unescape};
-use crate::opaque::is_reserved;
-use crate::program::Site;
-use crate::scratch::{Claim, Text};
-use crate::symbol::{Chars, name_of};
-use crate::term::{Builder, Token, tokens};
-use crate::vocabulary::intern;
-use crate::{Error, Expr, Symbol, num};
+use super::table::Builtin;
+use crate::run::channels::{Channels, file_error};
+use crate::run::error::Error;
+use crate::run::failure::{Result, stop};
+use crate::run::scratch::{Claim, Text};
+use crate::run::site::Site;
+use crate::storage::Term::{self, Br};
+use crate::storage::symbol::is_reserved;
+use crate::storage::walk::{Token, tokens};
+use crate::storage::{Expr, Symbol};
+use crate::values::builder::Builder;
+use crate::values::notation::unescape;
+use crate::values::text::Chars;
+use crate::values::vocabulary::{intern, is_identifier, is_name_byte, name_of};
 
 /// Text that is cut into lines of one width.
 struct Lines {
@@ -189,7 +192,7 @@ fn read_file(path: &Path) -> Result<io::Result<Text>, Error> {
 }
 
 pub fn sysfun(arg: &[Term], at: Site) -> Result<Expr> {
-    let [Sym(num!(1)), name @ ..] = arg else {
+    let Some((1, name)) = leading_number(arg) else {
         return Err(Builtin::Sysfun.expects("1 and a file's name", arg, at));
     };
     let name = Builtin::Sysfun.text(name, at)?;

@@ -1,47 +1,21 @@
 //! The built-ins that read and write lines.
 
-use super::channels::{COUNT, Channels, Port};
-use super::modes::Mode;
-use super::streams::Stream;
-use super::system::os_text;
-use super::{Builtin, leading_number};
-use crate::Term::{self, Sym};
-use crate::failure::{Result, Stop, stop};
-use crate::program::Site;
-use crate::scratch::Text;
-use crate::storage::Take;
-use crate::symbol::name_of;
-use crate::{Error, ErrorKind, Expr, Symbol, context, limits};
+use super::arguments::{leading_number, os_text};
+use super::table::Builtin;
+use crate::run::channels::{COUNT, Port};
+use crate::run::failure::{Result, stop};
+use crate::run::modes::Mode;
+use crate::run::scratch::Text;
+use crate::run::site::Site;
+use crate::run::streams::Stream;
+use crate::storage::Term::{self, Sym};
+use crate::storage::{Expr, Symbol, Take};
+use crate::values::vocabulary::name_of;
 
 const OUTPUT: Port = Port::Output(Stream::Output);
 pub(super) const ERRORS: Port = Port::Output(Stream::Errors);
 
 impl Builtin {
-    /// Runs `action` on the channels, and reports its error as this call's failure.
-    pub(super) fn on_channels<T>(
-        self,
-        arg: &[Term],
-        at: Site,
-        action: impl FnOnce(&mut Channels) -> Result<T, Error>,
-    ) -> Result<T> {
-        let place = Some((self.name(), at));
-        let outcome =
-            limits::poll(place).and_then(|()| context::with(|run| action(&mut run.channels)));
-        let outcome = outcome.and_then(|value| limits::poll(place).map(|()| value));
-        outcome.map_err(|error| self.because(error, arg, at))
-    }
-
-    /// Stops the run with `error` as the cause of this call's failure.
-    #[cold]
-    pub(super) fn because(self, error: Error, arg: &[Term], at: Site) -> Stop {
-        stop(match error.kind() {
-            kind @ (ErrorKind::Io | ErrorKind::Denied) => {
-                Error::call(self.name(), &error.to_string(), Some(arg), at).of_kind(kind)
-            }
-            _ => error,
-        })
-    }
-
     /// The channel that `arg` begins with. `zero` is what channel 0 means.
     fn channel(self, arg: &[Term], zero: Port, at: Site) -> Result<Port> {
         let port = match (leading_number(arg), arg) {

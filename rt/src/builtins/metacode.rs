@@ -5,18 +5,20 @@
 
 use std::fmt::{self, Write};
 
-use super::Builtin;
-use crate::Term::{self, Br, Sym};
-use crate::failure::Result;
-use crate::opaque::{NAMED, is_marked, is_opaque, is_reserved};
-use crate::piece::{Build, Piece};
-use crate::program::Site;
-use crate::scratch::Text;
-use crate::storage::{Take, budget};
-use crate::symbol::{name_of, unknown_named};
-use crate::term::{Builder, Inner, Token, tokens};
-use crate::vocabulary::register;
-use crate::{Expr, Symbol, ch};
+use super::table::Builtin;
+use crate::run::failure::Result;
+use crate::run::scratch::Text;
+use crate::run::site::Site;
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::symbol::{ch, is_reserved, unknown_named};
+use crate::storage::walk::{Token, tokens};
+use crate::storage::{Expr, Inner, Symbol, Take};
+use crate::system::budget;
+use crate::values::builder::Builder;
+use crate::values::notation;
+use crate::values::opaque::{NAMED, is_marked, is_opaque};
+use crate::values::piece::{Build, Piece};
+use crate::values::vocabulary::{name_of, register};
 
 /// In a plan, the start of parentheses or of an argument.
 pub const OPEN: Symbol = Symbol::number(0);
@@ -105,7 +107,7 @@ fn lower_unknown(unknown: Symbol) -> Term {
     let lowered = match name_of(unknown) {
         [b'#', name @ ..] if name.starts_with(b"#") => Unknown::named(name).ok().map(Sym),
         [b'#', letter, b'.', index @ ..] => {
-            let index = String::from_utf8_lossy(index).parse::<Expr>();
+            let index = notation::read(&String::from_utf8_lossy(index), false);
             index.ok().map(|index| Br(Symbol::char((*letter).into()).before(index)))
         }
         _ => None,

@@ -1,17 +1,18 @@
 //! The built-ins that classify, convert and count symbols.
 
-use super::{Builtin, leading_number, leading_text};
-use crate::Term::{self, Br, Sym};
-use crate::failure::Result;
-use crate::notation::is_name_byte;
-use crate::opaque::{CLOSURE, NAMED, is_reserved};
-use crate::piece::{Few, Piece};
-use crate::program::Site;
-use crate::storage::{Take, budget};
-use crate::symbol::{Chars, Class, byte, class, name_of};
-use crate::term::map_symbols;
-use crate::vocabulary::has_plain_name;
-use crate::{Expr, Symbol};
+use super::arguments::leading_number;
+use super::table::Builtin;
+use crate::run::failure::Result;
+use crate::run::site::Site;
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::symbol::{Class, byte, class, is_reserved};
+use crate::storage::{Expr, Symbol, Take};
+use crate::system::budget;
+use crate::values::builder::map_symbols;
+use crate::values::opaque::{CLOSURE, NAMED};
+use crate::values::piece::{Piece, SmallExpr};
+use crate::values::text::{Chars, leading_text};
+use crate::values::vocabulary::{has_plain_name, is_name_byte, name_of};
 
 /// The two characters that `Type` puts before `arg`.
 #[inline]
@@ -69,20 +70,25 @@ fn split_off(function: Builtin, count: u32, mut terms: Expr) -> (Expr, Expr) {
 }
 
 /// For an argument in two pieces. Putting the count before the terms would often copy them all.
-fn split_pieces(function: Builtin, count: Few, terms: Expr, at: Site) -> Result<(Expr, Expr)> {
+fn split_pieces(
+    function: Builtin,
+    count: SmallExpr,
+    terms: Expr,
+    at: Site,
+) -> Result<(Expr, Expr)> {
     match count {
-        Few::One(Sym(symbol)) if let Some(count) = symbol.as_number() => {
+        SmallExpr::One(Sym(symbol)) if let Some(count) = symbol.as_number() => {
             Ok(split_off(function, count, terms))
         }
         other => split(function, other.before(terms), at),
     }
 }
 
-pub fn first_of(count: Few, terms: Expr, at: Site) -> Result<(Expr, Expr)> {
+pub fn first_of(count: SmallExpr, terms: Expr, at: Site) -> Result<(Expr, Expr)> {
     split_pieces(Builtin::First, count, terms, at)
 }
 
-pub fn last_of(count: Few, terms: Expr, at: Site) -> Result<(Expr, Expr)> {
+pub fn last_of(count: SmallExpr, terms: Expr, at: Site) -> Result<(Expr, Expr)> {
     split_pieces(Builtin::Last, count, terms, at)
 }
 

@@ -1,38 +1,31 @@
 //! The built-ins that deal with the process, the file system, the clock and chance.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsStr;
 use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
 use std::process::Command;
 use std::time::{Instant, SystemTime};
 use std::{env, ffi, fs, mem, process};
 
-use super::channels::{Channels, denied, describe};
-use super::{Builtin, leading_number, text_of};
-use crate::Term::{self, Br, Sym};
-use crate::failure::{Never, Result, stop};
-use crate::piece::Piece;
-use crate::program::{Site, steps, tick};
-use crate::system::local_time;
-use crate::{Error, Expr, Symbol, ch, context};
-
-/// `terms` as the system's text, if all are characters.
-pub(super) fn os_text(terms: &[Term]) -> Option<OsString> {
-    #[cfg(unix)]
-    return text_of(terms).map(std::os::unix::ffi::OsStringExt::from_vec);
-    #[cfg(not(unix))]
-    return text_of(terms).map(|text| String::from_utf8_lossy(&text).into_owned().into());
-}
+use super::arguments::leading_number;
+use super::table::Builtin;
+use crate::run::channels::{Channels, denied, describe};
+use crate::run::context;
+use crate::run::error::Error;
+use crate::run::failure::{Never, Result, stop};
+use crate::run::site::Site;
+use crate::run::steps::{steps, tick};
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::symbol::ch;
+use crate::storage::{Expr, Symbol};
+use crate::system::clock::local_time;
+use crate::values::piece::Piece;
 
 fn characters(text: &OsStr, at: Site) -> Expr {
     at.module.chars.decode(text.as_encoded_bytes())
 }
 
 impl Builtin {
-    pub(super) fn text(self, arg: &[Term], at: Site) -> Result<OsString> {
-        os_text(arg).ok_or_else(|| self.expects("characters", arg, at))
-    }
-
     fn truth(self, value: bool, at: Site) -> Result<Symbol> {
         self.word(if value { b"True" } else { b"False" }, at)
     }

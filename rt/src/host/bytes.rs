@@ -3,11 +3,11 @@
 //! Rust's text is Unicode. Such a module would match none of it beyond ASCII with its own
 //! literals, so it gets each of those characters as its UTF-8 bytes.
 
-use crate::Term::{self, Br, Sym};
-use crate::storage::budget;
-use crate::symbol::{Chars, byte};
-use crate::vocabulary::Table;
-use crate::{Expr, Symbol};
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::symbol::byte;
+use crate::storage::{Expr, Symbol, Table};
+use crate::system::budget;
+use crate::values::text::Chars;
 
 fn wide(symbol: Symbol) -> Option<char> {
     symbol.as_char().filter(|c| !c.is_ascii())

@@ -4,10 +4,13 @@
 //! parentheses, as an e-variable would hold it.
 
 use super::mismatch::{Mismatch, Segment};
-use crate::Term::{self, Br, Sym};
-use crate::storage::bracket;
-use crate::symbol::{Chars, word};
-use crate::{Error, Expr, Symbol, ch};
+use crate::run::error::{Error, ErrorKind};
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::symbol::{ch, word};
+use crate::storage::{Expr, Symbol, bracket};
+use crate::system::budget;
+use crate::values::notation;
+use crate::values::text::Chars;
 
 pub(super) const TRUE: Symbol = word(b"True");
 pub(super) const FALSE: Symbol = word(b"False");
@@ -39,7 +42,7 @@ pub(super) fn read_integer<T: TryFrom<u128> + TryFrom<i128>>(terms: &[Term]) -> 
 /// The bytes of `terms`, if all are characters.
 fn read_bytes(terms: &[Term]) -> Option<Vec<u8>> {
     let mut bytes = Vec::new();
-    crate::storage::budget::reserve(&mut bytes, terms.len());
+    budget::reserve(&mut bytes, terms.len());
     terms.iter().all(|term| matches!(term, Sym(c) if c.encode(&mut bytes))).then_some(bytes)
 }
 
@@ -221,4 +224,17 @@ impl<T: for<'a> TryFrom<&'a Term, Error = Error>> TryFrom<&Term> for Vec<T> {
     fn try_from(term: &Term) -> Result<Vec<T>, Error> {
         term.as_expr().ok_or_else(|| Mismatch::of_term("items in parentheses", term))?.try_into()
     }
+}
+
+/// Reads the notation of Refal source, as in `Word 12 ('text' "any word")`.
+impl std::str::FromStr for Expr {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Expr, Error> {
+        notation::read(text, false).map_err(not_an_expression)
+    }
+}
+
+pub(super) fn not_an_expression(cause: String) -> Error {
+    Error::other(format!("not a Refal expression: {cause}")).of_kind(ErrorKind::Syntax)
 }

@@ -1,6 +1,6 @@
 //! The `expr!` macro, and what it expands to.
 
-use crate::{Expr, Symbol, Term};
+use crate::storage::{Expr, Symbol, Term};
 
 /// Builds an [`Expr`](crate::Expr) from something close to Refal's notation.
 ///

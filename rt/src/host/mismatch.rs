@@ -3,8 +3,9 @@
 
 use std::fmt::{self, Display};
 
-use crate::notation::write_source;
-use crate::{Error, ErrorKind, Term};
+use crate::run::error::{Error, ErrorKind};
+use crate::storage::Term;
+use crate::values::notation::write_source;
 
 /// How many symbols and parentheses of what was found are shown.
 const SHOWN: usize = 40;

@@ -2,6 +2,7 @@
 
 mod bytes;
 mod convert;
+pub(crate) mod entry;
 pub(crate) mod literal;
 mod mismatch;
 pub(crate) mod native;
@@ -10,12 +11,14 @@ mod send;
 mod sequence;
 #[cfg(feature = "serde")]
 pub(crate) mod serde;
+mod settings;
 mod view;
 
 pub use send::SendExpr;
 pub use sequence::IntoIter;
 #[cfg(feature = "serde")]
 pub use serde::{from_expr, to_expr};
+pub use settings::CancelToken;
 pub use view::View;
 
 /// Stops the build of generated code that has been kept while this crate has moved on.

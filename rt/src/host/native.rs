@@ -1,9 +1,10 @@
 //! Calls from Refal into the host's Rust functions.
 
-use crate::error_kind::Source;
-use crate::failure::{Result, stop};
-use crate::program::Site;
-use crate::{Error, ErrorKind, Expr, limits};
+use crate::run::error::{Error, ErrorKind, Source};
+use crate::run::failure::{Result, stop};
+use crate::run::limits;
+use crate::run::site::Site;
+use crate::storage::Expr;
 
 type AnyError = Box<dyn std::error::Error + Send + Sync>;
 
@@ -57,7 +58,7 @@ pub fn call_native(
 ) -> Result<Expr> {
     let poll = || limits::poll(Some((name, at))).map_err(stop);
     poll()?;
-    let outcome = limits::shielded(|| function(arg.clone()));
+    let outcome = limits::call_host(|| function(arg.clone()));
     poll()?;
     let failure = |cause: String, kind| Error::call(name, &cause, Some(&arg), at).of_kind(kind);
     outcome.map(|value| at.module.chars.admit(value)).map_err(|error| {

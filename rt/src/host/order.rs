@@ -3,10 +3,11 @@
 use std::cmp::Ordering;
 use std::{mem, ptr};
 
-use crate::Term::{self, Br, Sym};
-use crate::storage::budget;
-use crate::symbol::{Class, class, name_of};
-use crate::{Expr, Symbol};
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::symbol::{Class, class};
+use crate::storage::{Expr, Symbol};
+use crate::system::budget;
+use crate::values::vocabulary::name_of;
 
 /// Macrodigits by value, then characters by code, then stray bytes, then words by name.
 impl Ord for Symbol {

@@ -3,10 +3,9 @@
 use std::sync::Arc;
 use std::{fmt, mem};
 
-use crate::Term::{self, Br, Sym};
-use crate::storage::budget;
-use crate::vocabulary::Table;
-use crate::{Expr, Symbol};
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::{Expr, Symbol, Table};
+use crate::system::budget;
 
 /// An expression on its way to another thread. It is `Send` and `Sync`, and cheap to clone.
 ///
@@ -16,8 +15,8 @@ use crate::{Expr, Symbol};
 /// ```
 /// use refal_rt::{Expr, expr};
 ///
-/// let parcel = expr!(Sum (1 2)).to_send();
-/// let length = std::thread::spawn(move || Expr::from(parcel).len());
+/// let sent = expr!(Sum (1 2)).to_send();
+/// let length = std::thread::spawn(move || Expr::from(sent).len());
 /// assert_eq!(length.join().unwrap(), 2);
 /// ```
 #[derive(Clone)]
@@ -106,14 +105,14 @@ impl From<&Expr> for SendExpr {
 }
 
 impl From<SendExpr> for Expr {
-    fn from(parcel: SendExpr) -> Expr {
-        parcel.to_expr()
+    fn from(sent: SendExpr) -> Expr {
+        sent.to_expr()
     }
 }
 
 impl From<&SendExpr> for Expr {
-    fn from(parcel: &SendExpr) -> Expr {
-        parcel.to_expr()
+    fn from(sent: &SendExpr) -> Expr {
+        sent.to_expr()
     }
 }
 

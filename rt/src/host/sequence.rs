@@ -4,8 +4,7 @@ use std::iter::FusedIterator;
 use std::ops::{Add, AddAssign, RangeBounds};
 use std::{mem, slice};
 
-use crate::storage::Take;
-use crate::{Expr, Symbol, Term};
+use crate::storage::{Expr, Symbol, Take, Term};
 
 impl Expr {
     /// Some of the terms, in constant time. They share this expression's memory.

@@ -1,9 +1,10 @@
 //! Looking at terms and symbols.
 
-use crate::Term::{self, Br, Sym};
-use crate::symbol::{Class, class, name_of};
-use crate::vocabulary::intern;
-use crate::{Error, Expr, Symbol};
+use crate::run::error::Error;
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::symbol::{Class, class};
+use crate::storage::{Expr, Symbol};
+use crate::values::vocabulary::{intern, name_of};
 
 /// What a term is, in a form that `match` can take apart.
 ///

@@ -3,19 +3,18 @@
 use super::code::{Bytecode, Entry, HALT, RAISED};
 use super::registers::inside_mut;
 use super::{Frame, Run};
-use crate::Symbol;
-use crate::Term::{Br, Sym};
-use crate::builtins::Builtin;
 use crate::builtins::arithmetic::of_digits;
-use crate::builtins::compiled::{cp, dg, lenw, type_of};
 use crate::builtins::metacode::{CLOSE, OPEN};
-use crate::failure::Result;
-use crate::limits::count_step;
+use crate::builtins::store::{cp, dg};
+use crate::builtins::symbols::{lenw, type_of};
+use crate::builtins::table::Builtin;
 use crate::machine::Line;
 use crate::machine::rules::Callee;
-use crate::program::tick;
-use crate::storage::Take;
-use crate::storage::budget::Stacks;
+use crate::run::failure::Result;
+use crate::run::steps::{count_step, tick};
+use crate::storage::Term::{Br, Sym};
+use crate::storage::stacks::Stacks;
+use crate::storage::{Symbol, Take};
 
 impl Run<'_> {
     #[inline(always)]

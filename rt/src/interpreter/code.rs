@@ -1,9 +1,9 @@
 //! The interpreter's operations. Each number of a register counts from the start of its frame.
 
-use crate::builtins::Builtin;
+use crate::builtins::table::Builtin;
 use crate::machine::Line;
 use crate::machine::rules::{Callee, Place, Side};
-use crate::{Expr, Symbol, Term};
+use crate::storage::{Expr, Symbol, Term};
 
 /// The operation that the outermost frame goes on with.
 pub(super) const HALT: u32 = 0;

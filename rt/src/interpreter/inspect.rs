@@ -5,12 +5,10 @@ use std::slice;
 use super::code::{HALT, Op, RAISED};
 use super::registers::{View, inside};
 use super::{Frame, Interpreter, Note};
-use crate::Expr;
-use crate::Symbol;
 use crate::machine::freezer::Ahead;
 use crate::machine::inspect::{Inspect, Miss, Pending, show_waiting};
 use crate::machine::rules::Function;
-use crate::vocabulary::Table;
+use crate::storage::{Expr, Symbol, Table};
 
 impl Note {
     fn terms(&self) -> Expr {

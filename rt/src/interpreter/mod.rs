@@ -14,17 +14,15 @@ mod stage;
 
 use std::mem;
 
-use crate::Expr;
-use crate::Term::{self, Br, Sym};
 use crate::builtins::arithmetic::of_digits;
-use crate::failure::{Result, fail};
-use crate::limits::count_step;
 use crate::machine::GONE;
 use crate::machine::rules::{Callee, Function, Rules, Side};
-use crate::opaque::is_marked;
-use crate::program::tick;
-use crate::storage::{Take, Waiting, budget};
-use crate::term::Inner;
+use crate::run::failure::{Result, fail};
+use crate::run::steps::{count_step, tick};
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::stacks::{Stacks, Waiting};
+use crate::storage::{Expr, Inner, Take};
+use crate::values::opaque::is_marked;
 use code::{Bytecode, HALT, Op, Range, Search, Subject, Value};
 use registers::{View, are_symbols, inside, inside_mut, is_symbol, position};
 use stage::Stage;
@@ -62,7 +60,7 @@ struct Run<'r> {
     registers: Vec<Term>,
     stage: Stage,
     notes: Vec<Note>,
-    memory: budget::Stacks,
+    memory: Stacks,
     waiting: Waiting,
 }
 
@@ -75,7 +73,7 @@ impl<'r> Interpreter<'r> {
             registers: Vec::new(),
             stage: Stage::new(),
             notes: Vec::new(),
-            memory: budget::Stacks::default(),
+            memory: Stacks::default(),
             waiting: Waiting::default(),
         };
         Interpreter { code: compile::compile(rules), run }

@@ -3,10 +3,9 @@
 use std::slice;
 
 use super::code::{Filter, Path, Range, Search, Value, Wanted};
-use crate::Expr;
-use crate::Term::{self, Br, Sym};
-use crate::opaque::is_closure;
-use crate::storage::Take;
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::{Expr, Take};
+use crate::values::opaque::is_closure;
 
 /// All registers, and the first of one frame. An e-value in a register is in parentheses.
 #[derive(Clone, Copy)]

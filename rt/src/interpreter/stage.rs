@@ -6,13 +6,10 @@
 use std::mem;
 
 use super::code::Format;
-use crate::Term::{self, Br, Sym};
-use crate::piece::{Few, Piece};
-use crate::storage::budget::Stacks;
-use crate::storage::tails::{move_tail, take_tail};
-use crate::storage::{Take, bracket};
-use crate::term::Inner;
-use crate::{Expr, Symbol};
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::stacks::{Stacks, move_tail, take_tail};
+use crate::storage::{Expr, Inner, Symbol, Take, bracket};
+use crate::values::piece::{Piece, SmallExpr};
 
 /// Up to so many terms are moved one by one.
 const FEW: usize = 4;
@@ -109,10 +106,10 @@ impl Stage {
     }
 
     #[inline(always)]
-    pub fn push_few(&mut self, few: Few) {
+    pub fn push_few(&mut self, few: SmallExpr) {
         match few {
-            Few::One(term) => self.push(term),
-            Few::Wide(value @ ..0) if let Ok(digit) = value.unsigned_abs().try_into() => {
+            SmallExpr::One(term) => self.push(term),
+            SmallExpr::Wide(value @ ..0) if let Ok(digit) = value.unsigned_abs().try_into() => {
                 self.terms.extend([Sym(Symbol::char('-')), Sym(Symbol::number(digit))]);
             }
             other => self.push_expr(other.into_expr()),
@@ -212,7 +209,7 @@ impl Stage {
 
     /// If the level is two symbols and `value` has one for them, closes it with that.
     #[inline(always)]
-    pub fn close_pair(&mut self, value: impl FnOnce(Symbol, Symbol) -> Option<Few>) -> bool {
+    pub fn close_pair(&mut self, value: impl FnOnce(Symbol, Symbol) -> Option<SmallExpr>) -> bool {
         let [Sym(a), Sym(b)] = self.terms[self.level.start..] else { return false };
         let Some(value) = value(a, b) else { return false };
         mem::forget((self.pop(), self.pop()));

@@ -7,10 +7,11 @@ use super::rules::{
     Binding, Callee, Check, Choice, Function, MALFORMED, Op, Place, Rules, Search, Side, TermCheck,
     Test, Use, Variable, inside, number,
 };
-use crate::Term::{self, Br, Sym};
-use crate::opaque::NAMED;
-use crate::storage::stack::{grow, stack_low};
-use crate::{Symbol, ch};
+use crate::storage::Symbol;
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::symbol::ch;
+use crate::system::stack::{grow, stack_low};
+use crate::values::opaque::NAMED;
 
 /// Stands for the start of the next sentence, until that is known.
 const NEXT_SENTENCE: u32 = u32::MAX;

@@ -4,16 +4,15 @@ use std::mem;
 
 use super::rules::{Callee, Rules, RulesText, text_of};
 use super::{Line, Machine};
-use crate::Term::{self, Br, Sym};
+use crate::builtins::dispatch::{by_name, function_name, mu_at};
 use crate::builtins::metacode::raise;
-use crate::builtins::{Builtin, by_name, function_name, mu_at};
-use crate::failure::{Result, Stop, fail, refuse};
-use crate::opaque::is_closure;
-use crate::piece::Piece;
-use crate::program::Site;
-use crate::storage::Take;
-use crate::term::Inner;
-use crate::{Expr, Symbol};
+use crate::builtins::table::Builtin;
+use crate::run::failure::{Result, Stop, fail, refuse};
+use crate::run::site::Site;
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::{Expr, Inner, Symbol, Take};
+use crate::values::opaque::is_closure;
+use crate::values::piece::Piece;
 
 /// `Ev-met`. It counts its own steps.
 pub fn ev_met(text: &RulesText, arg: Expr, at: Site) -> Result<Expr> {

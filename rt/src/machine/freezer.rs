@@ -6,17 +6,17 @@ use std::mem;
 use super::matching::is_open;
 use super::rules::{Callee, Function, Op, Rules, Side};
 use super::{Event, Frame, Machine, Observer};
-use crate::Term::{self, Br, Sym};
-use crate::builtins::Builtin;
 use crate::builtins::arithmetic::takes;
 use crate::builtins::metacode::{CLOSE, OPEN, Unknown, has_unknown, lower, lowered_brackets};
-use crate::failure::Result;
-use crate::notation::is_name_byte;
-use crate::piece::{Build, Piece};
-use crate::program::tick;
-use crate::scratch::expect;
-use crate::symbol::{Class, class};
-use crate::{Expr, Symbol, ch};
+use crate::builtins::table::Builtin;
+use crate::run::failure::Result;
+use crate::run::steps::tick;
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::symbol::{Class, ch, class};
+use crate::storage::{Expr, Symbol};
+use crate::system::budget::expect;
+use crate::values::piece::{Build, Piece};
+use crate::values::vocabulary::is_name_byte;
 
 /// The first symbol of the value of `Ev-met`.
 #[derive(Clone, Copy)]

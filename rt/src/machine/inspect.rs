@@ -4,10 +4,10 @@ use super::compile::compile_pattern;
 use super::freezer::Ahead;
 use super::rules::{Check, Function, Op, Place, Rules, TermCheck, text_of};
 use super::{Frame, Line, Machine, Part};
-use crate::Term::Sym;
-use crate::failure::shown_up_to;
-use crate::opaque::{CLOSURE, NAMED};
-use crate::{Expr, Symbol, Term};
+use crate::storage::Term::{self, Sym};
+use crate::storage::{Expr, Symbol};
+use crate::values::notation::shown_up_to;
+use crate::values::opaque::{CLOSURE, NAMED};
 
 /// How many symbols and parentheses are shown of each value around a pending call.
 const SHOWN: usize = 24;
@@ -62,7 +62,7 @@ impl Pending<'_> {
 /// Writes out what the running program has printed, so that a tool's own lines come after it.
 pub fn flush_output() {
     // The run meets the same fault at its next write, or at its end.
-    _ = crate::context::flush();
+    _ = crate::run::context::flush();
 }
 
 impl Function {

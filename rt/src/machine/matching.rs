@@ -2,10 +2,10 @@
 
 use super::rules::{Check, Search, Side, TermCheck, Test};
 use super::{Machine, Part};
-use crate::Term::{self, Br, Sym};
 use crate::builtins::metacode::Unknown;
-use crate::opaque::{is_closure, is_marked};
-use crate::storage::stack::{grow, stack_low};
+use crate::storage::Term::{self, Br, Sym};
+use crate::system::stack::{grow, stack_low};
+use crate::values::opaque::{is_closure, is_marked};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Answer {

@@ -16,17 +16,16 @@ pub mod rules;
 
 use std::mem;
 
-use crate::Term::{self, Br, Sym};
-use crate::builtins::Builtin;
 use crate::builtins::metacode::{CLOSE, OPEN, raise};
-use crate::failure::{Result, fail, refuse, stop};
-use crate::limits::count_step;
-use crate::piece::Build;
-use crate::program::{Site, tick};
-use crate::storage::budget::Stacks;
-use crate::storage::{Take, Waiting, bracket};
-use crate::term::Inner;
-use crate::{Error, Expr, Symbol};
+use crate::builtins::table::Builtin;
+use crate::run::error::Error;
+use crate::run::failure::{Result, fail, refuse, stop};
+use crate::run::site::Site;
+use crate::run::steps::{count_step, tick};
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::stacks::{Stacks, Waiting};
+use crate::storage::{Expr, Inner, Symbol, Take, bracket};
+use crate::values::piece::Build;
 pub use dynamic::{ev_met, up_plan};
 use freezer::Code;
 use matching::{Answer, Miss};
@@ -499,6 +498,6 @@ fn count_step_in(function: &Function) -> Result<()> {
 }
 
 #[cold]
-fn interrupted() -> crate::failure::Stop {
+fn interrupted() -> crate::run::failure::Stop {
     stop(Error::other("interrupted".into()))
 }

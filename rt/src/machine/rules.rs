@@ -15,13 +15,13 @@
 use std::sync::OnceLock;
 
 use super::compile::compile;
-use crate::Term::{Br, Sym};
-use crate::builtins::{Builtin, builtin_for};
-use crate::opaque::source_name;
-use crate::program::{Module, Site};
-use crate::symbol::{Chars, name_of};
-use crate::vocabulary::Table;
-use crate::{Expr, Symbol};
+use crate::builtins::table::{Builtin, builtin_for};
+use crate::run::site::{Module, Site};
+use crate::storage::Term::{Br, Sym};
+use crate::storage::{Expr, Symbol, Table};
+use crate::values::opaque::source_name;
+use crate::values::text::Chars;
+use crate::values::vocabulary::name_of;
 
 /// The text of a program's rules, which is read when metacode first needs it.
 pub struct RulesText {
@@ -355,11 +355,13 @@ impl Rules {
 }
 
 fn parsed(text: &str) -> Expr {
-    crate::notation::read(text, true).expect(MALFORMED)
+    crate::values::notation::read(text, true).expect(MALFORMED)
 }
 
 /// The sentences of each function.
-pub(crate) fn bodies(text: &[crate::Term]) -> impl Iterator<Item = &[crate::Term]> {
+pub(crate) fn bodies(
+    text: &[crate::storage::Term],
+) -> impl Iterator<Item = &[crate::storage::Term]> {
     text.iter().flat_map(|module| &inside(module)[2..]).map(|function| &inside(function)[3..])
 }
 
@@ -368,14 +370,14 @@ pub(super) fn text_of(word: Symbol) -> &'static str {
     str::from_utf8(name_of(word)).unwrap_or_default()
 }
 
-pub(crate) fn inside(term: &crate::Term) -> &[crate::Term] {
+pub(crate) fn inside(term: &crate::storage::Term) -> &[crate::storage::Term] {
     match term {
         Br(inner) => inner,
         Sym(_) => unreachable!("{MALFORMED}"),
     }
 }
 
-pub(crate) fn number(term: &crate::Term) -> u32 {
+pub(crate) fn number(term: &crate::storage::Term) -> u32 {
     match term {
         Sym(symbol) => symbol.as_number().expect(MALFORMED),
         Br(_) => unreachable!("{MALFORMED}"),

@@ -4,11 +4,13 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::job::Job;
+use super::pending::FORKS;
 use super::places::{VERY_LONG, are_calls_very_long};
-use super::{FORKS, pool};
-use crate::storage::parcel::Parcel;
-use crate::storage::stack::stack_low;
-use crate::{Expr, Term};
+use super::pool;
+use crate::storage::threads::freeing::Helpers;
+use crate::storage::threads::transfer::SentArgument;
+use crate::storage::{Expr, Term};
+use crate::system::stack::stack_low;
 
 /// The parts of one value that have been offered.
 pub(crate) struct Freeing {
@@ -16,13 +18,12 @@ pub(crate) struct Freeing {
     jobs: Vec<Arc<Job>>,
 }
 
-impl Freeing {
-    pub(crate) fn start() -> Freeing {
+impl Helpers for Freeing {
+    fn start() -> Freeing {
         Freeing { since: Instant::now(), jobs: Vec::new() }
     }
 
-    /// Asks for a `part` if a thread may be free to take it.
-    pub(crate) fn offer(&mut self, part: impl FnOnce() -> Option<Expr>) {
+    fn offer(&mut self, part: impl FnOnce() -> Option<Expr>) {
         let now = Instant::now();
         let pays = now - self.since >= 2 * VERY_LONG || are_calls_very_long(now);
         // A value may be dropped anywhere: also while a call is offered, or the context is in use.
@@ -31,19 +32,18 @@ impl Freeing {
                 && pool::has_started()
                 && !stack_low()
                 && forks.offers.has_room()
-                && forks.offers.may_tie(pays)
+                && forks.offers.may_share(pays)
                 && let Some(part) = part()
-                && let Some(part) = Parcel::new(&mut Expr::from([Term::Br(part)]), true)
+                && let Some(part) = SentArgument::new(&mut Expr::from([Term::Br(part)]), true)
             {
                 self.jobs.push(forks.offers.make(|_| Ok(Expr::new()), 0, part));
             }
         });
     }
 
-    /// Waits for them all, so that what follows has their memory, as in a sequential run.
-    pub(crate) fn finish(self) {
+    fn finish(self) {
         for job in self.jobs.into_iter().rev() {
-            drop(job.withdraw().unwrap_or_else(|| job.join().0));
+            drop(job.withdraw().unwrap_or_else(|| pool::join(job).0));
         }
     }
 }

@@ -6,12 +6,16 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::places::{LONG, Lesson};
-use super::{Task, lead, pool};
-use crate::program::{abort, add_steps, steps_of};
-use crate::storage::parcel::{Parcel, Reply};
-use crate::storage::{budget, depot};
-use crate::{Error, Expr};
+use super::places::{Feedback, LONG};
+use crate::run::error::Error;
+use crate::run::failure::Result;
+use crate::run::steps::{add_steps, steps_of};
+use crate::storage::threads::transfer::{SentArgument, SentResult};
+use crate::storage::{Expr, share_free_buffers};
+use crate::system::budget;
+
+/// A pure function of the program.
+pub(super) type Task = fn(Expr) -> Result<Expr>;
 
 pub(super) struct Job {
     task: Task,
@@ -24,12 +28,12 @@ pub(super) struct Job {
     ended: Condvar,
     /// Whether its owner has come to the join.
     is_awaited: AtomicBool,
-    /// Whether it runs with the threads tied.
-    is_tied: AtomicBool,
+    /// Whether it runs on buffers that another thread has too.
+    shares_buffers: AtomicBool,
 }
 
 enum State {
-    Offered(Parcel),
+    Offered(SentArgument),
     /// With the job that it waits for, if any.
     Running(Option<Wait>),
     Failed(Error),
@@ -46,11 +50,11 @@ pub(super) struct Wait {
 }
 
 struct Outcome {
-    value: Reply,
+    value: SentResult,
     steps: u64,
     /// The memory that it has taken, less what it has given back.
     bytes: i64,
-    lesson: Lesson,
+    feedback: Feedback,
 }
 
 /// The memory of the jobs that are done, and have not been joined.
@@ -77,9 +81,9 @@ pub(super) fn busy_threads() -> usize {
     BUSY.load(Ordering::Relaxed)
 }
 
-/// Whether this thread's job ties the threads.
-pub(super) fn is_tied() -> bool {
-    running().is_some_and(|job| job.is_tied.load(Ordering::Relaxed))
+/// Whether this thread's job shares buffers with another.
+pub(super) fn shares_buffers() -> bool {
+    running().is_some_and(|job| job.shares_buffers.load(Ordering::Relaxed))
 }
 
 /// `None` on the main thread.
@@ -88,12 +92,12 @@ pub(super) fn running() -> Option<Arc<Job>> {
 }
 
 impl Job {
-    pub(super) fn new(task: Task, common: usize, argument: Parcel) -> Arc<Job> {
+    pub(super) fn new(task: Task, common: usize, argument: SentArgument) -> Arc<Job> {
         let (parent, state) = (running(), Mutex::new(State::Offered(argument)));
         let depth = parent.as_ref().map_or(0, |parent| parent.depth + 1);
         OUT.fetch_add(1, Ordering::Relaxed);
-        let (ended, is_awaited, is_tied) = Default::default();
-        Arc::new(Job { task, common, parent, depth, state, ended, is_awaited, is_tied })
+        let (ended, is_awaited, shares_buffers) = Default::default();
+        Arc::new(Job { task, common, parent, depth, state, ended, is_awaited, shares_buffers })
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -110,7 +114,7 @@ impl Job {
     }
 
     /// Moves on to `next`, and gives the argument, unless another thread has it.
-    fn take_argument(&self, next: State) -> Option<Parcel> {
+    fn take_argument(&self, next: State) -> Option<SentArgument> {
         let mut state = self.state();
         match mem::replace(&mut *state, next) {
             State::Offered(argument) => return Some(argument),
@@ -132,8 +136,8 @@ impl Job {
         let (outer, begun) = (RUNNING.replace(Some(self.clone())), Instant::now());
         BUSY.fetch_add(1, Ordering::Relaxed);
         let call = || {
-            argument.loosen(self.common, &|| !self.is_awaited.load(Ordering::Relaxed));
-            self.is_tied.store(argument.is_tied(), Ordering::Relaxed);
+            argument.copy_shared_parts(self.common, &|| !self.is_awaited.load(Ordering::Relaxed));
+            self.shares_buffers.store(argument.shares_buffers(), Ordering::Relaxed);
             let started = Instant::now();
             let Ok(value) = argument.call(self.task);
             (value, started)
@@ -141,12 +145,12 @@ impl Job {
         let (((value, started), steps), bytes) = budget::apart(share, || steps_of(call));
         RUNNING.set(outer);
         BUSY.fetch_sub(1, Ordering::Relaxed);
-        depot::deposit();
+        share_free_buffers();
         let waste =
             Some(started - begun).filter(|copy| started.elapsed() < (2 * *copy).max(LONG / 4));
-        let lesson = Lesson { waste, has_large_result: value.is_large() };
+        let feedback = Feedback { waste, has_large_result: value.is_large() };
         RESULTS.fetch_add(bytes.max(0) as u64, Ordering::Relaxed);
-        *self.state() = State::Done(Outcome { value, steps, bytes, lesson });
+        *self.state() = State::Done(Outcome { value, steps, bytes, feedback });
         self.ended.notify_all();
     }
 
@@ -154,7 +158,7 @@ impl Job {
         *self.state() = State::Failed(error);
     }
 
-    fn failure(&self) -> Option<Error> {
+    pub(super) fn failure(&self) -> Option<Error> {
         if let State::Failed(error) = &*self.state() { Some(error.clone()) } else { None }
     }
 
@@ -169,24 +173,18 @@ impl Job {
         is_running(&mut waited.unwrap_or_else(PoisonError::into_inner).0)
     }
 
-    /// The value of a job that could not be withdrawn.
-    pub(super) fn join(self: Arc<Job>) -> (Expr, Lesson) {
+    /// The value of a job that could not be withdrawn. `wait` returns once it has ended.
+    pub(super) fn join(self: Arc<Job>, wait: impl FnOnce(&Arc<Job>)) -> (Expr, Feedback) {
         self.is_awaited.store(true, Ordering::Relaxed);
         BUSY.fetch_sub(1, Ordering::Relaxed);
-        depot::deposit();
-        if let Some(own) = running() {
+        share_free_buffers();
+        let waiter = running();
+        if let Some(own) = &waiter {
             *own.state() = State::Running(Some(Wait { job: self.clone(), bytes: budget::taken() }));
-            pool::help(&self);
+        }
+        wait(&self);
+        if let Some(own) = &waiter {
             *own.state() = State::Running(None);
-        } else {
-            pool::ask_to_help(&self);
-            lead::hand_to(&self, || {
-                while self.runs_after(16 * LONG) {
-                    if let Some(error) = lead::leader().and_then(|(job, _)| job.failure()) {
-                        abort(error);
-                    }
-                }
-            });
         }
         BUSY.fetch_add(1, Ordering::Relaxed);
         let State::Done(outcome) = mem::replace(&mut *self.state(), State::Closed) else {
@@ -196,6 +194,6 @@ impl Job {
         add_steps(outcome.steps);
         budget::take_over(outcome.bytes);
         OUT.fetch_sub(1, Ordering::Release);
-        (outcome.value.open(), outcome.lesson)
+        (outcome.value.open(), outcome.feedback)
     }
 }

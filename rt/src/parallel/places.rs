@@ -7,9 +7,9 @@
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-use crate::Symbol;
-use crate::storage::budget;
-use crate::storage::stack::position;
+use crate::storage::Symbol;
+use crate::system::budget;
+use crate::system::stack::position;
 
 /// Calls that take this long are worth another thread.
 pub(super) const LONG: Duration = Duration::from_micros(400);
@@ -47,7 +47,7 @@ struct Record {
 }
 
 /// What an offer has shown.
-pub(super) struct Lesson {
+pub(super) struct Feedback {
     /// The time that it has cost in vain, if it has not paid.
     pub waste: Option<Duration>,
     pub has_large_result: bool,
@@ -59,14 +59,14 @@ pub(super) struct Place {
     index: usize,
     position: usize,
     pass: u64,
-    /// The thread's `LESSONS` until then.
-    lessons: u64,
+    /// The thread's `OFFERS_ENDED` until then.
+    offers_ended: u64,
 }
 
 thread_local! {
     static RECORDS: [Record; PLACES] = const { [const { Record::new() }; PLACES] };
     /// How many offers have ended. Their passes may have been made by other threads.
-    static LESSONS: Cell<u64> = const { Cell::new(0) };
+    static OFFERS_ENDED: Cell<u64> = const { Cell::new(0) };
     static VERY_LONG_UNTIL: Cell<Option<Instant>> = const { Cell::new(None) };
     static LATEST: Cell<Option<(Place, u64)>> = const { Cell::new(None) };
 }
@@ -148,7 +148,7 @@ impl Place {
     #[inline(never)]
     fn begin(index: usize, position: usize) {
         let pass = RECORDS.with(|records| records[index].passes.get());
-        let place = Place { index, position, pass, lessons: LESSONS.get() };
+        let place = Place { index, position, pass, offers_ended: OFFERS_ENDED.get() };
         place.with(|record| {
             if record.is_due() {
                 record.open();
@@ -184,7 +184,7 @@ impl Place {
             if is_long {
                 record.open();
                 let passes = u128::from(record.passes.get() - self.pass);
-                if self.lessons == LESSONS.get() {
+                if self.offers_ended == OFFERS_ENDED.get() {
                     record.was_light.set(wait.as_nanos() < HEAVY.as_nanos() * passes);
                 }
                 let until = (wait >= VERY_LONG).then(|| Instant::now() + 4 * wait);
@@ -204,8 +204,8 @@ impl Place {
     }
 
     /// After an offer that has not paid, offers rest for much longer than it has wasted.
-    pub(super) fn note_offer(self, Lesson { waste, has_large_result }: Lesson) {
-        LESSONS.set(LESSONS.get() + 1);
+    pub(super) fn note_offer(self, Feedback { waste, has_large_result }: Feedback) {
+        OFFERS_ENDED.set(OFFERS_ENDED.get() + 1);
         self.with(|record| {
             record.had_large_result.set(has_large_result);
             let losses = waste.map_or(0, |_| (record.losses.get() + 1).min(5));

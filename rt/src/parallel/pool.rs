@@ -11,14 +11,17 @@ use std::{env, io, mem, thread};
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder, Yield};
 
-use super::job::{self, Job};
-use super::places::LONG;
-use super::{Task, with_own_forks};
-use crate::context;
-use crate::limits::Metering;
-use crate::storage::budget::system::address_limit;
-use crate::storage::parcel::{Parcel, are_tasks_trusted};
-use crate::storage::{budget, stack};
+use super::job::{self, Job, Task};
+use super::pending::{Offers, with_own_forks};
+use super::places::{Feedback, LONG};
+use super::speculation;
+use crate::run::context;
+use crate::run::exit::abort;
+use crate::storage::Expr;
+use crate::storage::threads::transfer::{SentArgument, are_tasks_trusted};
+use crate::system::address_space::address_limit;
+use crate::system::meter::Metering;
+use crate::system::{budget, stack};
 
 const MAX_THREADS: usize = 256;
 /// Under `ulimit` there is at most one thread for so many bytes, as each takes some when it is idle.
@@ -33,21 +36,17 @@ struct Pool {
 }
 
 /// A job in a queue. It may have been withdrawn since.
-struct Ticket {
+struct QueuedJob {
     job: Arc<Job>,
     _count: Arc<()>,
 }
-
-/// Counts the tickets of one job, or of the main thread, that are still in a queue.
-#[derive(Default)]
-pub(super) struct Offers(Arc<()>);
 
 /// What a thread of the pool is waiting for.
 #[derive(Default)]
 struct Waiting {
     awaited: Option<Arc<Job>>,
-    /// The tickets that it has drawn and may not take.
-    refused: Vec<Ticket>,
+    /// The queued jobs that it has drawn and may not take.
+    refused: Vec<QueuedJob>,
 }
 
 static POOL: OnceLock<Option<Pool>> = OnceLock::new();
@@ -94,7 +93,7 @@ fn started() -> &'static Pool {
 }
 
 impl Offers {
-    /// Tickets that pile up show that no thread is free.
+    /// Queued jobs that pile up show that no thread is free.
     pub(super) fn has_room(&self) -> bool {
         pool().is_some_and(|pool| {
             Arc::strong_count(&self.0) <= pool.threads.current_num_threads() + 2
@@ -102,20 +101,20 @@ impl Offers {
         })
     }
 
-    /// A tie slows all threads, so none is begun for a job that would lie in a queue.
-    pub(super) fn may_tie(&self, is_worth_it: bool) -> bool {
+    /// Shared buffers slow all threads, so none are shared for a job that would lie in a queue.
+    pub(super) fn may_share(&self, is_worth_it: bool) -> bool {
         let wanted = job::busy_threads() + Arc::strong_count(&self.0);
-        job::is_tied() || (is_worth_it && wanted <= started().threads.current_num_threads())
+        job::shares_buffers() || (is_worth_it && wanted <= started().threads.current_num_threads())
     }
 
-    pub(super) fn make(&self, task: Task, common: usize, argument: Parcel) -> Arc<Job> {
+    pub(super) fn make(&self, task: Task, common: usize, argument: SentArgument) -> Arc<Job> {
         let job = Job::new(task, common, argument);
-        Ticket { job: job.clone(), _count: self.0.clone() }.queue();
+        QueuedJob { job: job.clone(), _count: self.0.clone() }.queue();
         job
     }
 }
 
-impl Ticket {
+impl QueuedJob {
     fn queue(self) {
         started().threads.spawn(move || self.draw());
     }
@@ -129,7 +128,7 @@ impl Ticket {
             return WAITING.with_borrow_mut(|waiting| waiting.refused.push(self));
         }
         requeue_refused();
-        let Ticket { job, _count } = self;
+        let QueuedJob { job, _count } = self;
         drop(_count);
         let outer = WAITING.take();
         with_own_forks(|| job.run(started().share));
@@ -139,11 +138,11 @@ impl Ticket {
 
 fn requeue_refused() {
     let refused = WAITING.with_borrow_mut(|waiting| mem::take(&mut waiting.refused));
-    refused.into_iter().for_each(Ticket::queue);
+    refused.into_iter().for_each(QueuedJob::queue);
 }
 
 /// Takes the jobs that `job` forks, until it has ended.
-pub(super) fn help(job: &Arc<Job>) {
+fn help(job: &Arc<Job>) {
     let outer = WAITING.with_borrow_mut(|waiting| waiting.awaited.replace(job.clone()));
     let mut pause = Duration::ZERO;
     while job.runs_after(pause) {
@@ -158,7 +157,20 @@ pub(super) fn help(job: &Arc<Job>) {
     WAITING.with_borrow_mut(|waiting| waiting.awaited = outer);
 }
 
-/// Has the stand-in `help` in the place of the main thread.
-pub(super) fn ask_to_help(job: &Arc<Job>) {
-    _ = started().awaited.send(job.clone());
+/// The value of a job that could not be withdrawn.
+pub(super) fn join(job: Arc<Job>) -> (Expr, Feedback) {
+    job.join(|job| {
+        if job::running().is_some() {
+            return help(job);
+        }
+        // The stand-in helps in the place of the main thread.
+        _ = started().awaited.send(job.clone());
+        speculation::hand_to(job, || {
+            while job.runs_after(16 * LONG) {
+                if let Some(error) = speculation::leader().and_then(|(job, _)| job.failure()) {
+                    abort(error);
+                }
+            }
+        });
+    })
 }

@@ -3,10 +3,13 @@
 use std::alloc::Layout;
 use std::ptr::NonNull;
 
-use super::heap::with_heap;
-use super::stretches::Stretch;
-use super::{Header, budget, collector, growth, header, note_taken};
-use crate::failure::out_of_memory;
+use super::header::{self, Header};
+use super::heap::{Extent, with_heap};
+use super::schedule;
+use crate::system::budget;
+use crate::system::exhaustion::out_of_memory;
+#[cfg(all(refal_standalone, target_os = "linux", target_pointer_width = "64"))]
+use crate::system::pages as system;
 
 /// The slots of an ordinary chunk.
 const CHUNK_SLOTS: usize = 4096;
@@ -37,7 +40,7 @@ fn allocate(slots: usize) -> NonNull<Header> {
     }
     // SAFETY: the size is not zero.
     let start = received(unsafe { system::alloc(layout(slots)) });
-    growth::note_change(slots as isize);
+    schedule::note_change(slots as isize);
     start
 }
 
@@ -47,17 +50,16 @@ unsafe fn free(start: NonNull<Header>, slots: usize) {
     if !COUNTS_EACH_BUFFER {
         budget::release(layout(slots).size());
     }
-    growth::note_change(-(slots as isize));
+    schedule::note_change(-(slots as isize));
     // SAFETY: by the caller's promise.
     unsafe { system::dealloc(start.as_ptr().cast(), layout(slots)) }
 }
 
 /// The caller writes its header at once.
 pub(super) fn allocate_large(slots: usize) -> NonNull<Header> {
-    collector::collect_if_due();
     let buffer = allocate(slots);
     with_heap(|heap| heap.add_large(buffer));
-    note_taken(slots);
+    schedule::note_taken(slots);
     buffer
 }
 
@@ -70,7 +72,6 @@ pub(super) unsafe fn enlarge(
     slots: usize,
     more: usize,
 ) -> NonNull<Header> {
-    collector::collect_if_due();
     let (old, size) = (layout(slots), layout(slots + more).size());
     budget::request(size - old.size());
     // First, since another thread may be given the old place at once.
@@ -78,8 +79,8 @@ pub(super) unsafe fn enlarge(
     // SAFETY: by the caller's promise, and the new size is that of a valid layout.
     let enlarged = received(unsafe { system::realloc(buffer.as_ptr().cast(), old, size) });
     with_heap(|heap| heap.add_large(enlarged));
-    growth::note_change(more as isize);
-    note_taken(more);
+    schedule::note_change(more as isize);
+    schedule::note_taken(more);
     enlarged
 }
 
@@ -87,16 +88,16 @@ pub(super) unsafe fn enlarge(
 /// It came from `allocate_large` with this size, and is not used again.
 pub(super) unsafe fn free_large(buffer: NonNull<Header>, slots: usize) {
     with_heap(|heap| heap.remove_large(buffer));
-    collector::note_taken(-(slots as isize));
+    schedule::note_returned(slots);
     // SAFETY: by the caller's promise.
     unsafe { free(buffer, slots) }
 }
 
 /// All of a new chunk but its last slot, as one free block.
-pub(super) fn new_chunk() -> Stretch {
+pub(super) fn new_chunk() -> Extent {
     let is_ordinary = with_heap(|heap| heap.chunks.len() < ORDINARY_CHUNKS).unwrap_or(true);
     let slots = if is_ordinary { CHUNK_SLOTS } else { HUGE_CHUNK_SLOTS };
-    let chunk = Stretch { start: allocate(slots), slots: slots - 1 };
+    let chunk = Extent { start: allocate(slots), slots: slots - 1 };
     // SAFETY: the memory is new.
     unsafe { header::mark_free(chunk.start.as_ptr(), chunk.slots) };
     with_heap(|heap| heap.add_chunk(chunk));
@@ -106,7 +107,7 @@ pub(super) fn new_chunk() -> Stretch {
 /// # Safety
 /// It came from `new_chunk`, and nothing refers to it.
 #[cfg(not(refal_standalone))]
-pub(super) unsafe fn free_chunk(chunk: Stretch) {
+pub(super) unsafe fn free_chunk(chunk: Extent) {
     // SAFETY: by the caller's promise.
     unsafe {
         // An allocator may keep the pages of a block that lies below others.
@@ -120,7 +121,7 @@ pub(super) unsafe fn free_chunk(chunk: Stretch) {
 /// # Safety
 /// Nothing reads the slots before it has written them.
 #[cfg(not(refal_standalone))]
-pub(super) unsafe fn discard_pages(_run: Stretch) {
+pub(super) unsafe fn discard_pages(_run: Extent) {
     #[cfg(any(target_os = "linux", target_os = "android"))]
     {
         use std::ffi::{c_int, c_void};
@@ -138,9 +139,6 @@ pub(super) unsafe fn discard_pages(_run: Stretch) {
         }
     }
 }
-
-#[cfg(all(refal_standalone, target_os = "linux", target_pointer_width = "64"))]
-use super::pages as system;
 
 #[cfg(not(all(refal_standalone, target_os = "linux", target_pointer_width = "64")))]
 mod system {

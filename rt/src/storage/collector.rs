@@ -10,19 +10,23 @@ use std::mem;
 use std::ptr::NonNull;
 use std::slice;
 
+use super::destroy::release_buffer;
+use super::expr::FILLER;
+use super::expr::Term::{self, Br};
+use super::header::{self, Header};
 use super::heap::{Heap, with_heap};
-use super::{FILLER, Header, budget, header, pool};
-use crate::Term::{self, Br};
-
-/// The least number of slots that are taken between one collection and the next.
-const PAUSE: usize = 1 << 16;
+use super::pool;
+use super::schedule::{PAUSE, UNTIL_COLLECTION};
+use crate::system::budget;
 
 thread_local! {
-    /// The slots that may still be taken before a collection is due.
-    static LEFT: Cell<isize> = const { Cell::new(PAUSE as isize) };
     /// Whether some slice in a buffer may lie beside parentheses that it cannot see.
     static IS_NEEDED: Cell<bool> = const { Cell::new(false) };
 }
+
+/// Once there are other threads: whether none can be at work on a buffer.
+#[cfg(refal_parallel)]
+pub(crate) static IS_ALONE: std::sync::OnceLock<fn() -> bool> = std::sync::OnceLock::new();
 
 /// A reference that a buffer holds to a part of another.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,32 +41,22 @@ pub(super) fn note_hidden_terms() {
     IS_NEEDED.set(true);
 }
 
-/// Slots have been taken, from the system or from a stretch; or, if negative, given back.
-pub(super) fn note_taken(slots: isize) {
-    LEFT.set(LEFT.get().saturating_sub(slots));
-}
-
 /// Comes before slots are taken, when every buffer is whole.
 #[inline]
 pub(super) fn collect_if_due() {
-    if LEFT.get() < 0 && IS_NEEDED.get() && is_alone() {
+    if UNTIL_COLLECTION.get() < 0 && IS_NEEDED.get() {
+        #[cfg(refal_parallel)]
+        if IS_ALONE.get().is_some_and(|is_alone| !is_alone()) {
+            return;
+        }
         collect();
     }
-}
-
-#[cfg(refal_parallel)]
-use crate::parallel::is_alone;
-
-/// Whether no other thread can be at work on a buffer.
-#[cfg(not(refal_parallel))]
-fn is_alone() -> bool {
-    true
 }
 
 /// Says whether it has dropped anything.
 #[cold]
 #[inline(never)]
-pub(super) fn collect() -> bool {
+pub(crate) fn collect() -> bool {
     let Some((mut parts, mut read)) = with_heap(|heap| parts_in(heap)) else { return false };
     IS_NEEDED.set(false);
     parts.sort_unstable();
@@ -74,7 +68,7 @@ pub(super) fn collect() -> bool {
         let by_buffer = || parts.chunk_by(|a, b| a.buffer == b.buffer);
         by_buffer().for_each(|parts| header::add_reference(parts[0].buffer.as_ptr()));
         by_buffer().for_each(|parts| has_dropped |= drop_terms_outside(parts));
-        by_buffer().for_each(|parts| super::release_buffer(parts[0].buffer.as_ptr()));
+        by_buffer().for_each(|parts| release_buffer(parts[0].buffer.as_ptr()));
     }
     if has_dropped {
         // Then what is taken of the freed memory is counted.
@@ -84,7 +78,7 @@ pub(super) fn collect() -> bool {
     }
     let room = usize::try_from(budget::room()).unwrap_or(usize::MAX) / size_of::<Term>();
     // Near the limit on memory it comes sooner, so that dead terms do not use that up.
-    LEFT.set(read.max(PAUSE).min(room / 2).max(read / 8) as isize);
+    UNTIL_COLLECTION.set(read.max(PAUSE).min(room / 2).max(read / 8) as isize);
     has_dropped
 }
 

@@ -2,28 +2,84 @@
 //!
 //! That takes constant space: on the way down, the slot that held the child remembers the way back.
 
-use std::{mem, ptr};
+use std::mem::{self, ManuallyDrop};
+use std::ptr::{self, NonNull};
 
-use super::{Header, header, pool};
-use crate::Term;
+use super::chunks::{self, COUNTS_EACH_BUFFER, bytes};
+use super::expr::{Expr, Term};
+use super::header::{self, Header};
+use super::pool;
+use super::sizes::{MEDIUM, SMALL, capacity_of, list_for};
+#[cfg(not(refal_standalone))]
+use super::sweep;
+use crate::system::budget;
+
+/// The buffers that are freed before each part of a large value is offered to another thread.
+#[cfg(refal_parallel)]
+pub(super) const PERIOD: u32 = 1 << 15;
+/// Once there are other threads: takes over from `free_all`, at a buffer and its parent.
+#[cfg(refal_parallel)]
+pub(super) static FREE_IN_PARTS: std::sync::OnceLock<unsafe fn(*mut Header, *mut Header)> =
+    std::sync::OnceLock::new();
+
+impl Drop for Expr {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if self.is_counted() {
+            // SAFETY: this expression owns one reference, and is not used again.
+            unsafe { release(self.first, self.span) }
+        }
+    }
+}
+
+/// Gives up the reference of a counted expression. Out of line: drops are all over generated code.
+#[inline(never)]
+unsafe extern "C" fn release(first: NonNull<Term>, span: u64) {
+    let header = ManuallyDrop::new(Expr { first, span }).header();
+    // SAFETY: by the caller's promise.
+    unsafe { release_buffer(header) }
+}
+
+/// # Safety
+/// The caller gives up a reference of its own.
+#[inline(always)]
+pub(super) unsafe fn release_buffer(header: *mut Header) {
+    // SAFETY: that reference has kept the buffer alive until now.
+    unsafe {
+        if header::remove_reference(header) {
+            destroy(header);
+        }
+    }
+}
 
 /// # Safety
 /// The buffer's last reference is gone.
 #[inline(never)]
-pub(super) unsafe fn destroy(buffer: *mut Header) {
-    // SAFETY: by the caller's promise.
+unsafe fn destroy(buffer: *mut Header) {
+    #[cfg(refal_parallel)]
+    let mut left = PERIOD;
+    // SAFETY: by the caller's promise. Only one of the two calls frees what is left.
     unsafe {
-        #[cfg(not(refal_parallel))]
-        free_all(buffer, ptr::null_mut(), |_, _| false);
-        #[cfg(refal_parallel)]
-        together::free(buffer);
+        free_all(buffer, ptr::null_mut(), |_buffer, _parent| {
+            #[cfg(refal_parallel)]
+            {
+                left = left.wrapping_sub(1);
+                if left == 0
+                    && let Some(free_in_parts) = FREE_IN_PARTS.get()
+                {
+                    free_in_parts(_buffer, _parent);
+                    return true;
+                }
+            }
+            false
+        });
     }
 }
 
 /// Goes on from `buffer`, which `parent` has held. Each time that it comes back to a buffer it asks
 /// whether the rest `is_handed_over`.
 #[inline(always)]
-unsafe fn free_all(
+pub(super) unsafe fn free_all(
     mut buffer: *mut Header,
     mut parent: *mut Header,
     mut is_handed_over: impl FnMut(*mut Header, *mut Header) -> bool,
@@ -47,7 +103,7 @@ unsafe fn free_all(
                     continue 'buffers;
                 }
             }
-            pool::free(buffer);
+            free(buffer);
             if parent.is_null() {
                 return;
             }
@@ -63,77 +119,47 @@ unsafe fn free_all(
 /// # Safety
 /// `free_all` has gone down from this buffer, and has not freed it.
 #[inline(always)]
-unsafe fn parent_of(buffer: *mut Header) -> *mut Header {
+pub(super) unsafe fn parent_of(buffer: *mut Header) -> *mut Header {
     // SAFETY: it left the link there.
     unsafe { buffer.cast::<Term>().add((*buffer).low as usize - 1).cast::<*mut Header>().read() }
 }
 
-/// To free a large tree takes as long as a pass over it, so other threads take parts.
-#[cfg(refal_parallel)]
-mod together {
-    use std::iter;
+/// Takes back a buffer whose terms are all gone.
+///
+/// # Safety
+/// The buffer came from `allocate` on this thread, or in a parallel program on any. Its header has
+/// that capacity, and it is not used again.
+#[inline]
+pub(super) unsafe fn free(buffer: *mut Header) {
+    // SAFETY: the caller gives the buffer up.
+    unsafe {
+        let capacity = (*buffer).capacity as usize;
+        if COUNTS_EACH_BUFFER {
+            budget::release(bytes(capacity + 1));
+        }
+        if capacity <= SMALL { recycle(capacity, buffer) } else { free_slowly(buffer, capacity) }
+    }
+}
 
-    use super::*;
-    use crate::Expr;
-    use crate::parallel::Freeing;
-
-    /// The buffers that are freed before each part is offered.
-    const PERIOD: u32 = 1 << 15;
-    /// A part is looked for so many levels up, and has at most so many terms.
-    const LEVELS: usize = 256;
-    const TERMS: u32 = 1 << 16;
-
-    #[inline(always)]
-    pub(super) unsafe fn free(buffer: *mut Header) {
-        let mut left = PERIOD;
-        // SAFETY: by the caller's promise. One of the two calls frees what is left.
-        unsafe {
-            free_all(buffer, ptr::null_mut(), |buffer, parent| {
-                left -= 1;
-                if left == 0 {
-                    free_in_parts(buffer, parent);
-                }
-                left == 0
-            });
+/// # Safety
+/// As for `free`.
+#[inline(never)]
+unsafe fn free_slowly(buffer: *mut Header, capacity: usize) {
+    // SAFETY: the caller gives the buffer up.
+    unsafe {
+        match capacity {
+            ..=MEDIUM => recycle(list_for(capacity), buffer),
+            _ => chunks::free_large(NonNull::new_unchecked(buffer), capacity + 1),
         }
     }
+}
 
-    #[cold]
-    #[inline(never)]
-    unsafe fn free_in_parts(buffer: *mut Header, parent: *mut Header) {
-        let (mut freeing, mut freed) = (Freeing::start(), 0_u32);
-        // SAFETY: `free_all` is between two terms, and reads anew what is left of each buffer.
-        unsafe {
-            freeing.offer(|| cut_part(buffer));
-            free_all(buffer, parent, |buffer, _| {
-                freed = freed.wrapping_add(1);
-                if freed.is_multiple_of(PERIOD) {
-                    freeing.offer(|| cut_part(buffer));
-                }
-                false
-            });
-        }
-        freeing.finish();
-    }
-
-    /// Takes half of the terms that are left nearest the root.
-    ///
-    /// # Safety
-    /// As for `parent_of`.
-    unsafe fn cut_part(buffer: *mut Header) -> Option<Expr> {
-        // SAFETY: each buffer of the line is ours alone. The terms move, as `high` lets go of them.
-        unsafe {
-            let up = |buffer: &*mut Header| Some(parent_of(*buffer)).filter(|it| !it.is_null());
-            let left = |buffer: *mut Header| (*buffer).high - (*buffer).low;
-            let line = iter::successors(Some(buffer), up).take(LEVELS);
-            let top = line.filter(|buffer| left(*buffer) > 0).last()?;
-            let count = left(top).div_ceil(2).min(TERMS);
-            let mut part = Expr::with_room(0, count as usize);
-            (*top).high -= count;
-            let terms = top.cast::<Term>().add((*top).high as usize);
-            part.first.as_ptr().copy_from_nonoverlapping(terms, count as usize);
-            part.grown_back(count as usize);
-            Some(part)
-        }
-    }
+/// # Safety
+/// As for `push`.
+#[inline(always)]
+unsafe fn recycle(list: usize, buffer: *mut Header) {
+    // SAFETY: by the caller's promise.
+    unsafe { pool::push(list, buffer) };
+    #[cfg(not(refal_standalone))]
+    sweep::note_freed(capacity_of(list) + 1);
 }

@@ -1,14 +1,20 @@
 //! The header of a buffer, and the ways to change it when the buffer may have other references.
 //!
-//! Those are plain reads and writes, but in a parallel program while threads are tied by a
-//! `parcel`. Through a sole reference the fields are always used directly.
+//! Those are plain reads and writes, but in a parallel program while threads share buffers.
+//! Through a sole reference the fields are always used directly.
 
 use std::ops::Range;
 use std::ptr::NonNull;
 
-use super::room::Side;
-use crate::Term;
-pub(super) use access::*;
+#[cfg(refal_parallel)]
+use super::threads::atomic;
+use crate::system::exhaustion::out_of_memory;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Side {
+    Front,
+    Back,
+}
 
 /// Slot 0 of a buffer. Slots `1..=capacity` are for terms.
 #[repr(C, align(8))]
@@ -20,8 +26,6 @@ pub(super) struct Header {
     pub low: u32,
     pub high: u32,
 }
-
-const _: () = assert!(size_of::<Header>() == size_of::<Term>());
 
 /// A buffer, or slots of a chunk that nothing uses. The first of those begins with the link of a
 /// list; then its `low` is 0, which no buffer's is, and its `high` is the number of the others.
@@ -69,7 +73,12 @@ unsafe fn edge(buffer: *mut Header, side: Side) -> *mut u32 {
 #[inline(always)]
 pub(super) unsafe fn used(buffer: *mut Header) -> Range<u32> {
     // SAFETY: the buffer is alive.
-    unsafe { read_edge(edge(buffer, Side::Front))..read_edge(edge(buffer, Side::Back)) }
+    unsafe {
+        #[cfg(refal_parallel)]
+        return atomic::read_edge(edge(buffer, Side::Front))
+            ..atomic::read_edge(edge(buffer, Side::Back));
+        (*buffer).low..(*buffer).high
+    }
 }
 
 /// Moves an edge of the used slots `from` one number `to` another, once `fill` has written the
@@ -83,23 +92,23 @@ pub(super) unsafe fn move_edge(
 ) -> bool {
     // SAFETY: the buffer is alive.
     unsafe {
-        let is_ours = claim_edge(edge(buffer, side), from);
-        if is_ours {
-            fill();
-            write_edge(edge(buffer, side), to);
-        }
-        is_ours
+        #[cfg(refal_parallel)]
+        return atomic::move_edge(edge(buffer, side), (from, to), fill);
+        debug_assert_eq!(*edge(buffer, side), from);
+        fill();
+        *edge(buffer, side) = to;
+        true
     }
 }
 
 /// Gives up one of the caller's references, and says whether it was the last.
 #[inline(always)]
 pub(super) unsafe fn remove_reference(buffer: *mut Header) -> bool {
-    // SAFETY: the buffer is alive, and but for a tie no other thread can reach it.
+    // SAFETY: the buffer is alive, and unless buffers are shared no other thread can reach it.
     unsafe {
         #[cfg(refal_parallel)]
-        if super::parcel::are_threads_tied() {
-            return has_one_reference(buffer) || remove_atomically(buffer);
+        if atomic::are_buffers_shared() {
+            return has_one_reference(buffer) || atomic::decrement(&raw mut (*buffer).refs);
         }
         (*buffer).refs -= 1;
         if cfg!(refal_standalone) || (*buffer).refs.cast_signed() >= 0 {
@@ -113,119 +122,34 @@ pub(super) unsafe fn remove_reference(buffer: *mut Header) -> bool {
 /// Ends a program. Nothing may unwind from here, since terms may have been copied already.
 #[cold]
 extern "C" fn too_many_references() -> ! {
-    crate::failure::out_of_memory()
+    out_of_memory()
 }
 
-#[cfg(not(refal_parallel))]
-mod access {
-    use super::{Header, too_many_references};
-
-    #[inline(always)]
-    pub unsafe fn has_one_reference(buffer: *mut Header) -> bool {
-        // SAFETY: the buffer is alive.
-        unsafe { (*buffer).refs == 1 }
-    }
-
-    #[inline(always)]
-    pub unsafe fn add_reference(buffer: *mut Header) {
-        // SAFETY: the buffer is alive.
-        unsafe {
-            (*buffer).refs = (*buffer).refs.wrapping_add(1);
-            if (*buffer).refs == 0 {
-                if cfg!(refal_standalone) {
-                    too_many_references();
-                }
-                (*buffer).refs = super::SATURATED;
-            }
-        }
-    }
-
-    #[inline(always)]
-    pub unsafe fn read_edge(edge: *mut u32) -> u32 {
-        // SAFETY: the buffer is alive.
-        unsafe { *edge }
-    }
-
-    #[inline(always)]
-    pub unsafe fn claim_edge(_edge: *mut u32, _at: u32) -> bool {
-        true
-    }
-
-    #[inline(always)]
-    pub unsafe fn write_edge(edge: *mut u32, to: u32) {
-        // SAFETY: the buffer is alive.
-        unsafe { *edge = to }
+#[inline(always)]
+pub(super) unsafe fn has_one_reference(buffer: *mut Header) -> bool {
+    // SAFETY: the buffer is alive.
+    unsafe {
+        #[cfg(refal_parallel)]
+        return atomic::is_one(&raw mut (*buffer).refs);
+        (*buffer).refs == 1
     }
 }
 
-#[cfg(refal_parallel)]
-mod access {
-    use std::sync::atomic::AtomicU32;
-    use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
-
-    use super::Header;
-    use crate::storage::parcel::are_threads_tied;
-
-    /// Marks an edge beyond which a thread is writing. The number of a slot has 31 bits.
-    const CLAIMED: u32 = 1 << 31;
-
-    #[inline(always)]
-    unsafe fn refs<'b>(buffer: *mut Header) -> &'b AtomicU32 {
-        // SAFETY: the buffer is alive. A plain access needs a sole reference, or no tie, and what
-        // tells of either also orders it after all that other threads have done.
-        unsafe { AtomicU32::from_ptr(&raw mut (*buffer).refs) }
-    }
-
-    #[inline(always)]
-    pub unsafe fn has_one_reference(buffer: *mut Header) -> bool {
-        // SAFETY: the buffer is alive.
-        unsafe { refs(buffer).load(Acquire) == 1 }
-    }
-
-    #[inline(always)]
-    pub unsafe fn add_reference(buffer: *mut Header) {
-        // SAFETY: the buffer is alive, and but for a tie no other thread can reach it.
-        let count = unsafe {
-            if are_threads_tied() {
-                refs(buffer).fetch_add(1, Relaxed).wrapping_add(1)
-            } else {
-                (*buffer).refs += 1;
-                (*buffer).refs
-            }
-        };
+#[inline(always)]
+pub(super) unsafe fn add_reference(buffer: *mut Header) {
+    // SAFETY: the buffer is alive.
+    unsafe {
         // Other threads may add theirs before this one has ended the program, so half the range is spare.
-        if count.cast_signed() < 0 {
-            super::too_many_references();
+        #[cfg(refal_parallel)]
+        return if atomic::increment(&raw mut (*buffer).refs).cast_signed() < 0 {
+            too_many_references()
+        };
+        (*buffer).refs = (*buffer).refs.wrapping_add(1);
+        if (*buffer).refs == 0 {
+            if cfg!(refal_standalone) {
+                too_many_references();
+            }
+            (*buffer).refs = SATURATED;
         }
-    }
-
-    #[inline(always)]
-    pub unsafe fn remove_atomically(buffer: *mut Header) -> bool {
-        // SAFETY: the buffer is alive.
-        unsafe { refs(buffer).fetch_sub(1, AcqRel) == 1 }
-    }
-
-    #[inline(always)]
-    pub unsafe fn read_edge(edge: *mut u32) -> u32 {
-        // SAFETY: the buffer is alive, and a plain write needs its sole reference.
-        unsafe { AtomicU32::from_ptr(edge).load(Acquire) & !CLAIMED }
-    }
-
-    #[inline(always)]
-    pub unsafe fn claim_edge(edge: *mut u32, at: u32) -> bool {
-        // SAFETY: as in `read_edge`.
-        let edge = unsafe { AtomicU32::from_ptr(edge) };
-        if are_threads_tied() {
-            edge.compare_exchange(at, at | CLAIMED, Acquire, Relaxed).is_ok()
-        } else {
-            // The last tie may have ended only just now.
-            edge.load(Relaxed) == at
-        }
-    }
-
-    #[inline(always)]
-    pub unsafe fn write_edge(edge: *mut u32, to: u32) {
-        // SAFETY: as in `read_edge`.
-        unsafe { AtomicU32::from_ptr(edge).store(to, Release) }
     }
 }

@@ -8,17 +8,29 @@ use std::hash::BuildHasherDefault;
 use std::iter;
 use std::ptr::NonNull;
 
-use super::header::{Block, block_at};
-use super::stretches::Stretch;
-use super::{Header, budget};
-use crate::vocabulary::SymbolHasher;
+use super::header::{Block, Header, block_at};
+use super::table::SymbolHasher;
+use crate::system::budget;
 
-pub(super) use owner::with_heap;
+pub(super) use owner::*;
+
+/// Slots of one chunk that nothing uses.
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    pub start: NonNull<Header>,
+    pub slots: usize,
+}
+
+impl Extent {
+    pub fn adjoins(&self, next: &Extent) -> bool {
+        self.start.as_ptr().wrapping_add(self.slots) == next.start.as_ptr()
+    }
+}
 
 /// A program has one heap. In a library each thread has its own.
 pub(super) struct Heap {
     /// Without the last slot of each, so that nothing in one adjoins anything in another.
-    pub chunks: Vec<Stretch>,
+    pub chunks: Vec<Extent>,
     large: HashSet<NonNull<Header>, BuildHasherDefault<SymbolHasher>>,
 }
 
@@ -27,14 +39,14 @@ impl Heap {
         Heap { chunks: Vec::new(), large: HashSet::with_hasher(BuildHasherDefault::new()) }
     }
 
-    pub fn add_chunk(&mut self, chunk: Stretch) {
+    pub fn add_chunk(&mut self, chunk: Extent) {
         if budget::try_reserve(&mut self.chunks, 1) {
             self.chunks.push(chunk);
         }
     }
 
     pub fn add_large(&mut self, buffer: NonNull<Header>) {
-        if budget::allocator::refusably(|| self.large.try_reserve(1)).is_ok() {
+        if budget::is_granted(|| self.large.try_reserve(1)) {
             self.large.insert(buffer);
         }
     }
@@ -58,7 +70,7 @@ impl Heap {
 
 /// # Safety
 /// It is a chunk of the heap. No buffer waits for its header, and no other thread is at work.
-pub(super) unsafe fn blocks_of(chunk: Stretch) -> impl Iterator<Item = Block> {
+pub(super) unsafe fn blocks_of(chunk: Extent) -> impl Iterator<Item = Block> {
     let mut passed = 0;
     iter::from_fn(move || {
         // SAFETY: blocks cover the chunk, so one begins where the last has ended.
@@ -91,14 +103,8 @@ mod owner {
 
     use super::Heap;
 
-    /// When the thread ends, another thread-local may still hold an expression. Its chunk stays.
-    struct Owner(RefCell<Heap>);
-
-    impl Drop for Owner {
-        fn drop(&mut self) {
-            crate::storage::surplus::sweep(self.0.get_mut());
-        }
-    }
+    /// It is swept when the thread ends.
+    pub struct Owner(pub(in crate::storage) RefCell<Heap>);
 
     thread_local! {
         static HEAP: Owner = const { Owner(RefCell::new(Heap::new())) };

@@ -6,13 +6,17 @@
 
 use std::mem::{self, MaybeUninit};
 use std::ops::Range;
-use std::ptr::{self, NonNull};
+use std::ptr;
 use std::slice;
 
-use super::room::Side;
-use super::{Expr, Header, SLOT, Take, collector, header, note_copies};
-use crate::Symbol;
-use crate::Term::{self, Br, Sym};
+use super::collector;
+use super::copies::note_copies;
+use super::expr::Term::{self, Br, Sym};
+use super::expr::{Expr, SLOT};
+use super::header::{self, Header, Side};
+use super::symbol::Symbol;
+use super::take::Take;
+use crate::system::budget;
 
 /// A shared expression up to this long is copied rather than checked for cycles.
 const CHEAP_COPY: usize = 8;
@@ -82,13 +86,13 @@ impl Expr {
         }
         // The other slices will not see them, and may live longer.
         collector::note_hidden_terms();
-        let mut budget = self.length() + terms.len();
+        let mut work = self.length() + terms.len();
         let mut pending: Vec<*mut Header> = Vec::new();
         let mut terms = terms;
         loop {
-            let Some(left) = budget.checked_sub(terms.len()) else { return false };
-            budget = left;
-            if !super::budget::try_reserve(&mut pending, terms.len()) {
+            let Some(left) = work.checked_sub(terms.len()) else { return false };
+            work = left;
+            if !budget::try_reserve(&mut pending, terms.len()) {
                 return false;
             }
             pending.extend(terms.iter().filter_map(|term| match term {
@@ -306,39 +310,6 @@ impl Expr {
         self.joined_anyhow(back)
     }
 
-    /// Whether its terms can go elsewhere and leave no buffer behind.
-    #[inline(always)]
-    pub(super) fn is_movable(&self) -> bool {
-        !self.is_counted() || self.is_whole()
-    }
-
-    /// Writes a few terms to `place`, and frees their buffer, if they have one.
-    ///
-    /// # Safety
-    /// It `is_movable`, and `place` begins as many unused slots.
-    #[inline(always)]
-    pub(super) unsafe fn move_to(self, place: NonNull<Term>) {
-        note_copies(self.length());
-        // SAFETY: by the caller's promise.
-        unsafe {
-            if self.is_counted() {
-                (0..self.length()).for_each(|at| place.add(at).write(self.first.add(at).read()));
-                super::pool::free(self.header());
-            } else {
-                self.iter().enumerate().for_each(|(at, term)| place.add(at).write(term.clone()));
-            }
-        }
-        mem::forget(self);
-    }
-
-    /// Whether the buffer is ours, and holds just these terms.
-    #[inline(always)]
-    pub(super) fn is_whole(&self) -> bool {
-        // SAFETY: a unique expression keeps its buffer alive.
-        self.is_unique()
-            && unsafe { (*self.header()).high - (*self.header()).low } == self.span as u32
-    }
-
     #[inline(always)]
     fn joined_anyhow(self, back: Expr) -> Expr {
         let (mut long, mut short, side, opposite) = if self.length() >= back.length() {
@@ -471,4 +442,19 @@ impl Expr {
 #[inline(always)]
 fn is_symbol(term: &Term) -> bool {
     matches!(term, Sym(_))
+}
+
+impl FromIterator<Term> for Expr {
+    fn from_iter<I: IntoIterator<Item = Term>>(terms: I) -> Expr {
+        let mut expr = Expr::new();
+        expr.push_all(terms.into_iter());
+        expr
+    }
+}
+
+impl From<&[Term]> for Expr {
+    fn from(terms: &[Term]) -> Expr {
+        note_copies(terms.len());
+        terms.iter().cloned().collect()
+    }
 }

@@ -1,45 +1,24 @@
-//! Memory for buffers: small ones come from per-thread free lists, one for each capacity, and
-//! large ones from the system allocator.
+//! A thread's free lists, one for each capacity of small buffer, and the extent that it cuts new ones from.
 
 use std::cell::Cell;
 use std::ptr::{self, NonNull};
 
-use super::chunks::{self, COUNTS_EACH_BUFFER, bytes};
-use super::stretches::{Stretch, Stretches};
-#[cfg(not(refal_standalone))]
-use super::surplus;
-use super::{Header, MAX_CAPACITY, budget, collector, header, note_taken};
-use crate::failure::out_of_memory;
-
-/// Each capacity up to this has a free list. A checker of memory must see every buffer.
-const SMALL: usize = if cfg!(fuzzing) { 0 } else { 32 };
-/// Above that and up to this, each multiple of `STEP` has one. Most lines of text fit.
-pub(super) const MEDIUM: usize = 8 * SMALL;
-const STEP: usize = 16;
-pub(super) const LISTS: usize = list_for(MEDIUM) + 1;
-
-const fn list_for(capacity: usize) -> usize {
-    if capacity <= SMALL { capacity } else { SMALL + (capacity - SMALL) / STEP }
-}
-
-const fn capacity_of(list: usize) -> usize {
-    if list <= SMALL { list } else { SMALL + (list - SMALL) * STEP }
-}
-
-/// The capacity of a buffer that is to hold so many terms.
-#[inline(always)]
-pub(super) fn capacity_for(terms: usize) -> usize {
-    if SMALL < terms && terms <= MEDIUM { terms.next_multiple_of(STEP) } else { terms.max(1) }
-}
+use super::extents::FreeExtents;
+use super::header::{self, Header};
+use super::heap::Extent;
+use super::sizes::{LISTS, MEDIUM, SMALL, capacity_of, list_for};
+#[cfg(refal_parallel)]
+use super::threads::shared_lists;
+use crate::system::budget;
 
 /// It has no destructor, so that reaching it costs no check.
 struct Pool {
     /// A free buffer begins with a pointer to the next one of its capacity.
     free: [Cell<*mut Header>; LISTS],
-    /// The uncut part of the newest stretch, which is one free block.
+    /// The uncut part of the newest extent, which is one free block.
     next: Cell<*mut Header>,
     slots_left: Cell<usize>,
-    stretches: Stretches,
+    extents: FreeExtents,
 }
 
 thread_local! {
@@ -48,30 +27,13 @@ thread_local! {
             free: [const { Cell::new(ptr::null_mut()) }; LISTS],
             next: Cell::new(ptr::null_mut()),
             slots_left: Cell::new(0),
-            stretches: Stretches::new(),
+            extents: FreeExtents::new(),
         }
     };
 }
 
-/// Uninitialised memory for a header and `capacity` terms, where that comes from `capacity_for`.
-/// The caller writes the header at once.
-#[inline]
-pub(super) fn allocate(capacity: usize) -> NonNull<Header> {
-    if COUNTS_EACH_BUFFER {
-        budget::request(bytes(capacity.min(MAX_CAPACITY) + 1));
-    }
-    if capacity <= SMALL
-        && let Some(buffer) = pop(capacity)
-    {
-        #[cfg(not(refal_standalone))]
-        surplus::note_taken(capacity + 1);
-        return buffer;
-    }
-    allocate_slowly(capacity)
-}
-
 #[inline(always)]
-fn pop(list: usize) -> Option<NonNull<Header>> {
+pub(super) fn pop(list: usize) -> Option<NonNull<Header>> {
     let buffer = NonNull::new(POOL.with(|pool| pool.free[list].get()))?;
     // SAFETY: `push` wrote the link when it put the buffer on the list.
     let next = unsafe { buffer.cast::<*mut Header>().read() };
@@ -81,17 +43,71 @@ fn pop(list: usize) -> Option<NonNull<Header>> {
 
 /// In a parallel program, also one that another thread has freed.
 #[inline(always)]
-fn any_free(list: usize) -> Option<NonNull<Header>> {
+pub(super) fn any_free(list: usize) -> Option<NonNull<Header>> {
     let buffer = pop(list);
     #[cfg(refal_parallel)]
-    let buffer = buffer.or_else(|| super::depot::draw(list));
+    let buffer = buffer.or_else(|| {
+        let batch = shared_lists::take(list)?;
+        POOL.with(|pool| pool.free[list].set(batch.as_ptr()));
+        pop(list)
+    });
     buffer
+}
+
+/// Hands all the thread's free buffers to whichever thread needs them.
+#[cfg(refal_parallel)]
+pub(crate) fn share_free_buffers() {
+    for list in 0..LISTS {
+        let first = POOL.with(|pool| pool.free[list].replace(ptr::null_mut()));
+        // SAFETY: the buffers were on this list, which has forgotten them.
+        unsafe { shared_lists::give(list, NonNull::new(first)) };
+    }
+}
+
+/// So many slots of the present extent, if it has them. There is at least one.
+#[inline(always)]
+pub(super) fn cut(slots: usize) -> Option<NonNull<Header>> {
+    POOL.with(|pool| {
+        let left = pool.slots_left.get().checked_sub(slots)?;
+        let rest = pool.next.get().wrapping_add(slots);
+        pool.slots_left.set(left);
+        // SAFETY: these are the slots that stay uncut, and both pointers are into a chunk.
+        unsafe {
+            if left > 0 {
+                header::mark_free(rest, left);
+            }
+            Some(NonNull::new_unchecked(pool.next.replace(rest)))
+        }
+    })
+}
+
+/// Makes free buffers of what is left of the present extent, so that its neighbours can be merged.
+pub(super) fn retire_extent() {
+    loop {
+        let capacity = POOL.with(|pool| pool.slots_left.get()).saturating_sub(1).min(SMALL);
+        let Some(buffer) = cut(capacity + 1) else { return };
+        // SAFETY: it has just been cut to that size.
+        unsafe { push(capacity, buffer.as_ptr()) };
+    }
+}
+
+/// Goes on to another extent, and gives its slots.
+pub(super) fn begin_extent() -> usize {
+    POOL.with(|pool| {
+        if pool.extents.is_merge_due() {
+            pool.merge();
+        }
+        let Extent { start, slots } = pool.extents.take();
+        pool.next.set(start.as_ptr());
+        pool.slots_left.set(slots);
+        slots
+    })
 }
 
 /// # Safety
 /// The buffer has the list's capacity, and is not used again.
 #[inline(always)]
-unsafe fn push(list: usize, buffer: *mut Header) {
+pub(super) unsafe fn push(list: usize, buffer: *mut Header) {
     let next = POOL.with(|pool| pool.free[list].replace(buffer));
     // SAFETY: the caller gives the buffer up.
     unsafe {
@@ -100,130 +116,26 @@ unsafe fn push(list: usize, buffer: *mut Header) {
     }
 }
 
-#[inline(never)]
-fn allocate_slowly(capacity: usize) -> NonNull<Header> {
-    if capacity > MAX_CAPACITY {
-        out_of_memory();
-    }
-    let slots = capacity + 1;
-    if capacity > MEDIUM {
-        #[cfg(refal_parallel)]
-        budget::note_large_buffer(slots);
-        return chunks::allocate_large(slots);
-    }
-    let buffer = any_free(list_for(capacity)).unwrap_or_else(|| {
-        POOL.with(|pool| {
-            while pool.slots_left.get() < slots {
-                pool.refill();
-            }
-            // SAFETY: it points into a chunk.
-            unsafe { NonNull::new_unchecked(pool.cut_off(slots)) }
-        })
-    });
-    #[cfg(not(refal_standalone))]
-    surplus::note_taken(slots);
-    buffer
-}
-
-/// Takes back a buffer whose terms are all gone.
-///
-/// # Safety
-/// The buffer came from `allocate` on this thread, or in a parallel program on any. Its header has
-/// that capacity, and it is not used again.
-#[inline]
-pub(super) unsafe fn free(buffer: *mut Header) {
-    // SAFETY: the caller gives the buffer up.
-    unsafe {
-        let capacity = (*buffer).capacity as usize;
-        if COUNTS_EACH_BUFFER {
-            budget::release(bytes(capacity + 1));
-        }
-        if capacity <= SMALL { recycle(capacity, buffer) } else { free_slowly(buffer, capacity) }
-    }
-}
-
-/// # Safety
-/// As for `free`.
-#[inline(never)]
-unsafe fn free_slowly(buffer: *mut Header, capacity: usize) {
-    // SAFETY: the caller gives the buffer up.
-    unsafe {
-        match capacity {
-            ..=MEDIUM => recycle(list_for(capacity), buffer),
-            _ => chunks::free_large(NonNull::new_unchecked(buffer), capacity + 1),
-        }
-    }
-}
-
-/// # Safety
-/// As for `push`.
-#[inline(always)]
-unsafe fn recycle(list: usize, buffer: *mut Header) {
-    // SAFETY: by the caller's promise.
-    unsafe { push(list, buffer) };
-    #[cfg(not(refal_standalone))]
-    surplus::note_freed(capacity_of(list) + 1);
-}
-
-/// Makes `first` begin one of the thread's free lists, and gives the old one.
-#[cfg(refal_parallel)]
-pub(super) fn swap_free_list(list: usize, first: *mut Header) -> *mut Header {
-    POOL.with(|pool| pool.free[list].replace(first))
-}
-
 impl Pool {
-    /// There must be so many slots left.
-    #[inline(always)]
-    fn cut_off(&self, slots: usize) -> *mut Header {
-        let (left, rest) = (self.slots_left.get() - slots, self.next.get().wrapping_add(slots));
-        if left > 0 {
-            // SAFETY: these are the slots that stay uncut.
-            unsafe { header::mark_free(rest, left) };
-        }
-        self.slots_left.set(left);
-        self.next.replace(rest)
-    }
-
-    /// Goes on to another stretch. The end of the old one becomes free buffers,
-    /// so that its neighbours can be merged.
-    #[cold]
-    fn refill(&self) {
-        while let Some(most) = self.slots_left.get().checked_sub(1) {
-            let capacity = most.min(SMALL);
-            // SAFETY: it has just been cut to that size.
-            unsafe { push(capacity, self.cut_off(capacity + 1)) };
-        }
-        collector::collect_if_due();
-        if self.stretches.is_merge_due() {
-            self.merge();
-        }
-        let Stretch { start, slots } = self.stretches.take();
-        self.next.set(start.as_ptr());
-        self.slots_left.set(slots);
-        note_taken(slots);
-        #[cfg(not(refal_standalone))]
-        surplus::note_growth();
-    }
-
     fn merge(&self) {
         let mut free = Vec::new();
         for list in 0..LISTS {
             while budget::try_reserve(&mut free, 1)
                 && let Some(start) = any_free(list)
             {
-                free.push(Stretch { start, slots: capacity_of(list) + 1 });
+                free.push(Extent { start, slots: capacity_of(list) + 1 });
             }
         }
         // SAFETY: the buffers are off their lists, and each that comes back goes to its own.
         unsafe {
-            self.stretches.merge(&mut free, MEDIUM + 1, |buffer| {
+            self.extents.merge(&mut free, MEDIUM + 1, |buffer| {
                 push(list_for(buffer.slots - 1), buffer.start.as_ptr());
             });
         }
     }
 }
 
-/// Makes stretches of the free buffers that lie side by side.
+/// Makes extents of the free buffers that lie side by side.
 pub(super) fn merge() {
     POOL.with(Pool::merge);
 }
@@ -234,14 +146,14 @@ pub(super) fn forget_free_blocks() {
     POOL.with(|pool| {
         pool.free.iter().for_each(|list| list.set(ptr::null_mut()));
         pool.slots_left.set(0);
-        pool.stretches.forget();
+        pool.extents.forget();
     });
 }
 
 /// # Safety
 /// It is a part of a chunk of this thread, and nothing refers to it.
 #[cfg(not(refal_standalone))]
-pub(super) unsafe fn add_stretch(stretch: Stretch) {
+pub(super) unsafe fn add_extent(extent: Extent) {
     // SAFETY: by the caller's promise.
-    POOL.with(|pool| unsafe { pool.stretches.add(stretch) });
+    POOL.with(|pool| unsafe { pool.extents.add(extent) });
 }

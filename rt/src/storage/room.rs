@@ -3,26 +3,24 @@
 //! A buffer gains room in proportion to its length, so that growth at either end takes amortised
 //! constant time.
 
+use std::mem::{self, ManuallyDrop};
 use std::ops::RangeInclusive;
-use std::ptr::NonNull;
+use std::ptr::{self, NonNull};
 
-use super::{Expr, MAX_CAPACITY, SLOT, Take, chunks, note_copies};
-use crate::Term;
-use crate::failure::out_of_memory;
+use super::copies::note_copies;
+use super::expr::{Expr, Term};
+use super::header::Side;
+use super::sizes::{MAX_CAPACITY, MEDIUM};
+use super::{chunks, collector, destroy};
+use crate::system::exhaustion::out_of_memory;
 
 /// Up to so many terms are moved one by one.
 const SHORT: usize = 16;
 /// From this length on, a buffer is extended rather than replaced. A fuzzer makes none so long.
-const LARGE: usize = if cfg!(fuzzing) { 4 } else { 2 * super::pool::MEDIUM };
+const LARGE: usize = if cfg!(fuzzing) { 4 } else { 2 * MEDIUM };
 /// An expression of such a length that is made of pieces is most often a line of text: it will
 /// soon be complete, and many are kept. So it gets little room to grow.
 const LINE: RangeInclusive<usize> = 24..=128;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Side {
-    Front,
-    Back,
-}
 
 impl Expr {
     /// The same terms in a buffer of their own, with this much room around them.
@@ -46,7 +44,7 @@ impl Expr {
     /// # Safety
     /// This is the buffer's sole reference, and it is none of the pool's small ones.
     unsafe fn enlarged(mut self, after: usize) -> Expr {
-        self.trim();
+        self.trim_ends();
         // SAFETY: nothing else points into the buffer, and `self` is set to its new place at once.
         unsafe {
             let capacity = (*self.header()).capacity as usize;
@@ -54,6 +52,7 @@ impl Expr {
             if more > MAX_CAPACITY - capacity {
                 out_of_memory();
             }
+            collector::collect_if_due();
             let buffer = chunks::enlarge(NonNull::new_unchecked(self.header()), capacity + 1, more);
             (*buffer.as_ptr()).capacity += more as u32;
             self.first = buffer.cast::<Term>().add(self.start() as usize);
@@ -127,42 +126,6 @@ impl Expr {
         }
     }
 
-    /// Takes in `count` terms just written after the slice.
-    ///
-    /// # Safety
-    /// They were written to the room that `room(Side::Back)` reported.
-    #[inline(always)]
-    pub(super) unsafe fn grown_back(&mut self, count: usize) {
-        // SAFETY: there is room only in a buffer.
-        unsafe { (*self.header()).high += count as u32 };
-        self.span += count as u64;
-    }
-
-    /// Takes in `count` slots before the slice.
-    ///
-    /// # Safety
-    /// `room(Side::Front)` reported them, and the caller fills them at once.
-    #[inline(always)]
-    pub(super) unsafe fn grow_front(&mut self, count: usize) {
-        // SAFETY: the slots are within the buffer.
-        unsafe {
-            (*self.header()).low -= count as u32;
-            self.widen(Side::Front, count);
-        }
-    }
-
-    /// # Safety
-    /// The buffer has `count` terms at that side of the slice.
-    #[inline(always)]
-    pub(super) unsafe fn widen(&mut self, side: Side, count: usize) {
-        if side == Side::Front {
-            // SAFETY: the slots are within the buffer.
-            self.first = unsafe { self.first.sub(count) };
-            self.span -= count as u64 * SLOT;
-        }
-        self.span += count as u64;
-    }
-
     /// # Safety
     /// There is room for `back`, and its terms do not lead to this buffer.
     #[inline]
@@ -187,5 +150,85 @@ impl Expr {
             self.first.copy_from_nonoverlapping(front.first, front.length());
         }
         front.disown_terms();
+    }
+}
+
+impl Expr {
+    /// Drops the terms beside the slice, if the buffer is ours.
+    #[inline]
+    pub(super) fn trim_ends(&mut self) {
+        if self.is_unique() {
+            // SAFETY: this is the sole reference.
+            unsafe {
+                self.trim_front();
+                self.trim_back();
+            }
+        }
+    }
+
+    /// Drops the buffer's terms before this slice.
+    ///
+    /// # Safety
+    /// This is the buffer's sole reference.
+    #[inline]
+    unsafe fn trim_front(&mut self) {
+        // SAFETY: the slots from `low` to the slice hold terms that nothing can see.
+        unsafe {
+            let dead = self.start() - mem::replace(&mut (*self.header()).low, self.start());
+            let terms = self.first.as_ptr().sub(dead as usize);
+            ptr::slice_from_raw_parts_mut(terms, dead as usize).drop_in_place();
+        }
+    }
+
+    /// Drops the buffer's terms after this slice.
+    ///
+    /// # Safety
+    /// This is the buffer's sole reference.
+    #[inline]
+    unsafe fn trim_back(&mut self) {
+        // SAFETY: the slots from the slice to `high` hold terms that nothing can see.
+        unsafe {
+            let dead = mem::replace(&mut (*self.header()).high, self.end()) - self.end();
+            let terms = self.first.as_ptr().add(self.length());
+            ptr::slice_from_raw_parts_mut(terms, dead as usize).drop_in_place();
+        }
+    }
+
+    /// Drops the expression, but leaves each of its terms one reference for the bitwise copy that
+    /// the caller has made.
+    #[inline(never)]
+    pub(super) fn disown_terms(mut self) {
+        if self.is_unique() {
+            self.trim_ends();
+            // SAFETY: the buffer is ours, and its remaining terms now belong to the caller.
+            unsafe { destroy::free(ManuallyDrop::new(self).header()) }
+        } else {
+            self.iter().for_each(|term| mem::forget(term.clone()));
+        }
+    }
+
+    /// Whether its terms can go elsewhere and leave no buffer behind.
+    #[inline(always)]
+    pub(super) fn is_movable(&self) -> bool {
+        !self.is_counted() || self.is_whole()
+    }
+
+    /// Writes a few terms to `place`, and frees their buffer, if they have one.
+    ///
+    /// # Safety
+    /// It `is_movable`, and `place` begins as many unused slots.
+    #[inline(always)]
+    pub(super) unsafe fn move_to(self, place: NonNull<Term>) {
+        note_copies(self.length());
+        // SAFETY: by the caller's promise.
+        unsafe {
+            if self.is_counted() {
+                (0..self.length()).for_each(|at| place.add(at).write(self.first.add(at).read()));
+                destroy::free(self.header());
+            } else {
+                self.iter().enumerate().for_each(|(at, term)| place.add(at).write(term.clone()));
+            }
+        }
+        mem::forget(self);
     }
 }

@@ -5,10 +5,11 @@
 //! change to it would copy it.
 
 use std::mem::{self, ManuallyDrop};
-use std::ptr::{self, NonNull};
+use std::ptr::NonNull;
 
-use super::{Expr, FILLER, SLOT, growth, note_copies, pool};
-use crate::Term;
+use super::copies::note_copies;
+use super::expr::{Expr, FILLER, SLOT, Term};
+use super::{destroy, schedule};
 
 /// The operations that follow a match. Each panics if the expression is too short for it.
 pub trait Take {
@@ -139,7 +140,7 @@ impl Take for Expr {
         unsafe {
             if self.is_whole() {
                 let terms = ManuallyDrop::new(self).first.cast::<[Term; N]>().read();
-                pool::free(header);
+                destroy::free(header);
                 return terms;
             }
             let terms = self.first.cast::<ManuallyDrop<[Term; N]>>().read();
@@ -171,18 +172,12 @@ impl Take for Expr {
 
     #[inline]
     fn trim(&mut self) {
-        if self.is_unique() {
-            // SAFETY: this is the sole reference.
-            unsafe {
-                self.trim_front();
-                self.trim_back();
-            }
-        }
+        self.trim_ends()
     }
 
     #[inline(always)]
     fn shrink(&mut self) {
-        if self.is_loose() {
+        if self.can_shrink() {
             let shrunk = mem::take(self).shrunk();
             // What it replaces is empty, and needs no drop.
             mem::forget(mem::replace(self, shrunk));
@@ -191,8 +186,8 @@ impl Take for Expr {
 
     #[inline(always)]
     fn wait(&mut self) {
-        if growth::is_recent() {
-            let shrunk = mem::take(self).looked_at();
+        if schedule::is_recent() {
+            let shrunk = mem::take(self).shrunk_if_possible();
             mem::forget(mem::replace(self, shrunk));
         }
     }
@@ -211,6 +206,18 @@ impl Take for Expr {
 }
 
 impl Expr {
+    /// The terms `from..from + length`, sharing this buffer.
+    #[inline]
+    fn part(&self, from: usize, length: usize) -> Expr {
+        if length == 0 {
+            return Expr::new();
+        }
+        let mut part = self.clone();
+        part.skip(from);
+        part.keep(length);
+        part
+    }
+
     #[inline(always)]
     fn trim_for_sharing(&self) {
         #[inline(never)]
@@ -219,7 +226,7 @@ impl Expr {
         }
         // Through `&`, another thread could reach the same reference.
         #[cfg(refal_parallel)]
-        if super::parcel::are_threads_tied() {
+        if super::threads::atomic::are_buffers_shared() {
             return;
         }
         // It changes only the header, and terms that the one reference cannot see.
@@ -232,19 +239,6 @@ impl Expr {
     fn release_term(&mut self, index: usize) {
         if matches!(self[index], Term::Br(_)) && self.is_unique() {
             drop(self.take(index));
-        }
-    }
-
-    /// Drops the expression, but leaves each of its terms one reference for the bitwise copy that
-    /// the caller has made.
-    #[inline(never)]
-    pub(super) fn disown_terms(mut self) {
-        if self.is_unique() {
-            self.trim();
-            // SAFETY: the buffer is ours, and its remaining terms now belong to the caller.
-            unsafe { pool::free(ManuallyDrop::new(self).header()) }
-        } else {
-            self.iter().for_each(|term| mem::forget(term.clone()));
         }
     }
 
@@ -261,33 +255,5 @@ impl Expr {
             moved.grown_back(count);
         }
         moved
-    }
-
-    /// Drops the buffer's terms before this slice.
-    ///
-    /// # Safety
-    /// This is the buffer's sole reference.
-    #[inline]
-    pub(super) unsafe fn trim_front(&mut self) {
-        // SAFETY: the slots from `low` to the slice hold terms that nothing can see.
-        unsafe {
-            let dead = self.start() - mem::replace(&mut (*self.header()).low, self.start());
-            let terms = self.first.as_ptr().sub(dead as usize);
-            ptr::slice_from_raw_parts_mut(terms, dead as usize).drop_in_place();
-        }
-    }
-
-    /// Drops the buffer's terms after this slice.
-    ///
-    /// # Safety
-    /// This is the buffer's sole reference.
-    #[inline]
-    pub(super) unsafe fn trim_back(&mut self) {
-        // SAFETY: the slots from the slice to `high` hold terms that nothing can see.
-        unsafe {
-            let dead = mem::replace(&mut (*self.header()).high, self.end()) - self.end();
-            let terms = self.first.as_ptr().add(self.length());
-            ptr::slice_from_raw_parts_mut(terms, dead as usize).drop_in_place();
-        }
     }
 }

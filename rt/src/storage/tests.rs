@@ -1,55 +1,36 @@
-//! Storage against its model, where a cycle could arise, and as the heap is used again.
+//! Storage where a cycle could arise, and as the heap is used again.
 
 use std::collections::HashSet;
 use std::panic::catch_unwind;
 
-use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
-
-use super::model::check_storage;
-use super::{Take, bracket, collector, heap, pool, surplus};
-use crate::Term::{self, Br, Sym};
-use crate::piece::Build;
-use crate::runs::Times;
-use crate::{Expr, Symbol};
-
-proptest! {
-    #![proptest_config(Config {
-        cases: 2000,
-        rng_seed: RngSeed::Fixed(5),
-        failure_persistence: None,
-        ..Config::default()
-    })]
-
-    #[test]
-    fn expressions_behave_as_vectors_and_leave_no_buffer(
-        operations in prop::collection::vec(any::<[u8; 8]>(), 1..150),
-    ) {
-        check_storage(operations.as_flattened());
-    }
-}
+use super::expr::Expr;
+use super::expr::Term::{self, Br, Sym};
+use super::shrink::bracket;
+use super::symbol::Symbol;
+use super::take::Take;
+use super::{collector, heap, pool, sweep};
 
 /// With room to spare, the term would go into the very buffer that it refers to.
 #[test]
 fn an_expression_nested_in_itself_makes_no_cycle() {
-    let before = Expr::census().buffers;
+    let before = Expr::statistics().buffers;
     for length in 1..30 {
         for depth in 1..40 {
-            let roomy = || Expr::with_room(1, 1 + length).append(&*"x".repeat(length));
+            let roomy = || Expr::with_room(1, 1 + length).with_run_last(length, Symbol::char('x'));
             let nest =
                 |expr: &Expr| (0..depth).fold(expr.clone(), |inner, _| Expr::from([Br(inner)]));
             let (front, back) = (roomy(), roomy());
-            assert_eq!(front.clone().prepend(nest(&front)).len(), length + 1);
-            assert_eq!(back.clone().append(nest(&back)).len(), length + 1);
+            assert_eq!(nest(&front).joined(front.clone()).len(), length + 1);
+            assert_eq!(back.clone().joined(nest(&back)).len(), length + 1);
         }
     }
-    assert_eq!(Expr::census().buffers, before);
+    assert_eq!(Expr::statistics().buffers, before);
 }
 
 /// Each round makes buffers of new sizes, and all but a few of them are then dropped.
 #[test]
 fn free_buffers_of_one_size_come_to_serve_another() {
-    let before = Expr::census().buffers;
+    let before = Expr::statistics().buffers;
     let numbers = |from: usize, count| (from..from + count).map(|n| Sym(Symbol::number(n as u32)));
     let (mut kept, mut pages) = (Vec::new(), HashSet::new());
     let (rounds, slots) = ([3, 9, 20, 31, 60, 100, 17, 250, 5], 200_000);
@@ -66,16 +47,16 @@ fn free_buffers_of_one_size_come_to_serve_another() {
     }
     assert!(pages.len() * 4096 < 3 * slots * size_of::<Term>(), "{} pages", pages.len());
     drop(kept);
-    assert_eq!(Expr::census().buffers, before);
+    assert_eq!(Expr::statistics().buffers, before);
 }
 
 #[test]
 fn a_large_buffer_grows_with_its_terms_and_not_under_a_second_slice() {
-    let before = Expr::census().buffers;
+    let before = Expr::statistics().buffers;
     let term = |number: u32| Br(Expr::from([Sym(Symbol::number(number))]));
     let (mut expr, mut copies) = (Expr::new(), Vec::new());
     for number in 0..40_000 {
-        expr.push(term(number));
+        expr = expr.with_last(term(number));
         if number % 10 == 9 {
             expr.skip(1);
         }
@@ -87,7 +68,7 @@ fn a_large_buffer_grows_with_its_terms_and_not_under_a_second_slice() {
     for (last, copy) in copies {
         assert!(copy.iter().cloned().eq(((last + 1) / 10..=last).map(term)));
     }
-    assert_eq!(Expr::census().buffers, before);
+    assert_eq!(Expr::statistics().buffers, before);
 }
 
 fn numbers(count: u32) -> Expr {
@@ -99,8 +80,8 @@ fn a_length_that_would_wrap_is_refused() {
     let x = Symbol::char('x');
     for count in [usize::MAX, usize::MAX - 2, usize::MAX / 2, usize::MAX / 16 + 1, 1 << 31] {
         for length in [0, 3, 1000] {
-            assert!(catch_unwind(|| numbers(length).append(Times(count, x)).len()).is_err());
-            assert!(catch_unwind(|| numbers(length).prepend(Times(count, x)).len()).is_err());
+            assert!(catch_unwind(|| numbers(length).with_run_last(count, x).len()).is_err());
+            assert!(catch_unwind(|| numbers(length).with_run_first(count, x).len()).is_err());
             let endless = || std::iter::repeat_n(Sym(x), count);
             assert!(catch_unwind(|| numbers(length).push_all(endless())).is_err());
         }
@@ -114,9 +95,9 @@ fn a_count_of_references_that_overflows_never_frees_its_buffer() {
     unsafe { (*expr.header()).refs = u32::MAX - 1 };
     let clones = vec![expr.clone(); 4];
     assert!(!expr.is_unique());
-    let before = Expr::census().buffers;
+    let before = Expr::statistics().buffers;
     drop(clones);
-    assert_eq!((Expr::census().buffers, expr), (before, numbers(3)));
+    assert_eq!((Expr::statistics().buffers, expr), (before, numbers(3)));
 }
 
 /// Each state holds a part of the last, which is still shared when that part is cut.
@@ -126,9 +107,9 @@ fn a_chain_of_dead_terms_is_cut_though_no_copy_is_paid_for() {
     for round in 0..20_000 {
         let now = state.share(&state[1..]);
         collector::note_hidden_terms();
-        state = numbers(100).prepend(Br(now));
+        state = numbers(100).with_first(Br(now));
         if round % 100 == 0 {
-            most = most.max(Expr::census().slots);
+            most = most.max(Expr::statistics().slots);
         }
     }
     assert!(most < 200_000, "{most} slots");
@@ -136,9 +117,9 @@ fn a_chain_of_dead_terms_is_cut_though_no_copy_is_paid_for() {
 
 #[test]
 fn copies_that_leave_a_shared_buffer_cost_no_more_than_it_did() {
-    let (whole, before) = (numbers(100_000), Expr::census().copied);
+    let (whole, before) = (numbers(100_000), Expr::statistics().copied);
     let parts: Vec<Term> = (0..1000).map(|at| bracket(whole.share(&whole[at..][..9000]))).collect();
-    assert!(Expr::census().copied - before < 3 * 100_000);
+    assert!(Expr::statistics().copied - before < 3 * 100_000);
     assert!(matches!(&parts[0], Br(first) if first.is_unique()));
     assert!(matches!(&parts[999], Br(last) if last[..] == whole[999..9999]));
 }
@@ -151,13 +132,13 @@ fn tree(depth: u32) -> Expr {
 fn free_chunks_go_back_to_the_system() {
     let (first, large, last) = (tree(3), tree(20), tree(3));
     drop(large);
-    assert!(Expr::census().free_slots < 300_000, "{:?}", Expr::census());
+    assert!(Expr::statistics().free_slots < 300_000, "{:?}", Expr::statistics());
     drop(tree(15));
-    (0..256).for_each(|_| surplus::note_call());
+    (0..256).for_each(|_| sweep::note_call());
     assert_eq!(first, last);
     drop((first, last, tree(15)));
-    (0..256).for_each(|_| surplus::note_call());
-    assert_eq!((Expr::census().slots, Expr::census().free_slots), (0, 0));
+    (0..256).for_each(|_| sweep::note_call());
+    assert_eq!((Expr::statistics().slots, Expr::statistics().free_slots), (0, 0));
 }
 
 /// As at the end of a thread on a system that destroys the pool first, and then makes a new one.
@@ -165,7 +146,7 @@ fn free_chunks_go_back_to_the_system() {
 fn a_chunk_outlives_its_values_whatever_the_pool_knows() {
     let kept = [tree(4), tree(12), tree(4)].map(|tree| tree.share(&tree[..1]));
     pool::forget_free_blocks();
-    heap::with_heap(surplus::sweep);
+    heap::with_heap(sweep::sweep);
     let others: Vec<Expr> = (0..20_000).map(|_| numbers(2)).collect();
     assert_eq!(kept.each_ref().map(|it| it[0].clone()), [3, 11, 3].map(|depth| Br(tree(depth))));
     assert!(others.iter().all(|other| *other == numbers(2)));

@@ -3,7 +3,7 @@
 use num_bigint::{BigInt, BigUint, Sign};
 use proptest::prelude::*;
 use refal_rt::compiler::Builtin;
-use refal_rt::generated::{self as compiled, Few, Parens, Piece};
+use refal_rt::generated::{self as compiled, Parens, Piece, SmallExpr};
 use refal_rt::{Error, Expr, Symbol, Term};
 
 use crate::{AT, call, run, seeded};
@@ -105,7 +105,7 @@ const BINARY: [Builtin; 7] = {
 };
 
 /// The integer as the result of earlier arithmetic, which is unboxed if it is small.
-fn computed(integer: &Expr) -> Few {
+fn computed(integer: &Expr) -> SmallExpr {
     run(|| compiled::numb(&compiled::symb(integer, AT)?, AT)).unwrap()
 }
 
@@ -115,7 +115,7 @@ fn in_every_form(function: Builtin, first: &Written, b: &Expr) -> Vec<Result<Exp
         call(function, (Parens(&a[..]), &b[..]).into_expr()),
         in_pieces!(function, Parens(&a[..]), &b[..]),
         in_pieces!(function, Parens(computed(a)), computed(b)),
-        in_pieces!(function, Parens(Few::from(a.clone())), Few::from(b.clone())),
+        in_pieces!(function, Parens(SmallExpr::from(a.clone())), SmallExpr::from(b.clone())),
     ];
     if first.digits.len() == 1 {
         results.push(call(function, (&a[..], &b[..]).into_expr()));

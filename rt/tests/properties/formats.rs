@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use refal_rt::Term::{self, Br, Sym};
-use refal_rt::generated::{Few, Format, Parens, Piece};
+use refal_rt::generated::{Format, Parens, Piece, SmallExpr};
 use refal_rt::{Expr, Symbol};
 
 use crate::{AT, run, seeded};
@@ -25,7 +25,7 @@ proptest! {
             _ => None,
         };
         let format = Format::<(Symbol, Term, Expr, Parens<Expr>)>::of("F", AT);
-        let fitted = run(|| format.fit((Few::from(a), Few::from(b), c, Few::from(d))));
+        let fitted = run(|| format.fit((SmallExpr::from(a), SmallExpr::from(b), c, SmallExpr::from(d))));
         prop_assert_eq!(fitted.ok().map(|(s, t, e, Parens(inner))| (s, t, e, inner)), expected);
     }
 
@@ -33,7 +33,7 @@ proptest! {
     fn with_no_open_hole(a in pieces(), b in pieces()) {
         let whole = (&a[..], &b[..]).into_expr();
         let format = Format::<(Parens<Expr>, Symbol)>::of("F", AT);
-        match (run(|| format.fit((Few::from(a), Few::from(b)))), &whole[..]) {
+        match (run(|| format.fit((SmallExpr::from(a), SmallExpr::from(b)))), &whole[..]) {
             (fitted, [Br(inner), Sym(symbol)]) => {
                 let (Parens(first), second) = fitted?;
                 prop_assert_eq!((&first, &second), (inner, symbol));

@@ -15,11 +15,10 @@ fn sources_lists_every_file_of_a_standalone_build() {
             pending.extend(fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()));
         } else if path.extension().is_some_and(|extension| extension == "rs")
             && !path.ends_with("tests.rs")
-            && !path.ends_with("model.rs")
-            && !path.ends_with("tails.rs")
+            && !path.starts_with(root.join("fuzzing"))
             && !path.starts_with(root.join("host"))
             && !path.starts_with(root.join("interpreter"))
-            && path != root.join("sources.rs")
+            && !path.starts_with(root.join("sources"))
         {
             files.insert(path.strip_prefix(&root).unwrap().to_owned());
         }

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use refal_rt::Expr;
 use refal_rt::compiler::{Builtin, Context, run_in};
-use refal_rt::generated::{Few, bury, rebury};
+use refal_rt::generated::{SmallExpr, bury, rebury};
 
 use crate::{AT, seeded};
 
@@ -44,7 +44,7 @@ proptest! {
         let (mut context, mut entries) = (Context::default(), Vec::new());
         let last = (Builtin::Dgall, String::new(), String::new(), false);
         for (function, key, value, in_pieces) in calls.into_iter().chain([last]) {
-            let (key_terms, few) = (Expr::from(&*key), Few::from(Expr::from(&*value)));
+            let (key_terms, few) = (Expr::from(&*key), SmallExpr::from(Expr::from(&*value)));
             let result = run_in(&mut context, || match function {
                 Builtin::Br if in_pieces => bury(&key_terms, few, AT).map(|()| Expr::new()),
                 Builtin::Rp if in_pieces => rebury(&key_terms, few, AT).map(|()| Expr::new()),

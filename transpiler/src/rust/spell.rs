@@ -48,7 +48,7 @@ pub fn rust_type(ty: Type, lifetime: Option<&TokenStream>) -> TokenStream {
         Type::Symbol => quote!(Symbol),
         Type::Term => quote!(Term),
         Type::Expr => quote!(Expr),
-        Type::Few => quote!(Few),
+        Type::Few => quote!(SmallExpr),
         Type::TermRef => quote!(&#lifetime Term),
         Type::ExprRef => quote!(&#lifetime Expr),
         Type::Slice => quote!(&#lifetime [Term]),

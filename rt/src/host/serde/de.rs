@@ -10,11 +10,12 @@ use super::parts::{Entries, Parts};
 use super::passes::Pass;
 use super::words::name_for;
 use super::{is_derived, notes, values};
-use crate::Term::{self, Br, Sym};
 use crate::host::convert::{opened, read_bool, read_integer, read_string};
 use crate::host::mismatch::Mismatch;
-use crate::symbol::word;
-use crate::{Symbol, View, ch};
+use crate::host::view::View;
+use crate::storage::Symbol;
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::symbol::{ch, word};
 
 pub(super) type Read<T> = Result<T, Mismatch>;
 

@@ -18,9 +18,10 @@ use serde_core::Serialize;
 use serde_core::de::{DeserializeOwned, Expected, Unexpected};
 
 use super::mismatch::Mismatch;
-use crate::limits::catch_exhaustion;
-use crate::symbol::word;
-use crate::{Error, Expr, Term};
+use crate::run::error::Error;
+use crate::run::limits::catch_exhaustion;
+use crate::storage::symbol::word;
+use crate::storage::{Expr, Term};
 
 /// The word in the place of a field that `skip_serializing_if` has left out.
 const SKIPPED: &str = "Skipped__";

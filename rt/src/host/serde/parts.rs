@@ -9,8 +9,8 @@ use super::de::{Read, read};
 use super::layouts::Names;
 use super::notes;
 use super::passes::Pass;
-use crate::Term;
 use crate::host::mismatch::{Mismatch, Segment};
+use crate::storage::Term;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Form {

@@ -14,10 +14,10 @@ use serde_core::de::DeserializeOwned;
 
 use super::de::{Read, read};
 use super::values;
-use crate::Term;
-use crate::failure::out_of_memory;
 use crate::host::mismatch::Mismatch;
-use crate::storage::stack::{stack_low, with_room, with_stack};
+use crate::storage::Term;
+use crate::system::exhaustion::out_of_memory;
+use crate::system::stack::{stack_low, with_room, with_stack};
 
 const FIRST_LARGE_STACK: usize = 32 << 20;
 

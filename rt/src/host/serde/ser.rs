@@ -10,10 +10,10 @@ use super::layouts::Recorder;
 use super::unordered::is_unordered;
 use super::words::word_for;
 use super::{SKIPPED, is_skipped, values};
-use crate::Term::{self, Br, Sym};
 use crate::host::mismatch::{Mismatch, Segment};
-use crate::storage::stack::with_room;
-use crate::{Expr, Symbol};
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::{Expr, Symbol};
+use crate::system::stack::with_room;
 
 type Written<T = Term> = Result<T, Mismatch>;
 

@@ -6,13 +6,13 @@ use serde_core::de::DeserializeOwned;
 
 use super::passes::{from_only_term, from_term};
 use super::ser::to_term;
-use crate::Term::{self, Br};
 use crate::host::mismatch::Mismatch;
 use crate::host::native::{NativeOutcome, NativeResult};
-use crate::limits::catch_exhaustion;
-use crate::program::Site;
-use crate::storage::Take;
-use crate::{Error, ErrorKind, Expr};
+use crate::run::error::{Error, ErrorKind};
+use crate::run::limits::catch_exhaustion;
+use crate::run::site::Site;
+use crate::storage::Term::{self, Br};
+use crate::storage::{Expr, Take};
 
 fn about(what: &str, mismatch: &Mismatch) -> Error {
     Error::other(format!("{what} does not fit the signature: {mismatch}"))

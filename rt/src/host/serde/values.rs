@@ -12,10 +12,12 @@ use serde_core::de::{self, Deserialize, Deserializer, Visitor};
 use serde_core::ser::{Serialize, Serializer};
 
 use super::notes;
-use crate::Term::{self, Br, Sym};
+use crate::host::convert::not_an_expression;
 use crate::host::mismatch::Mismatch;
-use crate::notation::{Exact, read_exact};
-use crate::{Expr, SendExpr, Symbol};
+use crate::host::send::SendExpr;
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::{Expr, Symbol};
+use crate::values::notation::{Exact, read_exact};
 
 pub(super) const MARK: &str = "RefalValue__";
 
@@ -107,7 +109,7 @@ impl<'de> Visitor<'de> for IncomingVisitor {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Incoming, E> {
-        read_exact(text).map(Incoming::Notation).map_err(E::custom)
+        read_exact(text).map_err(not_an_expression).map(Incoming::Notation).map_err(E::custom)
     }
 }
 
@@ -149,7 +151,7 @@ macro_rules! impl_serde {
 
 impl_serde! {
     Expr: "terms in parentheses", |expr| Outgoing(Br(expr.clone()), true), |it| it.into_expr();
-    SendExpr: "terms in parentheses", |parcel| Outgoing(Br(parcel.into()), true), |it| it.into_expr().map(Into::into);
+    SendExpr: "terms in parentheses", |sent| Outgoing(Br(sent.into()), true), |it| it.into_expr().map(Into::into);
     Term: "one term", |term| Outgoing(term.clone(), false), |it| it.into_term();
     Symbol: "one symbol", |symbol| Outgoing(Sym(*symbol), false), |it| it.into_term().and_then(|it| it.as_symbol());
 }

@@ -4,8 +4,8 @@
 use std::cell::Cell;
 use std::ptr;
 
-use crate::Symbol;
 use crate::host::mismatch::Mismatch;
+use crate::storage::Symbol;
 
 const SLOTS: usize = 128;
 

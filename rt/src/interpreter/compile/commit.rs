@@ -6,7 +6,7 @@
 use super::Compiler;
 use super::results::Ops;
 use crate::interpreter::code::{Op, Path, Range, Value};
-use crate::vocabulary::Table;
+use crate::storage::Table;
 
 /// What a result uses of one term, and of the level in it.
 #[derive(Default)]

@@ -8,11 +8,12 @@ mod patterns;
 mod results;
 
 use super::code::{Bytecode, Entry, Format, Op, Path, Subject, Value};
-use crate::Term::{self, Br, Sym};
 use crate::machine::Line;
 use crate::machine::rules::{Callee, MALFORMED, Place, Rules, bodies, inside, number};
-use crate::storage::stack::{grow, stack_low};
-use crate::{Expr, Symbol, ch};
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::symbol::ch;
+use crate::storage::{Expr, Symbol};
+use crate::system::stack::{grow, stack_low};
 
 /// A term of a pattern or of a result.
 enum Element<'t> {

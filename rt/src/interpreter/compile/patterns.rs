@@ -4,14 +4,15 @@
 //! which a repeated variable shortens, or else a search. Searches come in the order of the text.
 
 use super::{Compiler, Element, Level, Variable, element, is_e_variable, rigid_length};
-use crate::Term::{self, Sym};
 use crate::interpreter::code::{
     Filter, Length, Op, Path, Pattern, Range, Search, Subject, Value, Wanted,
 };
 use crate::machine::rules::{Place, Side};
-use crate::storage::stack::{grow, stack_low};
-use crate::term::{Token, tokens};
-use crate::{Expr, Symbol, ch};
+use crate::storage::Term::{self, Sym};
+use crate::storage::symbol::ch;
+use crate::storage::walk::{Token, tokens};
+use crate::storage::{Expr, Symbol};
+use crate::system::stack::{grow, stack_low};
 
 /// The tests of a level that wait for those that miss more often.
 #[derive(Default)]

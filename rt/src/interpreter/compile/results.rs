@@ -3,11 +3,11 @@
 //! Constants are built once. What puts a part of a pattern back together passes the original on.
 
 use super::{Compiler, Element, Level, element};
-use crate::Term::{self, Br};
-use crate::builtins::Builtin::{Add, Compare, Div, Mod, Mul, Sub};
+use crate::builtins::table::Builtin::{Add, Compare, Div, Mod, Mul, Sub};
 use crate::interpreter::code::{Format, Op, Range, Value};
 use crate::machine::rules::{Callee, MALFORMED};
-use crate::storage::stack::{grow, stack_low};
+use crate::storage::Term::{self, Br};
+use crate::system::stack::{grow, stack_low};
 
 /// A longer constant is shared, not copied.
 const SHORT: usize = 16;

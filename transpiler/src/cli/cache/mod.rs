@@ -84,7 +84,7 @@ impl Cache {
         }
         let runtime = self.runtime(&rustc)?;
         let name = (&*key.unwrap_or_default(), env::consts::EXE_SUFFIX);
-        let start = SOURCES.iter().filter(|(path, _)| *path == "storage/parcel/start.rs");
+        let start = SOURCES.iter().filter(|(path, _)| *path == "storage/threads/start.rs");
         let files = start.map(|(_, text)| ("start.rs", *text)).chain([("program.rs", &*rust)]);
         let path = self
             .0

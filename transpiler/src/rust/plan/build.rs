@@ -126,12 +126,12 @@ impl Planner<'_> {
             (Hole::Term, [item]) => self.term(item),
             (Hole::Expr, _) if is_borrowed => self.slice(items),
             (Hole::Expr, _) => self.expr(items),
-            (Hole::Few, []) => Op::Pure("Few::default").into(),
+            (Hole::Few, []) => Op::Pure("SmallExpr::default").into(),
             (Hole::Few, [item]) if self.hole_of(item) == Hole::Few => self.piece(item),
             (Hole::Few, [item]) if self.hole_of(item).is_one_term() => {
                 Op::Pure("One").on([self.term(item)])
             }
-            (Hole::Few, _) => Op::Pure("Few::from").on([self.expr(items)]),
+            (Hole::Few, _) => Op::Pure("SmallExpr::from").on([self.expr(items)]),
             _ => unreachable!("{items:?} do not fit {hole:?}"),
         }
     }

@@ -36,7 +36,7 @@ fn run(task: fn(&mut refal_rt::Context, refal_rt::Expr) -> Result<refal_rt::Expr
         context.memory_limit(MEMORY);
         let value = task(&mut context, INPUT.parse().unwrap());
         let value = format!("{:?}", value.map_err(|error| error.kind()));
-        println!("{} {value}", refal_rt::Expr::census().copied);
+        println!("{} {value}", refal_rt::Expr::statistics().copied);
     });
     thread.join().unwrap();
 }
@@ -83,9 +83,9 @@ fn interpreted(source: &str) -> Cost {
         let task = rules.functions().iter().find(|it| it.spelling == "Task").unwrap();
         let (mut interpreter, mut context) = (Interpreter::new(&rules), Context::default());
         context.memory_limit(MEMORY);
-        let (input, before) = (format!("{TURNS} {SIZE}").parse().unwrap(), Expr::census().copied);
+        let (input, before) = (format!("{TURNS} {SIZE}").parse().unwrap(), Expr::statistics().copied);
         let value = run_in(&mut context, || interpreter.run(task, input));
-        (Expr::census().copied - before, format!("{:?}", value.map_err(|error| error.kind())))
+        (Expr::statistics().copied - before, format!("{:?}", value.map_err(|error| error.kind())))
     });
     thread.join().unwrap()
 }

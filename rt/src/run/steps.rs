@@ -1,0 +1,46 @@
+//! Counts steps: for the built-in `Step`, and against the limit of a library's call.
+
+use std::cell::Cell;
+
+use super::error::Error;
+use super::failure::{Result, stop};
+use super::site::Site;
+use crate::system::meter;
+
+thread_local! {
+    /// What `Step` tells.
+    pub(super) static STEPS: Cell<u64> = const { Cell::new(0) };
+}
+
+/// Counts steps. Only programs that can call `Step` do.
+#[inline]
+pub fn tick(steps: u32) {
+    add_steps(steps.into());
+}
+
+#[inline]
+pub(crate) fn add_steps(steps: u64) {
+    STEPS.set(STEPS.get() + steps);
+}
+
+/// Runs a job for another thread, which is to add the steps that it has made.
+#[cfg(refal_parallel)]
+pub(crate) fn steps_of<T>(job: impl FnOnce() -> T) -> (T, u64) {
+    let (outer, value) = (STEPS.replace(0), job());
+    (value, STEPS.replace(outer))
+}
+
+pub(crate) fn steps() -> u64 {
+    STEPS.get()
+}
+
+/// Counts one call of `function`, or one turn of its loop, against the limit.
+#[inline(always)]
+pub fn count_step(function: &str, at: Site) -> Result<()> {
+    #[cold]
+    #[inline(never)]
+    fn renew(function: &str, at: Site) -> Result<()> {
+        meter::renew_allowance().map_err(|cause| stop(Error::overrun(cause, Some((function, at)))))
+    }
+    if meter::take_step() { Ok(()) } else { renew(function, at) }
+}

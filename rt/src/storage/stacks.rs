@@ -1,0 +1,123 @@
+//! The stacks of an evaluator: their memory, the values that wait in them, and moves of their last
+//! terms, which are so few that `Vec::drain` costs more than they.
+
+use super::expr::{Expr, Term};
+use super::schedule::TAKEN;
+use super::take::Take;
+use crate::system::budget;
+use crate::system::exhaustion::out_of_memory;
+
+/// Removes the terms from `start` on.
+#[inline(always)]
+pub(crate) fn take_tail(stack: &mut Vec<Term>, start: usize) -> Expr {
+    let count = stack[start..].len();
+    if count == 0 {
+        return Expr::new();
+    }
+    let mut expr = Expr::with_room(0, count);
+    // SAFETY: the new buffer has the room.
+    unsafe {
+        hand_over(stack, start, expr.first.as_ptr());
+        expr.grown_back(count);
+    }
+    expr
+}
+
+/// Moves the terms from `start` on to the end of `other`.
+#[inline(always)]
+pub(crate) fn move_tail(stack: &mut Vec<Term>, start: usize, other: &mut Vec<Term>) {
+    let count = stack[start..].len();
+    other.reserve(count);
+    // SAFETY: the room has just been reserved, and is filled before it counts.
+    unsafe {
+        hand_over(stack, start, other.as_mut_ptr().add(other.len()));
+        other.set_len(other.len() + count);
+    }
+}
+
+/// # Safety
+/// `start` is not past the end, and `to` is unused room for the terms from there on.
+#[inline(always)]
+unsafe fn hand_over(stack: &mut Vec<Term>, start: usize, to: *mut Term) {
+    // SAFETY: each term is read once, and then the stack no longer counts it.
+    unsafe {
+        for (index, term) in stack.get_unchecked(start..).iter().enumerate() {
+            // A plain write would become a call of `memcpy`.
+            to.add(index).write_volatile(std::ptr::read(term));
+        }
+        stack.set_len(start);
+    }
+}
+
+/// An evaluator's stack keeps so many unused bytes for its next recursion.
+const KEPT: usize = 16 << 20;
+
+/// The memory of an evaluator's stacks.
+///
+/// It is counted every few calls. The stacks are then given room for the next ones, in small steps:
+/// a `Vec` that doubled itself would take far more than it uses, and abort if it could not.
+#[derive(Default)]
+pub(crate) struct Stacks {
+    counted: usize,
+    calls: u8,
+}
+
+impl Stacks {
+    /// Notes a call, and says whether it is time to `count`.
+    #[inline(always)]
+    pub(crate) fn is_count_due(&mut self) -> bool {
+        self.calls = self.calls.wrapping_add(1);
+        self.calls == 0
+    }
+
+    /// Gives a stack its room, and says how many bytes it takes.
+    pub(crate) fn fit<T>(stack: &mut Vec<T>) -> usize {
+        let (length, spare) = (stack.len(), stack.capacity() - stack.len());
+        if spare < length / 16 && !budget::is_granted(|| stack.try_reserve_exact(length / 8)) {
+            out_of_memory();
+        }
+        // Otherwise a recursion that has returned would keep its memory from the values.
+        if spare > 3 * length && spare * size_of::<T>() > KEPT {
+            stack.shrink_to(2 * length);
+        }
+        stack.capacity() * size_of::<T>()
+    }
+
+    /// Takes the sum of `fit` over all the stacks.
+    pub(crate) fn count(&mut self, bytes: usize) {
+        match std::mem::replace(&mut self.counted, bytes) {
+            before if before < bytes => budget::charge(bytes - before),
+            before => budget::release(before - bytes),
+        }
+    }
+}
+
+impl Drop for Stacks {
+    fn drop(&mut self) {
+        budget::release(self.counted);
+    }
+}
+
+/// The least number of slots that are taken between two walks of an evaluator's stacks.
+const PAUSE: u64 = 1 << 15;
+
+/// An evaluator can reach all that waits in its stacks. So it shrinks nothing as it goes, and
+/// shrinks it all each time that the thread has taken as much memory as the stacks have.
+#[derive(Default)]
+pub(crate) struct Waiting {
+    due_at: u64,
+}
+
+impl Waiting {
+    #[inline(always)]
+    pub fn is_due(&self) -> bool {
+        TAKEN.get() > self.due_at
+    }
+
+    #[cold]
+    pub fn shrink<'e>(&mut self, values: impl Iterator<Item = Option<&'e mut Expr>>) {
+        let mut count = 0;
+        values.inspect(|_| count += 1).flatten().for_each(Take::shrink);
+        self.due_at = TAKEN.get() + PAUSE.max(count);
+    }
+}

@@ -1,0 +1,86 @@
+//! Runs of one symbol, for loops that generated code makes all at once.
+
+use crate::storage::Term::{self, Sym};
+use crate::storage::{Expr, Symbol, Take};
+use crate::values::piece::Piece;
+
+/// Each method forgets the run of `symbol` at one end, and gives its length.
+pub trait Runs {
+    fn skip_run(&mut self, symbol: Symbol) -> usize;
+    fn skip_run_back(&mut self, symbol: Symbol) -> usize;
+}
+
+#[inline(always)]
+fn is(term: &Term, symbol: Symbol) -> bool {
+    matches!(term, Sym(own) if *own == symbol)
+}
+
+/// Long runs are passed several terms at a time.
+const STRIDE: usize = 8;
+
+#[inline(always)]
+fn run_in_front(terms: &[Term], symbol: Symbol) -> usize {
+    let is_run = |chunk: &&[Term; STRIDE]| chunk.iter().all(|term| is(term, symbol));
+    let passed = terms.as_chunks().0.iter().take_while(is_run).count() * STRIDE;
+    passed + terms[passed..].iter().take_while(|term| is(term, symbol)).count()
+}
+
+#[inline(always)]
+fn run_at_back(terms: &[Term], symbol: Symbol) -> usize {
+    let is_run = |chunk: &&[Term; STRIDE]| chunk.iter().rev().all(|term| is(term, symbol));
+    let passed = terms.as_rchunks().1.iter().rev().take_while(is_run).count() * STRIDE;
+    passed + terms.iter().rev().skip(passed).take_while(|term| is(term, symbol)).count()
+}
+
+impl Runs for Expr {
+    #[inline]
+    fn skip_run(&mut self, symbol: Symbol) -> usize {
+        let length = run_in_front(self, symbol);
+        self.skip(length);
+        length
+    }
+
+    #[inline]
+    fn skip_run_back(&mut self, symbol: Symbol) -> usize {
+        let length = run_at_back(self, symbol);
+        self.skip_back(length);
+        length
+    }
+}
+
+impl Runs for &[Term] {
+    #[inline]
+    fn skip_run(&mut self, symbol: Symbol) -> usize {
+        let length = run_in_front(self, symbol);
+        *self = &self[length..];
+        length
+    }
+
+    #[inline]
+    fn skip_run_back(&mut self, symbol: Symbol) -> usize {
+        let length = run_at_back(self, symbol);
+        *self = &self[..self.len() - length];
+        length
+    }
+}
+
+/// So many copies of a symbol.
+pub struct Times(pub usize, pub Symbol);
+
+impl Piece for Times {
+    #[inline]
+    fn after(self, front: Expr) -> Expr {
+        match self {
+            Times(1, symbol) => front.with_last(Sym(symbol)),
+            Times(count, symbol) => front.with_run_last(count, symbol),
+        }
+    }
+
+    #[inline]
+    fn before(self, back: Expr) -> Expr {
+        match self {
+            Times(1, symbol) => back.with_first(Sym(symbol)),
+            Times(count, symbol) => back.with_run_first(count, symbol),
+        }
+    }
+}

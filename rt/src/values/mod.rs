@@ -1,0 +1,8 @@
+//! Values as programs see them: the names of words, closures, text, results, and notation.
+
+pub(crate) mod builder;
+pub(crate) mod notation;
+pub(crate) mod opaque;
+pub(crate) mod piece;
+pub(crate) mod text;
+pub(crate) mod vocabulary;

@@ -1,0 +1,60 @@
+//! Text as characters, and characters as text.
+
+use crate::storage::Term::{self, Br, Sym};
+use crate::storage::symbol::byte;
+use crate::storage::{Expr, Symbol};
+use crate::system::budget;
+
+/// What a character is in a module: the setting of `*$CHARS`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Chars {
+    Bytes,
+    /// Text is UTF-8; bytes that are not pass through as they are.
+    Unicode,
+}
+
+impl Chars {
+    /// The characters of `text`.
+    pub fn decode(self, text: &[u8]) -> Expr {
+        if self == Chars::Bytes || text.is_ascii() {
+            return text.iter().map(|&value| Sym(byte(value))).collect();
+        }
+        let symbols = text.utf8_chunks().flat_map(|chunk| {
+            let stray = chunk.invalid().iter().map(|&value| byte(value));
+            chunk.valid().chars().map(Symbol::char).chain(stray)
+        });
+        symbols.map(Sym).collect()
+    }
+}
+
+/// One character for each Unicode scalar value.
+impl From<&str> for Expr {
+    fn from(text: &str) -> Expr {
+        Chars::Unicode.decode(text.as_bytes())
+    }
+}
+
+/// The bytes of the characters that `terms` begin with, and whether those are all the terms.
+#[inline]
+pub(crate) fn leading_text(terms: &[Term]) -> (Vec<u8>, bool) {
+    let mut text = Vec::new();
+    budget::reserve(&mut text, terms.len());
+    let is_whole = terms.iter().all(|term| match term {
+        Sym(symbol) if let Some(code) = symbol.ascii() => {
+            text.push(code);
+            true
+        }
+        Sym(symbol) => {
+            budget::reserve(&mut text, 4);
+            symbol.encode(&mut text)
+        }
+        Br(_) => false,
+    });
+    (text, is_whole)
+}
+
+/// The bytes of `terms`, if all are characters.
+pub(crate) fn text_of(terms: &[Term]) -> Option<Vec<u8>> {
+    let (text, is_whole) = leading_text(terms);
+    is_whole.then_some(text)
+}
