@@ -153,3 +153,23 @@ fn bash_completes_actions_and_options() {
         assert_eq!(folder.command("bash").args(["-c", &program]).finish().printed(), completed);
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn only_a_terminal_is_shown_the_progress_of_a_slow_build() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let folder = Folder::new().with("slow", "#!/bin/sh\nsleep 1; exec rustc \"$@\"");
+    fs::set_permissions(folder.path("slow"), fs::Permissions::from_mode(0o755)).unwrap();
+    // The comment keeps it from being found in the cache.
+    let source = format!("* {}\n$ENTRY Go {{ = <Prout 'Hello'>; }}", folder.path("").display());
+    let folder = folder.with("a.ref", &source).with("b.ref", &source);
+
+    let shown = folder.at_terminal("", "run -O0 a").env("RUSTC", "./slow").finish().printed();
+    let (before, after) = shown.rsplit_once("\x1b[2K").expect(&shown);
+    assert!(before.contains("rustc is compiling the program"), "{shown:?}");
+    assert_eq!(after, "Hello\r\n");
+
+    let piped = folder.refal2rs("run -O0 b").env("RUSTC", "./slow").finish();
+    assert_eq!((&*piped.printed(), &*piped.stderr), ("Hello\n", ""));
+}

@@ -20,6 +20,7 @@ mod messages;
 mod modules;
 #[cfg(unix)]
 mod output;
+mod packages;
 mod parallel;
 mod pictures;
 mod profile;

@@ -90,6 +90,16 @@ impl Folder {
         shell
     }
 
+    /// `refal2rs` at a terminal, where all of `typed` comes at once. It prints what that shows.
+    #[cfg(target_os = "linux")]
+    pub fn at_terminal(&self, typed: &str, arguments: &str) -> Command {
+        fs::write(self.path("typed"), typed).unwrap();
+        let line = format!(r#"script -qec "'$1' {arguments}" /dev/null < typed"#);
+        let mut command = self.in_shell(&line, "");
+        command.env("TERM", "xterm").env("XDG_STATE_HOME", self.path("state"));
+        command
+    }
+
     /// `refal2rs` with `input` as its standard input.
     pub fn typing(&self, input: &str, arguments: &str) -> Command {
         let (mut command, mut file) = (self.refal2rs(arguments), tempfile::tempfile().unwrap());

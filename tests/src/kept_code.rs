@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::harness::{Finish, Folder};
+use crate::harness::{Finish, Folder, in_repository};
 
 const SHOUT: &str = "\
 *$FROM helper
@@ -58,6 +58,8 @@ fn a_crate_is_renewed_without_touching_the_users_files() {
     emit().printed();
     let manifest = read("Cargo.toml");
     assert!(manifest.contains("name = \"my-rules\"") && !manifest.contains("refal-build"));
+    let runtime = format!("path = {:?}", in_repository("rt").canonicalize().unwrap());
+    assert!(manifest.contains(&runtime), "{manifest}");
 
     let root = read("src/lib.rs") + MARK;
     fs::write(folder.path("My Rules/src/lib.rs"), &root).unwrap();

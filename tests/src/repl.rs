@@ -154,21 +154,12 @@ fn a_long_session_with_a_long_definition() {
     assert!(Folder::new().typing(&typed, "repl").finish().printed() == expected);
 }
 
-/// What the terminal shows, when all of `typed` comes at once.
-#[cfg(target_os = "linux")]
-fn at_terminal(folder: &Folder, typed: &str, arguments: &str) -> String {
-    fs::write(folder.path("typed"), typed).unwrap();
-    let line = format!(r#"script -qec "'$1' {arguments}" /dev/null < typed"#);
-    let mut command = folder.in_shell(&line, "");
-    command.env("TERM", "xterm").env("XDG_STATE_HOME", folder.path("state")).finish().printed()
-}
-
 #[test]
 #[cfg(target_os = "linux")]
 fn lines_that_come_at_once_all_run() {
     let lines = "F { s.X = <Mul s.X 111>; }\n<F 2>\n<Missing>\n<F\n3>\n<F 4>";
     for typed in [format!("{lines}\n:quit\n"), format!("\x1b[200~{lines}\x1b[201~\n:quit\n")] {
-        let shown = at_terminal(&Folder::new(), &typed, "repl");
+        let shown = Folder::new().at_terminal(&typed, "repl").finish().printed();
         assert!(["222", "333", "444"].iter().all(|value| shown.contains(value)), "{shown}");
     }
 }
@@ -181,7 +172,7 @@ fn prompts_stay_at_the_terminal() {
         ("step\ncontinue\n", "trace -i m > out", "(trace) "),
         ("<Go>\n:quit\n", "repl m > out", "refal> "),
     ] {
-        assert!(at_terminal(&folder, typed, arguments).contains(prompt));
+        assert!(folder.at_terminal(typed, arguments).finish().printed().contains(prompt));
         assert_eq!(fs::read_to_string(folder.path("out")).unwrap(), "done\n");
     }
 }

@@ -30,7 +30,7 @@ pub struct Emit {
     /// Write a whole crate into this folder, or renew its generated file
     #[arg(long = "crate", value_name = "FOLDER", conflicts_with_all = ["output", "module"])]
     crate_folder: Option<PathBuf>,
-    /// Make the new crate depend on the refal-rt in this folder, not on the published one
+    /// Make the new crate depend on the refal-rt in this folder, not on the one beside this command's sources
     #[arg(long, value_name = "FOLDER", requires = "crate_folder")]
     runtime: Option<PathBuf>,
     /// What a character is [default: unicode for a library of --module or --crate, else bytes]

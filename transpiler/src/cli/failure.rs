@@ -52,5 +52,5 @@ pub fn report_stop(Stopped { error, notes }: Stopped) -> ExitCode {
 }
 
 pub fn show(diagnostics: &Diagnostics) {
-    _ = io::stderr().write_all(diagnostics.render(has_colour()).as_bytes());
+    crate::progress::print(&diagnostics.render(has_colour()));
 }

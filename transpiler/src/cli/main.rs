@@ -5,6 +5,7 @@ mod cache;
 mod check;
 mod completions;
 mod console;
+mod dependency;
 mod emit;
 mod failure;
 mod graph;
@@ -14,6 +15,7 @@ mod options;
 mod output;
 mod pool;
 mod profile;
+mod progress;
 mod repl;
 mod run;
 mod rustc;
@@ -60,6 +62,9 @@ enum Action {
 
 fn main() -> ExitCode {
     let action = Action::parse();
+    if !matches!(action, Action::Repl(_)) {
+        progress::start();
+    }
     let outcome = refal2rs::disk::on_large_stack(|| match action {
         Action::Run(action) => action.perform(),
         Action::Build(action) => action.perform(),
@@ -72,6 +77,7 @@ fn main() -> ExitCode {
         Action::Profile(action) => action.perform(),
         Action::Graph(action) => action.perform(),
     });
+    progress::stop();
     outcome
         .unwrap_or_else(|error| Err(Failure::Other(format!("cannot start the compiler: {error}"))))
         .unwrap_or_else(|failure| {

@@ -1,16 +1,16 @@
 //! The crate of `emit --crate`. Only `src/generated.rs` is ours for good: the manifest and the root
 //! file are written once, and then belong to the user.
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
-use std::{env, fs};
+use std::{env, fs, io};
 
 use refal2rs::graph::Program;
-use refal2rs::rust::{RUNTIME_VERSION, Target, is_generated, package_name};
+use refal2rs::rust::{Target, is_generated, package_name};
 
 use crate::failure::Failure;
 use crate::output::write_text;
+use crate::{dependency, progress};
 
 const LIBRARY_ROOT: &str = "\
 //! Functions written in Refal. Types that their signatures name, and native functions, go here.
@@ -32,19 +32,6 @@ pub struct NewCrate {
     /// The user's files, with their first contents.
     manifest: (PathBuf, String),
     root: (PathBuf, String),
-}
-
-/// A string of JSON is also one of TOML, once the one control character that it allows is escaped.
-fn toml_string(text: &str) -> String {
-    serde_json::Value::from(text).to_string().replace('\x7f', "\\u007f")
-}
-
-fn runtime_path(folder: &Path) -> Result<String, Failure> {
-    let manifest = folder.join("Cargo.toml");
-    let found = manifest.canonicalize().map_err(Failure::of_file("find", &manifest))?;
-    let path = found.parent().and_then(Path::to_str);
-    let unfit = || Failure::Other(format!("Cargo cannot name the folder {}", folder.display()));
-    Ok(format!(", path = {}", toml_string(path.ok_or_else(unfit)?)))
 }
 
 impl NewCrate {
@@ -73,9 +60,9 @@ impl NewCrate {
         let is_typed = declarations.any(|declaration| declaration.signature.is_some());
         let manifest = format!(
             "[package]\nname = \"{name}\"\nversion = \"0.1.0\"\nedition = \"2024\"\n\
-             rust-version = \"{}\"\n\n[dependencies]\nrefal-rt = {{ version = \"={RUNTIME_VERSION}\"{}{} }}\n{}",
+             rust-version = \"{}\"\n\n[dependencies]\nrefal-rt = {{ {}{} }}\n{}",
             env!("CARGO_PKG_RUST_VERSION"),
-            runtime.map(runtime_path).transpose()?.unwrap_or_default(),
+            dependency::keys(runtime, !folder.join("Cargo.toml").exists())?,
             if is_typed { ", features = [\"serde\"]" } else { "" },
             if is_typed { "serde = { version = \"1\", features = [\"derive\"] }\n" } else { "" },
         );
@@ -112,7 +99,7 @@ impl NewCrate {
             Ok(output) if output.status.success() => "is now a member of the workspace around it",
             _ => "must be added to the `members` of the workspace around it",
         };
-        _ = writeln!(io::stderr(), "note: the crate `{}` {note}", self.name);
+        progress::print(&format!("note: the crate `{}` {note}\n", self.name));
         write_manifest()
     }
 }

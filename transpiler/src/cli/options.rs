@@ -1,7 +1,6 @@
 //! The arguments that several actions share.
 
 use std::env;
-use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -13,6 +12,7 @@ use refal2rs::pipeline::{Level, Settings};
 use refal2rs::source::diagnostic::Diagnostics;
 use refal2rs::supercompile::{MAX_BUDGET, Tuning};
 
+use crate::progress;
 use crate::rustc::Flavour;
 use crate::watcher::Watcher;
 
@@ -93,7 +93,7 @@ pub struct Supercompiler {
 impl Options {
     pub fn settings(&self) -> Settings {
         if self.level < Level::O2 && self.supercompiler.explain {
-            _ = writeln!(io::stderr(), "every function is left as it is: only -O2 supercompiles");
+            progress::print("every function is left as it is: only -O2 supercompiles\n");
         }
         let is_parallel = self.flavour == Flavour::Parallel;
         Settings { tuning: self.supercompiler.tuning(), is_parallel, ..self.level.into() }
@@ -106,7 +106,7 @@ impl Options {
 
 impl Supercompiler {
     pub fn tuning(&self) -> Tuning {
-        let observer = Arc::new(Watcher::new(self.explain));
+        let observer = Arc::new(Watcher { explains: self.explain });
         Tuning { budget: self.budget, extends_domain: self.extend_domain, observer: Some(observer) }
     }
 }

@@ -31,6 +31,7 @@ pub fn refuse_overwriting_file(source: &Path, output: Option<&Path>) -> Result<(
 }
 
 pub fn write_text(output: Option<&Path>, text: &[u8]) -> Result<(), Failure> {
+    crate::progress::stop();
     let written = match output {
         Some(path) => write_whole(path, text, false),
         None => io::stdout().write_all(text).and_then(|()| io::stdout().flush()),

@@ -32,6 +32,7 @@ pub const SOURCES: [(&str, &str); 2] = [
 
 /// Makes the folder `output`, with the libraries that the package in `scratch` depends on.
 pub fn build(rustc: &Rustc, scratch: &Scratch, output: &Path) -> Result<(), Failure> {
+    crate::progress::say("rustc is compiling the thread pool, which later programs will reuse");
     let metadata = metadata(scratch)?;
     fs::create_dir(output).map_err(Failure::of_file("make", output))?;
     let builder = Builder { rustc, scratch, output, metadata: &metadata };

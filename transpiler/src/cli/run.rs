@@ -17,6 +17,7 @@ use refal2rs::tools::script::Script;
 use crate::cache::Cache;
 use crate::failure::{Failure, has_colour, report_stop};
 use crate::options::{Options, Parallel};
+use crate::progress;
 use crate::task::Task;
 
 #[derive(Args)]
@@ -67,11 +68,13 @@ fn run_interpreted(units: &mut [Unit], arguments: Vec<OsString>) -> Result<ExitC
 
 /// The first of `arguments` is the program's name.
 pub fn program_context(arguments: Vec<OsString>) -> Result<Context, Failure> {
+    progress::stop();
     Context::of_program(Some(arguments)).map_err(|error| Failure::Other(error.to_string()))
 }
 
 /// The first of `arguments` is the program's name.
 pub fn command(executable: &Path, arguments: &[OsString]) -> Command {
+    progress::stop();
     let mut command = Command::new(executable);
     command.args(&arguments[1..]);
     #[cfg(unix)]

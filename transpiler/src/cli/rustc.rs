@@ -9,6 +9,7 @@ use refal2rs::pipeline::Level;
 use crate::cache::Scratch;
 use crate::cache::toolchain::Toolchain;
 use crate::failure::Failure;
+use crate::progress;
 
 /// For the runtime and programs alike. `refal_standalone` makes a failure end the process at once.
 const FLAGS: &[&str] =
@@ -62,6 +63,7 @@ impl Rustc {
 
     /// Compiles `lib.rs` in `scratch`.
     pub fn runtime(&self, scratch: &Scratch, output: &Path) -> Result<(), Failure> {
+        progress::say("rustc is compiling the runtime, which later programs will reuse");
         // It is only ever linked into executables, where thread-locals are reached most directly.
         let flags = [
             "--crate-name=refal_rt",
@@ -81,6 +83,7 @@ impl Rustc {
         level: Level,
         output: &Path,
     ) -> Result<(), Failure> {
+        progress::say("rustc is compiling the program");
         let mut library = OsString::from("refal_rt=");
         library.push(runtime);
         // Several units would be optimised twice, alone and then together.
