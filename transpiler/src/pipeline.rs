@@ -216,6 +216,6 @@ pub fn to_executable(mut program: Program, settings: Settings) -> (String, bool)
 
 fn one_file((modules, main): (Vec<RustModule>, String)) -> String {
     let parts =
-        modules.into_iter().map(|module| module.text).chain((!main.is_empty()).then_some(main));
+        modules.into_iter().map(|module| module.text()).chain((!main.is_empty()).then_some(main));
     parts.collect::<Vec<_>>().join("\n")
 }

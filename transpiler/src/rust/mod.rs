@@ -1,28 +1,55 @@
-//! The Rust back end. It takes a program with no `Mu` left.
+//! The Rust back end. It takes a program with formats and no `Mu` left, and gives Rust modules.
 //!
-//! `conventions` decides how functions are called, `plan` turns each body into the small
-//! control-flow form of `code`, `tidy` settles its moves and temporaries, `metering` makes a
-//! library count its steps, `inlining` keeps functions small for LLVM, `layout` and `locals` give
-//! names, and `spell`, `functions`, `loops`, `host`, `modules` and `files` write it down, deciding nothing.
+//! `emit` shows the stages. All that is decided is decided on the graph and on the typed form in
+//! `code`. Only `print` knows how anything is spelt, and it decides nothing else.
 
 mod code;
 mod conventions;
-mod files;
-mod functions;
-mod host;
-mod inlining;
 mod layout;
-mod literals;
-mod locals;
-mod loops;
-mod metering;
-mod modules;
-mod names;
+mod passes;
 mod plan;
-mod probes;
-mod spell;
-mod tidy;
+mod print;
 
-pub use files::{RUNTIME_VERSION, is_generated, kept_file, kept_file_with, module_file};
-pub use modules::{RustModule, Target, emit};
-pub use names::package_name;
+use std::collections::BTreeMap;
+
+pub use layout::Target;
+pub use print::{
+    RUNTIME_VERSION, RustModule, is_generated, kept_file, kept_file_with, module_file, package_name,
+};
+
+use crate::graph::{FnId, Program};
+use code::Code;
+use conventions::Conventions;
+use layout::Layout;
+
+/// The Rust modules, and for a program the `main` that follows them.
+pub fn emit(program: &Program, target: Target, infer_borrowing: bool) -> (Vec<RustModule>, String) {
+    let conventions = conventions::infer(program, infer_borrowing);
+    let codes = reachable_code(&conventions, target);
+    print::modules(&Layout::new(conventions, target, codes))
+}
+
+/// The code of every function that can run.
+fn reachable_code(conventions: &Conventions, target: Target) -> BTreeMap<FnId, Code> {
+    let (mut codes, mut pending) = (BTreeMap::new(), conventions.program.roots.clone());
+    while let Some(id) = pending.pop() {
+        codes.entry(id).or_insert_with(|| {
+            let code = code_of(conventions, id, target);
+            pending.extend(code.jumps().into_iter().chain(code.callees()));
+            code
+        });
+    }
+    codes
+}
+
+fn code_of(conventions: &Conventions, id: FnId, target: Target) -> Code {
+    let mut code = plan::plan(conventions, id);
+    passes::release(&mut code, &|callee| conventions.is_recursive(id, callee));
+    passes::fold_temporaries(&mut code);
+    passes::add_clones(&mut code);
+    passes::drop_renamings(&mut code);
+    if target != Target::Program {
+        passes::count_steps(&conventions.program[id], &mut code);
+    }
+    code
+}

@@ -1,19 +1,9 @@
 //! Decides which functions give, and which take, a value whose tail may be deferred.
 
+use super::calling::{Deferrals, callee_of, is_dispatcher};
 use crate::graph::shape::Shapes;
 use crate::graph::shape::tails::{Tails, cut_for, holes_of};
-use crate::graph::{Callee, FnId, Function, Hole, Item, Program, Step, for_each_var, spread};
-
-use super::is_dispatcher;
-
-/// By function.
-pub(super) struct Deferrals {
-    /// Those that would join terms to a tail from which some caller takes them again. All the
-    /// members of a loop agree in this.
-    pub gives: Vec<bool>,
-    /// The dispatchers of `Mu`, if any call would join terms to the argument that they pass on.
-    pub takes: Vec<bool>,
-}
+use crate::graph::{Callee, Function, Hole, Item, Program, Step, for_each_var, spread};
 
 /// Whether it is a dispatcher whose last parameter is open, and is used only in results, once in each.
 fn passes_argument_on(function: &Function) -> bool {
@@ -30,13 +20,6 @@ fn passes_argument_on(function: &Function) -> bool {
         uses <= 1
     };
     !is_read && function.body.results().iter().all(is_used_once)
-}
-
-fn callee_of(item: &Item) -> Option<FnId> {
-    match item {
-        Item::Call(call) if let Callee::Function(callee) = call.callee => Some(callee),
-        _ => None,
-    }
 }
 
 pub(super) fn deferrals(program: &Program, pushes: &[bool]) -> Deferrals {

@@ -5,20 +5,18 @@
 
 use std::sync::Arc;
 
-use super::build::owned;
-use super::{Place, Planner};
+use super::build::{fail, owned};
+use super::planner::{Place, Planner, param_name};
 use crate::graph::shape::tails::cut_for;
 use crate::graph::shape::{dealt, ends};
-use crate::graph::{Binding, FnId, Hole, Item};
-use crate::rust::code::{Local, Mode, Op, Pat, Stmt, Value};
+use crate::graph::{Binding, FnId, Hole, Item, Side};
+use crate::rust::code::{Constructor, Local, Method, Op, Pat, Stmt, Value};
 
 impl Planner<'_> {
-    /// Evaluates `arg`, and gives the value of each parameter.
-    pub(super) fn arguments(&mut self, callee: FnId, arg: &[Item]) -> Vec<Value> {
+    /// The value of each parameter, for an argument that has been evaluated.
+    pub(super) fn parameters(&mut self, callee: FnId, mut items: Vec<Item>) -> Vec<Value> {
         let format: Vec<Hole> =
             self.conventions.program[callee].params.iter().map(|param| param.hole).collect();
-        let mut items =
-            if format == [Hole::Expr] { self.evaluate_whole(arg) } else { self.evaluate(arg) };
         let holes: Vec<Hole> = items.iter().map(|item| self.hole_of(item)).collect();
         if let Some((open, count)) = cut_for(&format, &holes)
             && let Item::Var(var) = items[open]
@@ -41,14 +39,14 @@ impl Planner<'_> {
 
     /// `items`, rearranged to fit `format` plainly; with the test and the failure, if they may not.
     fn fitted(&mut self, callee: FnId, format: &[Hole], mut items: Vec<Item>) -> Vec<Item> {
-        let sharpen = |(hole, item): (&Hole, &mut Item)| {
+        let refine = |(hole, item): (&Hole, &mut Item)| {
             if let (Hole::Symbol | Hole::Parens, Item::Var(var)) = (hole, &item) {
                 *item = self.known_form(*var);
             }
         };
         let (left, right) = ends(format);
-        format[..left].iter().zip(&mut items).for_each(sharpen);
-        format[format.len() - right..].iter().rev().zip(items.iter_mut().rev()).for_each(sharpen);
+        format[..left].iter().zip(&mut items).for_each(refine);
+        format[format.len() - right..].iter().rev().zip(items.iter_mut().rev()).for_each(refine);
 
         let fits =
             |(hole, item): &(&Hole, &Item)| hole.is_one_term() && hole.takes(self.hole_of(item));
@@ -114,7 +112,7 @@ impl Planner<'_> {
 
     fn param_names(&self, callee: FnId) -> Vec<Option<Arc<str>>> {
         let function = &self.conventions.program[callee];
-        (0..function.params.len()).map(|index| Some(super::param_name(function, index))).collect()
+        (0..function.params.len()).map(|index| Some(param_name(function, index))).collect()
     }
 
     fn guess(
@@ -127,7 +125,7 @@ impl Planner<'_> {
         let pieces = format.iter().zip(dealt(format, items)).map(|(&hole, part)| {
             match part.first().map(|item| self.hole_of(item)) {
                 Some(Hole::Parens) if hole == Hole::Parens => {
-                    Op::Pure("Parens").on([self.fill(hole, part, false)])
+                    Constructor::Parens.on([self.fill(hole, part, false)])
                 }
                 Some(Hole::Term) if hole != Hole::Expr => self.piece(&part[0]),
                 Some(Hole::Few | Hole::Expr) if hole != Hole::Expr => {
@@ -168,8 +166,8 @@ impl Planner<'_> {
             let (var, pat) = self.temporary(hole, name.clone());
             items.push(Binding { hole, var }.item());
             pats.push(match hole {
-                Hole::Symbol => Pat::variant("Sym", pat.clone()),
-                Hole::Parens => Pat::variant("Br", Pat::Any),
+                Hole::Symbol => Constructor::Sym.pat(pat.clone()),
+                Hole::Parens => Constructor::Br.pat(Pat::Any),
                 _ => Pat::Any,
             });
             takes.push((hole, pat));
@@ -177,39 +175,32 @@ impl Planner<'_> {
         let shown = [self.shown(before), owned(whole), self.shown(after)]
             .into_iter()
             .filter(|piece| *piece != Op::Tuple.into());
-        let failure = self.fail(&function.name, function.site, Value::group(shown.collect()));
+        let failure = fail(&function.name, function.site, Value::group(shown.collect()));
         self.stmts.push(Stmt::LetElse(
             Pat::Slice(pats, open.map(|open| (open, None))),
             self.read(Place::Local(local)),
             failure,
         ));
         let back = takes.split_off(open.unwrap_or(takes.len()));
-        self.pop_all(local, takes, ["skip", "pop_front"], open.is_some());
-        self.pop_all(local, back.into_iter().rev().collect(), ["skip_back", "pop_back"], true);
+        self.pop_all(local, takes, Side::Left, open.is_some());
+        self.pop_all(local, back.into_iter().rev().collect(), Side::Right, true);
         items
     }
 
-    fn pop_all(
-        &mut self,
-        local: Local,
-        terms: Vec<(Hole, Pat)>,
-        [skip, pop]: [&'static str; 2],
-        rest_is_used: bool,
-    ) {
+    fn pop_all(&mut self, local: Local, terms: Vec<(Hole, Pat)>, side: Side, rest_is_used: bool) {
         let mut symbols = 0;
-        let skipped = |count: usize| {
-            Stmt::Do(Op::Method(skip).on([local.used(Mode::Change), Op::Count(count).into()]))
-        };
+        let skipped =
+            |count: usize| Stmt::Do(local.call(Method::Skip(side), [Op::Count(count).into()]));
         for (hole, pat) in terms {
             if hole == Hole::Symbol {
                 symbols += 1;
                 continue;
             }
             self.stmts.extend((symbols > 0).then(|| skipped(std::mem::take(&mut symbols))));
-            let term = Op::Method(pop).on([local.used(Mode::Change)]);
+            let term = local.call(Method::Pop(side), []);
             self.stmts.push(Stmt::Let(
                 pat,
-                if hole == Hole::Parens { Op::Method("into_inner").on([term]) } else { term },
+                if hole == Hole::Parens { Method::IntoInner.on([term]) } else { term },
             ));
         }
         self.stmts.extend((symbols > 0 && rest_is_used).then(|| skipped(symbols)));

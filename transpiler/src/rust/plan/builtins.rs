@@ -3,15 +3,17 @@
 use refal_rt::Symbol;
 use refal_rt::compiler::Builtin;
 
-use super::Planner;
+use super::planner::Planner;
 use crate::graph::{Call, Callee, Hole, Item, Kind, Output};
-use crate::rust::code::{Op, Value};
-use crate::rust::conventions::only_reads;
+use crate::rust::code::{Constructor, Method, Op, Passing, RuntimeFn, Value};
 
-/// The runtime's function for a built-in, if it has one.
-fn runtime_name(builtin: Builtin) -> Option<&'static str> {
-    let mut functions = crate::rust::names::BUILTIN_FUNCTIONS.iter();
-    functions.find(|(own, _)| *own == builtin).map(|(_, name)| *name)
+/// Whether the runtime would rather have the parts of the argument than their join.
+pub(super) fn takes_parts(callee: Callee) -> bool {
+    let Callee::Builtin(builtin) = callee else { return false };
+    matches!(
+        Passing::of(builtin),
+        Passing::Operands | Passing::KeyAndValue(_) | Passing::CountAndTerms(_)
+    )
 }
 
 /// The argument as exactly `&[Term]`.
@@ -20,111 +22,102 @@ fn exact(slice: Value) -> Value {
 }
 
 impl Planner<'_> {
-    /// Makes the call, and gives the items that stand for its value.
-    pub(super) fn builtin(&mut self, call: &Call) -> Vec<Item> {
-        let (name, prefix) = match call.callee {
+    /// Makes the call on the evaluated `arg`, and gives the items that stand for its value.
+    pub(super) fn builtin(&mut self, call: &Call, mut arg: Vec<Item>) -> Vec<Item> {
+        let (prefix, is_one_term) = match call.callee {
             Callee::Builtin(Builtin::Type) => {
-                ("type_of", vec![Some("class".into()), Some("subclass".into())])
+                (&["class", "subclass"][..], self.shapes().single(&call.arg).is_some())
             }
-            Callee::Builtin(Builtin::Lenw) => ("lenw", vec![Some("length".into())]),
+            Callee::Builtin(Builtin::Lenw) => (&["length"][..], false),
             _ => {
-                let value = self.plain_builtin(call);
+                let value = self.builtin_call(call, &arg);
                 return self.bind_results(call, value);
             }
         };
         // These only put symbols before their argument, which therefore stays where it is.
-        let single = self.shapes().single(&call.arg).filter(|_| name == "type_of");
-        let mut items = self.evaluate_whole(&call.arg);
-        if single.is_none() {
-            items = self.rejoined(&items, true);
-            if !matches!(items[..], [Item::Var(var)] if self.vars.kind(var) == Kind::Expr) {
-                items = vec![self.bound(Hole::Expr, &items, Some("terms".into()))];
+        if !is_one_term {
+            arg = self.rejoined(&arg, true);
+            if !matches!(arg[..], [Item::Var(var)] if self.vars.kind(var) == Kind::Expr) {
+                arg = vec![self.bound(Hole::Expr, &arg, Some("terms".into()))];
             }
         }
-        let value = self.counted(Op::Pure(name).on([self.slice(&items)]));
-        [self.bind_all(&vec![Hole::Symbol; prefix.len()], prefix, value, false), items].concat()
+        let names = prefix.iter().map(|&name| Some(name.into())).collect();
+        let value = self.builtin_call(call, &arg);
+        [self.bind_all(&vec![Hole::Symbol; prefix.len()], names, value, false), arg].concat()
+    }
+
+    /// The call itself, on the evaluated `arg`.
+    pub(super) fn builtin_call(&self, call: &Call, arg: &[Item]) -> Value {
+        use Builtin as B;
+        let (site, rules) = (Op::Site(call.site).into(), Op::Rules.into());
+        let (owned, borrowed) = (|| self.expr(arg), || self.slice(arg));
+        match call.callee {
+            Callee::MuName => RuntimeFn::FunctionName.on([borrowed(), site]),
+            Callee::MuBuiltin => self.counted(RuntimeFn::ByName.on([owned(), site])),
+            Callee::Builtin(B::MuAt) => RuntimeFn::MuAt.on([site]),
+            Callee::Builtin(B::UpPlan) => {
+                self.counted(RuntimeFn::UpPlan.on([rules, borrowed(), site]))
+            }
+            Callee::Builtin(B::MayFork) => {
+                let [Item::Symbol(place)] = arg else { unreachable!("a fork has a place") };
+                let place = place.as_number().expect("a place has a number") as usize;
+                RuntimeFn::MayFork.on([Op::Count(place).into()])
+            }
+            Callee::Builtin(B::Join) => RuntimeFn::Join.on([]),
+            Callee::Builtin(B::Defer) => RuntimeFn::Defer.on([owned()]),
+            Callee::Builtin(B::DeferPlain) => RuntimeFn::DeferPlain.on([owned()]),
+            Callee::Builtin(B::Assemble) => RuntimeFn::Assemble.on([owned()]),
+            // These two count their own steps.
+            Callee::Builtin(B::Step) => RuntimeFn::Builtin(B::Step).on([borrowed(), site]),
+            Callee::Builtin(B::EvMet) => RuntimeFn::Builtin(B::EvMet).on([rules, owned(), site]),
+            Callee::Builtin(builtin) => self.passed_to(builtin, call, arg),
+            Callee::Function(_) => unreachable!("not a built-in"),
+        }
+    }
+
+    fn passed_to(&self, builtin: Builtin, call: &Call, arg: &[Item]) -> Value {
+        let (function, site) = (RuntimeFn::Builtin(builtin), Op::Site(call.site).into());
+        let is_symbol = self.shapes().of_call(call) == Output::Format(vec![Hole::Symbol]);
+        self.counted(match Passing::of(builtin) {
+            Passing::Unsupported => {
+                return function.on([
+                    Op::Name(builtin.name().into()).into(),
+                    self.slice(arg),
+                    site,
+                ]);
+            }
+            Passing::Borrowed => function.on([self.slice(arg), site]),
+            Passing::Owned => function.on([self.expr(arg), site]),
+            Passing::Prefix => function.on([self.slice(arg)]),
+            Passing::Symbols if is_symbol => function.on([self.piece(&arg[0]), site]),
+            Passing::Symbols => function.on([exact(self.slice(arg)), site]),
+            Passing::Operands => {
+                let [first, second] = self.operands(arg);
+                let value = function.on([first, second, site]);
+                let is_narrowed = is_symbol && builtin != Builtin::Compare;
+                if is_narrowed { Method::IntoSymbol.on([value]) } else { value }
+            }
+            Passing::KeyAndValue(apart) => {
+                match arg.iter().position(|item| *item == Item::Symbol(Symbol::char('='))) {
+                    Some(equals) => {
+                        let value = self.fill(Hole::Few, &arg[equals + 1..], false);
+                        apart.on([self.slice(&arg[..equals]), value, site])
+                    }
+                    None => function.on([self.expr(arg), site]),
+                }
+            }
+            Passing::CountAndTerms(side) => match arg {
+                [count, terms @ ..] if matches!(self.hole_of(count), Hole::Symbol | Hole::Few) => {
+                    let count = self.fill(Hole::Few, &arg[..1], false);
+                    RuntimeFn::TermsAt(side).on([count, self.expr(terms), site])
+                }
+                _ => function.on([self.expr(arg), site]),
+            },
+        })
     }
 
     fn counted(&self, value: Value) -> Value {
-        if self.conventions.program.counts_steps {
-            Op::Runtime("counted").on([value])
-        } else {
-            value
-        }
-    }
-
-    /// Evaluates the argument, and gives the call.
-    pub(super) fn plain_builtin(&mut self, call: &Call) -> Value {
-        use Builtin as B;
-        let is_symbol = self.shapes().of_call(call) == Output::Format(vec![Hole::Symbol]);
-        let is_split = matches!(
-            call.callee,
-            Callee::Builtin(
-                B::Br | B::Rp | B::Add | B::Sub | B::Mul | B::Div | B::Mod | B::Divmod | B::Compare
-            )
-        );
-        let has_count = matches!(call.callee, Callee::Builtin(B::First | B::Last));
-        let items = if is_split || has_count {
-            self.evaluate(&call.arg)
-        } else {
-            self.evaluate_whole(&call.arg)
-        };
-        let site: Value = Op::Site(call.site).into();
-        let whole = || self.fill(Hole::Expr, &items, only_reads(call.callee));
-        let builtin = match call.callee {
-            Callee::Builtin(B::Join) => return Op::Runtime("join").into(),
-            Callee::Builtin(B::MayFork) if let [Item::Symbol(place)] = items[..] => {
-                let place = place.as_number().expect("a place has a number") as usize;
-                return Op::Pure("may_fork").on([Op::Count(place).into()]);
-            }
-            Callee::Builtin(builtin) => builtin,
-            Callee::MuName => return Op::Runtime("function_name").on([whole(), site]),
-            Callee::MuBuiltin => return self.counted(Op::Runtime("by_name").on([whole(), site])),
-            Callee::Function(_) => unreachable!("not a built-in"),
-        };
-        let Some(name) = runtime_name(builtin) else {
-            return Op::Runtime("unsupported").on([
-                Op::Name(builtin.name().into()).into(),
-                whole(),
-                site,
-            ]);
-        };
-        let equals = items.iter().position(|item| *item == Item::Symbol(Symbol::char('=')));
-        self.counted(match (builtin, equals) {
-            (B::Step, _) => return Op::Runtime(name).on([whole(), site]),
-            (B::Defer | B::DeferPlain | B::Assemble, _) => return Op::Pure(name).on([whole()]),
-            (B::MuAt, _) => return Op::Runtime(name).on([site]),
-            (B::EvMet, _) => return Op::Runtime(name).on([Op::Rules.into(), whole(), site]),
-            (B::UpPlan, _) => Op::Runtime(name).on([Op::Rules.into(), whole(), site]),
-            (B::Ord | B::Chr | B::Upper | B::Lower, _) => Op::Pure(name)
-                .on([if is_symbol { self.piece(&items[0]) } else { exact(whole()) }, site]),
-            (B::Br | B::Rp, Some(equals)) => {
-                let (key, value) = (
-                    self.slice(&items[..equals]),
-                    self.fill(Hole::Few, &items[equals + 1..], false),
-                );
-                Op::Runtime(if builtin == B::Br { "bury" } else { "rebury" }).on([key, value, site])
-            }
-            (B::Br | B::Rp, None) => Op::Runtime(name).on([whole(), site]),
-            _ if has_count
-                && let [count, terms @ ..] = &items[..]
-                && matches!(self.hole_of(count), Hole::Symbol | Hole::Few) =>
-            {
-                let count = self.fill(Hole::Few, std::slice::from_ref(count), false);
-                let name = if builtin == B::First { "first_of" } else { "last_of" };
-                Op::Runtime(name).on([count, self.fill(Hole::Expr, terms, false), site])
-            }
-            _ if is_split => {
-                let [first, second] = self.operands(&items);
-                let value = Op::Runtime(name).on([first, second, site]);
-                if is_symbol && builtin != B::Compare {
-                    Op::Method("symbol").on([value])
-                } else {
-                    value
-                }
-            }
-            _ => Op::Runtime(name).on([whole(), site]),
-        })
+        if self.conventions.program.counts_steps { RuntimeFn::Counted.on([value]) } else { value }
     }
 
     /// The argument of arithmetic, cut where its operands most likely meet.
@@ -132,7 +125,7 @@ impl Planner<'_> {
         let is_sign = |symbol: &Symbol| matches!(symbol.as_char(), Some('+' | '-'));
         match items {
             [Item::Parens(first), second @ ..] => {
-                [Op::Pure("Parens").on([self.operand(first)]), self.operand(second)]
+                [Constructor::Parens.on([self.operand(first)]), self.operand(second)]
             }
             [Item::Symbol(sign), _, second @ ..] if is_sign(sign) => {
                 [self.operand(&items[..2]), self.operand(second)]

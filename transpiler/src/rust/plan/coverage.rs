@@ -1,7 +1,7 @@
 //! Relations between rows of patterns, as rustc sees them. Knowing them keeps unreachable arms
 //! and missing defaults out of the generated code.
 
-use crate::rust::code::Pat;
+use crate::rust::code::{Constructor, Pat};
 
 fn bare(pat: &Pat) -> &Pat {
     match pat {
@@ -55,9 +55,10 @@ pub fn are_disjoint(a: &Pat, b: &Pat) -> bool {
     }
 }
 
+/// The outermost form of a value.
 #[derive(Clone, Copy)]
-enum Constructor<'a> {
-    Variant(&'static str),
+enum Head<'a> {
+    Variant(Constructor),
     Length(usize),
     /// A constant, or the variant that is one.
     Leaf(&'a Pat),
@@ -65,15 +66,15 @@ enum Constructor<'a> {
     Other,
 }
 
-/// The row without its last pattern, and with that pattern's fields, if it can be `constructor`.
-fn opened<'a>(row: &[&'a Pat], constructor: Constructor) -> Option<Vec<&'a Pat>> {
+/// The row without its last pattern, and with that pattern's fields, if it can be `head`.
+fn opened<'a>(row: &[&'a Pat], head: Head) -> Option<Vec<&'a Pat>> {
     let (last, others) = row.split_last()?;
-    let fields = match (constructor, bare(last)) {
-        (Constructor::Length(length), pat) => at_length(pat, length)?,
-        (Constructor::Variant(_), Pat::Any) => vec![&Pat::Any],
-        (Constructor::Variant(name), Pat::Variant(own, inner)) if name == *own => vec![&**inner],
-        (Constructor::Leaf(_) | Constructor::Other, Pat::Any) => Vec::new(),
-        (Constructor::Leaf(leaf), pat) if leaf == pat => Vec::new(),
+    let fields = match (head, bare(last)) {
+        (Head::Length(length), pat) => at_length(pat, length)?,
+        (Head::Variant(_), Pat::Any) => vec![&Pat::Any],
+        (Head::Variant(name), Pat::Variant(own, inner)) if name == *own => vec![&**inner],
+        (Head::Leaf(_) | Head::Other, Pat::Any) => Vec::new(),
+        (Head::Leaf(leaf), pat) if leaf == pat => Vec::new(),
         _ => return None,
     };
     Some([others, &fields].concat())
@@ -87,22 +88,21 @@ pub fn is_useful(earlier: &[Vec<&Pat>], row: &[&Pat]) -> bool {
         return earlier.is_empty();
     }
     let column = || earlier.iter().filter_map(|row| row.last()).map(|pat| bare(pat)).chain([last]);
-    let has = |name: &str| column().any(|pat| matches!(pat, Pat::Variant(own, _) if *own == name));
-    let constructors = match last {
+    let has = |name| column().any(|pat| matches!(pat, Pat::Variant(own, _) if *own == name));
+    let heads = match last {
         _ if column().any(|pat| matches!(pat, Pat::Slice(..))) => {
-            (0..=telling_length(column())).map(Constructor::Length).collect()
+            (0..=telling_length(column())).map(Head::Length).collect()
         }
-        Pat::Variant(name, _) => vec![Constructor::Variant(name)],
-        Pat::Any if has("Sym") && has("Br") => {
-            vec![Constructor::Variant("Sym"), Constructor::Variant("Br")]
+        Pat::Variant(name, _) => vec![Head::Variant(*name)],
+        Pat::Any if has(Constructor::Sym) && has(Constructor::Br) => {
+            vec![Head::Variant(Constructor::Sym), Head::Variant(Constructor::Br)]
         }
-        Pat::Any => vec![Constructor::Other],
-        leaf => vec![Constructor::Leaf(leaf)],
+        Pat::Any => vec![Head::Other],
+        leaf => vec![Head::Leaf(leaf)],
     };
-    constructors.into_iter().any(|constructor| {
-        opened(row, constructor).is_some_and(|row| {
-            let earlier: Vec<_> =
-                earlier.iter().filter_map(|row| opened(row, constructor)).collect();
+    heads.into_iter().any(|head| {
+        opened(row, head).is_some_and(|row| {
+            let earlier: Vec<_> = earlier.iter().filter_map(|row| opened(row, head)).collect();
             is_useful(&earlier, &row)
         })
     })

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Place, Planner};
+use super::planner::{Place, Planner};
 use crate::graph::{Item, Kind, Side, Step, Var};
 use crate::rust::code::Type;
 
@@ -88,7 +88,7 @@ impl<'g> Planner<'g> {
     fn is_at_hand(&self, var: Var, to_own: bool) -> bool {
         let Some(local) = self.local(var) else { return false };
         let info = &self.locals[local];
-        info.ty != Type::Few && (!to_own || info.ty != Type::Slice || info.whole.is_some())
+        info.ty != Type::SmallExpr && (!to_own || info.ty != Type::Slice || info.whole.is_some())
     }
 
     /// `items`, with the longest runs that spell a variable replaced by it. Parentheses stay shut.

@@ -1,10 +1,13 @@
 //! Gathers the tests of a clause that one Rust pattern can make: those of one level of
 //! parentheses, on every variable that is at hand.
 
-use super::{Clause, Place, Planner};
+use super::planner::{Clause, Place, Planner};
 use crate::graph::contractions::{Chain, Tests};
-use crate::graph::{End, Side, Step, Var};
-use crate::rust::code::{Local, Pat, Type};
+use crate::graph::{End, Step, Var};
+use crate::rust::code::{Constructor, Local, Pat, Type};
+
+/// Bounds the quadratic work, here and in rustc.
+pub(super) const MAX_ARMS: usize = 256;
 
 /// The first tests of a clause. Two clauses with equal `pats` can share an arm.
 #[derive(Default)]
@@ -58,7 +61,7 @@ impl<'g> Planner<'g> {
                 }
                 Type::Symbol => continue,
                 Type::Term | Type::TermRef => reader.term(var),
-                Type::Few => reader.few(var).expect("it was checked when it was assigned"),
+                Type::SmallExpr => reader.small(var).expect("it was checked when it was assigned"),
                 _ => reader.slice(var, place),
             };
             reader.row.pats.push((place, pat));
@@ -70,8 +73,8 @@ impl<'g> Planner<'g> {
     }
 }
 
-/// Whether every test of `var` in what follows is a pattern of `Few`.
-pub(super) fn matches_as_few(var: Var, steps: &[&Step], end: &End) -> bool {
+/// Whether every test of `var` in what follows is a pattern of `SmallExpr`.
+pub(super) fn matches_as_small(var: Var, steps: &[&Step], end: &End) -> bool {
     let mut rest = steps;
     while let Some(first) = rest.first() {
         let mut reader = Reader {
@@ -88,7 +91,7 @@ pub(super) fn matches_as_few(var: Var, steps: &[&Step], end: &End) -> bool {
             .filter_map(|index| reader.tests.get(index))
             .find(|step| reads(step))
         {
-            if !matches!(step, Step::Take { .. } | Step::Empty(_)) || reader.few(var).is_none() {
+            if !matches!(step, Step::Take { .. } | Step::Empty(_)) || reader.small(var).is_none() {
                 return false;
             }
         }
@@ -100,7 +103,7 @@ pub(super) fn matches_as_few(var: Var, steps: &[&Step], end: &End) -> bool {
     let End::Branch(children) = end else { return true };
     children
         .iter()
-        .all(|child| matches_as_few(var, &child.steps.iter().collect::<Vec<_>>(), &child.end))
+        .all(|child| matches_as_small(var, &child.steps.iter().collect::<Vec<_>>(), &child.end))
 }
 
 impl Reader<'_, '_> {
@@ -118,16 +121,16 @@ impl Reader<'_, '_> {
 
     fn term(&mut self, var: Var) -> Pat {
         match self.tests.remove(var, |_| true) {
-            Some(&Step::Is(_, symbol)) => Pat::variant("Sym", Pat::Const(symbol)),
+            Some(&Step::Is(_, symbol)) => Constructor::Sym.pat(Pat::Const(symbol)),
             Some(&Step::Symbol { symbol, .. }) => match self.symbol(symbol) {
                 Pat::Const(constant) => {
                     self.row.known.push((symbol, Place::Const(constant)));
-                    Pat::variant("Sym", Pat::Const(constant))
+                    Constructor::Sym.pat(Pat::Const(constant))
                 }
-                _ => Pat::variant("Sym", Pat::bind(self.slot(Type::Symbol, symbol))),
+                _ => Constructor::Sym.pat(Pat::bind(self.slot(Type::Symbol, symbol))),
             },
             Some(&Step::Parens { inner, .. }) => {
-                Pat::variant("Br", Pat::bind(self.slot(Type::ExprRef, inner)))
+                Constructor::Br.pat(Pat::bind(self.slot(Type::ExprRef, inner)))
             }
             _ => Pat::Any,
         }
@@ -154,14 +157,17 @@ impl Reader<'_, '_> {
         Pat::Slice(terms, rest)
     }
 
-    fn few(&mut self, var: Var) -> Option<Pat> {
+    fn small(&mut self, var: Var) -> Option<Pat> {
         let Chain { left, right, is_closed: true, .. } = self.tests.chain(var) else { return None };
         match [left, right].concat()[..] {
             [] => Some(Pat::Nothing),
-            [term] => Some(Pat::variant("One", self.bound_term(term))),
+            [term] => Some(Constructor::One.pat(self.bound_term(term))),
             [sign, digit] => {
                 let mut constant = |term| match self.term(term) {
-                    Pat::Variant(_, inner) if let Pat::Const(symbol) = *inner => Some(symbol),
+                    Pat::Variant(_, inner) => match *inner {
+                        Pat::Const(symbol) => Some(symbol),
+                        _ => None,
+                    },
                     _ => None,
                 };
                 let symbols = [constant(sign)?, constant(digit)?];
@@ -174,9 +180,4 @@ impl Reader<'_, '_> {
             _ => None,
         }
     }
-}
-
-/// The method of a slice that makes a `Strip` step.
-pub(super) fn strip_method(side: Side) -> &'static str {
-    if side == Side::Left { "strip_prefix" } else { "strip_suffix" }
 }

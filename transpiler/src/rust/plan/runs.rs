@@ -1,29 +1,27 @@
-//! Sentences that walk along a run of one symbol, such as `'0' e.X = '1' <Next e.X>`.
+//! Finds the sentences that walk along a run of one symbol, such as `'0' e.X = '1' <Next e.X>`.
 //!
-//! Such a sentence applies again for as long as the run lasts, so all its turns are made at once:
-//! the run is measured, and each symbol that a turn would add is added that many times.
+//! Such a sentence applies again for as long as the run lasts, so all its steps are made at once:
+//! the run is measured, and each symbol that a step would add is added that many times.
 
 use refal_rt::Symbol;
 
-use super::Planner;
 use crate::graph::contractions::Tests;
 use crate::graph::shape::{dealt, ends};
 use crate::graph::{Binding, End, FnId, Hole, Item, Node, Side, Step, Var};
-use crate::rust::code::{Mode, Op, Pat, Stmt, Type, Value};
 use crate::rust::conventions::Conventions;
 
 pub(super) struct Run {
     /// The test and the result of the sentence, which tell it from the others.
-    test: Step,
-    result: Vec<Item>,
+    pub test: Step,
+    pub result: Vec<Item>,
     /// The parameter that has the run, its end, and the symbol.
-    param: usize,
-    side: Side,
-    symbol: Symbol,
-    /// What a turn puts before the value of the call.
-    pushed: Option<Symbol>,
-    /// What a turn adds to each parameter.
-    added: Vec<Option<(Side, Symbol)>>,
+    pub param: usize,
+    pub side: Side,
+    pub symbol: Symbol,
+    /// What a step puts before the value of the call.
+    pub pushed: Option<Symbol>,
+    /// What a step adds to each parameter.
+    pub added: Vec<Option<(Side, Symbol)>>,
 }
 
 pub(super) fn runs(conventions: &Conventions, id: FnId) -> Vec<Run> {
@@ -128,41 +126,5 @@ fn refuses(sentence: &Node, from: Var, run: &Run) -> bool {
             tests.remove(*tested, differs).is_some()
         }
         None => chain.is_closed && chain.stages.is_empty(),
-    }
-}
-
-impl Planner<'_> {
-    /// All the turns of the sentence that has just been chosen, if it walks along a run.
-    pub(super) fn run(&mut self, result: &[Item]) -> Option<Vec<Stmt>> {
-        let is_chosen = |run: &&Run| run.result == result && self.scope.facts.contains(&&run.test);
-        let run = self.runs.iter().find(is_chosen)?;
-        let length = self.locals.add(Type::Index, Some("length".into()));
-        let method = if run.side == Side::Left { "skip_run" } else { "skip_run_back" };
-        let skip = Op::Method(method)
-            .on([self.params[run.param].used(Mode::Change), Op::Symbol(run.symbol).into()]);
-        if run.pushed.is_none() && run.added.iter().all(Option::is_none) {
-            return Some(vec![Stmt::Do(skip), Stmt::Continue]);
-        }
-        let times =
-            |symbol| Op::Pure("Times").on([length.used(Mode::Move), Op::Symbol(symbol).into()]);
-        let mut stmts = vec![Stmt::Let(Pat::bind(length), skip)];
-        if let Some((symbol, out)) = run.pushed.zip(self.out) {
-            stmts.push(Stmt::Do(Op::Method("push").on([out.used(Mode::Change), times(symbol)])));
-        }
-        let values = self.params.iter().zip(&run.added).map(|(param, added)| match *added {
-            Some((Side::Left, symbol)) => {
-                Op::Method("prepend").on([param.used(Mode::Move), times(symbol)])
-            }
-            Some((Side::Right, symbol)) => {
-                Op::Method("append").on([param.used(Mode::Move), times(symbol)])
-            }
-            None => param.used(Mode::Move),
-        });
-        let params = Pat::Tuple(self.params.iter().copied().map(Pat::bind).collect());
-        stmts.extend([
-            Stmt::Set(params, Op::Tuple.on(values.collect::<Vec<Value>>())),
-            Stmt::Continue,
-        ]);
-        Some(stmts)
     }
 }

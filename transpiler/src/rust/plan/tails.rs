@@ -3,13 +3,13 @@
 //! A call of a function that may defer is followed by a statement that joins the tail. The few
 //! places that can use the value as it is take that statement back, so no other can be wrong.
 
-use super::Planner;
 use super::build::owned;
+use super::planner::Planner;
 use crate::graph::{Call, Callee, Hole, Item, Var};
-use crate::rust::code::{Local, Mode, Op, Pat, Stmt, Value, for_each_op};
+use crate::rust::code::{Local, Method, Op, Pat, Stmt, Value, for_each_op};
 
 fn join_of(local: Local) -> Value {
-    Op::Method("join_tail").on([local.used(Mode::Change)])
+    local.call(Method::JoinTail, [])
 }
 
 impl Planner<'_> {
@@ -32,7 +32,7 @@ impl Planner<'_> {
         let is_join = |stmt: &Stmt| matches!(stmt, Stmt::Do(value) if *value == join);
         let Some(index) = self.stmts.iter().rposition(is_join) else { return false };
         let (mut later, mut is_used) = (self.stmts.split_off(index + 1), false);
-        for_each_op(&mut later, &mut |op| match *op {
+        for_each_op(&later, &mut |op| match *op {
             Op::Local(own, _) => is_used |= own == local,
             Op::Var(var, _) => is_used |= self.local(var) == Some(local),
             _ => {}
@@ -50,12 +50,12 @@ impl Planner<'_> {
             && let hole @ (Hole::Expr | Hole::Few) = self.vars.kind(*last).hole()
             && let Some(local) = self.local(*last)
             && !is_splice
-            && !self.numbers.contains(&local)
+            && !self.locals[local].is_number
         {
             self.leave_deferred(local);
             if is_joined {
                 let (var, pat) = self.temporary(hole, self.vars.name(*last).cloned());
-                self.stmts.push(Stmt::Let(pat, Op::Method("defer_tail").on([owned(*last)])));
+                self.stmts.push(Stmt::Let(pat, Method::DeferTail.on([owned(*last)])));
                 *last = var;
             }
         }
@@ -70,9 +70,9 @@ impl Planner<'_> {
             (0..count).map(|_| self.temporary(Hole::Few, Some("first".into()))).unzip();
         let ((rest, pat), terms) = (self.temporary(Hole::Expr, name), Pat::Slice(terms, None));
         self.stmts.push(if is_used {
-            Stmt::Let(Pat::Tuple(vec![terms, pat]), Op::Method("cut_front").on([owned(var)]))
+            Stmt::Let(Pat::Tuple(vec![terms, pat]), Method::CutFront.on([owned(var)]))
         } else {
-            Stmt::Let(terms, Op::Method("into_front").on([owned(var)]))
+            Stmt::Let(terms, Method::IntoFront.on([owned(var)]))
         });
         vars.push(rest);
         vars.into_iter().map(Item::Var).collect()

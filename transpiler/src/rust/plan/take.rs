@@ -6,10 +6,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::planner::{Place, Planner};
 use super::rejoin::Facts;
-use super::{Place, Planner};
 use crate::graph::{Kind, Side, Step, Var};
-use crate::rust::code::{Local, Mode, Need, Op, Pat, Stmt, Type, Value};
+use crate::rust::code::{
+    Local, Method, Mode, Need, Op, Pat, RuntimeFn, Stmt, Type, Value, for_each_op,
+};
 
 /// A closed level of up to this many terms is unpacked at once.
 const MAX_UNPACKED: usize = 8;
@@ -25,9 +27,9 @@ impl Needs {
         self.0.entry(var).or_default().push(need);
     }
 
-    pub(super) fn of(stmts: &mut [Stmt]) -> Needs {
+    pub(super) fn of(stmts: &[Stmt]) -> Needs {
         let mut needs = Needs::default();
-        crate::rust::code::for_each_op(stmts, &mut |op| {
+        for_each_op(stmts, &mut |op| {
             if let Op::Var(var, need) = op {
                 needs.add(*var, *need);
             }
@@ -41,7 +43,7 @@ impl Needs {
 
     pub(super) fn owns(&self, var: Var) -> bool {
         self.0.get(&var).is_some_and(|needs| {
-            needs.iter().any(|need| matches!(need, Need::Owned | Need::Hollow(_)))
+            needs.iter().any(|need| matches!(need, Need::Owned | Need::Spliced(_)))
         })
     }
 }
@@ -127,15 +129,13 @@ impl<'g> Planner<'g> {
     }
 
     /// An owned copy of the value at `place`. `method` gives one of a part of an expression.
-    pub(super) fn cloned(&self, place: Place, method: &'static str) -> Value {
+    pub(super) fn cloned(&self, place: Place, method: Method) -> Value {
         let (Place::Local(local) | Place::Part(local, ..)) = place else { return self.read(place) };
         let info = &self.locals[local];
         let whole = if info.ty == Type::Slice { info.whole } else { Some(local) };
         match (self.type_of(place), whole) {
-            (Type::Slice, Some(whole)) => {
-                Op::Method(method).on([whole.used(Mode::Place), self.read(place)])
-            }
-            (Type::Slice, None) => Op::Pure("Expr::from").on([self.read(place)]),
+            (Type::Slice, Some(whole)) => whole.call(method, [self.read(place)]),
+            (Type::Slice, None) => RuntimeFn::ExprFrom.on([self.read(place)]),
             (Type::TermRef | Type::ExprRef, _) => local.cloned(&self.locals),
             _ => local.used(Mode::Move),
         }
@@ -147,7 +147,7 @@ impl<'g> Planner<'g> {
         let Op::Var(var, need) = value.op else { return };
         let place = self.scope.places[&var];
         *value = match (need, place, self.type_of(place)) {
-            (Need::Owned | Need::Hollow(_), ..) => self.cloned(place, "share"),
+            (Need::Owned | Need::Spliced(_), ..) => self.cloned(place, Method::Share),
             (Need::Borrowed, Place::Local(local), Type::Expr | Type::ExprRef) => {
                 local.used(Mode::Borrow)
             }
@@ -169,7 +169,7 @@ impl<'g> Taker<'_, 'g> {
         }
         self.is_of_condition = self.planner.scope.conditions.contains(&local);
         let kept = self.wanted.clone();
-        if self.planner.locals[local].ty == Type::Few && !self.wanted.contains(&var) {
+        if self.planner.locals[local].ty == Type::SmallExpr && !self.wanted.contains(&var) {
             self.clone_wanted(None);
         }
         self.value(var, local);
@@ -203,7 +203,8 @@ impl<'g> Taker<'_, 'g> {
         parts.sort();
         for part in parts {
             if self.wanted.remove(&part) {
-                let value = self.planner.cloned(self.planner.scope.places[&part], "duplicate");
+                let value =
+                    self.planner.cloned(self.planner.scope.places[&part], Method::Duplicate);
                 let local = self.new_local(part);
                 self.reads.push(Stmt::Let(Pat::bind(local), value));
                 self.place(part, local);
@@ -216,13 +217,13 @@ impl<'g> Taker<'_, 'g> {
         self.planner.scope.places.insert(var, Place::Local(local));
         let is_open = self.planner.locals[local].ty == Type::Expr;
         if self.is_of_condition && is_open && self.needs.owns(var) {
-            self.shrinks.push(Stmt::Do(self.change(local, "shrink", [])));
+            self.shrinks.push(Stmt::Do(local.call(Method::Shrink, [])));
         }
     }
 
     /// Cuts `local` by `method`, and releases the terms that it has lost.
-    fn cut(&mut self, local: Local, method: &'static str, length: Value) {
-        let calls = [self.change(local, method, [length]), self.change(local, "trim", [])];
+    fn cut(&mut self, local: Local, method: Method, length: Value) {
+        let calls = [local.call(method, [length]), local.call(Method::Trim, [])];
         self.changes.extend(calls.map(Stmt::Do));
     }
 
@@ -235,26 +236,16 @@ impl<'g> Taker<'_, 'g> {
 
     /// A local to own `var`, named after it or after the part of it that is wanted.
     fn new_local(&mut self, var: Var) -> Local {
-        let mut family = vec![var];
-        self.descendants(var, &mut family);
+        let mut parts = vec![var];
+        self.descendants(var, &mut parts);
         let vars = &self.planner.vars;
-        let heirs = family.iter().filter(|part| {
+        let wanted = parts.iter().filter(|part| {
             vars.kind(**part) == vars.kind(var) && (**part == var || self.wanted.contains(part))
         });
-        let name = heirs.rev().find_map(|part| vars.name(*part));
+        let name = wanted.rev().find_map(|part| vars.name(*part));
         self.planner
             .locals
             .add(Type::of(vars.kind(var).hole(), false), vars.name(var).or(name).cloned())
-    }
-
-    fn change(
-        &self,
-        local: Local,
-        method: &'static str,
-        args: impl IntoIterator<Item = Value>,
-    ) -> Value {
-        Op::Method(method)
-            .on([local.used(Mode::Change)].into_iter().chain(args).collect::<Vec<_>>())
     }
 
     /// Binds `source`, the value of `var`, and goes on into it.
@@ -262,7 +253,7 @@ impl<'g> Taker<'_, 'g> {
         if !self.wanted.contains(&var)
             && let Some(&Step::Parens { inner, .. }) = self.way_down(var)
         {
-            return self.bind(inner, Op::Method("into_inner").on([source]));
+            return self.bind(inner, Method::IntoInner.on([source]));
         }
         let local = self.new_local(var);
         self.changes.push(Stmt::Let(Pat::bind(local), source));
@@ -272,26 +263,26 @@ impl<'g> Taker<'_, 'g> {
     /// `local` owns the value of `var`.
     fn value(&mut self, var: Var, local: Local) {
         if self.wanted.remove(&var) {
-            if let [Need::Hollow(replaced)] = self.needs.0[&var][..] {
-                self.hollow(var, replaced, local);
+            if let [Need::Spliced(replaced)] = self.needs.0[&var][..] {
+                self.take_replaced(var, replaced, local);
             }
             self.clone_wanted(Some(var));
             return self.place(var, local);
         }
         match self.way_down(var) {
             Some(&Step::Parens { inner, .. }) => {
-                self.bind(inner, Op::Method("into_inner").on([local.used(Mode::Move)]))
+                self.bind(inner, local.call(Method::IntoInner, []))
             }
             Some(&Step::Take { .. }) => self.ends(var, local),
             Some(&Step::Search { skipped, rest, .. }) => {
                 let length = self.planner.scope.lengths[&skipped].used(Mode::Move);
                 match (self.is_wanted(skipped), self.is_wanted(rest)) {
-                    (true, true) => self.bind(skipped, self.change(local, "split_front", [length])),
+                    (true, true) => self.bind(skipped, local.call(Method::SplitFront, [length])),
                     (true, false) => {
-                        self.cut(local, "keep", length);
+                        self.cut(local, Method::Keep(Side::Left), length);
                         return self.value(skipped, local);
                     }
-                    (false, _) => self.cut(local, "skip", length),
+                    (false, _) => self.cut(local, Method::Skip(Side::Left), length),
                 }
                 self.value(rest, local);
             }
@@ -300,8 +291,9 @@ impl<'g> Taker<'_, 'g> {
             {
                 let length = self.planner.locals.add(Type::Index, Some("length".into()));
                 let terms = self.planner.receiver(self.planner.scope.places[&rest]);
-                self.reads.push(Stmt::Let(Pat::bind(length), Op::Method("len").on([terms])));
-                let method = if side == Side::Left { "keep_last" } else { "keep" };
+                self.reads.push(Stmt::Let(Pat::bind(length), Method::Len.on([terms])));
+                let method =
+                    Method::Keep(if side == Side::Left { Side::Right } else { Side::Left });
                 self.cut(local, method, length.used(Mode::Move));
                 self.value(rest, local);
             }
@@ -327,15 +319,9 @@ impl<'g> Taker<'_, 'g> {
             return self.unpack(on(Side::Left).chain(on(Side::Right).rev()).collect(), local);
         }
         let goes_on = self.is_wanted(rest);
-        let [first, last] = match self.wanted.len().min(terms.len()) {
-            ..=MAX_INLINE_POPS => ["pop_front", "pop_back"],
-            _ => ["remove_first", "remove_last"],
-        };
-        let sides = [
-            (Side::Left, ["skip", "discard"], first),
-            (Side::Right, ["skip_back", "discard_back"], last),
-        ];
-        for (side, [skip, discard], pop) in sides {
+        let is_inline = self.wanted.len().min(terms.len()) <= MAX_INLINE_POPS;
+        for side in [Side::Left, Side::Right] {
+            let pop = if is_inline { Method::Pop(side) } else { Method::Remove(side) };
             let (mut unwanted, mut are_symbols) = (0, true);
             for term in on(side).map(Some).chain([None]) {
                 if let Some(term) = term.filter(|term| !self.is_wanted(*term)) {
@@ -346,14 +332,12 @@ impl<'g> Taker<'_, 'g> {
                     continue;
                 }
                 if unwanted > 0 && (goes_on || term.is_some()) {
-                    self.changes.push(Stmt::Do(self.change(
-                        local,
-                        if are_symbols || !goes_on { skip } else { discard },
-                        [Op::Count(unwanted).into()],
-                    )));
+                    let pass = if are_symbols || !goes_on { Method::Skip } else { Method::Discard };
+                    let passed = local.call(pass(side), [Op::Count(unwanted).into()]);
+                    self.changes.push(Stmt::Do(passed));
                 }
                 (unwanted, are_symbols) = (0, true);
-                term.into_iter().for_each(|term| self.bind(term, self.change(local, pop, [])));
+                term.into_iter().for_each(|term| self.bind(term, local.call(pop, [])));
             }
         }
         self.value(rest, local);
@@ -363,17 +347,14 @@ impl<'g> Taker<'_, 'g> {
         let locals: Vec<_> =
             terms.iter().map(|&term| self.is_wanted(term).then(|| self.new_local(term))).collect();
         let pats = locals.iter().map(|local| local.map_or(Pat::Any, Pat::bind)).collect();
-        self.changes.push(Stmt::Let(
-            Pat::Slice(pats, None),
-            Op::Method("into_terms").on([local.used(Mode::Move)]),
-        ));
+        self.changes.push(Stmt::Let(Pat::Slice(pats, None), local.call(Method::IntoTerms, [])));
         for (term, local) in terms.into_iter().zip(locals) {
             local.into_iter().for_each(|local| self.value(term, local));
         }
     }
 
     /// Moves the wanted terms out of the part of `whole` that a splice is about to replace.
-    fn hollow(&mut self, whole: Var, replaced: usize, local: Local) {
+    fn take_replaced(&mut self, whole: Var, replaced: usize, local: Local) {
         let [&Step::Search { skipped, mut rest, .. }] = *self.facts.about(whole) else { return };
         let (mut terms, start) =
             (Vec::new(), self.planner.scope.lengths[&skipped].used(Mode::Move));
@@ -392,7 +373,7 @@ impl<'g> Taker<'_, 'g> {
                 } else {
                     Op::Sum.on([start.clone(), Op::Count(offset).into()])
                 };
-                self.bind(term, self.change(local, "take", [index]));
+                self.bind(term, local.call(Method::Take, [index]));
             }
         }
     }

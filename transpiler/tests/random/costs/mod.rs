@@ -83,7 +83,8 @@ fn interpreted(source: &str) -> Cost {
         let task = rules.functions().iter().find(|it| it.spelling == "Task").unwrap();
         let (mut interpreter, mut context) = (Interpreter::new(&rules), Context::default());
         context.memory_limit(MEMORY);
-        let (input, before) = (format!("{TURNS} {SIZE}").parse().unwrap(), Expr::statistics().copied);
+        let (input, before) =
+            (format!("{TURNS} {SIZE}").parse().unwrap(), Expr::statistics().copied);
         let value = run_in(&mut context, || interpreter.run(task, input));
         (Expr::statistics().copied - before, format!("{:?}", value.map_err(|error| error.kind())))
     });

@@ -1,0 +1,93 @@
+//! The local variables of a function, and their types.
+
+use std::ops::{Index, IndexMut};
+use std::sync::Arc;
+
+use crate::graph::Hole;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Local(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Type {
+    Symbol,
+    Term,
+    Expr,
+    SmallExpr,
+    /// `&Term`
+    TermRef,
+    /// `&Expr`
+    ExprRef,
+    /// `&[Term]`
+    Slice,
+    /// What a search goes over: a `usize`, or a match from a table of patterns.
+    Index,
+    /// `&mut Expr`
+    Out,
+}
+
+impl Type {
+    pub fn of(hole: Hole, is_borrowed: bool) -> Type {
+        match (hole, is_borrowed) {
+            (Hole::Symbol, _) => Type::Symbol,
+            (Hole::Few, _) => Type::SmallExpr,
+            (Hole::Term, false) => Type::Term,
+            (Hole::Term, true) => Type::TermRef,
+            (Hole::Parens | Hole::Expr, false) => Type::Expr,
+            (Hole::Parens | Hole::Expr, true) => Type::Slice,
+        }
+    }
+
+    /// Whether using it by value moves it.
+    pub fn is_owned(self) -> bool {
+        match self {
+            Type::Term | Type::Expr | Type::SmallExpr => true,
+            Type::Symbol | Type::Index => false,
+            Type::TermRef | Type::ExprRef | Type::Slice | Type::Out => false,
+        }
+    }
+}
+
+pub struct LocalInfo {
+    pub name: Option<Arc<str>>,
+    pub ty: Type,
+    /// The owned local that a reference borrows from.
+    pub root: Option<Local>,
+    /// The `Expr` or `&Expr` that a slice is a part of.
+    pub whole: Option<Local>,
+    /// Whether it holds the value of arithmetic, which shares nothing.
+    pub is_number: bool,
+}
+
+#[derive(Default)]
+pub struct Locals(Vec<LocalInfo>);
+
+impl Locals {
+    pub fn add(&mut self, ty: Type, name: Option<Arc<str>>) -> Local {
+        self.0.push(LocalInfo { name, ty, root: None, whole: None, is_number: false });
+        Local(self.0.len() as u32 - 1)
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    /// The local whose value must be intact for `local` to be used.
+    pub fn root(&self, local: Local) -> Local {
+        self[local].root.unwrap_or(local)
+    }
+}
+
+impl Index<Local> for Locals {
+    type Output = LocalInfo;
+
+    fn index(&self, local: Local) -> &LocalInfo {
+        &self.0[local.0 as usize]
+    }
+}
+
+impl IndexMut<Local> for Locals {
+    fn index_mut(&mut self, local: Local) -> &mut LocalInfo {
+        &mut self.0[local.0 as usize]
+    }
+}

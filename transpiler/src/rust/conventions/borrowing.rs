@@ -1,0 +1,213 @@
+//! Decides which parameters are borrowed.
+//!
+//! A parameter stays borrowed only if no part of it but symbols is put into a value. Cloning a part
+//! out of it would leave the part shared, and so make the next change copy it.
+
+use rustc_hash::FxHashMap;
+
+use super::calling::Conventions;
+use crate::graph::shape::tails::holes_of;
+use crate::graph::shape::{dealt, ends};
+use crate::graph::{
+    Callee, End, FnId, Hole, Item, Kind, Linkage, Node, Output, Step, Var, for_each_var, has_call,
+};
+use crate::rust::code::Passing;
+
+/// Borrows whatever may be, and then takes back each parameter that escapes.
+pub(super) fn infer_borrowing(conventions: &mut Conventions) {
+    conventions.borrowed =
+        conventions.program.ids().map(|id| may_borrow(conventions, id)).collect();
+    // A caller may take a parameter from a function that is done, whose other callers must follow.
+    let mut is_done = false;
+    while !std::mem::replace(&mut is_done, true) {
+        for group in conventions.calls.groups.clone() {
+            let mut changed = true;
+            while std::mem::take(&mut changed) {
+                for &member in &group {
+                    for (id, param) in owned_params(conventions, member) {
+                        if std::mem::take(&mut conventions.borrowed[id.0 as usize][param]) {
+                            (changed, is_done) =
+                                (true, is_done && conventions.is_recursive(member, id));
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn may_borrow(conventions: &Conventions, id: FnId) -> Vec<bool> {
+    let function = &conventions.program[id];
+    // The members of a loop wait in an enum, which is simpler without lifetimes.
+    let may_borrow = conventions.loops.group(id).len() == 1
+        && !conventions.takes_deferred_tail(id)
+        && !matches!(function.linkage, Linkage::Adapter | Linkage::Extern | Linkage::Forked);
+    function.params.iter().map(|param| may_borrow && param.hole != Hole::Symbol).collect()
+}
+
+/// The parameters, of one function and its callees, that cannot be borrowed.
+fn owned_params(conventions: &Conventions, id: FnId) -> Vec<(FnId, usize)> {
+    let function = &conventions.program[id];
+    let origins = function.params.iter().map(|param| param.var).zip(0..).collect();
+    let (owned, made_from) = (Vec::new(), FxHashMap::default());
+    let mut escapes = Escapes { conventions, id, origins, made_from, owned, is_in_result: false };
+    escapes.node(&function.body);
+    escapes.owned
+}
+
+struct Escapes<'c> {
+    conventions: &'c Conventions<'c>,
+    id: FnId,
+    /// The parameter that each variable is a part of.
+    origins: FxHashMap<Var, usize>,
+    /// For each part of a condition's value, the parameters that it may share buffers with.
+    made_from: FxHashMap<Var, Vec<usize>>,
+    owned: Vec<(FnId, usize)>,
+    /// During a condition the parameters have to stay alive in any case.
+    is_in_result: bool,
+}
+
+impl Escapes<'_> {
+    fn node(&mut self, node: &Node) {
+        if crate::passes::is_forking(node) {
+            return;
+        }
+        let function = &self.conventions.program[self.id];
+        for step in &node.steps {
+            self.note_sharing(step);
+            if let Step::Assign { value, .. } = step {
+                self.is_in_result = false;
+                self.items(value, true);
+            } else if let Some(&origin) =
+                step.subject().and_then(|subject| self.origins.get(&subject))
+            {
+                let parts = step
+                    .outputs()
+                    .into_iter()
+                    .filter(|part| function.vars.kind(*part) != Kind::Symbol);
+                self.origins.extend(parts.map(|part| (part, origin)));
+            }
+        }
+        match &node.end {
+            End::Branch(children) => {
+                let usual = children.len()
+                    - usize::from(function.linkage == Linkage::Dispatcher && children.len() > 1);
+                children[..usual].iter().for_each(|child| self.node(child));
+            }
+            End::Return(items) => {
+                self.is_in_result = true;
+                self.items(items, true);
+            }
+            End::Fail(_) => {}
+        }
+    }
+
+    /// The parameters that `var` may share buffers with.
+    fn sources(&self, var: Var) -> &[usize] {
+        let own = self.origins.get(&var).map(std::slice::from_ref);
+        own.or(self.made_from.get(&var).map(Vec::as_slice)).unwrap_or_default()
+    }
+
+    fn note_sharing(&mut self, step: &Step) {
+        if step.subject().is_none_or(|subject| self.made_from.contains_key(&subject)) {
+            let mut params = Vec::new();
+            step.for_each_input(&mut |var| params.extend(self.sources(var)));
+            params.sort_unstable();
+            params.dedup();
+            self.made_from.extend(step.outputs().into_iter().map(|var| (var, params.clone())));
+        }
+    }
+
+    /// Whether the two may hold one buffer. The parts of a parameter are taken to be distinct.
+    fn may_share(&self, one: &[Item], other: &[Item]) -> bool {
+        let (vars, mut is_shared) = (&self.conventions.program[self.id].vars, false);
+        let share = |a: Var, b: Var| {
+            let is_made = self.made_from.contains_key(&a) != self.made_from.contains_key(&b);
+            [a, b].iter().all(|var| vars.kind(*var) != Kind::Symbol)
+                && (a == b
+                    || (is_made && self.sources(a).iter().any(|it| self.sources(b).contains(it))))
+        };
+        for_each_var(one, &mut |a| for_each_var(other, &mut |b| is_shared |= share(a, b)));
+        is_shared
+    }
+
+    fn items(&mut self, items: &[Item], escape: bool) {
+        for item in items {
+            match item {
+                Item::Symbol(_) => {}
+                Item::Var(var) if escape => {
+                    self.owned.extend(self.origins.get(var).map(|&param| (self.id, param)))
+                }
+                Item::Var(_) => {}
+                Item::Parens(inner) => self.items(inner, escape),
+                Item::Call(call) => match call.callee {
+                    Callee::Function(callee) => self.call(callee, &call.arg),
+                    Callee::Builtin(it) => self.items(&call.arg, !Passing::of(it).only_reads()),
+                    Callee::MuName => self.items(&call.arg, false),
+                    Callee::MuBuiltin => self.items(&call.arg, true),
+                },
+            }
+        }
+    }
+
+    /// The variable that `items` pass as it is, for a parameter with this hole.
+    fn passed(&self, hole: Hole, items: &[Item]) -> Option<Var> {
+        let kind = |var: &Var| self.conventions.program[self.id].vars.kind(*var);
+        match (hole, items) {
+            (Hole::Parens, [Item::Parens(inner)]) => self.passed(Hole::Expr, inner),
+            (Hole::Term | Hole::Expr, [Item::Var(var)]) if kind(var) == hole.kind() => Some(*var),
+            _ => None,
+        }
+    }
+
+    /// The items for each parameter, if the argument plainly fits the callee's format.
+    fn deal<'a>(&self, format: &[Hole], arg: &'a [Item]) -> Option<Vec<&'a [Item]>> {
+        let (left, right) = ends(format);
+        if left < format.len() && arg.len() < left + right {
+            return None;
+        }
+        let parts = dealt(format, arg);
+        let fits = |(hole, part): (&Hole, &&[Item])| {
+            let shape = || self.conventions.shapes(self.id).of(part);
+            *hole == Hole::Expr
+                || matches!(shape(), Output::Format(shape) if shape.len() == 1 && hole.takes(shape[0]))
+        };
+        (parts.len() == format.len() && format.iter().zip(&parts).all(fits)).then_some(parts)
+    }
+
+    fn call(&mut self, callee: FnId, arg: &[Item]) {
+        let conventions = self.conventions;
+        let format: Vec<Hole> =
+            conventions.program[callee].params.iter().map(|param| param.hole).collect();
+        // In a cycle a borrowed temporary would live as long as the recursion, or outlive its loop.
+        let is_cyclic = conventions.is_recursive(self.id, callee);
+        let Some(parts) = self.deal(&format, arg) else {
+            let items = holes_of(conventions.shapes(self.id), arg).1;
+            let is_temporary =
+                self.is_in_result || items.iter().any(|item| has_call(std::slice::from_ref(item)));
+            let params = (0..format.len()).filter(|_| is_cyclic && is_temporary);
+            self.owned.extend(params.map(|param| (callee, param)));
+            return self.items(arg, true);
+        };
+        for (param, (hole, part)) in format.into_iter().zip(parts.iter().copied()).enumerate() {
+            let passed = self.passed(hole, part);
+            let origin = passed.and_then(|var| self.origins.get(&var));
+            let stays_anyway = match origin {
+                Some(&origin) => !self.is_in_result || conventions.borrows(self.id, origin),
+                None => !self.is_in_result && passed.is_none() && !has_call(part),
+            };
+            // Lent while it is also given away, it would keep that from changing in place.
+            let is_given = |(index, other): (usize, &&[Item])| {
+                index != param && !conventions.borrows(callee, index) && self.may_share(part, other)
+            };
+            if (is_cyclic && !stays_anyway)
+                || (conventions.borrows(callee, param) && parts.iter().enumerate().any(is_given))
+            {
+                self.owned.push((callee, param));
+            }
+            if passed.is_none() || !conventions.borrows(callee, param) {
+                self.items(part, true);
+            }
+        }
+    }
+}

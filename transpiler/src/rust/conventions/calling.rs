@@ -1,0 +1,95 @@
+//! The conventions of all functions, and the questions that the planner asks of them.
+
+use crate::graph::shape::Shapes;
+use crate::graph::{Call, Callee, Cycles, FnId, Function, Item, Linkage, Output, Program};
+
+/// Where tails are deferred, by function.
+pub(super) struct Deferrals {
+    /// Those that would join terms to a tail from which some caller takes them again. All the
+    /// members of a loop agree in this.
+    pub gives: Vec<bool>,
+    /// The dispatchers of `Mu`, if any call would join terms to the argument that they pass on.
+    pub takes: Vec<bool>,
+}
+
+pub struct Conventions<'p> {
+    pub program: &'p Program,
+    /// Which functions take `out: &mut Expr`, and return nothing.
+    pub(super) pushes: Vec<bool>,
+    pub(super) deferrals: Deferrals,
+    /// The cycles of tail calls. Each becomes one loop.
+    pub loops: Cycles,
+    pub(super) calls: Cycles,
+    pub(super) borrowed: Vec<Vec<bool>>,
+    /// By the first member of each loop.
+    pub(super) checks_stack: Vec<bool>,
+}
+
+impl<'p> Conventions<'p> {
+    pub fn pushes(&self, id: FnId) -> bool {
+        self.pushes[id.0 as usize]
+    }
+
+    pub fn defers_tail(&self, id: FnId) -> bool {
+        self.deferrals.gives[id.0 as usize]
+    }
+
+    /// Whether its last parameter may have a deferred tail.
+    pub fn takes_deferred_tail(&self, id: FnId) -> bool {
+        self.deferrals.takes[id.0 as usize]
+    }
+
+    /// Whether a call of `callee` can lead back to `caller`.
+    pub fn is_recursive(&self, caller: FnId, callee: FnId) -> bool {
+        self.calls.together(caller, callee)
+    }
+
+    pub fn borrows(&self, id: FnId, param: usize) -> bool {
+        self.borrowed[id.0 as usize][param]
+    }
+
+    pub(super) fn shapes(&self, id: FnId) -> Shapes<'p> {
+        Shapes { program: self.program, vars: &self.program[id].vars }
+    }
+
+    /// The call that ends the result `items` of `caller`, if its value needs no more work.
+    pub fn tail_call<'a>(&self, caller: FnId, items: &'a [Item]) -> Option<(FnId, &'a Call)> {
+        let call = match (self.shapes(caller).first_endless_call(items), items) {
+            (Some(call), _) => call,
+            (None, [.., Item::Call(call)]) if self.pushes(caller) => call,
+            (None, [effects @ .., Item::Call(call)])
+                if self.shapes(caller).of(effects) == Output::Format(Vec::new()) =>
+            {
+                call
+            }
+            _ => return None,
+        };
+        let Callee::Function(callee) = call.callee else { return None };
+        let agree = self.program[callee].output == self.program[caller].output
+            && self.pushes(callee) == self.pushes(caller)
+            && (self.defers_tail(caller) || !self.defers_tail(callee));
+        agree.then_some((callee, call))
+    }
+
+    /// The tail call of this result, if it goes round a loop.
+    pub fn jump<'a>(&self, caller: FnId, items: &'a [Item]) -> Option<(FnId, &'a Call)> {
+        self.tail_call(caller, items).filter(|(callee, _)| self.loops.together(caller, *callee))
+    }
+
+    /// Whether the function, or the loop that it is in, must check the stack.
+    pub fn checks_stack(&self, id: FnId) -> bool {
+        self.checks_stack[self.loops.group(id)[0].0 as usize]
+    }
+}
+
+/// Whether it does the work of `Mu` for any argument, or a part of that work.
+pub(super) fn is_dispatcher(function: &Function) -> bool {
+    function.linkage == Linkage::Derived && &*function.name == "Mu"
+}
+
+/// The function that the item calls.
+pub(super) fn callee_of(item: &Item) -> Option<FnId> {
+    let Item::Call(call) = item else { return None };
+    let Callee::Function(callee) = call.callee else { return None };
+    Some(callee)
+}

@@ -1,0 +1,37 @@
+//! Decides which functions push their result to a destination, so that no join is made twice.
+
+use super::calling::callee_of;
+use crate::graph::{Item, Linkage, Program};
+
+/// The functions that join the results of calls, and those that end by calling one of them.
+pub(super) fn pushing(program: &Program) -> Vec<bool> {
+    let mut pushes = vec![false; program.functions.len()];
+    let mut tail_callers = vec![Vec::new(); program.functions.len()];
+    let mut pending = Vec::new();
+    for id in program
+        .ids()
+        .filter(|&id| program[id].output.is_any() && program[id].linkage != Linkage::Adapter)
+    {
+        for items in program[id].body.results() {
+            match items {
+                [item] => {
+                    callee_of(item).into_iter().for_each(|it| tail_callers[it.0 as usize].push(id))
+                }
+                [_, _, ..] if items.iter().any(|item| is_open_call(program, item)) => {
+                    pending.push(id)
+                }
+                _ => {}
+            }
+        }
+    }
+    while let Some(id) = pending.pop() {
+        if !std::mem::replace(&mut pushes[id.0 as usize], true) {
+            pending.extend(&tail_callers[id.0 as usize]);
+        }
+    }
+    pushes
+}
+
+fn is_open_call(program: &Program, item: &Item) -> bool {
+    callee_of(item).is_some_and(|id| program[id].output.is_any())
+}

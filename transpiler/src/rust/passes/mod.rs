@@ -1,0 +1,11 @@
+//! The passes over the planned code of one function. `rust::code_of` runs them in order.
+
+mod liveness;
+mod metering;
+mod release;
+mod tidy;
+
+pub use liveness::add_clones;
+pub use metering::count_steps;
+pub use release::release;
+pub use tidy::{drop_renamings, fold_temporaries};

@@ -1,0 +1,115 @@
+//! Binds intermediate values to locals, which are named after the calls that give them.
+
+use std::sync::Arc;
+
+use refal_rt::compiler::Builtin;
+
+use super::planner::Planner;
+use crate::graph::shape::tails::open_hole;
+use crate::graph::{Binding, Call, Callee, FnId, Hole, Item, Output};
+use crate::rust::code::{Constructor, Pat, Stmt, Value};
+
+fn gives_number(callee: Callee) -> bool {
+    use Builtin as B;
+    matches!(callee, Callee::Builtin(B::Add | B::Sub | B::Mul | B::Div | B::Mod | B::Numb))
+}
+
+impl Planner<'_> {
+    /// Builds deeply nested items now, so that no Rust expression nests too deep for rustc.
+    pub(super) fn kept_shallow(&mut self, items: Vec<Item>) -> Vec<Item> {
+        fn is_deep(items: &[Item], depth: usize) -> bool {
+            depth == 0
+                || items
+                    .iter()
+                    .any(|item| matches!(item, Item::Parens(inner) if is_deep(inner, depth - 1)))
+        }
+        if is_deep(&items, 16) { vec![self.bound(Hole::Expr, &items, None)] } else { items }
+    }
+
+    /// Builds `items` into a variable of their own.
+    pub(super) fn bound(&mut self, hole: Hole, items: &[Item], name: Option<Arc<str>>) -> Item {
+        let value = self.fill(hole, items, false);
+        let (var, pat) = self.temporary(hole, name);
+        self.stmts.push(Stmt::Let(pat, value));
+        Item::Var(var)
+    }
+
+    pub(super) fn callee_name(&self, call: &Call) -> Option<Arc<str>> {
+        let name = match call.callee {
+            Callee::Function(id) => &self.conventions.program[id].name,
+            Callee::Builtin(builtin) => builtin.name(),
+            Callee::MuName | Callee::MuBuiltin => "Mu",
+        };
+        Some(
+            format!(
+                "{}-value",
+                name.rsplit(['-', '_'])
+                    .find(|part| part.starts_with(char::is_alphabetic) && part.len() > 2)
+                    .unwrap_or(name)
+            )
+            .into(),
+        )
+    }
+
+    /// Binds the parts of `value`, which is that of `call`.
+    pub(super) fn bind_results(&mut self, call: &Call, value: Value) -> Vec<Item> {
+        let Output::Format(format) = self.shapes().of_call(call) else {
+            unreachable!("`diverge` takes these")
+        };
+        let names = (0..format.len()).map(|index| match call.callee {
+            Callee::Function(id) if format.len() > 1 => {
+                self.result_name(id, &format, index).or_else(|| self.callee_name(call))
+            }
+            _ => self.callee_name(call),
+        });
+        let names: Vec<_> = names.collect();
+        let items = self.bind_all(&format, names, value, false);
+        if let Some(&Item::Var(var)) = open_hole(&format).map(|open| &items[open])
+            && let Some(local) = self.local(var)
+        {
+            self.join_tail(call, local);
+            self.locals[local].is_number |= gives_number(call.callee);
+        }
+        items
+    }
+
+    /// The name of a variable that some result of `callee` has in this place of its format.
+    fn result_name(&self, callee: FnId, format: &[Hole], index: usize) -> Option<Arc<str>> {
+        let function = &self.conventions.program[callee];
+        let results =
+            function.body.results().into_iter().filter(|items| items.len() == format.len());
+        results.into_iter().find_map(|items| match &items[index] {
+            Item::Var(var) => function.vars.name(*var).cloned(),
+            Item::Parens(inner) => match inner[..] {
+                [Item::Var(var), ..] => function.vars.name(var).cloned(),
+                _ => None,
+            },
+            _ => None,
+        })
+    }
+
+    pub(super) fn bind_all(
+        &mut self,
+        format: &[Hole],
+        names: Vec<Option<Arc<str>>>,
+        value: Value,
+        is_fit: bool,
+    ) -> Vec<Item> {
+        let (mut items, mut pats) = (Vec::new(), Vec::new());
+        for (&hole, name) in format.iter().zip(names) {
+            let (var, pat) = self.temporary(hole, name);
+            items.push(Binding { hole, var }.item());
+            pats.push(if is_fit && hole == Hole::Parens {
+                Constructor::Parens.pat(pat)
+            } else {
+                pat
+            });
+        }
+        self.stmts.push(match pats.len() {
+            0 => Stmt::Do(value),
+            _ if is_fit => Stmt::Let(Pat::Tuple(pats), value),
+            _ => Stmt::Let(Pat::group(pats), value),
+        });
+        items
+    }
+}

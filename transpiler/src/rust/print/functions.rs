@@ -1,0 +1,124 @@
+//! Writes functions and entry points: their signatures and stack checks.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::comments::{doc_attributes, function_docs};
+use super::names::Name;
+use super::spelling::{Fixed, Support, TypeName};
+use super::statements::{Body, Then, body};
+use super::text::tuple;
+use super::writer::ModuleWriter;
+use crate::graph::{FnId, Linkage, Output};
+use crate::rust::code::Type;
+use crate::rust::layout::Target;
+
+impl ModuleWriter<'_> {
+    /// Adds the Rust function by which `id` is called, if it is.
+    pub fn add_function(&mut self, id: FnId) {
+        let (program, Some(name)) = (self.layout.program, self.names.functions.get(&id)) else {
+            return;
+        };
+        let (function, interface) = (&program[id], &program[self.id].interface);
+        let docs = function_docs(function);
+        let item = match (function.linkage, self.names.typed.get(&id)) {
+            (Linkage::Adapter, Some(typed)) => {
+                let declaration = interface.entry(&function.name).expect("it is typed");
+                self.host.add_entry(declaration, docs, typed, name);
+                self.entry_point(id, name, quote!())
+            }
+            (Linkage::Adapter, None) => self.entry_point(id, name, quote!(#docs pub)),
+            (Linkage::Extern, _) => {
+                self.host.add_native(interface.native(&function.name).expect("it is linked"), name);
+                self.native(id, name)
+            }
+            _ => self.definition(id, name, docs),
+        };
+        self.items.push(item);
+    }
+
+    fn visibility(&self, id: FnId) -> Option<TokenStream> {
+        self.layout.called_from_outside.contains(&id).then(|| quote!(pub(super)))
+    }
+
+    fn native(&mut self, id: FnId, name: &Name) -> TokenStream {
+        let function = &self.layout.program[id];
+        let (refal_name, site) = (self.literals.string(&function.name), self.site(function.site));
+        let docs = format!("The native function `{}`, line {}.", function.name, function.site.line);
+        let (docs, visibility) = (doc_attributes(&[docs]), self.visibility(id));
+        let (call, expr, result) =
+            (self.support(Support::CallNative), TypeName::Expr, TypeName::Result);
+        quote! {
+            #docs #visibility fn #name(arg: #expr) -> #result<#expr> {
+                #call(#refal_name, #site, arg, host::#name)
+            }
+        }
+    }
+
+    /// `head` has its attributes and visibility.
+    fn entry_point(&mut self, id: FnId, name: &Name, head: TokenStream) -> TokenStream {
+        let names = self.local_names(id, false);
+        let Body { params, block, .. } = body(self, id, &names, Then::Value);
+        let (closure, source) = (quote!(|#(#params),*| { #block }), Fixed::Source);
+        if self.layout.target == Target::Program {
+            let run = Support::RunProgram;
+            return quote!(#head fn #name() -> std::process::ExitCode { #run(&#source, #closure) });
+        }
+        let enter = self.support(Support::Enter);
+        let (expr, result, error) = (TypeName::Expr, TypeName::Result, TypeName::Error);
+        quote! {
+            #head fn #name(refal_argument: impl Into<#expr>) -> #result<#expr, #error> {
+                #enter(&#source, refal_argument.into(), #closure)
+            }
+        }
+    }
+
+    fn definition(&mut self, id: FnId, name: &Name, docs: TokenStream) -> TokenStream {
+        let (code, shared) = (&self.layout.codes[&id], self.names.loops.get(&id));
+        let names = self.local_names(id, shared.is_some());
+        let all = || code.params.iter().chain(&code.out);
+        let args = Vec::from_iter(all().map(|&param| names.get(param)).map(|name| quote!(#name)));
+        let (own, out) = args.split_at(code.params.len());
+        let (params, block) = if let Some(shared) = shared {
+            let function = self.path(self.layout.home(id), &shared.function);
+            let call = self.next_call(id, own);
+            (args.clone(), quote!(#function(#call #(, #out)*)))
+        } else {
+            let Body { params, block, .. } = body(self, id, &names, Then::Value);
+            let (check, frame) =
+                (self.stack_check(id, quote!(#name(#(#args),*))), self.probes.frame());
+            ([&params, out].concat(), quote!(#check #frame #block))
+        };
+        // A loop may pass one reference in the place of another.
+        let types = all().map(|&param| code.locals[param].ty);
+        let borrowed = types.clone().filter(|ty| matches!(ty, Type::TermRef | Type::Slice)).count();
+        let lifetime = (borrowed > 1 && code.is_loop()).then(|| quote!('a));
+        let types = types.map(|ty| ty.with_lifetime(lifetime.as_ref()));
+        let params = self.parameters(params.into_iter().zip(types).collect());
+        let generics = lifetime.map(|lifetime| quote!(<#lifetime>));
+        let inline = self.layout.never_inlined.contains(&id).then(|| quote!(#[inline(never)]));
+        let (visibility, result, output) =
+            (self.visibility(id), TypeName::Result, self.output_type(id));
+        quote!(#docs #inline #visibility fn #name #generics #params -> #result<#output> { #block })
+    }
+
+    pub fn output_type(&self, id: FnId) -> TokenStream {
+        let Output::Format(holes) = &self.layout.program[id].output else {
+            let never = TypeName::Never;
+            return quote!(#never);
+        };
+        let types = holes.iter().map(|&hole| Type::of(hole, false).with_lifetime(None));
+        match &Vec::from_iter(types)[..] {
+            _ if self.layout.conventions.pushes(id) => quote!(()),
+            [only] => only.clone(),
+            types => tuple(types),
+        }
+    }
+
+    /// If `id` checks the stack: makes `call` again on more of it, when it is low.
+    pub fn stack_check(&self, id: FnId, call: TokenStream) -> Option<TokenStream> {
+        let (is_low, grow) = (self.support(Support::StackLow), self.support(Support::Grow));
+        let checks_stack = self.layout.conventions.checks_stack(id);
+        checks_stack.then(|| quote!(if #is_low() { return #grow(move || #call); }))
+    }
+}

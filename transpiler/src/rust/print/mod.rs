@@ -1,0 +1,37 @@
+//! Writes a laid-out program as Rust text.
+//!
+//! A file uses only those of the rows below its own:
+//!
+//! | Files | What they write |
+//! |---|---|
+//! | `modules`, `files` | A module for each source file, and files of modules |
+//! | `loops`, `functions` | Items |
+//! | `statements` | The body of a function |
+//! | `values` | Expressions |
+//! | `writer` | Paths and constants, and it notes what its module must declare |
+//! | `host`, `probes` | The border with the user's Rust, and the counters of a profile |
+//! | `literals`, `comments`, `lints`, `text` | Data, docs, attributes and indentation |
+//! | `names` | The Rust names of what the program defines |
+//! | `spelling` | The Rust names of what the runtime defines |
+
+mod comments;
+mod files;
+mod functions;
+mod host;
+mod lints;
+mod literals;
+mod loops;
+mod modules;
+mod names;
+mod probes;
+pub(super) mod spelling;
+mod statements;
+mod text;
+mod values;
+mod writer;
+
+pub use files::{
+    RUNTIME_VERSION, RustModule, is_generated, kept_file, kept_file_with, module_file,
+};
+pub use modules::modules;
+pub use names::package_name;

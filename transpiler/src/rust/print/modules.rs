@@ -1,0 +1,101 @@
+//! Writes a program as Rust modules, one for each source file, with their words and constants.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use refal_rt::generated::Chars;
+
+use super::comments::module_docs;
+use super::files::RustModule;
+use super::lints::allowances;
+use super::names::Names;
+use super::probes::Probes;
+use super::spelling::{Fixed, Support, TypeName, Variant, runtime_module};
+use super::text::{module, pretty};
+use super::writer::ModuleWriter;
+use crate::graph::ModuleId;
+use crate::rust::layout::{Layout, Target};
+
+/// The modules that the roots need, and for a program the `main` that follows them.
+pub fn modules(layout: &Layout) -> (Vec<RustModule>, String) {
+    let (program, names) = (layout.program, Names::new(layout));
+    let ids = (0..program.modules.len() as u32).map(ModuleId);
+    let mut writers: Vec<_> = ids.map(|id| ModuleWriter::new(layout, &names, id)).collect();
+    let others = layout.codes.keys().filter(|id| !program.roots.contains(id));
+    for id in program.roots.iter().chain(others) {
+        let writer = &mut writers[program[*id].site.module.0 as usize];
+        writer.add_function(*id);
+        layout.loops.get(id).into_iter().for_each(|shared| writer.add_loop(shared));
+    }
+
+    let roots: BTreeSet<_> = program.roots.iter().map(|&root| program[root].site.module).collect();
+    let (mut needed, mut pending) = (roots.clone(), Vec::from_iter(roots.iter().copied()));
+    while let Some(module) = pending.pop() {
+        let uses = writers[module.0 as usize].uses.iter();
+        pending.extend(uses.filter(|used| needed.insert(**used)));
+    }
+    let modules =
+        writers.into_iter().filter(|it| needed.contains(&it.id)).map(ModuleWriter::finish);
+    let main = roots.first().filter(|_| layout.target == Target::Program).map(|&root| {
+        let (module, counters, start) =
+            (names.module(root), Probes(layout).table(), Probes(layout).start());
+        pretty(quote!(#counters fn main() -> ::std::process::ExitCode { #start #module::main() }))
+    });
+    (modules.collect(), main.unwrap_or_default())
+}
+
+impl ModuleWriter<'_> {
+    fn finish(mut self) -> RustModule {
+        let (runtime, declarations, rules) =
+            (runtime_module(), self.declarations(), self.sentences());
+        let items =
+            [quote!(use #runtime::*;), declarations].into_iter().chain(self.items).chain(rules);
+        let items: Vec<String> = items.map(pretty).chain(self.host.finish()).collect();
+        let (docs, name) = (module_docs(&self.layout.program[self.id]), self.names.module(self.id));
+        let allowances = allowances(self.literals.has_non_ascii, self.most_parameters);
+        let is_alone = self.layout.target == Target::Program && self.host.is_empty();
+        RustModule::new(
+            self.id,
+            name,
+            module(quote!(#docs #allowances pub mod #name), &items),
+            is_alone,
+        )
+    }
+
+    /// Its words, its description for the runtime, and its formats.
+    fn declarations(&mut self) -> TokenStream {
+        let module = &self.layout.program[self.id];
+        let (file, words) = (self.literals.string(&module.file), self.literals.declaration());
+        let (source, all_words, ty, new) =
+            (Fixed::Source, Fixed::Words, TypeName::Module, Support::New);
+        let (chars, kind) = match module.chars {
+            Chars::Bytes => (TypeName::Chars, Variant::Bytes),
+            Chars::Unicode => (TypeName::Chars, Variant::Unicode),
+        };
+        let used = self.uses.iter().map(|&other| self.names.module(other));
+        let formats = self.formats.values().map(|(_, definition)| definition);
+        let (at, site, of_line) = (Fixed::At, TypeName::Site, Support::Line);
+        let at = self
+            .has_sites
+            .then(|| quote!(const fn #at(line: u32) -> #site { #source.#of_line(line) }));
+        quote! {
+            #words
+            pub(super) static #source: #ty = #ty::#new(#file, #chars::#kind, #all_words, &[#(&super::#used::#source),*]);
+            #(#formats)*
+            #at
+        }
+    }
+
+    /// The source program, if this module holds it.
+    fn sentences(&mut self) -> Option<TokenStream> {
+        self.layout.rules.filter(|&home| home == self.id)?;
+        let lines = self.layout.program.rules.iter().flat_map(|text| text.split_inclusive('\n'));
+        let lines = lines.map(|line| self.literals.string(line));
+        let (rules, ty, new) = (Fixed::Rules, TypeName::RulesText, Support::New);
+        Some(quote! {
+            /// The source program, for metacode to find functions in and to run under a guard.
+            pub(super) static #rules: #ty = #ty::#new(&[#(#lines),*]);
+        })
+    }
+}

@@ -1,0 +1,9 @@
+//! Gives Rust names to modules, functions, loops and locals, so that none hides another in use.
+
+mod identifiers;
+mod items;
+mod locals;
+
+pub use identifiers::{Case, Name, Namespace, cased, package_name};
+pub use items::Names;
+pub use locals::LocalNames;

@@ -1,0 +1,150 @@
+//! Writes the expressions of one function.
+
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+
+use super::names::LocalNames;
+use super::spelling::Support;
+use super::text::tuple;
+use super::writer::ModuleWriter;
+use crate::rust::code::{Locals, Method, Mode, Op, RuntimeFn, Type, Value};
+
+pub struct ValueWriter<'a, 'w> {
+    pub module: &'a mut ModuleWriter<'w>,
+    pub locals: &'a Locals,
+    pub names: &'a LocalNames,
+}
+
+impl ValueWriter<'_, '_> {
+    pub fn value(&mut self, value: &Value) -> TokenStream {
+        if let Some(referent) = self.referent(value) {
+            return quote!(&#referent);
+        }
+        let args = &value.args[..];
+        match &value.op {
+            Op::Local(local, mode) => {
+                let name = self.names.get(*local);
+                match mode {
+                    Mode::Clone => quote!(#name.clone()),
+                    Mode::Destination if self.locals[*local].ty != Type::Out => quote!(&mut #name),
+                    Mode::Destination | Mode::Move | Mode::Borrow | Mode::Place | Mode::Change => {
+                        quote!(#name)
+                    }
+                }
+            }
+            Op::Symbol(symbol) => self.module.literals.symbol(*symbol),
+            Op::Text(symbols) => self.module.literals.text(symbols),
+            Op::Constant(items) => self.module.literals.constant(items),
+            Op::Large(items) => self.module.literals.large(items),
+            Op::Patterns(tests) => self.module.literals.patterns(tests),
+            Op::Name(name) => self.module.literals.string(name),
+            Op::Count(count) => {
+                let count = Literal::usize_unsuffixed(*count);
+                quote!(#count)
+            }
+            Op::Site(site) => self.module.site(*site),
+            Op::Rules => self.module.rules(),
+            Op::Function(id) => self.module.function(*id),
+            Op::Slice(0, 0) => self.value(&args[0]),
+            // A user's crate may forbid indexing and `+`, and clippy finds them even in a macro.
+            Op::Slice(left, right) => {
+                let (whole, trimmed) = (self.receiver(&args[0]), Support::Trimmed);
+                let [left, right] = [*left, *right].map(Literal::usize_unsuffixed);
+                quote!(#whole.#trimmed(#left, #right))
+            }
+            Op::Sum => self.fold(args, |sum, more| quote!(usize::wrapping_add(#sum, #more))),
+            Op::Equal => self.fold(args, |left, right| quote!(#left == #right)),
+            Op::And => self.fold(args, |left, right| quote!(#left && #right)),
+            Op::Deref => self.place(&args[0]),
+            Op::Tuple => tuple(&self.values(args)),
+            Op::Array => {
+                let terms = self.values(args);
+                quote!([#(#terms),*])
+            }
+            Op::Below => {
+                let end = self.value(&args[0]);
+                quote!(0..#end)
+            }
+            Op::Construct(constructor) => self.call(quote!(#constructor), args),
+            Op::Method(method) => {
+                let receiver = self.receiver(&args[0]);
+                let call = self.call(quote!(#receiver.#method), &args[1..]);
+                if let Method::SkipRun(_) = method { self.module.probes.run(call) } else { call }
+            }
+            Op::Runtime(function) if !function.can_fail() => {
+                self.call(self.module.runtime(*function), args)
+            }
+            Op::Runtime(_) | Op::Call(_) | Op::Fit(..) => {
+                let result = self.result(value);
+                quote!(#result?)
+            }
+            Op::Reference | Op::Var(..) => unreachable!("it has been written, or resolved"),
+        }
+    }
+
+    pub fn values(&mut self, values: &[Value]) -> Vec<TokenStream> {
+        values.iter().map(|value| self.value(value)).collect()
+    }
+
+    /// The value as a `Result`.
+    pub fn result(&mut self, value: &Value) -> TokenStream {
+        let function = match &value.op {
+            Op::Call(callee) => self.module.function(*callee),
+            Op::Runtime(function) if function.can_fail() => self.module.runtime(*function),
+            Op::Fit(callee, holes) => {
+                let (format, fit) = (self.module.format(*callee, holes), Support::Fit);
+                quote!(#format.#fit)
+            }
+            _ => return self.call(quote!(Ok), std::slice::from_ref(value)),
+        };
+        self.call(function, &value.args)
+    }
+
+    /// What a reference refers to.
+    pub fn place(&mut self, value: &Value) -> TokenStream {
+        self.referent(value).unwrap_or_else(|| {
+            let reference = self.value(value);
+            quote!(*#reference)
+        })
+    }
+
+    fn call(&mut self, function: TokenStream, args: &[Value]) -> TokenStream {
+        let args = self.values(args);
+        quote!(#function(#(#args),*))
+    }
+
+    fn fold(
+        &mut self,
+        args: &[Value],
+        join: fn(TokenStream, TokenStream) -> TokenStream,
+    ) -> TokenStream {
+        self.values(args).into_iter().reduce(join).unwrap_or_default()
+    }
+
+    /// What a reference refers to, if it is written with `&`.
+    fn referent(&mut self, value: &Value) -> Option<TokenStream> {
+        match (&value.op, &value.args[..]) {
+            (Op::Local(local, Mode::Borrow), _) if self.locals[*local].ty.is_owned() => {
+                Some(self.value(&local.used(Mode::Place)))
+            }
+            (Op::Reference, [inner]) => Some(self.value(inner)),
+            (Op::Slice(0, 0), [inner]) if self.is_slice(inner) => self.referent(inner),
+            (Op::Slice(0, 0), [inner]) => {
+                let whole = self.receiver(inner);
+                Some(quote!(#whole[..]))
+            }
+            _ => None,
+        }
+    }
+
+    fn is_slice(&self, value: &Value) -> bool {
+        matches!(value.op, Op::Slice(..) | Op::Runtime(RuntimeFn::FromRef))
+            || matches!(value.op, Op::Local(local, _) if self.locals[local].ty == Type::Slice)
+    }
+
+    /// A value before `.` or `[`, where Rust looks through references by itself.
+    fn receiver(&mut self, value: &Value) -> TokenStream {
+        let value = if value.op == Op::Deref { &value.args[0] } else { value };
+        self.referent(value).unwrap_or_else(|| self.value(value))
+    }
+}
