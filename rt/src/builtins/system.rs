@@ -3,9 +3,7 @@
 use std::ffi::OsStr;
 use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
-use std::process::Command;
-use std::time::{Instant, SystemTime};
-use std::{env, ffi, fs, mem, process};
+use std::{env, ffi, fs, mem};
 
 use super::arguments::leading_number;
 use super::table::Builtin;
@@ -13,13 +11,16 @@ use crate::run::channels::{Channels, denied, describe};
 use crate::run::context;
 use crate::run::error::Error;
 use crate::run::failure::{Never, Result, stop};
+use crate::run::scratch::Claim;
 use crate::run::site::Site;
 use crate::run::steps::{steps, tick};
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::symbol::ch;
 use crate::storage::{Expr, Symbol};
-use crate::system::clock::local_time;
+use crate::system::{clock, process};
 use crate::values::piece::Piece;
+
+const NO_CLOCK: &str = "this target has no clock";
 
 fn characters(text: &OsStr, at: Site) -> Expr {
     at.module.chars.decode(text.as_encoded_bytes())
@@ -90,8 +91,7 @@ pub fn system(arg: &[Term], at: Site) -> Result<Symbol> {
         return Err(Builtin::System.because(denied("running commands"), arg, at));
     }
     Builtin::System.on_channels(arg, at, Channels::flush)?;
-    let (shell, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("/bin/sh", "-c") };
-    match Command::new(shell).arg(flag).arg(command).status() {
+    match process::shell(&command).status() {
         Ok(status) => Ok(Symbol::number(status.code().unwrap_or(1) as u32)),
         Err(error) => Err(Builtin::System.refuse(&describe(&error), arg, at)),
     }
@@ -114,8 +114,8 @@ pub fn step(_: &[Term], _: Site) -> Result<Symbol> {
     Ok(Symbol::number(before as u32))
 }
 
-pub fn time(_: &[Term], _: Site) -> Result<Expr> {
-    let now = SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
+pub fn time(arg: &[Term], at: Site) -> Result<Expr> {
+    let now = clock::since_epoch().ok_or_else(|| Builtin::Time.refuse(NO_CLOCK, arg, at))?;
     let seconds = now.as_secs().saturating_add_signed(zone_offset(now.as_secs() as i64));
     Ok(calendar_time(seconds).as_str().into_expr())
 }
@@ -123,7 +123,7 @@ pub fn time(_: &[Term], _: Site) -> Result<Expr> {
 /// How many seconds the local time is ahead of the universal one.
 fn zone_offset(seconds: i64) -> i64 {
     const DAY: i64 = 86_400;
-    local_time(seconds).map_or(0, |(weekday, second)| {
+    clock::local_time(seconds).map_or(0, |(weekday, second)| {
         // The epoch was a Thursday, and no zone is three days away.
         ((weekday - 4) * DAY + second - seconds + 3 * DAY).rem_euclid(7 * DAY) - 3 * DAY
     })
@@ -153,26 +153,25 @@ pub fn time_elapsed(arg: &[Term], at: Site) -> Result<Expr> {
         _ if arg.is_empty() => false,
         _ => return Err(Builtin::TimeElapsed.expects("empty or 0", arg, at)),
     };
-    let now = Instant::now();
+    let now = clock::now();
     let start =
         context::with(
             |run| if restart { mem::replace(&mut run.timer.0, now) } else { run.timer.0 },
         );
+    let (now, start) =
+        now.zip(start).ok_or_else(|| Builtin::TimeElapsed.refuse(NO_CLOCK, arg, at))?;
     Ok(format!("{:.3}", (now - start).as_secs_f64()).as_str().into_expr())
 }
 
-pub fn get_pid(_: &[Term], _: Site) -> Result<Symbol> {
-    Ok(Symbol::number(process::id()))
+pub fn get_pid(arg: &[Term], at: Site) -> Result<Symbol> {
+    let refuse = || Builtin::GetPid.refuse("this target has no processes", arg, at);
+    process::id().map(Symbol::number).ok_or_else(refuse)
 }
 
-#[cfg(unix)]
-pub fn get_ppid(_: &[Term], _: Site) -> Result<Symbol> {
-    Ok(Symbol::number(std::os::unix::process::parent_id()))
-}
-
-#[cfg(not(unix))]
 pub fn get_ppid(arg: &[Term], at: Site) -> Result<Symbol> {
-    Err(Builtin::GetPpid.refuse("this system does not tell a process its parent", arg, at))
+    let refuse =
+        || Builtin::GetPpid.refuse("this system does not tell a process its parent", arg, at);
+    process::parent_id().map(Symbol::number).ok_or_else(refuse)
 }
 
 pub fn size_of(arg: &[Term], at: Site) -> Result<Symbol> {
@@ -191,7 +190,7 @@ pub fn size_of(arg: &[Term], at: Site) -> Result<Symbol> {
 fn draw(most: u32) -> u32 {
     let state = context::with(|run| {
         let mut state = match run.random {
-            0 => RandomState::new().hash_one(SystemTime::now()) | 1,
+            0 => RandomState::new().hash_one(clock::since_epoch()) | 1,
             seeded => seeded,
         };
         state ^= state << 13;
@@ -209,6 +208,8 @@ pub fn random_digit(arg: &[Term], at: Site) -> Result<Symbol> {
 
 pub fn random(arg: &[Term], at: Site) -> Result<Expr> {
     let extra = draw(Builtin::Random.bound(arg, at)?.saturating_sub(1));
+    // Where nothing unwinds, only this can refuse so long a value.
+    Claim::new((extra as usize).saturating_mul(mem::size_of::<Term>())).map_err(stop)?;
     Ok((0..=extra).map(|_| Sym(Symbol::number(draw(u32::MAX)))).collect())
 }
 

@@ -9,7 +9,7 @@ use super::channels::Channels;
 use super::error::Error;
 use super::store::Store;
 use crate::system::meter::Limits;
-use crate::system::{budget, exhaustion};
+use crate::system::{budget, clock, exhaustion};
 
 /// The surroundings of calls into Refal: their input, output, arguments, store and limits.
 ///
@@ -65,11 +65,11 @@ pub(crate) enum Phase {
 }
 
 /// Where `TimeElapsed` counts from.
-pub(crate) struct Timer(pub(crate) Instant);
+pub(crate) struct Timer(pub(crate) Option<Instant>);
 
 impl Default for Timer {
     fn default() -> Timer {
-        Timer(Instant::now())
+        Timer(clock::now())
     }
 }
 

@@ -100,7 +100,7 @@ impl Error {
     pub(crate) fn overrun(overrun: Overrun, place: Option<(&str, Site)>) -> Error {
         let (kind, place) = match overrun {
             Overrun::Steps(_) => (ErrorKind::StepLimit, place),
-            Overrun::Memory(_) => (ErrorKind::MemoryLimit, place),
+            Overrun::Memory(_) | Overrun::Stack => (ErrorKind::MemoryLimit, place),
             Overrun::Shortage(_) => (ErrorKind::MemoryLimit, None),
             Overrun::Cancelled => (ErrorKind::Cancelled, place),
         };

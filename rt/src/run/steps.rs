@@ -3,9 +3,9 @@
 use std::cell::Cell;
 
 use super::error::Error;
-use super::failure::{Result, stop};
+use super::failure::{Result, Stop, stop};
 use super::site::Site;
-use crate::system::meter;
+use crate::system::{meter, stack};
 
 thread_local! {
     /// What `Step` tells.
@@ -42,5 +42,13 @@ pub fn count_step(function: &str, at: Site) -> Result<()> {
     fn renew(function: &str, at: Site) -> Result<()> {
         meter::renew_allowance().map_err(|cause| stop(Error::overrun(cause, Some((function, at)))))
     }
+    if stack::is_used_up::<()>() {
+        return Err(overflow(Some((function, at))));
+    }
     if meter::take_step() { Ok(()) } else { renew(function, at) }
+}
+
+#[cold]
+fn overflow(place: Option<(&str, Site)>) -> Stop {
+    stop(Error::overrun(meter::note_overflow(), place))
 }

@@ -20,6 +20,9 @@ const UNLIMITED: i64 = i64::MAX / 2;
 /// Each time that a library has taken so much more, the system must have `HEADROOM` to give.
 const STRIDE: i64 = if cfg!(refal_standalone) { UNLIMITED } else { 1 << 19 };
 const HEADROOM: usize = 4 << 20;
+/// WebAssembly cannot unwind from a refusal, so there all that the next step may ask for must be at
+/// hand: so many times what the call holds.
+const FORESIGHT: i64 = if cfg!(all(target_family = "wasm", panic = "abort")) { 8 } else { 0 };
 /// What a small block may take of the system when memory is short.
 const PAGE: i64 = 1 << 12;
 
@@ -28,16 +31,21 @@ thread_local! {
     static ROOM: Cell<i64> = const { Cell::new(STRIDE) };
     /// How many may be taken after those.
     static LATER: Cell<i64> = const { Cell::new(UNLIMITED - STRIDE) };
+    /// How many the running call could take at its start; 0 outside a call.
+    static AT_START: Cell<i64> = const { Cell::new(0) };
 }
 
 /// What a call that is interrupted by another had left.
-pub(crate) struct Room(i64);
+pub(crate) struct Room {
+    total: i64,
+    at_start: i64,
+}
 
 /// From now on, `limit` more bytes may be taken.
 pub(crate) fn start(limit: Option<usize>) -> Room {
     let limit = limit.and_then(|bytes| i64::try_from(bytes).ok()).unwrap_or(UNLIMITED);
-    let outer = Room(total());
-    restore(&Room(limit.min(UNLIMITED)));
+    let (outer, limit) = (Room { total: total(), at_start: AT_START.get() }, limit.min(UNLIMITED));
+    restore(&Room { total: limit, at_start: limit });
     outer
 }
 
@@ -49,7 +57,8 @@ fn set_room(room: i64) {
 }
 
 /// The stride goes on from call to call, since many small ones can fill the store.
-pub(crate) fn restore(&Room(total): &Room) {
+pub(crate) fn restore(&Room { total, at_start }: &Room) {
+    AT_START.set(at_start);
     let room = if cfg!(refal_standalone) { total } else { ROOM.get().clamp(0, STRIDE).min(total) };
     set_room(room);
     LATER.set(total - room);
@@ -84,7 +93,9 @@ fn is_overdrawn_by(bytes: usize) -> bool {
 #[inline(never)]
 fn may_go_on(bytes: usize) -> bool {
     let total = total();
-    if total < 0 || (!is_available(HEADROOM) && meter::note_exhaustion()) {
+    let ahead = (AT_START.get() - total).max(0).saturating_mul(FORESIGHT);
+    let headroom = usize::try_from(ahead).unwrap_or(usize::MAX).saturating_add(HEADROOM);
+    if total < 0 || (!is_available(headroom) && meter::note_exhaustion()) {
         return false;
     }
     // A large block may itself take the headroom.

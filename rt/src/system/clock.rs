@@ -1,4 +1,17 @@
-//! What the standard library does not tell of the system: the local time zone.
+//! The clocks, on a target that may have none, and the local time zone, which `std` does not tell.
+
+use std::time::{Duration, Instant, SystemTime};
+
+/// Where it has not, `std` panics.
+const HAS_CLOCK: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
+
+pub(crate) fn now() -> Option<Instant> {
+    HAS_CLOCK.then(Instant::now)
+}
+
+pub(crate) fn since_epoch() -> Option<Duration> {
+    HAS_CLOCK.then(|| SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default())
+}
 
 /// The local time at `seconds` after the epoch: the day of the week from Sunday, and the second of
 /// that day.

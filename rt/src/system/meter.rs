@@ -31,6 +31,8 @@ pub(crate) enum Overrun {
     Memory(usize),
     /// The memory of the system, or of a whole program.
     Shortage(Shortage),
+    /// The stack of a target on which it cannot grow.
+    Stack,
     Cancelled,
 }
 
@@ -40,6 +42,7 @@ impl fmt::Display for Overrun {
             Overrun::Steps(steps) => write!(f, "the limit of {steps} steps is used up"),
             Overrun::Memory(bytes) => write!(f, "the memory limit of {bytes} bytes is used up"),
             Overrun::Shortage(shortage) => shortage.fmt(f),
+            Overrun::Stack => f.write_str("the recursion is too deep for this target's stack"),
             Overrun::Cancelled => f.write_str("the call was cancelled"),
         }
     }
@@ -129,6 +132,11 @@ pub(super) fn note_overdraft() -> Overrun {
             None => Overrun::Shortage(Shortage::of_system()),
         })
     })
+}
+
+/// The stack is used up. A native function cannot swallow that either.
+pub(crate) fn note_overflow() -> Overrun {
+    with_meter(|meter| if meter.is_running { meter.end(Overrun::Stack) } else { Overrun::Stack })
 }
 
 /// The system has no more memory. Says whether there is a call, which then ends at its next step.

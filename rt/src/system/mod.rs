@@ -2,11 +2,11 @@
 //!
 //! | Files | Job |
 //! |---|---|
-//! | `clock`, `address_space`, `physical_memory` | What `std` does not tell or do |
+//! | `clock`, `address_space`, `physical_memory`, `process` | What `std` does not tell or do on every target |
 //! | `memory_limit`, `meter`, `budget` | The limits of a call, and what it has used of them |
 //! | `exhaustion` | How a call ends when memory cannot be had |
 //! | `allocator`, `pages` | The memory of a process that is ours |
-//! | `stack` and the files behind it | Call depth that only memory limits |
+//! | `stack` and the files behind it | How deep calls may nest |
 #![allow(unsafe_code)]
 
 pub(crate) mod address_space;
@@ -14,16 +14,49 @@ pub(crate) mod allocator;
 pub(crate) mod budget;
 pub(crate) mod clock;
 pub(crate) mod exhaustion;
+#[cfg(not(refal_standalone))]
+#[cfg_attr(
+    any(
+        all(
+            unix,
+            any(
+                target_arch = "x86_64",
+                target_arch = "aarch64",
+                target_arch = "riscv64",
+                target_arch = "x86"
+            )
+        ),
+        all(target_os = "linux", target_arch = "arm"),
+        all(windows, target_arch = "x86_64")
+    ),
+    path = "segments/mod.rs"
+)]
+#[cfg_attr(
+    not(any(
+        all(
+            unix,
+            any(
+                target_arch = "x86_64",
+                target_arch = "aarch64",
+                target_arch = "riscv64",
+                target_arch = "x86"
+            )
+        ),
+        all(target_os = "linux", target_arch = "arm"),
+        all(windows, target_arch = "x86_64")
+    )),
+    path = "bounded_stack.rs"
+)]
+mod library_stack;
 pub(crate) mod memory_limit;
 pub(crate) mod meter;
 #[cfg(all(refal_standalone, target_os = "linux", target_pointer_width = "64"))]
 pub(crate) mod pages;
 mod physical_memory;
+pub(crate) mod process;
 #[cfg(refal_standalone)]
 mod region;
 #[cfg(refal_standalone)]
 mod reserved_stack;
-#[cfg(not(refal_standalone))]
-mod segments;
 pub(crate) mod stack;
 mod stack_position;

@@ -1,4 +1,4 @@
-//! The memory that Linux has, or lets the process's control groups use.
+//! The memory that the machine has, or that Linux lets the process's control groups use.
 
 use std::fs;
 use std::path::Path;
@@ -27,10 +27,60 @@ const VERSIONS: [Version; 2] = [
     },
 ];
 
-/// In bytes. `None` on another system.
+/// In bytes, if the system tells.
 pub(super) fn memory() -> Option<usize> {
     let read = |path: &Path| String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into();
-    if cfg!(any(target_os = "linux", target_os = "android")) { memory_in(&read) } else { None }
+    if cfg!(any(target_os = "linux", target_os = "android")) {
+        memory_in(&read)
+    } else {
+        installed()
+    }
+}
+
+#[cfg(target_os = "macos")]
+fn installed() -> Option<usize> {
+    use std::ffi::{c_char, c_int};
+    unsafe extern "C" {
+        fn sysctlbyname(
+            name: *const c_char,
+            value: &mut u64,
+            size: &mut usize,
+            new_value: *mut u8,
+            new_size: usize,
+        ) -> c_int;
+    }
+    let (mut bytes, mut size) = (0, size_of::<u64>());
+    // SAFETY: it writes at most `size` bytes, and with no new value it changes nothing.
+    let status = unsafe {
+        sysctlbyname(c"hw.memsize".as_ptr(), &mut bytes, &mut size, std::ptr::null_mut(), 0)
+    };
+    bytes.try_into().ok().filter(|_| status == 0)
+}
+
+#[cfg(windows)]
+fn installed() -> Option<usize> {
+    /// A `MEMORYSTATUSEX`.
+    #[repr(C)]
+    struct Status {
+        size: u32,
+        load: u32,
+        physical: u64,
+        rest: [u64; 6],
+    }
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        fn GlobalMemoryStatusEx(status: &mut Status) -> i32;
+    }
+    let mut status =
+        Status { size: size_of::<Status>() as u32, load: 0, physical: 0, rest: [0; 6] };
+    // SAFETY: it has the layout and the size that it states.
+    let is_known = unsafe { GlobalMemoryStatusEx(&mut status) != 0 };
+    status.physical.try_into().ok().filter(|_| is_known)
+}
+
+#[cfg(not(any(target_os = "macos", windows)))]
+fn installed() -> Option<usize> {
+    None
 }
 
 fn memory_in(read: &dyn Fn(&Path) -> String) -> Option<usize> {

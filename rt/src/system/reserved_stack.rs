@@ -75,6 +75,13 @@ pub(crate) fn depth() -> usize {
     region::current().top.saturating_sub(position())
 }
 
+/// A program ends in `grow` instead.
+#[inline(always)]
+#[allow(clippy::extra_unused_type_parameters)]
+pub(crate) fn is_used_up<T>() -> bool {
+    false
+}
+
 pub(crate) fn with_room<T>(call: impl FnOnce() -> T) -> T {
     call()
 }

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 /// What may be used after a check that passed: the frames up to the next check, and the runtime's.
+#[allow(dead_code, reason = "a bounded stack has none")]
 pub(super) const RED_ZONE: usize = 1 << 20;
 
 thread_local! {

@@ -25,6 +25,7 @@ use crate::storage::{Expr, Term};
 
 /// The word in the place of a field that `skip_serializing_if` has left out.
 const SKIPPED: &str = "Skipped__";
+const TOO_DEEP: &str = "the value is too deep for this target's stack";
 
 #[inline]
 fn is_skipped(term: &Term) -> bool {

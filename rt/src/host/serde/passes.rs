@@ -13,11 +13,11 @@ use std::marker::PhantomData;
 use serde_core::de::DeserializeOwned;
 
 use super::de::{Read, read};
-use super::values;
+use super::{TOO_DEEP, values};
 use crate::host::mismatch::Mismatch;
 use crate::storage::Term;
 use crate::system::exhaustion::out_of_memory;
-use crate::system::stack::{stack_low, with_room, with_stack};
+use crate::system::stack::{self, stack_low, with_room, with_stack};
 
 const FIRST_LARGE_STACK: usize = 32 << 20;
 
@@ -71,9 +71,9 @@ impl Pass {
     /// Comes before each step into a term.
     #[inline]
     pub(super) fn check_stack(&self) -> Read<()> {
-        if stack_low() {
+        if stack_low() || stack::is_used_up::<()>() {
             self.is_too_deep.set(true);
-            return Err(Mismatch::because("the value is too deep"));
+            return Err(Mismatch::because(TOO_DEEP));
         }
         Ok(())
     }
@@ -97,6 +97,9 @@ pub(super) fn from_term<T: DeserializeOwned>(term: &Term) -> Read<T> {
     loop {
         if let Some(outcome) = outcome {
             return outcome;
+        }
+        if stack::IS_BOUNDED {
+            return Err(Mismatch::because(TOO_DEEP));
         }
         outcome = with_stack(bytes, || on_this_stack(term)).unwrap_or_else(|| out_of_memory());
         bytes = bytes.saturating_mul(4);

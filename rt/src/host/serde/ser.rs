@@ -9,11 +9,11 @@ use serde_core::ser::{self, Serialize, SerializeMap};
 use super::layouts::Recorder;
 use super::unordered::is_unordered;
 use super::words::word_for;
-use super::{SKIPPED, is_skipped, values};
+use super::{SKIPPED, TOO_DEEP, is_skipped, values};
 use crate::host::mismatch::{Mismatch, Segment};
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::{Expr, Symbol};
-use crate::system::stack::with_room;
+use crate::system::stack::{is_used_up, with_room};
 
 type Written<T = Term> = Result<T, Mismatch>;
 
@@ -22,6 +22,9 @@ const MOST_RESERVED: usize = 1 << 16;
 
 #[inline]
 pub(super) fn to_term<T: Serialize + ?Sized>(value: &T) -> Written {
+    if is_used_up::<()>() {
+        return Err(Mismatch::because(TOO_DEEP));
+    }
     with_room(|| value.serialize(Writer(type_name::<T>())))
 }
 

@@ -1,0 +1,3 @@
+//! The compiler and the interpreter themselves.
+
+crate::cases![];
