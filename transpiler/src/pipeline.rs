@@ -5,6 +5,7 @@
 
 mod pass;
 mod settings;
+mod snapshot;
 
 use crate::graph::{Linkage, Program};
 use crate::load::Unit;
@@ -18,6 +19,7 @@ use Level::{O0, O1, O2};
 pub use pass::{About, Observer};
 use pass::{Condition, Pass, Runner, about, pass};
 pub use settings::{Level, Settings};
+pub use snapshot::Snapshot;
 
 /// Makes the first graph. The passes before it are on syntax, in `to_graph_observed`.
 const RESOLVE: About = About { name: "resolve", level: O0, condition: None };
@@ -93,7 +95,7 @@ const IF_STEPS_ARE_DROPPED: Condition<Rounds> =
 const WITH_ANALYSIS: Condition<Rounds> =
     ("with --extend-domain, if the program cannot call `Step`", |_, rounds| rounds.analyses());
 const IF_JOINS_ARE_DEFERRED: Condition<Settings> =
-    ("if joins are deferred", |it, _| it.has_any(Linkage::Gate));
+    ("if joins are deferred", |it, _| it.has_any(Linkage::Wrapper));
 const IF_PARALLEL: Condition<Settings> = ("with --parallel", |_, settings| settings.is_parallel);
 
 /// The passes on the way to Rust, in order. Some stand there more than once.

@@ -99,15 +99,7 @@ impl Builtin {
             Builtin::Dn => dn(&arg, at)?,
             Builtin::Freezer => freezer(&arg, at)?,
             Builtin::Freeze => freeze(&arg, at)?,
-            Builtin::MuAt => mu_at(at)?.into_expr(),
-            Builtin::Up
-            | Builtin::EvMet
-            | Builtin::UpPlan
-            | Builtin::MayFork
-            | Builtin::Join
-            | Builtin::Defer
-            | Builtin::DeferPlain
-            | Builtin::Assemble => {
+            Builtin::Up | Builtin::EvMet => {
                 let cause = "this built-in is compiled only into programs whose source names it";
                 return Err(self.refuse(cause, &arg, at));
             }

@@ -8,18 +8,6 @@ macro_rules! builtins {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub enum Builtin {
             $($variant = $number,)*
-            /// No program can name the rest, which passes bring in. This one checks and
-            /// translates the argument of `Up`.
-            UpPlan,
-            /// Notes the line of the `Mu` that is about to be called.
-            MuAt,
-            /// These two are the runtime's part in parallel evaluation.
-            MayFork,
-            Join,
-            /// And these are its part in deferred concatenation.
-            Defer,
-            DeferPlain,
-            Assemble,
         }
 
         impl Builtin {
@@ -29,12 +17,6 @@ macro_rules! builtins {
             pub fn name(self) -> &'static str {
                 match self {
                     $(Builtin::$variant => $name,)*
-                    Builtin::UpPlan => "Up",
-                    Builtin::MuAt => "Mu",
-                    Builtin::MayFork => "MayFork",
-                    Builtin::Join => "Join",
-                    Builtin::Defer | Builtin::DeferPlain => "Defer",
-                    Builtin::Assemble => "Assemble",
                 }
             }
         }

@@ -5,8 +5,9 @@ use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
 use refal_rt::generated::Chars;
-use refal2rs::pipeline;
-use refal2rs::resolve::start;
+use refal2rs::graph::Program;
+use refal2rs::pipeline::{self, Settings, Snapshot};
+use refal2rs::resolve::{Goal, start};
 use refal2rs::rust::{self, Target};
 
 use crate::failure::Failure;
@@ -36,6 +37,12 @@ pub struct Emit {
     /// What a character is [default: unicode for a library of --module or --crate, else bytes]
     #[arg(long, value_name = "KIND")]
     chars: Option<CharsName>,
+    /// Print the Refal-graph as this pass leaves it, and no Rust. A wrong name lists the passes
+    #[arg(long, value_name = "PASS", conflicts_with = "crate_folder")]
+    after: Option<String>,
+    /// Also run the pass that forks calls, as `build --parallel` does
+    #[arg(long, requires = "after")]
+    parallel: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -46,7 +53,13 @@ enum CharsName {
 
 impl Emit {
     pub fn perform(self) -> Result<ExitCode, Failure> {
-        let link = |default: Chars| {
+        let snapshot =
+            self.after.as_ref().map(|pass| Snapshot::after(pass, &pipeline::all_passes()));
+        let mut snapshot = snapshot.transpose().map_err(Failure::Other)?;
+        let mut observe = |pass: &'static str, program: &Program| {
+            snapshot.iter_mut().for_each(|snapshot| snapshot.observe(pass, program))
+        };
+        let mut link = |default: Chars| {
             let chars = self.chars.map_or(default, |name| match name {
                 CharsName::Bytes => Chars::Bytes,
                 CharsName::Unicode => Chars::Unicode,
@@ -54,7 +67,8 @@ impl Emit {
             let mut units = self.options.modules.load_as(chars)?;
             refuse_overwriting(&units, self.output.as_deref())?;
             let tasks = self.task.pose(&mut units, self.output.as_deref())?;
-            let mut program = pipeline::link(&mut units, Target::Library)?;
+            let (mut program, _) =
+                pipeline::to_graph_observed(&mut units, Goal::Library, &mut observe)?;
             tasks.iter().for_each(|tasks| tasks.keep_only(&mut program));
             Ok::<_, Failure>(program)
         };
@@ -72,6 +86,15 @@ impl Emit {
             None => Target::Library,
         };
         let settings = self.options.settings();
+        if let Some(mut snapshot) = snapshot {
+            let (level, settings) =
+                (settings.level, Settings { is_parallel: self.parallel, ..settings });
+            pipeline::optimise_observed(&mut program, settings, &mut |pass, it| {
+                snapshot.observe(pass, it)
+            });
+            let text = snapshot.text(level).map_err(Failure::Other)?;
+            return write_text(self.output.as_deref(), text.as_bytes()).map(|()| ExitCode::SUCCESS);
+        }
         let new_crate = self
             .crate_folder
             .as_deref()

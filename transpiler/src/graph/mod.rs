@@ -9,11 +9,16 @@ mod interface;
 pub mod interpret;
 pub mod lower;
 mod node;
+mod operation;
 pub mod outputs;
+mod phase;
+mod print;
 mod program;
 pub mod purity;
 pub mod shape;
+pub mod tails;
 mod variables;
+pub mod verify;
 mod walk;
 
 pub use calls::{Cycles, MuScope, spread};
@@ -21,6 +26,8 @@ pub use controls::Controls;
 pub use ids::{FnId, ModuleId, Site};
 pub use interface::{Declaration, Interface, Signature, Value};
 pub use node::{Call, Callee, End, Failure, Item, Node, Side, Step};
+pub use operation::Operation;
+pub use phase::Phase;
 pub use program::{Function, Linkage, Module, PatternLimits, Program};
 pub use variables::{Binding, Hole, Kind, Output, Var, Vars};
 pub use walk::{

@@ -12,6 +12,7 @@ use refal_rt::Symbol;
 use refal_rt::compiler::Builtin;
 
 use super::ids::{FnId, Site};
+use super::operation::Operation;
 use super::variables::{Binding, Hole, Var};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -88,10 +89,7 @@ pub struct Call {
 pub enum Callee {
     Function(FnId),
     Builtin(Builtin),
-    /// The part of `Mu` that turns characters into the word to look up.
-    MuName,
-    /// The part of `Mu` that follows when the name is none of the program's: a built-in, or failure.
-    MuBuiltin,
+    Operation(Operation),
 }
 
 impl Binding {

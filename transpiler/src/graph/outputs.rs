@@ -52,7 +52,7 @@ pub fn annotate_outputs(program: &mut Program) {
     let joined: FxHashSet<Callee> = joined.map(|call| call.callee).collect();
     // In a cycle of tail calls a dispatcher must agree with the others, or the cycle is no loop.
     // If its value is joined, it must be able to push.
-    let gives_few = |program: &Program, id: FnId| {
+    let gives_small = |program: &Program, id: FnId| {
         program[id].linkage == Linkage::Dispatcher
             && !tail.is_cyclic(id)
             && !joined.contains(&Callee::Function(id))
@@ -60,12 +60,12 @@ pub fn annotate_outputs(program: &mut Program) {
     for id in program.ids() {
         program[id].output = match program[id].linkage {
             Linkage::Extern | Linkage::Adapter => Output::any(),
-            _ if gives_few(program, id) => Output::Format(vec![Hole::Few]),
+            _ if gives_small(program, id) => Output::Format(vec![Hole::SmallExpr]),
             _ => Output::Never,
         };
     }
     let calls = Cycles::of_calls(program);
-    let inferred: Vec<FnId> = program.ids().filter(|&id| !gives_few(program, id)).collect();
+    let inferred: Vec<FnId> = program.ids().filter(|&id| !gives_small(program, id)).collect();
     let visit = |id: FnId, work: &mut Worklist<FnId, FnId>| {
         let in_cycle = program[id].callees().into_iter().filter(|&it| calls.together(id, it));
         in_cycle.for_each(|callee| work.reads(callee));

@@ -10,10 +10,12 @@ use super::controls::Controls;
 use super::ids::{FnId, ModuleId, Site};
 use super::interface::Interface;
 use super::node::{Failure, Item, Node, Step};
+use super::phase::Phase;
 use super::variables::{Binding, Hole, Output, Vars};
 
 #[derive(Clone, Default)]
 pub struct Program {
+    pub phase: Phase,
     pub modules: Vec<Module>,
     pub functions: Vec<Function>,
     /// The functions that are called from outside: `Go`, or all the entries.
@@ -65,7 +67,7 @@ pub enum Linkage {
     /// A call of it gives nothing, and is only set aside. `Join` gives the value of the latest.
     Forked,
     /// Calls a recursion whose joins are deferred, and assembles its value.
-    Gate,
+    Wrapper,
 }
 
 #[derive(Clone)]
@@ -78,6 +80,8 @@ pub struct Function {
     pub vars: Vars,
     /// The input format. An argument that does not fit it is this function's failure.
     pub params: Vec<Binding>,
+    /// Whether a pass has made both that format and all the calls, so that each argument fits.
+    pub calls_fit: bool,
     pub output: Output,
     pub body: Node,
 }
@@ -90,6 +94,12 @@ impl Program {
     pub fn add(&mut self, function: Function) -> FnId {
         self.functions.push(function);
         FnId(self.functions.len() as u32 - 1)
+    }
+
+    /// Says that a pass has brought it to `phase`.
+    pub fn enter(&mut self, phase: Phase) {
+        assert!(phase.can_follow(self.phase), "a {} program cannot become {phase}", self.phase);
+        self.phase = phase;
     }
 
     pub fn has_any(&self, linkage: Linkage) -> bool {
@@ -130,6 +140,7 @@ impl Function {
             comment: "".into(),
             vars,
             params,
+            calls_fit: false,
             output,
             body,
         }

@@ -27,8 +27,7 @@ pub fn is_pure(builtin: Builtin) -> bool {
             | B::Implode
             | B::ImplodeExt
     );
-    let joins = matches!(builtin, B::Defer | B::DeferPlain | B::Assemble);
-    is_arithmetic || converts || joins || matches!(builtin, B::Type | B::Lenw | B::First | B::Last)
+    is_arithmetic || converts || matches!(builtin, B::Type | B::Lenw | B::First | B::Last)
 }
 
 /// Whether the call itself may have an effect, whatever the program's functions do.
@@ -36,7 +35,7 @@ fn is_effect(callee: Callee) -> bool {
     match callee {
         Callee::Function(_) => false,
         Callee::Builtin(builtin) => !is_pure(builtin),
-        Callee::MuName | Callee::MuBuiltin => true,
+        Callee::Operation(operation) => !operation.is_pure(),
     }
 }
 

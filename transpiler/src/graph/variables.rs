@@ -13,7 +13,7 @@ pub enum Hole {
     /// `(e.X)`; the variable is what the parentheses hold.
     Parens,
     /// Any sequence, but usually one term. Only results have it.
-    Few,
+    SmallExpr,
     Expr,
 }
 
@@ -36,7 +36,7 @@ pub enum Kind {
     Symbol,
     Term,
     /// An e-variable that usually holds one term.
-    Few,
+    SmallExpr,
     Expr,
 }
 
@@ -60,7 +60,7 @@ impl Hole {
         match self {
             Hole::Symbol => Kind::Symbol,
             Hole::Term => Kind::Term,
-            Hole::Few => Kind::Few,
+            Hole::SmallExpr => Kind::SmallExpr,
             Hole::Parens | Hole::Expr => Kind::Expr,
         }
     }
@@ -76,7 +76,7 @@ impl Kind {
         match self {
             Kind::Symbol => Hole::Symbol,
             Kind::Term => Hole::Term,
-            Kind::Few => Hole::Few,
+            Kind::SmallExpr => Hole::SmallExpr,
             Kind::Expr => Hole::Expr,
         }
     }

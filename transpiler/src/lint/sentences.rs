@@ -180,7 +180,7 @@ impl<'a> Checker<'_, 'a> {
         let Some(Output::Format(holes)) = output else { return vec![unknown(Kind::Expr)] };
         let form = |hole: Hole| match hole {
             Hole::Parens => Form::Parens(vec![unknown(Kind::Expr)]),
-            Hole::Few => unknown(Kind::Expr),
+            Hole::SmallExpr => unknown(Kind::Expr),
             hole => unknown(hole.kind()),
         };
         holes.into_iter().map(form).collect()

@@ -1,16 +1,16 @@
-//! Splits the value of a condition where its tail may be deferred: see `graph::shape::tails`.
+//! Splits the value of a condition where its tail may be deferred: see `graph::tails`.
 
 use rustc_hash::FxHashMap;
 
 use crate::graph::shape::MAX_HOLES;
-use crate::graph::shape::tails::{Tails, open_hole};
+use crate::graph::tails::{Tails, open_hole};
 use crate::graph::{
     Binding, Callee, End, Hole, Item, Kind, Node, Output, Program, Side, Step, Var, Vars,
     substitute,
 };
 
 /// Where a pattern takes the first terms of a joined value, gives each a target of its own. That is a
-/// `Few` before the open target, and holds one term, or none if the value has ended.
+/// `SmallExpr` before the open target, and holds one term, or none if the value has ended.
 pub fn split_conditions(program: &mut Program) {
     let joins = Tails::of(program).joins;
     let formats: Vec<Option<Vec<Hole>>> = program
@@ -35,12 +35,12 @@ struct Splitter<'a> {
     vars: &'a mut Vars,
 }
 
-/// The most terms that a pattern takes from the left of `var`. A value that `is_few` is matched
+/// The most terms that a pattern takes from the left of `var`. A value that `is_small` is matched
 /// against a closed pattern as it is.
-fn depth(mut var: Var, steps: &[Step], end: &End, is_few: bool) -> Option<usize> {
+fn depth(mut var: Var, steps: &[Step], end: &End, is_small: bool) -> Option<usize> {
     let mut taken = 0;
     for step in steps {
-        if is_few && *step == Step::Empty(var) {
+        if is_small && *step == Step::Empty(var) {
             return None;
         }
         if let Step::Take { side: Side::Left, from, rest, .. } = *step
@@ -50,7 +50,7 @@ fn depth(mut var: Var, steps: &[Step], end: &End, is_few: bool) -> Option<usize>
         }
     }
     let End::Branch(children) = end else { return Some(taken) };
-    let depths = children.iter().filter_map(|child| depth(var, &child.steps, &child.end, is_few));
+    let depths = children.iter().filter_map(|child| depth(var, &child.steps, &child.end, is_small));
     Some(taken + depths.max()?)
 }
 
@@ -102,12 +102,12 @@ impl Splitter<'_> {
             && targets.iter().map(|target| &target.hole).eq(format)
             && let Some(open) = open_hole(format)
             && let whole = targets[open].var
-            && let Some(depth) = depth(whole, steps, end, format[open] == Hole::Few)
+            && let Some(depth) = depth(whole, steps, end, format[open] == Hole::SmallExpr)
             // A value that nothing reads is not joined either.
             && let count @ 1.. = depth.max(usize::from(!is_read(whole, steps, end)))
         {
             let terms: Vec<Binding> =
-                (0..count.min(MAX_HOLES)).map(|_| self.vars.binding(Hole::Few)).collect();
+                (0..count.min(MAX_HOLES)).map(|_| self.vars.binding(Hole::SmallExpr)).collect();
             let rest = self.vars.binding(Hole::Expr);
             parts.insert(whole, (terms.iter().map(|term| term.var).collect(), rest.var));
             targets.splice(open..=open, terms.into_iter().chain([rest]));

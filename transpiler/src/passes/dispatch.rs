@@ -18,8 +18,8 @@ use crate::graph::contractions::pattern_format;
 use crate::graph::outputs::joined_calls;
 use crate::graph::shape::{MAX_HOLES, Shapes, ends};
 use crate::graph::{
-    Call, Callee, End, FnId, Function, Hole, Item, Kind, Linkage, ModuleId, MuScope, Node, Program,
-    Side, Site, Step, Var, Vars, for_each_item,
+    Call, Callee, End, FnId, Function, Hole, Item, Kind, Linkage, ModuleId, MuScope, Node,
+    Operation, Phase, Program, Side, Site, Step, Var, Vars, for_each_item,
 };
 
 /// The most callees that a dispatcher for one shape may have.
@@ -54,6 +54,7 @@ struct Dispatch<'p> {
 }
 
 pub fn expand_mu(program: &mut Program) {
+    program.enter(Phase::Dispatched);
     program.rules = needed_rules(program);
     let (mut mentioned, mut seen) = (Vec::new(), FxHashSet::default());
     for function in &program.functions {
@@ -85,7 +86,11 @@ pub fn expand_mu(program: &mut Program) {
             if call.callee.is_mu() {
                 let is_joined = joined.contains(&std::ptr::from_ref(call));
                 call.callee = Callee::Function(dispatch.dispatcher_for(call, &vars, is_joined));
-                call.arg.push(Item::call(Callee::Builtin(Builtin::MuAt), Vec::new(), call.site));
+                call.arg.push(Item::call(
+                    Callee::Operation(Operation::MuAt),
+                    Vec::new(),
+                    call.site,
+                ));
             } else if call.callee == Callee::Builtin(Builtin::Up) {
                 *call = dispatch.up(std::mem::take(&mut call.arg), call.site);
             }
@@ -222,7 +227,7 @@ impl Dispatch<'_> {
                         || (format.contains(&Hole::Expr) && left + right <= length)
                 }
                 Callee::Builtin(builtin) => ARITHMETIC.contains(&builtin) && length == 2,
-                Callee::MuName | Callee::MuBuiltin => false,
+                Callee::Operation(_) => false,
             };
             cases.extend(is_likely.then_some((name, callee)));
             if cases.len() > LIKELY_CALLEES {
@@ -278,7 +283,7 @@ impl Dispatch<'_> {
                 self.program[own] = plan_follower(own, dispatcher, site);
                 own
             });
-        let plan = Item::call(Callee::Builtin(Builtin::UpPlan), arg, site);
+        let plan = Item::call(Callee::Operation(Operation::UpPlan), arg, site);
         let arg = vec![Item::Parens(Vec::new()), Item::Parens(Vec::new()), plan];
         Call { callee: Callee::Function(follower), arg, site }
     }
@@ -321,7 +326,7 @@ impl Dispatch<'_> {
             builder.add([&steps, ticks].concat(), Callee::Function(entries), Some(Item::Var(call)));
         }
         let inner = builder.function.vars.fresh(Kind::Expr);
-        let name = Item::call(Callee::MuName, vec![Item::Var(inner)], site);
+        let name = Item::call(Callee::Operation(Operation::MuName), vec![Item::Var(inner)], site);
         builder.add(
             vec![Step::Parens { term: builder.name, inner }],
             Callee::Function(own),
@@ -347,7 +352,7 @@ impl Dispatch<'_> {
         }
         // `Step` counts itself, so it must not go the way of the other built-ins.
         builder.case(word(b"Step"), Callee::Builtin(Builtin::Step), &[]);
-        let id = self.program.add(builder.otherwise(Callee::MuBuiltin, &[]));
+        let id = self.program.add(builder.otherwise(Callee::Operation(Operation::MuBuiltin), &[]));
         self.made.insert(key, Some(id));
         id
     }

@@ -13,14 +13,13 @@
 //! still happens in the order of the source. A forked call is always joined, unless the run ends.
 
 use refal_rt::Symbol;
-use refal_rt::compiler::Builtin;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::purity::{Class, Purity};
 use crate::graph::shape::Shapes;
 use crate::graph::{
     Binding, Call, Callee, Cycles, End, Failure, FnId, Function, Hole, Item, Kind, Linkage, Node,
-    Output, Program, Side, Site, Step, Var, Vars, failure_after, for_each_var,
+    Operation, Output, Phase, Program, Side, Site, Step, Var, Vars, failure_after, for_each_var,
 };
 
 /// The most steps and items that are copied for one place.
@@ -46,6 +45,7 @@ struct Twin<'v> {
 }
 
 pub fn add_forks(program: &mut Program) {
+    program.enter(Phase::Forked);
     let purity = Purity::of(program, &Cycles::of_calls(program));
     let mut forker = Forker { program, purity: &purity, made: Vec::new(), places: 0 };
     let mut functions = program.functions.clone();
@@ -135,7 +135,8 @@ impl Forker<'_> {
         };
         let (answer, place) = (vars.binding(Hole::Symbol), Symbol::number(self.places));
         self.places += 1;
-        let asks = Item::call(Callee::Builtin(Builtin::MayFork), vec![Item::Symbol(place)], site);
+        let asks =
+            Item::call(Callee::Operation(Operation::MayFork), vec![Item::Symbol(place)], site);
         let mut steps = vec![
             Step::Assign { targets: vec![answer], value: vec![asks] },
             Step::Is(answer.var, Symbol::number(1)),
@@ -255,7 +256,7 @@ fn unpacking(mut from: Var, parts: &[Var], vars: &mut Vars) -> Vec<Step> {
         match kind {
             Kind::Term => {}
             Kind::Symbol => steps.push(Step::Symbol { term, symbol: part }),
-            Kind::Few | Kind::Expr => {
+            Kind::SmallExpr | Kind::Expr => {
                 vars.set_kind(part, Kind::Expr);
                 steps.push(Step::Parens { term, inner: part });
             }
@@ -291,16 +292,16 @@ fn joined(name: &str, site: Site, format: Vec<Hole>) -> Function {
     let mut function = Function::new(&format!("{name}-joined"), Linkage::Derived, site);
     let whole = function.params.remove(0);
     let parts: Vec<Binding> = format.iter().map(|&hole| function.vars.binding(hole)).collect();
-    let value = vec![Item::call(Callee::Builtin(Builtin::Join), Vec::new(), site)];
+    let value = vec![Item::call(Callee::Operation(Operation::Join), Vec::new(), site)];
     let mut steps = vec![Step::Assign { targets: vec![whole], value }];
     let vars: Vec<Var> = parts.iter().map(|part| part.var).collect();
     steps.extend(unpacking(whole.var, &vars, &mut function.vars));
     let body = Node { steps, end: End::Return(parts.iter().map(Binding::item).collect()) };
-    Function { body, output: Output::Format(format), ..function }
+    Function { body, calls_fit: true, output: Output::Format(format), ..function }
 }
 
 /// Whether the node is a copy that forks. It is seldom run, so it has no say in conventions.
 pub fn is_forking(node: &Node) -> bool {
     matches!(node.steps.first(), Some(Step::Assign { value, .. })
-        if matches!(&value[..], [Item::Call(call)] if call.callee == Callee::Builtin(Builtin::MayFork)))
+        if matches!(&value[..], [Item::Call(call)] if call.callee == Callee::Operation(Operation::MayFork)))
 }

@@ -6,11 +6,12 @@
 //! parts of its value.
 
 use super::specialise::specialise;
-use crate::graph::Program;
 use crate::graph::contractions::pattern_format;
 use crate::graph::outputs::annotate_outputs;
+use crate::graph::{Phase, Program};
 
 pub fn infer_formats(program: &mut Program) {
+    program.enter(Phase::Formatted);
     annotate_outputs(program);
     for id in program.ids() {
         program[id] = specialise(program, &program[id], &pattern_format(&program[id]));

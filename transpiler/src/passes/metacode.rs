@@ -7,7 +7,9 @@ use refal_rt::compiler::Builtin;
 use refal_rt::generated::{Chars, word};
 
 use crate::graph::lower::{Scope, lower};
-use crate::graph::{Callee, FnId, Function, Item, Linkage, Program, Site, Step, for_each_item};
+use crate::graph::{
+    Callee, FnId, Function, Item, Linkage, Operation, Program, Site, Step, for_each_item,
+};
 use crate::source::diagnostic::Problem;
 use crate::source::{Source, Span};
 use crate::syntax::{self, ast::Name};
@@ -76,7 +78,7 @@ pub(super) fn plan_follower(own: FnId, dispatcher: FnId, site: Site) -> Function
             Some(match &*name.text {
                 "Follow" => Callee::Function(self.0),
                 "Call" => Callee::Function(self.1),
-                _ => Callee::Builtin(Builtin::MuAt),
+                _ => Callee::Operation(Operation::MuAt),
             })
         }
 

@@ -277,7 +277,10 @@ impl Specialiser<'_> {
                 (_, output) => {
                     let mut holes =
                         if let Output::Format(holes) = output { holes } else { Vec::new() };
-                    if holes.iter().filter(|hole| matches!(hole, Hole::Few | Hole::Expr)).count()
+                    if holes
+                        .iter()
+                        .filter(|hole| matches!(hole, Hole::SmallExpr | Hole::Expr))
+                        .count()
                         > 1
                     {
                         holes = vec![Hole::Expr];

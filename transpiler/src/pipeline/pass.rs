@@ -2,6 +2,7 @@
 
 use super::settings::Level;
 use crate::graph::Program;
+use crate::graph::verify::verify;
 
 /// Is shown the program after each pass that runs, with the name of the pass.
 pub type Observer<'a> = &'a mut dyn FnMut(&'static str, &Program);
@@ -52,8 +53,14 @@ impl Runner<'_> {
         }
     }
 
+    /// A debug build verifies what the pass has made.
     pub fn has_run(&mut self, pass: &About, program: &Program) {
         (self.observer)(pass.name, program);
+        if cfg!(debug_assertions)
+            && let Err(fault) = verify(program)
+        {
+            panic!("the pass `{}` has left a broken graph: {fault}", pass.name);
+        }
     }
 }
 

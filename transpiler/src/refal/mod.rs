@@ -242,8 +242,8 @@ impl Printer {
                         Callee::Builtin(builtin) => {
                             name_for(builtin, &self.hidden).expect("it has a name")
                         }
-                        Callee::MuName | Callee::MuBuiltin => {
-                            unreachable!("`Mu` is not expanded for Refal")
+                        Callee::Operation(_) => {
+                            unreachable!("a program that is printed has only been linked")
                         }
                     };
                     self.token(&format!("<{name}"), depth);
@@ -259,7 +259,7 @@ impl Printer {
             let kind = match vars.kind(var) {
                 Kind::Symbol => 's',
                 Kind::Term => 't',
-                Kind::Few | Kind::Expr => 'e',
+                Kind::SmallExpr | Kind::Expr => 'e',
             };
             let names = (1..).map(|count| match (vars.name(var), count) {
                 (Some(name), 1) => format!("{kind}.{name}"),

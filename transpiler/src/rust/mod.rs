@@ -17,6 +17,7 @@ pub use print::{
     RUNTIME_VERSION, RustModule, is_generated, kept_file, kept_file_with, module_file, package_name,
 };
 
+use crate::graph::fixpoint::reachable;
 use crate::graph::{FnId, Program};
 use code::Code;
 use conventions::Conventions;
@@ -31,14 +32,12 @@ pub fn emit(program: &Program, target: Target, infer_borrowing: bool) -> (Vec<Ru
 
 /// The code of every function that can run.
 fn reachable_code(conventions: &Conventions, target: Target) -> BTreeMap<FnId, Code> {
-    let (mut codes, mut pending) = (BTreeMap::new(), conventions.program.roots.clone());
-    while let Some(id) = pending.pop() {
-        codes.entry(id).or_insert_with(|| {
-            let code = code_of(conventions, id, target);
-            pending.extend(code.jumps().into_iter().chain(code.callees()));
-            code
-        });
-    }
+    let mut codes = BTreeMap::new();
+    reachable(conventions.program.roots.iter().copied(), |id, next| {
+        let code = code_of(conventions, id, target);
+        next.extend(code.jumps().into_iter().chain(code.callees()));
+        codes.insert(id, code);
+    });
     codes
 }
 

@@ -115,7 +115,7 @@ impl<'a> Matcher<'a> {
         }
         let [general, task] = self.tasks;
         let lengths = match (general.vars.kind(var), terms.first()) {
-            (Kind::Few | Kind::Expr, _) => {
+            (Kind::SmallExpr | Kind::Expr, _) => {
                 (if rest.is_empty() { terms.len() } else { 0 })..=terms.len()
             }
             (Kind::Symbol, Some(Term::Symbol(_))) => 1..=1,

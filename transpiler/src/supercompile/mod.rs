@@ -40,7 +40,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::outputs::annotate_outputs;
 use crate::graph::purity::Purity;
-use crate::graph::{Callee, Controls, Cycles, End, FnId, Function, Kind, MuScope, Node, Program};
+use crate::graph::{
+    Callee, Controls, Cycles, End, FnId, Function, Kind, MuScope, Node, Phase, Program,
+};
 use crate::passes;
 use budget::PROGRAM_SIZE;
 use code::Code;
@@ -172,6 +174,7 @@ fn with_supercompiler<T>(
 
 /// Improves each function. The new ones have their parameters as formats, until `pack_parameters`.
 pub fn drive(program: &mut Program, rounds: &mut Rounds) {
+    program.enter(Phase::Driven);
     let room = rounds.most_size.saturating_sub(budget::size_of(program));
     let Rounds { options, report, number, .. } = rounds;
     with_supercompiler(&program.clone(), options, |supercompiler| {

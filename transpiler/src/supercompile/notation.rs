@@ -28,7 +28,7 @@ impl Names {
             let kind = match vars.kind(var) {
                 Kind::Symbol => 's',
                 Kind::Term => 't',
-                Kind::Few | Kind::Expr => 'e',
+                Kind::SmallExpr | Kind::Expr => 'e',
             };
             let mut names = (1..).map(|count| match (vars.name(var), count) {
                 (Some(name), 1) => format!("{kind}.{name}"),
@@ -70,7 +70,7 @@ impl Notation<'_> {
         let name = match call.callee {
             Callee::Function(id) => &self.program[id].name,
             Callee::Builtin(builtin) => builtin.name(),
-            Callee::MuName | Callee::MuBuiltin => "Mu",
+            Callee::Operation(operation) => operation.name(),
         };
         let words = [vec![name.to_owned()], self.words(&call.arg, calls, room)];
         format!("<{}>", words.concat().join(" "))

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::configuration::Pending;
 use super::term::{Term, to_items};
 use crate::graph::{
-    self, Binding, End, Function, Hole, Item, Kind, Linkage, Node, Output, Program, Side, Step,
-    Var, Vars,
+    self, Binding, End, Function, Hole, Item, Kind, Linkage, Node, Output, Phase, Program, Side,
+    Step, Var, Vars,
 };
 
 pub struct Residual {
@@ -107,6 +107,7 @@ pub fn function(origin: &Function, vars: Vars, params: &[Var], body: Node) -> Fu
         vars,
         params,
         body,
+        calls_fit: true,
         output: Output::any(),
         ..Function::new(&origin.name, Linkage::Derived, origin.site)
     }
@@ -114,10 +115,12 @@ pub fn function(origin: &Function, vars: Vars, params: &[Var], body: Node) -> Fu
 
 /// Makes each function take one expression, as all do before formats are inferred.
 pub fn pack_parameters(program: &mut Program) {
+    program.enter(Phase::Linked);
     program.functions.iter_mut().for_each(pack);
 }
 
 pub fn pack(function: &mut Function) {
+    function.calls_fit = false;
     if let [Binding { hole: Hole::Expr, .. }] = function.params[..] {
         return;
     }

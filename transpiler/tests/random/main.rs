@@ -19,6 +19,7 @@ use std::sync::{Arc, Mutex};
 
 use refal_rt::Expr;
 use refal_rt::generated::Chars;
+use refal2rs::graph::verify::verify;
 use refal2rs::graph::{End, Linkage, Program};
 use refal2rs::load::Unit;
 use refal2rs::passes;
@@ -66,6 +67,7 @@ impl Sample {
     }
 
     fn check(&self, program: &Program, stage: &str, observed: fn(Outcome) -> Outcome) {
+        verify(program).unwrap_or_else(|fault| panic!("seed {}, {stage}: {fault}", self.seed));
         for (input, expected) in &self.cases {
             let (got, expected) =
                 (observed(Outcome::interpreted(program, input)), observed(expected.clone()));
@@ -118,7 +120,7 @@ fn each_pass_keeps_the_meaning() {
                 seen.insert(pass);
                 sample.check(program, pass, |outcome| outcome);
             });
-            deferring += usize::from(program.has_any(Linkage::Gate));
+            deferring += usize::from(program.has_any(Linkage::Wrapper));
         }
     });
     assert!(seen.contains("drive") && seen.contains("split-conditions"), "{seen:?}");

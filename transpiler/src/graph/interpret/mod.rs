@@ -13,7 +13,7 @@ use refal_rt::generated::{self as rt, Build, Piece, Result, Take};
 use refal_rt::{Error, Expr, Term};
 
 use crate::graph::{
-    self, Binding, Callee, FnId, Item, Linkage, MuScope, Output, Program, Step, Var,
+    self, Binding, Callee, FnId, Item, Linkage, MuScope, Operation, Output, Program, Step, Var,
 };
 use code::{Code, Ending};
 use variables::{Variables, has_format};
@@ -276,7 +276,7 @@ impl<'i> Run<'i> {
             count();
             callee = self.interpreter.mu.find(site.module, name).unwrap_or_else(|| {
                 arg = name.before(mem::take(&mut arg));
-                Callee::MuBuiltin
+                Callee::Operation(Operation::MuBuiltin)
             });
         }
         match callee {
@@ -284,25 +284,31 @@ impl<'i> Run<'i> {
                 self.forks.push((id, arg))
             }
             Callee::Function(id) => return Ok(Some((id, arg))),
-            Callee::Builtin(Builtin::MayFork) => out.push(refal_rt::Symbol::number(1)),
-            Callee::Builtin(Builtin::Join) => return Ok(Some(self.forks.pop().expect("a fork"))),
-            // Even a short piece becomes a link, so that tests on small data meet chains.
-            Callee::Builtin(builtin @ (Builtin::Defer | Builtin::DeferPlain)) => {
-                out.push(refal_rt::compiler::link(arg, builtin == Builtin::Defer))
+            Callee::Operation(Operation::MayFork) => out.push(refal_rt::Symbol::number(1)),
+            Callee::Operation(Operation::Join) => {
+                return Ok(Some(self.forks.pop().expect("a fork")));
             }
-            Callee::Builtin(Builtin::Assemble) => out.push(rt::assemble(arg)),
-            Callee::MuName => out.push(rt::function_name(&arg, at)?),
+            // Even a short piece becomes a link, so that tests on small data meet chains.
+            Callee::Operation(link @ (Operation::Defer | Operation::DeferPlain)) => {
+                out.push(refal_rt::compiler::link(arg, link == Operation::Defer))
+            }
+            Callee::Operation(Operation::Assemble) => out.push(rt::assemble(arg)),
+            Callee::Operation(Operation::MuName) => out.push(rt::function_name(&arg, at)?),
             Callee::Builtin(Builtin::Step) => out.push(rt::step(&arg, at)?),
-            Callee::Builtin(Builtin::MuAt) => rt::mu_at(at)?,
+            Callee::Operation(Operation::MuAt) => rt::mu_at(at)?,
             Callee::Builtin(Builtin::EvMet) if has_rules => {
                 out.push(interpreter.rules().ev_met(arg, at)?)
             }
-            Callee::Builtin(up @ (Builtin::Up | Builtin::UpPlan)) if has_rules => {
+            Callee::Operation(Operation::UpPlan) => {
+                out.push(interpreter.rules().up_plan(&arg, at)?);
+                count();
+            }
+            Callee::Builtin(Builtin::Up) if has_rules => {
                 let plan = interpreter.rules().up_plan(&arg, at)?;
                 count();
-                out.push(if up == Builtin::Up { self.follow(&plan, site)? } else { plan });
+                out.push(self.follow(&plan, site)?);
             }
-            Callee::MuBuiltin => {
+            Callee::Operation(Operation::MuBuiltin) => {
                 out.push(rt::by_name(arg, at)?);
                 count();
             }

@@ -40,7 +40,7 @@ pub(super) fn has_format(value: &[Term], holes: &[Hole]) -> bool {
         (Hole::Symbol, [Sym(_), rest @ ..])
         | (Hole::Parens, [Br(_), rest @ ..])
         | (Hole::Term, [_, rest @ ..]) => has_format(rest, later),
-        (Hole::Few | Hole::Expr, _) => {
+        (Hole::SmallExpr | Hole::Expr, _) => {
             (0..=value.len()).rev().any(|length| has_format(&value[length..], later))
         }
         _ => false,
@@ -77,7 +77,7 @@ impl Variables {
             self.push(match target.hole {
                 Hole::Symbol | Hole::Term => Value::Term(value.pop_front()),
                 Hole::Parens => Value::Expr(value.pop_front().into_inner()),
-                Hole::Few | Hole::Expr => {
+                Hole::SmallExpr | Hole::Expr => {
                     Value::Expr(value.split_front(most.min(value.len() - terms)))
                 }
             });

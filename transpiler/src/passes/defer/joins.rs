@@ -1,7 +1,6 @@
 //! Finds where sequences go within some functions: what is joined into each variable and result,
 //! and which of them are looked at.
 
-use refal_rt::compiler::Builtin;
 use rustc_hash::FxHashSet;
 
 use crate::graph::purity::is_pure;
@@ -156,7 +155,7 @@ impl<'p> Joins<'p> {
         let Output::Format(format) = shapes.of_call(call) else {
             return pieces.push(Piece { is_whole: false, ..whole(Hole::Expr, None) });
         };
-        let is_whole = matches!(format[..], [Hole::Expr | Hole::Few]);
+        let is_whole = matches!(format[..], [Hole::Expr | Hole::SmallExpr]);
         pieces.extend(format.iter().zip(0..).map(|(&hole, at)| {
             let from = member.and_then(|id| place(hole, Slot::Output(id, at)).1);
             Piece { item, hole, from, is_whole }
@@ -168,7 +167,11 @@ impl Piece<'_> {
     /// Whether making it takes as long as to go over its terms.
     pub(super) fn is_new(&self) -> bool {
         let Item::Call(call) = self.item else { return false };
-        let is_computed = |builtin: Builtin| self.is_whole && is_pure(builtin);
-        matches!(call.callee, Callee::Builtin(builtin) if is_computed(builtin))
+        self.is_whole
+            && match call.callee {
+                Callee::Builtin(builtin) => is_pure(builtin),
+                Callee::Operation(operation) => operation.is_pure(),
+                Callee::Function(_) => false,
+            }
     }
 }

@@ -14,13 +14,12 @@
 
 mod joins;
 
-use refal_rt::compiler::Builtin;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::fixpoint::reachable;
 use crate::graph::{
-    Binding, Callee, Cycles, End, FnId, Function, Hole, Item, Linkage, Node, Output, Program, Site,
-    Step, Var, for_each_var, substitute,
+    Binding, Callee, Cycles, End, FnId, Function, Hole, Item, Linkage, Node, Operation, Output,
+    Phase, Program, Site, Step, Var, for_each_var, substitute,
 };
 use joins::{Join, Joins, Piece, Slot, is_sequence};
 
@@ -31,8 +30,9 @@ const HELPER_WEIGHT: usize = 400;
 type Slots = FxHashSet<Slot>;
 
 pub fn defer_joins(program: &mut Program) {
+    program.enter(Phase::Deferred);
     let (cycles, count) = (Cycles::of_calls(program), program.functions.len());
-    let mut gates = FxHashMap::default();
+    let mut wrappers = FxHashMap::default();
     for group in cycles.groups.iter().filter(|group| cycles.is_cyclic(group[0])) {
         let members = with_helpers(program, &cycles, group);
         let joins = Joins::of(program, &members);
@@ -52,16 +52,20 @@ pub fn defer_joins(program: &mut Program) {
             }
         }
         for &id in group {
-            gates.extend(gate(&program[id], id, &chains).map(|gate| (id, program.add(gate))));
+            wrappers.extend(
+                wrapper(&program[id], id, &chains).map(|wrapper| (id, program.add(wrapper))),
+            );
         }
     }
-    if gates.is_empty() {
+    if wrappers.is_empty() {
         return;
     }
     for id in program.ids() {
         let is_outside = |callee| id.0 as usize >= count || !cycles.together(id, callee);
-        if program[id].linkage != Linkage::Gate {
-            redirect(&mut program[id], |callee| gates.get(&callee).filter(|_| is_outside(callee)));
+        if program[id].linkage != Linkage::Wrapper {
+            redirect(&mut program[id], |callee| {
+                wrappers.get(&callee).filter(|_| is_outside(callee))
+            });
         }
     }
 }
@@ -145,32 +149,32 @@ fn chains(program: &Program, group: &[FnId], joins: &Joins) -> Slots {
     reached(worth, both_ways.filter(|(from, to)| all.contains(from) && all.contains(to)))
 }
 
-/// The items that are to be links, and the built-in that makes each.
-fn links(joins: &Joins, chains: &Slots) -> FxHashMap<*const Item, Builtin> {
+/// The items that are to be links, and the operation that makes each.
+fn links(joins: &Joins, chains: &Slots) -> FxHashMap<*const Item, Operation> {
     let mut links = FxHashMap::default();
     for Join { into, pieces } in &joins.all {
         let Some(into) = into.filter(|into| chains.contains(into)) else { continue };
         // An accumulator grows in place, until it is returned.
         let mut may_grow = matches!(into, Slot::Var(..));
         for piece in pieces {
-            let builtin = match piece.from.filter(|from| chains.contains(from)) {
-                Some(Slot::Var(..)) if !std::mem::take(&mut may_grow) => Builtin::Defer,
-                None if !piece.is_new() => Builtin::DeferPlain,
+            let operation = match piece.from.filter(|from| chains.contains(from)) {
+                Some(Slot::Var(..)) if !std::mem::take(&mut may_grow) => Operation::Defer,
+                None if !piece.is_new() => Operation::DeferPlain,
                 _ => continue,
             };
-            links.insert(std::ptr::from_ref(piece.item), builtin);
+            links.insert(std::ptr::from_ref(piece.item), operation);
         }
     }
     links
 }
 
-fn through(builtin: Builtin, item: Item, site: Site) -> Item {
-    Item::call(Callee::Builtin(builtin), vec![item], site)
+fn through(operation: Operation, item: Item, site: Site) -> Item {
+    Item::call(Callee::Operation(operation), vec![item], site)
 }
 
 struct Rewriter<'c> {
     chains: &'c Slots,
-    links: FxHashMap<*const Item, Builtin>,
+    links: FxHashMap<*const Item, Operation>,
     /// For each helper, the id that its copy will have.
     copies: FxHashMap<FnId, FnId>,
 }
@@ -194,7 +198,7 @@ impl Rewriter<'_> {
                 Item::Symbol(_) | Item::Var(_) => item.clone(),
             };
             match self.links.get(&std::ptr::from_ref(item)) {
-                Some(&builtin) => through(builtin, own, site),
+                Some(&operation) => through(operation, own, site),
                 None => own,
             }
         };
@@ -214,7 +218,7 @@ impl Rewriter<'_> {
             for_each_var(&failure.argument, &mut |var| {
                 if is_chain(var) && !shown.contains_key(&var) {
                     let (target, chain) = (vars.binding(Hole::Expr), Item::Var(var));
-                    let value = vec![through(Builtin::Assemble, chain, *site)];
+                    let value = vec![through(Operation::Assemble, chain, *site)];
                     node.steps.push(Step::Assign { targets: vec![target], value });
                     shown.insert(var, target.var);
                 }
@@ -227,13 +231,13 @@ impl Rewriter<'_> {
 }
 
 /// The function that callers from outside are to call, if `function` takes or gives a chain.
-fn gate(function: &Function, id: FnId, chains: &Slots) -> Option<Function> {
+fn wrapper(function: &Function, id: FnId, chains: &Slots) -> Option<Function> {
     let (Function { params, output, site, .. }, mut vars) = (function, function.vars.clone());
     let format = if let Output::Format(format) = output { &format[..] } else { &[] };
     let targets: Vec<Binding> = format.iter().map(|&hole| vars.binding(hole)).collect();
     let mut has_chains = false;
-    let mut converted = |binding: &Binding, slot: Slot, builtin: Builtin| {
-        let item = through(builtin, Item::Var(binding.var), *site);
+    let mut converted = |binding: &Binding, slot: Slot, operation: Operation| {
+        let item = through(operation, Item::Var(binding.var), *site);
         has_chains |= chains.contains(&slot);
         match binding.hole {
             _ if !chains.contains(&slot) => binding.item(),
@@ -241,10 +245,10 @@ fn gate(function: &Function, id: FnId, chains: &Slots) -> Option<Function> {
             _ => item,
         }
     };
-    let arg = params.iter().map(|it| converted(it, Slot::Var(id, it.var), Builtin::DeferPlain));
+    let arg = params.iter().map(|it| converted(it, Slot::Var(id, it.var), Operation::DeferPlain));
     let value = vec![Item::call(Callee::Function(id), arg.collect(), *site)];
     let result = targets.iter().zip(0..);
-    let result = result.map(|(it, at)| converted(it, Slot::Output(id, at), Builtin::Assemble));
+    let result = result.map(|(it, at)| converted(it, Slot::Output(id, at), Operation::Assemble));
     let body = match output {
         Output::Never => Node::leaf(End::Return(value)),
         Output::Format(_) => {
@@ -252,12 +256,12 @@ fn gate(function: &Function, id: FnId, chains: &Slots) -> Option<Function> {
             Node { steps: vec![Step::Assign { targets, value }], end }
         }
     };
-    let gate = || Function::new(&function.name, Linkage::Gate, *site);
+    let wrapper = || Function::new(&function.name, Linkage::Wrapper, *site);
     has_chains.then(|| Function {
         vars,
         params: params.clone(),
         output: output.clone(),
         body,
-        ..gate()
+        ..wrapper()
     })
 }

@@ -15,7 +15,7 @@ use rustc_hash::FxHashSet;
 
 use crate::graph::shape::{MAX_HOLES, Shapes, fits};
 use crate::graph::{
-    End, Failure, Hole, Item, Node, Output, PatternLimits, Program, Step, failure_after,
+    End, Failure, Hole, Item, Node, Output, PatternLimits, Phase, Program, Step, failure_after,
     for_each_item, for_each_var, size_of,
 };
 use parts::Splitter;
@@ -25,6 +25,7 @@ pub const MAX_WEIGHT: usize = 2000;
 
 /// Afterwards few branches and results weigh more than `most`, and few paths are long.
 pub fn split_long_code(program: &mut Program, most: usize) {
+    program.enter(Phase::Split);
     program.max_weight = Some(most);
     program.pattern_limits = Some(pattern_limits(program, most));
     for id in program.ids() {

@@ -86,7 +86,8 @@ impl Splitter<'_> {
         });
         let (site, (vars, _)) = (origin.site, own.into_inner());
         let function = Function::new(&origin.name, Linkage::Derived, site);
-        let id = self.program.add(Function { vars, params, output, body, ..function });
+        let id =
+            self.program.add(Function { vars, params, calls_fit: true, output, body, ..function });
         Some(Item::call(Callee::Function(id), argument, site))
     }
 }

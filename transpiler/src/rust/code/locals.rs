@@ -30,7 +30,7 @@ impl Type {
     pub fn of(hole: Hole, is_borrowed: bool) -> Type {
         match (hole, is_borrowed) {
             (Hole::Symbol, _) => Type::Symbol,
-            (Hole::Few, _) => Type::SmallExpr,
+            (Hole::SmallExpr, _) => Type::SmallExpr,
             (Hole::Term, false) => Type::Term,
             (Hole::Term, true) => Type::TermRef,
             (Hole::Parens | Hole::Expr, false) => Type::Expr,

@@ -338,9 +338,6 @@ impl Passing {
             | Freezer => Passing::Borrowed,
             // The passes have replaced the first three.
             Mu | Residue | Up | Imp | Stop | Unnamed | XmlParse | Int4fab => Passing::Unsupported,
-            // Each has a `RuntimeFn` of its own.
-            UpPlan | MuAt | MayFork | Join => Passing::Borrowed,
-            Defer | DeferPlain | Assemble => Passing::Owned,
         }
     }
 

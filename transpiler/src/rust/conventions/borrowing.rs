@@ -6,8 +6,9 @@
 use rustc_hash::FxHashMap;
 
 use super::calling::Conventions;
-use crate::graph::shape::tails::holes_of;
+use crate::graph::fixpoint::{Worklist, solve};
 use crate::graph::shape::{dealt, ends};
+use crate::graph::tails::holes_of;
 use crate::graph::{
     Callee, End, FnId, Hole, Item, Kind, Linkage, Node, Output, Step, Var, for_each_var, has_call,
 };
@@ -17,23 +18,17 @@ use crate::rust::code::Passing;
 pub(super) fn infer_borrowing(conventions: &mut Conventions) {
     conventions.borrowed =
         conventions.program.ids().map(|id| may_borrow(conventions, id)).collect();
-    // A caller may take a parameter from a function that is done, whose other callers must follow.
-    let mut is_done = false;
-    while !std::mem::replace(&mut is_done, true) {
-        for group in conventions.calls.groups.clone() {
-            let mut changed = true;
-            while std::mem::take(&mut changed) {
-                for &member in &group {
-                    for (id, param) in owned_params(conventions, member) {
-                        if std::mem::take(&mut conventions.borrowed[id.0 as usize][param]) {
-                            (changed, is_done) =
-                                (true, is_done && conventions.is_recursive(member, id));
-                        }
-                    }
-                }
+    let program = conventions.program;
+    let ranks: Vec<usize> = program.ids().map(|id| conventions.calls.rank(id)).collect();
+    let visit = |id: FnId, work: &mut Worklist<FnId, FnId>| {
+        program[id].callees().into_iter().chain([id]).for_each(|it| work.reads(it));
+        for (owner, param) in owned_params(conventions, id) {
+            if std::mem::take(&mut conventions.borrowed[owner.0 as usize][param]) {
+                work.changed(owner);
             }
         }
-    }
+    };
+    solve(program.ids(), |id| ranks[id.0 as usize], visit);
 }
 
 fn may_borrow(conventions: &Conventions, id: FnId) -> Vec<bool> {
@@ -143,8 +138,7 @@ impl Escapes<'_> {
                 Item::Call(call) => match call.callee {
                     Callee::Function(callee) => self.call(callee, &call.arg),
                     Callee::Builtin(it) => self.items(&call.arg, !Passing::of(it).only_reads()),
-                    Callee::MuName => self.items(&call.arg, false),
-                    Callee::MuBuiltin => self.items(&call.arg, true),
+                    Callee::Operation(it) => self.items(&call.arg, it.keeps_argument()),
                 },
             }
         }

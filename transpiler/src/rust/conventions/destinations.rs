@@ -1,13 +1,12 @@
 //! Decides which functions push their result to a destination, so that no join is made twice.
 
 use super::calling::callee_of;
-use crate::graph::{Item, Linkage, Program};
+use crate::graph::{Item, Linkage, Program, spread};
 
 /// The functions that join the results of calls, and those that end by calling one of them.
 pub(super) fn pushing(program: &Program) -> Vec<bool> {
     let mut pushes = vec![false; program.functions.len()];
     let mut tail_callers = vec![Vec::new(); program.functions.len()];
-    let mut pending = Vec::new();
     for id in program
         .ids()
         .filter(|&id| program[id].output.is_any() && program[id].linkage != Linkage::Adapter)
@@ -18,17 +17,13 @@ pub(super) fn pushing(program: &Program) -> Vec<bool> {
                     callee_of(item).into_iter().for_each(|it| tail_callers[it.0 as usize].push(id))
                 }
                 [_, _, ..] if items.iter().any(|item| is_open_call(program, item)) => {
-                    pending.push(id)
+                    pushes[id.0 as usize] = true
                 }
                 _ => {}
             }
         }
     }
-    while let Some(id) = pending.pop() {
-        if !std::mem::replace(&mut pushes[id.0 as usize], true) {
-            pending.extend(&tail_callers[id.0 as usize]);
-        }
-    }
+    spread(&mut pushes, &tail_callers, |_| true);
     pushes
 }
 

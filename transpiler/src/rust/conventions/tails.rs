@@ -2,7 +2,7 @@
 
 use super::calling::{Deferrals, callee_of, is_dispatcher};
 use crate::graph::shape::Shapes;
-use crate::graph::shape::tails::{Tails, cut_for, holes_of};
+use crate::graph::tails::{Tails, cut_for, holes_of};
 use crate::graph::{Callee, Function, Hole, Item, Program, Step, for_each_var, spread};
 
 /// Whether it is a dispatcher whose last parameter is open, and is used only in results, once in each.

@@ -19,7 +19,7 @@ impl Counters {
         for id in program.ids().filter(|_| program.is_profiled) {
             let function = &program[id];
             // What does the work of a built-in counts towards its caller, as built-ins do.
-            if matches!(function.linkage, Linkage::Adapter | Linkage::Gate)
+            if matches!(function.linkage, Linkage::Adapter | Linkage::Wrapper)
                 || matches!(&*function.name, "Mu" | "Up")
             {
                 continue;

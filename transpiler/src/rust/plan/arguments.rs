@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use super::build::{fail, owned};
 use super::planner::{Place, Planner, param_name};
-use crate::graph::shape::tails::cut_for;
 use crate::graph::shape::{dealt, ends};
+use crate::graph::tails::cut_for;
 use crate::graph::{Binding, FnId, Hole, Item, Side};
 use crate::rust::code::{Constructor, Local, Method, Op, Pat, Stmt, Value};
 
@@ -89,7 +89,7 @@ impl Planner<'_> {
     }
 
     fn may_fit(&self, hole: Hole, item: &Item) -> bool {
-        hole.takes(self.hole_of(item)) || matches!(self.hole_of(item), Hole::Term | Hole::Few)
+        hole.takes(self.hole_of(item)) || matches!(self.hole_of(item), Hole::Term | Hole::SmallExpr)
     }
 
     /// Whether each item is most likely the value of one hole.
@@ -128,8 +128,8 @@ impl Planner<'_> {
                     Constructor::Parens.on([self.fill(hole, part, false)])
                 }
                 Some(Hole::Term) if hole != Hole::Expr => self.piece(&part[0]),
-                Some(Hole::Few | Hole::Expr) if hole != Hole::Expr => {
-                    self.fill(Hole::Few, part, false)
+                Some(Hole::SmallExpr | Hole::Expr) if hole != Hole::Expr => {
+                    self.fill(Hole::SmallExpr, part, false)
                 }
                 _ => self.fill(hole, part, false),
             }

@@ -46,7 +46,7 @@ impl Planner<'_> {
                 // The supercompiler knows more of this value than the formats do.
                 let method =
                     if hole == Hole::Symbol { Method::IntoSymbol } else { Method::IntoTerm };
-                method.on([self.fill(Hole::Few, items, false)])
+                method.on([self.fill(Hole::SmallExpr, items, false)])
             }
             (Hole::Symbol, [item]) => self.piece(item),
             (Hole::Term, [item]) if is_borrowed => match self.rejoined(items, false)[..] {
@@ -58,12 +58,12 @@ impl Planner<'_> {
             (Hole::Term, [item]) => self.term(item),
             (Hole::Expr, _) if is_borrowed => self.slice(items),
             (Hole::Expr, _) => self.expr(items),
-            (Hole::Few, []) => RuntimeFn::EmptySmall.on([]),
-            (Hole::Few, [item]) if self.hole_of(item) == Hole::Few => self.piece(item),
-            (Hole::Few, [item]) if self.hole_of(item).is_one_term() => {
+            (Hole::SmallExpr, []) => RuntimeFn::EmptySmall.on([]),
+            (Hole::SmallExpr, [item]) if self.hole_of(item) == Hole::SmallExpr => self.piece(item),
+            (Hole::SmallExpr, [item]) if self.hole_of(item).is_one_term() => {
                 Constructor::One.on([self.term(item)])
             }
-            (Hole::Few, _) => RuntimeFn::SmallFrom.on([self.expr(items)]),
+            (Hole::SmallExpr, _) => RuntimeFn::SmallFrom.on([self.expr(items)]),
             _ => unreachable!("{items:?} do not fit {hole:?}"),
         }
     }

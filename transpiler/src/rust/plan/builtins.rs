@@ -4,7 +4,7 @@ use refal_rt::Symbol;
 use refal_rt::compiler::Builtin;
 
 use super::planner::Planner;
-use crate::graph::{Call, Callee, Hole, Item, Kind, Output};
+use crate::graph::{Call, Callee, Hole, Item, Kind, Operation, Output};
 use crate::rust::code::{Constructor, Method, Op, Passing, RuntimeFn, Value};
 
 /// Whether the runtime would rather have the parts of the argument than their join.
@@ -52,21 +52,23 @@ impl Planner<'_> {
         let (site, rules) = (Op::Site(call.site).into(), Op::Rules.into());
         let (owned, borrowed) = (|| self.expr(arg), || self.slice(arg));
         match call.callee {
-            Callee::MuName => RuntimeFn::FunctionName.on([borrowed(), site]),
-            Callee::MuBuiltin => self.counted(RuntimeFn::ByName.on([owned(), site])),
-            Callee::Builtin(B::MuAt) => RuntimeFn::MuAt.on([site]),
-            Callee::Builtin(B::UpPlan) => {
+            Callee::Operation(Operation::MuName) => RuntimeFn::FunctionName.on([borrowed(), site]),
+            Callee::Operation(Operation::MuBuiltin) => {
+                self.counted(RuntimeFn::ByName.on([owned(), site]))
+            }
+            Callee::Operation(Operation::MuAt) => RuntimeFn::MuAt.on([site]),
+            Callee::Operation(Operation::UpPlan) => {
                 self.counted(RuntimeFn::UpPlan.on([rules, borrowed(), site]))
             }
-            Callee::Builtin(B::MayFork) => {
+            Callee::Operation(Operation::MayFork) => {
                 let [Item::Symbol(place)] = arg else { unreachable!("a fork has a place") };
                 let place = place.as_number().expect("a place has a number") as usize;
                 RuntimeFn::MayFork.on([Op::Count(place).into()])
             }
-            Callee::Builtin(B::Join) => RuntimeFn::Join.on([]),
-            Callee::Builtin(B::Defer) => RuntimeFn::Defer.on([owned()]),
-            Callee::Builtin(B::DeferPlain) => RuntimeFn::DeferPlain.on([owned()]),
-            Callee::Builtin(B::Assemble) => RuntimeFn::Assemble.on([owned()]),
+            Callee::Operation(Operation::Join) => RuntimeFn::Join.on([]),
+            Callee::Operation(Operation::Defer) => RuntimeFn::Defer.on([owned()]),
+            Callee::Operation(Operation::DeferPlain) => RuntimeFn::DeferPlain.on([owned()]),
+            Callee::Operation(Operation::Assemble) => RuntimeFn::Assemble.on([owned()]),
             // These two count their own steps.
             Callee::Builtin(B::Step) => RuntimeFn::Builtin(B::Step).on([borrowed(), site]),
             Callee::Builtin(B::EvMet) => RuntimeFn::Builtin(B::EvMet).on([rules, owned(), site]),
@@ -100,15 +102,17 @@ impl Planner<'_> {
             Passing::KeyAndValue(apart) => {
                 match arg.iter().position(|item| *item == Item::Symbol(Symbol::char('='))) {
                     Some(equals) => {
-                        let value = self.fill(Hole::Few, &arg[equals + 1..], false);
+                        let value = self.fill(Hole::SmallExpr, &arg[equals + 1..], false);
                         apart.on([self.slice(&arg[..equals]), value, site])
                     }
                     None => function.on([self.expr(arg), site]),
                 }
             }
             Passing::CountAndTerms(side) => match arg {
-                [count, terms @ ..] if matches!(self.hole_of(count), Hole::Symbol | Hole::Few) => {
-                    let count = self.fill(Hole::Few, &arg[..1], false);
+                [count, terms @ ..]
+                    if matches!(self.hole_of(count), Hole::Symbol | Hole::SmallExpr) =>
+                {
+                    let count = self.fill(Hole::SmallExpr, &arg[..1], false);
                     RuntimeFn::TermsAt(side).on([count, self.expr(terms), site])
                 }
                 _ => function.on([self.expr(arg), site]),
@@ -139,7 +143,9 @@ impl Planner<'_> {
 
     fn operand(&self, items: &[Item]) -> Value {
         match items {
-            [item] if matches!(self.hole_of(item), Hole::Symbol | Hole::Few) => self.piece(item),
+            [item] if matches!(self.hole_of(item), Hole::Symbol | Hole::SmallExpr) => {
+                self.piece(item)
+            }
             _ => exact(self.slice(items)),
         }
     }

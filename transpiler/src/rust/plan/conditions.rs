@@ -5,7 +5,7 @@ use super::planner::{Clause, Place, Planner};
 use super::rows::matches_as_small;
 use super::take::Needs;
 use crate::graph::shape::dealt;
-use crate::graph::shape::tails::open_hole;
+use crate::graph::tails::open_hole;
 use crate::graph::{Binding, Hole, Item, Kind, for_each_var};
 use crate::rust::code::{Need, Op, Pat, Stmt, Type};
 
@@ -85,8 +85,8 @@ impl Planner<'_> {
             }
         };
         for (target, items) in targets.iter().zip(parts) {
-            let is_matched_whole =
-                target.hole == Hole::Few && !matches_as_small(target.var, &rest.steps, rest.end);
+            let is_matched_whole = target.hole == Hole::SmallExpr
+                && !matches_as_small(target.var, &rest.steps, rest.end);
             let hole = if is_matched_whole { Hole::Expr } else { target.hole };
             let (value, name) =
                 (self.fill(hole, &items, false), self.vars.name(target.var).cloned());

@@ -5,7 +5,7 @@ use super::planner::Planner;
 use super::runs::Run;
 use super::take::Needs;
 use crate::graph::shape::dealt;
-use crate::graph::shape::tails::open_hole;
+use crate::graph::tails::open_hole;
 use crate::graph::{Call, Callee, Failure, FnId, Hole, Item, Output, for_each_item};
 use crate::rust::code::{
     Constructor, Method, Mode, Op, Pat, RuntimeFn, Stmt, Type, Value, falls_through,
@@ -71,7 +71,7 @@ impl Planner<'_> {
         }
         let values = match format[..] {
             _ if self.out.is_some() => Vec::new(),
-            [hole @ (Hole::Expr | Hole::Few)] => {
+            [hole @ (Hole::Expr | Hole::SmallExpr)] => {
                 let items = self.evaluate_joined(items, defers);
                 vec![self.fill(hole, &items, false)]
             }

@@ -1,4 +1,4 @@
-//! Plans the deferred tails of values: see `graph::shape::tails`.
+//! Plans the deferred tails of values: see `graph::tails`.
 //!
 //! A call of a function that may defer is followed by a statement that joins the tail. The few
 //! places that can use the value as it is take that statement back, so no other can be wrong.
@@ -47,7 +47,7 @@ impl Planner<'_> {
         let mut items = self.rejoined(items, true);
         let (is_joined, is_splice) = (is_before || items.len() > 1, self.splice(&items).is_some());
         if let Some(Item::Var(last)) = items.last_mut()
-            && let hole @ (Hole::Expr | Hole::Few) = self.vars.kind(*last).hole()
+            && let hole @ (Hole::Expr | Hole::SmallExpr) = self.vars.kind(*last).hole()
             && let Some(local) = self.local(*last)
             && !is_splice
             && !self.locals[local].is_number
@@ -67,7 +67,7 @@ impl Planner<'_> {
     pub(super) fn cut_front(&mut self, var: Var, count: usize, is_used: bool) -> Vec<Item> {
         let name = self.local(var).and_then(|local| self.locals[local].name.clone());
         let (mut vars, terms): (Vec<Var>, Vec<Pat>) =
-            (0..count).map(|_| self.temporary(Hole::Few, Some("first".into()))).unzip();
+            (0..count).map(|_| self.temporary(Hole::SmallExpr, Some("first".into()))).unzip();
         let ((rest, pat), terms) = (self.temporary(Hole::Expr, name), Pat::Slice(terms, None));
         self.stmts.push(if is_used {
             Stmt::Let(Pat::Tuple(vec![terms, pat]), Method::CutFront.on([owned(var)]))

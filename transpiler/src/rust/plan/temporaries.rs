@@ -5,7 +5,7 @@ use std::sync::Arc;
 use refal_rt::compiler::Builtin;
 
 use super::planner::Planner;
-use crate::graph::shape::tails::open_hole;
+use crate::graph::tails::open_hole;
 use crate::graph::{Binding, Call, Callee, FnId, Hole, Item, Output};
 use crate::rust::code::{Constructor, Pat, Stmt, Value};
 
@@ -38,7 +38,7 @@ impl Planner<'_> {
         let name = match call.callee {
             Callee::Function(id) => &self.conventions.program[id].name,
             Callee::Builtin(builtin) => builtin.name(),
-            Callee::MuName | Callee::MuBuiltin => "Mu",
+            Callee::Operation(operation) => operation.name(),
         };
         Some(
             format!(

@@ -30,14 +30,14 @@ pub fn function_docs(function: &Function) -> TokenStream {
             return docs(comment, format!("The entry function `{name}`, line {}.", site.line));
         }
         Linkage::Derived => "derived from line",
-        Linkage::Gate => "which assembles the deferred joins of line",
+        Linkage::Wrapper => "which assembles the deferred joins of line",
         _ => "line",
     };
     let shown = |hole: Hole| match hole {
         Hole::Symbol => " s",
         Hole::Term => " t",
         Hole::Parens => " (e)",
-        Hole::Few | Hole::Expr => " e",
+        Hole::SmallExpr | Hole::Expr => " e",
     };
     let input: String = function.params.iter().map(|param| shown(param.hole)).collect();
     let output: String = match &function.output {

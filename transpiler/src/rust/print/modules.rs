@@ -15,6 +15,7 @@ use super::spelling::{Fixed, Support, TypeName, Variant, runtime_module};
 use super::text::{module, pretty};
 use super::writer::ModuleWriter;
 use crate::graph::ModuleId;
+use crate::graph::fixpoint::reachable;
 use crate::rust::layout::{Layout, Target};
 
 /// The modules that the roots need, and for a program the `main` that follows them.
@@ -30,11 +31,8 @@ pub fn modules(layout: &Layout) -> (Vec<RustModule>, String) {
     }
 
     let roots: BTreeSet<_> = program.roots.iter().map(|&root| program[root].site.module).collect();
-    let (mut needed, mut pending) = (roots.clone(), Vec::from_iter(roots.iter().copied()));
-    while let Some(module) = pending.pop() {
-        let uses = writers[module.0 as usize].uses.iter();
-        pending.extend(uses.filter(|used| needed.insert(**used)));
-    }
+    let needed =
+        reachable(roots.iter().copied(), |it, next| next.extend(&writers[it.0 as usize].uses));
     let modules =
         writers.into_iter().filter(|it| needed.contains(&it.id)).map(ModuleWriter::finish);
     let main = roots.first().filter(|_| layout.target == Target::Program).map(|&root| {

@@ -168,7 +168,7 @@ fn dealt(path: &mut Path, format: &[Hole], arg: &[Term]) -> Result<Vec<Vec<Term>
         match hole {
             Hole::Parens => path.inside(&own[0]).map(|group| group.terms.clone()),
             Hole::Symbol => path.symbol(&own[0]).map(|symbol| vec![symbol]),
-            Hole::Term | Hole::Few | Hole::Expr => Ok(own.to_vec()),
+            Hole::Term | Hole::SmallExpr | Hole::Expr => Ok(own.to_vec()),
         }
     };
     format.iter().enumerate().map(value).collect()

@@ -51,7 +51,7 @@ impl Parts {
 
     fn of_output(output: Output, is_live: bool) -> Parts {
         let Output::Format(holes) = output else { return Parts::new(vec![Hole::Expr], true) };
-        let plain = |hole| if hole == Hole::Few { Hole::Expr } else { hole };
+        let plain = |hole| if hole == Hole::SmallExpr { Hole::Expr } else { hole };
         Parts::new(normalised(holes.into_iter().map(plain).collect()), is_live)
     }
 

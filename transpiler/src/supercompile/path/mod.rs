@@ -149,7 +149,7 @@ impl Path {
     /// Whether `terms` are certain to be a value for a variable of this kind.
     pub fn fits(&self, terms: &[Term], kind: Kind) -> bool {
         match (kind, &self.opened(terms)[..]) {
-            (Kind::Few | Kind::Expr, _) | (_, [Term::Symbol(_)]) => true,
+            (Kind::SmallExpr | Kind::Expr, _) | (_, [Term::Symbol(_)]) => true,
             (Kind::Term, [term]) => !self.is_open(term),
             (Kind::Symbol, [Term::Var(var)]) => self.vars.kind(*var) == Kind::Symbol,
             _ => false,

@@ -72,7 +72,7 @@ impl Path<'_> {
             let kind = match self.vars.kind(var) {
                 Kind::Symbol => 's',
                 Kind::Term => 't',
-                Kind::Few | Kind::Expr => 'e',
+                Kind::SmallExpr | Kind::Expr => 'e',
             };
             let mut names = (0..).map(|count| match (self.vars.name(var), count) {
                 (Some(own), ..3) => format!("{kind}.{own}{}", "′".repeat(count)),
@@ -189,7 +189,7 @@ impl Drawer<'_> {
                 let name = match call.callee {
                     Callee::Function(id) => &self.names[&id],
                     Callee::Builtin(builtin) => builtin.name(),
-                    Callee::MuName | Callee::MuBuiltin => "Mu",
+                    Callee::Operation(operation) => operation.name(),
                 };
                 let space = if call.arg.is_empty() { "" } else { " " };
                 format!("<{name}{space}{}>", self.words(&call.arg, path))

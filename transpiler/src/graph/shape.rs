@@ -1,10 +1,11 @@
 //! Shapes: what an expression is known to look like, as a sequence of holes.
 
-pub mod tails;
-
 use refal_rt::compiler::Builtin;
 
-use super::{Call, Callee, Hole, Item, Kind, Linkage, Output, Program, Vars};
+use super::node::{Call, Callee, Item};
+use super::operation::Operation;
+use super::program::{Linkage, Program};
+use super::variables::{Hole, Kind, Output, Vars};
 
 /// The most holes that a format has; the runtime's tuples go no further.
 pub const MAX_HOLES: usize = 12;
@@ -74,15 +75,24 @@ impl Shapes<'_> {
                 return Output::Format(Vec::new());
             }
             Callee::Function(id) => return self.program[id].output.clone(),
-            Callee::MuName => return Output::Format(vec![Hole::Symbol]),
-            Callee::MuBuiltin => return Output::any(),
+            Callee::Operation(operation) => {
+                use Operation as O;
+                return Output::Format(match operation {
+                    O::MuAt => Vec::new(),
+                    O::MuName | O::MayFork => vec![Hole::Symbol],
+                    O::MuBuiltin | O::UpPlan | O::Join => vec![Hole::Expr],
+                    O::Defer | O::DeferPlain | O::Assemble => vec![Hole::Expr],
+                });
+            }
             Callee::Builtin(builtin) => builtin,
         };
         Output::Format(match builtin {
             B::Exit => return Output::Never,
             B::Div | B::Mod if self.number(call) == Some(Number::Digit) => vec![Hole::Symbol],
-            B::Add | B::Sub | B::Mul | B::Div | B::Mod | B::Numb | B::Dg | B::Cp => vec![Hole::Few],
-            B::Divmod => vec![Hole::Parens, Hole::Few],
+            B::Add | B::Sub | B::Mul | B::Div | B::Mod | B::Numb | B::Dg | B::Cp => {
+                vec![Hole::SmallExpr]
+            }
+            B::Divmod => vec![Hole::Parens, Hole::SmallExpr],
             B::Type => {
                 vec![Hole::Symbol, Hole::Symbol, self.single(&call.arg).unwrap_or(Hole::Expr)]
             }
@@ -95,8 +105,6 @@ impl Shapes<'_> {
             B::First | B::Last => vec![Hole::Parens, Hole::Expr],
             B::Compare | B::ImplodeExt | B::Step | B::ExistFile | B::System => vec![Hole::Symbol],
             B::GetPid | B::GetPpid | B::SizeOf | B::RandomDigit => vec![Hole::Symbol],
-            B::MayFork => vec![Hole::Symbol],
-            B::MuAt => Vec::new(),
             B::Br | B::Rp | B::Prout | B::Putout | B::Write | B::Open | B::Close | B::DeSysfun => {
                 Vec::new()
             }
@@ -182,7 +190,7 @@ impl Hole {
     fn joined(self, other: Hole) -> Hole {
         match (self, other) {
             _ if self == other => self,
-            (Hole::Few, _) | (_, Hole::Few) => Hole::Few,
+            (Hole::SmallExpr, _) | (_, Hole::SmallExpr) => Hole::SmallExpr,
             _ => Hole::Term,
         }
     }
@@ -203,6 +211,18 @@ pub fn fits(shape: &[Hole], format: &[Hole]) -> bool {
     left + right <= shape.len()
         && format[..left].iter().zip(shape).all(takes)
         && format[left + 1..].iter().rev().zip(shape.iter().rev()).all(takes)
+}
+
+/// `false` only if no value of `shape` has `format`.
+pub fn may_fit(shape: &[Hole], format: &[Hole]) -> bool {
+    let terms = |holes: &[Hole]| holes.iter().filter(|hole| hole.is_one_term()).count();
+    let has_room = |a: &[Hole], b: &[Hole]| terms(a) < a.len() || terms(b) <= a.len();
+    let are_terms = |(a, b): &(&Hole, &Hole)| a.is_one_term() && b.is_one_term();
+    let from_left = shape.iter().zip(format).take_while(are_terms);
+    let from_right = shape.iter().rev().zip(format.iter().rev()).take_while(are_terms);
+    has_room(shape, format)
+        && has_room(format, shape)
+        && from_left.chain(from_right).all(|(a, b)| a.takes(*b) || b.takes(*a))
 }
 
 /// The most informative format that all of `shapes`, of which there is at least one, fit.
@@ -226,7 +246,7 @@ pub fn generalise(shapes: &[Vec<Hole>]) -> Vec<Hole> {
     let worth = |hole: &Hole| match hole {
         Hole::Symbol | Hole::Parens => 4,
         Hole::Term => 3,
-        Hole::Few => 2,
+        Hole::SmallExpr => 2,
         Hole::Expr => 0,
     };
     let best = candidates

@@ -5,8 +5,12 @@
 //! would copy all the rest at each call. So there the tail is deferred, as in the runtime's
 //! `deferred`, and the caller takes the first terms before it joins what is left.
 
-use super::{Shapes, ends};
-use crate::graph::{Call, Callee, FnId, Hole, Item, Output, Program, spread};
+use super::calls::spread;
+use super::ids::FnId;
+use super::node::{Call, Callee, Item};
+use super::program::Program;
+use super::shape::{Shapes, ends};
+use super::variables::{Hole, Output};
 
 /// How the results of each function end.
 pub struct Tails {
@@ -21,7 +25,7 @@ pub struct Tails {
 /// The place in a format of the hole that a tail lies in.
 pub fn open_hole(holes: &[Hole]) -> Option<usize> {
     let expr = holes.iter().position(|hole| *hole == Hole::Expr);
-    expr.or_else(|| holes.iter().rposition(|hole| *hole == Hole::Few))
+    expr.or_else(|| holes.iter().rposition(|hole| *hole == Hole::SmallExpr))
 }
 
 /// The place among `holes` that the first parameters of `format` are cut from, and their number.
@@ -71,12 +75,12 @@ impl Tails {
                 let last = (holes.len() + open).checked_sub(format.len());
                 let Some(last) = last.filter(|&last| !holes[last].is_one_term()) else { continue };
                 match items[last] {
-                    Item::Call(call) if let Callee::Function(callee) = call.callee => {
+                    Item::Call(call) if !passes_on(call.callee) => {
+                        let Some(callee) = call.callee.function() else { continue };
                         last_callees[index].push(callee);
                         callers[callee.0 as usize].push(id);
                         after_heads.extend((last > open).then_some((index, callee)));
                     }
-                    Item::Call(call) if !passes_on(call.callee) => {}
                     _ => (passes[index], joins[index]) = (true, joins[index] || last > open),
                 }
             }
