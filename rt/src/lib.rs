@@ -74,7 +74,7 @@ pub mod generated {
     #[cfg(feature = "serde")]
     pub use crate::host::serde::signature::*;
     #[cfg(not(refal_standalone))]
-    pub use crate::host::{entry::enter, literal::ExprSoFar, native::*, require_version};
+    pub use crate::host::{entry::enter, literal::ExprSoFar, native::*};
     pub use crate::machine::rules::RulesText;
     pub use crate::machine::{ev_met, up_plan};
     #[cfg(refal_parallel)]
@@ -101,8 +101,10 @@ pub mod generated {
     pub use crate::values::piece::{Build, Parens, Piece, SmallExpr, ascii};
     pub use crate::values::text::Chars;
     pub use crate::values::vocabulary::{Spelling, spelling};
+    #[cfg(not(refal_standalone))]
+    pub use crate::words;
     pub use crate::{
-        Error, Expr, Symbol, Term, byte, ch, constant_terms as terms, large, num, text, words,
+        Error, Expr, Symbol, Term, byte, ch, constant_terms as terms, large, num, text, vocabulary,
     };
     pub use std::ops::ControlFlow::{self, Break, Continue};
     pub use std::slice::from_ref;

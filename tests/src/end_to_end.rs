@@ -29,4 +29,5 @@ mod residuals;
 mod supercompiler;
 mod tasks;
 mod trace;
+mod versions;
 mod warnings;

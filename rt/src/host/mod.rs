@@ -21,21 +21,27 @@ pub use serde::{from_expr, to_expr};
 pub use settings::CancelToken;
 pub use view::View;
 
-/// Stops the build of generated code that has been kept while this crate has moved on.
-pub const fn require_version(version: &str) {
-    assert!(
-        version.eq_ignore_ascii_case(env!("CARGO_PKG_VERSION")),
-        "this code was generated for another version of refal-rt; depend on exactly that version, \
-         or generate it again"
-    );
-}
-
-/// The same, as an item.
+/// Stops the build of generated code that has been kept while this crate has moved on. The error
+/// comes from a macro, so that it precedes those for the items that are gone.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! require_version {
+    ("0.1.1") => {};
     ($version:literal) => {
-        const _: () = $crate::generated::require_version($version);
+        ::core::compile_error!(::core::concat!(
+            "this code was generated for another version of refal-rt, ",
+            $version,
+            "; emit it again with refal2rs, or depend on exactly that version"
+        ));
+    };
+}
+
+/// Each module of 0.1.0 calls this, and none of them calls `require_version!`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! words {
+    ($($word:tt)*) => {
+        $crate::require_version!("0.1.0");
     };
 }
 

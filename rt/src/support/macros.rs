@@ -39,7 +39,7 @@ macro_rules! generated_code {
                 macro_rules! num { ($number:tt) => { $crate::num!($number) } }
                 macro_rules! text { ($text:tt) => { $crate::text!($text) } }
                 macro_rules! large { ($d ($d line:tt)*) => { $crate::large!($d ($d line)*) } }
-                macro_rules! words { ($d ($d word:tt)*) => { $crate::words!($d ($d word)*); } }
+                macro_rules! vocabulary { ($d ($d word:tt)*) => { $crate::vocabulary!($d ($d word)*); } }
                 macro_rules! terms { ($d ($d term:tt)*) => { $crate::constant_terms!($d ($d term)*) } }
 
                 $($item)*
@@ -117,7 +117,7 @@ macro_rules! large {
 /// symbols follow a `;`.
 #[doc(hidden)]
 #[macro_export]
-macro_rules! words {
+macro_rules! vocabulary {
     ($($constant:ident = $name:literal),* $(; $($own:ident = $own_name:literal),*)?) => {
         $(const $constant: $crate::Symbol = $crate::generated::word($name);)*
         $($(const $own: $crate::Symbol = $crate::generated::reserved($own_name);)*)?

@@ -15,7 +15,7 @@ macro_rules! own_macros {
 /// It has macros and items with the names that generated code uses.
 #[expect(non_camel_case_types, non_upper_case_globals)]
 pub mod crowded {
-    own_macros!(ch byte num text terms large words generated_code require_serde require_version);
+    own_macros!(ch byte num text terms large vocabulary generated_code require_serde require_version);
     own_macros!(include concat env stringify compile_error);
 
     macro_rules! own_items {

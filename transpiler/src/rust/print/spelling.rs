@@ -237,7 +237,7 @@ declare! {
         Text => "text",
         Terms => "terms",
         Large => "large",
-        Words => "words",
+        Words => "vocabulary",
         GeneratedCode => "generated_code",
         RequireVersion => "require_version",
         RequireSerde => "require_serde",
