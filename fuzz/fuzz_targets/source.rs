@@ -3,7 +3,8 @@
 //! Deep nesting needs the stack that the command has, as by `ulimit -s unlimited`.
 #![no_main]
 
-use refal_rt::compiler::{Interpreter, Rules};
+use refal_interpreter::Interpreter;
+use refal_rt::compiler::machine::{Program};
 use refal_rt::generated::Chars;
 use refal2rs::load::Unit;
 use refal2rs::pipeline::{self, Level};
@@ -22,7 +23,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Err(errors) => return assert!(errors.render(false).starts_with("error")),
     };
     refal2rs::lint::warnings(&units, &program, &[]).render(false);
-    Interpreter::new(&Rules::read(&refal2rs::lower::rules::text(&units), &[]));
+    Interpreter::new(&Program::new(refal2rs::lower::rules::of(&units)));
     pipeline::to_rust(program.clone(), Level::O2, Target::Library);
     if let Some(residual) = pipeline::to_refal(program, &Default::default()) {
         let outcome = pipeline::to_graph(&mut parsed(residual.as_bytes()), Goal::Fragment);

@@ -33,17 +33,18 @@ mod builtins;
 mod support;
 
 // The other parts use the core, which never names them.
+mod embedded;
 #[cfg(all(any(test, fuzzing), not(refal_standalone)))]
 mod fuzzing;
 #[cfg(not(refal_standalone))]
 mod host;
-#[cfg(not(refal_standalone))]
-mod interpreter;
+#[cfg(feature = "evaluator")]
 mod machine;
 #[cfg(refal_parallel)]
 mod parallel;
 #[cfg(refal_profile)]
 mod profile;
+mod rules;
 #[cfg(not(refal_standalone))]
 mod sources;
 
@@ -71,12 +72,11 @@ pub mod generated {
     pub use crate::builtins::store::{br, bury, cp, dg, dgall, rebury, rp};
     pub use crate::builtins::symbols::*;
     pub use crate::builtins::system::*;
+    pub use crate::embedded::{RulesText, ev_met, up_plan};
     #[cfg(feature = "serde")]
     pub use crate::host::serde::signature::*;
     #[cfg(not(refal_standalone))]
     pub use crate::host::{entry::enter, literal::ExprSoFar, native::*};
-    pub use crate::machine::rules::RulesText;
-    pub use crate::machine::{ev_met, up_plan};
     #[cfg(refal_parallel)]
     pub use crate::parallel::{fork, join, may_fork};
     #[cfg(refal_profile)]
@@ -120,14 +120,9 @@ pub mod generated {
 #[doc(hidden)]
 #[cfg(not(refal_standalone))]
 pub mod compiler {
-    pub use crate::builtins::metacode::{CLOSE, OPEN};
     pub use crate::builtins::table::{Builtin, builtin_named};
     #[cfg(fuzzing)]
     pub use crate::fuzzing::check_storage;
-    pub use crate::interpreter::Interpreter;
-    pub use crate::machine::inspect::{Inspect, Miss, Needed, Pending, flush_output};
-    pub use crate::machine::rules::{Function, Link, Rules};
-    pub use crate::machine::{Event, Line, Machine, Observer};
     pub use crate::run::context::Context;
     pub use crate::run::failure::Stop;
     pub use crate::run::program::run_in;
@@ -144,4 +139,20 @@ pub mod compiler {
     pub use crate::values::vocabulary::{
         intern, intern_reserved, is_identifier, is_name_byte, name_of,
     };
+
+    pub mod rules {
+        pub use crate::rules::*;
+    }
+
+    #[cfg(feature = "evaluator")]
+    pub mod machine {
+        pub use crate::machine::*;
+    }
+
+    /// The parts of the core that only an evaluator needs.
+    pub mod evaluation {
+        pub use crate::builtins::arithmetic::{of_digits, takes};
+        pub use crate::storage::stacks::{Stacks, Waiting, move_tail, take_tail};
+        pub use crate::values::opaque::{is_closure, is_marked};
+    }
 }

@@ -31,3 +31,4 @@ mod tasks;
 mod trace;
 mod versions;
 mod warnings;
+mod without_evaluator;

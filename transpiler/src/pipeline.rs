@@ -210,10 +210,17 @@ pub fn to_rust(program: Program, settings: impl Into<Settings>, target: Target) 
     one_file(to_modules(program, settings, target))
 }
 
-/// The Rust file of an executable, and whether it forks any call.
-pub fn to_executable(mut program: Program, settings: Settings) -> (String, bool) {
+/// The Rust file of a program, and what it needs of the runtime.
+pub struct Executable {
+    pub rust: String,
+    pub forks: bool,
+    pub needs_evaluator: bool,
+}
+
+pub fn to_executable(mut program: Program, settings: Settings) -> Executable {
     let rust = one_file(optimise_and_emit(&mut program, settings, Target::Program));
-    (rust, program.has_any(Linkage::Forked))
+    let needs_evaluator = program.rules.as_ref().is_some_and(|rules| rules.has_sentences());
+    Executable { rust, forks: program.has_any(Linkage::Forked), needs_evaluator }
 }
 
 fn one_file((modules, main): (Vec<RustModule>, String)) -> String {

@@ -108,7 +108,7 @@ fn operands(arg: &[Term]) -> Option<(&[Term], &[Term])> {
 }
 
 /// Whether a binary function has a value for this argument.
-pub(crate) fn takes(function: Builtin, arg: &[Term]) -> bool {
+pub fn takes(function: Builtin, arg: &[Term]) -> bool {
     let Some((a, b)) = operands(arg) else { return false };
     let is_integer = |terms| signed_digit(terms).is_some() || Long::parse(terms).is_some();
     let divides = matches!(function, Builtin::Div | Builtin::Mod | Builtin::Divmod);
@@ -135,7 +135,7 @@ fn small(function: Builtin, a: i64, b: i64) -> Option<(i64, i64)> {
 
 /// The value of a built-in for two symbols, if it is arithmetic and they are fit macrodigits.
 #[inline(always)]
-pub(crate) fn of_digits(function: Builtin, a: Symbol, b: Symbol) -> Option<SmallExpr> {
+pub fn of_digits(function: Builtin, a: Symbol, b: Symbol) -> Option<SmallExpr> {
     use Builtin as B;
     let (a, b) = (a.as_number()?.into(), b.as_number()?.into());
     match function {

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::arithmetic::{self, add, compare, div, divmod, modulo, mul, numb, sub, symb};
+use super::arithmetic::{add, compare, div, divmod, modulo, mul, numb, sub, symb};
 use super::expression_files::{de_sysfun, sysfun};
 use super::io::{card, close, get, open, print, prout, put, putout, write};
 use super::metacode::{dn, freeze, freezer};
@@ -16,7 +16,7 @@ use crate::run::site::Site;
 use crate::run::steps::tick;
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::{Expr, Symbol, Take, symbol};
-use crate::values::piece::{Build, Parens, Piece};
+use crate::values::piece::{Parens, Piece};
 use crate::values::text::text_of;
 use crate::values::vocabulary::intern;
 
@@ -109,22 +109,8 @@ impl Builtin {
         })
     }
 
-    /// The same, but the value is appended to `out`, and a small one needs no buffer on the way.
-    #[inline]
-    pub(crate) fn push_value(self, arg: Expr, out: &mut Expr, at: Site) -> Result<()> {
-        match (self, &arg[..]) {
-            (_, &[Sym(a), Sym(b)]) if let Some(value) = arithmetic::of_digits(self, a, b) => {
-                out.push(value)
-            }
-            (Builtin::Dg, key) => out.push(dg(key, at)?),
-            (Builtin::Cp, key) => out.push(cp(key, at)?),
-            _ => out.push(self.call(arg, at)?),
-        }
-        Ok(())
-    }
-
     /// Its name, as a word.
-    pub(crate) fn symbol(self) -> Symbol {
+    pub fn symbol(self) -> Symbol {
         let name = self.name().as_bytes();
         intern(name).unwrap_or(symbol::word(name))
     }

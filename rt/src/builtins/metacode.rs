@@ -95,14 +95,6 @@ pub(crate) fn lower(terms: &[Term]) -> Expr {
     builder.finish().expect("the tokens are balanced")
 }
 
-/// The metacode of brackets that a freeze has found unfinished. The mark of named ones becomes a
-/// tag, since a program that got hold of it could put it anywhere.
-pub(crate) fn lowered_brackets(mut inside: Expr) -> Term {
-    let is_named = matches!(inside[..], [Sym(NAMED), ..]);
-    inside.skip(is_named.into());
-    Br(if is_named { ch!('[') } else { ch!('*') }.before(inside))
-}
-
 fn lower_unknown(unknown: Symbol) -> Term {
     let lowered = match name_of(unknown) {
         [b'#', name @ ..] if name.starts_with(b"#") => Unknown::named(name).ok().map(Sym),
@@ -125,12 +117,6 @@ pub(crate) enum Fault {
     NoName,
     NoFunction(Symbol),
     Clash(String),
-}
-
-impl Fault {
-    pub(crate) fn needs_unknown(&self) -> bool {
-        matches!(self, Fault::Unknown)
-    }
 }
 
 impl fmt::Display for Fault {

@@ -3,31 +3,33 @@
 
 use std::mem;
 
+use super::code::Op;
 use super::matching::is_open;
-use super::rules::{Callee, Function, Op, Rules, Side};
-use super::{Event, Frame, Machine, Observer};
+use super::state::{Event, Frame, Machine, Observer};
 use crate::builtins::arithmetic::takes;
-use crate::builtins::metacode::{CLOSE, OPEN, Unknown, has_unknown, lower, lowered_brackets};
+use crate::builtins::metacode::{CLOSE, OPEN, Unknown, has_unknown, lower};
 use crate::builtins::table::Builtin;
+use crate::rules::{Callee, Function, Linked, Side};
 use crate::run::failure::Result;
 use crate::run::steps::tick;
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::symbol::{Class, ch, class};
-use crate::storage::{Expr, Symbol};
+use crate::storage::{Expr, Symbol, Take};
 use crate::system::budget::expect;
+use crate::values::opaque::NAMED;
 use crate::values::piece::{Build, Piece};
 use crate::values::vocabulary::is_name_byte;
 
 /// The first symbol of the value of `Ev-met`.
 #[derive(Clone, Copy)]
-pub(super) enum Code {
+pub(super) enum Outcome {
     Finished = 0,
     Frozen = 1,
     Failed = 2,
 }
 
 /// A part of the result that a frame has still to build.
-pub(crate) enum Ahead<'m> {
+pub enum Ahead<'m> {
     Terms(&'m [Term]),
     Symbols(&'m [Symbol]),
     Open,
@@ -37,9 +39,9 @@ pub(crate) enum Ahead<'m> {
 }
 
 /// Whether a call of something other than a Refal function must not be made under a guard.
-pub(super) fn stop_before(callee: Callee, arg: &[Term]) -> Option<Code> {
+pub(super) fn stop_before(callee: Callee, arg: &[Term]) -> Option<Outcome> {
     use Builtin as B;
-    let Callee::Builtin(builtin) = callee else { return Some(Code::Frozen) };
+    let Callee::Builtin(builtin) = callee else { return Some(Outcome::Frozen) };
     let is_known = |terms: &[Term]| !has_unknown(terms);
     let first = &arg[..arg.len().min(1)];
     let (can_run, fits) = match builtin {
@@ -71,38 +73,37 @@ pub(super) fn stop_before(callee: Callee, arg: &[Term]) -> Option<Code> {
         B::Imp => (true, false),
         _ => (is_known(arg), true),
     };
-    if can_run { (!fits).then_some(Code::Failed) } else { Some(Code::Frozen) }
+    if can_run { (!fits).then_some(Outcome::Failed) } else { Some(Outcome::Frozen) }
 }
 
 /// `First` and `Last` need their number, and the lengths of the terms that they count.
-fn stop_before_split(side: Side, arg: &[Term]) -> Option<Code> {
-    let (count, terms) = match arg {
-        [first, ..] if Unknown::of(first).is_some() => return Some(Code::Frozen),
-        [Sym(first), terms @ ..] if let Some(count) = first.as_number() => (count, terms),
-        _ => return Some(Code::Failed),
+fn stop_before_split(side: Side, arg: &[Term]) -> Option<Outcome> {
+    let [Sym(first), terms @ ..] = arg else { return Some(Outcome::Failed) };
+    let Some(count) = first.as_number() else {
+        return Some(if has_unknown(&arg[..1]) { Outcome::Frozen } else { Outcome::Failed });
     };
     let count = terms.len().min(count as usize);
     let counted = if side == Side::Left { &terms[..count] } else { &terms[terms.len() - count..] };
-    counted.iter().any(is_open).then_some(Code::Frozen)
+    counted.iter().any(is_open).then_some(Outcome::Frozen)
 }
 
-impl Rules {
-    /// What is left of the plan of a call of `Up` in `function`.
-    pub(crate) fn ahead_in_plan<'p>(
-        &self,
-        function: &Function,
-        plan: &'p [Term],
-    ) -> Vec<Ahead<'p>> {
-        let step = |step: &'p Term| match step {
-            Br(data) => Ahead::Terms(data),
-            Sym(OPEN) => Ahead::Open,
-            Sym(CLOSE) => Ahead::Close,
-            Sym(name) => {
-                Ahead::Call(self.find(function.module, *name).map_or(*name, |it| self.name(it)))
-            }
-        };
-        plan.iter().map(step).collect()
-    }
+/// What is left of the plan of a call of `Up` in `function`.
+pub fn ahead_in_plan<'p>(linked: &Linked, function: &Function, plan: &'p [Term]) -> Vec<Ahead<'p>> {
+    let step = |step: &'p Term| match step {
+        Br(data) => Ahead::Terms(data),
+        Sym(OPEN) => Ahead::Open,
+        Sym(CLOSE) => Ahead::Close,
+        Sym(name) => Ahead::Call(linked.name(linked.callee(function, *name))),
+    };
+    plan.iter().map(step).collect()
+}
+
+/// The metacode of brackets that a freeze has found unfinished. The mark of named ones becomes a
+/// tag, since a program that got hold of it could put it anywhere.
+fn lowered_brackets(mut inside: Expr) -> Term {
+    let is_named = matches!(inside[..], [Sym(NAMED), ..]);
+    inside.skip(is_named.into());
+    Br(if is_named { ch!('[') } else { ch!('*') }.before(inside))
 }
 
 impl<'r> Machine<'r> {
@@ -112,7 +113,7 @@ impl<'r> Machine<'r> {
         let inside = |index: u32| if let Br(terms) = value(index) { &terms[..] } else { &[] };
         let ops = &frame.code[frame.next as usize..];
         if let Some(Op::Raised) = frame.code.first() {
-            return self.rules.ahead_in_plan(frame.function, inside(0));
+            return ahead_in_plan(self.program.linked(), frame.function, inside(0));
         }
         let part = |op: &'r Op| {
             Some(match op {
@@ -124,7 +125,7 @@ impl<'r> Machine<'r> {
                 Op::Expr(it) => Ahead::Terms(inside(it.index)),
                 Op::Open { .. } => Ahead::Open,
                 Op::Close => Ahead::Close,
-                Op::Call { callee, .. } => Ahead::Call(self.rules.name(*callee)),
+                Op::Call { callee, .. } => Ahead::Call(self.program.linked().name(*callee)),
                 _ => return None,
             })
         };
@@ -137,7 +138,7 @@ impl<'r> Machine<'r> {
     #[cold]
     pub(super) fn freeze(
         &mut self,
-        code: Code,
+        outcome: Outcome,
         mut call: Option<(Symbol, Expr)>,
         observer: &mut Option<Observer>,
     ) -> Result<()> {
@@ -151,7 +152,7 @@ impl<'r> Machine<'r> {
         self.open();
         if let Some(first) = frames.iter().position(|frame| frame.is_matching) {
             let Frame { function, held, outer, .. } = frames[first];
-            call = Some((function.name, self.held[held as usize].clone()));
+            call = Some((function.definition.name, self.held[held as usize].clone()));
             self.outer.truncate(outer as usize + 1);
             frames.truncate(first);
         }
@@ -185,19 +186,19 @@ impl<'r> Machine<'r> {
         }
         self.end_match();
         self.frame.next += 1;
-        self.leave_guard(code, out);
+        self.leave_guard(outcome, out);
         Ok(())
     }
 
     pub(super) fn unguard(&mut self) {
         tick(1);
         let value = lower(&self.out);
-        self.leave_guard(Code::Finished, value);
+        self.leave_guard(Outcome::Finished, value);
     }
 
-    fn leave_guard(&mut self, code: Code, metacode: Expr) {
+    fn leave_guard(&mut self, outcome: Outcome, metacode: Expr) {
         self.guards.pop();
         self.close();
-        self.out.push(Symbol::number(code as u32).before(metacode));
+        self.out.push(Symbol::number(outcome as u32).before(metacode));
     }
 }

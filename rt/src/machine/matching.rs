@@ -1,8 +1,9 @@
 //! The tests of a pattern. Under a guard a test has a third answer: that it depends on an unknown.
 
-use super::rules::{Check, Search, Side, TermCheck, Test};
-use super::{Machine, Part};
+use super::code::{Check, Search, TermCheck, Test};
+use super::state::{Machine, Missed, Part};
 use crate::builtins::metacode::Unknown;
+use crate::rules::Side;
 use crate::storage::Term::{self, Br, Sym};
 use crate::system::stack::{grow, stack_low};
 use crate::values::opaque::{is_closure, is_marked};
@@ -12,30 +13,6 @@ pub(super) enum Answer {
     Yes,
     No,
     Undecided,
-}
-
-/// Where the match of one sentence stopped: of all its tries, the first that went furthest.
-#[derive(Clone, Copy)]
-pub(super) struct Miss<'r> {
-    pub test: &'r Test,
-    /// What the test looked at.
-    pub window: Part,
-    /// The holder of the value that the pattern was matched against.
-    pub subject: u32,
-    /// How many expressions must stay held for its sake.
-    held: u32,
-}
-
-impl Part {
-    pub(super) fn split(self, side: Side, count: u32) -> (Part, Part) {
-        let Part { start, end, .. } = self;
-        match side {
-            Side::Left => {
-                (Part { end: start + count, ..self }, Part { start: start + count, ..self })
-            }
-            Side::Right => (Part { start: end - count, ..self }, Part { end: end - count, ..self }),
-        }
-    }
 }
 
 impl<'r> Machine<'r> {
@@ -71,7 +48,7 @@ impl<'r> Machine<'r> {
             self.misses.pop();
         }
         let (window, subject) = (self.window(test), self.slot(test.subject).holder);
-        self.misses.push(Miss { test, window, subject, held: self.held.len() as u32 });
+        self.misses.push(Missed { test, window, subject, held: self.held.len() as u32 });
     }
 
     #[inline(always)]
@@ -199,11 +176,7 @@ fn strip_alike<'t>(
     mut a: &'t [Term],
     mut b: &'t [Term],
 ) -> Option<(&'t [Term], &'t [Term])> {
-    let split = |terms: &'t [Term]| match side {
-        Side::Left => terms.split_first(),
-        Side::Right => terms.split_last(),
-    };
-    while let Some(((x, a_rest), (y, b_rest))) = split(a).zip(split(b)) {
+    while let Some(((x, a_rest), (y, b_rest))) = side.split(a).zip(side.split(b)) {
         let may_be_equal = match (x, y, Unknown::of(x), Unknown::of(y)) {
             (Br(x), Br(y), ..) => std::ptr::eq(&x[..], &y[..]) || may_be_equal(x, y),
             _ if x == y => true,

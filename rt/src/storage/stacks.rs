@@ -9,7 +9,7 @@ use crate::system::exhaustion::out_of_memory;
 
 /// Removes the terms from `start` on.
 #[inline(always)]
-pub(crate) fn take_tail(stack: &mut Vec<Term>, start: usize) -> Expr {
+pub fn take_tail(stack: &mut Vec<Term>, start: usize) -> Expr {
     let count = stack[start..].len();
     if count == 0 {
         return Expr::new();
@@ -25,7 +25,7 @@ pub(crate) fn take_tail(stack: &mut Vec<Term>, start: usize) -> Expr {
 
 /// Moves the terms from `start` on to the end of `other`.
 #[inline(always)]
-pub(crate) fn move_tail(stack: &mut Vec<Term>, start: usize, other: &mut Vec<Term>) {
+pub fn move_tail(stack: &mut Vec<Term>, start: usize, other: &mut Vec<Term>) {
     let count = stack[start..].len();
     other.reserve(count);
     // SAFETY: the room has just been reserved, and is filled before it counts.
@@ -57,7 +57,7 @@ const KEPT: usize = 16 << 20;
 /// It is counted every few calls. The stacks are then given room for the next ones, in small steps:
 /// a `Vec` that doubled itself would take far more than it uses, and abort if it could not.
 #[derive(Default)]
-pub(crate) struct Stacks {
+pub struct Stacks {
     counted: usize,
     calls: u8,
 }
@@ -65,13 +65,13 @@ pub(crate) struct Stacks {
 impl Stacks {
     /// Notes a call, and says whether it is time to `count`.
     #[inline(always)]
-    pub(crate) fn is_count_due(&mut self) -> bool {
+    pub fn is_count_due(&mut self) -> bool {
         self.calls = self.calls.wrapping_add(1);
         self.calls == 0
     }
 
     /// Gives a stack its room, and says how many bytes it takes.
-    pub(crate) fn fit<T>(stack: &mut Vec<T>) -> usize {
+    pub fn fit<T>(stack: &mut Vec<T>) -> usize {
         let (length, spare) = (stack.len(), stack.capacity() - stack.len());
         if spare < length / 16 && !budget::is_granted(|| stack.try_reserve_exact(length / 8)) {
             out_of_memory();
@@ -84,7 +84,7 @@ impl Stacks {
     }
 
     /// Takes the sum of `fit` over all the stacks.
-    pub(crate) fn count(&mut self, bytes: usize) {
+    pub fn count(&mut self, bytes: usize) {
         match std::mem::replace(&mut self.counted, bytes) {
             before if before < bytes => budget::charge(bytes - before),
             before => budget::release(before - bytes),
@@ -104,7 +104,7 @@ const PAUSE: u64 = 1 << 15;
 /// An evaluator can reach all that waits in its stacks. So it shrinks nothing as it goes, and
 /// shrinks it all each time that the thread has taken as much memory as the stacks have.
 #[derive(Default)]
-pub(crate) struct Waiting {
+pub struct Waiting {
     due_at: u64,
 }
 

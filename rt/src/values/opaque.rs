@@ -66,7 +66,7 @@ pub(crate) fn are_marks_in_place(terms: &[Term]) -> bool {
 
 /// Whether parentheses with these contents are a closure or named brackets.
 #[inline(always)]
-pub(crate) fn is_marked(inner: &[Term]) -> bool {
+pub fn is_marked(inner: &[Term]) -> bool {
     matches!(inner, [Sym(CLOSURE | NAMED), ..])
 }
 
@@ -76,7 +76,7 @@ pub(crate) fn is_opaque(term: &Term) -> bool {
 }
 
 #[inline(always)]
-pub(crate) fn is_closure(term: &Term) -> bool {
+pub fn is_closure(term: &Term) -> bool {
     matches!(term, Br(inner) if matches!(inner[..], [Sym(CLOSURE), ..]))
 }
 

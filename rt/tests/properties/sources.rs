@@ -17,7 +17,6 @@ fn sources_lists_every_file_of_a_standalone_build() {
             && !path.ends_with("tests.rs")
             && !path.starts_with(root.join("fuzzing"))
             && !path.starts_with(root.join("host"))
-            && !path.starts_with(root.join("interpreter"))
             && !path.starts_with(root.join("sources"))
         {
             files.insert(path.strip_prefix(&root).unwrap().to_owned());

@@ -16,7 +16,7 @@ macro_rules! own_macros {
 #[expect(non_camel_case_types, non_upper_case_globals)]
 pub mod crowded {
     own_macros!(ch byte num text terms large vocabulary generated_code require_serde require_version);
-    own_macros!(include concat env stringify compile_error);
+    own_macros!(require_evaluator include concat env stringify compile_error);
 
     macro_rules! own_items {
         ($($name:ident)*) => {$(

@@ -7,7 +7,8 @@ use std::process::ExitCode;
 
 use clap::Args;
 use refal_rt::Expr;
-use refal_rt::compiler::{Context, Event, Machine, shown_up_to};
+use refal_rt::compiler::machine::{Event, Machine};
+use refal_rt::compiler::{Context, shown_up_to};
 use refal2rs::disk::Disk;
 use refal2rs::source::Source;
 use refal2rs::source::diagnostic::suggestion;
@@ -204,15 +205,14 @@ impl Evaluator {
         let Evaluator { session, console, context, last_value, .. } = self;
         let (script, function) = session.expression(source)?;
         let mut run = |observer: &mut dyn FnMut(&Machine, Event) -> bool| {
-            let mut observer = |machine: &Machine, event: Event| match event {
-                Event::Call { function: Some(function), .. }
-                | Event::Choice { at: refal_rt::compiler::Line { function, .. }, .. }
-                    if function.spelling == PROMPT_FUNCTION =>
-                {
-                    true
-                }
-                _ => observer(machine, event),
-            };
+            let mut observer =
+                |machine: &Machine, event: Event| match event {
+                    Event::Call { function: Some(function), .. }
+                    | Event::Choice {
+                        at: refal_rt::compiler::rules::Line { function, .. }, ..
+                    } if function.spelling == PROMPT_FUNCTION => true,
+                    _ => observer(machine, event),
+                };
             script.call((function, last_value.clone()), context, Some(&mut observer), has_colour())
         };
         let outcome = match watch {

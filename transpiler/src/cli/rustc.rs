@@ -62,7 +62,12 @@ impl Rustc {
     }
 
     /// Compiles `lib.rs` in `scratch`.
-    pub fn runtime(&self, scratch: &Scratch, output: &Path) -> Result<(), Failure> {
+    pub fn runtime(
+        &self,
+        scratch: &Scratch,
+        has_evaluator: bool,
+        output: &Path,
+    ) -> Result<(), Failure> {
         progress::say("rustc is compiling the runtime, which later programs will reuse");
         // It is only ever linked into executables, where thread-locals are reached most directly.
         let flags = [
@@ -72,7 +77,8 @@ impl Rustc {
             "-Ccodegen-units=1",
             "-Crelocation-model=pie",
         ];
-        self.compile(scratch, "lib.rs", "refal-rt", flags.map(OsString::from).into(), output)
+        let flags = flags.into_iter().chain(has_evaluator.then_some("--cfg=feature=\"evaluator\""));
+        self.compile(scratch, "lib.rs", "refal-rt", flags.map(OsString::from).collect(), output)
     }
 
     /// Compiles `program.rs` in `scratch`. A parallel one is included by `start.rs`.

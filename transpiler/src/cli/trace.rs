@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use refal_rt::Expr;
-use refal_rt::compiler::Observer;
+use refal_rt::compiler::machine::Observer;
 use refal2rs::disk::files;
 use refal2rs::pipeline;
 use refal2rs::rust::Target;

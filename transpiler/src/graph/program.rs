@@ -4,6 +4,7 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use refal_rt::Symbol;
+use refal_rt::compiler::rules::Rules;
 use refal_rt::generated::Chars;
 
 use super::controls::Controls;
@@ -26,8 +27,8 @@ pub struct Program {
     pub has_opaque_terms: bool,
     /// Whether its Rust is to measure itself, for `refal2rs profile`.
     pub is_profiled: bool,
-    /// The sentences of the source, as `rules::text` writes them. Metacode needs them at run time.
-    pub rules: Option<Arc<str>>,
+    /// The sentences of the source. Metacode needs them at run time.
+    pub rules: Option<Arc<Rules>>,
     /// The weight at which its branches have been cut, if they have.
     pub max_weight: Option<usize>,
     pub pattern_limits: Option<PatternLimits>,

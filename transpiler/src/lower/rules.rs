@@ -1,109 +1,103 @@
-//! Writes a program's sentences as the text that the runtime's Refal machine reads. The grammar
-//! is in the runtime's `machine/rules.rs`.
+//! Turns modules into the rules that the evaluators run, and that metacode needs at run time.
 //!
 //! It takes modules that have been linked without error, and keeps the order of their functions.
 
-use std::fmt::Write;
-
-use refal_rt::compiler::{intern, is_reserved, name_of, shown_part};
-use refal_rt::{Expr, Term::Sym};
+use refal_rt::Symbol;
+use refal_rt::compiler::rules::{
+    Block, Condition, Definition, Element, Item, Module, Numbering, Rules, Sentence,
+};
+use refal_rt::compiler::{intern, intern_reserved, shown_part};
+use refal_rt::generated::{Chars, reserved, word};
 
 use crate::load::Unit;
-use crate::source::Source;
-use crate::syntax::ast::{Sentence, Term};
+use crate::source::{Source, Span};
+use crate::syntax::ast::{self, Term};
 
-struct Writer<'a> {
-    source: &'a Source,
-    text: &'a mut String,
+pub fn of<'a>(units: impl IntoIterator<Item = &'a Unit>) -> Rules {
+    let module = |Unit { source, syntax, .. }: &Unit| Module {
+        file: source.path.display().to_string(),
+        chars: syntax.chars,
+        functions: syntax.functions.iter().map(|function| definition(source, function)).collect(),
+    };
+    Rules { modules: units.into_iter().map(module).collect() }
 }
 
-/// Each sentence is on a line of its own.
-pub fn text<'a>(units: impl IntoIterator<Item = &'a Unit>) -> String {
-    let mut text = String::new();
-    for Unit { source, syntax, .. } in units {
-        let file = source.path.display().to_string();
-        _ = write!(text, "({} {:?}", word(&file), syntax.chars);
-        for function in &syntax.functions {
-            let (name, line) = (&function.name.text, source.line(function.name.span.start));
-            let linkage = if function.is_entry || function.is_made() { "Entry" } else { "Private" };
-            _ = write!(text, "\n ({} {line} {linkage}", function_name(name));
-            Writer { source, text: &mut text }.sentences(&function.sentences);
-            text.push_str("\n )");
-        }
-        text.push_str(")\n");
+/// A further module, of functions that have no sentences since Rust supplies them.
+pub fn of_natives<'a>(names: impl IntoIterator<Item = &'a str>) -> Option<Module> {
+    let native =
+        |name| Definition { name: symbol(name), is_entry: true, body: None, variables: Vec::new() };
+    let functions: Vec<_> = names.into_iter().map(native).collect();
+    (!functions.is_empty()).then(|| Module { file: String::new(), chars: Chars::Bytes, functions })
+}
+
+/// The symbol of a function's name. One that clashes with a word is spelt as that word.
+fn symbol(name: &str) -> Symbol {
+    match shown_part(name.as_bytes()) {
+        Some(_) => intern_reserved(name).unwrap_or(reserved(name.as_bytes())),
+        None => intern(name.as_bytes()).unwrap_or(word(name.as_bytes())),
     }
-    text
 }
 
-/// A further module for `text`, of functions that have no sentences since Rust supplies them.
-pub fn of_natives<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    let function = |name| format!("\n (\"{name}\" 0 Entry)");
-    let functions: String = names.into_iter().map(function).collect();
-    if functions.is_empty() { functions } else { format!("(\"\" Bytes{functions})\n") }
-}
-
-/// What `text` has written, with only the names and places of the functions.
-pub fn without_sentences(text: &str) -> String {
-    text.split_inclusive('\n')
-        .filter(|line| !line.starts_with("  "))
-        .collect::<String>()
-        .replace("\n )", ")")
-}
-
-fn function_name(name: &str) -> String {
-    if shown_part(name.as_bytes()).is_some() { name.into() } else { format!("\"{name}\"") }
-}
-
-fn word(name: &str) -> String {
-    // A file whose name clashes with a word goes without one.
-    intern(name.as_bytes()).map_or_else(|_| "\"\"".into(), |word| format!("{word:?}"))
-}
-
-impl Writer<'_> {
-    fn sentences(&mut self, sentences: &[Sentence]) {
-        for sentence in sentences {
-            _ = write!(self.text, "\n  ({} ", self.source.line(sentence.head.start));
-            self.expression("(", &sentence.pattern);
-            for (result, pattern) in &sentence.conditions {
-                self.expression("','(", result);
-                self.expression("(", pattern);
-            }
-            self.expression(
-                if sentence.block.is_some() { "':'(" } else { "'='(" },
-                &sentence.result,
-            );
-            if let Some((span, sentences)) = &sentence.block {
-                _ = write!(self.text, "{}", self.source.line(span.start));
-                self.sentences(sentences);
-            }
-            self.text.push(')');
-        }
+fn definition(source: &Source, function: &ast::Function) -> Definition {
+    let mut numbering = Numbering::default();
+    let body = Lowering(source, &mut numbering).block(function.name.span, &function.sentences);
+    Definition {
+        name: symbol(&function.name.text),
+        is_entry: function.is_entry || function.is_made(),
+        body: Some(body),
+        variables: numbering.into_names(),
     }
+}
 
-    fn expression(&mut self, opening: &str, terms: &[Term]) {
-        self.text.push_str(opening);
-        let symbol = |term: &Term| match term {
-            Term::Symbol(it, _) if !is_reserved(*it) => Some(Sym(*it)),
-            _ => None,
+struct Lowering<'a>(&'a Source, &'a mut Numbering);
+
+impl Lowering<'_> {
+    fn block(&mut self, start: Span, sentences: &[ast::Sentence]) -> Block {
+        let Lowering(source, numbering) = self;
+        let sentence = |it| {
+            numbering.sentence(|numbering, number| Lowering(source, numbering).sentence(it, number))
         };
-        for run in terms.chunk_by(|a, b| symbol(a).and(symbol(b)).is_some()) {
-            match &run[0] {
-                Term::Symbol(it, _) if is_reserved(*it) => {
-                    _ = write!(self.text, "{} ", String::from_utf8_lossy(name_of(*it)))
-                }
-                Term::Symbol(..) => {
-                    _ = write!(self.text, "{:?}", run.iter().filter_map(symbol).collect::<Expr>())
-                }
-                Term::Variable(name) => {
-                    _ = write!(self.text, "('{}'\"{}\")", &name.text[..1], &name.text[2..])
-                }
-                Term::Parens(inner, _) => self.expression("('*'", inner),
-                Term::Call(name, inner) => {
-                    let line = self.source.line(name.span.start);
-                    self.expression(&format!("('!'{} {line} ", function_name(&name.text)), inner);
-                }
-            }
+        let sentences = sentences.iter().map(sentence).collect();
+        Block { line: source.line(start.start), sentences }
+    }
+
+    fn sentence(&mut self, sentence: &ast::Sentence, number: u32) -> Sentence {
+        let pattern = self.pattern(&sentence.pattern);
+        let conditions = sentence.conditions.iter().map(|(result, pattern)| Condition {
+            result: self.result(result),
+            pattern: self.pattern(pattern),
+        });
+        Sentence {
+            number,
+            pattern,
+            conditions: conditions.collect(),
+            result: self.result(&sentence.result),
+            block: sentence.block.as_ref().map(|(start, sentences)| self.block(*start, sentences)),
+            line: self.0.line(sentence.head.start),
         }
-        self.text.push(')');
+    }
+
+    fn pattern(&mut self, terms: &[Term]) -> Vec<Element> {
+        let element = |term: &Term| match term {
+            Term::Symbol(symbol, _) => Element::Symbol(*symbol),
+            Term::Variable(name) => Element::Variable(self.1.variable(&name.text)),
+            Term::Parens(inner, _) => Element::Parens(self.pattern(inner)),
+            Term::Call(..) => unreachable!("the parser rejects a call in a pattern"),
+        };
+        terms.iter().map(element).collect()
+    }
+
+    fn result(&mut self, terms: &[Term]) -> Vec<Item> {
+        let item = |term: &Term| match term {
+            Term::Symbol(symbol, _) => Item::Symbol(*symbol),
+            Term::Variable(name) => Item::Variable(self.1.variable(&name.text)),
+            Term::Parens(inner, _) => Item::Parens(self.result(inner)),
+            Term::Call(name, argument) => Item::Call {
+                name: symbol(&name.text),
+                line: self.0.line(name.span.start),
+                argument: self.result(argument),
+            },
+        };
+        terms.iter().map(item).collect()
     }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use refal_rt::Symbol;
 use refal_rt::compiler::Builtin;
+use refal_rt::compiler::rules::Rules;
 use refal_rt::generated::{Chars, word};
 
 use crate::graph::lower::{Scope, lower};
@@ -61,12 +62,12 @@ pub(super) fn names_up(program: &Program) -> bool {
 }
 
 /// As much of the program's rules as it can use: `Up` only looks names up in them.
-pub(super) fn needed_rules(program: &Program) -> Option<Arc<str>> {
+pub(super) fn needed_rules(program: &Program) -> Option<Arc<Rules>> {
     let rules = program.rules.clone()?;
     if names_freezer(program) {
         return Some(rules);
     }
-    names(program, Builtin::Up).then(|| crate::lower::rules::without_sentences(&rules).into())
+    names(program, Builtin::Up).then(|| rules.without_sentences().into())
 }
 
 /// The function `own`, which takes `() ()` and a plan, and counts no steps of its own.

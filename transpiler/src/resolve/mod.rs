@@ -103,7 +103,9 @@ pub fn resolve(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics),
     }
     let bound = program.modules.iter().filter(|_| goal == Goal::Library);
     let natives = bound.flat_map(|module| &module.interface.natives).map(|native| &*native.name);
-    program.rules = Some((rules::text(&*units) + &rules::of_natives(natives)).into());
+    let mut rules = rules::of(&*units);
+    rules.modules.extend(rules::of_natives(natives));
+    program.rules = Some(rules.into());
     Ok((program, diagnostics))
 }
 

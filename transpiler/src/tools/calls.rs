@@ -1,6 +1,7 @@
 //! Calls as a person names them, `Name` or `<Name pattern>`, and as the tools show them.
 
-use refal_rt::compiler::{Builtin, Rules, builtin_named, shown_up_to};
+use refal_rt::compiler::machine::Program;
+use refal_rt::compiler::{Builtin, builtin_named, shown_up_to};
 use refal_rt::generated::{Chars, word};
 use refal_rt::{Expr, Symbol, Term};
 
@@ -18,7 +19,7 @@ pub struct CallPattern {
     pub text: String,
     name: Symbol,
     /// One function, whose one sentence has the pattern. Without it any argument will do.
-    argument: Option<Rules>,
+    argument: Option<Program>,
 }
 
 impl CallPattern {
@@ -54,7 +55,7 @@ impl CallPattern {
         }
         let argument = pattern.map(|pattern| {
             let unit = prompt_unit(source, chars, pattern, Vec::new());
-            Rules::read(&crate::lower::rules::text([&unit]), &[])
+            Program::new(crate::lower::rules::of([&unit]))
         });
         let name = word(builtin.unwrap_or(&name).as_bytes());
         Ok(CallPattern { text: text.into(), name, argument })
@@ -64,7 +65,7 @@ impl CallPattern {
     pub fn matches(&self, name: Symbol, arg: &Expr) -> Option<Variables> {
         match &self.argument {
             _ if name != self.name => None,
-            Some(rules) => rules.match_pattern(&rules.functions()[0], arg),
+            Some(program) => program.match_pattern(&program.linked().functions()[0], arg),
             None => Some(Vec::new()),
         }
     }

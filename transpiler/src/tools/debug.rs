@@ -1,7 +1,8 @@
 //! The interactive tracer. It stops before a call and when a sentence is chosen, and takes commands.
 
 use refal_rt::Symbol;
-use refal_rt::compiler::{Event, Line, Machine, flush_output};
+use refal_rt::compiler::machine::{Event, Machine, flush_output};
+use refal_rt::compiler::rules::Line;
 
 use super::calls::{CallPattern, Variables, shown_call, shown_value};
 use super::script::Script;

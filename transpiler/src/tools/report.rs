@@ -3,7 +3,9 @@
 use std::fmt::Write;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Snippet};
-use refal_rt::compiler::{Function, Inspect, Miss, Needed, shown_up_to};
+use refal_rt::compiler::machine::{Inspect, Miss, Needed, Pending};
+use refal_rt::compiler::rules::Function;
+use refal_rt::compiler::shown_up_to;
 
 use super::script::Script;
 use super::session::PROMPT_FUNCTION;
@@ -33,7 +35,8 @@ impl Script<'_> {
 
     fn misses(&self, function: &Function, misses: &[Miss], colour: bool) -> String {
         let mut definitions = self.units.iter().flat_map(|unit| &unit.syntax.functions);
-        let definition = definitions.nth(function.index).expect("the rules are of these modules");
+        let definition =
+            definitions.nth(function.id.0 as usize).expect("the rules are of these modules");
         let (source, mut sentences) = (self.source(function), Vec::new());
         for_each_sentence(&definition.sentences, &mut |sentence| sentences.push(sentence));
         let labels = misses.iter().take(MAX_SENTENCES);
@@ -59,7 +62,7 @@ impl Script<'_> {
     pub(super) fn pending(&self, state: &dyn Inspect) -> String {
         let mut pending = state.pending();
         pending.retain(|call| call.at.function.spelling != PROMPT_FUNCTION);
-        let place = |call: &refal_rt::compiler::Pending| (call.at.function.index, call.at.line);
+        let place = |call: &Pending| (call.at.function.id, call.at.line);
         let runs: Vec<_> = pending.chunk_by(|a, b| place(a) == place(b)).collect();
         let left_out = INNERMOST..runs.len().saturating_sub(OUTERMOST);
         let mut text = String::new();

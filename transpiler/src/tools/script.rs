@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
-use refal_rt::compiler::{
-    Context, Function, Inspect, Interpreter, Line, Machine, Observer, Rules, run_in,
-};
+use refal_interpreter::Interpreter;
+use refal_rt::compiler::machine::{Inspect, Machine, Observer, Program};
+use refal_rt::compiler::rules::{Function, Line};
+use refal_rt::compiler::{Context, run_in};
 use refal_rt::{Error, ErrorKind, Expr};
 
 use crate::load::Unit;
@@ -12,7 +13,7 @@ use crate::source::Source;
 
 pub struct Script<'a> {
     pub(super) units: &'a [Unit],
-    pub(super) rules: Rc<Rules>,
+    pub(super) program: Rc<Program>,
 }
 
 /// A run that gave no value.
@@ -25,7 +26,7 @@ pub struct Stopped {
 impl<'a> Script<'a> {
     /// The modules must have been linked without error. Functions are numbered as in the graph.
     pub fn new(units: &'a [Unit]) -> Script<'a> {
-        Script { units, rules: Rules::read(&crate::lower::rules::text(units), &[]).into() }
+        Script { units, program: Program::new(crate::lower::rules::of(units)).into() }
     }
 
     /// With an observer the Refal machine makes the call, and otherwise the quicker interpreter.
@@ -36,27 +37,27 @@ impl<'a> Script<'a> {
         observer: Option<Observer>,
         colour: bool,
     ) -> Result<Expr, Stopped> {
-        let function = &self.rules.functions()[function];
+        let function = &self.program.linked().functions()[function];
         let stopped = |error: Error, run: &dyn Inspect| {
             let is_in_a_call = matches!(error.kind(), ErrorKind::Failure | ErrorKind::Io);
             let notes = if is_in_a_call { self.explain(run, colour) } else { String::new() };
             Stopped { error, notes }
         };
         if observer.is_some() {
-            let mut machine = Machine::new(&self.rules, function);
+            let mut machine = Machine::new(&self.program, function);
             run_in(context, || machine.run(arg, observer)).map_err(|error| stopped(error, &machine))
         } else {
-            let mut run = Interpreter::new(&self.rules);
+            let mut run = Interpreter::new(&self.program);
             run_in(context, || run.run(function, arg)).map_err(|error| stopped(error, &run))
         }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
-        self.rules.functions().iter().map(|function| function.spelling)
+        self.program.linked().functions().iter().map(|function| function.spelling)
     }
 
     pub(super) fn source(&self, function: &Function) -> &'a Source {
-        &self.units[function.module()].source
+        &self.units[function.module.0 as usize].source
     }
 
     /// The text of a line, without its indentation and cut to a readable length.

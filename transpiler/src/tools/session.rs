@@ -7,7 +7,9 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use refal_rt::compiler::{Link, Rules, builtin_named, shown_part};
+use refal_rt::compiler::machine::Program;
+use refal_rt::compiler::rules::{FunctionId, Link, ModuleId, Rules};
+use refal_rt::compiler::{builtin_named, shown_part};
 use refal_rt::generated::{Chars, word};
 use rustc_hash::FxHashSet;
 
@@ -40,7 +42,7 @@ pub struct Session {
     /// The same, had nothing been typed.
     of_modules: BTreeMap<String, Defined>,
     /// Those of all units. A typed one is added to them, so that it costs only its own length.
-    rules: Rc<Rules>,
+    program: Rc<Program>,
     /// How many expressions have called a function that there is not.
     misses: usize,
 }
@@ -90,9 +92,20 @@ fn called(unit: &Unit) -> Vec<String> {
 
 impl Session {
     pub fn new(sources: Box<dyn Sources>, folders: Vec<PathBuf>) -> Session {
-        let (files, units, rules) = (Vec::new(), Vec::new(), Rules::read("", &[]).into());
+        let (files, units, program) =
+            (Vec::new(), Vec::new(), Program::new(Rules::default()).into());
         let (visible, of_modules) = Default::default();
-        Session { sources, folders, files, units, loaded: 0, visible, of_modules, rules, misses: 0 }
+        Session {
+            sources,
+            folders,
+            files,
+            units,
+            loaded: 0,
+            visible,
+            of_modules,
+            program,
+            misses: 0,
+        }
     }
 
     /// Adds modules, and reads all of them again. If one has an error, nothing changes.
@@ -125,7 +138,7 @@ impl Session {
     }
 
     fn link_anew(&mut self) {
-        self.rules = Rules::read(&crate::lower::rules::text(self.modules()), &[]).into();
+        self.program = Program::new(crate::lower::rules::of(self.modules())).into();
         self.visible = self.of_modules.clone();
         self.link_from(self.loaded);
     }
@@ -133,13 +146,16 @@ impl Session {
     /// Adds the typed units from `first` on to the rules.
     fn link_from(&mut self, first: usize) {
         let mut links = Vec::new();
-        let mut link = |module, name: &str, Defined { index: function, .. }| {
+        let mut link = |unit: Option<usize>, name: &str, Defined { index, .. }| {
+            let (module, function) = (unit.map(|it| ModuleId(it as u32)), FunctionId(index as u32));
             links.push(Link { module, name: word(name.as_bytes()), function })
         };
         if first == self.loaded {
             self.of_modules.iter().for_each(|(name, defined)| link(Some(first), name, *defined));
         }
-        for (function, defined) in definitions(&self.units, first, self.rules.functions().len()) {
+        for (function, defined) in
+            definitions(&self.units, first, self.program.linked().functions().len())
+        {
             let name = &function.name.text;
             let old = self.of_modules.get(name);
             let is_private = old.is_some_and(|old| !self.function(*old).is_entry);
@@ -147,8 +163,8 @@ impl Session {
             scopes.chain((!is_private).then_some(None)).for_each(|it| link(it, name, defined));
             self.visible.insert(name.clone(), defined);
         }
-        let rules = Rc::get_mut(&mut self.rules).expect("a script borrows its session");
-        rules.extend(&crate::lower::rules::text(&self.units[first..]), &links);
+        let program = Rc::get_mut(&mut self.program).expect("a script borrows its session");
+        program.extend(crate::lower::rules::of(&self.units[first..]), &links);
     }
 
     fn add(&mut self, unit: Unit) {
@@ -228,8 +244,8 @@ impl Session {
         }
         check(&mut unit, known)?;
         self.add(unit);
-        let last = self.rules.functions().len() - 1;
-        Ok((Script { units: &self.units, rules: self.rules.clone() }, last))
+        let last = self.program.linked().functions().len() - 1;
+        Ok((Script { units: &self.units, program: self.program.clone() }, last))
     }
 }
 

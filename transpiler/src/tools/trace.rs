@@ -3,7 +3,8 @@
 use std::io::{self, BufWriter, Write};
 
 use refal_rt::Symbol;
-use refal_rt::compiler::{Builtin, Event, builtin_named, flush_output, name_of};
+use refal_rt::compiler::machine::{Event, flush_output};
+use refal_rt::compiler::{Builtin, builtin_named, name_of};
 
 use super::calls::{CallPattern, shown_call, shown_value};
 

@@ -4,7 +4,6 @@
 
 use fastrand::Rng;
 use refal_rt::Expr;
-use refal_rt::compiler::Rules;
 use refal2rs::graph::{Callee, Item, Linkage, Program, Step};
 use refal2rs::pipeline::{self, Level, Settings};
 use refal2rs::rust::Target;
@@ -157,7 +156,7 @@ fn sample(seed: u64) -> Sample {
         "$ENTRY F0 {{ e.X = <Say <Pick A e.X>> <Long e.X>; }}\nPick {{\n{similar} e.X = ; }}\nLong {{\n{sentences}}}\n{states}{HELPERS}"
     );
     let program = link(source.as_bytes());
-    let rules = Rules::read(program.rules.as_ref().unwrap(), &[]);
+    let rules = machine::load(&program);
     let case = |input: Expr| (input.clone(), machine::call(&rules, "F0", input));
     let cases = INPUTS.map(|input| case(input.parse().unwrap())).into();
     Sample { seed, cases, source, program }

@@ -1,7 +1,10 @@
 //! The interpreter and the Refal machine, which run sentences as they are written, and the freezer.
 
+use refal_interpreter::Interpreter;
 use refal_rt::Term::{Br, Sym};
-use refal_rt::compiler::{Context, Inspect, Interpreter, Machine, Rules, run_in};
+use refal_rt::compiler::machine::{Inspect, Machine, Program};
+use refal_rt::compiler::rules::Rules;
+use refal_rt::compiler::{Context, run_in};
 use refal_rt::{Expr, Symbol, Term};
 
 use crate::outcome::Outcome;
@@ -32,9 +35,17 @@ fn is_cut(line: &str) -> bool {
     line.matches("...").count() > 1
 }
 
+/// Its rules, which must also come through their text unchanged.
+pub fn load(program: &refal2rs::graph::Program) -> Program {
+    let rules = program.rules.as_deref().unwrap();
+    assert_eq!(Rules::read(&rules.to_string()).as_ref(), Some(rules));
+    Program::new(rules.clone())
+}
+
 /// In both, which must agree.
-pub fn call(rules: &Rules, name: &str, arg: Expr) -> Outcome {
-    let function = rules.functions().iter().find(|function| function.spelling == name).unwrap();
+pub fn call(rules: &Program, name: &str, arg: Expr) -> Outcome {
+    let function =
+        rules.linked().functions().iter().find(|function| function.spelling == name).unwrap();
     let (mut machine, mut interpreter) = (Machine::new(rules, function), Interpreter::new(rules));
     let outcome = |run: &mut dyn FnMut() -> Result<Expr, _>| {
         let mut context = Context::default();
@@ -98,7 +109,7 @@ fn reveal(metacode: &[Term], hidden: &[Vec<Term>]) -> Expr {
 #[test]
 fn the_machine_does_as_the_naive_evaluator_does() {
     for_each_sample(2000, |sample| {
-        let rules = Rules::read(sample.program.rules.as_ref().unwrap(), &[]);
+        let rules = load(&sample.program);
         for (input, expected) in &sample.cases {
             assert_eq!(call(&rules, "F0", input.clone()), *expected, "on {input:?}");
         }
@@ -114,7 +125,7 @@ fn what_is_frozen_goes_on_to_the_same_end_once_its_unknowns_have_values() {
             return;
         }
         let program = link((sample.source.clone() + DRIVERS).as_bytes());
-        let rules = Rules::read(program.rules.as_ref().unwrap(), &[]);
+        let rules = load(&program);
         let mut random = fastrand::Rng::with_seed(sample.seed);
         for (input, expected) in &sample.cases {
             let mut hidden = Vec::new();

@@ -2,7 +2,6 @@
 //! are made to match, or nearly. The Refal machine says what each call must do.
 
 use fastrand::Rng;
-use refal_rt::compiler::Rules;
 use refal2rs::pipeline::{Level, Settings};
 
 use crate::{Sample, compiled, link, machine, seeds};
@@ -104,7 +103,7 @@ pub fn sample(seed: u64) -> Sample {
         sentences.join("\n")
     );
     let program = link(source.as_bytes());
-    let rules = Rules::read(program.rules.as_ref().unwrap(), &[]);
+    let rules = machine::load(&program);
     let near =
         |value: &String| [value.clone(), value.replacen('A', "(B)", 1), format!("{value} 1")];
     let inputs = values.iter().flat_map(near).map(|input| input.parse().unwrap());

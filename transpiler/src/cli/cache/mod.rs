@@ -73,7 +73,8 @@ impl Cache {
         let mut program = pipeline::link(units, Target::Program)?;
         let toolchain = toolchain.map_err(|unusable| unusable.failure)?;
         program.is_profiled = options.flavour == Flavour::Profiled;
-        let (rust, forks) = pipeline::to_executable(program, settings);
+        let pipeline::Executable { rust, forks, needs_evaluator } =
+            pipeline::to_executable(program, settings);
         let flavour = match options.flavour {
             Flavour::Parallel if !forks => Flavour::Plain,
             flavour => flavour,
@@ -82,7 +83,7 @@ impl Cache {
         if flavour == Flavour::Parallel {
             rustc.libraries = Some(self.pool(&rustc)?);
         }
-        let runtime = self.runtime(&rustc)?;
+        let runtime = self.runtime(&rustc, needs_evaluator)?;
         let name = (&*key.unwrap_or_default(), env::consts::EXE_SUFFIX);
         let start = SOURCES.iter().filter(|(path, _)| *path == "storage/threads/start.rs");
         let files = start.map(|(_, text)| ("start.rs", *text)).chain([("program.rs", &*rust)]);
@@ -102,13 +103,13 @@ impl Cache {
         self.0.find(&key).map_or_else(|| self.0.make((&key, ""), pool::SOURCES, build), Ok)
     }
 
-    fn runtime(&self, rustc: &Rustc) -> Result<PathBuf, Failure> {
+    fn runtime(&self, rustc: &Rustc, has_evaluator: bool) -> Result<PathBuf, Failure> {
         let sources = SOURCES.iter().flat_map(|(path, text)| [path.as_bytes(), text.as_bytes()]);
         // A runtime fits only that very build of its libraries, whose name has their hash.
         let libraries = rustc.libraries.as_ref().and_then(|folder| folder.file_name());
-        let setting = format!("{} {libraries:?}", rustc.identity());
+        let setting = format!("{} {libraries:?} {has_evaluator}", rustc.identity());
         let key = format!("librefal_rt-{}", hash(sources.chain([setting.as_bytes()])));
-        let build = |scratch: &_, output: &_| rustc.runtime(scratch, output);
+        let build = |scratch: &_, output: &_| rustc.runtime(scratch, has_evaluator, output);
         let make = || self.0.make((&key, ".rlib"), SOURCES.iter().copied(), build);
         self.0.find(&key).map_or_else(make, Ok)
     }

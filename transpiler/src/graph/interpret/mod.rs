@@ -7,9 +7,10 @@ mod variables;
 use std::cell::OnceCell;
 use std::mem;
 
-use refal_rt::Term::{Br, Sym};
-use refal_rt::compiler::{Builtin, CLOSE, Context, OPEN, Rules, run_in};
-use refal_rt::generated::{self as rt, Build, Piece, Result, Take};
+use refal_rt::compiler::machine::{self, evaluate_guarded};
+use refal_rt::compiler::rules::{PlanStep, take_name};
+use refal_rt::compiler::{Builtin, Context, run_in};
+use refal_rt::generated::{self as rt, Build, Piece, Result};
 use refal_rt::{Error, Expr, Term};
 
 use crate::graph::{
@@ -26,7 +27,8 @@ pub struct Interpreter<'p> {
     bodies: Vec<Code>,
     modules: Vec<&'static rt::Module>,
     mu: MuScope,
-    rules: OnceCell<Rules>,
+    /// Metacode works on the sentences of the source, as in a compiled program.
+    rules: OnceCell<machine::Program>,
 }
 
 struct Run<'i> {
@@ -68,8 +70,14 @@ impl<'p> Interpreter<'p> {
         Ok(result)
     }
 
-    fn rules(&self) -> &Rules {
-        self.rules.get_or_init(|| Rules::read(self.program.rules.as_deref().unwrap_or(""), &[]))
+    fn rules(&self) -> &machine::Program {
+        let rules = || self.program.rules.as_deref().cloned().unwrap_or_default();
+        self.rules.get_or_init(|| machine::Program::new(rules()))
+    }
+
+    fn up_plan(&self, arg: &[Term], at: rt::Site) -> Result<Expr> {
+        let linked = self.rules().linked();
+        linked.up_plan(arg, linked.line(at))
     }
 
     fn site(&self, site: graph::Site) -> rt::Site {
@@ -228,13 +236,13 @@ impl<'i> Run<'i> {
         for step in plan {
             let mut close = || open.pop().expect("a plan is balanced");
             let mut value = Expr::new();
-            match step {
-                Br(data) => value = data.clone(),
-                Sym(OPEN) => open.push(Expr::new()),
-                Sym(CLOSE) => value.push(rt::bracket(close())),
-                Sym(name) => {
+            match step.clone().into() {
+                PlanStep::Data(data) => value = data,
+                PlanStep::Open => open.push(Expr::new()),
+                PlanStep::Close => value.push(rt::bracket(close())),
+                PlanStep::Call(name) => {
                     let callee =
-                        self.interpreter.mu.find(site.module, *name).expect("it is checked");
+                        self.interpreter.mu.find(site.module, name).expect("it is checked");
                     if let Some((callee, arg)) = self.start(callee, close(), site, &mut value)? {
                         self.call(callee, arg, &mut value)?;
                     }
@@ -261,18 +269,7 @@ impl<'i> Run<'i> {
             }
         };
         while callee.is_mu() {
-            rt::mu_at(at)?;
-            if let Some(Br(closure)) = arg.first()
-                && let [Sym(refal_rt::compiler::CLOSURE), call @ ..] = &closure[..]
-            {
-                arg = call.iter().chain(&arg[1..]).cloned().collect();
-            }
-            let name = match arg.first() {
-                Some(Sym(name)) => *name,
-                Some(Br(name)) => rt::function_name(name, at)?,
-                None => return rt::fail("Mu", at, ()),
-            };
-            arg.skip(1);
+            let name = take_name(&mut arg, at)?;
             count();
             callee = self.interpreter.mu.find(site.module, name).unwrap_or_else(|| {
                 arg = name.before(mem::take(&mut arg));
@@ -297,14 +294,15 @@ impl<'i> Run<'i> {
             Callee::Builtin(Builtin::Step) => out.push(rt::step(&arg, at)?),
             Callee::Operation(Operation::MuAt) => rt::mu_at(at)?,
             Callee::Builtin(Builtin::EvMet) if has_rules => {
-                out.push(interpreter.rules().ev_met(arg, at)?)
+                let rules = interpreter.rules();
+                out.push(evaluate_guarded(rules, arg, rules.linked().line(at))?)
             }
             Callee::Operation(Operation::UpPlan) => {
-                out.push(interpreter.rules().up_plan(&arg, at)?);
+                out.push(interpreter.up_plan(&arg, at)?);
                 count();
             }
             Callee::Builtin(Builtin::Up) if has_rules => {
-                let plan = interpreter.rules().up_plan(&arg, at)?;
+                let plan = interpreter.up_plan(&arg, at)?;
                 count();
                 out.push(self.follow(&plan, site)?);
             }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use proc_macro2::TokenStream;
 use quote::quote;
+use refal_rt::compiler::Builtin;
 use refal_rt::generated::Chars;
 
 use super::comments::module_docs;
@@ -11,7 +12,7 @@ use super::files::RustModule;
 use super::lints::allowances;
 use super::names::Names;
 use super::probes::Probes;
-use super::spelling::{Fixed, Support, TypeName, Variant, runtime_module};
+use super::spelling::{Fixed, Macro, Support, TypeName, Variant, runtime_module};
 use super::text::{module, pretty};
 use super::writer::ModuleWriter;
 use crate::graph::ModuleId;
@@ -88,12 +89,16 @@ impl ModuleWriter<'_> {
     /// The source program, if this module holds it.
     fn sentences(&mut self) -> Option<TokenStream> {
         self.layout.rules.filter(|&home| home == self.id)?;
-        let lines = self.layout.program.rules.iter().flat_map(|text| text.split_inclusive('\n'));
-        let lines = lines.map(|line| self.literals.string(line));
+        let source = self.layout.program.rules.as_deref()?;
+        let call = source.call_of(Builtin::EvMet.symbol());
+        let place = call.map(|(file, line)| self.literals.string(&format!("{file}:{line}")));
+        let (require, place, text) = (Macro::RequireEvaluator, place.iter(), source.to_string());
+        let lines = text.split_inclusive('\n').map(|line| self.literals.string(line));
         let (rules, ty, new) = (Fixed::Rules, TypeName::RulesText, Support::New);
         Some(quote! {
             /// The source program, for metacode to find functions in and to run under a guard.
             pub(super) static #rules: #ty = #ty::#new(&[#(#lines),*]);
+            #(refal_rt::#require!(#place);)*
         })
     }
 }

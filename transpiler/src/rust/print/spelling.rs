@@ -240,6 +240,7 @@ declare! {
         Words => "vocabulary",
         GeneratedCode => "generated_code",
         RequireVersion => "require_version",
+        RequireEvaluator => "require_evaluator",
         RequireSerde => "require_serde",
     }
 }

@@ -5,11 +5,13 @@ mod records;
 
 use std::fmt::Write;
 
+use refal_interpreter::Interpreter;
 use refal_rt::Expr;
-use refal_rt::compiler::{Context, Interpreter, Rules, run_in};
+use refal_rt::compiler::{Context, run_in};
 use refal2rs::pipeline::{self, Level};
 use refal2rs::rust::Target;
 
+use crate::machine;
 use crate::{compiled, link, seeds};
 
 const TURNS: u64 = 300;
@@ -77,10 +79,9 @@ impl Writer {
 type Cost = (u64, String);
 
 fn interpreted(source: &str) -> Cost {
-    let text = link(source.as_bytes()).rules.unwrap();
+    let rules = machine::load(&link(source.as_bytes()));
     let thread = std::thread::spawn(move || {
-        let rules = Rules::read(&text, &[]);
-        let task = rules.functions().iter().find(|it| it.spelling == "Task").unwrap();
+        let task = rules.linked().functions().iter().find(|it| it.spelling == "Task").unwrap();
         let (mut interpreter, mut context) = (Interpreter::new(&rules), Context::default());
         context.memory_limit(MEMORY);
         let (input, before) =

@@ -5,7 +5,6 @@ mod naive;
 mod program;
 
 use refal_rt::Expr;
-use refal_rt::compiler::Rules;
 use refal2rs::load::Unit;
 use refal2rs::pipeline::{self, Level, Settings};
 use refal2rs::rust::Target;
@@ -19,7 +18,7 @@ fn sample(seed: u64, counts: &mut [usize; 3]) -> Sample {
     let generated = program::generate(seed);
     let source = generated.to_string();
     let (program, mut cases) = (link(source.as_bytes()), Vec::new());
-    let rules = Rules::read(program.rules.as_ref().unwrap(), &[]);
+    let rules = machine::load(&program);
     for input in INPUTS.map(|input| input.parse::<Expr>().unwrap()) {
         let Some((output, value, [calls, catches])) = naive::run(&generated, &input) else {
             continue;

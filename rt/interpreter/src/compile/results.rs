@@ -2,20 +2,18 @@
 //!
 //! Constants are built once. What puts a part of a pattern back together passes the original on.
 
-use super::{Compiler, Element, Level, element};
-use crate::builtins::table::Builtin::{Add, Compare, Div, Mod, Mul, Sub};
-use crate::interpreter::code::{Format, Op, Range, Value};
-use crate::machine::rules::{Callee, MALFORMED};
-use crate::storage::Term::{self, Br};
-use crate::system::stack::{grow, stack_low};
+use refal_rt::Term::{self, Br, Sym};
+use refal_rt::compiler::Builtin::{Add, Compare, Div, Mod, Mul, Sub};
+use refal_rt::compiler::rules::{Callee, Element, Item};
+use refal_rt::generated::{grow, stack_low};
+
+use super::state::{Compiler, Level, Ops};
+use crate::code::{Format, Op, Range, Value};
 
 /// A longer constant is shared, not copied.
 const SHORT: usize = 16;
 /// How many of the latest levels are compared with parentheses in a result.
 const LEVELS_COMPARED: usize = 64;
-
-/// Operations, each call with its line.
-pub(super) type Ops = Vec<(Op, Option<u32>)>;
 
 /// Ends a run of constant terms.
 fn flush(constants: &mut Vec<Term>, ops: &mut Ops) {
@@ -28,16 +26,26 @@ fn flush(constants: &mut Vec<Term>, ops: &mut Ops) {
     ops.push((op, None));
 }
 
-impl Compiler<'_, '_> {
-    pub(super) fn emit_all(&mut self, ops: Ops) {
-        for (op, line) in ops {
-            self.at.line = line.unwrap_or(self.at.line);
-            self.emit(op);
-        }
+/// Whether the item builds just what the element has matched.
+fn restores((item, element): (&Item, &Element)) -> bool {
+    match (item, element) {
+        (Item::Symbol(own), Element::Symbol(matched)) => own == matched,
+        (Item::Variable(own), Element::Variable(matched)) => own == matched,
+        (Item::Parens(items), Element::Parens(elements)) => restore_all(items, elements),
+        _ => false,
     }
+}
 
+fn restore_all(items: &[Item], elements: &[Element]) -> bool {
+    if stack_low() {
+        return grow(|| restore_all(items, elements));
+    }
+    items.len() == elements.len() && items.iter().zip(elements).all(restores)
+}
+
+impl Compiler<'_> {
     /// For a value that is to take the format.
-    pub(super) fn value(&self, result: &[Term], format: Format) -> Ops {
+    pub(super) fn value(&self, result: &[Item], format: Format) -> Ops {
         let mut ops = Ops::new();
         if format.terms > 0 {
             self.build_always(result, &mut ops);
@@ -47,7 +55,7 @@ impl Compiler<'_, '_> {
         ops
     }
 
-    pub(super) fn last_result(&mut self, result: &[Term]) {
+    pub(super) fn last_result(&mut self, result: &[Item]) {
         let mut ops = Ops::new();
         self.build_always(result, &mut ops);
         if let Some((Op::CallOther(_, is_last), _)) = ops.last_mut() {
@@ -59,27 +67,27 @@ impl Compiler<'_, '_> {
     }
 
     /// Adds the operations, even for a constant.
-    fn build_always(&self, result: &[Term], ops: &mut Ops) {
+    fn build_always(&self, result: &[Item], ops: &mut Ops) {
         if let Some(mut all) = self.build(result, ops) {
             flush(&mut all, ops);
         }
     }
 
     /// Adds the operations, or else gives the value, if that is a constant.
-    fn build(&self, result: &[Term], ops: &mut Ops) -> Option<Vec<Term>> {
+    fn build(&self, result: &[Item], ops: &mut Ops) -> Option<Vec<Term>> {
         if stack_low() {
             return grow(|| self.build(result, ops));
         }
         let (mut constants, start, mut done) = (Vec::new(), ops.len(), 0);
         for place in 0..result.len() {
             if let Some((first, end, range)) = self.rejoined(result, done, place) {
-                result[done..first].iter().for_each(|term| self.add(term, &mut constants, ops));
+                result[done..first].iter().for_each(|item| self.add(item, &mut constants, ops));
                 flush(&mut constants, ops);
                 ops.push((Op::Share(range), None));
                 done = end;
             }
         }
-        result[done..].iter().for_each(|term| self.add(term, &mut constants, ops));
+        result[done..].iter().for_each(|item| self.add(item, &mut constants, ops));
         if ops.len() == start {
             return Some(constants);
         }
@@ -87,35 +95,36 @@ impl Compiler<'_, '_> {
         None
     }
 
-    fn add(&self, term: &Term, constants: &mut Vec<Term>, ops: &mut Ops) {
+    fn add(&self, item: &Item, constants: &mut Vec<Term>, ops: &mut Ops) {
         let mut inner = vec![(Op::Open, None)];
-        let last = match element(term) {
-            Element::Symbol(_) => return constants.push(term.clone()),
-            Element::Variable(name) => {
+        let last = match item {
+            Item::Symbol(symbol) => return constants.push(Sym(*symbol)),
+            Item::Variable(variable) => {
                 inner.clear();
-                match self.variable(name).expect(MALFORMED).value {
+                match self.variables[variable].value {
                     Value::Term(path) => (Op::Copy(path), None),
                     Value::Terms(range) => (Op::Share(range), None),
                 }
             }
-            Element::Parens(elements) if let Some(level) = self.matched_as(elements) => {
-                inner.clear();
-                (Op::Copy(level.path), None)
-            }
-            Element::Parens(elements) => match self.build(elements, &mut inner) {
-                Some(all) => return constants.push(Br(all.into_iter().collect())),
-                None => (Op::Close, None),
+            Item::Parens(items) => match self.matched_as(items) {
+                Some(level) => {
+                    inner.clear();
+                    (Op::Copy(level.path), None)
+                }
+                None => match self.build(items, &mut inner) {
+                    Some(all) => return constants.push(Br(all.into_iter().collect())),
+                    None => (Op::Close, None),
+                },
             },
-            Element::Call { name, line, argument } => {
+            Item::Call { name, line, argument } => {
                 self.build_always(argument, &mut inner);
-                let callee = self.rules.find(self.at.function.module, name);
-                let op = match callee.unwrap_or(Callee::Missing(name)) {
+                let op = match self.linked.callee(self.at.function, *name) {
                     Callee::Builtin(it @ (Add | Sub | Mul | Div | Mod | Compare)) => {
                         Op::Arithmetic(it)
                     }
                     callee => Op::CallOther(callee, false),
                 };
-                (op, Some(line))
+                (op, Some(*line))
             }
         };
         flush(constants, ops);
@@ -123,24 +132,24 @@ impl Compiler<'_, '_> {
         ops.push(last);
     }
 
-    fn matched_as(&self, elements: &[Term]) -> Option<&Level<'_>> {
+    fn matched_as(&self, items: &[Item]) -> Option<&Level<'_>> {
         let mut levels = self.levels.iter().rev().take(LEVELS_COMPARED);
-        levels.find(|level| level.is_parens && level.elements == elements)
+        levels.find(|level| level.is_parens && restore_all(items, level.elements))
     }
 
     /// The run of `result` around an e-variable at `place`, from `done` on, that is the same as in
     /// the variable's pattern and has all the e-variables of its level.
     fn rejoined(
         &self,
-        result: &[Term],
+        result: &[Item],
         done: usize,
         place: usize,
     ) -> Option<(usize, usize, Range)> {
         let (earlier, later) = (result.get(done..place)?, &result[place..]);
-        let Element::Variable(name) = element(&later[0]) else { return None };
-        let (level, own) = self.variable(name)?.origin?;
+        let Item::Variable(variable) = &later[0] else { return None };
+        let (level, own) = self.variables[variable].origin?;
         let Level { path, elements, left, right, .. } = self.levels[level];
-        let is_same = |(a, b): &(&Term, &Term)| a == b;
+        let is_same = |pair: &(&Item, &Element)| restores(*pair);
         let back =
             earlier.iter().rev().zip(elements[..own].iter().rev()).take_while(is_same).count();
         let on = later.iter().zip(&elements[own..]).take_while(is_same).count();

@@ -2,13 +2,16 @@
 
 use std::slice;
 
-use super::code::{HALT, Op, RAISED};
-use super::registers::{View, inside};
-use super::{Frame, Interpreter, Note};
-use crate::machine::freezer::Ahead;
-use crate::machine::inspect::{Inspect, Miss, Pending, show_waiting};
-use crate::machine::rules::Function;
-use crate::storage::{Expr, Symbol, Table};
+use refal_rt::compiler::machine::{Ahead, Inspect, Miss, Pending, ahead_in_plan, show_waiting};
+use refal_rt::compiler::rules::Function;
+use refal_rt::generated::Build;
+use refal_rt::{Expr, Symbol};
+use rustc_hash::FxHashMap;
+
+use crate::code::{HALT, Op, RAISED};
+use crate::registers::{View, inside};
+use crate::run::Interpreter;
+use crate::state::{Frame, Note};
 
 impl Note {
     fn terms(&self) -> Expr {
@@ -25,10 +28,10 @@ impl Interpreter<'_> {
     fn callee(&self, op: &Op) -> Option<Symbol> {
         match op {
             Op::Call(entry) | Op::TailCall(entry) => {
-                Some(self.code.lines[entry.start as usize].function.name)
+                Some(self.code.lines[entry.start as usize].function.definition.name)
             }
             Op::Arithmetic(builtin) => Some(builtin.symbol()),
-            Op::CallOther(callee, _) => Some(self.run.rules.name(*callee)),
+            Op::CallOther(callee, _) => Some(self.run.program.linked().name(*callee)),
             _ => None,
         }
     }
@@ -38,7 +41,7 @@ impl Interpreter<'_> {
         let view = View(&self.run.registers, frame.base as usize);
         if frame.next == RAISED {
             let at = self.code.lines[self.run.call_of_up(frame) as usize];
-            return self.run.rules.ahead_in_plan(at.function, inside(view.register(0)));
+            return ahead_in_plan(self.run.program.linked(), at.function, inside(view.register(0)));
         }
         let parts = self.code.ops[frame.next as usize..].iter().map_while(|op| {
             Some(Ahead::Terms(match op {
@@ -66,9 +69,10 @@ impl<'r> Inspect<'r> for Interpreter<'r> {
         let Op::Fail(firsts, subject) = &code.ops[last] else { return None };
         let (function, subject) = (code.lines[last].function, run.subject(*subject));
         let own = run.notes.partition_point(|note| note.depth < run.callers.len());
-        let noted: Table<u32, &[Note]> = (run.notes[own..].chunk_by(|a, b| a.pattern == b.pattern))
-            .map(|notes| (code.patterns[notes[0].pattern].place.sentence, notes))
-            .collect();
+        let noted: FxHashMap<u32, &[Note]> = (run.notes[own..]
+            .chunk_by(|a, b| a.pattern == b.pattern))
+        .map(|notes| (code.patterns[notes[0].pattern].place.sentence, notes))
+        .collect();
         let misses = firsts.iter().map(|first| {
             let notes = noted.get(&code.patterns[*first].place.sentence);
             let pattern = &code.patterns[notes.map_or(*first, |notes| notes[0].pattern)];
@@ -77,8 +81,8 @@ impl<'r> Inspect<'r> for Interpreter<'r> {
                 (*name, values.next().unwrap_or_else(|| run.view().terms(at).into()))
             });
             let known = known.collect();
-            let subject = values.reduce(Expr::joined).unwrap_or_else(|| subject.clone());
-            run.rules.miss(function, (&pattern.terms, pattern.place), known, subject)
+            let subject = values.reduce(Expr::append).unwrap_or_else(|| subject.clone());
+            run.program.miss(function, (pattern.elements, pattern.place), known, subject)
         });
         Some((function, misses.collect()))
     }
@@ -105,7 +109,7 @@ impl<'r> Inspect<'r> for Interpreter<'r> {
         let frame = self.frame_at(pending.frame?);
         let (ahead, ops) = (self.ahead(frame), &self.code.ops[frame.next as usize - 1..]);
         let is_condition = frame.next != RAISED && matches!(ops[ahead.len() + 1], Op::Hold(..));
-        let built = |level: usize| self.run.stage.built(frame.level as usize + level);
+        let built = |level: usize| self.run.operands.built(frame.level as usize + level);
         show_waiting(built, is_condition, self.callee(&ops[0]), &ahead)
     }
 }

@@ -5,16 +5,18 @@
 
 use std::mem;
 
-use super::code::Format;
-use crate::storage::Term::{self, Br, Sym};
-use crate::storage::stacks::{Stacks, move_tail, take_tail};
-use crate::storage::{Expr, Inner, Symbol, Take, bracket};
-use crate::values::piece::{Piece, SmallExpr};
+use refal_rt::Term::{self, Br, Sym};
+use refal_rt::compiler::evaluation::{Stacks, move_tail, take_tail};
+use refal_rt::compiler::machine::MOVED;
+use refal_rt::generated::{Build, Inner, Piece, SmallExpr, Take, bracket};
+use refal_rt::{Expr, Symbol};
+
+use crate::code::Format;
 
 /// Up to so many terms are moved one by one.
-const FEW: usize = 4;
+const SHORT: usize = 4;
 /// A level with more terms than this on the stack becomes one splice.
-const MANY: usize = 256;
+const LONG: usize = 256;
 const NO_SPLICE: usize = usize::MAX;
 
 /// Places on the stack. The splice is there in parentheses.
@@ -24,15 +26,19 @@ struct Level {
     splice: usize,
 }
 
-pub(super) struct Stage {
+pub(crate) struct Operands {
     terms: Vec<Term>,
     level: Level,
     outer: Vec<Level>,
 }
 
-impl Stage {
-    pub fn new() -> Stage {
-        Stage { terms: Vec::new(), level: Level { start: 0, splice: NO_SPLICE }, outer: Vec::new() }
+impl Operands {
+    pub fn new() -> Operands {
+        Operands {
+            terms: Vec::new(),
+            level: Level { start: 0, splice: NO_SPLICE },
+            outer: Vec::new(),
+        }
     }
 
     /// The number of the innermost level.
@@ -57,8 +63,8 @@ impl Stage {
         let end = if depth < self.depth() { level(depth + 1).start } else { self.terms.len() };
         let Level { start, splice } = level(depth);
         (start..end).fold(Expr::new(), |built, index| match self.terms[index].clone() {
-            Br(expr) if index == splice => built.joined(expr),
-            term => built.with_last(term),
+            Br(expr) if index == splice => built.append(expr),
+            term => built.append(term),
         })
     }
 
@@ -96,20 +102,21 @@ impl Stage {
 
     #[inline(never)]
     fn join(&mut self, mut expr: Expr) {
-        if expr.len() <= FEW {
+        if expr.len() <= SHORT {
             return self.terms.extend((0..expr.len()).map(|index| expr.take(index)));
         }
         let splice = self.level.splice;
-        let joined = self.take_from(splice).joined(expr);
+        let joined = self.take_from(splice).append(expr);
         self.level.splice = splice;
         self.terms.push(Br(joined));
     }
 
     #[inline(always)]
-    pub fn push_few(&mut self, few: SmallExpr) {
-        match few {
+    pub fn push_small(&mut self, value: SmallExpr) {
+        match value {
             SmallExpr::One(term) => self.push(term),
-            SmallExpr::Wide(value @ ..0) if let Ok(digit) = value.unsigned_abs().try_into() => {
+            SmallExpr::Wide(value @ ..0) if value.unsigned_abs() <= u32::MAX.into() => {
+                let digit = value.unsigned_abs() as u32;
                 self.terms.extend([Sym(Symbol::char('-')), Sym(Symbol::number(digit))]);
             }
             other => self.push_expr(other.into_expr()),
@@ -128,17 +135,17 @@ impl Stage {
     #[inline(never)]
     fn take_spliced(&mut self, start: usize) -> Expr {
         let splice = mem::replace(&mut self.level.splice, NO_SPLICE);
-        let mut expr = mem::replace(&mut self.terms[splice], super::GONE).into_inner();
+        let mut expr = mem::replace(&mut self.terms[splice], MOVED).into_inner();
         expr = match self.terms.len() - splice - 1 {
             0 => expr,
-            1 => expr.with_last(self.pop()),
-            2..=FEW => self.terms.drain(splice + 1..).fold(expr, Expr::with_last),
-            _ => expr.joined(take_tail(&mut self.terms, splice + 1)),
+            1 => expr.append(self.pop()),
+            2..=SHORT => self.terms.drain(splice + 1..).fold(expr, Expr::append),
+            _ => expr.append(take_tail(&mut self.terms, splice + 1)),
         };
         mem::forget(self.pop());
         match splice - start {
-            count @ ..=FEW => (0..count).fold(expr, |expr, _| expr.with_first(self.pop())),
-            _ => take_tail(&mut self.terms, start).joined(expr),
+            count @ ..=SHORT => (0..count).fold(expr, |expr, _| expr.prepend(self.pop())),
+            _ => take_tail(&mut self.terms, start).append(expr),
         }
     }
 
@@ -162,8 +169,8 @@ impl Stage {
 
     /// Keeps the stack from growing with a long value.
     #[inline(always)]
-    pub fn settle(&mut self) {
-        if self.terms.len() - self.level.start > MANY {
+    pub fn compact(&mut self) {
+        if self.terms.len() - self.level.start > LONG {
             self.gather();
         }
     }
@@ -194,7 +201,7 @@ impl Stage {
         let mut rest = self.take_from(end.min(self.level.splice).min(self.terms.len()));
         let missing = end - self.terms.len();
         if rest.len() < missing || (rest.len() > missing && !has_rest) {
-            let whole = take_tail(&mut self.terms, self.level.start).joined(rest);
+            let whole = take_tail(&mut self.terms, self.level.start).append(rest);
             self.push(Br(whole));
             return false;
         }
@@ -214,7 +221,7 @@ impl Stage {
         let Some(value) = value(a, b) else { return false };
         mem::forget((self.pop(), self.pop()));
         self.leave();
-        self.push_few(value);
+        self.push_small(value);
         true
     }
 
@@ -227,5 +234,31 @@ impl Stage {
     pub fn remove_first(&mut self) {
         self.terms.remove(self.level.start);
         self.level.splice -= usize::from(self.level.splice != NO_SPLICE);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// `'a'`, then the others as one expression.
+    fn closed_into(format: Format) -> (bool, String) {
+        let (mut operands, mut registers) = (Operands::new(), Vec::new());
+        operands.open();
+        operands.push(Sym(Symbol::char('a')));
+        operands.push_expr("'bc'".parse().unwrap());
+        let fits = operands.close_into(format, &mut registers);
+        (fits, format!("{:?}", Expr::from(&registers[..])))
+    }
+
+    #[test]
+    fn an_argument_is_laid_out_by_its_format() {
+        assert_eq!(closed_into(Format { terms: 2, has_rest: true }), (true, "'ab' ('c')".into()));
+        assert_eq!(closed_into(Format { terms: 3, has_rest: false }), (true, "'abc'".into()));
+    }
+
+    #[test]
+    fn an_argument_that_does_not_fit_lies_in_one_register() {
+        assert_eq!(closed_into(Format { terms: 2, has_rest: false }), (false, "('abc')".into()));
     }
 }

@@ -1,41 +1,40 @@
 //! The interpreter's operations. Each number of a register counts from the start of its frame.
 
-use crate::builtins::table::Builtin;
-use crate::machine::Line;
-use crate::machine::rules::{Callee, Place, Side};
-use crate::storage::{Expr, Symbol, Term};
+use refal_rt::compiler::Builtin;
+use refal_rt::compiler::rules::{Callee, Element, Line, Place, Side, Variable};
+use refal_rt::{Expr, Symbol, Term};
 
 /// The operation that the outermost frame goes on with.
-pub(super) const HALT: u32 = 0;
+pub(crate) const HALT: u32 = 0;
 /// The operation of the frames of `Up`.
-pub(super) const RAISED: u32 = 1;
+pub(crate) const RAISED: u32 = 1;
 
-pub(super) struct Bytecode<'r> {
+pub(crate) struct Bytecode<'r> {
     /// Of all functions.
     pub ops: Vec<Op>,
     /// One for each operation.
     pub lines: Vec<Line<'r>>,
     /// One for each function, unless it is native.
     pub entries: Vec<Option<Entry>>,
-    pub patterns: Vec<Pattern>,
+    pub patterns: Vec<Pattern<'r>>,
 }
 
 /// How a value lies in registers: so many terms, each in its own, and perhaps the rest in one more.
 #[derive(Clone, Copy)]
-pub(super) struct Format {
+pub(crate) struct Format {
     pub terms: u32,
     pub has_rest: bool,
 }
 
 /// A value that patterns are matched against, in the registers from `first` on.
 #[derive(Clone, Copy)]
-pub(super) struct Subject {
+pub(crate) struct Subject {
     pub first: u32,
     pub format: Format,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Entry {
+pub(crate) struct Entry {
     pub format: Format,
     pub start: u32,
     /// Where to go with an argument that does not fit the format, which then lies in one register.
@@ -44,14 +43,14 @@ pub(super) struct Entry {
 
 /// A term: a register, or what indices lead to within it. A negative index counts from the end.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Path {
+pub(crate) struct Path {
     pub register: u32,
     pub inner: [i32; 3],
 }
 
 /// The terms in the parentheses at `level`, without so many at either end.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Range {
+pub(crate) struct Range {
     pub level: Path,
     pub left: u32,
     pub right: u32,
@@ -61,21 +60,21 @@ pub(super) struct Range {
 
 /// Where the value of a variable is.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Value {
+pub(crate) enum Value {
     Term(Path),
     Terms(Range),
 }
 
 /// At least `least` terms, and at most `spare` more.
 #[derive(Clone, Copy)]
-pub(super) struct Length {
+pub(crate) struct Length {
     pub least: u32,
     pub spare: u32,
 }
 
 /// A test names the operation to go on with if it misses. New registers come after all others.
 #[repr(u8)]
-pub(super) enum Op {
+pub(crate) enum Op {
     Is(Path, Symbol, u32),
     /// The symbols are in those parentheses, from that index on.
     Text(Box<(Path, i32, Vec<Term>)>, u32),
@@ -135,7 +134,7 @@ pub(super) enum Op {
 }
 
 #[derive(Clone)]
-pub(super) struct Search {
+pub(crate) struct Search {
     /// It holds the terms from the present place on.
     pub register: u32,
     /// How many the pattern needs there.
@@ -145,7 +144,7 @@ pub(super) struct Search {
 
 /// What the term at a place must have, for the next tests to hold.
 #[derive(Clone)]
-pub(super) struct Filter {
+pub(crate) struct Filter {
     /// Which of the terms in it is tested, if not itself.
     pub inside: Option<u32>,
     /// That is parentheses around all of `wanted`, or else the first term of it.
@@ -154,17 +153,17 @@ pub(super) struct Filter {
 }
 
 #[derive(Clone)]
-pub(super) enum Wanted {
+pub(crate) enum Wanted {
     Constant(Term),
     Known(Value),
 }
 
 /// What it takes to match a pattern again, for the report of a failure.
-pub(super) struct Pattern {
-    pub terms: Expr,
+pub(crate) struct Pattern<'r> {
+    pub elements: &'r [Element],
     pub place: Place,
-    /// The kind and the index of each variable that it repeats from earlier patterns.
-    pub known: Vec<([Symbol; 2], Value)>,
+    /// Each variable that it repeats from earlier patterns.
+    pub known: Vec<(Variable, Value)>,
 }
 
 impl Format {

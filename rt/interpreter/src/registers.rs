@@ -2,40 +2,42 @@
 
 use std::slice;
 
-use super::code::{Filter, Path, Range, Search, Value, Wanted};
-use crate::storage::Term::{self, Br, Sym};
-use crate::storage::{Expr, Take};
-use crate::values::opaque::is_closure;
+use refal_rt::Expr;
+use refal_rt::Term::{self, Br, Sym};
+use refal_rt::compiler::evaluation::is_closure;
+use refal_rt::generated::Take;
+
+use crate::code::{Filter, Path, Range, Search, Value, Wanted};
 
 /// All registers, and the first of one frame. An e-value in a register is in parentheses.
 #[derive(Clone, Copy)]
-pub(super) struct View<'e>(pub &'e [Term], pub usize);
+pub(crate) struct View<'e>(pub &'e [Term], pub usize);
 
 #[inline(always)]
-pub(super) fn inside(term: &Term) -> &Expr {
+pub(crate) fn inside(term: &Term) -> &Expr {
     if let Br(inner) = term { inner } else { unreachable!("it has been tested") }
 }
 
 #[inline(always)]
-pub(super) fn inside_mut(term: &mut Term) -> &mut Expr {
+pub(crate) fn inside_mut(term: &mut Term) -> &mut Expr {
     if let Br(inner) = term { inner } else { unreachable!("it has been tested") }
 }
 
 /// The place among `terms` that an index of a path means.
 #[inline(always)]
-pub(super) fn position(terms: &[Term], index: i32) -> usize {
+pub(crate) fn position(terms: &[Term], index: i32) -> usize {
     let place = index as usize;
     if place < terms.len() { place } else { terms.len().wrapping_add(place) }
 }
 
 #[inline(always)]
-pub(super) fn is_symbol(term: &Term) -> bool {
+pub(crate) fn is_symbol(term: &Term) -> bool {
     matches!(term, Sym(_)) || is_closure(term)
 }
 
 /// Whether s-variables can take the terms whose bits are set in `mask`, which is not 0.
 #[inline(always)]
-pub(super) fn are_symbols(terms: &[Term], mut mask: u32) -> bool {
+pub(crate) fn are_symbols(terms: &[Term], mut mask: u32) -> bool {
     while is_symbol(&terms[mask.trailing_zeros() as usize]) {
         mask &= mask - 1;
         if mask == 0 {

@@ -3,10 +3,10 @@
 //!
 //! A value is moved out of its parentheses, unless it lies within another that is used.
 
-use super::Compiler;
-use super::results::Ops;
-use crate::interpreter::code::{Op, Path, Range, Value};
-use crate::storage::Table;
+use rustc_hash::FxHashMap;
+
+use super::state::{Compiler, Ops};
+use crate::code::{Op, Path, Range, Value};
 
 /// What a result uses of one term, and of the level in it.
 #[derive(Default)]
@@ -19,7 +19,7 @@ struct Need {
 }
 
 #[derive(Default)]
-struct Needs(Table<Path, Need>);
+struct Needs(FxHashMap<Path, Need>);
 
 fn value_of(op: &Op) -> Option<Value> {
     match *op {
@@ -73,18 +73,18 @@ impl Needs {
     }
 }
 
-impl Compiler<'_, '_> {
+impl Compiler<'_> {
     /// Emits what comes before `result`, and makes that use the registers.
     pub(super) fn commit(&mut self, result: &mut Ops) {
         let (matched, mut needs) = (self.registers, Needs::default());
-        let (mut uses, mut values) = (Table::<Value, usize>::default(), Vec::new());
+        let (mut uses, mut values) = (FxHashMap::<Value, usize>::default(), Vec::new());
         for value in result.iter().filter_map(|(op, _)| value_of(op)) {
             let count = uses.entry(value).or_default();
             values.extend((*count == 0).then_some(value));
             *count += 1;
             needs.add(value);
         }
-        let mut registers = Table::default();
+        let mut registers = FxHashMap::default();
         for &value in &values {
             match needs.source(value) {
                 Some(path) => needs.move_out(path),
@@ -132,7 +132,7 @@ impl Compiler<'_, '_> {
         path: Path,
         register: u32,
         needs: &mut Needs,
-        registers: &mut Table<Value, u32>,
+        registers: &mut FxHashMap<Value, u32>,
     ) {
         let Some(Need { is_whole, kept, mut moved }) = needs.0.remove(&path) else { return };
         if is_whole {

@@ -1,0 +1,172 @@
+//! The loop that performs operations.
+
+use refal_rt::Expr;
+use refal_rt::Term::{Br, Sym};
+use refal_rt::compiler::evaluation::{is_marked, of_digits};
+use refal_rt::compiler::machine::{MOVED, Program};
+use refal_rt::compiler::rules::{Callee, Function};
+use refal_rt::generated::{Inner, Result, Take, count_step, fail, tick};
+
+use crate::code::{Bytecode, HALT, Op};
+use crate::compile::compile;
+use crate::registers::{View, are_symbols, inside, inside_mut, is_symbol, position};
+use crate::state::Run;
+
+pub struct Interpreter<'r> {
+    pub(crate) code: Bytecode<'r>,
+    pub(crate) run: Run<'r>,
+}
+
+impl<'r> Interpreter<'r> {
+    pub fn new(program: &'r Program) -> Interpreter<'r> {
+        Interpreter { code: compile(program.linked()), run: Run::new(program) }
+    }
+
+    /// Makes its one call. After a failure it stays as it was, to be inspected.
+    pub fn run(&mut self, function: &Function, arg: Expr) -> Result<Expr> {
+        let Interpreter { code, run } = self;
+        run.operands.open();
+        run.operands.open();
+        run.operands.push_expr(arg);
+        run.call(code, Callee::Function(function.id), HALT, false)?;
+        run.perform(code)?;
+        Ok(run.operands.close())
+    }
+}
+
+impl Run<'_> {
+    fn perform(&mut self, code: &Bytecode) -> Result<()> {
+        let ops = &code.ops[..];
+        let (mut next, mut base) = (self.frame.next, self.frame.base as usize);
+        loop {
+            let (op, view) = (&ops[next as usize], View(&self.registers, base));
+            next += 1;
+            let mut require = |holds: bool, on_miss: &u32| {
+                if !holds {
+                    next = *on_miss;
+                }
+            };
+            match op {
+                Op::Is(at, symbol, miss) => {
+                    require(matches!(view.term(at), Sym(own) if own == symbol), miss)
+                }
+                Op::Text(text, miss) => {
+                    let (terms, (_, from, symbols)) = (inside(view.term(&text.0)), &**text);
+                    require(terms[position(terms, *from)..].starts_with(symbols), miss)
+                }
+                Op::Symbol(at, miss) => require(is_symbol(view.term(at)), miss),
+                Op::Symbols(level, mask, miss) => {
+                    require(are_symbols(inside(view.term(level)), *mask), miss)
+                }
+                Op::SymbolRegisters(mask, miss) => {
+                    require(are_symbols(&self.registers[base..], *mask), miss)
+                }
+                Op::Parens(at, length, miss) => require(
+                    matches!(view.term(at), Br(terms) if length.fits(terms) && !is_marked(terms)),
+                    miss,
+                ),
+                Op::Tagged(at, length, miss, tag) => require(
+                    matches!(view.term(at), Br(terms) if length.fits(terms)
+                        && matches!(&terms[..], [Sym(own), ..] if own == tag)),
+                    miss,
+                ),
+                Op::Length(register, length, miss) => {
+                    require(length.fits(inside(view.register(*register))), miss)
+                }
+                Op::SameTerm(own, other, miss) => require(view.term(own) == view.term(other), miss),
+                Op::Same(both, miss) => {
+                    require(view.range(&both[0]).0 == view.range(&both[1]).0, miss)
+                }
+                Op::Strip(both, side, miss) => require(self.strip(both, *side), miss),
+                Op::Search(search, miss) => {
+                    next = if self.search(search, 0) { next + 1 } else { *miss }
+                }
+                Op::Lengthen(search, miss) => {
+                    let at = code.lines[next as usize - 1];
+                    count_step(at.function.spelling, at.site())?;
+                    self.registers.truncate(base + search.register as usize + 1);
+                    next = if self.search(search, 1) { next } else { *miss }
+                }
+                Op::Reset(count, to) => {
+                    self.registers.truncate(base + *count as usize);
+                    next = *to;
+                }
+                Op::Note(noted, to) => {
+                    self.note(code, noted.0, noted.1);
+                    next = *to;
+                }
+                Op::Forget => {
+                    while self.notes.pop_if(|note| note.depth == self.callers.len()).is_some() {}
+                }
+                Op::Fail(_, subject) => {
+                    self.frame.next = next;
+                    let at = code.lines[next as usize - 1];
+                    return fail(at.function.spelling, at.site(), self.subject(*subject));
+                }
+
+                Op::Bind(value) => self.bind(value),
+                Op::Unpack(register, indices, kept) => {
+                    self.unpack(base + *register as usize, indices, kept)
+                }
+                Op::Release(register) => self.registers[base + *register as usize] = MOVED,
+                Op::Trim(register) => {
+                    inside_mut(&mut self.registers[base + *register as usize]).shrink()
+                }
+
+                Op::Constant(term) => self.operands.push(term.clone()),
+                Op::Constants(terms) => self.operands.push_copies(terms),
+                Op::LongConstant(expr) => self.operands.push_expr(expr.clone()),
+                Op::Copy(at) => self.operands.push(view.term(at).clone()),
+                Op::Share(range) => self.operands.push_expr(view.share(range)),
+                Op::Move(register) => {
+                    let term = self.take(base + *register as usize);
+                    self.operands.push(term);
+                }
+                Op::MoveTerms(register) => {
+                    let expr = self.take(base + *register as usize).into_inner();
+                    self.operands.push_expr(expr);
+                }
+                Op::Open => self.operands.open(),
+                Op::Close => self.operands.close_parens(),
+                Op::Hold(format, misfit) => {
+                    tick(1);
+                    require(self.operands.close_into(*format, &mut self.registers), misfit)
+                }
+                Op::Call(entry) => {
+                    self.frame.next = next;
+                    self.push_frame();
+                    (next, base) = (self.enter(code, entry)?, self.frame.base as usize);
+                }
+                Op::TailCall(entry) => {
+                    self.reuse_frame(next - 1);
+                    next = self.enter(code, entry)?;
+                    self.operands.compact();
+                }
+                Op::Arithmetic(builtin) => {
+                    if self.operands.close_pair(|a, b| of_digits(*builtin, a, b)) {
+                        tick(1);
+                    } else {
+                        self.frame.next = next;
+                        self.call(code, Callee::Builtin(*builtin), next - 1, false)?;
+                    }
+                }
+                Op::CallOther(callee, is_last) => {
+                    self.frame.next = next;
+                    self.call(code, *callee, next - 1, *is_last)?;
+                    (next, base) = (self.frame.next, self.frame.base as usize);
+                }
+                Op::Return => {
+                    self.registers.truncate(base);
+                    self.operands.compact();
+                    self.frame = self.callers.pop().expect("the outermost frame never returns");
+                    (next, base) = (self.frame.next, self.frame.base as usize);
+                }
+                Op::Raised => {
+                    self.follow_plan(code)?;
+                    (next, base) = (self.frame.next, self.frame.base as usize);
+                }
+                Op::Halt => return Ok(()),
+            }
+        }
+    }
+}

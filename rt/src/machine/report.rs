@@ -1,0 +1,120 @@
+//! What the report of a failure says, whether the Refal machine or the interpreter has met it.
+
+use super::freezer::Ahead;
+use crate::rules::{Function, Line, Place};
+use crate::storage::Term::{self, Sym};
+use crate::storage::{Expr, Symbol};
+use crate::values::notation::shown_up_to;
+use crate::values::opaque::{CLOSURE, NAMED};
+
+/// How many symbols and parentheses are shown of each value around a pending call.
+const SHOWN: usize = 24;
+
+/// What a term of a pattern needed.
+pub enum Needed {
+    /// That very symbol.
+    Literal,
+    Symbol,
+    Term,
+    Parens,
+    /// The value that the variable has from before.
+    Repeat,
+    /// That nothing is left of its level.
+    Nothing,
+}
+
+/// Where the match of a sentence stopped.
+pub struct Miss {
+    pub place: Place,
+    pub needed: Needed,
+    /// The term that was there instead, or all that was left; empty if nothing was.
+    pub found: Expr,
+    /// The whole value that the pattern was matched against.
+    pub subject: Expr,
+}
+
+/// A place from which a call has been made that has not ended.
+#[derive(Clone, Copy)]
+pub struct Pending<'r> {
+    pub at: Line<'r>,
+    /// The frame that waits for the call; there is none after a tail call.
+    pub frame: Option<usize>,
+}
+
+/// A run that has stopped, in the Refal machine or in the interpreter.
+pub trait Inspect<'r> {
+    /// After recognition impossible: the function, and each sentence of it or of its block.
+    fn failed_match(&self) -> Option<(&'r Function, Vec<Miss>)>;
+    /// Innermost first. Of a chain of tail calls only the first and the last are known.
+    fn pending(&self) -> Vec<Pending<'r>>;
+    /// The result or condition that waits for the call, with the values that it has so far.
+    fn waiting(&self, pending: Pending) -> Option<String>;
+}
+
+impl Pending<'_> {
+    pub fn is_waiting(&self) -> bool {
+        self.frame.is_some()
+    }
+}
+
+/// Writes out what the running program has printed, so that a tool's own lines come after it.
+pub fn flush_output() {
+    // The run meets the same fault at its next write, or at its end.
+    _ = crate::run::context::flush();
+}
+
+/// `built` gives what there is of each open level, from that of the frame's own value on. That one
+/// belongs to the caller, and is not shown. A condition is one more.
+pub fn show_waiting(
+    built: impl Fn(usize) -> Expr,
+    is_condition: bool,
+    callee: Option<Symbol>,
+    ahead: &[Ahead],
+) -> Option<String> {
+    let (mut depth, mut open) = (0, usize::from(is_condition));
+    for part in ahead {
+        match part {
+            Ahead::Open => depth += 1,
+            Ahead::Close | Ahead::Call(_) if depth > 0 => depth -= 1,
+            Ahead::Close | Ahead::Call(_) => open += 1,
+            Ahead::Terms(_) | Ahead::Symbols(_) => {}
+        }
+    }
+    let mut levels = if is_condition { Vec::new() } else { vec![Vec::new()] };
+    levels.extend((1..=open).map(|level| vec![shown_up_to(&built(level), SHOWN)]));
+    let call = callee.map_or("<...>".into(), |name| format!("<{name:?} ...>"));
+    levels.last_mut()?.push(call);
+    let joined = |mut parts: Vec<String>| {
+        parts.retain(|part| !part.is_empty());
+        parts.join(" ")
+    };
+    for part in ahead.iter().take(8 * SHOWN) {
+        let text = match part {
+            Ahead::Terms(terms) => shown_up_to(terms, SHOWN),
+            Ahead::Symbols(symbols) => {
+                let terms: Vec<Term> = symbols.iter().take(SHOWN + 1).copied().map(Sym).collect();
+                shown_up_to(&terms, SHOWN)
+            }
+            Ahead::Open => {
+                levels.push(Vec::new());
+                continue;
+            }
+            Ahead::Close => enclosed(&joined(levels.pop()?)),
+            Ahead::Call(name) => {
+                format!("<{}>", joined([vec![format!("{name:?}")], levels.pop()?].concat()))
+            }
+        };
+        levels.last_mut()?.push(text);
+    }
+    (levels.len() == 1).then(|| joined(levels.remove(0)))
+}
+
+/// Parentheses around `text`, or the brackets that the mark at its start stands for.
+fn enclosed(text: &str) -> String {
+    let marked =
+        [(CLOSURE, '{', '}'), (NAMED, '[', ']')].into_iter().find_map(|(mark, open, close)| {
+            let inside = text.strip_prefix(&shown_up_to(&[Sym(mark)], SHOWN))?;
+            Some(format!("{open}{}{close}", inside.trim_start()))
+        });
+    marked.unwrap_or_else(|| format!("({text})"))
+}
