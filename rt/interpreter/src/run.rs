@@ -170,3 +170,37 @@ impl Run<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use refal_rt::compiler::machine::Inspect;
+    use refal_rt::compiler::rules::Rules;
+    use refal_rt::compiler::{Context, run_in};
+
+    use super::*;
+
+    /// `Twice { e.1 s.X e.2 s.X e.3 = s.X; }`
+    const TWICE: &str = "(twice Bytes (Twice 1 Entry
+        (2 (('e' A) ('s' X) ('e' B) ('s' X) ('e' C)) '=' (('s' X)))))";
+
+    /// The value, or the number of the term at which the match stopped.
+    fn twice(text: &str) -> Result<String, u32> {
+        let program = Program::new(Rules::read(TWICE).unwrap());
+        let (mut interpreter, function) =
+            (Interpreter::new(&program), &program.linked().functions()[0]);
+        match run_in(&mut Context::default(), || interpreter.run(function, text.into())) {
+            Ok(value) => Ok(value.to_string()),
+            Err(_) => Err(interpreter.failed_match().unwrap().1[0].place.term),
+        }
+    }
+
+    #[test]
+    fn the_leftmost_open_variable_is_the_shortest() {
+        assert_eq!(twice("abba"), Ok("a".into()));
+    }
+
+    #[test]
+    fn a_failure_says_where_the_match_stopped() {
+        assert_eq!(twice("abc"), Err(4));
+    }
+}

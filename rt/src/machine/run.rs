@@ -246,3 +246,30 @@ fn push_value(builtin: Builtin, arg: Expr, out: &mut Expr, at: Site) -> Result<(
     }
     Ok(())
 }
+
+#[cfg(all(test, not(refal_standalone)))]
+mod tests {
+    use super::*;
+    use crate::rules::Rules;
+    use crate::run::context::Context;
+    use crate::run::program::run_in;
+
+    /// `Swap { 'a' e.X = 'b' <Swap e.X>; = ; }`
+    const SWAP: &str = "(swap Bytes (Swap 1 Entry
+        (1 ('a' ('e' X)) '=' ('b' ('!' Swap 1 ('e' X))))
+        (1 () '=' ())))";
+
+    fn guarded(metacode: &str) -> String {
+        let program = Program::new(Rules::read(SWAP).unwrap());
+        let (arg, at) = (metacode.parse().unwrap(), program.linked().functions()[0].at(1));
+        let value = run_in(&mut Context::default(), || evaluate_guarded(&program, arg, at));
+        format!("{:?}", value.unwrap())
+    }
+
+    #[test]
+    fn a_guard_gives_the_value_or_all_that_is_pending() {
+        assert_eq!(guarded("('!' Swap 'aa')"), "0 'bb'");
+        assert_eq!(guarded("('!' Swap 'a' ('e' 1))"), "1 'b' ('!' Swap ('e' 1))");
+        assert_eq!(guarded("('!' Swap 'ax') 7"), "2 'b' ('!' Swap 'x') 7");
+    }
+}
