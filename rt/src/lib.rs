@@ -85,7 +85,7 @@ pub mod generated {
     pub use crate::run::limits::leave_pending;
     pub use crate::run::program::run_program;
     pub use crate::run::site::{Module, Site};
-    pub use crate::run::steps::{count_step, tick};
+    pub use crate::run::steps::{count_step, grow, tick};
     pub use crate::storage::symbol::{Literal, reserved, word};
     #[cfg(refal_parallel)]
     pub use crate::storage::threads::transfer::trust_tasks;
@@ -96,7 +96,7 @@ pub mod generated {
     pub use crate::support::patterns::Patterns;
     pub use crate::support::runs::{Runs, Times};
     pub use crate::support::slices::{Trim, likely_places};
-    pub use crate::system::stack::{grow, stack_low};
+    pub use crate::system::stack::stack_low;
     pub use crate::values::piece::SmallExpr::{Nothing, One, Wide};
     pub use crate::values::piece::{Build, Parens, Piece, SmallExpr, ascii};
     pub use crate::values::text::Chars;
@@ -153,6 +153,7 @@ pub mod compiler {
     pub mod evaluation {
         pub use crate::builtins::arithmetic::{of_digits, takes};
         pub use crate::storage::stacks::{Stacks, Waiting, move_tail, take_tail};
+        pub use crate::system::stack::{grow, stack_low};
         pub use crate::values::opaque::{is_closure, is_marked};
     }
 }

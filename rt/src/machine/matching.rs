@@ -5,7 +5,8 @@ use super::state::{Machine, Missed, Part};
 use crate::builtins::metacode::Unknown;
 use crate::rules::Side;
 use crate::storage::Term::{self, Br, Sym};
-use crate::system::stack::{grow, stack_low};
+use crate::system::meter;
+use crate::system::stack::{grow, is_used_up, stack_low};
 use crate::values::opaque::{is_closure, is_marked};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -152,6 +153,11 @@ fn compare(a: &[Term], b: &[Term]) -> Answer {
 }
 
 fn may_be_equal(a: &[Term], b: &[Term]) -> bool {
+    if is_used_up::<()>() {
+        // The call then ends with that error, whatever the answer.
+        meter::note_overflow();
+        return true;
+    }
     if stack_low() {
         return grow(|| may_be_equal(a, b));
     }

@@ -1,4 +1,4 @@
-//! Counts steps: for the built-in `Step`, and against the limit of a library's call.
+//! Counts steps: for the built-in `Step`, and against the limits of a library's call, its stack's too.
 
 use std::cell::Cell;
 
@@ -46,6 +46,13 @@ pub fn count_step(function: &str, at: Site) -> Result<()> {
         return Err(overflow(Some((function, at))));
     }
     if meter::take_step() { Ok(()) } else { renew(function, at) }
+}
+
+/// Makes a call for which the stack is low, if the target has any more.
+#[inline(always)]
+pub fn grow<T, F: FnOnce() -> Result<T>>(call: F) -> Result<T> {
+    // An engine keeps the arguments that `call` holds twice: as they came, and as they are passed on.
+    if stack::is_used_up::<[F; 2]>() { Err(overflow(None)) } else { stack::grow(call) }
 }
 
 #[cold]

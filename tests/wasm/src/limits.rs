@@ -17,6 +17,7 @@ crate::cases![
     the_evaluator_recurses_in_the_heap,
     a_value_may_be_of_any_depth,
     a_conversion_that_is_too_deep_is_an_error,
+    so_is_a_deep_comparison_of_unknowns,
     the_limits_of_a_context_hold,
     memory_that_cannot_grow_is_an_error,
 ];
@@ -74,11 +75,6 @@ fn a_value_may_be_of_any_depth() {
     let mut context = Context::new();
     context.capture_output().run(|| ends::show(b)).unwrap();
     assert_eq!(context.take_output().len(), 2 * DEEP as usize + "B \n".len());
-
-    // The freezer must find out whether an unknown could make the two the same.
-    let metacode = |core: &str| "('*'".repeat(DEEP as usize) + core + &")".repeat(DEEP as usize);
-    let call = format!("('!' Same {} {})", metacode("A"), metacode("('s' 1)"));
-    assert_eq!(ends::evaluated(expr(&call)).unwrap()[0], expr("1")[0]);
 }
 
 fn a_conversion_that_is_too_deep_is_an_error() {
@@ -93,6 +89,13 @@ fn a_conversion_that_is_too_deep_is_an_error() {
     assert_too_deep(from_expr::<Nest>(&nest(DEEP, "")));
     let shallow = to_expr(&from_expr::<Nest>(&nest(50, "")).unwrap()).unwrap();
     assert!(matches!(shallow[..], [Term::Br(_)]) && shallow == nest(50, ""));
+}
+
+/// The freezer must find out whether an unknown could make the two the same.
+fn so_is_a_deep_comparison_of_unknowns() {
+    let metacode = |core: &str| "('*'".repeat(DEEP as usize) + core + &")".repeat(DEEP as usize);
+    let call = format!("('!' Same {} {})", metacode("A"), metacode("('s' 1)"));
+    assert_too_deep(ends::evaluated(expr(&call)));
 }
 
 fn the_limits_of_a_context_hold() {

@@ -4,8 +4,8 @@
 //! which a repeated variable shortens, or else a search.
 
 use refal_rt::Term::Sym;
+use refal_rt::compiler::evaluation::{grow, stack_low};
 use refal_rt::compiler::rules::{Element, Kind, Matcher, Place, Side, Variable, all_elements};
-use refal_rt::generated::{grow, stack_low};
 
 use super::state::{Bound, Compiler, Level, rigid_length};
 use crate::code::{Filter, Length, Op, Path, Pattern, Range, Search, Subject, Value, Wanted};

@@ -4,8 +4,8 @@
 
 use refal_rt::Term::{self, Br, Sym};
 use refal_rt::compiler::Builtin::{Add, Compare, Div, Mod, Mul, Sub};
+use refal_rt::compiler::evaluation::{grow, stack_low};
 use refal_rt::compiler::rules::{Callee, Element, Item};
-use refal_rt::generated::{grow, stack_low};
 
 use super::state::{Compiler, Level, Ops};
 use crate::code::{Format, Op, Range, Value};

@@ -1,7 +1,7 @@
 //! Lays out a function: its sentences, their conditions, and where each miss leads.
 
+use refal_rt::compiler::evaluation::{grow, stack_low};
 use refal_rt::compiler::rules::{Block, Callee, Condition, Element, Item, Linked, Place, Sentence};
-use refal_rt::generated::{grow, stack_low};
 
 use super::state::{Compiler, Label, rigid_length};
 use crate::code::{Bytecode, Entry, Format, Op, Subject};
