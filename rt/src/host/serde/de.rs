@@ -1,15 +1,15 @@
 //! Reads any Rust value from one term.
 
-use std::any::type_name;
-use std::slice;
 use std::str::FromStr;
 
 use serde_core::de::{self, DeserializeSeed, IntoDeserializer, Visitor};
 
 use super::parts::{Entries, Parts};
-use super::passes::Pass;
+use super::layouts::is_derived;
+use super::pass::Read;
+use super::reader::Reader;
 use super::words::name_for;
-use super::{is_derived, notes, values};
+use super::{notes, values};
 use crate::host::convert::{opened, read_bool, read_integer, read_string};
 use crate::host::mismatch::Mismatch;
 use crate::host::view::View;
@@ -17,25 +17,12 @@ use crate::storage::Symbol;
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::symbol::{ch, word};
 
-pub(super) type Read<T> = Result<T, Mismatch>;
 
 const NONE: Symbol = word(b"None");
 const SOME: Symbol = word(b"Some");
 const FLOAT: Symbol = word(b"Float");
 
-#[inline]
-pub(super) fn read<'de, S: DeserializeSeed<'de>>(
-    seed: S,
-    term: &Term,
-    pass: &Pass,
-) -> Read<S::Value> {
-    pass.outer.set(type_name::<S::Value>());
-    let value = pass.check_stack().and_then(|()| seed.deserialize(Reader(term, pass)));
-    value.map_err(|error| error.or_found(slice::from_ref(term)))
-}
 
-#[derive(Clone, Copy)]
-struct Reader<'a>(&'a Term, &'a Pass);
 
 impl<'a> Reader<'a> {
     #[inline]
@@ -120,13 +107,15 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
             View::Word(name) => visitor.visit_str(name),
             View::Parens([Sym(SOME), _]) => self.deserialize_option(visitor),
             View::Parens([Sym(FLOAT), ..]) => self.deserialize_f64(visitor),
-            View::Parens(terms @ [Sym(ch!('-')), ..]) if let Some(value) = read_integer(terms) => {
-                visitor.visit_i64(value)
+            _ => {
+                let terms = self.0.as_expr().map_or(&[][..], |terms| terms);
+                if let ([Sym(ch!('-')), ..], Some(value)) = (terms, read_integer(terms)) {
+                    return visitor.visit_i64(value);
+                }
+                let text = read_string(terms).filter(|text| !text.is_empty());
+                let expected = "a symbol, a text that is not empty, a float or an `Option`";
+                visitor.visit_string(self.expect(expected, text)?)
             }
-            View::Parens(terms @ [_, ..]) if let Some(text) = read_string(terms) => {
-                visitor.visit_string(text)
-            }
-            _ => self.expect("a symbol, a text that is not empty, a float or an `Option`", None),
         }
     }
 
@@ -165,9 +154,9 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        match self.0 {
-            Sym(NONE) => visitor.visit_none(),
-            Br(inner) if let [Sym(SOME), fields @ ..] = &inner[..] => {
+        match (self.0, self.0.as_expr().map(|inner| &inner[..])) {
+            (Sym(NONE), _) => visitor.visit_none(),
+            (_, Some([Sym(SOME), fields @ ..])) => {
                 let parts = Parts::fields("Some", fields, self.1);
                 parts.only(|value| visitor.visit_some(Reader(value, self.1)))
             }

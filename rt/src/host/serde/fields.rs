@@ -5,11 +5,11 @@ use std::marker::PhantomData;
 
 use serde_core::de::{self, DeserializeSeed, IgnoredAny, IntoDeserializer, Visitor};
 
-use super::de::Read;
-use super::layouts::{Names, Order, name_among, order};
+use super::layouts::{Names, Order, is_derived, name_among, order};
 use super::parts::Parts;
-use super::passes::{Answer, Doubt, Kind, Question};
-use super::{is_derived, is_skipped, notes};
+use super::pass::{Answer, Doubt, Kind, Question, Read};
+use super::notes;
+use super::words::is_skipped;
 use crate::host::mismatch::Mismatch;
 
 pub(super) fn refusal(name: &str) -> String {

@@ -222,3 +222,9 @@ fn compare(fields: &'static [Field], names: Names, size: usize) -> Order {
         (Some((field, _)), Some(read)) => Order::Unclear { written: field.name, read },
     }
 }
+
+/// Whether the visitor is one of `#[derive(Deserialize)]`, which takes fields by name or position.
+pub(super) fn is_derived<V>() -> bool {
+    std::any::type_name::<V>().contains("::deserialize::__Visitor")
+}
+

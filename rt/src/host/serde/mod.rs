@@ -1,21 +1,22 @@
 //! Format version 1 of Rust values as Refal terms. `to_expr` has its table.
 
 mod de;
+mod errors;
 mod fields;
 mod layouts;
 mod notes;
 mod parts;
+mod pass;
 mod passes;
+mod reader;
 mod ser;
 pub(crate) mod signature;
 mod unordered;
 mod values;
 mod words;
 
-use std::fmt::Display;
-
 use serde_core::Serialize;
-use serde_core::de::{DeserializeOwned, Expected, Unexpected};
+use serde_core::de::DeserializeOwned;
 
 use super::mismatch::Mismatch;
 use crate::run::error::Error;
@@ -23,19 +24,8 @@ use crate::run::limits::catch_exhaustion;
 use crate::storage::symbol::word;
 use crate::storage::{Expr, Term};
 
-/// The word in the place of a field that `skip_serializing_if` has left out.
-const SKIPPED: &str = "Skipped__";
-const TOO_DEEP: &str = "the value is too deep for this target's stack";
 
-#[inline]
-fn is_skipped(term: &Term) -> bool {
-    matches!(term, Term::Sym(symbol) if *symbol == const { word(SKIPPED.as_bytes()) })
-}
 
-/// Whether the visitor is one of `#[derive(Deserialize)]`, which takes fields by name or position.
-fn is_derived<V>() -> bool {
-    std::any::type_name::<V>().contains("::deserialize::__Visitor")
-}
 
 /// Converts a Rust value to an expression of one term. It needs the `serde` feature.
 ///
@@ -99,42 +89,4 @@ pub fn from_expr<T: DeserializeOwned>(expr: &[Term]) -> Result<T, Error> {
     catch_exhaustion(|| Ok(passes::from_only_term(expr)?))
 }
 
-impl serde_core::ser::Error for Mismatch {
-    fn custom<T: Display>(cause: T) -> Mismatch {
-        let cause = cause.to_string();
-        let is_serdes =
-            cause.ends_with("cannot be serialized") || cause.starts_with("cannot serialize tagged");
-        let error = Mismatch::because(cause);
-        if is_serdes { error.noting(notes::UNWRITTEN) } else { error }
-    }
-}
 
-/// What was found is added by the reader of the term, in Refal's notation.
-impl serde_core::de::Error for Mismatch {
-    fn custom<T: Display>(cause: T) -> Mismatch {
-        Mismatch::because(cause)
-    }
-
-    fn invalid_type(_: Unexpected<'_>, expected: &dyn Expected) -> Mismatch {
-        Mismatch::because(format_args!("expected {expected}"))
-    }
-
-    fn invalid_value(found: Unexpected<'_>, expected: &dyn Expected) -> Mismatch {
-        Mismatch::invalid_type(found, expected)
-    }
-
-    fn invalid_length(_: usize, expected: &dyn Expected) -> Mismatch {
-        Mismatch::invalid_type(Unexpected::Seq, expected)
-    }
-
-    fn unknown_variant(_: &str, variants: &'static [&'static str]) -> Mismatch {
-        let variants: Vec<String> = variants.iter().map(|name| format!("`{name}`")).collect();
-        Mismatch::because(format_args!("expected one of the variants {}", variants.join(", ")))
-            .noting(notes::VARIANT)
-    }
-
-    fn missing_field(field: &'static str) -> Mismatch {
-        Mismatch::because(format_args!("expected a value for the field `{field}`"))
-            .noting(notes::MISSING)
-    }
-}

@@ -10,3 +10,5 @@ pub(super) const VARIANT: &str =
 pub(super) const UNWRITTEN: &str = "that comes of `skip`, `skip_serializing` or `tag`";
 pub(super) const GUESS: &str = "a type with `untagged`, `tag` or `flatten`, or one that asks what \
                                 kind of value comes, reads only some forms";
+
+pub(super) const TOO_DEEP: &str = "the value is too deep for this target's stack";

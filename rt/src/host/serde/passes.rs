@@ -7,83 +7,29 @@
 //! A struct with too few terms may lack its last fields, or ones that `skip_serializing` has left
 //! out. Serde lets a pass offer a struct one set of fields, so each question about that is a pass.
 
-use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 
 use serde_core::de::DeserializeOwned;
 
-use super::de::{Read, read};
-use super::{TOO_DEEP, values};
+use super::fields::refusal;
+use super::pass::{Answer, Kind, Pass, Question, Read};
+use super::reader::read;
+use super::values;
 use crate::host::mismatch::Mismatch;
 use crate::storage::Term;
 use crate::system::exhaustion::out_of_memory;
-use crate::system::stack::{self, stack_low, with_room, with_stack};
+use crate::system::stack::{self, with_room, with_stack};
+use super::notes::TOO_DEEP;
 
 const FIRST_LARGE_STACK: usize = 32 << 20;
 
-/// A struct that has been read by position, though it may not have one term for each field.
-#[derive(Clone, Copy)]
-pub(super) struct Doubt {
-    pub(super) terms: *const Term,
-    pub(super) kind: Kind,
-}
 
-/// What holds for one struct of a kind holds for all that `to_expr` has written.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Kind {
-    pub(super) count: usize,
-    /// The last term that has a value.
-    pub(super) last: usize,
-    pub(super) name: &'static str,
-    pub(super) visitor: &'static str,
-}
 
-#[derive(Clone, Copy)]
-pub(super) enum Question {
-    /// Does the field at this position take the last term?
-    Takes(usize),
-    /// Can the struct do without the field at this position?
-    Spares(usize),
-    /// No question, but the error, with its path.
-    Refuse,
-}
 
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(super) enum Answer {
-    /// It is also the cautious one, for a pass that has not come to the struct.
-    #[default]
-    Yes,
-    No,
-    NoSuchField,
-}
 
-#[derive(Default)]
-pub(super) struct Pass {
-    pub(super) question: Option<(Doubt, Question)>,
-    pub(super) answer: Cell<Answer>,
-    /// The Rust type that was last asked for. It may be `transparent` around a struct.
-    pub(super) outer: Cell<&'static str>,
-    doubts: RefCell<Vec<Doubt>>,
-    is_too_deep: Cell<bool>,
-}
 
 impl Pass {
-    /// Comes before each step into a term.
-    #[inline]
-    pub(super) fn check_stack(&self) -> Read<()> {
-        if stack_low() || stack::is_used_up::<()>() {
-            self.is_too_deep.set(true);
-            return Err(Mismatch::because(TOO_DEEP));
-        }
-        Ok(())
-    }
 
-    pub(super) fn doubt(&self, doubt: Doubt) {
-        let mut doubts = self.doubts.borrow_mut();
-        if doubts.iter().all(|known| known.kind != doubt.kind) {
-            doubts.push(doubt);
-        }
-    }
 
     /// `None` if the stack is too small.
     fn run<T: DeserializeOwned>(&self, term: &Term) -> Option<Read<T>> {
@@ -99,8 +45,8 @@ pub(super) fn from_term<T: DeserializeOwned>(term: &Term) -> Read<T> {
             return outcome;
         }
         if stack::IS_BOUNDED {
-            return Err(Mismatch::because(TOO_DEEP));
-        }
+return Err(Mismatch::because(TOO_DEEP));
+}
         outcome = with_stack(bytes, || on_this_stack(term)).unwrap_or_else(|| out_of_memory());
         bytes = bytes.saturating_mul(4);
     }
@@ -123,7 +69,7 @@ fn on_this_stack<T: DeserializeOwned>(term: &Term) -> Option<Read<T>> {
             pass.run::<T>(term).map(|_| pass.answer.get())
         };
         if may_have_moved(doubt.kind, ask)? {
-            let refused = || Mismatch::because(super::fields::refusal(doubt.kind.name));
+            let refused = || Mismatch::because(refusal(doubt.kind.name));
             return Some(Err(pass(Question::Refuse).run::<T>(term)?.err().unwrap_or_else(refused)));
         }
     }

@@ -8,8 +8,9 @@ use serde_core::ser::{self, Serialize, SerializeMap};
 
 use super::layouts::Recorder;
 use super::unordered::is_unordered;
-use super::words::word_for;
-use super::{SKIPPED, TOO_DEEP, is_skipped, values};
+use super::words::{SKIPPED, is_skipped, word_for};
+use super::values;
+use super::notes::TOO_DEEP;
 use crate::host::mismatch::{Mismatch, Segment};
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::{Expr, Symbol};

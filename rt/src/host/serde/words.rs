@@ -42,3 +42,12 @@ pub(super) fn name_for(word: Symbol) -> Option<&'static str> {
         }
     }
 }
+
+/// The word in the place of a field that `skip_serializing_if` has left out.
+pub(super) const SKIPPED: &str = "Skipped__";
+
+#[inline]
+pub(super) fn is_skipped(term: &Term) -> bool {
+    matches!(term, Term::Sym(symbol) if *symbol == const { word(SKIPPED.as_bytes()) })
+}
+
