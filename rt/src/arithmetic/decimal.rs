@@ -1,7 +1,7 @@
 //! Natural numbers from decimal digits and to them. A long one is split at a power of ten.
 
 use super::division::{divide_by_limb, divided};
-use super::limbs::{add_to, count_work, product, significant, trimmed};
+use super::limbs::{add_to, count_work, multiply_add, product, significant, trimmed};
 use crate::values::notation::decimal;
 
 /// The most decimal digits that always fit a limb.
@@ -55,7 +55,7 @@ fn read_whole(digits: &[u8]) -> Vec<u64> {
         let mut carry = chunk.iter().fold(0, |value, &digit| value * 10 + u64::from(digit));
         count_work(limbs.len());
         for limb in &mut limbs {
-            (*limb, carry) = limb.carrying_mul(scale, carry);
+            (*limb, carry) = multiply_add(*limb, scale, carry, 0);
         }
         limbs.extend((carry != 0).then_some(carry));
     }

@@ -1,6 +1,6 @@
 //! Division of natural numbers. A long one costs a few products of its size.
 
-use super::limbs::{add_to, count_work, product, subtract_from};
+use super::limbs::{add_to, count_work, multiply_add, product, subtract_from};
 
 /// From this many limbs in both the divisor and the quotient on, division goes by halves.
 const BY_HALVES: usize = 80;
@@ -95,7 +95,7 @@ fn divide_by_school(rest: &mut [u64], divisor: &[u64], quotient: &mut [u64]) {
         let mut digit = u64::try_from(estimate).unwrap_or(u64::MAX);
         let mut carry = 0;
         for (limb, &factor) in window.iter_mut().zip(divisor) {
-            let (low, high) = factor.carrying_mul(digit, carry);
+            let (low, high) = multiply_add(factor, digit, carry, 0);
             let (difference, borrow) = limb.overflowing_sub(low);
             (*limb, carry) = (difference, high + u64::from(borrow));
         }

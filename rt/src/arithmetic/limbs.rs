@@ -17,6 +17,13 @@ pub(super) fn count_work(_operations: usize) {
     WORK.with(|work| work.set(work.get() + _operations));
 }
 
+/// The low and the high limb of `a * b + c + d`, which always fits.
+#[inline(always)]
+pub(super) fn multiply_add(a: u64, b: u64, c: u64, d: u64) -> (u64, u64) {
+    let wide = u128::from(a) * u128::from(b) + u128::from(c) + u128::from(d);
+    (wide as u64, (wide >> 64) as u64)
+}
+
 pub(super) fn significant(limbs: &[u64]) -> &[u64] {
     &limbs[..limbs.iter().rposition(|&limb| limb != 0).map_or(0, |top| top + 1)]
 }
@@ -35,8 +42,13 @@ pub(super) fn compare_sizes(left: &[u64], right: &[u64]) -> Ordering {
 fn carry_through(
     target: &mut [u64],
     operand: &[u64],
-    step: impl Fn(u64, u64, bool) -> (u64, bool),
+    operation: impl Fn(u64, u64) -> (u64, bool),
 ) -> bool {
+    let step = |left, right, carry: bool| {
+        let (partial, first) = operation(left, right);
+        let (value, second) = operation(partial, carry.into());
+        (value, first | second)
+    };
     let (low, high) = target.split_at_mut(operand.len());
     let mut carry = false;
     for (limb, &other) in low.iter_mut().zip(operand) {
@@ -52,11 +64,11 @@ fn carry_through(
 }
 
 pub(super) fn add_to(target: &mut [u64], operand: &[u64]) -> bool {
-    carry_through(target, operand, u64::carrying_add)
+    carry_through(target, operand, u64::overflowing_add)
 }
 
 pub(super) fn subtract_from(target: &mut [u64], operand: &[u64]) -> bool {
-    carry_through(target, operand, u64::borrowing_sub)
+    carry_through(target, operand, u64::overflowing_sub)
 }
 
 pub(super) fn product(left: &[u64], right: &[u64]) -> Vec<u64> {
@@ -67,7 +79,7 @@ pub(super) fn product(left: &[u64], right: &[u64]) -> Vec<u64> {
         for (at, &factor) in short.iter().enumerate() {
             let mut carry = 0;
             for (limb, &other) in result[at..].iter_mut().zip(long) {
-                (*limb, carry) = other.carrying_mul_add(factor, carry, *limb);
+                (*limb, carry) = multiply_add(other, factor, carry, *limb);
             }
             result[at + long.len()] = carry;
         }

@@ -222,6 +222,10 @@ fn slow(function: Builtin, a: Part, b: Part, at: Site) -> Result<(SmallExpr, Sma
     }
 }
 
+/// Marks the branch that calls it.
+#[cold]
+fn unlikely() {}
+
 #[inline(always)]
 fn binary<'a>(
     function: Builtin,
@@ -236,7 +240,7 @@ fn binary<'a>(
         std::mem::forget((a, b));
         // As a branch, and not a choice of tags, the caller's own test of the value merges with it.
         if function != Builtin::Mul && u32::try_from(value).is_err() {
-            std::hint::cold_path();
+            unlikely();
             return Ok((SmallExpr::Wide(value), SmallExpr::integer(remainder)));
         }
         return Ok((SmallExpr::integer(value), SmallExpr::integer(remainder)));

@@ -21,8 +21,10 @@ impl Mode {
     /// One letter in either case, or a mode as a word or as characters in parentheses.
     pub(crate) fn of(term: &Term) -> Option<Mode> {
         match term {
-            Sym(sign) if let Some(c) = sign.ascii() => Mode::parse(&[c.to_ascii_lowercase()]),
-            Sym(word) => Mode::parse(name_of(*word)),
+            Sym(symbol) => match symbol.ascii() {
+                Some(letter) => Mode::parse(&[letter.to_ascii_lowercase()]),
+                None => Mode::parse(name_of(*symbol)),
+            },
             Br(text) => Mode::parse(&text_of(text)?),
         }
     }

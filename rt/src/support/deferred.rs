@@ -41,12 +41,9 @@ pub fn link(piece: Expr, is_chain: bool) -> Expr {
 
 /// The piece of a link, and whether that is a chain.
 fn linked(term: &Term) -> Option<(&Expr, bool)> {
-    match term {
-        Br(inner) if let [Sym(mark @ (CHAIN | PLAIN)), Br(piece)] = &inner[..] => {
-            Some((piece, *mark == CHAIN))
-        }
-        _ => None,
-    }
+    let Br(inner) = term else { return None };
+    let [Sym(mark @ (CHAIN | PLAIN)), Br(piece)] = &inner[..] else { return None };
+    Some((piece, *mark == CHAIN))
 }
 
 /// An empty expression with room for all the terms, unless most of them are in one plain piece,

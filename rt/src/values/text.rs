@@ -39,16 +39,12 @@ impl From<&str> for Expr {
 pub(crate) fn leading_text(terms: &[Term]) -> (Vec<u8>, bool) {
     let mut text = Vec::new();
     budget::reserve(&mut text, terms.len());
-    let is_whole = terms.iter().all(|term| match term {
-        Sym(symbol) if let Some(code) = symbol.ascii() => {
-            text.push(code);
-            true
-        }
-        Sym(symbol) => {
+    let is_whole = terms.iter().all(|term| {
+        let Sym(symbol) = term else { return false };
+        if symbol.ascii().is_none() {
             budget::reserve(&mut text, 4);
-            symbol.encode(&mut text)
         }
-        Br(_) => false,
+        symbol.encode(&mut text)
     });
     (text, is_whole)
 }

@@ -5,6 +5,7 @@ use std::fmt::Display;
 use serde_core::de::{Expected, Unexpected};
 
 use super::notes;
+use crate::host::mismatch::Mismatch;
 
 impl serde_core::ser::Error for Mismatch {
     fn custom<T: Display>(cause: T) -> Mismatch {

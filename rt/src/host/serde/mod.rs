@@ -18,10 +18,8 @@ mod words;
 use serde_core::Serialize;
 use serde_core::de::DeserializeOwned;
 
-use super::mismatch::Mismatch;
 use crate::run::error::Error;
 use crate::run::limits::catch_exhaustion;
-use crate::storage::symbol::word;
 use crate::storage::{Expr, Term};
 
 

@@ -6,6 +6,7 @@ use std::slice;
 use serde_core::de::DeserializeSeed;
 
 use super::pass::{Pass, Read};
+use crate::storage::Term;
 
 #[derive(Clone, Copy)]
 pub(super) struct Reader<'a>(pub &'a Term, pub &'a Pass);

@@ -4,8 +4,9 @@
 use std::cell::Cell;
 use std::ptr;
 
+use crate::storage::symbol::word;
 use crate::host::mismatch::Mismatch;
-use crate::storage::Symbol;
+use crate::storage::{Symbol, Term};
 
 const SLOTS: usize = 128;
 
