@@ -92,13 +92,13 @@ pub mod generated {
     pub use crate::storage::{Inner, Take, bracket, constant};
     pub use crate::support::deferred::*;
     pub use crate::support::fit::Format;
-    pub use crate::support::large::LargeConstant;
+    pub use crate::support::constants::{LargeConstant, ascii};
     pub use crate::support::patterns::Patterns;
     pub use crate::support::runs::{Runs, Times};
     pub use crate::support::slices::{Trim, likely_places};
     pub use crate::system::stack::stack_low;
     pub use crate::values::piece::SmallExpr::{Nothing, One, Wide};
-    pub use crate::values::piece::{Build, Parens, Piece, SmallExpr, ascii};
+    pub use crate::values::piece::{Build, Parens, Piece, SmallExpr};
     pub use crate::values::text::Chars;
     pub use crate::values::vocabulary::{Spelling, spelling};
     #[cfg(not(refal_standalone))]

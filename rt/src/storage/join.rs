@@ -207,15 +207,7 @@ impl Expr {
             self = self.regrown(side, 1);
         }
         // SAFETY: each branch above has left room at that side.
-        unsafe {
-            if side == Side::Front {
-                self.grow_front(1);
-                self.first.write(term);
-            } else {
-                self.first.add(self.length()).write(term);
-                self.grown_back(1);
-            }
-        }
+unsafe { self.grow(side, 1).write(term) };
         self
     }
 
@@ -249,15 +241,8 @@ impl Expr {
         }
         // SAFETY: the buffer is ours, and has `count` unused slots at that side.
         unsafe {
-            let first = match side {
-                Side::Front => self.first.sub(count),
-                Side::Back => self.first.add(self.length()),
-            };
+let first = self.grow(side, count);
             (0..count).for_each(|index| first.add(index).write(Sym(symbol)));
-            match side {
-                Side::Front => self.grow_front(count),
-                Side::Back => self.grown_back(count),
-            }
         }
         self
     }
@@ -280,30 +265,27 @@ impl Expr {
             return self.joined(back);
         }
         // SAFETY: there is room, and nothing else leads to a buffer with one reference.
-        unsafe { self.fill_back(back) };
+        unsafe { self.fill(Side::Back, back) };
         self
     }
 
     #[inline(never)]
     fn joined_nonempty(mut self, mut back: Expr) -> Expr {
         // Most often a few new or constant terms are put at one end of a list.
-        let fits = |few: &Expr, list: &Expr, side| {
-            few.length() <= CHEAP_COPY
+        let fits = |short: &Expr, list: &Expr, side| {
+            short.length() <= CHEAP_COPY
                 && list.is_unique()
-                && list.room(side) >= few.length()
-                && few.is_movable()
+                && list.room(side) >= short.length()
+                && short.is_movable()
         };
         // SAFETY: `fits` has found the room in a buffer of our own, and that the terms can move.
         unsafe {
             if fits(&back, &self, Side::Back) {
-                let place = self.first.add(self.length());
-                self.grown_back(back.length());
-                back.move_to(place);
+back.move_into(&mut self, Side::Back);
                 return self;
             }
             if fits(&self, &back, Side::Front) {
-                back.grow_front(self.length());
-                self.move_to(back.first);
+self.move_into(&mut back, Side::Front);
                 return back;
             }
         }
@@ -333,12 +315,7 @@ impl Expr {
             (long.regrown(side, short.length()), short, side)
         };
         // SAFETY: each branch above has found room, in a buffer that is ours.
-        unsafe {
-            match side {
-                Side::Front => base.fill_front(added),
-                Side::Back => base.fill_back(added),
-            }
-        }
+unsafe { base.fill(side, added) };
         base
     }
 
@@ -362,7 +339,7 @@ impl Expr {
                 written += 1;
             }
             // SAFETY: they have just been written.
-            unsafe { expr.grown_back(written) };
+            unsafe { expr.grow(Side::Back, written) };
         }
         *self = terms.fold(expr, Expr::with_last);
     }
@@ -384,7 +361,7 @@ impl Expr {
             written += N;
         }
         // SAFETY: they have just been written.
-        unsafe { self.grown_back(written) };
+        unsafe { self.grow(Side::Back, written) };
         self
     }
 
@@ -421,7 +398,7 @@ impl Expr {
             ptr::slice_from_raw_parts_mut(gap.as_ptr(), count).drop_in_place();
             if side == Side::Front {
                 let before = self.first;
-                self.grow_front(extra);
+                self.grow(Side::Front, extra);
                 self.skip(fewer);
                 (*self.header()).low = self.start();
                 if extra != fewer {

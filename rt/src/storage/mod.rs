@@ -4,7 +4,7 @@
 //! | Files, lowest first | Job |
 //! |---|---|
 //! | `symbol`, `header`, `expr` | The layout of symbols, buffers, terms and expressions |
-//! | `heap`, `chunks`, `extents`, `pool`, `sweep` | The memory that buffers are cut from |
+//! | `heap`, `chunks`, `pool`, `sweep` | The memory that buffers are cut from |
 //! | `destroy`, `collector`, `allocate` | Freeing and making buffers |
 //! | `room`, `shrink`, `take`, `join` | Taking expressions apart, and putting them together |
 //! | `walk` | Going through nested expressions |
@@ -20,7 +20,6 @@ pub(crate) mod collector;
 pub(crate) mod copies;
 mod destroy;
 mod expr;
-mod extents;
 mod header;
 mod heap;
 mod join;

@@ -1,15 +1,26 @@
-//! A thread's free lists, one for each capacity of small buffer, and the extent that it cuts new ones from.
+//! A thread's free lists, one for each capacity of small buffer, and the extents that it cuts new
+//! buffers from.
+//!
+//! A free buffer serves only its own capacity. So before the heap grows, free buffers that lie side
+//! by side are merged into extents, which serve any.
 
 use std::cell::Cell;
 use std::ptr::{self, NonNull};
 
-use super::extents::FreeExtents;
+use super::chunks;
 use super::header::{self, Header};
 use super::heap::Extent;
 use super::sizes::{LISTS, MEDIUM, SMALL, capacity_of, list_for};
 #[cfg(refal_parallel)]
 use super::threads::shared_lists;
 use crate::system::budget;
+
+/// So many slots are handed out between one merge and the next.
+const PAUSE: usize = 1 << 16;
+
+/// For so many slots of the heap, merging may look at one buffer, once. So a program that goes to
+/// and fro between sizes soon has buffers of each, and merges no more.
+const SLOTS_FOR_A_LOOK: usize = 2;
 
 /// It has no destructor, so that reaching it costs no check.
 struct Pool {
@@ -18,7 +29,12 @@ struct Pool {
     /// The uncut part of the newest extent, which is one free block.
     next: Cell<*mut Header>,
     slots_left: Cell<usize>,
-    extents: FreeExtents,
+    /// The other extents. Each is a free block that begins with a pointer to the next.
+    spare: Cell<*mut Header>,
+    /// The slots of the extents that have been begun since the last merge.
+    handed_out: Cell<usize>,
+    /// The buffers that merging may yet look at.
+    looks: Cell<usize>,
 }
 
 thread_local! {
@@ -27,7 +43,7 @@ thread_local! {
             free: [const { Cell::new(ptr::null_mut()) }; LISTS],
             next: Cell::new(ptr::null_mut()),
             slots_left: Cell::new(0),
-            extents: FreeExtents::new(),
+            spare: Cell::new(ptr::null_mut()), handed_out: Cell::new(0), looks: Cell::new(0),
         }
     };
 }
@@ -91,13 +107,25 @@ pub(super) fn retire_extent() {
     }
 }
 
-/// Goes on to another extent, and gives its slots.
+/// Goes on to a spare extent, or else to a new chunk, and gives its slots.
 pub(super) fn begin_extent() -> usize {
     POOL.with(|pool| {
-        if pool.extents.is_merge_due() {
-            pool.merge();
+        if pool.spare.get().is_null() && pool.handed_out.get() >= PAUSE && pool.looks.get() > 0 {
+            merge();
         }
-        let Extent { start, slots } = pool.extents.take();
+        let Extent { start, slots } = match NonNull::new(pool.spare.get()) {
+            // SAFETY: `add_extent` wrote the link and the size.
+            Some(start) => unsafe {
+                pool.spare.set(start.cast().read());
+                Extent { start, slots: header::block_at(start).slots }
+            },
+            None => {
+                let chunk = chunks::new_chunk();
+                pool.looks.update(|looks| looks.saturating_add(chunk.slots / SLOTS_FOR_A_LOOK));
+                chunk
+            }
+        };
+        pool.handed_out.update(|so_far| so_far.saturating_add(slots));
         pool.next.set(start.as_ptr());
         pool.slots_left.set(slots);
         slots
@@ -116,28 +144,31 @@ pub(super) unsafe fn push(list: usize, buffer: *mut Header) {
     }
 }
 
-impl Pool {
-    fn merge(&self) {
-        let mut free = Vec::new();
-        for list in 0..LISTS {
-            while budget::try_reserve(&mut free, 1)
-                && let Some(start) = any_free(list)
-            {
-                free.push(Extent { start, slots: capacity_of(list) + 1 });
-            }
-        }
-        // SAFETY: the buffers are off their lists, and each that comes back goes to its own.
-        unsafe {
-            self.extents.merge(&mut free, MEDIUM + 1, |buffer| {
-                push(list_for(buffer.slots - 1), buffer.start.as_ptr());
-            });
+
+/// Makes extents of the free buffers that lie side by side, where they could hold any small one.
+pub(super) fn merge() {
+    let mut free = Vec::new();
+    for list in 0..LISTS {
+        while budget::try_reserve(&mut free, 1) && let Some(start) = any_free(list) {
+            free.push(Extent { start, slots: capacity_of(list) + 1 });
         }
     }
-}
-
-/// Makes extents of the free buffers that lie side by side.
-pub(super) fn merge() {
-    POOL.with(Pool::merge);
+    POOL.with(|pool| {
+        pool.handed_out.set(0);
+        pool.looks.update(|looks| looks.saturating_sub(free.len()));
+    });
+    free.sort_unstable_by_key(|buffer| buffer.start);
+    for neighbours in free.chunk_by(Extent::adjoins).rev() {
+        let slots = neighbours.iter().map(|buffer| buffer.slots).sum();
+        // SAFETY: the buffers are off their lists, and each that goes back goes to its own.
+        unsafe {
+            if slots > MEDIUM {
+                add_extent(Extent { start: neighbours[0].start, slots });
+            } else {
+                neighbours.iter().rev().for_each(|it| push(list_for(it.slots - 1), it.start.as_ptr()));
+            }
+        }
+    }
 }
 
 /// Afterwards the pool refers to no memory.
@@ -146,14 +177,16 @@ pub(super) fn forget_free_blocks() {
     POOL.with(|pool| {
         pool.free.iter().for_each(|list| list.set(ptr::null_mut()));
         pool.slots_left.set(0);
-        pool.extents.forget();
+        pool.spare.set(ptr::null_mut());
     });
 }
 
 /// # Safety
-/// It is a part of a chunk of this thread, and nothing refers to it.
-#[cfg(not(refal_standalone))]
-pub(super) unsafe fn add_extent(extent: Extent) {
+/// It is at least one slot of a chunk that this thread may use, and nothing refers to it.
+pub(super) unsafe fn add_extent(Extent { start, slots }: Extent) {
     // SAFETY: by the caller's promise.
-    POOL.with(|pool| unsafe { pool.extents.add(extent) });
+    unsafe {
+        start.cast().write(POOL.with(|pool| pool.spare.replace(start.as_ptr())));
+        header::mark_free(start.as_ptr(), slots);
+    }
 }

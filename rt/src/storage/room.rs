@@ -30,10 +30,9 @@ impl Expr {
         // SAFETY: the new buffer is ours and has the room.
         unsafe {
             if self.length() <= SHORT && self.is_movable() {
-                moved.grown_back(self.length());
-                self.move_to(moved.first);
+self.move_into(&mut moved, Side::Back);
             } else {
-                moved.fill_back(self);
+                moved.fill(Side::Back, self);
             }
         }
         moved
@@ -82,12 +81,7 @@ impl Expr {
             return false;
         }
         // SAFETY: this is the sole reference.
-        unsafe {
-            match side {
-                Side::Front => self.trim_front(),
-                Side::Back => self.trim_back(),
-            }
-        }
+unsafe { self.trim_at(side) };
         self.room(side) >= count
     }
 
@@ -126,31 +120,16 @@ impl Expr {
         }
     }
 
-    /// # Safety
-    /// There is room for `back`, and its terms do not lead to this buffer.
-    #[inline]
-    pub(super) unsafe fn fill_back(&mut self, back: Expr) {
-        note_copies(back.length());
-        // SAFETY: unused slots overlap no slice. `disown_terms` accounts for the copies.
-        unsafe {
-            self.first.add(self.length()).copy_from_nonoverlapping(back.first, back.length());
-            self.grown_back(back.length());
-        }
-        back.disown_terms();
-    }
+/// # Safety
+/// There is room for `terms` at that side, and they do not lead to this buffer.
+#[inline(always)]
+pub(super) unsafe fn fill(&mut self, side: Side, terms: Expr) {
+    note_copies(terms.length());
+    // SAFETY: unused slots overlap no slice. `disown_terms` accounts for the copies.
+    unsafe { self.grow(side, terms.length()).copy_from_nonoverlapping(terms.first, terms.length()) };
+    terms.disown_terms();
+}
 
-    /// # Safety
-    /// There is room for `front`, and its terms do not lead to this buffer.
-    #[inline]
-    pub(super) unsafe fn fill_front(&mut self, front: Expr) {
-        note_copies(front.length());
-        // SAFETY: unused slots overlap no slice. `disown_terms` accounts for the copies.
-        unsafe {
-            self.grow_front(front.length());
-            self.first.copy_from_nonoverlapping(front.first, front.length());
-        }
-        front.disown_terms();
-    }
 }
 
 impl Expr {
@@ -160,39 +139,30 @@ impl Expr {
         if self.is_unique() {
             // SAFETY: this is the sole reference.
             unsafe {
-                self.trim_front();
-                self.trim_back();
+                self.trim_at(Side::Front);
+self.trim_at(Side::Back);
             }
         }
     }
 
-    /// Drops the buffer's terms before this slice.
-    ///
-    /// # Safety
-    /// This is the buffer's sole reference.
-    #[inline]
-    unsafe fn trim_front(&mut self) {
-        // SAFETY: the slots from `low` to the slice hold terms that nothing can see.
-        unsafe {
-            let dead = self.start() - mem::replace(&mut (*self.header()).low, self.start());
-            let terms = self.first.as_ptr().sub(dead as usize);
-            ptr::slice_from_raw_parts_mut(terms, dead as usize).drop_in_place();
-        }
+/// Drops the buffer's terms at one side of this slice.
+///
+/// # Safety
+/// This is the buffer's sole reference.
+#[inline(always)]
+unsafe fn trim_at(&mut self, side: Side) {
+    // SAFETY: the used slots beside the slice hold terms that nothing can see.
+    unsafe {
+        let (header, start, end) = (self.header(), self.start(), self.end());
+        let (from, to) = match side {
+            Side::Front => (mem::replace(&mut (*header).low, start), start),
+            Side::Back => (end, mem::replace(&mut (*header).high, end)),
+        };
+        let terms = header.cast::<Term>().add(from as usize);
+        ptr::slice_from_raw_parts_mut(terms, (to - from) as usize).drop_in_place();
     }
+}
 
-    /// Drops the buffer's terms after this slice.
-    ///
-    /// # Safety
-    /// This is the buffer's sole reference.
-    #[inline]
-    unsafe fn trim_back(&mut self) {
-        // SAFETY: the slots from the slice to `high` hold terms that nothing can see.
-        unsafe {
-            let dead = mem::replace(&mut (*self.header()).high, self.end()) - self.end();
-            let terms = self.first.as_ptr().add(self.length());
-            ptr::slice_from_raw_parts_mut(terms, dead as usize).drop_in_place();
-        }
-    }
 
     /// Drops the expression, but leaves each of its terms one reference for the bitwise copy that
     /// the caller has made.
@@ -213,15 +183,16 @@ impl Expr {
         !self.is_counted() || self.is_whole()
     }
 
-    /// Writes a few terms to `place`, and frees their buffer, if they have one.
+    /// Adds a few terms to `other`, and frees their buffer, if they have one.
     ///
     /// # Safety
-    /// It `is_movable`, and `place` begins as many unused slots.
+    /// It `is_movable`, and the buffer of `other` is ours and has the room.
     #[inline(always)]
-    pub(super) unsafe fn move_to(self, place: NonNull<Term>) {
+    pub(super) unsafe fn move_into(self, other: &mut Expr, side: Side) {
         note_copies(self.length());
         // SAFETY: by the caller's promise.
         unsafe {
+let place = other.grow(side, self.length());
             if self.is_counted() {
                 (0..self.length()).for_each(|at| place.add(at).write(self.first.add(at).read()));
                 destroy::free(self.header());

@@ -1,11 +1,12 @@
 //! The stacks of an evaluator: their memory, the values that wait in them, and moves of their last
 //! terms, which are so few that `Vec::drain` costs more than they.
 
-use super::expr::{Expr, Term};
-use super::schedule::TAKEN;
-use super::take::Take;
-use crate::system::budget;
 use crate::system::exhaustion::out_of_memory;
+use super::schedule::TAKEN;
+use crate::system::budget;
+use super::header::Side;
+use super::expr::{Expr, Term};
+use super::take::Take;
 
 /// Removes the terms from `start` on.
 #[inline(always)]
@@ -18,7 +19,7 @@ pub fn take_tail(stack: &mut Vec<Term>, start: usize) -> Expr {
     // SAFETY: the new buffer has the room.
     unsafe {
         hand_over(stack, start, expr.first.as_ptr());
-        expr.grown_back(count);
+        expr.grow(Side::Back, count);
     }
     expr
 }

@@ -94,13 +94,15 @@ pub(super) fn sweep(heap: &mut Heap) {
                     run = Extent { start: block.start.add(block.slots), slots: 0 };
                 }
             }
-            keep_or_free(run, chunk)
+let stays = run.slots < chunk.slots;
+if stays { keep(run) } else { chunks::free_chunk(chunk) }
+stays
         }
     });
 }
 
 /// # Safety
-/// Here and below, nothing refers to the slots of `run`.
+/// Nothing refers to the slots of `run`.
 unsafe fn keep(run: Extent) {
     if run.slots > 0 {
         // SAFETY: by the caller's promise.
@@ -111,13 +113,6 @@ unsafe fn keep(run: Extent) {
     }
 }
 
-/// For the run that ends a chunk. Says whether the chunk stays.
-unsafe fn keep_or_free(run: Extent, chunk: Extent) -> bool {
-    let stays = run.slots < chunk.slots;
-    // SAFETY: by the caller's promise.
-    unsafe { if stays { keep(run) } else { chunks::free_chunk(chunk) } };
-    stays
-}
 
 /// When the thread ends, another thread-local may still hold an expression. Its chunk stays.
 impl Drop for Owner {

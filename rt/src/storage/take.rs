@@ -7,9 +7,10 @@
 use std::mem::{self, ManuallyDrop};
 use std::ptr::NonNull;
 
-use super::copies::note_copies;
 use super::expr::{Expr, FILLER, SLOT, Term};
 use super::{destroy, schedule};
+use super::header::Side;
+use super::copies::note_copies;
 
 /// The operations that follow a match. Each panics if the expression is too short for it.
 pub trait Take {
@@ -252,7 +253,7 @@ impl Expr {
             for index in 0..count {
                 moved.first.add(index).write(self.first.add(from + index).replace(FILLER));
             }
-            moved.grown_back(count);
+            moved.grow(Side::Back, count);
         }
         moved
     }

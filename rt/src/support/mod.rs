@@ -1,8 +1,8 @@
 //! What only generated code calls, beside the built-ins.
 
+pub(crate) mod constants;
 pub(crate) mod deferred;
 pub(crate) mod fit;
-pub(crate) mod large;
 mod macros;
 pub(crate) mod patterns;
 pub(crate) mod runs;

@@ -14,7 +14,7 @@ use crate::storage::{Expr, Symbol, Term};
 const SHOWN_NAME: usize = 1000;
 
 /// Appends `terms` as `Prout` writes them.
-pub(crate) fn print(terms: &[Term], out: &mut Vec<u8>) {
+fn print(terms: &[Term], out: &mut Vec<u8>) {
     print_in_parts(terms).fill(out, usize::MAX);
 }
 
@@ -137,26 +137,11 @@ pub fn shown_up_to(terms: &[Term], limit: usize) -> String {
     text + rest
 }
 
-/// Writes terms so that `read_exact` reads them back. A mark or a function of Refal-5λ is written
-/// as its name, which begins with `&` and has no quotes, so that no word is taken for one.
-#[cfg(feature = "serde")]
-pub(crate) struct Exact<'a>(pub &'a [Term]);
 
-#[cfg(feature = "serde")]
-impl fmt::Display for Exact<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_terms(self.0, usize::MAX, true, f)
-    }
-}
 
-/// Reads what `Exact` has written.
-#[cfg(feature = "serde")]
-pub(crate) fn read_exact(text: &str) -> Result<Expr, String> {
-    let misplaced = || "a mark must begin parentheses, before a function".into();
-    Some(read(text, true)?).filter(|it| super::opaque::are_marks_in_place(it)).ok_or_else(misplaced)
-}
 
-fn write_terms(terms: &[Term], limit: usize, is_exact: bool, out: &mut impl Write) -> fmt::Result {
+/// With `is_exact`, `read` reads all that is written.
+pub(crate) fn write_terms(terms: &[Term], limit: usize, is_exact: bool, out: &mut impl Write) -> fmt::Result {
     let (mut quoted, mut separate) = (false, false);
     let (mut tokens, mut brackets) = (tokens(terms), Brackets::default());
     for count in 0.. {

@@ -10,8 +10,6 @@ use crate::storage::Symbol;
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::symbol::{is_reserved, reserved};
 use crate::storage::walk::Tokens;
-#[cfg(feature = "serde")]
-use crate::storage::walk::{Token, tokens};
 use crate::system::budget;
 
 /// The names of `CLOSURE`, `NAMED` and `SWAP`.
@@ -43,26 +41,6 @@ pub fn shown_name(symbol: Symbol) -> Option<&'static str> {
     if is_reserved(symbol) { shown_part(name_of(symbol)) } else { None }
 }
 
-/// Whether each mark is one that a program's values can hold: it begins parentheses, and a
-/// function follows it.
-#[cfg(feature = "serde")]
-pub(crate) fn are_marks_in_place(terms: &[Term]) -> bool {
-    let is_mark = |it| matches!(it, CLOSURE | NAMED | SWAP);
-    let mut tokens = tokens(terms);
-    while let Some(token) = tokens.next() {
-        let is_in_place = match token {
-            Token::Open if tokens.take_mark().is_some() => {
-                matches!(tokens.next(), Some(Token::Symbol(it)) if is_reserved(it) && !is_mark(it))
-            }
-            Token::Symbol(symbol) => !is_mark(symbol),
-            Token::Open | Token::Close => true,
-        };
-        if !is_in_place {
-            return false;
-        }
-    }
-    true
-}
 
 /// Whether parentheses with these contents are a closure or named brackets.
 #[inline(always)]

@@ -348,13 +348,3 @@ macro_rules! impl_tuple_piece {
 
 impl_tuple_piece!(A B C D E F G H I J K L);
 
-/// The terms of the ASCII text that a `text!` constant holds.
-pub const fn ascii<const N: usize>(text: &str) -> [Term; N] {
-    let mut terms = [const { Sym(Symbol::number(0)) }; N];
-    let mut index = 0;
-    while index < N {
-        mem::forget(mem::replace(&mut terms[index], Sym(byte(text.as_bytes()[index]))));
-        index += 1;
-    }
-    terms
-}

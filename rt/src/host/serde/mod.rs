@@ -2,6 +2,7 @@
 
 mod de;
 mod errors;
+mod exact;
 mod fields;
 mod layouts;
 mod notes;

@@ -17,7 +17,7 @@ use crate::host::mismatch::Mismatch;
 use crate::host::send::SendExpr;
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::{Expr, Symbol};
-use crate::values::notation::{Exact, read_exact};
+use super::exact::{Exact, read_exact};
 
 pub(super) const MARK: &str = "RefalValue__";
 

@@ -57,8 +57,7 @@ unsafe fn cut_part(buffer: *mut Header) -> Option<Expr> {
         let mut part = Expr::with_room(0, count as usize);
         (*top).high -= count;
         let terms = top.cast::<Term>().add((*top).high as usize);
-        part.first.as_ptr().copy_from_nonoverlapping(terms, count as usize);
-        part.grown_back(count as usize);
+part.grow(Side::Back, count as usize).as_ptr().copy_from_nonoverlapping(terms, count as usize);
         Some(part)
     }
 }

@@ -1,12 +1,16 @@
-//! Large constants. rustc would spend minutes and gigabytes on a megabyte of terms, so generated
-//! code holds them as source text, and they are read once, when they are first needed.
+//! Constant expressions that generated code holds as text.
 
+use std::mem;
 use std::sync::OnceLock;
 
-use crate::storage::Expr;
-use crate::storage::leak::Constant;
+use crate::storage::Term::{Sym, self};
 use crate::values::notation::read;
+use crate::storage::leak::Constant;
+use crate::storage::{Expr, Symbol};
+use crate::storage::symbol::byte;
 
+/// rustc would spend minutes and gigabytes on a megabyte of terms, so these are read once, when
+/// they are first needed.
 pub struct LargeConstant {
     text: &'static [&'static str],
     terms: OnceLock<Constant>,
@@ -29,3 +33,15 @@ impl LargeConstant {
         terms.value()
     }
 }
+
+/// The terms of the ASCII text that a `text!` constant holds.
+pub const fn ascii<const N: usize>(text: &str) -> [Term; N] {
+    let mut terms = [const { Sym(Symbol::number(0)) }; N];
+    let mut index = 0;
+    while index < N {
+        mem::forget(mem::replace(&mut terms[index], Sym(byte(text.as_bytes()[index]))));
+        index += 1;
+    }
+    terms
+}
+
