@@ -90,9 +90,9 @@ pub mod generated {
     #[cfg(refal_parallel)]
     pub use crate::storage::threads::transfer::trust_tasks;
     pub use crate::storage::{Inner, Take, bracket, constant};
+    pub use crate::support::constants::{LargeConstant, ascii};
     pub use crate::support::deferred::*;
     pub use crate::support::fit::Format;
-    pub use crate::support::constants::{LargeConstant, ascii};
     pub use crate::support::patterns::Patterns;
     pub use crate::support::runs::{Runs, Times};
     pub use crate::support::slices::{Trim, likely_places};

@@ -59,9 +59,10 @@ fn gather(stream: TokenStream, module: &Path, found: &mut Vec<(Path, Path)>) {
     let mut rest = &tokens[..];
     while let [first, later @ ..] = rest {
         rest = match (first, later) {
-            (TokenTree::Ident(word), [TokenTree::Ident(name), TokenTree::Group(body), later @ ..])
-                if word == "mod" =>
-            {
+            (
+                TokenTree::Ident(word),
+                [TokenTree::Ident(name), TokenTree::Group(body), later @ ..],
+            ) if word == "mod" => {
                 gather(body.stream(), &[module.clone(), vec![name.to_string()]].concat(), found);
                 later
             }
@@ -125,7 +126,8 @@ pub fn imports(sources: &BTreeMap<String, String>) -> Imports<'_> {
 /// For each group of files that reach each other, the shortest circle through its first.
 pub fn circles<'f>(imports: &Imports<'f>) -> Vec<Vec<&'f str>> {
     let ways_from = |start: &'f str| {
-        let (mut ways, mut queue) = (BTreeMap::new(), std::collections::VecDeque::from([vec![start]]));
+        let (mut ways, mut queue) =
+            (BTreeMap::new(), std::collections::VecDeque::from([vec![start]]));
         while let Some(way) = queue.pop_front() {
             for &next in &imports[way[way.len() - 1]] {
                 ways.entry(next).or_insert_with(|| {
@@ -137,8 +139,12 @@ pub fn circles<'f>(imports: &Imports<'f>) -> Vec<Vec<&'f str>> {
         ways
     };
     let ways: BTreeMap<_, _> = imports.keys().map(|&file| (file, ways_from(file))).collect();
-    let is_first = |file: &str| ways[file].keys().all(|&it| it >= file || !ways[it].contains_key(file));
-    ways.iter().filter(|(file, _)| is_first(file)).filter_map(|(file, to)| to.get(file).cloned()).collect()
+    let is_first =
+        |file: &str| ways[file].keys().all(|&it| it >= file || !ways[it].contains_key(file));
+    ways.iter()
+        .filter(|(file, _)| is_first(file))
+        .filter_map(|(file, to)| to.get(file).cloned())
+        .collect()
 }
 
 /// The imports from a layer into a later one, and the files that are in none. The root is above all.

@@ -34,7 +34,8 @@ fn assert_layered(root: &str, layers: &[&str]) {
 #[test]
 fn the_runtime_is_in_layers() {
     let core = ["system", "storage", "values", "arithmetic", "run", "builtins"];
-    let others = ["support", "machine", "interpreter", "host", "parallel", "profile", "sources", "fuzzing"];
+    let others =
+        ["support", "machine", "interpreter", "host", "parallel", "profile", "sources", "fuzzing"];
     assert_layered("rt/src", &[&core[..], &others].concat());
 }
 

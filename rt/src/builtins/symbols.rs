@@ -70,8 +70,15 @@ fn split_off(function: Builtin, count: u32, mut terms: Expr) -> (Expr, Expr) {
 }
 
 /// For an argument in two pieces. Putting the count before the terms would often copy them all.
-fn split_pieces(function: Builtin, count: SmallExpr, terms: Expr, at: Site) -> Result<(Expr, Expr)> {
-    if let SmallExpr::One(Sym(symbol)) = count && let Some(count) = symbol.as_number() {
+fn split_pieces(
+    function: Builtin,
+    count: SmallExpr,
+    terms: Expr,
+    at: Site,
+) -> Result<(Expr, Expr)> {
+    if let SmallExpr::One(Sym(symbol)) = count
+        && let Some(count) = symbol.as_number()
+    {
         return Ok(split_off(function, count, terms));
     }
     split(function, count.before(terms), at)

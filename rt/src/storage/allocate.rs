@@ -2,15 +2,15 @@
 
 use std::ptr::NonNull;
 
+use super::chunks::{self, COUNTS_EACH_BUFFER, bytes};
 use super::expr::{COUNTED, Expr, SLOT, Term};
-use super::chunks::{COUNTS_EACH_BUFFER, bytes, self};
-use super::sizes::{MAX_CAPACITY, MEDIUM, SMALL, capacity_for, list_for};
-use super::{collector, pool, schedule};
 use super::header::{Header, Side};
-use crate::system::exhaustion::out_of_memory;
-use crate::system::budget;
+use super::sizes::{MAX_CAPACITY, MEDIUM, SMALL, capacity_for, list_for};
 #[cfg(not(refal_standalone))]
 use super::sweep;
+use super::{collector, pool, schedule};
+use crate::system::budget;
+use crate::system::exhaustion::out_of_memory;
 
 /// A large buffer begins with so much room at each end. It cannot gain any while it is shared, and
 /// a condition that adds a term to it would then copy it.
@@ -112,7 +112,7 @@ impl<const N: usize> From<[Term; N]> for Expr {
         }
         let mut expr = Expr::with_room(0, N);
         // SAFETY: the new buffer has room for `N` terms at `first`.
-unsafe { expr.grow(Side::Back, N).cast().write(terms) };
+        unsafe { expr.grow(Side::Back, N).cast().write(terms) };
         expr
     }
 }

@@ -46,7 +46,7 @@ fn allocate(slots: usize) -> NonNull<Header> {
 
 /// # Safety
 /// It came from `allocate` with this size, and is not used again.
-unsafe fn free(start: NonNull<Header>, slots: usize) {
+pub(super) unsafe fn free(start: NonNull<Header>, slots: usize) {
     if !COUNTS_EACH_BUFFER {
         budget::release(layout(slots).size());
     }
@@ -102,42 +102,6 @@ pub(super) fn new_chunk() -> Extent {
     unsafe { header::mark_free(chunk.start.as_ptr(), chunk.slots) };
     with_heap(|heap| heap.add_chunk(chunk));
     chunk
-}
-
-/// # Safety
-/// It came from `new_chunk`, and nothing refers to it.
-#[cfg(not(refal_standalone))]
-pub(super) unsafe fn free_chunk(chunk: Extent) {
-    // SAFETY: by the caller's promise.
-    unsafe {
-        // An allocator may keep the pages of a block that lies below others.
-        discard_pages(chunk);
-        free(chunk.start, chunk.slots + 1);
-    }
-}
-
-/// Lets the system take the whole pages among these slots, until they are written again.
-///
-/// # Safety
-/// Nothing reads the slots before it has written them.
-#[cfg(not(refal_standalone))]
-pub(super) unsafe fn discard_pages(_run: Extent) {
-    #[cfg(any(target_os = "linux", target_os = "android"))]
-    {
-        use std::ffi::{c_int, c_void};
-        unsafe extern "C" {
-            fn madvise(start: *mut c_void, size: usize, advice: c_int) -> c_int;
-        }
-        const NOT_NEEDED: c_int = 4;
-        /// A whole number of pages on every system.
-        const PAGES: usize = 1 << 16;
-        let before = _run.start.addr().get().wrapping_neg() % PAGES;
-        let size = bytes(_run.slots).saturating_sub(before) / PAGES * PAGES;
-        if size > 0 {
-            // SAFETY: the pages lie within the run, by the caller's promise.
-            unsafe { madvise(_run.start.as_ptr().byte_add(before).cast(), size, NOT_NEEDED) };
-        }
-    }
 }
 
 #[cfg(not(all(refal_standalone, target_os = "linux", target_pointer_width = "64")))]

@@ -101,24 +101,23 @@ impl Expr {
             && unsafe { (*self.header()).high - (*self.header()).low } == self.span as u32
     }
 
-/// Takes in `count` unused slots at one side, and gives the first of them.
-///
-/// # Safety
-/// The buffer is ours and has that `room`. The slots are filled before anything else can run.
-#[inline(always)]
-pub(super) unsafe fn grow(&mut self, side: Side, count: usize) -> NonNull<Term> {
-    // SAFETY: by the caller's promise.
-    unsafe {
-        let after = self.first.add(self.length());
-        match side {
-            Side::Front => (*self.header()).low -= count as u32,
-            Side::Back => (*self.header()).high += count as u32,
+    /// Takes in `count` unused slots at one side, and gives the first of them.
+    ///
+    /// # Safety
+    /// The buffer is ours and has that `room`. The slots are filled before anything else can run.
+    #[inline(always)]
+    pub(super) unsafe fn grow(&mut self, side: Side, count: usize) -> NonNull<Term> {
+        // SAFETY: by the caller's promise.
+        unsafe {
+            let after = self.first.add(self.length());
+            match side {
+                Side::Front => (*self.header()).low -= count as u32,
+                Side::Back => (*self.header()).high += count as u32,
+            }
+            self.widen(side, count);
+            if side == Side::Front { self.first } else { after }
         }
-        self.widen(side, count);
-        if side == Side::Front { self.first } else { after }
     }
-}
-
 
     /// # Safety
     /// The buffer has `count` terms at that side of the slice.

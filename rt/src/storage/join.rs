@@ -207,7 +207,7 @@ impl Expr {
             self = self.regrown(side, 1);
         }
         // SAFETY: each branch above has left room at that side.
-unsafe { self.grow(side, 1).write(term) };
+        unsafe { self.grow(side, 1).write(term) };
         self
     }
 
@@ -241,7 +241,7 @@ unsafe { self.grow(side, 1).write(term) };
         }
         // SAFETY: the buffer is ours, and has `count` unused slots at that side.
         unsafe {
-let first = self.grow(side, count);
+            let first = self.grow(side, count);
             (0..count).for_each(|index| first.add(index).write(Sym(symbol)));
         }
         self
@@ -281,11 +281,11 @@ let first = self.grow(side, count);
         // SAFETY: `fits` has found the room in a buffer of our own, and that the terms can move.
         unsafe {
             if fits(&back, &self, Side::Back) {
-back.move_into(&mut self, Side::Back);
+                back.move_into(&mut self, Side::Back);
                 return self;
             }
             if fits(&self, &back, Side::Front) {
-self.move_into(&mut back, Side::Front);
+                self.move_into(&mut back, Side::Front);
                 return back;
             }
         }
@@ -315,7 +315,7 @@ self.move_into(&mut back, Side::Front);
             (long.regrown(side, short.length()), short, side)
         };
         // SAFETY: each branch above has found room, in a buffer that is ours.
-unsafe { base.fill(side, added) };
+        unsafe { base.fill(side, added) };
         base
     }
 

@@ -144,12 +144,13 @@ pub(super) unsafe fn push(list: usize, buffer: *mut Header) {
     }
 }
 
-
 /// Makes extents of the free buffers that lie side by side, where they could hold any small one.
 pub(super) fn merge() {
     let mut free = Vec::new();
     for list in 0..LISTS {
-        while budget::try_reserve(&mut free, 1) && let Some(start) = any_free(list) {
+        while budget::try_reserve(&mut free, 1)
+            && let Some(start) = any_free(list)
+        {
             free.push(Extent { start, slots: capacity_of(list) + 1 });
         }
     }
@@ -165,7 +166,10 @@ pub(super) fn merge() {
             if slots > MEDIUM {
                 add_extent(Extent { start: neighbours[0].start, slots });
             } else {
-                neighbours.iter().rev().for_each(|it| push(list_for(it.slots - 1), it.start.as_ptr()));
+                neighbours
+                    .iter()
+                    .rev()
+                    .for_each(|it| push(list_for(it.slots - 1), it.start.as_ptr()));
             }
         }
     }

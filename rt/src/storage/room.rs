@@ -30,7 +30,7 @@ impl Expr {
         // SAFETY: the new buffer is ours and has the room.
         unsafe {
             if self.length() <= SHORT && self.is_movable() {
-self.move_into(&mut moved, Side::Back);
+                self.move_into(&mut moved, Side::Back);
             } else {
                 moved.fill(Side::Back, self);
             }
@@ -81,7 +81,7 @@ self.move_into(&mut moved, Side::Back);
             return false;
         }
         // SAFETY: this is the sole reference.
-unsafe { self.trim_at(side) };
+        unsafe { self.trim_at(side) };
         self.room(side) >= count
     }
 
@@ -120,16 +120,17 @@ unsafe { self.trim_at(side) };
         }
     }
 
-/// # Safety
-/// There is room for `terms` at that side, and they do not lead to this buffer.
-#[inline(always)]
-pub(super) unsafe fn fill(&mut self, side: Side, terms: Expr) {
-    note_copies(terms.length());
-    // SAFETY: unused slots overlap no slice. `disown_terms` accounts for the copies.
-    unsafe { self.grow(side, terms.length()).copy_from_nonoverlapping(terms.first, terms.length()) };
-    terms.disown_terms();
-}
-
+    /// # Safety
+    /// There is room for `terms` at that side, and they do not lead to this buffer.
+    #[inline(always)]
+    pub(super) unsafe fn fill(&mut self, side: Side, terms: Expr) {
+        note_copies(terms.length());
+        // SAFETY: unused slots overlap no slice. `disown_terms` accounts for the copies.
+        unsafe {
+            self.grow(side, terms.length()).copy_from_nonoverlapping(terms.first, terms.length())
+        };
+        terms.disown_terms();
+    }
 }
 
 impl Expr {
@@ -140,29 +141,28 @@ impl Expr {
             // SAFETY: this is the sole reference.
             unsafe {
                 self.trim_at(Side::Front);
-self.trim_at(Side::Back);
+                self.trim_at(Side::Back);
             }
         }
     }
 
-/// Drops the buffer's terms at one side of this slice.
-///
-/// # Safety
-/// This is the buffer's sole reference.
-#[inline(always)]
-unsafe fn trim_at(&mut self, side: Side) {
-    // SAFETY: the used slots beside the slice hold terms that nothing can see.
-    unsafe {
-        let (header, start, end) = (self.header(), self.start(), self.end());
-        let (from, to) = match side {
-            Side::Front => (mem::replace(&mut (*header).low, start), start),
-            Side::Back => (end, mem::replace(&mut (*header).high, end)),
-        };
-        let terms = header.cast::<Term>().add(from as usize);
-        ptr::slice_from_raw_parts_mut(terms, (to - from) as usize).drop_in_place();
+    /// Drops the buffer's terms at one side of this slice.
+    ///
+    /// # Safety
+    /// This is the buffer's sole reference.
+    #[inline(always)]
+    unsafe fn trim_at(&mut self, side: Side) {
+        // SAFETY: the used slots beside the slice hold terms that nothing can see.
+        unsafe {
+            let (header, start, end) = (self.header(), self.start(), self.end());
+            let (from, to) = match side {
+                Side::Front => (mem::replace(&mut (*header).low, start), start),
+                Side::Back => (end, mem::replace(&mut (*header).high, end)),
+            };
+            let terms = header.cast::<Term>().add(from as usize);
+            ptr::slice_from_raw_parts_mut(terms, (to - from) as usize).drop_in_place();
+        }
     }
-}
-
 
     /// Drops the expression, but leaves each of its terms one reference for the bitwise copy that
     /// the caller has made.
@@ -192,7 +192,7 @@ unsafe fn trim_at(&mut self, side: Side) {
         note_copies(self.length());
         // SAFETY: by the caller's promise.
         unsafe {
-let place = other.grow(side, self.length());
+            let place = other.grow(side, self.length());
             if self.is_counted() {
                 (0..self.length()).for_each(|at| place.add(at).write(self.first.add(at).read()));
                 destroy::free(self.header());

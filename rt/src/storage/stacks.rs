@@ -1,12 +1,12 @@
 //! The stacks of an evaluator: their memory, the values that wait in them, and moves of their last
 //! terms, which are so few that `Vec::drain` costs more than they.
 
-use crate::system::exhaustion::out_of_memory;
-use super::schedule::TAKEN;
-use crate::system::budget;
-use super::header::Side;
 use super::expr::{Expr, Term};
+use super::header::Side;
+use super::schedule::TAKEN;
 use super::take::Take;
+use crate::system::budget;
+use crate::system::exhaustion::out_of_memory;
 
 /// Removes the terms from `start` on.
 #[inline(always)]

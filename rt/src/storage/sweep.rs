@@ -7,6 +7,7 @@ use std::cell::Cell;
 
 use super::heap::{Extent, Heap, Owner, blocks_of, with_heap};
 use super::{chunks, pool, schedule};
+use crate::system::address_space;
 
 /// With more slots than this in use, the heap is large.
 const LARGE: usize = 1 << 21;
@@ -94,29 +95,40 @@ pub(super) fn sweep(heap: &mut Heap) {
                     run = Extent { start: block.start.add(block.slots), slots: 0 };
                 }
             }
-let stays = run.slots < chunk.slots;
-if stays { keep(run) } else { chunks::free_chunk(chunk) }
-stays
+            let stays = run.slots < chunk.slots;
+            if stays {
+                keep(run)
+            } else {
+                // An allocator may keep the pages of a block that lies below others.
+                discard_pages(chunk);
+                chunks::free(chunk.start, chunk.slots + 1)
+            }
+            stays
         }
     });
 }
-
-/// # Safety
-/// Nothing refers to the slots of `run`.
-unsafe fn keep(run: Extent) {
-    if run.slots > 0 {
-        // SAFETY: by the caller's promise.
-        unsafe {
-            chunks::discard_pages(run);
-            pool::add_extent(run);
-        }
-    }
-}
-
 
 /// When the thread ends, another thread-local may still hold an expression. Its chunk stays.
 impl Drop for Owner {
     fn drop(&mut self) {
         sweep(self.0.get_mut());
     }
+}
+
+/// # Safety
+/// Here and below, nothing refers to the slots of `run`.
+unsafe fn keep(run: Extent) {
+    if run.slots > 0 {
+        // SAFETY: by the caller's promise.
+        unsafe {
+            discard_pages(run);
+            pool::add_extent(run);
+        }
+    }
+}
+
+unsafe fn discard_pages(run: Extent) {
+    let start = run.start.addr().get();
+    // SAFETY: by the caller's promise.
+    unsafe { address_space::discard(start, start + chunks::bytes(run.slots)) };
 }

@@ -7,10 +7,10 @@
 use std::mem::{self, ManuallyDrop};
 use std::ptr::NonNull;
 
-use super::expr::{Expr, FILLER, SLOT, Term};
-use super::{destroy, schedule};
-use super::header::Side;
 use super::copies::note_copies;
+use super::expr::{Expr, FILLER, SLOT, Term};
+use super::header::Side;
+use super::{destroy, schedule};
 
 /// The operations that follow a match. Each panics if the expression is too short for it.
 pub trait Take {

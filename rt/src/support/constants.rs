@@ -3,11 +3,11 @@
 use std::mem;
 use std::sync::OnceLock;
 
-use crate::storage::Term::{Sym, self};
-use crate::values::notation::read;
+use crate::storage::Term::{self, Sym};
 use crate::storage::leak::Constant;
-use crate::storage::{Expr, Symbol};
 use crate::storage::symbol::byte;
+use crate::storage::{Expr, Symbol};
+use crate::values::notation::read;
 
 /// rustc would spend minutes and gigabytes on a megabyte of terms, so these are read once, when
 /// they are first needed.
@@ -44,4 +44,3 @@ pub const fn ascii<const N: usize>(text: &str) -> [Term; N] {
     }
     terms
 }
-

@@ -15,6 +15,28 @@ pub fn address_limit() -> Option<usize> {
     limit().map(|limit| limit.bytes)
 }
 
+/// Lets the system have the whole pages between two addresses, until they are next written.
+///
+/// # Safety
+/// The memory is the caller's, and holds nothing.
+pub(crate) unsafe fn discard(from: usize, to: usize) {
+    /// A whole number of pages on every processor.
+    const PAGE: usize = 1 << 16;
+    let (from, to) = (from.next_multiple_of(PAGE), to / PAGE * PAGE);
+    if from < to {
+        #[cfg(any(target_os = "linux", target_os = "android"))]
+        {
+            use std::ffi::{c_int, c_void};
+            const DO_NOT_NEED: c_int = 4;
+            unsafe extern "C" {
+                fn madvise(start: *mut c_void, size: usize, advice: c_int) -> c_int;
+            }
+            // SAFETY: by the caller's promise.
+            unsafe { madvise(std::ptr::without_provenance_mut(from), to - from, DO_NOT_NEED) };
+        }
+    }
+}
+
 pub(crate) use calls::*;
 
 #[cfg(all(target_os = "linux", target_pointer_width = "64"))]
@@ -25,16 +47,12 @@ mod calls {
 
     use super::Limit;
 
-    /// A whole number of pages on every processor.
-    const PAGE: usize = 1 << 16;
-
     const IS_MIPS: bool = cfg!(target_arch = "mips64");
     const DATA: c_int = 2;
     const ADDRESS_SPACE: c_int = if IS_MIPS { 6 } else { 9 };
     const READ_AND_WRITE: c_int = 3;
     const PRIVATE_AND_ANONYMOUS: c_int = if IS_MIPS { 0x802 } else { 0x22 };
     const FOR_A_STACK: c_int = if IS_MIPS { 0x40000 } else { 0x20000 };
-    const DO_NOT_NEED: c_int = 4;
     const USE_HUGE_PAGES: c_int = 14;
 
     unsafe extern "C" {
@@ -104,18 +122,6 @@ mod calls {
     pub unsafe fn unmap(start: *mut u8, size: usize) {
         // SAFETY: by the caller's promise.
         unsafe { munmap(start.cast(), size) };
-    }
-
-    /// Lets the system have the whole pages between two addresses, until they are next written.
-    ///
-    /// # Safety
-    /// The memory is the caller's, and holds nothing.
-    pub unsafe fn discard(from: usize, to: usize) {
-        let (from, to) = (from.next_multiple_of(PAGE), to / PAGE * PAGE);
-        if from < to {
-            // SAFETY: by the caller's promise.
-            unsafe { madvise(ptr::without_provenance_mut(from), to - from, DO_NOT_NEED) };
-        }
     }
 
     /// For all the pages that a block touches, so that a mapping of its own stays in one piece.
@@ -212,8 +218,6 @@ mod calls {
     }
 
     pub unsafe fn unmap(_start: *mut u8, _size: usize) {}
-
-    pub unsafe fn discard(_from: usize, _to: usize) {}
 
     pub fn prefer_huge_pages(_start: *mut u8, _size: usize) {}
 

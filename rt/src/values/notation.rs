@@ -137,11 +137,13 @@ pub fn shown_up_to(terms: &[Term], limit: usize) -> String {
     text + rest
 }
 
-
-
-
 /// With `is_exact`, `read` reads all that is written.
-pub(crate) fn write_terms(terms: &[Term], limit: usize, is_exact: bool, out: &mut impl Write) -> fmt::Result {
+pub(crate) fn write_terms(
+    terms: &[Term],
+    limit: usize,
+    is_exact: bool,
+    out: &mut impl Write,
+) -> fmt::Result {
     let (mut quoted, mut separate) = (false, false);
     let (mut tokens, mut brackets) = (tokens(terms), Brackets::default());
     for count in 0.. {

@@ -41,7 +41,6 @@ pub fn shown_name(symbol: Symbol) -> Option<&'static str> {
     if is_reserved(symbol) { shown_part(name_of(symbol)) } else { None }
 }
 
-
 /// Whether parentheses with these contents are a closure or named brackets.
 #[inline(always)]
 pub fn is_marked(inner: &[Term]) -> bool {

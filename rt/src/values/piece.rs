@@ -347,4 +347,3 @@ macro_rules! impl_tuple_piece {
 }
 
 impl_tuple_piece!(A B C D E F G H I J K L);
-

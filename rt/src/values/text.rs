@@ -1,6 +1,6 @@
 //! Text as characters, and characters as text.
 
-use crate::storage::Term::{self, Br, Sym};
+use crate::storage::Term::{self, Sym};
 use crate::storage::symbol::byte;
 use crate::storage::{Expr, Symbol};
 use crate::system::budget;

@@ -4,8 +4,8 @@ use std::str::FromStr;
 
 use serde_core::de::{self, DeserializeSeed, IntoDeserializer, Visitor};
 
-use super::parts::{Entries, Parts};
 use super::layouts::is_derived;
+use super::parts::{Entries, Parts};
 use super::pass::Read;
 use super::reader::Reader;
 use super::words::name_for;
@@ -17,12 +17,9 @@ use crate::storage::Symbol;
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::symbol::{ch, word};
 
-
 const NONE: Symbol = word(b"None");
 const SOME: Symbol = word(b"Some");
 const FLOAT: Symbol = word(b"Float");
-
-
 
 impl<'a> Reader<'a> {
     #[inline]

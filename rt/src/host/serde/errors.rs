@@ -46,4 +46,3 @@ impl serde_core::de::Error for Mismatch {
             .noting(notes::MISSING)
     }
 }
-

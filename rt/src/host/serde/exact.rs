@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use crate::values::notation::{read, write_terms};
-use crate::values::opaque::{CLOSURE, NAMED, SWAP};
 use crate::storage::symbol::is_reserved;
 use crate::storage::walk::{Token, tokens};
 use crate::storage::{Expr, Term};
+use crate::values::notation::{read, write_terms};
+use crate::values::opaque::{CLOSURE, NAMED, SWAP};
 
 /// Writes terms so that `read_exact` reads them back. A mark or a function of Refal-5λ is written
 /// as its name, which begins with `&` and has no quotes, so that no word is taken for one.
@@ -43,4 +43,3 @@ fn are_marks_in_place(terms: &[Term]) -> bool {
     }
     true
 }
-

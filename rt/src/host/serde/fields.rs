@@ -6,9 +6,9 @@ use std::marker::PhantomData;
 use serde_core::de::{self, DeserializeSeed, IgnoredAny, IntoDeserializer, Visitor};
 
 use super::layouts::{Names, Order, is_derived, name_among, order};
+use super::notes;
 use super::parts::Parts;
 use super::pass::{Answer, Doubt, Kind, Question, Read};
-use super::notes;
 use super::words::is_skipped;
 use crate::host::mismatch::Mismatch;
 

@@ -227,4 +227,3 @@ fn compare(fields: &'static [Field], names: Names, size: usize) -> Order {
 pub(super) fn is_derived<V>() -> bool {
     std::any::type_name::<V>().contains("::deserialize::__Visitor")
 }
-

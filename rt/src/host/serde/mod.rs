@@ -23,9 +23,6 @@ use crate::run::error::Error;
 use crate::run::limits::catch_exhaustion;
 use crate::storage::{Expr, Term};
 
-
-
-
 /// Converts a Rust value to an expression of one term. It needs the `serde` feature.
 ///
 /// This is format version 1, which every later release will read and write.
@@ -87,5 +84,3 @@ pub fn to_expr<T: Serialize + ?Sized>(value: &T) -> Result<Expr, Error> {
 pub fn from_expr<T: DeserializeOwned>(expr: &[Term]) -> Result<T, Error> {
     catch_exhaustion(|| Ok(passes::from_only_term(expr)?))
 }
-
-

@@ -5,10 +5,10 @@ use std::slice;
 
 use serde_core::de::{self, DeserializeSeed, Visitor};
 
-use super::reader::read;
 use super::layouts::Names;
 use super::notes;
 use super::pass::{Pass, Read};
+use super::reader::read;
 use crate::host::mismatch::{Mismatch, Segment};
 use crate::storage::Term;
 

@@ -2,8 +2,10 @@
 
 use std::cell::{Cell, RefCell};
 
-use crate::system::stack::{is_used_up, stack_low};
 use super::notes::TOO_DEEP;
+use crate::host::mismatch::Mismatch;
+use crate::storage::Term;
+use crate::system::stack::{is_used_up, stack_low};
 
 pub(super) type Read<T> = Result<T, Mismatch>;
 
@@ -70,5 +72,4 @@ impl Pass {
             doubts.push(doubt);
         }
     }
-
 }

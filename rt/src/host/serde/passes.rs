@@ -12,6 +12,7 @@ use std::marker::PhantomData;
 use serde_core::de::DeserializeOwned;
 
 use super::fields::refusal;
+use super::notes::TOO_DEEP;
 use super::pass::{Answer, Kind, Pass, Question, Read};
 use super::reader::read;
 use super::values;
@@ -19,18 +20,10 @@ use crate::host::mismatch::Mismatch;
 use crate::storage::Term;
 use crate::system::exhaustion::out_of_memory;
 use crate::system::stack::{self, with_room, with_stack};
-use super::notes::TOO_DEEP;
 
 const FIRST_LARGE_STACK: usize = 32 << 20;
 
-
-
-
-
-
 impl Pass {
-
-
     /// `None` if the stack is too small.
     fn run<T: DeserializeOwned>(&self, term: &Term) -> Option<Read<T>> {
         let value = values::reading(|| read(PhantomData, term, self));
@@ -45,8 +38,8 @@ pub(super) fn from_term<T: DeserializeOwned>(term: &Term) -> Read<T> {
             return outcome;
         }
         if stack::IS_BOUNDED {
-return Err(Mismatch::because(TOO_DEEP));
-}
+            return Err(Mismatch::because(TOO_DEEP));
+        }
         outcome = with_stack(bytes, || on_this_stack(term)).unwrap_or_else(|| out_of_memory());
         bytes = bytes.saturating_mul(4);
     }

@@ -21,4 +21,3 @@ pub(super) fn read<'de, S: DeserializeSeed<'de>>(
     let value = pass.check_stack().and_then(|()| seed.deserialize(Reader(term, pass)));
     value.map_err(|error| error.or_found(slice::from_ref(term)))
 }
-

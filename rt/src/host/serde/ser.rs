@@ -7,10 +7,10 @@ use std::mem;
 use serde_core::ser::{self, Serialize, SerializeMap};
 
 use super::layouts::Recorder;
-use super::unordered::is_unordered;
-use super::words::{SKIPPED, is_skipped, word_for};
-use super::values;
 use super::notes::TOO_DEEP;
+use super::unordered::is_unordered;
+use super::values;
+use super::words::{SKIPPED, is_skipped, word_for};
 use crate::host::mismatch::{Mismatch, Segment};
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::{Expr, Symbol};

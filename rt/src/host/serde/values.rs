@@ -11,13 +11,13 @@ use std::fmt;
 use serde_core::de::{self, Deserialize, Deserializer, Visitor};
 use serde_core::ser::{Serialize, Serializer};
 
+use super::exact::{Exact, read_exact};
 use super::notes;
 use crate::host::convert::not_an_expression;
 use crate::host::mismatch::Mismatch;
 use crate::host::send::SendExpr;
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::{Expr, Symbol};
-use super::exact::{Exact, read_exact};
 
 pub(super) const MARK: &str = "RefalValue__";
 

@@ -4,8 +4,8 @@
 use std::cell::Cell;
 use std::ptr;
 
-use crate::storage::symbol::word;
 use crate::host::mismatch::Mismatch;
+use crate::storage::symbol::word;
 use crate::storage::{Symbol, Term};
 
 const SLOTS: usize = 128;
@@ -51,4 +51,3 @@ pub(super) const SKIPPED: &str = "Skipped__";
 pub(super) fn is_skipped(term: &Term) -> bool {
     matches!(term, Term::Sym(symbol) if *symbol == const { word(SKIPPED.as_bytes()) })
 }
-

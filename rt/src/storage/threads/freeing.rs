@@ -4,7 +4,7 @@ use std::iter;
 
 use crate::storage::destroy::{FREE_IN_PARTS, PERIOD, free_all, parent_of};
 use crate::storage::expr::{Expr, Term};
-use crate::storage::header::Header;
+use crate::storage::header::{Header, Side};
 
 /// A part is looked for so many levels up, and has at most so many terms.
 const LEVELS: usize = 256;
@@ -57,7 +57,9 @@ unsafe fn cut_part(buffer: *mut Header) -> Option<Expr> {
         let mut part = Expr::with_room(0, count as usize);
         (*top).high -= count;
         let terms = top.cast::<Term>().add((*top).high as usize);
-part.grow(Side::Back, count as usize).as_ptr().copy_from_nonoverlapping(terms, count as usize);
+        part.grow(Side::Back, count as usize)
+            .as_ptr()
+            .copy_from_nonoverlapping(terms, count as usize);
         Some(part)
     }
 }
