@@ -2,15 +2,16 @@
 
 use std::env;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use refal_rt::generated as rt;
 use refal2rs::disk::{Disk, on_large_stack};
 use refal2rs::graph::Program;
 use refal2rs::load::Loader;
+use refal2rs::pipeline;
 use refal2rs::resolve::Goal;
 use refal2rs::rust::Target;
 use refal2rs::supercompile::{MAX_BUDGET, Tuning};
-use refal2rs::{lint, pipeline};
 
 use crate::cargo::{Report, Script};
 use crate::output::{Folder, Origin};
@@ -92,20 +93,20 @@ fn link(
         .map(|(index, path)| Origin { is_listed: index < listed && path.exists(), path })
         .collect();
 
-    let (program, of_linking) =
-        pipeline::to_graph(&mut units, Goal::Library).map_err(Error::new)?;
-    for found in [of_linking, lint::warnings(&units, &program, &[])] {
+    let stages = pipeline::front_end(&units, Goal::Library).map_err(Error::new)?;
+    for found in [&stages.warnings, &pipeline::lint(&units, &stages, &[])] {
         warnings.extend(found.messages().iter().map(|message| message.render(false)));
     }
     if !origins.iter().any(|origin| origin.path.is_absolute()) {
-        return Ok((program, origins));
+        return Ok((stages.program, origins));
     }
     // Messages have had the true paths. The code gets those that are the same in any folder.
     let mut units = loader.load(files).map_err(Error::new)?;
     for unit in units.iter_mut().filter(|unit| unit.source.path.is_absolute()) {
-        unit.source.path = portable(&unit.source.path, cargos_dir);
+        let source = Arc::get_mut(&mut unit.source).expect("it has just been read");
+        source.path = portable(&source.path, cargos_dir);
     }
-    Ok((pipeline::to_graph(&mut units, Goal::Library).map_err(Error::new)?.0, origins))
+    Ok((pipeline::front_end(&units, Goal::Library).map_err(Error::new)?.program, origins))
 }
 
 /// An absolute path without what depends on where the build is made.

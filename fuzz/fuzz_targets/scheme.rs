@@ -16,8 +16,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         return;
     }
     let mut units = [Unit::parse(Source::new("fuzz.ref", MODULE), Chars::Bytes)];
-    match refal2rs::task::pose(&mut units, &Source::new("fuzz.mst", bytes), &InMemory::default()) {
-        Ok(_) => _ = pipeline::to_graph(&mut units, Goal::Fragment).unwrap(),
+    match refal2rs::task::pose(&mut units, Source::new("fuzz.mst", bytes), &InMemory::default()) {
+        Ok(_) => _ = pipeline::front_end(&units, Goal::Fragment).unwrap(),
         Err(errors) => assert!(errors.render(false).starts_with("error")),
     }
 });

@@ -17,16 +17,17 @@ fn parsed(bytes: &[u8]) -> [Unit; 1] {
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let mut units = parsed(bytes);
-    let program = match pipeline::link(&mut units, Target::Library) {
-        Ok(program) => program,
+    let units = parsed(bytes);
+    let stages = match pipeline::front_end(&units, Goal::Library) {
+        Ok(stages) => stages,
         Err(errors) => return assert!(errors.render(false).starts_with("error")),
     };
-    refal2rs::lint::warnings(&units, &program, &[]).render(false);
-    Interpreter::new(&Program::new(refal2rs::lower::rules::of(&units)));
+    pipeline::lint(&units, &stages, &[]).render(false);
+    Interpreter::new(&Program::new(refal2rs::lower::rules::of(&stages.classic)));
+    let program = stages.program;
     pipeline::to_rust(program.clone(), Level::O2, Target::Library);
     if let Some(residual) = pipeline::to_refal(program, &Default::default()) {
-        let outcome = pipeline::to_graph(&mut parsed(residual.as_bytes()), Goal::Fragment);
+        let outcome = pipeline::front_end(&parsed(residual.as_bytes()), Goal::Fragment);
         outcome.unwrap_or_else(|errors| panic!("{errors}\n{residual}"));
     }
 });

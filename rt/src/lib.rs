@@ -134,11 +134,8 @@ pub mod compiler {
         allocator::{Allocator, watch_stack},
     };
     pub use crate::values::notation::{shown_up_to, unescape};
-    pub use crate::values::opaque::{CLOSURE, MARK_NAMES, NAMED, SWAP};
-    pub use crate::values::opaque::{reserved_name, shown_name, shown_part, source_name};
-    pub use crate::values::vocabulary::{
-        intern, intern_reserved, is_identifier, is_name_byte, name_of,
-    };
+    pub use crate::values::opaque::{BOX_MARK, Opaque, function_symbol, shown_name};
+    pub use crate::values::vocabulary::{intern, is_identifier, is_name_byte, name_of};
 
     pub mod rules {
         pub use crate::rules::*;

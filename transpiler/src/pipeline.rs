@@ -8,9 +8,10 @@ mod settings;
 mod snapshot;
 
 use crate::graph::{Linkage, Program};
+use crate::lint::{self, Lint};
 use crate::load::Unit;
-use crate::lower::fallible;
-use crate::resolve::{Goal, resolve};
+use crate::lower::{classic, lower_extensions, lower_to_graph};
+use crate::resolve::{Goal, resolve, resolved};
 use crate::rust::{self, RustModule, Target};
 use crate::source::diagnostic::Diagnostics;
 use crate::supercompile::{self, Options, Rounds, Tuning};
@@ -21,8 +22,8 @@ use pass::{Condition, Pass, Runner, about, pass};
 pub use settings::{Level, Settings};
 pub use snapshot::Snapshot;
 
-/// Makes the first graph. The passes before it are on syntax, in `to_graph_observed`.
-const RESOLVE: About = About { name: "resolve", level: O0, condition: None };
+/// Makes the first graph. The passes before it are on syntax, in `front_end_observed`.
+const LOWER: About = About { name: "lower", level: O0, condition: None };
 
 const LINKING: &[Pass<Goal>] = &[
     pass("hide-values", O0, |it, _| passes::hide_unnamed_values(it)),
@@ -101,21 +102,36 @@ const IF_PARALLEL: Condition<Settings> = ("with --parallel", |_, settings| setti
 /// The passes on the way to Rust, in order. Some stand there more than once.
 pub fn all_passes() -> Vec<About> {
     let rounds = [about(ANALYSIS), about(DRIVING), about(CLEAN_UP), vec![SUPERCOMPILE]].concat();
-    [vec![RESOLVE], about(LINKING), about(PREPARATION), rounds, about(FOR_RUST)].concat()
+    [vec![LOWER], about(LINKING), about(PREPARATION), rounds, about(FOR_RUST)].concat()
 }
 
-/// The program and its warnings, or its errors.
-pub fn to_graph_observed(
-    units: &mut [Unit],
+/// A program after each stage of the front end.
+pub struct Stages {
+    resolved: Vec<resolved::Module>,
+    pub classic: Vec<classic::Module>,
+    pub program: Program,
+    /// Those of `resolve`.
+    pub warnings: Diagnostics,
+}
+
+/// Takes parsed modules to a linked program, or gives their errors.
+pub fn front_end_observed(
+    units: &[Unit],
     mut goal: Goal,
     observer: Observer,
-) -> Result<(Program, Diagnostics), Diagnostics> {
-    fallible::rewrite(units);
-    let (mut program, warnings) = resolve(units, goal)?;
+) -> Result<Stages, Diagnostics> {
+    let (resolved, warnings) = resolve(units, goal)?;
+    let classic = lower_extensions(&resolved)?;
+    let mut program = lower_to_graph(&classic, goal);
     let mut runner = Runner { level: O0, observer };
-    runner.has_run(&RESOLVE, &program);
+    runner.has_run(&LOWER, &program);
     runner.run(LINKING, &mut program, &mut goal);
-    Ok((program, warnings))
+    Ok(Stages { resolved, classic, program, warnings })
+}
+
+/// The warnings of the lints, but for the `allowed` kinds. `stages` are those of `units`.
+pub fn lint(units: &[Unit], stages: &Stages, allowed: &[Lint]) -> Diagnostics {
+    lint::warnings(units, &stages.resolved, &stages.classic, &stages.program, allowed)
 }
 
 /// Makes a linked program ready for the Rust back end.
@@ -172,14 +188,14 @@ pub fn to_refal(mut program: Program, tuning: &Tuning) -> Option<String> {
         .then(|| note + &refal::print(&program))
 }
 
-pub fn to_graph(units: &mut [Unit], goal: Goal) -> Result<(Program, Diagnostics), Diagnostics> {
-    to_graph_observed(units, goal, &mut |_, _| {})
+pub fn front_end(units: &[Unit], goal: Goal) -> Result<Stages, Diagnostics> {
+    front_end_observed(units, goal, &mut |_, _| {})
 }
 
 /// Links modules that need no others.
-pub fn link(units: &mut [Unit], target: Target) -> Result<Program, Diagnostics> {
+pub fn link(units: &[Unit], target: Target) -> Result<Program, Diagnostics> {
     let goal = if target == Target::Program { Goal::Program } else { Goal::Library };
-    to_graph(units, goal).map(|(program, _)| program)
+    Ok(front_end(units, goal)?.program)
 }
 
 pub fn optimise(program: &mut Program, settings: impl Into<Settings>) {

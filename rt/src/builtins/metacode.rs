@@ -16,7 +16,7 @@ use crate::storage::{Expr, Inner, Symbol, Take};
 use crate::system::budget;
 use crate::values::builder::Builder;
 use crate::values::notation;
-use crate::values::opaque::{NAMED, is_marked, is_opaque};
+use crate::values::opaque::{Opaque, is_marked, is_opaque};
 use crate::values::piece::{Build, Piece};
 use crate::values::vocabulary::{name_of, register};
 
@@ -200,7 +200,7 @@ pub(crate) fn raise(
         };
         plan.push((Br(std::mem::take(&mut data)), OPEN));
         if inner[0] == Sym(ch!('[')) {
-            data.push(NAMED);
+            data.push(Opaque::Named.mark());
         }
         budget::reserve(&mut outer, 1);
         outer.push((std::mem::replace(&mut rest, inside), ending, plan.len()));

@@ -9,7 +9,7 @@ use crate::storage::symbol::{Class, byte, class, is_reserved};
 use crate::storage::{Expr, Symbol, Take};
 use crate::system::budget;
 use crate::values::builder::map_symbols;
-use crate::values::opaque::{CLOSURE, NAMED};
+use crate::values::opaque::Opaque;
 use crate::values::piece::{Piece, SmallExpr};
 use crate::values::text::{Chars, leading_text};
 use crate::values::vocabulary::{has_plain_name, is_name_byte, name_of};
@@ -19,10 +19,10 @@ use crate::values::vocabulary::{has_plain_name, is_name_byte, name_of};
 pub fn type_of(arg: &[Term]) -> (Symbol, Symbol) {
     let [class, subclass] = match arg.first() {
         None => *b"*0",
-        Some(Br(inner)) => match inner[..] {
-            [Sym(CLOSURE), ..] => *b"Fc",
-            [Sym(NAMED), ..] => *b"Ba",
-            _ => *b"B0",
+        Some(Br(inner)) => match Opaque::of(inner) {
+            Some(Opaque::Closure) => *b"Fc",
+            Some(Opaque::Named) => *b"Ba",
+            None => *b"B0",
         },
         Some(Sym(symbol)) => match symbol.ascii() {
             Some(b'a'..=b'z') => *b"Ll",

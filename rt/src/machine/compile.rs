@@ -9,7 +9,7 @@ use crate::rules::{
     all_elements,
 };
 use crate::system::stack::{grow, stack_low};
-use crate::values::opaque::NAMED;
+use crate::values::opaque::Opaque;
 
 /// Stands for the start of the next sentence, until that is known.
 const NEXT_SENTENCE: u32 = u32::MAX;
@@ -244,7 +244,7 @@ impl<'r> Compiler<'r> {
         let (element, term, others) = level.split(side)?;
         let check = match *element {
             Element::Symbol(symbol) => TermCheck::Is(symbol),
-            Element::Parens(ref inner) if matches!(inner[..], [Element::Symbol(NAMED), ..]) => {
+            Element::Parens(ref inner) if matches!(inner[..], [Element::Symbol(first), ..] if Opaque::marked_by(first).is_some()) => {
                 TermCheck::Named(self.slot())
             }
             Element::Parens(_) => TermCheck::Parens(self.slot()),

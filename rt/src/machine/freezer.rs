@@ -16,7 +16,7 @@ use crate::storage::Term::{self, Br, Sym};
 use crate::storage::symbol::{Class, ch, class};
 use crate::storage::{Expr, Symbol, Take};
 use crate::system::budget::expect;
-use crate::values::opaque::NAMED;
+use crate::values::opaque::Opaque;
 use crate::values::piece::{Build, Piece};
 use crate::values::vocabulary::is_name_byte;
 
@@ -101,7 +101,7 @@ pub fn ahead_in_plan<'p>(linked: &Linked, function: &Function, plan: &'p [Term])
 /// The metacode of brackets that a freeze has found unfinished. The mark of named ones becomes a
 /// tag, since a program that got hold of it could put it anywhere.
 fn lowered_brackets(mut inside: Expr) -> Term {
-    let is_named = matches!(inside[..], [Sym(NAMED), ..]);
+    let is_named = Opaque::of(&inside) == Some(Opaque::Named);
     inside.skip(is_named.into());
     Br(if is_named { ch!('[') } else { ch!('*') }.before(inside))
 }

@@ -5,7 +5,7 @@ use crate::rules::{Function, Line, Place};
 use crate::storage::Term::{self, Sym};
 use crate::storage::{Expr, Symbol};
 use crate::values::notation::shown_up_to;
-use crate::values::opaque::{CLOSURE, NAMED};
+use crate::values::opaque::Opaque;
 
 /// How many symbols and parentheses are shown of each value around a pending call.
 const SHOWN: usize = 24;
@@ -111,10 +111,10 @@ pub fn show_waiting(
 
 /// Parentheses around `text`, or the brackets that the mark at its start stands for.
 fn enclosed(text: &str) -> String {
-    let marked =
-        [(CLOSURE, '{', '}'), (NAMED, '[', ']')].into_iter().find_map(|(mark, open, close)| {
-            let inside = text.strip_prefix(&shown_up_to(&[Sym(mark)], SHOWN))?;
-            Some(format!("{open}{}{close}", inside.trim_start()))
-        });
+    let marked = Opaque::ALL.into_iter().find_map(|opaque| {
+        let [open, close] = opaque.signs().map(char::from);
+        let inside = text.strip_prefix(&shown_up_to(&[Sym(opaque.mark())], SHOWN))?;
+        Some(format!("{open}{}{close}", inside.trim_start()))
+    });
     marked.unwrap_or_else(|| format!("({text})"))
 }

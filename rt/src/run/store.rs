@@ -12,7 +12,7 @@ use crate::storage::Term::{self, Br, Sym};
 use crate::storage::symbol::ch;
 use crate::storage::{Expr, Inner, Symbol, Table, Take, bracket};
 use crate::system::budget::{self, must_reserve};
-use crate::values::opaque::SWAP;
+use crate::values::opaque::is_box;
 use crate::values::piece::{Piece, SmallExpr};
 
 /// The most symbols in a key, and the most room in its stack, that are kept for no entry.
@@ -258,7 +258,7 @@ impl Store {
     /// All but the boxes of `$SWAP`. The tables go too, or each later call would walk all the room
     /// that they have had.
     pub(crate) fn take_all(&mut self) -> Store {
-        let boxes = self.short.table.extract_if(|key, _| key.0 == SWAP).collect();
+        let boxes = self.short.table.extract_if(|key, _| is_box(key.0)).collect();
         let (short, clock) = (Stacks { table: boxes, sweep_at: 0 }, self.clock);
         mem::replace(self, Store { short, clock, ..Store::default() })
     }

@@ -1,37 +1,87 @@
 //! The values of Refal-5λ, as terms that classic programs have too.
 //!
 //! A function is a reserved symbol, of a kind that no text can make. So are the marks. A closure is
-//! parentheses that hold `CLOSURE`, a function and the captured values, and named brackets hold
-//! `NAMED`, a function and their terms. No pattern in parentheses opens either, so a mark is only
-//! ever seen in that first place.
+//! parentheses that hold one mark, a function and the captured values, and named brackets hold
+//! another, a function and their terms. No pattern in parentheses opens either, so a mark is only
+//! ever seen in that first place. No other module spells a mark or the name of a function.
 
-use super::vocabulary::name_of;
+use super::vocabulary::{intern_reserved, name_of};
 use crate::storage::Symbol;
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::symbol::{is_reserved, reserved};
 use crate::storage::walk::Tokens;
 use crate::system::budget;
 
-/// The names of `CLOSURE`, `NAMED` and `SWAP`.
-pub const MARK_NAMES: [&str; 3] = ["&{", "&[", "&="];
-pub const CLOSURE: Symbol = reserved(MARK_NAMES[0].as_bytes());
-pub const NAMED: Symbol = reserved(MARK_NAMES[1].as_bytes());
+/// The names of `CLOSURE`, `NAMED` and `BOX_MARK`.
+const MARK_NAMES: [&str; 3] = ["&{", "&[", "&="];
+const CLOSURE: Symbol = reserved(MARK_NAMES[0].as_bytes());
+const NAMED: Symbol = reserved(MARK_NAMES[1].as_bytes());
 /// Begins the key under which the store holds the contents of a `$SWAP` box.
-pub const SWAP: Symbol = reserved(MARK_NAMES[2].as_bytes());
+pub const BOX_MARK: Symbol = reserved(MARK_NAMES[2].as_bytes());
 
-/// A function's name that is no identifier, so that no source defines or calls it. `key` tells
-/// those with one `shown` apart.
-pub fn reserved_name(shown: &str, key: &str) -> String {
-    format!("&{shown}#{key}")
+/// A term that no pattern in parentheses opens.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Opaque {
+    Closure,
+    Named,
+}
+
+impl Opaque {
+    pub const ALL: [Opaque; 2] = [Opaque::Closure, Opaque::Named];
+
+    /// What parentheses with these contents are, unless they are plain ones.
+    #[inline]
+    pub(crate) fn of(inner: &[Term]) -> Option<Opaque> {
+        if let [Sym(first), ..] = inner { Opaque::marked_by(*first) } else { None }
+    }
+
+    /// What parentheses are that begin with this symbol.
+    #[inline]
+    pub fn marked_by(symbol: Symbol) -> Option<Opaque> {
+        match symbol {
+            CLOSURE => Some(Opaque::Closure),
+            NAMED => Some(Opaque::Named),
+            _ => None,
+        }
+    }
+
+    pub fn mark(self) -> Symbol {
+        match self {
+            Opaque::Closure => CLOSURE,
+            Opaque::Named => NAMED,
+        }
+    }
+
+    /// What it is shown between.
+    pub fn signs(self) -> [u8; 2] {
+        match self {
+            Opaque::Closure => *b"{}",
+            Opaque::Named => *b"[]",
+        }
+    }
+}
+
+/// The symbol of a function that comes from `source`, and is nested in it if it has a number. Its
+/// name is no identifier, so no source defines or calls it. `key` tells apart those that look alike.
+pub fn function_symbol(source: &str, number: Option<u32>, key: &str) -> Result<Symbol, String> {
+    // Where there is a function there may be marks, which need their names too.
+    MARK_NAMES.iter().for_each(|name| _ = intern_reserved(name));
+    let number = number.map(|number| format!("/{number}")).unwrap_or_default();
+    intern_reserved(&format!("&{source}{number}#{key}"))
+}
+
+/// Whether an entry of the store whose key begins with `first` holds the contents of a box.
+pub(crate) fn is_box(first: Symbol) -> bool {
+    first == BOX_MARK
 }
 
 /// What people see of a function's name, if it is a reserved one. It says nothing of a word.
-pub fn shown_part(name: &[u8]) -> Option<&str> {
+fn shown_part(name: &[u8]) -> Option<&str> {
     str::from_utf8(name.strip_prefix(b"&")?).ok()?.split('#').next()
 }
 
 /// The function of the source that a name belongs to: `Outer` for the nested `Outer/1`.
-pub fn source_name(name: &str) -> &str {
+pub(crate) fn source_name(name: &str) -> &str {
     shown_part(name.as_bytes()).and_then(|shown| shown.split('/').next()).unwrap_or(name)
 }
 
@@ -39,6 +89,11 @@ pub fn source_name(name: &str) -> &str {
 #[inline]
 pub fn shown_name(symbol: Symbol) -> Option<&'static str> {
     if is_reserved(symbol) { shown_part(name_of(symbol)) } else { None }
+}
+
+#[cfg(feature = "serde")]
+pub(crate) fn is_mark(symbol: Symbol) -> bool {
+    matches!(symbol, CLOSURE | NAMED | BOX_MARK)
 }
 
 /// Whether parentheses with these contents are a closure or named brackets.
@@ -64,7 +119,8 @@ pub(crate) struct Brackets(Vec<(usize, u8)>);
 impl Brackets {
     /// The sign that opens the level at `depth`, for a mark that begins it.
     pub(crate) fn open(&mut self, mark: &Term, depth: usize) -> u8 {
-        let [opening, closing] = if *mark == Sym(CLOSURE) { *b"{}" } else { *b"[]" };
+        let [opening, closing] =
+            Opaque::of(std::slice::from_ref(mark)).map_or(*b"()", Opaque::signs);
         budget::reserve(&mut self.0, 1);
         self.0.push((depth, closing));
         opening

@@ -34,7 +34,7 @@ impl Build {
         refuse_overwriting(&units, Some(&output))?;
         task.start_at(&mut units, Some(&output))?;
         let cache = Cache::open()?;
-        let built = cache.executable(&mut units, &options)?;
+        let built = cache.executable(&units, &options)?;
         let executable = std::fs::read(&built).map_err(Failure::of_file("read", &built))?;
         write_whole(&output, &executable, true).map_err(Failure::of_file("write", &output))?;
         Ok(ExitCode::SUCCESS)

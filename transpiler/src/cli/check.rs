@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use refal2rs::lint::{self, Lint};
+use refal2rs::lint::Lint;
 use refal2rs::pipeline;
 use refal2rs::resolve::Goal;
 use refal2rs::source::diagnostic::{Diagnostics, Message};
@@ -55,9 +55,10 @@ impl Check {
     }
 
     fn warnings(&self) -> Result<[Diagnostics; 2], Diagnostics> {
-        let mut units = self.modules.load()?;
-        let (program, of_linking) = pipeline::to_graph(&mut units, Goal::Fragment)?;
-        Ok([of_linking, lint::warnings(&units, &program, &self.allow)])
+        let units = self.modules.load()?;
+        let stages = pipeline::front_end(&units, Goal::Fragment)?;
+        let lints = pipeline::lint(&units, &stages, &self.allow);
+        Ok([stages.warnings, lints])
     }
 }
 

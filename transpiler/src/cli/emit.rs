@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use refal_rt::generated::Chars;
 use refal2rs::graph::Program;
 use refal2rs::pipeline::{self, Settings, Snapshot};
-use refal2rs::resolve::{Goal, start};
+use refal2rs::resolve::Goal;
 use refal2rs::rust::{self, Target};
 
 use crate::failure::Failure;
@@ -67,13 +67,13 @@ impl Emit {
             let mut units = self.options.modules.load_as(chars)?;
             refuse_overwriting(&units, self.output.as_deref())?;
             let tasks = self.task.pose(&mut units, self.output.as_deref())?;
-            let (mut program, _) =
-                pipeline::to_graph_observed(&mut units, Goal::Library, &mut observe)?;
+            let mut program =
+                pipeline::front_end_observed(&units, Goal::Library, &mut observe)?.program;
             tasks.iter().for_each(|tasks| tasks.keep_only(&mut program));
             Ok::<_, Failure>(program)
         };
         let mut program = link(if self.module { Chars::Unicode } else { Chars::Bytes })?;
-        let target = match start(&program).filter(|go| !self.module && program.roots.contains(go)) {
+        let target = match program.start().filter(|go| !self.module && program.roots.contains(go)) {
             Some(go) => {
                 program.roots = vec![go];
                 Target::Program

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
 use refal2rs::graph::{FnId, Linkage, Program};
-use refal2rs::resolve::{Goal, start};
+use refal2rs::resolve::Goal;
 use refal2rs::source::diagnostic::suggestion;
 use refal2rs::tools::picture;
 use refal2rs::{pipeline, supercompile};
@@ -62,7 +62,7 @@ impl Graph {
         let mut units = self.modules.load()?;
         refuse_overwriting(&units, self.output.as_deref())?;
         let tasks = self.task.pose(&mut units, self.output.as_deref())?;
-        let (mut program, _) = pipeline::to_graph(&mut units, Goal::Fragment)?;
+        let mut program = pipeline::front_end(&units, Goal::Fragment)?.program;
         tasks.iter().for_each(|tasks| tasks.keep_only(&mut program));
         program.roots = vec![self.root(&program)?];
         pipeline::prepare_for_refal(&mut program);
@@ -108,7 +108,7 @@ impl Graph {
     /// Of the functions with one name, an entry comes before the private ones.
     fn root(&self, program: &Program) -> Result<FnId, Failure> {
         let private = program.ids().filter(|&id| program[id].linkage == Linkage::Private);
-        let go = start(program).filter(|go| program.roots.contains(go));
+        let go = program.start().filter(|go| program.roots.contains(go));
         let first = go.into_iter().chain(program.roots.iter().copied());
         let defined: Vec<FnId> = first.chain(program.entries()).chain(private).collect();
         let names: Vec<&str> = defined.iter().map(|&id| &*program[id].name).collect();

@@ -57,7 +57,7 @@ impl Optimize {
             return write_text(output.as_deref(), &units[0].source.text)
                 .map(|()| ExitCode::SUCCESS);
         }
-        let (mut program, _) = pipeline::to_graph(&mut units, Goal::Fragment)?;
+        let mut program = pipeline::front_end(&units, Goal::Fragment)?.program;
         tasks.iter().for_each(|tasks| tasks.keep_only(&mut program));
         let Unit { source, syntax, .. } = &units[0];
         // A failure that crosses modules must still be caught where it was.

@@ -39,13 +39,13 @@ pub struct Profile {
 impl Profile {
     pub fn perform(self) -> Result<ExitCode, Failure> {
         let Profile { mut options, output, sort, limit, mut arguments } = self;
-        let mut units = options.modules.load()?;
+        let units = options.modules.load()?;
         let name = units[0].source.name();
         let output = output.unwrap_or_else(|| named_after(&units, ".flame.svg"));
         refuse_overwriting(&units, Some(&output))?;
         let cache = Cache::open()?;
         options.flavour = Flavour::Profiled;
-        let executable = cache.executable(&mut units, &options)?;
+        let executable = cache.executable(&units, &options)?;
 
         let scratch = Scratch::new(&env::temp_dir())?;
         let file = scratch.path().join("profile");

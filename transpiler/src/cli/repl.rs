@@ -178,7 +178,8 @@ impl Evaluator {
 
     fn load(&mut self, files: &[PathBuf]) -> Result<(), Failure> {
         show(&self.session.load(files)?);
-        let names: Vec<_> = self.session.modules().iter().map(|unit| unit.source.name()).collect();
+        let names: Vec<_> =
+            self.session.modules().iter().map(|module| module.header.source.name()).collect();
         if !names.is_empty() {
             self.console.tell(&format!("Loaded {}.\n", names.join(", ")));
         }

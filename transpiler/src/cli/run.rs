@@ -11,7 +11,7 @@ use refal_rt::Expr;
 use refal_rt::compiler::Context;
 use refal2rs::load::Unit;
 use refal2rs::pipeline;
-use refal2rs::rust::Target;
+use refal2rs::resolve::Goal;
 use refal2rs::tools::script::Script;
 
 use crate::cache::Cache;
@@ -45,10 +45,10 @@ impl Run {
         task.start_at(&mut units, None)?;
         arguments.insert(0, options.modules.files[0].clone().into());
         if interpret {
-            return run_interpreted(&mut units, arguments);
+            return run_interpreted(units, arguments);
         }
         let cache = Cache::open()?;
-        let executable = cache.executable(&mut units, &options)?;
+        let executable = cache.executable(&units, &options)?;
         let mut command = command(&executable, &arguments);
         // A temporary cache has to be removed afterwards.
         #[cfg(unix)]
@@ -59,10 +59,12 @@ impl Run {
     }
 }
 
-fn run_interpreted(units: &mut [Unit], arguments: Vec<OsString>) -> Result<ExitCode, Failure> {
-    let go = pipeline::link(units, Target::Program)?.roots[0].0 as usize;
+fn run_interpreted(units: Vec<Unit>, arguments: Vec<OsString>) -> Result<ExitCode, Failure> {
+    let (modules, go) = pipeline::front_end(&units, Goal::Program)
+        .map(|it| (it.classic, it.program.roots[0].0 as usize))?;
+    drop(units);
     let mut context = program_context(arguments)?;
-    let outcome = Script::new(units).call((go, Expr::new()), &mut context, None, has_colour());
+    let outcome = Script::new(&modules).call((go, Expr::new()), &mut context, None, has_colour());
     Ok(outcome.map_or_else(report_stop, |_| ExitCode::SUCCESS))
 }
 

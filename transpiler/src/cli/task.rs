@@ -34,7 +34,7 @@ impl Task {
         } else {
             Source::new("--task", text.as_encoded_bytes())
         };
-        Ok(Some(task::pose(units, &source, &Disk)?))
+        Ok(Some(task::pose(units, source, &Disk)?))
     }
 
     /// Makes the modules a program that runs the task, if there is one.

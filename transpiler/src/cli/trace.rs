@@ -9,8 +9,8 @@ use clap::Args;
 use refal_rt::Expr;
 use refal_rt::compiler::machine::Observer;
 use refal2rs::disk::files;
-use refal2rs::pipeline;
-use refal2rs::rust::Target;
+use refal2rs::pipeline::{self, Stages};
+use refal2rs::resolve::Goal;
 use refal2rs::tools::calls::CallPattern;
 use refal2rs::tools::debug::Debugger;
 use refal2rs::tools::script::Script;
@@ -50,10 +50,10 @@ pub struct Trace {
 impl Trace {
     pub fn perform(self) -> Result<ExitCode, Failure> {
         let Trace { modules, only, output, interactive, breaks, limit, mut arguments } = self;
-        let mut units = modules.load()?;
+        let units = modules.load()?;
         refuse_overwriting(&units, output.as_deref())?;
-        let go = pipeline::link(&mut units, Target::Program)?.roots[0].0 as usize;
-        let script = Script::new(&units);
+        let Stages { classic, program, .. } = pipeline::front_end(&units, Goal::Program)?;
+        let (script, go) = (Script::new(&classic), program.roots[0].0 as usize);
         let patterns = |texts: &[String]| {
             texts.iter().map(|text| CallPattern::parse(text, &script)).collect::<Result<_, _>>()
         };

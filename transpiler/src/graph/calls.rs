@@ -3,12 +3,13 @@
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use refal_rt::Symbol;
-use refal_rt::compiler::{Builtin, builtin_named, is_reserved, name_of};
+use refal_rt::compiler::{Builtin, builtin_named, name_of};
 use refal_rt::generated::word;
 use rustc_hash::FxHashMap;
 
 use super::fixpoint::reachable;
 use super::ids::{FnId, ModuleId};
+use super::marks::is_reserved;
 use super::node::Callee;
 use super::program::{Function, Linkage, Program};
 

@@ -7,7 +7,7 @@ pub mod fixpoint;
 mod ids;
 mod interface;
 pub mod interpret;
-pub mod lower;
+pub mod marks;
 mod node;
 mod operation;
 pub mod outputs;

@@ -107,6 +107,13 @@ impl Program {
         self.functions.iter().any(|function| function.linkage == linkage)
     }
 
+    /// The later of `Go` and `GO` in the first module that exports either.
+    pub fn start(&self) -> Option<FnId> {
+        let starts =
+            self.entries().into_iter().filter(|&id| matches!(&*self[id].name, "Go" | "GO"));
+        starts.min_by_key(|&id| (self[id].site.module, std::cmp::Reverse(id)))
+    }
+
     pub fn entries(&self) -> Vec<FnId> {
         self.ids().filter(|&id| self[id].linkage == Linkage::Entry).collect()
     }

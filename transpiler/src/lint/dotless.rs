@@ -2,11 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Lint;
+use super::kinds::Lint;
+use super::linked::Found;
 use crate::load::Unit;
 use crate::source::Span;
 use crate::source::diagnostic::Problem;
-use crate::syntax::ast::{Sentence, Term, for_each_sentence, for_each_term};
+use crate::syntax::ast::{Body, Sentence, Term, for_each_sentence, for_each_term};
 
 /// The variable that a word is in the old style, if it is written like one.
 fn dotted(word: &[u8]) -> Option<String> {
@@ -25,23 +26,27 @@ fn words<'a>(unit: &'a Unit, terms: &[Term], found: &mut Vec<(&'a [u8], Span)>) 
     });
 }
 
-/// Whether the module has no variable with a dot.
-pub fn has_no_variable(unit: &Unit) -> bool {
-    let mut has_one = false;
+/// Whether the module has no variable with a dot, and nothing else that came later than those.
+pub fn is_old(unit: &Unit) -> bool {
+    let mut is_new = false;
     for function in &unit.syntax.functions {
-        for_each_sentence(&function.sentences, &mut |sentence| {
+        is_new |= !matches!(function.body, Body::Sentences(_));
+        for_each_sentence(function.sentences(), &mut |sentence| {
             for pattern in sentence.patterns() {
-                for_each_term(pattern, &mut |term| has_one |= matches!(term, Term::Variable(_)));
+                for_each_term(pattern, &mut |term| is_new |= matches!(term, Term::Variable(..)));
             }
+            sentence.for_each_term(&mut |it| {
+                is_new |= matches!(it, Term::Function(_) | Term::Named(..))
+            });
         });
     }
-    !has_one
+    !is_new
 }
 
 /// Finds the words that a pattern and a result of one sentence share. In a module without
 /// variables, it finds the first in any pattern.
-pub fn check(unit: &Unit, found: &mut Vec<(Lint, Problem)>) {
-    let (is_old, mut suspects) = (has_no_variable(unit), Vec::new());
+pub fn check(unit: &Unit, found: &mut Found) {
+    let (is_old, mut suspects) = (is_old(unit), Vec::new());
     let mut visit = |sentence: &Sentence| {
         let (mut matched, mut made) = (Vec::new(), Vec::new());
         sentence.patterns().for_each(|terms| words(unit, terms, &mut matched));
@@ -50,7 +55,7 @@ pub fn check(unit: &Unit, found: &mut Vec<(Lint, Problem)>) {
         let is_used = |word: &[u8]| is_old || made.contains(word);
         suspects.extend(matched.into_iter().find(|(word, _)| is_used(word)));
     };
-    unit.syntax.functions.iter().for_each(|it| for_each_sentence(&it.sentences, &mut visit));
+    unit.syntax.functions.iter().for_each(|it| for_each_sentence(it.sentences(), &mut visit));
     for (word, span) in suspects.into_iter().take(if is_old { 1 } else { usize::MAX }) {
         let (variable, word) = (dotted(word).unwrap_or_default(), word.escape_ascii());
         let problem = Problem::new(span, format!("`{word}` is a word, not a variable"));

@@ -3,21 +3,35 @@
 
 use refal_rt::Symbol;
 
-use crate::graph::Kind;
+use crate::resolve::resolved::Term;
+use crate::resolve::scoped::Scoped;
+use crate::syntax::ast::{Kind, Variable};
+
+/// No sentence, call or variable is compared with more others, so that the work stays linear.
+pub const MAX_COMPARED: usize = 1000;
 
 #[derive(Clone, PartialEq)]
 pub enum Form<'a> {
-    Symbol(Symbol),
+    Symbol(Constant<'a>),
     Parens(Vec<Form<'a>>),
     Variable(Kind, Id<'a>),
 }
 
 #[derive(Clone, Copy, PartialEq)]
+pub enum Constant<'a> {
+    Symbol(Symbol),
+    /// `&F`
+    Function(&'a str),
+    /// A closure that captures nothing: its outermost function, and its number there.
+    Nested(&'a str, u32),
+}
+
+#[derive(Clone, Copy, PartialEq)]
 pub enum Id<'a> {
     /// A variable that this pattern binds.
-    Free(&'a str),
+    Free(&'a Variable),
     /// A variable that has its value already.
-    Bound(&'a str),
+    Bound(&'a Variable),
     /// A part of a variable that has been split by cases, or of the value of a call.
     Part(u32),
 }
@@ -26,6 +40,41 @@ impl Form<'_> {
     fn is_open(&self) -> bool {
         matches!(self, Form::Variable(Kind::Expr, _))
     }
+}
+
+pub fn unknown<'a>(kind: Kind) -> Form<'a> {
+    Form::Variable(kind, Id::Part(0))
+}
+
+pub fn pattern_form(terms: &[Term]) -> Vec<Form<'_>> {
+    form_after(terms, &Scoped::default())
+}
+
+/// `bound` are the variables that have their values before the pattern.
+pub fn form_after<'a>(terms: &'a [Term], bound: &Scoped<&'a Variable, ()>) -> Vec<Form<'a>> {
+    let mut forms = Vec::with_capacity(terms.len());
+    for term in terms {
+        let function = term.function().map(|it| Form::Symbol(Constant::Function(&it.name.text)));
+        match term {
+            Term::Symbol(symbol, _) => forms.push(Form::Symbol(Constant::Symbol(*symbol))),
+            Term::Variable(name, _) => {
+                let id = if bound.find(&name).is_some() { Id::Bound } else { Id::Free };
+                forms.push(Form::Variable(name.kind, id(name)));
+            }
+            Term::Parens(inner, _) | Term::Named(_, inner, _) => {
+                let inner = function.into_iter().chain(form_after(inner, bound));
+                forms.push(Form::Parens(inner.collect()));
+            }
+            Term::Function(_) => forms.extend(function),
+            Term::ScopeId(_) => forms.extend([Kind::Symbol; 2].map(unknown)),
+            Term::Call(..)
+            | Term::FallibleCall(..)
+            | Term::Apply(..)
+            | Term::Closure(_)
+            | Term::Chained(..) => unreachable!("the parser rejects it in a pattern"),
+        }
+    }
+    forms
 }
 
 /// `false` only if no expression fits both. It takes all variables to be independent.
@@ -52,7 +101,7 @@ pub fn can_meet(mut a: &[Form], mut b: &[Form]) -> bool {
         (true, false) => (a, b),
         (false, true) => (b, a),
     };
-    if open.len().min(closed.len()) > super::MAX_COMPARED {
+    if open.len().min(closed.len()) > MAX_COMPARED {
         return true;
     }
     // Each run between e-variables must be found, in order.
@@ -140,9 +189,9 @@ impl Prover {
                 return false;
             };
             let known = values.iter().find(|(variable, _)| *variable == first);
-            let value = match (first, subject.first()) {
-                _ if let Some((_, value)) = known => value,
-                (Form::Variable(Kind::Expr, Id::Free(_)), _) => {
+            let value = match (known, first, subject.first()) {
+                (Some((_, value)), ..) => value,
+                (_, Form::Variable(Kind::Expr, Id::Free(_)), _) => {
                     let shortest = if later.is_empty() { subject.len() } else { 0 };
                     let count = values.len();
                     return (shortest..=subject.len()).any(|length| {
@@ -152,7 +201,7 @@ impl Prover {
                         self.takes(pairs, values)
                     });
                 }
-                (Form::Variable(kind, Id::Free(_)), Some(term)) => {
+                (_, Form::Variable(kind, Id::Free(_)), Some(term)) => {
                     let is_symbol =
                         matches!(term, Form::Symbol(_) | Form::Variable(Kind::Symbol, _));
                     if term.is_open() || (*kind == Kind::Symbol && !is_symbol) {
@@ -161,7 +210,7 @@ impl Prover {
                     values.push((first, &subject[..1]));
                     &subject[..1]
                 }
-                (Form::Parens(inner), Some(Form::Parens(held))) => {
+                (_, Form::Parens(inner), Some(Form::Parens(held))) => {
                     pairs.extend([(later, &subject[1..]), (&inner[..], &held[..])]);
                     continue;
                 }
@@ -202,10 +251,8 @@ impl Prover {
                         vec![self.part(Kind::Symbol)],
                         vec![Form::Parens(vec![self.part(Kind::Expr)])],
                     ],
-                    (Some(Form::Parens(inner)), Form::Parens(held))
-                        if self.work > 0
-                            && let Some(cases) = self.cases(inner, held) =>
-                    {
+                    (Some(Form::Parens(inner)), Form::Parens(held)) if self.work > 0 => {
+                        let Some(cases) = self.cases(inner, held) else { continue };
                         return Some(cases);
                     }
                     _ => continue,

@@ -4,9 +4,11 @@ use refal_rt::Symbol;
 use refal_rt::compiler::Builtin;
 use rustc_hash::FxHashSet;
 
-use super::Linked;
+use super::linked::Linked;
 use crate::graph::fixpoint::{Worklist, solve};
-use crate::graph::{Call, Callee, FnId, Item, Kind, Linkage, ModuleId, for_each_item};
+use crate::graph::{
+    Call, Callee, FnId, Item, Kind, Linkage, ModuleId, MuScope, Program, for_each_item,
+};
 
 /// What the functions that are used do.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -22,12 +24,13 @@ enum Fact {
 /// result, or if words can come from outside the source.
 pub fn unused_functions(linked: &Linked) -> FxHashSet<FnId> {
     let program = &linked.program;
-    let is_whole = crate::resolve::start(program).is_some() && !program.has_any(Linkage::Extern);
+    let is_whole = program.start().is_some() && !program.has_any(Linkage::Extern);
+    let (scope, written) = (MuScope::new(program), FxHashSet::from_iter(linked.ids.values()));
     let mut unused: FxHashSet<FnId> = program.ids().collect();
     let visit = |id: FnId, work: &mut Worklist<FnId, Fact>| {
         let function = &program[id];
         let is_used = function.linkage == Linkage::Entry
-            || linked.definitions.get(id.0 as usize).is_some_and(|it| it.is_made())
+            || !written.contains(&id)
             || work.holds(Fact::Calls(id))
             || (work.holds(Fact::CallsByName(function.site.module))
                 && (!is_whole
@@ -36,7 +39,7 @@ pub fn unused_functions(linked: &Linked) -> FxHashSet<FnId> {
         if is_used && unused.remove(&id) {
             let mut note = |item: &Item| match item {
                 Item::Symbol(symbol) => work.note(Fact::HasWord(*symbol)),
-                Item::Call(call) => note_call(linked, id, call, work),
+                Item::Call(call) => note_call(program, &scope, id, call, work),
                 Item::Var(_) | Item::Parens(_) => {}
             };
             function.body.for_each_value(&mut |items| for_each_item(items, &mut note));
@@ -46,7 +49,13 @@ pub fn unused_functions(linked: &Linked) -> FxHashSet<FnId> {
     unused
 }
 
-fn note_call(linked: &Linked, caller: FnId, call: &Call, work: &mut Worklist<FnId, Fact>) {
+fn note_call(
+    program: &Program,
+    scope: &MuScope,
+    caller: FnId,
+    call: &Call,
+    work: &mut Worklist<FnId, Fact>,
+) {
     match call.callee {
         Callee::Function(callee) => work.note(Fact::Calls(callee)),
         Callee::Builtin(Builtin::Implode | Builtin::ImplodeExt | Builtin::Sysfun) => {
@@ -54,7 +63,7 @@ fn note_call(linked: &Linked, caller: FnId, call: &Call, work: &mut Worklist<FnI
         }
         callee if callee.calls_by_name() => {
             let named = match call.arg.first() {
-                Some(Item::Symbol(name)) => linked.scope.find(call.site.module, *name),
+                Some(Item::Symbol(name)) => scope.find(call.site.module, *name),
                 _ => None,
             };
             let named = named.and_then(Callee::function);
@@ -63,7 +72,7 @@ fn note_call(linked: &Linked, caller: FnId, call: &Call, work: &mut Worklist<FnI
             // `Mu` also takes a name as characters in parentheses.
             let may_be_spelt = |item: &Item| match item {
                 Item::Symbol(_) => named.is_none(),
-                Item::Var(var) => linked.program[caller].vars.kind(*var) != Kind::Symbol,
+                Item::Var(var) => program[caller].vars.kind(*var) != Kind::Symbol,
                 Item::Parens(_) | Item::Call(_) => true,
             };
             if call.arg.first().is_some_and(may_be_spelt) {

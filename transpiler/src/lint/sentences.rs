@@ -3,17 +3,22 @@
 use std::sync::LazyLock;
 
 use refal_rt::compiler::Builtin;
-use refal_rt::generated::Chars;
+use rustc_hash::FxHashSet;
 
-use super::forms::{Form, Id, Prover, can_meet};
-use super::{Linked, Lint, MAX_COMPARED};
+use super::forms::{
+    Constant, Form, Id, MAX_COMPARED, Prover, can_meet, form_after, pattern_form, unknown,
+};
+use super::kinds::Lint;
+use super::linked::{Found, Linked};
 use crate::graph::shape::Shapes;
-use crate::graph::{Call, Callee, Hole, Item, Kind, ModuleId, Output, Site, Vars};
+use crate::graph::{self, Call, Callee, Hole, Item, Output, Site, Vars};
 use crate::load::Unit;
+use crate::resolve::resolved::{DefId, Module, Reference, Sentence, Target, Term};
+use crate::resolve::scoped::Scoped;
+use crate::resolve::unlinked;
 use crate::source::diagnostic::Problem;
 use crate::source::{Source, Span};
-use crate::syntax::ast::{Name, Sentence, Term, for_each_term};
-use crate::syntax::scoped::Scoped;
+use crate::syntax::ast::{Body, Ending, Kind, Name, Variable, for_each_term};
 
 /// Patterns that take at least all that the built-ins named in their results do.
 const BUILTIN_FORMATS: &str = "Formats {
@@ -26,65 +31,50 @@ const BUILTIN_FORMATS: &str = "Formats {
     e.Name (s.Width e.Value) = DeSysfun;
 }";
 
-static FORMATS: LazyLock<Unit> =
-    LazyLock::new(|| Unit::parse(Source::new("", BUILTIN_FORMATS.as_bytes()), Chars::Bytes));
+static FORMATS: LazyLock<Module> = LazyLock::new(|| {
+    let unit = Unit::of_text(BUILTIN_FORMATS);
+    unlinked(&unit.source, &unit.syntax)
+});
 
 struct Checker<'c, 'a> {
     linked: &'c Linked<'a>,
-    module: ModuleId,
-    source: &'c Source,
+    source: &'a Source,
+    /// The outermost function, and where it is.
+    name: &'a str,
+    site: Site,
     /// The variables that have their values.
-    bound: Scoped<&'a str, ()>,
-    found: &'c mut Vec<(Lint, Problem)>,
+    bound: Scoped<&'a Variable, ()>,
+    /// How many fallible calls of the current condition are still to be made.
+    to_catch: usize,
+    values: &'c mut FxHashSet<&'a str>,
+    found: &'c mut Found,
 }
 
+/// `values` are the functions that the module has named with `&` so far. Each is checked once.
 pub fn check<'a>(
     linked: &Linked<'a>,
-    module: ModuleId,
-    source: &Source,
-    sentences: &'a [Sentence],
-    found: &mut Vec<(Lint, Problem)>,
+    id: DefId,
+    values: &mut FxHashSet<&'a str>,
+    found: &mut Found,
 ) {
-    let argument = [unknown(Kind::Expr)];
-    Checker { linked, module, source, bound: Scoped::default(), found }.block(&argument, sentences);
-}
-
-fn unknown<'a>(kind: Kind) -> Form<'a> {
-    Form::Variable(kind, Id::Part(0))
-}
-
-pub fn pattern_form(terms: &[Term]) -> Vec<Form<'_>> {
-    form_after(terms, &Scoped::default())
-}
-
-/// `bound` are the variables that have their values before the pattern.
-fn form_after<'a>(terms: &'a [Term], bound: &Scoped<&str, ()>) -> Vec<Form<'a>> {
-    let form = |term: &'a Term| match term {
-        Term::Symbol(symbol, _) => Form::Symbol(*symbol),
-        Term::Parens(inner, _) => Form::Parens(form_after(inner, bound)),
-        Term::Variable(Name { text, .. }) => {
-            let kind = match text.as_bytes()[0] {
-                b's' => Kind::Symbol,
-                b't' => Kind::Term,
-                _ => Kind::Expr,
-            };
-            let id = if bound.find(text).is_some() { Id::Bound(text) } else { Id::Free(text) };
-            Form::Variable(kind, id)
-        }
-        Term::Call(..) => unreachable!("the parser rejects a call in a pattern"),
-    };
-    terms.iter().map(form).collect()
+    let (function, source) = (id.function(linked.modules), &id.header(linked.modules).source);
+    let (name, site) = (&*function.name.text, linked.program[linked.ids[&id]].site);
+    let (bound, to_catch) = (Scoped::default(), 0);
+    let mut checker = Checker { linked, source, name, site, bound, to_catch, values, found };
+    checker.block(&[unknown(Kind::Expr)], function.sentences());
 }
 
 /// A form as a message shows it: without the names of variables, and not too long.
 fn spelt(forms: &[Form]) -> String {
     const SHOWN: usize = 12;
     let parts = forms.iter().take(SHOWN).map(|form| match form {
-        Form::Symbol(symbol) => format!("{symbol:?}"),
+        Form::Symbol(Constant::Symbol(symbol)) => format!("{symbol:?}"),
+        Form::Symbol(Constant::Function(name)) => format!("&{name}"),
+        Form::Symbol(Constant::Nested(name, number)) => format!("&{name}/{number}"),
         Form::Parens(inner) => format!("({})", spelt(inner)),
         Form::Variable(Kind::Symbol, _) => "s".into(),
         Form::Variable(Kind::Term, _) => "t".into(),
-        Form::Variable(..) => "e".into(),
+        Form::Variable(Kind::Expr, _) => "e".into(),
     });
     let more = (forms.len() > SHOWN).then(|| "...".to_owned());
     parts.chain(more).collect::<Vec<_>>().join(" ")
@@ -132,6 +122,7 @@ impl<'a> Checker<'_, 'a> {
         self.bind(&sentence.pattern);
         let mut always_holds = true;
         for (result, written) in &sentence.conditions {
+            always_holds &= !self.catches(result);
             let (value, pattern) = (self.result(result), form_after(written, &self.bound));
             always_holds &= matches!(pattern[..], [Form::Variable(Kind::Expr, Id::Free(_))]);
             if !can_meet(&pattern, &value) {
@@ -140,16 +131,27 @@ impl<'a> Checker<'_, 'a> {
             }
             self.bind(written);
         }
+        if matches!(sentence.ending, Ending::Block(_)) {
+            always_holds &= !self.catches(&sentence.result);
+        }
         let value = self.result(&sentence.result);
         self.block(&value, sentence.block_sentences());
         always_holds
     }
 
+    /// Prepares for the result of a condition, and says whether it has a fallible call.
+    fn catches(&mut self, result: &[Term]) -> bool {
+        for_each_term(result, &mut |term| {
+            self.to_catch += usize::from(matches!(term, Term::FallibleCall(..)))
+        });
+        self.to_catch > 0
+    }
+
     fn bind(&mut self, pattern: &'a [Term]) {
-        for_each_term(pattern, &mut |term| {
-            if let Term::Variable(name) = term {
-                self.bound.push(&name.text, ());
-            }
+        for_each_term(pattern, &mut |term| match term {
+            Term::Variable(name, _) => self.bound.push(name, ()),
+            Term::Function(function) => self.value(function),
+            _ => {}
         });
     }
 
@@ -157,56 +159,92 @@ impl<'a> Checker<'_, 'a> {
     fn result(&mut self, terms: &'a [Term]) -> Vec<Form<'a>> {
         let mut forms = Vec::new();
         for term in terms {
+            let inner = self.result(term.inner());
+            if let Some(nested) = term.nested() {
+                let to_catch = std::mem::take(&mut self.to_catch);
+                self.block(&[unknown(Kind::Expr)], &nested.block.sentences);
+                self.to_catch = to_catch;
+            }
             match term {
-                Term::Parens(inner, _) => forms.push(Form::Parens(self.result(inner))),
-                Term::Call(name, argument) => {
-                    let (argument, callee) =
-                        (self.result(argument), self.linked.callee(self.module, name));
-                    callee.into_iter().for_each(|callee| self.call(name, callee, &argument));
-                    forms.extend(self.output(callee));
+                Term::Parens(..) => forms.push(Form::Parens(inner)),
+                Term::FallibleCall(..) if self.to_catch > 0 => {
+                    self.to_catch -= 1;
+                    forms.push(unknown(Kind::Expr));
                 }
-                _ => forms.extend(pattern_form(std::slice::from_ref(term))),
+                Term::Call(callee, _) | Term::FallibleCall(callee, _) => {
+                    self.call(callee, &inner);
+                    forms.extend(self.output(callee.target));
+                }
+                Term::Apply(_, span) => {
+                    let name = Name { text: Builtin::Mu.name().into(), span: *span };
+                    self.call(&Reference { name, target: Target::Builtin(Builtin::Mu) }, &inner);
+                    forms.push(unknown(Kind::Expr));
+                }
+                Term::Chained(..) => forms.push(unknown(Kind::Expr)),
+                Term::Closure(nested) if nested.captured.is_empty() => {
+                    forms.push(Form::Symbol(Constant::Nested(self.name, nested.number)))
+                }
+                Term::Closure(_) | Term::Named(..) => forms.push(unknown(Kind::Term)),
+                Term::Function(function) => {
+                    self.value(function);
+                    forms.push(Form::Symbol(Constant::Function(&function.name.text)));
+                }
+                Term::Symbol(..) | Term::Variable(..) | Term::ScopeId(_) => {
+                    forms.extend(pattern_form(std::slice::from_ref(term)))
+                }
             }
         }
         forms
     }
 
-    fn output(&self, callee: Option<Callee>) -> Vec<Form<'a>> {
+    /// Nothing is said of a call that is made before one that a condition catches.
+    fn output(&self, target: Target) -> Vec<Form<'a>> {
+        let callee = match target {
+            Target::Defined(id) => Some(Callee::Function(self.linked.ids[&id])),
+            Target::Builtin(builtin) => Some(Callee::Builtin(builtin)),
+            Target::External => None,
+        };
         let mut vars = Vars::default();
-        let (arg, site) =
-            (vec![Item::Var(vars.fresh(Kind::Expr))], Site { module: self.module, line: 0 });
+        let (arg, site) = (vec![Item::Var(vars.fresh(graph::Kind::Expr))], self.site);
         let shapes = Shapes { program: &self.linked.program, vars: &vars };
+        let callee = callee.filter(|_| self.to_catch == 0);
         let output = callee.map(|callee| shapes.of_call(&Call { callee, arg, site }));
         let Some(Output::Format(holes)) = output else { return vec![unknown(Kind::Expr)] };
         let form = |hole: Hole| match hole {
+            Hole::Symbol => unknown(Kind::Symbol),
+            Hole::Term => unknown(Kind::Term),
             Hole::Parens => Form::Parens(vec![unknown(Kind::Expr)]),
-            Hole::SmallExpr => unknown(Kind::Expr),
-            hole => unknown(hole.kind()),
+            Hole::SmallExpr | Hole::Expr => unknown(Kind::Expr),
         };
         holes.into_iter().map(form).collect()
     }
 
-    fn call(&mut self, name: &Name, callee: Callee, argument: &[Form]) {
+    /// `&F` counts as a call with any argument.
+    fn value(&mut self, function: &'a Reference) {
+        if self.values.insert(&function.name.text) {
+            self.call(function, &[unknown(Kind::Expr)]);
+        }
+    }
+
+    fn call(&mut self, Reference { name, target }: &Reference, argument: &[Form]) {
         let takes = |sentence: &Sentence| can_meet(&pattern_form(&sentence.pattern), argument);
-        let needed = match callee {
-            Callee::Function(id) => {
-                let Some(definition) = self.linked.definitions.get(id.0 as usize) else { return };
-                if definition.sentences.len() > MAX_COMPARED
-                    || definition.sentences.iter().any(takes)
-                {
+        let needed = match *target {
+            Target::Defined(id) => {
+                let definition = id.function(self.linked.modules);
+                let Body::Sentences(sentences) = &definition.body else { return };
+                if sentences.len() > MAX_COMPARED || sentences.iter().any(takes) {
                     return;
                 }
-                let (program, Site { module, line }) =
-                    (&self.linked.program, self.linked.program[id].site);
-                format!("no sentence at {}:{line} takes that", program[module].file)
+                let source = &id.header(self.linked.modules).source;
+                let line = source.line(definition.name.span.start);
+                format!("no sentence at {}:{line} takes that", source.path.display())
             }
-            Callee::Builtin(builtin)
-                if let Some(format) = format_of(builtin).filter(|format| !takes(format)) =>
-            {
+            Target::Builtin(builtin) => {
+                let Some(format) = format_of(builtin).filter(|it| !takes(it)) else { return };
                 let Span { start, end } = extent(&format.pattern, format.head);
                 format!("the built-in needs `{}`", &BUILTIN_FORMATS[start as usize..end as usize])
             }
-            _ => return,
+            Target::External => return,
         };
         let problem = Problem::new(name.span, format!("this call of `{}` always fails", name.text));
         let hint = format!("its argument {}, and {needed}", described(argument));
@@ -217,7 +255,7 @@ impl<'a> Checker<'_, 'a> {
 fn format_of(builtin: Builtin) -> Option<&'static Sentence> {
     let name = refal_rt::generated::word(builtin.name().as_bytes());
     let is_named = |term: &Term| matches!(term, Term::Symbol(symbol, _) if *symbol == name);
-    FORMATS.syntax.functions[0].sentences.iter().find(|format| format.result.iter().any(is_named))
+    FORMATS.functions[0].sentences().iter().find(|format| format.result.iter().any(is_named))
 }
 
 fn covered_by(mut lines: Vec<u32>) -> String {

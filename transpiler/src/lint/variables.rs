@@ -3,38 +3,45 @@
 use refal_rt::compiler::Builtin;
 use rustc_hash::FxHashSet;
 
-use super::forms::can_meet;
-use super::sentences::pattern_form;
-use super::{Linked, Lint, MAX_COMPARED};
-use crate::graph::{Callee, ModuleId};
-use crate::source::Source;
+use super::forms::{MAX_COMPARED, can_meet, pattern_form};
+use super::kinds::Lint;
+use super::linked::Found;
+use crate::resolve::resolved::{Function, Sentence, Target, Term};
+use crate::resolve::scoped::Scoped;
 use crate::source::diagnostic::Problem;
-use crate::syntax::ast::{Function, Name, Sentence, Term, for_each_sentence, for_each_term};
-use crate::syntax::scoped::Scoped;
+use crate::source::{Source, Span};
+use crate::syntax::ast::{Ending, Kind, Variable, Version, for_each_sentence, for_each_term};
 
 /// Each repeat takes a pass over its sentence, and so many are no accident.
 const MAX_REPEATS: usize = 100;
 
-struct Variable<'a> {
-    name: &'a Name,
+struct Binding {
+    /// `None` if it is beyond suspicion: it is captured, has `^`, or has no name.
+    span: Option<Span>,
     is_used: bool,
 }
 
+/// Checks one function, without those that are nested in it.
 struct Checker<'c, 'a> {
-    linked: &'c Linked<'a>,
-    module: ModuleId,
     source: &'c Source,
+    captured: &'a [Variable],
     /// The variables that some result of the function uses.
-    in_results: FxHashSet<&'a str>,
-    visible: Scoped<&'a str, Variable<'a>>,
-    found: &'c mut Vec<(Lint, Problem)>,
+    in_results: FxHashSet<&'a Variable>,
+    visible: Scoped<&'a Variable, Binding>,
+    found: &'c mut Found,
+}
+
+/// What a pattern is matched against, unless that is the function's argument.
+#[derive(Clone, Copy)]
+struct Value<'a> {
+    terms: &'a [Term],
+    is_condition: bool,
 }
 
 /// A pattern, and what surrounds it.
 struct Test<'a> {
     sentence: &'a Sentence,
-    /// What it is matched against; `None` for the function's argument.
-    value: Option<&'a [Term]>,
+    value: Option<Value<'a>>,
     pattern: &'a [Term],
     /// Whether a miss leads to anything but a failure.
     has_other_way: bool,
@@ -44,60 +51,73 @@ struct Test<'a> {
     repeats: usize,
 }
 
-pub fn check<'a>(
-    linked: &Linked<'a>,
-    module: ModuleId,
-    source: &Source,
-    function: &'a Function,
-    found: &mut Vec<(Lint, Problem)>,
-) {
-    let mut in_results = FxHashSet::default();
-    for_each_sentence(&function.sentences, &mut |sentence| {
-        in_results.extend(sentence.results().flat_map(variables).map(|name| &*name.text))
+pub fn check(source: &Source, function: &Function, found: &mut Found) {
+    let mut functions = vec![(function.sentences(), &[][..])];
+    for_each_sentence(function.sentences(), &mut |sentence| {
+        sentence.for_each_term(&mut |term| {
+            functions.extend(term.nested().map(|it| (&it.block.sentences[..], &it.captured[..])))
+        })
     });
-    let mut checker =
-        Checker { linked, module, source, in_results, visible: Scoped::default(), found };
-    checker.block(None, &function.sentences);
+    for (sentences, captured) in functions {
+        let (in_results, visible) = Default::default();
+        let mut checker = Checker { source, captured, in_results, visible, found };
+        checker.note_results(sentences);
+        for variable in captured {
+            checker.visible.push(variable, Binding { span: None, is_used: true });
+        }
+        checker.block(None, sentences);
+    }
 }
 
-fn variables(terms: &[Term]) -> Vec<&Name> {
-    let mut names = Vec::new();
+/// A nested function uses those that it captures.
+fn variables(terms: &[Term]) -> Vec<(&Variable, Span)> {
+    let mut found = Vec::new();
     for_each_term(terms, &mut |term| {
-        if let Term::Variable(name) = term {
-            names.push(name);
+        if let Term::Variable(variable, span) = term {
+            found.push((variable, *span));
         }
+        let captured = term.nested().into_iter().flat_map(|nested| &nested.captured);
+        found.extend(captured.map(|variable| (variable, term.span())));
     });
-    names
+    found
 }
 
 /// Every variable needs a name, so some names are there to say that the value does not matter.
-fn says_any(name: &str) -> bool {
-    let index = name[2..].to_lowercase();
+fn says_any(name: &Variable) -> bool {
+    let index = name.index().to_lowercase();
     index.ends_with('_') || index.trim_end_matches(|c: char| c.is_ascii_digit()) == "any"
 }
 
 /// Whether the name is one that authors give to a part that they have nothing to say about.
-fn is_placeholder(name: &str) -> bool {
-    let stem = name[2..].trim_end_matches(|c: char| c.is_ascii_digit());
+fn is_placeholder(name: &Variable) -> bool {
+    let stem = name.index().trim_end_matches(|c: char| c.is_ascii_digit());
     stem.is_empty() || stem.eq_ignore_ascii_case("other") || says_any(name)
 }
 
 /// Whether the pattern may match in more than one way.
 fn has_search(pattern: &[Term]) -> bool {
-    let is_open = |term: &&Term| matches!(term, Term::Variable(name) if name.text.starts_with('e'));
+    let is_open = |term: &&Term| matches!(term, Term::Variable(it, _) if it.kind == Kind::Expr);
     pattern.iter().filter(is_open).count() > 1
-        || pattern.iter().any(|term| matches!(term, Term::Parens(inner, _) if has_search(inner)))
+        || pattern.iter().any(|term| has_search(term.inner()))
 }
 
 impl<'a> Checker<'_, 'a> {
+    fn note_results(&mut self, sentences: &'a [Sentence]) {
+        for sentence in sentences {
+            self.in_results.extend(sentence.results().flat_map(variables).map(|(it, _)| it));
+            self.note_results(sentence.block_sentences());
+        }
+    }
+
     /// `value` is what the sentences are tried on, if they are those of a block.
-    fn block(&mut self, value: Option<&'a [Term]>, sentences: &'a [Sentence]) {
+    fn block(&mut self, value: Option<Value<'a>>, sentences: &'a [Sentence]) {
         let forms: Vec<_> = sentences.iter().map(|it| pattern_form(&it.pattern)).collect();
         for (index, sentence) in sentences.iter().enumerate() {
             let (outer, later) = (self.visible.len(), &forms[index + 1..]);
             let is_default = index > 0
                 && later.is_empty()
-                && matches!(sentence.pattern[..], [Term::Variable(_)]);
+                && matches!(sentence.pattern[..], [Term::Variable(..)])
+                && (value.is_some() || self.captured.is_empty());
             let mut test = Test {
                 sentence,
                 value,
@@ -108,21 +128,25 @@ impl<'a> Checker<'_, 'a> {
                 repeats: 0,
             };
             self.pattern(&mut test);
-            for (value, pattern) in &sentence.conditions {
-                self.uses(value);
-                test = Test { value: Some(value), pattern, is_default: false, ..test };
+            for (terms, pattern) in &sentence.conditions {
+                self.uses(terms);
+                let value = Some(Value { terms, is_condition: true });
+                test = Test { value, pattern, is_default: false, ..test };
                 self.pattern(&mut test);
             }
-            self.uses(&sentence.result);
-            self.block(Some(&sentence.result), sentence.block_sentences());
-            for (_, &Variable { name, is_used }) in self.visible.after(outer) {
+            let (terms, ending) = (&sentence.result, &sentence.ending);
+            self.uses(terms);
+            let value = Value { terms, is_condition: matches!(ending, Ending::Block(_)) };
+            self.block(Some(value), sentence.block_sentences());
+            for (&name, binding) in self.visible.after(outer) {
+                let Binding { span: Some(span), is_used: false } = *binding else { continue };
                 // A name that other sentences use, or that of the default case, is there to be read.
-                let text = &*name.text;
-                let explains = self.in_results.contains(text)
-                    || (is_default && sentence.pattern[0].span() == name.span);
-                if !(is_used || explains || is_placeholder(text)) {
+                let explains = self.in_results.contains(name)
+                    || (is_default && sentence.pattern[0].span() == span);
+                if !(explains || is_placeholder(name)) {
+                    let text = &name.text;
                     let problem =
-                        Problem::new(name.span, format!("the variable `{text}` is never used"));
+                        Problem::new(span, format!("the variable `{text}` is never used"));
                     let hint = format!("if that is meant, call it `{text}_`");
                     self.found.push((Lint::UnusedVariable, problem.hint(hint)));
                 }
@@ -131,90 +155,89 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// Whether the variable stands in the source as it is, and is not made of an extension.
-    fn is_written(&self, &Name { ref text, span }: &Name) -> bool {
-        self.source.text.get(span.start as usize..span.end as usize) == Some(text.as_bytes())
-    }
-
-    fn find(&mut self, name: &Name) -> Option<&mut Variable<'a>> {
-        self.visible.get_mut(&name.text)
-    }
-
-    fn uses(&mut self, result: &[Term]) {
-        for name in variables(result) {
-            self.find(name).into_iter().for_each(|variable| variable.is_used = true);
+    fn uses(&mut self, result: &'a [Term]) {
+        for (name, _) in variables(result) {
+            self.visible.get_mut(&name).into_iter().for_each(|binding| binding.is_used = true);
         }
     }
 
     fn pattern(&mut self, test: &mut Test<'a>) {
         test.has_other_way |= has_search(test.pattern);
-        for name in variables(test.pattern) {
-            let Some(variable) = self.find(name) else {
-                self.visible.push(&name.text, Variable { name, is_used: !self.is_written(name) });
+        for (name, span) in variables(test.pattern) {
+            let Some(binding) = self.visible.get_mut(&name) else {
+                let span = (name.version == Version::First).then_some(span);
+                self.visible.push(name, Binding { span, is_used: false });
                 continue;
             };
-            variable.is_used = true;
-            let first = variable.name;
+            binding.is_used = true;
             test.repeats += 1;
-            if test.repeats <= MAX_REPEATS
-                && self.is_written(first)
-                && let Some(reason) = self.accident(test, first, name)
+            if let Some(first) = binding.span.filter(|_| test.repeats <= MAX_REPEATS)
+                && let Some(reason) = test.accident(name, first, span)
             {
-                let (text, line) = (&name.text, self.source.line(first.span.start));
+                let (text, line) = (&name.text, self.source.line(first.start));
                 let cause = format!(
                     "`{text}` has a value from line {line}, so it matches only that value here"
                 );
                 let hint = format!("{reason}; a new value needs a new name");
-                self.found
-                    .push((Lint::RepeatedVariable, Problem::new(name.span, cause).hint(hint)));
+                self.found.push((Lint::RepeatedVariable, Problem::new(span, cause).hint(hint)));
             }
         }
     }
+}
 
-    /// Why `name`, which repeats `first`, does not look like a test of equality.
-    fn accident(&self, test: &Test, first: &Name, name: &Name) -> Option<&'static str> {
-        let is_own = test.pattern[0].span().start <= first.span.start;
-        let is_open = name.text.starts_with('e');
-        let is_on_top = test.pattern.iter().any(|term| term.span() == name.span);
-        if says_any(&name.text) {
+impl Test<'_> {
+    /// Why the variable, which is bound at `first`, does not look like a test of equality `here`.
+    fn accident(&self, name: &Variable, first: Span, here: Span) -> Option<&'static str> {
+        let is_own = self.pattern[0].span().start <= first.start;
+        let is_open = name.kind == Kind::Expr;
+        let is_on_top = self.pattern.iter().any(|term| term.span() == here);
+        if says_any(name) {
             return Some("its name says that any value will do");
         }
         if is_own {
-            let uses = test.sentence.results().flat_map(variables);
-            let is_used_twice = uses.filter(|used| used.text == name.text).count() > 1;
-            let is_flat = |term: &Term| !matches!(term, Term::Parens(inner, _) if inner.len() > 1);
-            return (!test.has_other_way && is_used_twice && test.pattern.iter().all(is_flat))
+            let uses = self.sentence.results().flat_map(variables);
+            let is_used_twice = uses.filter(|(used, _)| *used == name).count() > 1;
+            let is_flat = |term: &Term| term.inner().len() < 2 && !matches!(term, Term::Named(..));
+            return (!self.has_other_way && is_used_twice && self.pattern.iter().all(is_flat))
                 .then_some("two different values are a failure");
         }
-        if matches!(test.value, Some([Term::Variable(value)]) if value.text == name.text) {
+        if matches!(self.value?.terms, [Term::Variable(value, _)] if value == name) {
             return None;
         }
-        if test.is_default {
+        if self.is_default {
             return Some("any other value of the block is a failure");
         }
-        if !self.is_changed_by(test.value?, name) {
+        if !self.value?.may_change(name) {
             return None;
         }
-        if !test.has_other_way && (is_open || is_on_top) {
+        if !self.has_other_way && (is_open || is_on_top) {
             return Some("the call fails unless that value comes back unchanged");
         }
-        (is_open && is_on_top && test.pattern.len() > 1)
+        (is_open && is_on_top && self.pattern.len() > 1)
             .then_some("the sentence applies only if that value comes back unchanged")
     }
+}
 
-    /// Whether `result` passes the variable to a function that need not give it back.
-    fn is_changed_by(&self, result: &[Term], variable: &Name) -> bool {
+impl Value<'_> {
+    /// Whether it passes the variable to a function that need not give it back. A condition with
+    /// a fallible call is there to test, so it does not count.
+    fn may_change(self, variable: &Variable) -> bool {
         use Builtin as B;
-        let mut is_changed = false;
-        for_each_term(result, &mut |term| {
-            let Term::Call(name, argument) = term else { return };
-            let gives_it_back = matches!(
-                self.linked.callee(self.module, name),
-                Some(Callee::Builtin(B::Type | B::Lenw | B::First | B::Last | B::Print | B::Put))
-            );
-            is_changed |=
-                !gives_it_back && variables(argument).iter().any(|used| used.text == variable.text);
+        let (mut is_changed, mut is_test) = (false, false);
+        for_each_term(self.terms, &mut |term| {
+            is_test |= self.is_condition && matches!(term, Term::FallibleCall(..));
+            let changes = match term {
+                Term::Call(callee, _) => !matches!(
+                    callee.target,
+                    Target::Builtin(B::Type | B::Lenw | B::First | B::Last | B::Print | B::Put)
+                ),
+                term => {
+                    matches!(term, Term::FallibleCall(..) | Term::Apply(..) | Term::Chained(..))
+                }
+            };
+            let passed = || variables(std::slice::from_ref(term));
+            is_changed |= changes && passed().iter().any(|(used, _)| *used == variable);
         });
-        is_changed
+        is_changed && !is_test
     }
 }

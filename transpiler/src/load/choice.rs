@@ -42,7 +42,8 @@ fn needs(unit: &Unit) -> impl Iterator<Item = &str> {
 }
 
 fn calls_by_name(unit: &Unit) -> bool {
-    let mut builtins = unit.called().into_iter().filter_map(|name| builtin_named(name.as_bytes()));
+    let mut builtins =
+        unit.syntax.called().into_iter().filter_map(|name| builtin_named(name.as_bytes()));
     builtins.any(|builtin| Callee::Builtin(builtin).calls_by_name())
 }
 
@@ -158,7 +159,7 @@ fn library(chars: Chars) -> Unit {
 }
 
 fn names_library(unit: &Unit) -> bool {
-    unit.syntax.imports.iter().any(|name| name == LIBRARY_EX)
+    unit.syntax.imports().any(|(import, _)| import.name == LIBRARY_EX)
 }
 
 fn add_library(units: &mut Vec<Unit>) {

@@ -12,7 +12,8 @@ use super::unit::Unit;
 use super::{choice, list};
 use crate::source::diagnostic::{Diagnostics, Problem};
 use crate::source::{Kind, Source, Sources, Span, with_added_extension};
-use crate::syntax::ast::{Directive, Name};
+use crate::syntax::ast::Name;
+use crate::syntax::directive::Import;
 
 /// What Refal-5λ calls the module of its built-in functions.
 const BUILTINS: &str = "Library";
@@ -95,13 +96,16 @@ impl<'a> Loader<'a> {
         let mut named = Vec::new();
         while named.len() < units.len() {
             let (user, mut own) = (named.len(), Vec::new());
-            for (import, words) in imports(&units[user]) {
+            let imports = units[user].syntax.imports().map(|(import, span)| (import.clone(), span));
+            for (Import { name, words, is_checked }, span) in imports.collect::<Vec<_>>() {
                 let (path, source) = match self.search.imported(&units[user].source.path, &words) {
                     Some(path) => (path, None),
-                    None if import.text == LIBRARY_EX || import.text == BUILTINS => continue,
+                    None if name == LIBRARY_EX || name == BUILTINS => continue,
                     None => {
-                        let Some(source) = built_in(import.text.as_ref(), "ref") else {
-                            units[user].unfound.extend((!import.span.is_empty()).then_some(import));
+                        let Some(source) = built_in(name.as_ref(), "ref") else {
+                            units[user]
+                                .unfound
+                                .extend(is_checked.then_some(Name { text: name, span }));
                             continue;
                         };
                         (source.path.clone(), Some(source))
@@ -128,25 +132,6 @@ impl<'a> Loader<'a> {
         }
         named
     }
-}
-
-/// The first word of each `*$FROM` comment, and the bytes of all its words. The comments of
-/// included files come last, and have no place.
-fn imports(unit: &Unit) -> Vec<(Name, Vec<u8>)> {
-    let lines = unit.syntax.directives.iter().map(|&Directive { span, .. }| {
-        (span, unit.source.text[span.start as usize + "*$".len()..span.end as usize].trim_ascii())
-    });
-    let mut own = lines
-        .filter_map(|(span, line)| Some((span, line.strip_prefix(b"FROM")?)))
-        .filter(|(_, operand)| {
-            matches!(operand, [b' ' | b'\t', ..]) && !operand.trim_ascii().starts_with(b";")
-        });
-    let import = |text: &String| {
-        let (span, operand) = own.next().unwrap_or((Span::default(), text.as_bytes()));
-        let words = operand.split(|&byte| byte == b';').next().unwrap_or_default();
-        (Name { text: text.clone(), span }, words.trim_ascii().to_vec())
-    };
-    unit.syntax.imports.iter().map(import).collect()
 }
 
 #[cfg(test)]

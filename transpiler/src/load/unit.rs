@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use refal_rt::generated::Chars;
 use rustc_hash::FxHashSet;
@@ -15,7 +15,7 @@ use crate::syntax::{self, ast};
 
 /// A parsed module, with the mistakes found in it so far.
 pub struct Unit {
-    pub source: Source,
+    pub source: Arc<Source>,
     pub syntax: ast::Module,
     pub problems: Vec<Problem>,
     /// What its `*$FROM` comments name, and is neither a file nor a module of the program.
@@ -28,10 +28,15 @@ impl Unit {
         Unit::parse_with(source, chars, &mut Search::new(&InMemory::default(), &[]))
     }
 
+    /// A module that the compiler has written itself.
+    pub(crate) fn of_text(text: &str) -> Unit {
+        Unit::parse(Source::new("", text.as_bytes()), Chars::Bytes)
+    }
+
     pub(super) fn parse_with(mut source: Source, chars: Chars, search: &mut Search) -> Unit {
         let mut problems = Vec::new();
-        let (own, chars) = syntax::parse_file(&source, 0, chars, &mut problems);
-        let (mut wanted, mut files) = (VecDeque::from(own.includes.clone()), vec![own]);
+        let own = syntax::parse_file(&source, 0, chars, &mut problems);
+        let (mut wanted, mut included) = (VecDeque::from(own.includes.clone()), Vec::new());
         let mut known: FxHashSet<_> =
             wanted.front().map(|_| search.sources.identity(&source.path)).into_iter().collect();
         while let Some(name) = wanted.pop_front() {
@@ -44,15 +49,15 @@ impl Unit {
             };
             match file {
                 Ok((file, start)) => {
-                    let (file, _) = syntax::parse_file(file, start, chars, &mut problems);
+                    let file = syntax::parse_file(file, start, own.module.chars, &mut problems);
                     wanted.extend(file.includes.clone());
-                    files.push(file);
+                    included.push(file);
                 }
                 Err(cause) => problems.push(Problem::new(name.span, cause)),
             }
         }
-        let syntax = syntax::desugar::module(files, &source.text, chars, &mut problems);
-        Unit { source, syntax, problems, unfound: Vec::new() }
+        let syntax = syntax::join(own, included, &mut problems);
+        Unit { source: source.into(), syntax, problems, unfound: Vec::new() }
     }
 
     /// Makes each use of an extension an error, unless the module is a built-in one.
@@ -63,33 +68,17 @@ impl Unit {
     }
 
     pub fn fallible_entries(&self) -> impl Iterator<Item = &str> {
-        let fallible: FxHashSet<&str> = self.syntax.fallible.iter().map(|name| &**name).collect();
-        self.entries().filter(move |name| fallible.contains(name))
+        let all = self.syntax.functions.iter();
+        all.filter(|it| it.is_entry && it.is_fallible).map(|it| &*it.name.text)
     }
 
     pub(super) fn entries(&self) -> impl Iterator<Item = &str> {
         self.syntax.functions.iter().filter(|it| it.is_entry).map(|it| &*it.name.text)
     }
 
-    /// The name in each of its calls.
-    pub(crate) fn called<'a>(&'a self) -> Vec<&'a str> {
-        let mut called = Vec::new();
-        let mut note = |term: &'a ast::Term| {
-            if let ast::Term::Call(name, _) = term {
-                called.push(&*name.text);
-            }
-        };
-        for function in &self.syntax.functions {
-            ast::for_each_sentence(&function.sentences, &mut |sentence| {
-                sentence.results().for_each(|result| ast::for_each_term(result, &mut note))
-            });
-        }
-        called
-    }
-
     /// Whether it only names other modules.
     pub fn is_list(&self) -> bool {
-        self.syntax.functions.is_empty() && !self.syntax.imports.is_empty()
+        self.syntax.functions.is_empty() && self.syntax.imports().next().is_some()
     }
 
     pub(crate) fn defines(&self, name: &str, as_entry: bool) -> bool {
@@ -120,7 +109,6 @@ fn read_included(
 
 /// Whether the built-in `reflib` exports `name`.
 pub fn is_in_reflib(name: &str) -> bool {
-    static MODULE: LazyLock<Unit> =
-        LazyLock::new(|| Unit::parse(Source::new("", REFLIB.as_bytes()), Chars::Bytes));
+    static MODULE: LazyLock<Unit> = LazyLock::new(|| Unit::of_text(REFLIB));
     MODULE.defines(name, true)
 }

@@ -1,25 +1,25 @@
 //! Turns modules into the rules that the evaluators run, and that metacode needs at run time.
 //!
-//! It takes modules that have been linked without error, and keeps the order of their functions.
+//! It takes classic modules, and keeps the order of their functions.
 
 use refal_rt::Symbol;
+use refal_rt::compiler::intern;
 use refal_rt::compiler::rules::{
-    Block, Condition, Definition, Element, Item, Module, Numbering, Rules, Sentence,
+    Block, Condition, Definition, Element, Item, Module, Numbering, Rules, Sentence, Variable,
 };
-use refal_rt::compiler::{intern, intern_reserved, shown_part};
-use refal_rt::generated::{Chars, reserved, word};
+use refal_rt::generated::{Chars, word};
 
-use crate::load::Unit;
+use super::classic::{self, Callee, Term};
 use crate::source::{Source, Span};
-use crate::syntax::ast::{self, Term};
+use crate::syntax::ast;
 
-pub fn of<'a>(units: impl IntoIterator<Item = &'a Unit>) -> Rules {
-    let module = |Unit { source, syntax, .. }: &Unit| Module {
-        file: source.path.display().to_string(),
-        chars: syntax.chars,
-        functions: syntax.functions.iter().map(|function| definition(source, function)).collect(),
+pub fn of(modules: &[classic::Module]) -> Rules {
+    let module = |classic::Module { header, functions }: &classic::Module| Module {
+        file: header.source.path.display().to_string(),
+        chars: header.chars,
+        functions: functions.iter().map(|function| definition(&header.source, function)).collect(),
     };
-    Rules { modules: units.into_iter().map(module).collect() }
+    Rules { modules: modules.iter().map(module).collect() }
 }
 
 /// A further module, of functions that have no sentences since Rust supplies them.
@@ -32,17 +32,21 @@ pub fn of_natives<'a>(names: impl IntoIterator<Item = &'a str>) -> Option<Module
 
 /// The symbol of a function's name. One that clashes with a word is spelt as that word.
 fn symbol(name: &str) -> Symbol {
-    match shown_part(name.as_bytes()) {
-        Some(_) => intern_reserved(name).unwrap_or(reserved(name.as_bytes())),
-        None => intern(name.as_bytes()).unwrap_or(word(name.as_bytes())),
+    intern(name.as_bytes()).unwrap_or(word(name.as_bytes()))
+}
+
+fn name_of(callee: &Callee) -> Symbol {
+    match callee {
+        Callee::Written(name, _) => symbol(name),
+        Callee::Made(symbol) => *symbol,
     }
 }
 
-fn definition(source: &Source, function: &ast::Function) -> Definition {
+fn definition(source: &Source, function: &classic::Function) -> Definition {
     let mut numbering = Numbering::default();
     let body = Lowering(source, &mut numbering).block(function.name.span, &function.sentences);
     Definition {
-        name: symbol(&function.name.text),
+        name: name_of(&function.callee()),
         is_entry: function.is_entry || function.is_made(),
         body: Some(body),
         variables: numbering.into_names(),
@@ -52,7 +56,7 @@ fn definition(source: &Source, function: &ast::Function) -> Definition {
 struct Lowering<'a>(&'a Source, &'a mut Numbering);
 
 impl Lowering<'_> {
-    fn block(&mut self, start: Span, sentences: &[ast::Sentence]) -> Block {
+    fn block(&mut self, start: Span, sentences: &[classic::Sentence]) -> Block {
         let Lowering(source, numbering) = self;
         let sentence = |it| {
             numbering.sentence(|numbering, number| Lowering(source, numbering).sentence(it, number))
@@ -61,7 +65,7 @@ impl Lowering<'_> {
         Block { line: source.line(start.start), sentences }
     }
 
-    fn sentence(&mut self, sentence: &ast::Sentence, number: u32) -> Sentence {
+    fn sentence(&mut self, sentence: &classic::Sentence, number: u32) -> Sentence {
         let pattern = self.pattern(&sentence.pattern);
         let conditions = sentence.conditions.iter().map(|(result, pattern)| Condition {
             result: self.result(result),
@@ -77,10 +81,17 @@ impl Lowering<'_> {
         }
     }
 
+    fn variable(&mut self, name: &ast::Variable) -> Variable {
+        match name.version {
+            ast::Version::First => self.1.variable(&name.text),
+            _ => self.1.variable(&format!("{}.{}", name.letter(), name.unique_index())),
+        }
+    }
+
     fn pattern(&mut self, terms: &[Term]) -> Vec<Element> {
         let element = |term: &Term| match term {
             Term::Symbol(symbol, _) => Element::Symbol(*symbol),
-            Term::Variable(name) => Element::Variable(self.1.variable(&name.text)),
+            Term::Variable(name, _) => Element::Variable(self.variable(name)),
             Term::Parens(inner, _) => Element::Parens(self.pattern(inner)),
             Term::Call(..) => unreachable!("the parser rejects a call in a pattern"),
         };
@@ -90,11 +101,11 @@ impl Lowering<'_> {
     fn result(&mut self, terms: &[Term]) -> Vec<Item> {
         let item = |term: &Term| match term {
             Term::Symbol(symbol, _) => Item::Symbol(*symbol),
-            Term::Variable(name) => Item::Variable(self.1.variable(&name.text)),
+            Term::Variable(name, _) => Item::Variable(self.variable(name)),
             Term::Parens(inner, _) => Item::Parens(self.result(inner)),
-            Term::Call(name, argument) => Item::Call {
-                name: symbol(&name.text),
-                line: self.0.line(name.span.start),
+            Term::Call(callee, argument, span) => Item::Call {
+                name: name_of(callee),
+                line: self.0.line(span.start),
                 argument: self.result(argument),
             },
         };

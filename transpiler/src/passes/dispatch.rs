@@ -9,12 +9,13 @@
 //! rules only if it uses metacode.
 
 use refal_rt::Symbol;
-use refal_rt::compiler::{Builtin, CLOSURE, intern};
+use refal_rt::compiler::{Builtin, intern};
 use refal_rt::generated::Chars;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::metacode::{names_freezer, needed_rules, plan_follower};
 use crate::graph::contractions::pattern_format;
+use crate::graph::marks::{self, Opaque};
 use crate::graph::outputs::joined_calls;
 use crate::graph::shape::{MAX_HOLES, Shapes, ends};
 use crate::graph::{
@@ -316,13 +317,8 @@ impl Dispatch<'_> {
             builder.children.push(Node { steps, end: End::Return(vec![up]) });
         }
         if self.program.has_opaque_terms {
-            let [inner, mark, call] =
-                [Kind::Expr, Kind::Term, Kind::Expr].map(|kind| builder.function.vars.fresh(kind));
-            let steps = vec![
-                Step::Parens { term: builder.name, inner },
-                Step::Take { side: Side::Left, from: inner, term: mark, rest: call },
-                Step::Is(mark, CLOSURE),
-            ];
+            let (steps, call) =
+                marks::contraction(Opaque::Closure, builder.name, &mut builder.function.vars);
             builder.add([&steps, ticks].concat(), Callee::Function(entries), Some(Item::Var(call)));
         }
         let inner = builder.function.vars.fresh(Kind::Expr);

@@ -4,10 +4,11 @@
 //! of an expression is the sorts of terms that can be in each of its first places, and in the rest.
 
 use refal_rt::Symbol;
-use refal_rt::compiler::{self as rt, Builtin};
+use refal_rt::compiler::Builtin;
 use refal_rt::generated::word;
 
 use crate::graph::fixpoint::{Worklist, solve};
+use crate::graph::marks::{self, Opaque};
 use crate::graph::{
     Call, Callee, Cycles, End, FnId, Item, Kind, Linkage, MuScope, Node, Program, Side, Step, Var,
 };
@@ -276,12 +277,13 @@ impl Visit<'_> {
     }
 
     fn parens(&mut self, id: FnId, inner: &[Item]) -> Sorts {
-        if let [Item::Symbol(rt::CLOSURE), Item::Symbol(function), captured @ ..] = inner {
+        let opaque = marks::opened(inner);
+        if let Some((Opaque::Closure, [Item::Symbol(function), captured @ ..])) = opaque {
             let captured = self.row(id, captured);
             self.function_value(*function, captured);
             return CLOSURE;
         }
-        let own = if inner.first() == Some(&Item::Symbol(rt::NAMED)) { NAMED } else { PLAIN };
+        let own = if matches!(opaque, Some((Opaque::Named, _))) { NAMED } else { PLAIN };
         own | held(self.row(id, inner).flow.any()) << 3
     }
 

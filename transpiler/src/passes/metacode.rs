@@ -5,15 +5,15 @@ use std::sync::Arc;
 use refal_rt::Symbol;
 use refal_rt::compiler::Builtin;
 use refal_rt::compiler::rules::Rules;
-use refal_rt::generated::{Chars, word};
+use refal_rt::generated::word;
 
-use crate::graph::lower::{Scope, lower};
 use crate::graph::{
     Callee, FnId, Function, Item, Linkage, Operation, Program, Site, Step, for_each_item,
 };
-use crate::source::diagnostic::Problem;
-use crate::source::{Source, Span};
-use crate::syntax::{self, ast::Name};
+use crate::load::Unit;
+use crate::lower::sentences::{Scope, lower_body};
+use crate::lower::{classic, lower_unlinked};
+use crate::source::Span;
 
 /// Follows a plan, as the runtime's `raise` describes it. `Call` is `Mu` without its step.
 const FOLLOWER: &str = "Follow {
@@ -75,27 +75,23 @@ pub(super) fn plan_follower(own: FnId, dispatcher: FnId, site: Site) -> Function
     struct Follower(FnId, FnId, Site);
 
     impl Scope for Follower {
-        fn callee(&mut self, name: &Name) -> Option<Callee> {
-            Some(match &*name.text {
+        fn callee(&mut self, callee: &classic::Callee, _: Site) -> Callee {
+            match &*callee.spelling() {
                 "Follow" => Callee::Function(self.0),
                 "Call" => Callee::Function(self.1),
                 _ => Callee::Operation(Operation::MuAt),
-            })
+            }
         }
 
         fn site(&self, _: Span) -> Site {
             self.2
         }
-
-        fn report(&mut self, problem: Problem) {
-            unreachable!("{problem:?}")
-        }
     }
 
-    let module =
-        syntax::parse(&Source::new("", FOLLOWER.as_bytes()), Chars::Bytes, &mut Vec::new());
+    let Unit { source, syntax, .. } = Unit::of_text(FOLLOWER);
+    let module = lower_unlinked(&source, &syntax).expect("it has no extension");
     let mut function = Function::new("Up", Linkage::Derived, site);
-    lower(&module.functions[0], &mut function, &mut Follower(own, dispatcher, site));
+    lower_body(&module.functions[0].sentences, &mut function, &mut Follower(own, dispatcher, site));
     function.body.steps.retain(|step| !matches!(step, Step::Tick(_)));
     function
 }

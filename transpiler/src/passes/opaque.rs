@@ -5,11 +5,11 @@
 //! and all of a program that makes neither, stay as they are.
 
 use refal_rt::Symbol;
-use refal_rt::compiler::{CLOSURE, NAMED, is_reserved};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flow::{self, Sorts};
 use super::metacode::{names_freezer, names_up};
+use crate::graph::marks::{self, Opaque, is_reserved};
 use crate::graph::{
     Callee, End, FnId, Function, Hole, Item, Kind, Linkage, Node, Program, Side, Site, Step, Var,
     Vars, for_each_item, substitute,
@@ -74,9 +74,12 @@ pub fn hide_unnamed_values(program: &mut Program) {
 
 /// It takes graphs as they are lowered. `is_open` says that the roots have unknown callers.
 pub fn guard_opaque_terms(program: &mut Program, is_open: bool) {
-    let symbols = all_symbols_of(program);
-    let marks = [(CLOSURE, flow::CLOSURE), (NAMED, flow::NAMED)];
-    let made: Sorts = marks.iter().filter(|(it, _)| symbols.contains(it)).map(|(_, it)| it).sum();
+    let sort = |opaque| match opaque {
+        Opaque::Closure => flow::CLOSURE,
+        Opaque::Named => flow::NAMED,
+    };
+    let made: Sorts =
+        all_symbols_of(program).into_iter().filter_map(Opaque::marked_by).map(sort).sum();
     if made == 0 {
         return;
     }
@@ -89,8 +92,8 @@ pub fn guard_opaque_terms(program: &mut Program, is_open: bool) {
         flow::sorts_of_terms(program, is_open.then_some(made & flow::NAMED))
     };
     let site = program.functions[0].site;
-    let is_symbol = program.add(test("IsSymbol", site, YES, &[CLOSURE], NO));
-    let is_parens = program.add(test("IsParens", site, NO, &[CLOSURE, NAMED], YES));
+    let is_symbol = program.add(test("IsSymbol", site, YES, &[Opaque::Closure], NO));
+    let is_parens = program.add(test("IsParens", site, NO, &Opaque::ALL, YES));
     for (Function { vars, body, site, .. }, sorts) in program.functions.iter_mut().zip(sorts) {
         let (site, terms) = (*site, FxHashMap::default());
         let mut guards = Guards { vars, sorts, is_symbol, is_parens, site, terms };
@@ -98,21 +101,16 @@ pub fn guard_opaque_terms(program: &mut Program, is_open: bool) {
     }
 }
 
-/// A function of one term that gives `answer` for a symbol and for parentheses with one of
-/// `marks`, and `otherwise` for other parentheses. It counts no step.
-fn test(name: &str, site: Site, answer: Symbol, marks: &[Symbol], otherwise: Symbol) -> Function {
+/// A function of one term that gives `answer` for a symbol and for a term of one of the
+/// `kinds`, and `otherwise` for other parentheses. It counts no step.
+fn test(name: &str, site: Site, answer: Symbol, kinds: &[Opaque], otherwise: Symbol) -> Function {
     let mut function = Function::new(name, Linkage::Derived, site);
     let (from, vars) = (function.params[0].var, &mut function.vars);
     let (term, rest, symbol) =
         (vars.fresh(Kind::Term), vars.fresh(Kind::Expr), vars.fresh(Kind::Symbol));
     let gives = |value, steps| Node { steps, end: End::Return(vec![Item::Symbol(value)]) };
     let mut cases = vec![gives(answer, vec![Step::Symbol { term, symbol }])];
-    for &mark in marks {
-        let [inner, first, rest] =
-            [Kind::Expr, Kind::Term, Kind::Expr].map(|kind| vars.fresh(kind));
-        let take = Step::Take { side: Side::Left, from: inner, term: first, rest };
-        cases.push(gives(answer, vec![Step::Parens { term, inner }, take, Step::Is(first, mark)]));
-    }
+    cases.extend(kinds.iter().map(|&kind| gives(answer, marks::contraction(kind, term, vars).0)));
     cases.push(gives(otherwise, Vec::new()));
     let steps = vec![Step::Take { side: Side::Left, from, term, rest }, Step::Empty(rest)];
     Function { body: Node::branch(cases).after(steps), ..function }

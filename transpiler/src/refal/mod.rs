@@ -14,6 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::purity::Purity;
 use crate::graph::{Callee, Cycles, Item, Kind, Linkage, Program, Var, Vars};
+use crate::syntax::directive::Keyword;
 use sentences::{Ending, Sentence};
 
 const WIDTH: usize = 100;
@@ -98,7 +99,7 @@ pub fn print(program: &Program) -> String {
     }
     let externs = || program.functions.iter().filter(|it| it.linkage == Linkage::Extern);
     if externs().next().is_some() {
-        _ = writeln!(printer.text, "*${};", crate::lower::fallible::RESIDUAL);
+        _ = writeln!(printer.text, "*${};", Keyword::Residual.name());
     }
     externs().for_each(|function| _ = writeln!(printer.text, "$EXTERN {};", function.name));
     for (function, name) in program.functions.iter().zip(printer.names.clone()) {

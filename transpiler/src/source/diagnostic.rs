@@ -19,7 +19,7 @@ const MAX_SUGGESTED: usize = 100;
 const EXCERPT: usize = 200;
 
 /// A mistake in a source, before it is tied to the file.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Problem {
     pub span: Span,
     code: Option<&'static str>,
@@ -151,6 +151,13 @@ pub struct Diagnostics {
 }
 
 impl Diagnostics {
+    #[cfg(feature = "tasks")]
+    pub(crate) fn of(source: &Source, errors: Vec<Problem>) -> Diagnostics {
+        let mut diagnostics = Diagnostics::default();
+        diagnostics.errors_in(source, errors);
+        diagnostics
+    }
+
     pub(crate) fn errors_in(&mut self, source: &Source, mut problems: Vec<Problem>) {
         problems.sort_by_key(|problem| problem.span.start);
         problems.into_iter().for_each(|problem| self.add(true, Some(source), problem));

@@ -1,12 +1,13 @@
 //! Built-ins on known data: those with no effect are computed, and `Mu` becomes a direct call.
 
-use refal_rt::compiler::{Builtin, CLOSURE};
+use refal_rt::compiler::Builtin;
 use refal_rt::generated::function_name;
 
 use super::Supercompiler;
 use super::configuration::Pending;
 use super::path::Path;
 use super::term::{self, Term};
+use crate::graph::marks::{self, Opaque};
 use crate::graph::purity::is_pure;
 use crate::graph::{self, Callee};
 
@@ -21,7 +22,7 @@ impl Supercompiler<'_> {
     pub(super) fn resolve_mu(&mut self, path: &mut Path, call: &mut Pending) {
         while call.callee.is_mu() {
             if let Some(Term::Parens(closure)) = call.arg.first()
-                && let [Term::Symbol(CLOSURE), inside @ ..] = &closure.terms[..]
+                && let Some((Opaque::Closure, inside)) = marks::opened(&closure.terms)
                 && let [Term::Symbol(function), ..] = inside
                 && self.mu.find(call.site.module, *function).is_some()
             {
@@ -34,7 +35,9 @@ impl Supercompiler<'_> {
                 _ => None,
             };
             // The internal built-ins exist by name only, and a program cannot call them directly.
-            let is_callable = |callee: &Callee| !matches!(callee, Callee::Builtin(builtin) if !crate::resolve::is_supported(*builtin));
+            let is_callable = |callee: &Callee| {
+                !matches!(callee, Callee::Builtin(Builtin::Imp | Builtin::Stop | Builtin::Unnamed))
+            };
             let Some(callee) =
                 name.and_then(|name| self.mu.find(call.site.module, name)).filter(is_callable)
             else {

@@ -1,11 +1,11 @@
 //! Configurations as one line of Refal, for people to read. What is too long for that is cut.
 
 use refal_rt::Expr;
-use refal_rt::compiler::{CLOSURE, NAMED};
 use rustc_hash::FxHashMap;
 
 use super::configuration::Pending;
 use super::term::{self, Term};
+use crate::graph::marks;
 use crate::graph::{Callee, Kind, Program, Var, Vars};
 
 /// The most terms that are shown in one piece of known data, and in all.
@@ -97,23 +97,21 @@ impl Notation<'_> {
                     Some(call) => self.call(call, calls, room),
                     None => self.names.of(*var, self.vars),
                 },
-                Term::Parens(group)
-                    if let [Term::Symbol(mark @ (CLOSURE | NAMED)), inside @ ..] =
-                        &group.terms[..] =>
-                {
-                    let inside = self.words(inside, calls, room).join(" ");
-                    if *mark == CLOSURE { format!("{{{inside}}}") } else { format!("[{inside}]") }
-                }
-                Term::Parens(group) if group.is_known && term::size(&group.terms) > MAX_KNOWN => {
-                    let mut little = (*room).min(3);
-                    format!("({})", self.words(&group.terms, calls, &mut little).join(" "))
-                }
-                Term::Parens(group) => {
-                    format!("({})", self.words(&group.terms, calls, room).join(" "))
-                }
+                Term::Parens(group) => self.brackets(group, calls, room),
             });
         }
         words
+    }
+
+    fn brackets(&mut self, group: &term::Group, calls: &[Pending], room: &mut usize) -> String {
+        if let Some((opaque, inside)) = marks::opened(&group.terms) {
+            let [open, close] = opaque.signs().map(char::from);
+            return format!("{open}{}{close}", self.words(inside, calls, room).join(" "));
+        }
+        let is_long = group.is_known && term::size(&group.terms) > MAX_KNOWN;
+        let mut little = (*room).min(3);
+        let room = if is_long { &mut little } else { room };
+        format!("({})", self.words(&group.terms, calls, room).join(" "))
     }
 }
 

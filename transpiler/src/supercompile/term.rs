@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use refal_rt::Symbol;
 
+use crate::graph::marks::AsSymbol;
 use crate::graph::{Item, Var, Vars};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -15,6 +16,12 @@ pub enum Term {
     Symbol(Symbol),
     Var(Var),
     Parens(Rc<Group>),
+}
+
+impl AsSymbol for Term {
+    fn as_symbol(&self) -> Option<Symbol> {
+        if let Term::Symbol(symbol) = self { Some(*symbol) } else { None }
+    }
 }
 
 #[derive(Debug, Eq)]

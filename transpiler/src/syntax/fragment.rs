@@ -6,7 +6,7 @@ use super::lexer::{Token, lex};
 pub struct Fragment {
     /// The first three tokens, which tell its kind.
     start: Vec<Token>,
-    /// The marks that would close the open brackets.
+    /// The signs that would close the open brackets.
     open: Vec<u8>,
     braces: isize,
     is_in_comment: bool,
@@ -33,12 +33,12 @@ impl Fragment {
         for (token, _) in tokens {
             self.braces += brace(&token);
             match token {
-                Token::Mark(b'[') => self.open.push(b']'),
-                Token::Call(_) | Token::Mark(b'<') => self.open.push(b'>'),
-                Token::Mark(b'(') => self.open.push(b')'),
-                Token::Mark(b'{') => self.open.push(b'}'),
-                Token::Mark(mark @ (b'>' | b')' | b']' | b'}')) => {
-                    self.is_wrong |= self.open.pop() != Some(mark)
+                Token::Sign(b'[') => self.open.push(b']'),
+                Token::Call(_) | Token::Sign(b'<') => self.open.push(b'>'),
+                Token::Sign(b'(') => self.open.push(b')'),
+                Token::Sign(b'{') => self.open.push(b'}'),
+                Token::Sign(sign @ (b'>' | b')' | b']' | b'}')) => {
+                    self.is_wrong |= self.open.pop() != Some(sign)
                 }
                 _ => {}
             }
@@ -52,7 +52,7 @@ impl Fragment {
         match &self.start[..] {
             [] if !self.is_wrong && !self.is_in_comment => Kind::Blank,
             [first, ..] if first.declares() => Kind::Definitions,
-            [Token::Identifier(_), Token::Mark(b'{'), ..] => Kind::Definitions,
+            [Token::Identifier(_), Token::Sign(b'{'), ..] => Kind::Definitions,
             _ => Kind::Expression,
         }
     }
@@ -67,7 +67,7 @@ impl Fragment {
 }
 
 fn brace(token: &Token) -> isize {
-    isize::from(*token == Token::Mark(b'{')) - isize::from(*token == Token::Mark(b'}'))
+    isize::from(*token == Token::Sign(b'{')) - isize::from(*token == Token::Sign(b'}'))
 }
 
 /// Where the first pair of braces ends.

@@ -1,14 +1,15 @@
-//! Splits a source into tokens, and collects its comments and pseudo-comments.
+//! Splits a source into tokens, and collects its comments and directives.
 
 use refal_rt::compiler::{intern, is_name_byte, unescape};
 use refal_rt::generated::Chars;
 use refal_rt::{Expr, Symbol};
 
-use super::ast::Directive;
-use super::parser::MAX_NESTING;
+use super::directive::{self, Directive, Meaning};
 use crate::source::Span;
 use crate::source::diagnostic::{Problem, suggestion};
 
+/// How deep parentheses, calls and blocks may nest in a source.
+pub const MAX_NESTING: usize = 1000;
 /// After so many mistakes in its tokens, a file is read no further.
 const MAX_PROBLEMS: usize = 1000;
 
@@ -27,7 +28,7 @@ pub enum Token {
     Extern,
     Keyword(Keyword),
     /// One of `()[]<>{}=,:;&^`
-    Mark(u8),
+    Sign(u8),
     /// Something that has been reported already.
     Invalid,
     End,
@@ -91,8 +92,6 @@ pub struct Lexed {
     pub tokens: Vec<(Token, Span)>,
     /// Each comment's span, and its text without the marks around it.
     pub comments: Vec<(Span, String)>,
-    pub chars: Option<Chars>,
-    pub imports: Vec<String>,
     pub directives: Vec<Directive>,
 }
 
@@ -120,8 +119,8 @@ pub fn lex(text: &[u8], problems: &mut Vec<Problem>) -> Lexed {
         }
         let token = lexer.token_or_invalid();
         depth = match token {
-            Token::Call(_) | Token::Mark(b'(' | b'[' | b'{' | b'<') => depth + 1,
-            Token::Mark(b')' | b']' | b'}' | b'>') => depth.saturating_sub(1),
+            Token::Call(_) | Token::Sign(b'(' | b'[' | b'{' | b'<') => depth + 1,
+            Token::Sign(b')' | b']' | b'}' | b'>') => depth.saturating_sub(1),
             _ => depth,
         };
         lexer.lexed.tokens.push((token, Span::new(start..lexer.at)));
@@ -178,7 +177,7 @@ impl<'a> Lexer<'a> {
                 [b'*', ..] if start == 0 || self.text[start - 1] == b'\n' => {
                     let line = &self.take_while(|byte| byte != b'\n')[1..];
                     if let Some(directive) = line.strip_prefix(b"$") {
-                        self.pseudo_comment(&String::from_utf8_lossy(directive), start);
+                        self.directive(directive, start);
                         continue;
                     }
                     line
@@ -204,23 +203,13 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// A line that begins with `*$`. Those meant for other tools are ordinary comments.
-    fn pseudo_comment(&mut self, line: &str, start: usize) {
-        let mut words = line.split([' ', '\t', '\r', ';']).filter(|word| !word.is_empty());
-        match (words.next(), words.next()) {
-            (Some("FROM"), Some(module)) => self.lexed.imports.push(module.to_owned()),
-            (Some("CHARS"), Some("Bytes")) => self.lexed.chars = Some(Chars::Bytes),
-            (Some("CHARS"), Some("Unicode")) => self.lexed.chars = Some(Chars::Unicode),
-            (Some("CHARS"), _) => {
-                let problem = self.problem(start, "unknown kind of characters");
-                self.problems.push(problem.hint("write `*$CHARS Bytes;` or `*$CHARS Unicode;`"));
-            }
-            _ => {}
+    fn directive(&mut self, line: &[u8], start: usize) {
+        let (span, meaning) = (Span::new(start..self.at), directive::parse(line));
+        // The file's text cannot be read without it.
+        if let Meaning::Chars(Err(malformed)) = &meaning {
+            self.problems.push(malformed.at(span));
         }
-        let (name, value) = line.split_at(line.find([' ', '\t', '\r', ';']).unwrap_or(line.len()));
-        let value = value.trim().trim_end_matches(';').trim_end().to_owned();
-        let span = Span::new(start..self.at);
-        self.lexed.directives.push(Directive { name: name.to_owned(), value, span });
+        self.lexed.directives.push(Directive { span, meaning });
     }
 
     pub fn token_or_invalid(&mut self) -> Token {
@@ -255,9 +244,9 @@ impl<'a> Lexer<'a> {
             [b'<', ..] => Ok(self.call()),
             [b'$', ..] => self.keyword(),
             [b'%', b'%', ..] => Err(self.insert()),
-            [mark, ..] if b"()[]>{}=,:;&^".contains(&mark) => {
+            [sign, ..] if b"()[]>{}=,:;&^".contains(&sign) => {
                 self.at += 1;
-                Ok(Token::Mark(mark))
+                Ok(Token::Sign(sign))
             }
             _ => Err(self.stray()),
         }
@@ -376,7 +365,7 @@ impl<'a> Lexer<'a> {
             [letter, ..] if letter.is_ascii_alphabetic() => return Token::Call(self.name()),
             _ => {}
         }
-        Token::Mark(b'<')
+        Token::Sign(b'<')
     }
 
     fn keyword(&mut self) -> Result<Token, Problem> {
@@ -408,4 +397,37 @@ pub fn characters(bytes: &[u8], chars: Chars) -> Vec<Symbol> {
         refal_rt::Term::Br(_) => None,
     });
     symbols.collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn pieces<'a>(text: &'a str, problems: &mut Vec<Problem>) -> Vec<&'a str> {
+        let tokens = lex(text.as_bytes(), problems).tokens.into_iter();
+        tokens.map(|(_, span)| &text[span.start as usize..span.end as usize]).collect()
+    }
+
+    #[test]
+    fn a_call_opens_together_with_its_name() {
+        let found = pieces("<F-1 e.X^ 'a b'/* c */<s.G>>", &mut Vec::new());
+        assert_eq!(found, ["<F-1", "e.X", "^", "'a b'", "<", "s.G", ">", ">", ""]);
+    }
+
+    #[test]
+    fn a_directive_is_no_comment() {
+        let lexed = lex(b"* one\n*$CLASSIC;\nF", &mut Vec::new());
+        assert_eq!(lexed.comments, [(Span::new(0..5), " one".into())]);
+        let [Directive { span, meaning: Meaning::Classic }] = lexed.directives[..] else {
+            panic!()
+        };
+        assert_eq!(span, Span::new(6..16));
+    }
+
+    #[test]
+    fn it_goes_on_after_a_mistake() {
+        let mut problems = Vec::new();
+        assert_eq!(pieces("4294967296 @ A", &mut problems), ["4294967296", "@", "A", ""]);
+        assert!(problems.iter().map(|it| it.span).eq([Span::new(0..10), Span::new(11..12)]));
+    }
 }

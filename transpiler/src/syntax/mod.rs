@@ -1,20 +1,24 @@
 //! From the bytes of a source to its syntax tree. Mistakes are collected, and parsing goes on.
+//!
+//! `lexer` gives tokens and directives. `cursor` moves over them for `sentences` and `definitions`,
+//! which make the tree of one file. `module` joins a file with those that it includes.
 
 pub mod ast;
-mod declarations;
-pub mod desugar;
+mod cursor;
+mod definitions;
+pub mod directive;
 #[cfg(feature = "cli")]
 pub mod fragment;
 mod lexer;
-mod parser;
+mod module;
 #[cfg(feature = "tasks")]
 pub mod scheme;
-pub mod scoped;
-mod terms;
-mod tree;
+mod sentences;
+pub mod signature;
 
+pub use definitions::parse_file;
 #[cfg(feature = "tasks")]
-pub use parser::MAX_NESTING;
+pub use lexer::MAX_NESTING;
+pub use module::join;
 #[cfg(feature = "cli")]
-pub use parser::parse_expression;
-pub use parser::{parse, parse_file};
+pub use sentences::parse_expression;

@@ -12,14 +12,15 @@
 use refal_rt::Symbol;
 use refal_rt::compiler::intern;
 
+use crate::lower::classic::{Callee, Function, Sentence, Term};
 use crate::source::Span;
 use crate::source::diagnostic::Problem;
-use crate::syntax::ast::{Function, Name, Sentence, Term};
+use crate::syntax::ast::Variable;
 
 type Encoded<T> = Result<T, Problem>;
 
-fn character(byte: u8) -> Term {
-    Term::Symbol(Symbol::char(byte.into()), Span::default())
+fn character(c: char) -> Term {
+    Term::Symbol(Symbol::char(c), Span::default())
 }
 
 fn word(text: &str, span: Span) -> Encoded<Term> {
@@ -29,42 +30,45 @@ fn word(text: &str, span: Span) -> Encoded<Term> {
 
 /// Parentheses that have been put into metacode `times` times, around terms that stay as they are.
 pub fn parens(times: usize, inside: Vec<Term>) -> Term {
-    let stars = std::iter::repeat_n(b'*', times).map(character);
+    let stars = std::iter::repeat_n('*', times).map(character);
     Term::Parens(stars.chain(inside).collect(), Span::default())
 }
 
 /// The same for the brackets of a call.
-pub fn call(times: usize, name: &Name, argument: Vec<Term>) -> Encoded<Term> {
-    let Some(more) = times.checked_sub(1) else { return Ok(Term::Call(name.clone(), argument)) };
-    let head = [word("Call", name.span)?, word(&name.text, name.span)?];
+pub fn call(times: usize, callee: Callee, argument: Vec<Term>, span: Span) -> Encoded<Term> {
+    let Some(more) = times.checked_sub(1) else { return Ok(Term::Call(callee, argument, span)) };
+    let head = [word("Call", span)?, word(&callee.spelling(), span)?];
     Ok(parens(more, head.into_iter().chain(argument).collect()))
 }
 
-pub fn variable(times: usize, name: &Name) -> Encoded<Term> {
-    let Some(more) = times.checked_sub(1) else { return Ok(Term::Variable(name.clone())) };
-    let index = &name.text[2..];
+pub fn variable(times: usize, name: &Variable, span: Span) -> Encoded<Term> {
+    let Some(more) = times.checked_sub(1) else { return Ok(Term::Variable(name.clone(), span)) };
+    let index = &*name.unique_index();
     // `e.01` and `e.1` are two variables.
     let index = match index.parse::<u32>().ok().filter(|number| number.to_string() == index) {
-        Some(number) => Term::Symbol(Symbol::number(number), name.span),
-        None => word(index, name.span)?,
+        Some(number) => Term::Symbol(Symbol::number(number), span),
+        None => word(index, span)?,
     };
-    Ok(parens(more, vec![word("Var", name.span)?, character(name.text.as_bytes()[0]), index]))
+    Ok(parens(more, vec![word("Var", span)?, character(name.letter()), index]))
 }
 
 pub fn expression(times: usize, terms: &[Term]) -> Encoded<Vec<Term>> {
     let term = |term: &Term| match term {
         Term::Symbol(symbol, span) => Ok(Term::Symbol(*symbol, *span)),
-        Term::Variable(name) => variable(times, name),
+        Term::Variable(name, span) => variable(times, name, *span),
         Term::Parens(inside, _) => Ok(parens(times, expression(times, inside)?)),
-        Term::Call(name, argument) => call(times, name, expression(times, argument)?),
+        Term::Call(callee, argument, span) => {
+            call(times, callee.clone(), expression(times, argument)?, *span)
+        }
     };
     terms.iter().map(term).collect()
 }
 
 /// The metacode of a program.
 pub fn program(functions: &[Function]) -> Encoded<Term> {
-    let function = |Function { name, sentences, .. }: &Function| {
-        let parts = [word(&name.text, name.span)].into_iter().chain(sentences.iter().map(sentence));
+    let function = |function: &Function| {
+        let name = word(&function.callee().spelling(), function.name.span);
+        let parts = [name].into_iter().chain(function.sentences.iter().map(sentence));
         Ok(parens(0, parts.collect::<Encoded<_>>()?))
     };
     Ok(parens(0, functions.iter().map(function).collect::<Encoded<_>>()?))
@@ -76,5 +80,5 @@ fn sentence(sentence: &Sentence) -> Encoded<Term> {
         return Err(problem.hint("a program that is passed as data has only `pattern = result;`"));
     }
     let side = |terms| expression(1, terms).map(|terms| parens(0, terms));
-    Ok(parens(0, vec![side(&sentence.pattern)?, character(b'='), side(&sentence.result)?]))
+    Ok(parens(0, vec![side(&sentence.pattern)?, character('='), side(&sentence.result)?]))
 }

@@ -2,11 +2,13 @@
 
 use std::fmt::Write;
 
-use super::{Tasks, variables};
+use rustc_hash::FxHashSet;
+
+use super::tasks::Tasks;
 use crate::load::{REFLIB, Unit};
 use crate::source::Source;
 use crate::source::diagnostic::Diagnostics;
-use crate::syntax::ast::Term;
+use crate::syntax::ast::{Body, Term, for_each_term};
 
 /// Adds a first module, whose `Go` calls the task.
 pub fn add_go(units: &mut Vec<Unit>, Tasks(names): &Tasks) -> Result<(), Diagnostics> {
@@ -20,10 +22,16 @@ pub fn add_go(units: &mut Vec<Unit>, Tasks(names): &Tasks) -> Result<(), Diagnos
     let has_task = |unit: &&mut Unit| unit.defines(name, true);
     let host = &mut units.iter_mut().find(has_task).expect("it has been added").syntax;
     let mut task = host.functions.pop().expect("it has been added last");
-    let sentence = &mut task.sentences[0];
-    let parameters: Vec<_> = variables(&sentence.pattern).into_iter().cloned().collect();
-    let enclosed = |name: &_| Term::Parens(vec![Term::Variable(Clone::clone(name))], sentence.head);
-    sentence.pattern = parameters.iter().map(enclosed).collect();
+    let Body::Sentences(sentences) = &mut task.body else { unreachable!("a task is a sentence") };
+    let (sentence, mut seen, mut parameters) =
+        (&mut sentences[0], FxHashSet::default(), Vec::new());
+    for_each_term(&sentence.pattern, &mut |term| match term {
+        Term::Variable(name, _) if seen.insert(name) => parameters.push(name.clone()),
+        _ => {}
+    });
+    let head = sentence.head;
+    let enclosed = |name| Term::Parens(vec![Term::Variable(name, head)], head);
+    sentence.pattern = parameters.iter().cloned().map(enclosed).collect();
 
     let (mut conditions, mut argument, mut usage) = (String::new(), String::new(), String::new());
     for (number, name) in (1..).zip(parameters.iter().map(|name| &name.text)) {

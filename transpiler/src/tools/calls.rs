@@ -7,9 +7,10 @@ use refal_rt::{Expr, Symbol, Term};
 
 use super::script::Script;
 use super::session::prompt_unit;
-use crate::source::Source;
+use crate::load::Unit;
+use crate::lower::{classic, lower_unlinked};
 use crate::source::diagnostic::{Diagnostics, Problem, suggestion};
-use crate::syntax::{self, ast};
+use crate::source::{Source, Span};
 
 /// Each variable's name and value.
 pub type Variables = Vec<(String, Expr)>;
@@ -25,18 +26,27 @@ pub struct CallPattern {
 impl CallPattern {
     pub fn parse(text: &str, script: &Script) -> Result<CallPattern, Diagnostics> {
         let text = text.trim();
-        let chars = script.units.first().map_or(Chars::Bytes, |unit| unit.syntax.chars);
-        let (source, mut problems) = (Source::new("<pattern>", text.as_bytes()), Vec::new());
-        let (mut terms, _) = syntax::parse_expression(&source, chars, "", &mut problems);
-        let whole = crate::source::Span::new(0..source.text.len());
+        let chars = script.modules.first().map_or(Chars::Bytes, |module| module.header.chars);
+        let Unit { source, syntax, mut problems, .. } =
+            prompt_unit(Source::new("<pattern>", text.as_bytes()), chars, Vec::new());
+        let mut module = lower_unlinked(&source, &syntax)?;
+        // The typed function is the last.
+        module.functions.drain(..module.functions.len() - 1);
+        let sentence = &mut module.functions[0].sentences[0];
+        let (mut terms, whole) =
+            (std::mem::take(&mut sentence.result), Span::new(0..source.text.len()));
         let (name, pattern) = match (terms.pop(), terms.is_empty()) {
-            (Some(ast::Term::Call(name, pattern)), true) => (name.text, Some(pattern)),
-            (Some(ast::Term::Symbol(name, _)), true) => (name.to_string().trim_end().into(), None),
+            (Some(classic::Term::Call(name, pattern, _)), true) => {
+                (name.spelling().into(), Some(pattern))
+            }
+            (Some(classic::Term::Symbol(name, _)), true) => {
+                (name.to_string().trim_end().into(), None)
+            }
             _ => (String::new(), None),
         };
-        ast::for_each_term(pattern.as_deref().unwrap_or_default(), &mut |term| {
-            if let ast::Term::Call(inner, _) = term {
-                problems.push(Problem::new(inner.span, "a pattern cannot hold a call"));
+        classic::for_each_term(pattern.as_deref().unwrap_or_default(), &mut |term| {
+            if let classic::Term::Call(.., span) = term {
+                problems.push(Problem::new(*span, "a pattern cannot hold a call"));
             }
         });
         let builtin = builtin_named(name.as_bytes()).map(Builtin::name);
@@ -54,8 +64,8 @@ impl CallPattern {
             return Err(errors);
         }
         let argument = pattern.map(|pattern| {
-            let unit = prompt_unit(source, chars, pattern, Vec::new());
-            Program::new(crate::lower::rules::of([&unit]))
+            module.functions[0].sentences[0].pattern = pattern;
+            Program::new(crate::lower::rules::of(&[module]))
         });
         let name = word(builtin.unwrap_or(&name).as_bytes());
         Ok(CallPattern { text: text.into(), name, argument })

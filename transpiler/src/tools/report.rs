@@ -9,9 +9,9 @@ use refal_rt::compiler::shown_up_to;
 
 use super::script::Script;
 use super::session::PROMPT_FUNCTION;
+use crate::lower::classic::{Sentence, Term, for_each_sentence, for_each_term};
 use crate::source::diagnostic::renderer;
 use crate::source::{Source, Span};
-use crate::syntax::ast::{Sentence, Term, for_each_sentence, for_each_term};
 
 /// How many symbols and parentheses of a value a label shows.
 const SHOWN: usize = 30;
@@ -34,7 +34,7 @@ impl Script<'_> {
     }
 
     fn misses(&self, function: &Function, misses: &[Miss], colour: bool) -> String {
-        let mut definitions = self.units.iter().flat_map(|unit| &unit.syntax.functions);
+        let mut definitions = self.modules.iter().flat_map(|module| &module.functions);
         let definition =
             definitions.nth(function.id.0 as usize).expect("the rules are of these modules");
         let (source, mut sentences) = (self.source(function), Vec::new());

@@ -8,11 +8,11 @@ use refal_rt::compiler::rules::{Function, Line};
 use refal_rt::compiler::{Context, run_in};
 use refal_rt::{Error, ErrorKind, Expr};
 
-use crate::load::Unit;
+use crate::lower::classic::Module;
 use crate::source::Source;
 
 pub struct Script<'a> {
-    pub(super) units: &'a [Unit],
+    pub(super) modules: &'a [Module],
     pub(super) program: Rc<Program>,
 }
 
@@ -24,9 +24,9 @@ pub struct Stopped {
 }
 
 impl<'a> Script<'a> {
-    /// The modules must have been linked without error. Functions are numbered as in the graph.
-    pub fn new(units: &'a [Unit]) -> Script<'a> {
-        Script { units, program: Program::new(crate::lower::rules::of(units)).into() }
+    /// Functions are numbered as in the graph.
+    pub fn new(modules: &'a [Module]) -> Script<'a> {
+        Script { modules, program: Program::new(crate::lower::rules::of(modules)).into() }
     }
 
     /// With an observer the Refal machine makes the call, and otherwise the quicker interpreter.
@@ -57,7 +57,7 @@ impl<'a> Script<'a> {
     }
 
     pub(super) fn source(&self, function: &Function) -> &'a Source {
-        &self.units[function.module.0 as usize].source
+        &self.modules[function.module.0 as usize].header.source
     }
 
     /// The text of a line, without its indentation and cut to a readable length.

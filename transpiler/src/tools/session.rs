@@ -7,20 +7,21 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::rc::Rc;
 
+use refal_rt::compiler::builtin_named;
 use refal_rt::compiler::machine::Program;
 use refal_rt::compiler::rules::{FunctionId, Link, ModuleId, Rules};
-use refal_rt::compiler::{builtin_named, shown_part};
 use refal_rt::generated::{Chars, word};
 use rustc_hash::FxHashSet;
 
 use super::script::Script;
 use crate::load::{Loader, Unit};
-use crate::pipeline;
+use crate::lower::classic::{Function, Module};
+use crate::pipeline::{self, Stages};
 use crate::resolve::Goal;
 use crate::source::diagnostic::{Diagnostics, MAX_SUGGESTIONS};
 use crate::source::{Source, Sources, Span};
 use crate::syntax;
-use crate::syntax::ast::{self, Name, Term};
+use crate::syntax::ast::{self, Body, Name, Place, Sentence, Term, Variable};
 use crate::syntax::fragment::end_of_braces;
 pub use crate::syntax::fragment::{Fragment, Kind};
 
@@ -35,7 +36,7 @@ pub struct Session {
     folders: Vec<PathBuf>,
     files: Vec<PathBuf>,
     /// The `loaded` modules, and then all that has been typed, oldest first.
-    units: Vec<Unit>,
+    units: Vec<Module>,
     loaded: usize,
     /// What each name means at the prompt: a typed function, an entry, or the first private one.
     visible: BTreeMap<String, Defined>,
@@ -55,39 +56,31 @@ struct Defined {
     place: usize,
 }
 
-/// A module of one function with one sentence.
-pub(super) fn prompt_unit(
-    source: Source,
-    chars: Chars,
-    pattern: Vec<Term>,
-    result: Vec<Term>,
-) -> Unit {
-    let mut unit = Unit::parse(Source::new("", b""), chars);
-    let head = Span::default();
-    unit.syntax.functions.push(ast::Function {
-        name: Name { text: PROMPT_FUNCTION.into(), span: head },
-        is_entry: false,
-        comment: String::new(),
-        sentences: vec![ast::Sentence::plain(head, pattern, result)],
-    });
-    Unit { source, ..unit }
+/// A module of one function, whose one sentence has `source` for its result.
+pub(super) fn prompt_unit(source: Source, chars: Chars, pattern: Vec<Term>) -> Unit {
+    let (mut unit, head) = (Unit::parse(Source::new("", b""), chars), Span::default());
+    let result = syntax::parse_expression(&source, chars, &mut unit.problems);
+    let name = Name { text: PROMPT_FUNCTION.into(), span: head };
+    let function =
+        ast::Function::new(name, Body::Sentences(vec![Sentence::plain(head, pattern, result)]));
+    unit.syntax.functions.push(ast::Function { place: Place::Prompt, ..function });
+    Unit { source: source.into(), ..unit }
 }
 
 /// The functions that have names of their own. The `first` unit's first has the number `index`.
 fn definitions(
-    units: &[Unit],
+    units: &[Module],
     first: usize,
     index: usize,
-) -> impl Iterator<Item = (&ast::Function, Defined)> {
-    let in_unit =
-        |unit: usize| units[unit].syntax.functions.iter().zip(0..).map(move |it| (it, unit));
+) -> impl Iterator<Item = (&Function, Defined)> {
+    let in_unit = |unit: usize| units[unit].functions.iter().zip(0..).map(move |it| (it, unit));
     let all = (first..units.len()).flat_map(in_unit).zip(index..);
     all.map(|(((function, place), unit), index)| (function, Defined { index, unit, place }))
         .filter(|(function, _)| !function.is_made() && function.name.text != PROMPT_FUNCTION)
 }
 
 fn called(unit: &Unit) -> Vec<String> {
-    unit.called().into_iter().map(str::to_owned).collect()
+    unit.syntax.called().into_iter().map(str::to_owned).collect()
 }
 
 impl Session {
@@ -116,10 +109,10 @@ impl Session {
         let mut loader = Loader::new(&*self.sources, Chars::Bytes, &self.folders);
         let mut known: FxHashSet<_> =
             paths.iter().map(|path| self.sources.identity(path)).collect();
-        let added = loader.read_listed(files)?.into_iter().map(|unit| unit.source.path);
+        let added = loader.read_listed(files)?.into_iter().map(|unit| unit.source.path.clone());
         paths.extend(added.filter(|path| known.insert(self.sources.identity(path))));
-        let mut modules = loader.load(&paths)?;
-        let (_, warnings) = pipeline::to_graph(&mut modules, Goal::Fragment)?;
+        let Stages { classic: modules, warnings, .. } =
+            pipeline::front_end(&loader.load(&paths)?, Goal::Fragment)?;
         self.of_modules.clear();
         for (function, defined) in definitions(&modules, 0, 0) {
             let known = self.of_modules.entry(function.name.text.clone()).or_insert(defined);
@@ -128,7 +121,8 @@ impl Session {
             }
         }
         for unit in &mut self.units[self.loaded..] {
-            unit.syntax.functions.retain(|it| !self.of_modules.contains_key(&it.name.text));
+            unit.functions
+                .retain(|it| it.is_made() || !self.of_modules.contains_key(&it.name.text));
         }
         let replaced = ..std::mem::replace(&mut self.loaded, modules.len());
         self.units.splice(replaced, modules);
@@ -167,8 +161,8 @@ impl Session {
         program.extend(crate::lower::rules::of(&self.units[first..]), &links);
     }
 
-    fn add(&mut self, unit: Unit) {
-        let mut names = unit.syntax.functions.iter().map(|function| &function.name.text);
+    fn add(&mut self, unit: Module) {
+        let mut names = unit.functions.iter().filter(|it| !it.is_made()).map(|it| &it.name.text);
         let hides_builtin = names.any(|name| {
             builtin_named(name.as_bytes()).is_some() && !self.visible.contains_key(name)
         });
@@ -176,22 +170,22 @@ impl Session {
         if hides_builtin { self.link_anew() } else { self.link_from(self.units.len() - 1) }
     }
 
-    pub fn modules(&self) -> &[Unit] {
+    pub fn modules(&self) -> &[Module] {
         &self.units[..self.loaded]
     }
 
     fn chars(&self) -> Chars {
-        self.modules().first().map_or(Chars::Bytes, |unit| unit.syntax.chars)
+        self.modules().first().map_or(Chars::Bytes, |unit| unit.header.chars)
     }
 
-    fn function(&self, defined: Defined) -> &ast::Function {
-        &self.units[defined.unit].syntax.functions[defined.place]
+    fn function(&self, defined: Defined) -> &Function {
+        &self.units[defined.unit].functions[defined.place]
     }
 
     /// Each function that can be called, with its file and line.
     pub fn functions(&self) -> impl Iterator<Item = (String, String)> {
         self.visible.iter().map(|(name, &defined)| {
-            let source = &self.units[defined.unit].source;
+            let source = &self.units[defined.unit].header.source;
             let line = source.line(self.function(defined).name.span.start);
             (name.clone(), format!("{}:{line}", source.path.display()))
         })
@@ -201,7 +195,7 @@ impl Session {
     pub fn source_of(&self, name: &str) -> Option<String> {
         let defined = *self.visible.get(name)?;
         let (source, name) =
-            self.units[defined.unit].source.locate(self.function(defined).name.span);
+            self.units[defined.unit].header.source.locate(self.function(defined).name.span);
         let (line, rest) =
             (source.line_range(source.line(name.start)), &source.text[name.end as usize..]);
         let end = match rest.trim_ascii_start() {
@@ -214,11 +208,10 @@ impl Session {
 
     /// Adds typed definitions. They may call functions that are still to be defined.
     pub fn define(&mut self, source: Source) -> Result<(), Diagnostics> {
-        let mut unit = Loader::new(&*self.sources, self.chars(), &[]).parse(source);
+        let unit = Loader::new(&*self.sources, self.chars(), &[]).parse(source);
         if !(unit.syntax.functions.is_empty() && unit.problems.is_empty()) {
             let called = called(&unit);
-            check(&mut unit, called)?;
-            self.add(unit);
+            self.add(lowered(unit, called)?);
         }
         Ok(())
     }
@@ -226,40 +219,31 @@ impl Session {
     /// The whole program, and the number of its function that takes the last value and evaluates
     /// the typed expression.
     pub fn expression(&mut self, source: Source) -> Result<(Script<'_>, usize), Diagnostics> {
-        let mut problems = Vec::new();
-        let (result, nested) =
-            syntax::parse_expression(&source, self.chars(), LAST_VALUE, &mut problems);
-        let last = Term::Variable(Name { text: LAST_VALUE.into(), span: Span::default() });
-        let mut unit = Unit { problems, ..prompt_unit(source, self.chars(), vec![last], result) };
-        unit.syntax.functions.splice(0..0, nested);
+        let last = Term::Variable(Variable::new(LAST_VALUE), Span::default());
+        let unit = prompt_unit(source, self.chars(), vec![last]);
         let mut known = called(&unit);
         let is_defined = |name: &String| self.visible.contains_key(name);
-        let is_given = |name: &[u8]| shown_part(name).is_some() || builtin_named(name).is_some();
-        let has_miss = !known.iter().all(|name| is_defined(name) || is_given(name.as_bytes()));
+        let has_miss =
+            !known.iter().all(|name| is_defined(name) || builtin_named(name.as_bytes()).is_some());
         known.retain(is_defined);
         self.misses += usize::from(has_miss);
         // Any of them may have been meant.
         if has_miss && self.misses.min(self.visible.len()) <= MAX_SUGGESTIONS {
             known = self.visible.keys().cloned().collect();
         }
-        check(&mut unit, known)?;
-        self.add(unit);
+        self.add(lowered(unit, known)?);
         let last = self.program.linked().functions().len() - 1;
-        Ok((Script { units: &self.units, program: self.program.clone() }, last))
+        Ok((Script { modules: &self.units, program: self.program.clone() }, last))
     }
 }
 
-/// Finds the mistakes in a typed unit, which may call the functions in `known`.
-fn check(unit: &mut Unit, mut known: Vec<String>) -> Result<(), Diagnostics> {
+/// A typed unit, which may call the functions in `known`. Links make its own visible.
+fn lowered(mut unit: Unit, mut known: Vec<String>) -> Result<Module, Diagnostics> {
     known.sort();
     known.dedup();
     unit.syntax.externs =
         known.into_iter().map(|text| Name { text, span: Span::default() }).collect();
-    let set_entries = |unit: &mut Unit, is_entry| {
-        unit.syntax.functions.iter_mut().for_each(|function| function.is_entry = is_entry)
-    };
-    set_entries(unit, true);
-    pipeline::to_graph(std::slice::from_mut(unit), Goal::Fragment)?;
-    set_entries(unit, false);
-    Ok(())
+    let mut module = pipeline::front_end(&[unit], Goal::Prompt)?.classic.remove(0);
+    module.functions.iter_mut().for_each(|function| function.is_entry = false);
+    Ok(module)
 }

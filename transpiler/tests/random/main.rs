@@ -46,7 +46,7 @@ fn seeds(usual_count: u64) -> Range<u64> {
 
 fn link(source: &[u8]) -> Program {
     let unit = Unit::parse(Source::new("random.ref", source), Chars::Bytes);
-    pipeline::link(&mut [unit], Target::Library)
+    pipeline::link(&[unit], Target::Library)
         .unwrap_or_else(|errors| panic!("{errors}\n{}", String::from_utf8_lossy(source)))
 }
 

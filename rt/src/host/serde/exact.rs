@@ -6,7 +6,7 @@ use crate::storage::symbol::is_reserved;
 use crate::storage::walk::{Token, tokens};
 use crate::storage::{Expr, Term};
 use crate::values::notation::{read, write_terms};
-use crate::values::opaque::{CLOSURE, NAMED, SWAP};
+use crate::values::opaque::is_mark;
 
 /// Writes terms so that `read_exact` reads them back. A mark or a function of Refal-5λ is written
 /// as its name, which begins with `&` and has no quotes, so that no word is taken for one.
@@ -27,7 +27,6 @@ pub(super) fn read_exact(text: &str) -> Result<Expr, String> {
 /// Whether each mark is one that a program's values can hold: it begins parentheses, and a
 /// function follows it.
 fn are_marks_in_place(terms: &[Term]) -> bool {
-    let is_mark = |it| matches!(it, CLOSURE | NAMED | SWAP);
     let mut tokens = tokens(terms);
     while let Some(token) = tokens.next() {
         let is_in_place = match token {

@@ -42,7 +42,7 @@ impl Cache {
     }
 
     /// The program's executable, which is built now if need be.
-    pub fn executable(&self, units: &mut [Unit], options: &Options) -> Result<PathBuf, Failure> {
+    pub fn executable(&self, units: &[Unit], options: &Options) -> Result<PathBuf, Failure> {
         let settings = options.settings();
         let level = settings.level;
         // Which files make up each module counts too.

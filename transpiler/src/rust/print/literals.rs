@@ -3,11 +3,12 @@
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use refal_rt::Symbol;
-use refal_rt::compiler::{CLOSURE, Class, NAMED, SWAP, class, is_reserved, name_of, shown_name};
+use refal_rt::compiler::{Class, class, name_of};
 use rustc_hash::FxHashMap;
 
 use super::names::{Case, Name, Namespace, cased};
 use super::spelling::{Fixed, Macro, Support, TypeName};
+use crate::graph::marks::{described, is_reserved};
 use crate::graph::{Item, Side, constant, size_of};
 use crate::rust::code::{Constructor, RuntimeFn, Test};
 
@@ -49,13 +50,9 @@ impl Literals {
             Class::Word => {
                 let constant = self.words.entry(symbol).or_insert_with(|| {
                     self.order.push(symbol);
-                    let name: String = match (symbol, shown_name(symbol)) {
-                        (CLOSURE, _) => "closure mark".into(),
-                        (NAMED, _) => "named mark".into(),
-                        (SWAP, _) => "swap mark".into(),
-                        (_, Some(function)) => format!("fn {function}"),
-                        _ => String::from_utf8_lossy(name_of(symbol)).chars().take(40).collect(),
-                    };
+                    let name = described(symbol).unwrap_or_else(|| {
+                        String::from_utf8_lossy(name_of(symbol)).chars().take(40).collect()
+                    });
                     self.constants.claim(&cased(&name, Case::Shouting, "word"))
                 });
                 quote!(#constant)

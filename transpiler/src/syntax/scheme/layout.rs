@@ -111,7 +111,7 @@ fn columns(source: &Source, Span { start, end }: Span) -> Range<usize> {
 
 /// Orders the pieces of a block by their columns, and checks what stands under what.
 fn merge(source: &Source, block: &mut [Piece], problems: &mut Vec<Problem>) {
-    let is_end = |piece: &Piece| piece.part == Part::Refal(Token::Mark(b';'));
+    let is_end = |piece: &Piece| piece.part == Part::Refal(Token::Sign(b';'));
     block.sort_by_cached_key(|piece| (is_end(piece), columns(source, piece.span).start));
     let mut last: Option<&Piece> = None;
     for piece in block.iter().filter(|piece| !is_end(piece)) {

@@ -8,8 +8,9 @@ use refal_rt::compiler::intern;
 use refal_rt::generated::Chars;
 
 use super::ast::{self, Name};
-use super::lexer::{Lexed, Token, characters};
-use super::parser::{MAX_NESTING, parse_tokens};
+use super::cursor::Cursor;
+use super::lexer::{Lexed, MAX_NESTING, Token, characters};
+use super::module::join;
 use crate::source::diagnostic::Problem;
 use crate::source::{Source, Span};
 use layout::{Part, Piece};
@@ -31,7 +32,7 @@ pub struct Scheme {
 
 pub enum Definition {
     Expression(Vec<Term>),
-    Program(Vec<ast::Function>),
+    Program(ast::Module),
     /// The value of this call.
     Call(Name, Vec<Term>),
 }
@@ -69,7 +70,7 @@ pub fn parse(source: &Source, chars: Chars) -> Parsed<Schemes> {
     loop {
         match parser.peek().part {
             Part::Refal(Token::End) => return Ok(schemes),
-            Part::Refal(Token::Mark(b';')) => {}
+            Part::Refal(Token::Sign(b';')) => {}
             Part::Keyword("$DEFINE") => schemes.macros.push(parser.definition()?),
             Part::Keyword(_) => schemes.declared.extend(parser.declaration()?),
             _ => schemes.tasks.push(parser.scheme()?),
@@ -85,8 +86,8 @@ impl Parser<'_> {
         &self.pieces[self.at]
     }
 
-    fn eat(&mut self, mark: u8) -> bool {
-        let is_found = self.peek().part == Part::Refal(Token::Mark(mark));
+    fn eat(&mut self, sign: u8) -> bool {
+        let is_found = self.peek().part == Part::Refal(Token::Sign(sign));
         self.at += usize::from(is_found);
         is_found
     }
@@ -107,7 +108,7 @@ impl Parser<'_> {
             };
             (body, head) = (self.terms(0)?, Some((name, pattern)));
         }
-        if let Part::Refal(Token::Mark(closing @ (b')' | b'>'))) = self.peek().part {
+        if let Part::Refal(Token::Sign(closing @ (b')' | b'>'))) = self.peek().part {
             let cause = format!("this `{}` closes nothing", char::from(closing));
             return Err(vec![Problem::new(self.peek().span, cause)]);
         }
@@ -144,15 +145,15 @@ impl Parser<'_> {
         }
         let (open, mut depth) = (self.at - 1, 1);
         let length = self.pieces[self.at..].iter().position(|piece| {
-            depth += i32::from(piece.part == Part::Refal(Token::Mark(b'{')));
-            depth -= i32::from(piece.part == Part::Refal(Token::Mark(b'}')));
+            depth += i32::from(piece.part == Part::Refal(Token::Sign(b'{')));
+            depth -= i32::from(piece.part == Part::Refal(Token::Sign(b'}')));
             depth == 0
         });
         let Some(close) = length.map(|length| self.at + length) else {
             return Err(vec![Problem::new(self.pieces[open].span, "this `{` is never closed")]);
         };
         let inside = &self.pieces[self.at..close];
-        let definition = if inside.iter().any(|it| it.part == Part::Refal(Token::Mark(b'{'))) {
+        let definition = if inside.iter().any(|it| it.part == Part::Refal(Token::Sign(b'{'))) {
             Definition::Program(self.functions(close)?)
         } else {
             Definition::Expression(self.terms(0)?)
@@ -164,7 +165,7 @@ impl Parser<'_> {
     }
 
     /// The functions that are written up to the piece at `end`.
-    fn functions(&mut self, end: usize) -> Parsed<Vec<ast::Function>> {
+    fn functions(&mut self, end: usize) -> Parsed<ast::Module> {
         let mut lexed = Lexed::default();
         while self.at < end {
             let Piece { part: Part::Refal(token), span, .. } = self.peek() else {
@@ -175,8 +176,11 @@ impl Parser<'_> {
         }
         lexed.tokens.push((Token::End, self.peek().span));
         let mut problems = Vec::new();
-        let module = parse_tokens(self.source, lexed, self.chars, &mut problems);
-        if problems.is_empty() { Ok(module.functions) } else { Err(problems) }
+        let file = Cursor::new(self.source, 0, lexed, self.chars, &mut problems).file();
+        let refuse = |name: &Name| Problem::new(name.span, "only a module can include a file");
+        problems.extend(file.includes.iter().map(refuse));
+        let module = join(file, Vec::new(), &mut problems);
+        if problems.is_empty() { Ok(module) } else { Err(problems) }
     }
 
     /// A list of functions, or of calls of them.
@@ -192,7 +196,7 @@ impl Parser<'_> {
                 let name = self.name("write it like `$PREPARATORY First, Second;`")?;
                 names.extend((name.text != "EveryFunction__").then_some(name));
             }
-            if self.peek().part != Part::Refal(Token::Mark(b',')) {
+            if self.peek().part != Part::Refal(Token::Sign(b',')) {
                 return Ok(names);
             }
         }
@@ -214,7 +218,7 @@ impl Parser<'_> {
                 Part::Refal(Token::Text(bytes)) => {
                     characters(&bytes, self.chars).into_iter().map(Form::Symbol).for_each(push);
                 }
-                Part::Refal(Token::Mark(b'(')) => push(Form::Parens(self.enclosed(b')', depth)?)),
+                Part::Refal(Token::Sign(b'(')) => push(Form::Parens(self.enclosed(b')', depth)?)),
                 Part::Refal(Token::Call(text)) => {
                     let name = Name { text, span: Span { start: span.start + 1, ..span } };
                     push(Form::Call(name, self.enclosed(b'>', depth)?));
@@ -235,7 +239,7 @@ impl Parser<'_> {
         self.at += 1;
         let terms = self.terms(depth + 1)?;
         let hint = match self.peek() {
-            Piece { part: Part::Refal(Token::Mark(mark)), level: own, .. } if *mark == closing => {
+            Piece { part: Part::Refal(Token::Sign(sign)), level: own, .. } if *sign == closing => {
                 if *own == level {
                     return Ok(terms);
                 }

@@ -63,7 +63,7 @@ fn a_whole_program_keeps_the_meaning() {
                 Source::new("random.ref", source.as_bytes()),
                 refal_rt::generated::Chars::Bytes,
             );
-            let program = pipeline::link(&mut [unit], Target::Program).unwrap();
+            let program = pipeline::link(&[unit], Target::Program).unwrap();
             sample.check(&program, "lowered as a program", |outcome| outcome);
         }
     };

@@ -1,4 +1,4 @@
-//! Translates a function's sentences to a graph, and checks its variables.
+//! Translates a function's sentences to a graph.
 //!
 //! Each sentence becomes one child of a branch. A pattern becomes every contraction that needs no
 //! search, from both ends of each level; then a search for the leftmost open variable; and so on.
@@ -8,32 +8,26 @@ use std::mem;
 
 use rustc_hash::FxHashSet;
 
-use super::{Callee, End, Failure, Function, Hole, Item, Kind, Node, Side, Site, Step, Var};
+use super::classic::{self, Sentence, Term, for_each_term};
+use crate::graph::{Callee, End, Failure, Function, Hole, Item, Kind, Node, Side, Site, Step, Var};
+use crate::resolve::scoped::Scoped;
 use crate::source::Span;
-use crate::source::diagnostic::{Problem, suggestion};
-use crate::syntax::ast::{self, Name, Sentence, Term, for_each_term};
-use crate::syntax::scoped::Scoped;
+use crate::syntax::ast::{self, Variable};
 
 /// The longest run of symbols that is matched one by one.
 const MAX_SPELT: usize = 100;
 
 /// What lowering needs to know of the module around the function.
 pub trait Scope {
-    /// `None` once it has reported why there is none.
-    fn callee(&mut self, name: &Name) -> Option<Callee>;
+    fn callee(&mut self, callee: &classic::Callee, site: Site) -> Callee;
     fn site(&self, span: Span) -> Site;
-    fn report(&mut self, problem: Problem);
-    /// Whether a hint is still worth a search.
-    fn wants_hints(&self) -> bool {
-        true
-    }
 }
 
 struct Lowering<'a, S> {
     function: &'a mut Function,
     scope: &'a mut S,
     /// The source variables that are visible.
-    bound: Scoped<&'a str, Var>,
+    bound: Scoped<&'a Variable, Var>,
     steps: Vec<Step>,
     /// Comparisons of unbounded cost, which wait until the cheap tests have passed.
     comparisons: Vec<Step>,
@@ -43,8 +37,8 @@ struct Lowering<'a, S> {
 type Level<'a> = (Var, &'a [Term]);
 
 /// Fills in the body of `function`, which is as `Function::new` made it.
-pub fn lower<'a>(
-    definition: &'a ast::Function,
+pub fn lower_body<'a>(
+    sentences: &'a [Sentence],
     function: &'a mut Function,
     scope: &'a mut impl Scope,
 ) {
@@ -56,7 +50,7 @@ pub fn lower<'a>(
         steps: Vec::new(),
         comparisons: Vec::new(),
     };
-    let sentences = lowering.sentences(argument, &definition.sentences);
+    let sentences = lowering.sentences(argument, sentences);
     lowering.function.body = Node::branch(sentences).after(vec![Step::Tick(1)]);
 }
 
@@ -94,66 +88,38 @@ impl<'a, S: Scope> Lowering<'a, S> {
         Node::branch(children).after(steps)
     }
 
-    fn evaluate(&mut self, result: &[Term]) -> Var {
+    fn evaluate(&mut self, result: &'a [Term]) -> Var {
         let (value, target) = (self.result(result), self.function.vars.binding(Hole::Expr));
         self.steps.extend([Step::Assign { targets: vec![target], value }, Step::Tick(1)]);
         target.var
     }
 
-    fn result(&mut self, terms: &[Term]) -> Vec<Item> {
-        let item = |term: &Term| match term {
-            Term::Symbol(symbol, _) => Some(Item::Symbol(*symbol)),
-            Term::Parens(inner, _) => Some(Item::Parens(self.result(inner))),
-            Term::Variable(name) => {
-                let var = self.look_up(name);
-                if var.is_none() {
-                    let problem = self.unbound(name);
-                    self.scope.report(problem);
-                }
-                var.map(Item::Var)
-            }
-            Term::Call(name, arg) => {
-                let (callee, arg) = (self.scope.callee(name), self.result(arg));
-                Some(Item::call(callee?, arg, self.scope.site(name.span)))
+    fn result(&mut self, terms: &'a [Term]) -> Vec<Item> {
+        let item = |term: &'a Term| match term {
+            Term::Symbol(symbol, _) => Item::Symbol(*symbol),
+            Term::Parens(inner, _) => Item::Parens(self.result(inner)),
+            Term::Variable(name, _) => Item::Var(self.look_up(name).expect("it is resolved")),
+            Term::Call(callee, arg, span) => {
+                let site = self.scope.site(*span);
+                Item::call(self.scope.callee(callee, site), self.result(arg), site)
             }
         };
-        terms.iter().filter_map(item).collect()
+        terms.iter().map(item).collect()
     }
 
-    fn unbound(&self, name: &Name) -> Problem {
-        let problem = Problem::new(name.span, format!("`{}` is not bound here", name.text));
-        if !self.scope.wants_hints() {
-            return problem;
-        }
-        let named = self.bound.after(0).map(|(text, _)| *text).filter(|text| !text.contains('^'));
-        let dotless = name.text.replacen('.', "", 1);
-        let word = refal_rt::generated::word(dotless.as_bytes());
-        let hint = if self.steps.iter().any(|step| matches!(step, Step::Is(_, own) if *own == word))
-        {
-            format!(
-                "`{dotless}` in the pattern is a word: variables without a dot are an old style"
-            )
-        } else {
-            suggestion(&name.text, named).unwrap_or_else(|| {
-                "a variable gets its value in a pattern to the left of its use".into()
-            })
-        };
-        problem.hint(hint)
-    }
-
-    fn look_up(&self, name: &Name) -> Option<Var> {
-        self.bound.find(&name.text).map(|(_, var)| *var)
+    fn look_up(&self, name: &'a Variable) -> Option<Var> {
+        self.bound.find(&name).map(|(_, var)| *var)
     }
 
     /// Makes `var` the value of the source variable, or compares it with the value that it has.
-    fn bind(&mut self, name: &'a Name, var: Var) {
-        match self.look_up(name) {
-            Some(known) if name.text.starts_with('s') => self.steps.push(Step::Equal(var, known)),
-            Some(known) => self.comparisons.push(Step::Equal(var, known)),
-            None => {
-                let index = name.text[2..].split('^').next().filter(|it| !it.starts_with('_'));
-                self.function.vars.suggest_name(var, index.map(Into::into).as_ref());
-                self.bound.push(&name.text, var);
+    fn bind(&mut self, name: &'a Variable, var: Var) {
+        match (self.look_up(name), name.kind) {
+            (Some(known), ast::Kind::Symbol) => self.steps.push(Step::Equal(var, known)),
+            (Some(known), _) => self.comparisons.push(Step::Equal(var, known)),
+            (None, _) => {
+                let index = (!name.is_unnamed()).then(|| name.index().into());
+                self.function.vars.suggest_name(var, index.as_ref());
+                self.bound.push(name, var);
             }
         }
     }
@@ -161,8 +127,8 @@ impl<'a, S: Scope> Lowering<'a, S> {
     fn pattern(&mut self, subject: Var, pattern: &'a [Term]) {
         let (mut seen, mut repeated) = (FxHashSet::default(), FxHashSet::default());
         for_each_term(pattern, &mut |term| match term {
-            Term::Variable(Name { text, .. }) if text.starts_with('e') && !seen.insert(text) => {
-                repeated.insert(&**text);
+            Term::Variable(name, _) if name.kind == ast::Kind::Expr && !seen.insert(name) => {
+                repeated.insert(name);
             }
             _ => {}
         });
@@ -182,7 +148,8 @@ impl<'a, S: Scope> Lowering<'a, S> {
                 continue;
             }
             self.steps.append(&mut self.comparisons);
-            let Some((from, [Term::Variable(name), after @ ..])) = levels.front().copied() else {
+            let Some((from, [Term::Variable(name, _), after @ ..])) = levels.front().copied()
+            else {
                 return;
             };
             let [skipped, rest] = [Kind::Expr; 2].map(|kind| self.function.vars.fresh(kind));
@@ -213,7 +180,7 @@ impl<'a, S: Scope> Lowering<'a, S> {
                 self.steps.push(Step::Empty(from));
                 None
             }
-            [Term::Variable(name)] => {
+            [Term::Variable(name, _)] => {
                 self.bind(name, from);
                 None
             }
@@ -259,8 +226,8 @@ impl<'a, S: Scope> Lowering<'a, S> {
         is_alone: bool,
         inner: &mut Vec<Level<'a>>,
     ) -> Option<Var> {
-        if let Term::Variable(name) = term
-            && name.text.starts_with('e')
+        if let Term::Variable(name, _) = term
+            && name.kind == ast::Kind::Expr
         {
             let known = self.look_up(name).filter(|_| !is_alone)?;
             let rest = self.function.vars.fresh(Kind::Expr);
@@ -271,8 +238,8 @@ impl<'a, S: Scope> Lowering<'a, S> {
         self.steps.push(Step::Take { side, from, term: taken, rest });
         match term {
             Term::Symbol(symbol, _) => self.steps.push(Step::Is(taken, *symbol)),
-            Term::Variable(name) if name.text.starts_with('t') => self.bind(name, taken),
-            Term::Variable(name) => {
+            Term::Variable(name, _) if name.kind == ast::Kind::Term => self.bind(name, taken),
+            Term::Variable(name, _) => {
                 let symbol = self.function.vars.fresh(Kind::Symbol);
                 self.steps.push(Step::Symbol { term: taken, symbol });
                 self.bind(name, symbol);

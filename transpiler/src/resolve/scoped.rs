@@ -1,6 +1,5 @@
 //! The variables that are visible: a stack, in which a name is found at once.
 
-use std::borrow::Borrow;
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
@@ -17,7 +16,7 @@ impl<K, V> Default for Scoped<K, V> {
     }
 }
 
-impl<K: Borrow<str> + Clone + Eq + Hash, V> Scoped<K, V> {
+impl<K: Clone + Eq + Hash, V> Scoped<K, V> {
     pub fn len(&self) -> usize {
         self.stack.len()
     }
@@ -28,12 +27,16 @@ impl<K: Borrow<str> + Clone + Eq + Hash, V> Scoped<K, V> {
     }
 
     /// The place of the latest one of that name, and its value.
-    pub fn find(&self, name: &str) -> Option<(usize, &V)> {
+    pub fn find(&self, name: &K) -> Option<(usize, &V)> {
         self.latest.get(name).map(|&at| (at, &self.stack[at].1))
     }
 
-    pub fn get_mut(&mut self, name: &str) -> Option<&mut V> {
+    pub fn get_mut(&mut self, name: &K) -> Option<&mut V> {
         self.latest.get(name).map(|&at| &mut self.stack[at].1)
+    }
+
+    pub fn at(&self, place: usize) -> &V {
+        &self.stack[place].1
     }
 
     /// From the oldest, but for the first `skipped`.
@@ -45,7 +48,7 @@ impl<K: Borrow<str> + Clone + Eq + Hash, V> Scoped<K, V> {
         for (name, _, hidden) in self.stack.drain(length..).rev() {
             match hidden {
                 Some(at) => self.latest.insert(name, at),
-                None => self.latest.remove(name.borrow()),
+                None => self.latest.remove(&name),
             };
         }
     }

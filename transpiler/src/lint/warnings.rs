@@ -1,0 +1,128 @@
+//! Runs the lints, and reports what they find unless it is allowed.
+
+use refal_rt::compiler::builtin_named;
+use rustc_hash::FxHashSet;
+
+use super::kinds::Lint;
+use super::linked::{Found, Linked};
+use super::{directives, dotless, reach, sentences, variables};
+use crate::graph::Program;
+use crate::graph::outputs::annotate_outputs;
+use crate::load::{Unit, is_built_in};
+use crate::lower::{FunctionIds, classic};
+use crate::resolve::resolved::{DefId, Module};
+use crate::source::diagnostic::{Diagnostics, Problem};
+use crate::syntax::ast::Name;
+
+/// The warnings by module and line, but for the `allowed` kinds. The other arguments are one
+/// program at each stage, up to its first graph.
+pub fn warnings(
+    units: &[Unit],
+    modules: &[Module],
+    lowered: &[classic::Module],
+    program: &Program,
+    allowed: &[Lint],
+) -> Diagnostics {
+    let mut program = program.clone();
+    annotate_outputs(&mut program);
+    let linked = Linked { modules, program, ids: FunctionIds::of(lowered).written };
+    let (unused, mut diagnostics) = (reach::unused_functions(&linked), Diagnostics::default());
+    for (unit, module) in units.iter().zip(0..) {
+        let (source, mut found) = (&*unit.source, Found::new());
+        let mut values = FxHashSet::default();
+        for (function, index) in modules[module as usize].functions.iter().zip(0..) {
+            let (Name { text, span }, id) = (&function.name, DefId { module, index });
+            if source.is_included(*span) {
+                continue;
+            }
+            if unused.contains(&linked.ids[&id]) && !function.is_fallible {
+                let problem = Problem::new(*span, format!("the function `{text}` is never used"));
+                let hint = "no entry function leads to it; remove it, or put `$ENTRY` before it";
+                found.push((Lint::UnusedFunction, problem.hint(hint)));
+            }
+            if builtin_named(text.as_bytes()).is_some() && !is_built_in(source) {
+                let reach = if function.is_entry { "all modules" } else { "this module" };
+                let cause = format!("`{text}` takes the place of the built-in function in {reach}");
+                let hint = "choose another name; classic Refal-5 does not allow this one";
+                found.push((Lint::RedefinedBuiltin, Problem::new(*span, cause).hint(hint)));
+            }
+            // Its proofs take a term to be a symbol or else in parentheses.
+            if !linked.program.has_opaque_terms {
+                sentences::check(&linked, id, &mut values, &mut found);
+            }
+            variables::check(source, function, &mut found);
+        }
+        dotless::check(unit, &mut found);
+        directives::check(unit, &mut found);
+        report(unit, found, allowed, &mut diagnostics);
+    }
+    diagnostics
+}
+
+/// A warning for each module that is all in the old style, and so cannot run as it is meant to.
+pub fn old_style(units: &[Unit]) -> Diagnostics {
+    let mut diagnostics = Diagnostics::default();
+    for unit in units.iter().filter(|unit| dotless::is_old(unit)) {
+        let mut found = Found::new();
+        dotless::check(unit, &mut found);
+        if !found.is_empty() {
+            report(unit, found, &[], &mut diagnostics);
+        }
+    }
+    diagnostics
+}
+
+fn report(unit: &Unit, mut found: Found, allowed: &[Lint], to: &mut Diagnostics) {
+    let own = directives::allowed_in(unit, to);
+    let allowed: FxHashSet<_> = allowed.iter().copied().chain(own).collect();
+    found.retain(|(lint, _)| !allowed.contains(lint));
+    found.sort_by_key(|(_, problem)| problem.span.start);
+    for (lint, problem) in found {
+        to.warning(&unit.source, problem.code(lint.name()));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lower::{lower_extensions, lower_to_graph};
+    use crate::resolve::{Goal, resolve};
+
+    fn kinds(text: &str) -> Vec<&'static str> {
+        let units = [Unit::of_text(text)];
+        let (modules, _) = resolve(&units, Goal::Library).unwrap();
+        let lowered = lower_extensions(&modules).unwrap();
+        let program = lower_to_graph(&lowered, Goal::Library);
+        let found = warnings(&units, &modules, &lowered, &program, &[]);
+        found.messages().iter().filter_map(|message| message.code).collect()
+    }
+
+    #[test]
+    fn each_kind_has_an_example() {
+        for (text, lint) in [
+            ("$ENTRY F { s.1 = ; A = ; }", Lint::UnreachableSentence),
+            ("$ENTRY F { A = <F B>; }", Lint::ImpossibleCall),
+            ("$ENTRY F { e.X, <F e.X> : e.X = ; }", Lint::RepeatedVariable),
+            ("$ENTRY F { = ; } G { = ; }", Lint::UnusedFunction),
+            ("$ENTRY F { e.Rest = ; }", Lint::UnusedVariable),
+            ("$ENTRY F { eX = eX; }", Lint::DotlessVariable),
+            ("$ENTRY Add { = ; }", Lint::RedefinedBuiltin),
+            ("*$ALOW x;\n$ENTRY F { = ; }", Lint::UnknownDirective),
+        ] {
+            assert_eq!(kinds(text), [lint.name()], "{text}");
+            assert!(kinds(&format!("*$ALLOW {};\n{text}", lint.name())).is_empty(), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_closure_uses_what_it_captures_and_has_variables_of_its_own() {
+        assert!(kinds("$ENTRY F { e.Rest = { = e.Rest; }; }").is_empty());
+        assert_eq!(kinds("$ENTRY F { = { e.Rest = ; }; }"), ["unused-variable"]);
+    }
+
+    #[test]
+    fn a_call_that_is_caught_may_be_meant_to_fail() {
+        assert!(kinds("$FALLIBLE F; $ENTRY F { A, <F B> : e.1 = ; A = ; }").is_empty());
+        assert_eq!(kinds("$FALLIBLE F; $ENTRY F { A = <F B>; }"), ["impossible-call"]);
+    }
+}

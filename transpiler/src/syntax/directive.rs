@@ -1,0 +1,244 @@
+//! Directives: the lines `*$NAME value;`, which are comments to other implementations.
+//!
+//! Each is parsed here, once. One that is unknown or malformed is a node as well, and the stage
+//! that would have used it says so, if it matters there.
+
+use refal_rt::generated::Chars;
+
+use super::signature::{self, Declaration};
+use crate::source::Span;
+use crate::source::diagnostic::Problem;
+
+#[derive(Clone)]
+pub struct Directive {
+    pub span: Span,
+    pub meaning: Meaning,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Meaning {
+    /// `None` if it names nothing.
+    From(Option<Import>),
+    Chars(Result<Chars, Malformed>),
+    /// From here on an extension is an error.
+    Classic,
+    Extended,
+    /// `optimize` wrote this module, so its calls have moved into conditions and out of them.
+    Residual,
+    /// The names of warnings to leave out.
+    Allow(Vec<String>),
+    Control(Result<Control, Malformed>),
+    Signature(Result<Declaration, Malformed>),
+    Native(Result<Declaration, Malformed>),
+    /// `*$ NAME`, which the blank makes a comment.
+    Detached(Keyword),
+    /// The name of one that is for another tool, or is misspelt.
+    Unknown(String),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Import {
+    /// The first word.
+    pub name: String,
+    /// All the words, since a file's name may hold blanks and be in any code page.
+    pub words: Vec<u8>,
+    /// Whether it is the module's own and has the usual form, so that a miss draws a warning.
+    pub is_checked: bool,
+}
+
+/// What a module tells the supercompiler. The names are SCP4's.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Control {
+    Strategy { is_applicative: bool },
+    Transient(bool),
+    Simplify(bool),
+    MatchingForRepeatedSpecialization,
+    PutInHistory(Vec<String>),
+    GoAhead(Vec<String>),
+    CallDepth(usize),
+    Length(usize),
+    Depth(usize),
+}
+
+/// Why the value of a directive cannot be read.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Malformed {
+    cause: String,
+    hint: String,
+}
+
+macro_rules! keywords {
+    ($($keyword:ident $name:literal)*) => {
+        /// The name of a known directive.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Keyword { $($keyword,)* }
+
+        impl Keyword {
+            pub const ALL: &[Keyword] = &[$(Keyword::$keyword,)*];
+
+            pub fn name(self) -> &'static str {
+                match self { $(Keyword::$keyword => $name,)* }
+            }
+        }
+    };
+}
+
+keywords! {
+    Allow "ALLOW"
+    CallDepth "CALL_DEPTH"
+    Chars "CHARS"
+    Classic "CLASSIC"
+    Depth "DEPTH"
+    Extended "EXTENDED"
+    From "FROM"
+    GoAhead "GO_AHEAD"
+    Length "LENGTH"
+    Matching "MATCHING"
+    Native "NATIVE"
+    PutInHistory "PUT_IN_HISTORY"
+    Residual "RESIDUAL"
+    Signature "SIGNATURE"
+    Simplify "SIMPLIFY"
+    Strategy "STRATEGY"
+    Transient "TRANSIENT"
+}
+
+const SEPARATORS: [char; 4] = [' ', '\t', '\r', ';'];
+
+/// `bytes` are those of the line after its `*$`.
+pub fn parse(bytes: &[u8]) -> Meaning {
+    use Keyword as K;
+    let line = String::from_utf8_lossy(bytes);
+    let (name, rest) = line.split_at(line.find(SEPARATORS).unwrap_or(line.len()));
+    let mut words = line.split(SEPARATORS).filter(|word| !word.is_empty());
+    let keyword = match words.next().and_then(Keyword::named) {
+        Some(keyword @ (K::From | K::Chars)) => keyword,
+        Some(keyword) if !name.is_empty() => keyword,
+        Some(keyword) if !rest.trim_start().starts_with(';') => return Meaning::Detached(keyword),
+        _ => return Meaning::Unknown(name.into()),
+    };
+    let value = rest.trim().trim_end_matches(';').trim_end();
+    // After a control, whatever follows the semicolon is a comment.
+    let setting = value.split(';').next().unwrap_or_default().trim();
+    let is_second = |choices| keyword.choice(setting, choices).map(|place| place == 1);
+    let declaration = |parse: fn(&str) -> Result<Declaration, String>, hint: &str| {
+        let cause = |cause| format!("`*${name}` cannot be read: {cause}");
+        parse(value).map_err(|it| Malformed { cause: cause(it), hint: hint.into() })
+    };
+    match keyword {
+        K::From => Meaning::From(words.next().map(|name| import(name, bytes))),
+        K::Chars => Meaning::Chars(chars(words.next())),
+        K::Classic => Meaning::Classic,
+        K::Extended => Meaning::Extended,
+        K::Residual => Meaning::Residual,
+        K::Allow => Meaning::Allow(list(value)),
+        K::Signature => Meaning::Signature(declaration(signature::entry, signature::ENTRY_FORM)),
+        K::Native => Meaning::Native(declaration(signature::native, signature::NATIVE_FORM)),
+        K::Strategy => Meaning::Control(
+            is_second(&["Lazy", "Applicative"]).map(|it| Control::Strategy { is_applicative: it }),
+        ),
+        K::Transient => Meaning::Control(is_second(&["No", "Yes"]).map(Control::Transient)),
+        K::Simplify => Meaning::Control(is_second(&["Yes", "No"]).map(|no| Control::Simplify(!no))),
+        K::Matching => Meaning::Control(
+            (keyword.choice(setting, &["ForRepeatedSpecialization"]))
+                .map(|_| Control::MatchingForRepeatedSpecialization),
+        ),
+        K::PutInHistory => Meaning::Control(Ok(Control::PutInHistory(list(setting)))),
+        K::GoAhead => Meaning::Control(Ok(Control::GoAhead(list(setting)))),
+        K::CallDepth => Meaning::Control(keyword.number(setting).map(Control::CallDepth)),
+        K::Length => Meaning::Control(keyword.number(setting).map(Control::Length)),
+        K::Depth => Meaning::Control(keyword.number(setting).map(Control::Depth)),
+    }
+}
+
+fn list(value: &str) -> Vec<String> {
+    value.split([',', ' ', '\t']).filter(|name| !name.is_empty()).map(str::to_owned).collect()
+}
+
+fn chars(word: Option<&str>) -> Result<Chars, Malformed> {
+    match word {
+        Some("Bytes") => Ok(Chars::Bytes),
+        Some("Unicode") => Ok(Chars::Unicode),
+        _ => Err(Malformed {
+            cause: "unknown kind of characters".into(),
+            hint: "write `*$CHARS Bytes;` or `*$CHARS Unicode;`".into(),
+        }),
+    }
+}
+
+fn import(name: &str, line: &[u8]) -> Import {
+    let before_semicolon = line.split(|&byte| byte == b';').next().unwrap_or_default();
+    match before_semicolon.trim_ascii().strip_prefix(Keyword::From.name().as_bytes()) {
+        Some(words @ [b' ' | b'\t', ..]) => {
+            Import { name: name.into(), words: words.trim_ascii().into(), is_checked: true }
+        }
+        _ => Import::unchecked(name),
+    }
+}
+
+impl Import {
+    pub fn unchecked(name: &str) -> Import {
+        Import { name: name.into(), words: name.into(), is_checked: false }
+    }
+}
+
+impl Malformed {
+    pub fn at(&self, span: Span) -> Problem {
+        Problem::new(span, &self.cause).hint(&self.hint)
+    }
+}
+
+impl Keyword {
+    fn named(name: &str) -> Option<Keyword> {
+        Keyword::ALL.iter().copied().find(|keyword| keyword.name() == name)
+    }
+
+    /// A control never changes what a program means, so one that makes no sense is only ignored.
+    pub fn is_ignored(self, why: &str) -> String {
+        format!("`*${}` is ignored: {why}", self.name())
+    }
+
+    /// The place of `value` among the `choices`.
+    fn choice(self, value: &str, choices: &[&str]) -> Result<usize, Malformed> {
+        choices.iter().position(|choice| *choice == value).ok_or_else(|| {
+            let forms = choices.iter().map(|choice| format!("`*${} {choice};`", self.name()));
+            let hint = format!("write {}", forms.collect::<Vec<_>>().join(" or "));
+            Malformed { cause: self.is_ignored("its value is not known"), hint }
+        })
+    }
+
+    fn number(self, value: &str) -> Result<usize, Malformed> {
+        value.parse().map_err(|_| Malformed {
+            cause: self.is_ignored("it takes a number"),
+            hint: format!("write it like `*${} 3;`", self.name()),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_are_typed() {
+        assert_eq!(parse(b"CHARS Unicode;"), Meaning::Chars(Ok(Chars::Unicode)));
+        assert_eq!(parse(b"DEPTH 3; or so"), Meaning::Control(Ok(Control::Depth(3))));
+        assert_eq!(parse(b"SIMPLIFY No;"), Meaning::Control(Ok(Control::Simplify(false))));
+        assert_eq!(parse(b"ALLOW a, b;"), Meaning::Allow(vec!["a".into(), "b".into()]));
+    }
+
+    #[test]
+    fn an_import_keeps_the_bytes_of_its_words() {
+        let Meaning::From(Some(import)) = parse(b"FROM my \xe4ib; comment") else { panic!() };
+        assert_eq!((&*import.name, &*import.words), ("my", &b"my \xe4ib"[..]));
+        assert_eq!(parse(b"FROM;"), Meaning::From(None));
+    }
+
+    #[test]
+    fn mistakes_are_nodes_too() {
+        let Meaning::Control(Err(malformed)) = parse(b"STRATEGY Eager;") else { panic!() };
+        assert_eq!(malformed.hint, "write `*$STRATEGY Lazy;` or `*$STRATEGY Applicative;`");
+        assert_eq!(parse(b" ALLOW a;"), Meaning::Detached(Keyword::Allow));
+        assert_eq!(parse(b"ENTRY Go {"), Meaning::Unknown("ENTRY".into()));
+    }
+}
