@@ -1,5 +1,4 @@
-//! A crate that turns the runtime's default features off. It stands outside the workspace, whose
-//! members would turn the evaluator on for it.
+//! Only a program that names `Ev-met` needs the evaluator.
 
 use std::fs;
 use std::path::Path;
@@ -23,6 +22,8 @@ $ENTRY Call { = Up Ev-met; e.Call = <Mu e.Call>; }
 Twice { e.X = e.X e.X; }
 ";
 
+/// In a crate that turns the runtime's default features off. It stands outside the workspace,
+/// whose members would turn the evaluator on for it.
 fn run(rules: &str) -> Outcome {
     let manifest = format!(
         "package = {{ name = 'small', edition = '2021' }}\nworkspace = {{}}\n\
@@ -49,4 +50,19 @@ fn only_ev_met_needs_the_evaluator() {
     let error =
         "error: rules.ref:2: `Ev-met` needs the evaluator; add `features = [\"evaluator\"]`";
     assert!(direct.stderr.starts_with(error), "{}", direct.stderr);
+}
+
+/// It looks for the module `machine` in the mangled names of the executable.
+#[cfg(unix)]
+#[test]
+fn with_the_feature_on_only_ev_met_links_the_evaluator() {
+    for (builtin, is_linked) in [("Up", false), ("Ev-met", true)] {
+        let rules = format!("$ENTRY Call {{ e.X = <{builtin} e.X>; }}");
+        let folder = Folder::new().with("main.rs", MAIN).with("rules.ref", rules);
+        folder.refal2rs("emit rules --module -o rules.rs").finish().printed();
+        folder.rustc("main.rs", "2024").arg("-Cstrip=debuginfo").finish().printed();
+        let executable = fs::read(folder.path("main")).unwrap();
+        let has_machine = String::from_utf8_lossy(&executable).contains("7machine");
+        assert_eq!(has_machine, is_linked, "with {builtin}");
+    }
 }

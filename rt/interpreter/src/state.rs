@@ -5,8 +5,8 @@ use std::mem;
 use refal_rt::Expr;
 use refal_rt::Term::{self, Br};
 use refal_rt::compiler::evaluation::{Stacks, Waiting};
-use refal_rt::compiler::machine::{MOVED, Program, open_value};
-use refal_rt::compiler::rules::Side;
+use refal_rt::compiler::machine::{MOVED, Program};
+use refal_rt::compiler::rules::{Side, open_value};
 use refal_rt::generated::{Build, Inner, Take};
 
 use crate::code::{Bytecode, HALT, Range, Search, Subject, Value};

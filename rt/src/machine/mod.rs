@@ -23,4 +23,4 @@ pub use program::Program;
 #[cfg(not(refal_standalone))]
 pub use report::{Inspect, Miss, Needed, Pending, flush_output, show_waiting};
 pub use run::evaluate_guarded;
-pub use state::{Event, MOVED, Machine, Observer, open_value};
+pub use state::{Event, MOVED, Machine, Observer};

@@ -4,7 +4,7 @@ use std::mem;
 
 use super::code::{Binding, Choice, Op, Test, Use};
 use super::program::Program;
-use crate::rules::{Function, Line, Side};
+use crate::rules::{Function, Line, Side, open_value};
 use crate::run::error::Error;
 use crate::run::failure::{Result, Stop, stop};
 use crate::storage::Term::{self, Br, Sym};
@@ -14,13 +14,6 @@ use crate::values::piece::Build;
 
 /// What stays in the place of a value after its last use.
 pub const MOVED: Term = Sym(Symbol::number(0));
-
-/// The value of an open variable. It is a copy, or else it would share a buffer with what follows
-/// it. That costs no more than the search did.
-#[inline]
-pub fn open_value(terms: &[Term]) -> Expr {
-    Expr::from_each(terms, Term::clone)
-}
 
 /// Some terms of an expression that a match holds.
 #[derive(Clone, Copy, Default)]

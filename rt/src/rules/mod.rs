@@ -16,4 +16,4 @@ pub use form::{
     Variable, all_elements,
 };
 pub use linked::{Callee, Function, FunctionId, Line, Link, Linked, ModuleId};
-pub use order::{Matcher, Place, Side};
+pub use order::{Matcher, Place, Side, open_value};

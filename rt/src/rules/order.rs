@@ -1,5 +1,7 @@
 //! The order in which a pattern is matched, and the places in it at which a match can stop.
 
+use crate::storage::{Expr, Term};
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {
     Left,
@@ -51,4 +53,11 @@ pub trait Matcher<Level> {
             levels.append(&mut open);
         }
     }
+}
+
+/// The value of an open variable. It is a copy, or else it would share a buffer with what follows
+/// it. That costs no more than the search did.
+#[inline]
+pub fn open_value(terms: &[Term]) -> Expr {
+    Expr::from_each(terms, Term::clone)
 }

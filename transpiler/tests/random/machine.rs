@@ -6,6 +6,7 @@ use refal_rt::compiler::machine::{Inspect, Machine, Program};
 use refal_rt::compiler::rules::Rules;
 use refal_rt::compiler::{Context, run_in};
 use refal_rt::{Expr, Symbol, Term};
+use refal2rs::pipeline::{self, Level};
 
 use crate::outcome::Outcome;
 use crate::{for_each_sample, link};
@@ -145,4 +146,15 @@ fn what_is_frozen_goes_on_to_the_same_end_once_its_unknowns_have_values() {
         }
     });
     assert!(codes.iter().all(|&count| count > 50), "{codes:?}");
+}
+
+#[test]
+fn only_a_program_that_names_ev_met_has_the_evaluator_compiled() {
+    for (call, is_needed) in
+        [("Up", false), ("Mu Up", false), ("Ev-met", true), ("Mu Ev-met", true)]
+    {
+        let program = link(format!("$ENTRY Go {{ = <{call} <Card>>; }}").as_bytes());
+        let executable = pipeline::to_executable(program, Level::O0.into());
+        assert_eq!(executable.needs_evaluator, is_needed, "with {call}");
+    }
 }
