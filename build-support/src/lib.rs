@@ -14,64 +14,21 @@
 #![warn(missing_docs)]
 
 mod cargo;
+mod error;
 mod output;
+mod settings;
 #[cfg(test)]
 mod tests;
 mod translate;
 
+use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
-use std::{env, fmt};
 
 use cargo::Script;
-
-/// Why the modules could not be compiled. Each mistake in a source is shown with its place.
-pub struct Error(String);
-
-impl Error {
-    fn new(cause: impl fmt::Display) -> Error {
-        Error(cause.to_string())
-    }
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-/// The same as `Display`, so that an error returned from `main` is readable.
-impl fmt::Debug for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
-
-impl std::error::Error for Error {}
-
-/// How much work goes into the generated code. All levels give the same results.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Level {
-    /// The plain translation.
-    O0,
-    /// Formats and borrowing.
-    O1,
-    /// Supercompilation as well.
-    #[default]
-    O2,
-}
-
-/// What a character is in the text that a module holds, reads or gets from built-ins.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Chars {
-    /// A byte, as in Refal-5. Text from Rust arrives as its UTF-8 bytes.
-    Bytes,
-    /// A Unicode scalar value, as `Expr::from(&str)` makes them.
-    #[default]
-    Unicode,
-}
+pub use error::Error;
+use settings::Settings;
+pub use settings::{Chars, Level};
 
 /// Compiles `files` with the default settings of a [`Builder`].
 ///
@@ -96,13 +53,7 @@ pub fn compile(files: &[impl AsRef<Path>]) -> Result<(), Error> {
 /// }
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Builder {
-    level: Level,
-    budget: Option<f64>,
-    chars: Chars,
-    search_dirs: Vec<PathBuf>,
-    out_dir: Option<PathBuf>,
-}
+pub struct Builder(Settings);
 
 impl Builder {
     /// The defaults: [`Level::O2`], [`Chars::Unicode`], and Cargo's `OUT_DIR`.
@@ -112,34 +63,34 @@ impl Builder {
 
     /// Sets the level of optimisation.
     pub fn level(&mut self, level: Level) -> &mut Builder {
-        self.level = level;
+        self.0.level = level;
         self
     }
 
     /// Lets the supercompiler spend `factor` times its usual work and code, from 0 to 1000. A
     /// large constant, such as a program to interpret, may need more than the default of 1.
     pub fn budget(&mut self, factor: f64) -> &mut Builder {
-        self.budget = Some(factor);
+        self.0.budget = Some(factor);
         self
     }
 
     /// Sets what a character is in the modules that have no `*$CHARS` line.
     pub fn chars(&mut self, chars: Chars) -> &mut Builder {
-        self.chars = chars;
+        self.0.chars = chars;
         self
     }
 
     /// Adds a folder to look in, after those added before, for a listed module that is not where
     /// its path says, or for a module of `*$FROM` that is not beside the one that names it.
     pub fn search_dir(&mut self, folder: impl AsRef<Path>) -> &mut Builder {
-        self.search_dirs.push(folder.as_ref().to_owned());
+        self.0.search_dirs.push(folder.as_ref().to_owned());
         self
     }
 
     /// Writes `NAME.rs` for each module into this folder, to be brought in with `include!`. The
     /// caller then need not be a build script.
     pub fn out_dir(&mut self, folder: impl AsRef<Path>) -> &mut Builder {
-        self.out_dir = Some(folder.as_ref().to_owned());
+        self.0.out_dir = Some(folder.as_ref().to_owned());
         self
     }
 
@@ -158,16 +109,16 @@ impl Builder {
     pub fn compile(&self, files: &[impl AsRef<Path>]) -> Result<(), Error> {
         let files: Vec<PathBuf> = files.iter().map(|file| file.as_ref().to_owned()).collect();
         // Cargo also sets `OUT_DIR` for a package's tests, but `NUM_JOBS` for its script alone.
-        let is_script = self.out_dir.is_none() || env::var_os("NUM_JOBS").is_some();
+        let is_script = self.0.out_dir.is_none() || env::var_os("NUM_JOBS").is_some();
         let Some(out_dir) = env::var_os("OUT_DIR").filter(|_| is_script) else {
-            let (report, outcome) = self.build(&files, None);
+            let (report, outcome) = self.0.build(&files, None);
             report.warnings.iter().for_each(|warning| eprintln!("{warning}\n"));
             return outcome;
         };
         let mut script = SCRIPT.lock().unwrap_or_else(PoisonError::into_inner);
         script.take_if(|script| script.out_dir != out_dir);
         let script = script.get_or_insert_with(|| Script::start(out_dir.into()));
-        let (report, outcome) = self.build(&files, Some(script));
+        let (report, outcome) = self.0.build(&files, Some(script));
         script.directives(&report).iter().for_each(|line| println!("{line}"));
         outcome
     }

@@ -9,7 +9,7 @@ use refal2rs::disk::files::write_whole;
 use refal2rs::graph::Module;
 use refal2rs::rust::{self, RustModule};
 
-use crate::Error;
+use crate::error::Error;
 
 /// The file, in `OUT_DIR`, that lists what has been written there.
 const WRITTEN: &str = "refal-build-written";

@@ -14,13 +14,14 @@ use refal2rs::rust::Target;
 use refal2rs::supercompile::{MAX_BUDGET, Tuning};
 
 use crate::cargo::{Report, Script};
+use crate::error::Error;
 use crate::output::{Folder, Origin};
-use crate::{Builder, Chars, Error, Level};
+use crate::settings::{Chars, Level, Settings};
 
 const NO_FOLDER: &str =
     "OUT_DIR is not set: compile from a build script, build.rs, or name a folder with `out_dir`";
 
-impl Builder {
+impl Settings {
     pub(crate) fn build(
         &self,
         files: &[PathBuf],
@@ -32,7 +33,7 @@ impl Builder {
         (report, outcome.unwrap_or_else(not_started))
     }
 
-    fn settings(&self) -> Result<pipeline::Settings, Error> {
+    fn for_pipeline(&self) -> Result<pipeline::Settings, Error> {
         let level = match self.level {
             Level::O0 => pipeline::Level::O0,
             Level::O1 => pipeline::Level::O1,
@@ -59,7 +60,7 @@ impl Builder {
         if files.is_empty() {
             return Err(Error::new("`refal_build::compile` needs at least one file"));
         }
-        let settings = self.settings()?;
+        let settings = self.for_pipeline()?;
         let chars = match self.chars {
             Chars::Bytes => rt::Chars::Bytes,
             Chars::Unicode => rt::Chars::Unicode,

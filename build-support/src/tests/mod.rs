@@ -30,11 +30,11 @@ impl Built {
         }
         set_up(&mut builder, folder.path());
         // With folders to search, names are bare.
-        let base = if builder.search_dirs.is_empty() { folder.path() } else { Path::new("") };
+        let base = if builder.0.search_dirs.is_empty() { folder.path() } else { Path::new("") };
         let files: Vec<_> = listed.iter().map(|name| base.join(name)).collect();
         let out_dir = folder.path().join("out");
         let mut script = Script::start(out_dir);
-        let (report, outcome) = builder.build(&files, Some(&mut script));
+        let (report, outcome) = builder.0.build(&files, Some(&mut script));
         Built { directives: script.directives(&report), folder, outcome }
     }
 
@@ -123,7 +123,7 @@ fn a_line_break_in_a_path_adds_no_directive() {
 
 #[test]
 fn misuse_is_explained() {
-    let error = Builder::new().build(&["words.ref".into()], None).1.unwrap_err();
+    let error = Builder::new().0.build(&["words.ref".into()], None).1.unwrap_err();
     assert!(error.to_string().contains("OUT_DIR is not set"));
     assert!(Built::new(&[], &[]).outcome.unwrap_err().to_string().contains("at least one file"));
 }

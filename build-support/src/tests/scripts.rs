@@ -38,7 +38,7 @@ impl Package {
         let mut script = Script::start(self.path("out"));
         calls.iter().try_for_each(|names| {
             let files: Vec<_> = names.iter().map(|name| self.path(name)).collect();
-            Builder::new().build(&files, Some(&mut script)).1
+            Builder::new().0.build(&files, Some(&mut script)).1
         })
     }
 }

@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use super::{Panel, wrapped};
+use super::labels::wrapped;
+use super::panel::Panel;
 
 const WIDTH: usize = 60;
 

@@ -5,7 +5,7 @@
 use refal_rt::compiler::shown_up_to;
 use rustc_hash::FxHashMap;
 
-use super::{Node, Panel, Style};
+use super::panel::{Node, Panel, Style};
 use crate::graph::{
     self, Binding, Callee, End, FnId, Item, Kind, Linkage, Program, Step, Var, Vars, constant,
     for_each_item, has_call, substitute,

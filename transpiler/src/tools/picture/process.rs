@@ -1,6 +1,6 @@
 //! The process tree of a function, with its folds and generalisations.
 
-use super::{Node, Panel, Style};
+use super::panel::{Node, Panel, Style};
 use crate::graph::{FnId, Program};
 use crate::supercompile::{self, NodeKind, Options};
 

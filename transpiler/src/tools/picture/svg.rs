@@ -6,7 +6,8 @@ use std::fmt::Write;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Node, Panel, legible, wrapped};
+use super::labels::{legible, wrapped};
+use super::panel::{Node, Panel};
 
 /// In pixels. A column is a little wider than a character of the usual monospace fonts.
 const COLUMN: usize = 8;

@@ -1,0 +1,36 @@
+//! What a build script may choose.
+
+use std::path::PathBuf;
+
+/// How much work goes into the generated code. All levels give the same results.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Level {
+    /// The plain translation.
+    O0,
+    /// Formats and borrowing.
+    O1,
+    /// Supercompilation as well.
+    #[default]
+    O2,
+}
+
+/// What a character is in the text that a module holds, reads or gets from built-ins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Chars {
+    /// A byte, as in Refal-5. Text from Rust arrives as its UTF-8 bytes.
+    Bytes,
+    /// A Unicode scalar value, as `Expr::from(&str)` makes them.
+    #[default]
+    Unicode,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    pub(crate) level: Level,
+    pub(crate) budget: Option<f64>,
+    pub(crate) chars: Chars,
+    pub(crate) search_dirs: Vec<PathBuf>,
+    pub(crate) out_dir: Option<PathBuf>,
+}
