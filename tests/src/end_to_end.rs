@@ -22,6 +22,7 @@ mod modules;
 mod output;
 mod packages;
 mod parallel;
+mod passes;
 mod pictures;
 mod profile;
 mod repl;

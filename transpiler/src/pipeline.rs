@@ -1,11 +1,17 @@
 //! The whole way from parsed modules to a graph, and from there to Rust or to Refal.
 //!
 //! Every pass stands here, in the order in which it runs, with its name and the least level that
-//! runs it. No pass runs another.
+//! runs it. No pass runs another. After the last, `rust::emit` leaves the graph for the back end's
+//! own form of code, and shows the stages of that.
 
+mod conditions;
 mod pass;
 mod settings;
 mod snapshot;
+#[cfg(test)]
+pub(crate) mod testing;
+#[cfg(test)]
+mod tests;
 
 use crate::graph::{Linkage, Program};
 use crate::lint::{self, Lint};
@@ -17,8 +23,9 @@ use crate::source::diagnostic::Diagnostics;
 use crate::supercompile::{self, Options, Rounds, Tuning};
 use crate::{passes, refal};
 use Level::{O0, O1, O2};
+use conditions::*;
 pub use pass::{About, Observer};
-use pass::{Condition, Pass, Runner, about, pass};
+use pass::{Pass, Runner, about, pass};
 pub use settings::{Level, Settings};
 pub use snapshot::Snapshot;
 
@@ -84,20 +91,6 @@ const BEFORE_REFAL: &[Pass<()>] = &[
 ];
 
 const FOR_REFAL: &[Pass<()>] = &[pass("hide-values", O2, |it, _| passes::hide_unnamed_values(it))];
-
-const IF_STEPS_ARE_UNREAD: Condition<Settings> =
-    ("if the program cannot call `Step`", |it, settings| match settings.level {
-        O0 | O1 => !passes::step_readers(it).contains(&true),
-        // Here a program does not pay for the chance that it spells `Step` at run time.
-        O2 => !passes::names_step(it),
-    });
-const IF_STEPS_ARE_DROPPED: Condition<Rounds> =
-    ("if the program cannot call `Step`", |it, _| !it.counts_steps);
-const WITH_ANALYSIS: Condition<Rounds> =
-    ("with --extend-domain, if the program cannot call `Step`", |_, rounds| rounds.analyses());
-const IF_JOINS_ARE_DEFERRED: Condition<Settings> =
-    ("if joins are deferred", |it, _| it.has_any(Linkage::Wrapper));
-const IF_PARALLEL: Condition<Settings> = ("with --parallel", |_, settings| settings.is_parallel);
 
 /// The passes on the way to Rust, in order. Some stand there more than once.
 pub fn all_passes() -> Vec<About> {
@@ -187,6 +180,8 @@ pub fn to_refal(mut program: Program, tuning: &Tuning) -> Option<String> {
     (!passes::has_reserved_words(&program) && refal::can_name_builtins(&program))
         .then(|| note + &refal::print(&program))
 }
+
+// The rest are short ways into the above.
 
 pub fn front_end(units: &[Unit], goal: Goal) -> Result<Stages, Diagnostics> {
     front_end_observed(units, goal, &mut |_, _| {})

@@ -1,4 +1,7 @@
 //! The Refal-graph: the one form of a program between its syntax and the back ends.
+//!
+//! `program`, `node` and `variables` define it, `phase` says what holds of it when, and `verify`
+//! checks that. `calls`, `purity`, `shape`, `outputs` and `tails` are analyses, on `fixpoint`.
 
 mod calls;
 pub mod contractions;
@@ -17,6 +20,8 @@ mod program;
 pub mod purity;
 pub mod shape;
 pub mod tails;
+#[cfg(test)]
+mod tests;
 mod variables;
 pub mod verify;
 mod walk;

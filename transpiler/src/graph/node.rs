@@ -118,6 +118,11 @@ impl Node {
 }
 
 impl Item {
+    /// The function of the program that it is a call of.
+    pub fn called(&self) -> Option<FnId> {
+        if let Item::Call(call) = self { call.callee.function() } else { None }
+    }
+
     pub fn call(callee: Callee, arg: Vec<Item>, site: Site) -> Item {
         Item::Call(Box::new(Call { callee, arg, site }))
     }

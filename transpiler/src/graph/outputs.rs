@@ -13,13 +13,6 @@ use super::shape::{Shapes, fits, generalise};
 use super::variables::{Hole, Output};
 use super::walk::constant;
 
-fn callees_among<'a>(items: impl IntoIterator<Item = &'a Item>) -> impl Iterator<Item = FnId> {
-    items.into_iter().filter_map(|item| match item {
-        Item::Call(call) => call.callee.function(),
-        Item::Symbol(_) | Item::Var(_) | Item::Parens(_) => None,
-    })
-}
-
 /// The calls whose values a result puts side by side.
 pub fn joined_calls(body: &Node) -> impl Iterator<Item = &Call> {
     body.results().into_iter().flat_map(|items| {
@@ -42,7 +35,7 @@ pub fn annotate_outputs(program: &mut Program) {
                 .body
                 .results()
                 .into_iter()
-                .flat_map(|items| callees_among(pick(items)))
+                .flat_map(|items| pick(items).iter().filter_map(Item::called))
                 .collect()
         })
     };
@@ -112,5 +105,5 @@ fn is_built_up(shapes: Shapes, id: FnId, items: &[Item], top_level: &Cycles) -> 
     let is_table = items.len() > 3 && constant(items).is_some();
     is_table
         || items.windows(2).any(|pair| pair.iter().all(is_char))
-        || (items.len() > 1 && callees_among(items).any(grows))
+        || (items.len() > 1 && items.iter().filter_map(Item::called).any(grows))
 }

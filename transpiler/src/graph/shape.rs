@@ -201,7 +201,7 @@ impl Hole {
     }
 }
 
-/// Whether the holes of `shape` can be dealt out to those of `format`, with no test.
+/// Whether the holes of `shape` can be distributed over those of `format`, with no test.
 pub fn fits(shape: &[Hole], format: &[Hole]) -> bool {
     let takes = |(hole, other): (&Hole, &Hole)| hole.takes(*other);
     if !format.contains(&Hole::Expr) {

@@ -61,7 +61,7 @@ fn is_read(var: Var, steps: &[Step], end: &End) -> bool {
     is_read
 }
 
-fn spelt(items: &[Item], parts: &Parts) -> Vec<Item> {
+fn expanded(items: &[Item], parts: &Parts) -> Vec<Item> {
     substitute(items, &mut |var, items| match parts.get(&var) {
         Some((terms, rest)) => items.extend(terms.iter().chain([rest]).copied().map(Item::Var)),
         None => items.push(Item::Var(var)),
@@ -74,7 +74,7 @@ impl Splitter<'_> {
         for (index, step) in old.iter().enumerate() {
             match step {
                 Step::Assign { targets, value } => {
-                    let (mut targets, value) = (targets.clone(), spelt(value, &parts));
+                    let (mut targets, value) = (targets.clone(), expanded(value, &parts));
                     self.split(&mut targets, &value, (&old[index + 1..], &node.end), &mut parts);
                     node.steps.push(Step::Assign { targets, value });
                 }
@@ -84,8 +84,8 @@ impl Splitter<'_> {
         match &mut node.end {
             End::Branch(children) => children.iter_mut().for_each(|child| self.node(child, &parts)),
             _ if parts.is_empty() => {}
-            End::Return(items) => *items = spelt(items, &parts),
-            End::Fail(failure) => failure.argument = spelt(&failure.argument, &parts),
+            End::Return(items) => *items = expanded(items, &parts),
+            End::Fail(failure) => failure.argument = expanded(&failure.argument, &parts),
         }
     }
 
@@ -118,8 +118,9 @@ impl Splitter<'_> {
         let subject = step.subject().and_then(|subject| parts.get(&subject)).cloned();
         match (step, &subject) {
             (&Step::Take { side: Side::Left, term, rest: after, .. }, Some((terms, rest)))
-                if let [first, others @ ..] = &terms[..] =>
+                if !terms.is_empty() =>
             {
+                let (first, others) = (&terms[0], &terms[1..]);
                 let none = self.vars.fresh(Kind::Expr);
                 steps.push(Step::Take { side: Side::Left, from: *first, term, rest: none });
                 steps.push(Step::Empty(none));
@@ -135,7 +136,7 @@ impl Splitter<'_> {
                 step.for_each_input(&mut |var| {
                     if parts.get(&var).is_some_and(|(terms, _)| !terms.is_empty()) {
                         let whole = self.vars.binding(Hole::Expr);
-                        let value = spelt(&[Item::Var(var)], parts);
+                        let value = expanded(&[Item::Var(var)], parts);
                         steps.push(Step::Assign { targets: vec![whole], value });
                         parts.insert(var, (Vec::new(), whole.var));
                     }

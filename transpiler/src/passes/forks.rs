@@ -34,7 +34,7 @@ struct Forker<'p> {
 }
 
 /// The copy that is being made.
-struct Twin<'v> {
+struct ForkingCopy<'v> {
     vars: &'v Vars,
     /// The variables that have no value yet where it begins.
     bound_later: Vec<Var>,
@@ -104,8 +104,13 @@ impl Forker<'_> {
         }
         let mut users = FxHashMap::default();
         node.for_each_value(&mut |items| _ = self.count_users(items, &mut users));
-        let mut copy =
-            Twin { vars, bound_later: Vec::new(), has_long_call: false, forks: Vec::new(), users };
+        let mut copy = ForkingCopy {
+            vars,
+            bound_later: Vec::new(),
+            has_long_call: false,
+            forks: Vec::new(),
+            users,
+        };
         let mut body = node.clone();
         self.follow(&mut body, &mut copy);
         let (forks, site) = (copy.forks, self.made.last()?.site);
@@ -113,11 +118,8 @@ impl Forker<'_> {
             return None;
         }
         // A join that ended a result would be taken for a tail call.
-        let is_join = |item: &Item| match item {
-            Item::Call(call) if let Callee::Function(id) = call.callee => {
-                id.0 as usize >= self.program.functions.len()
-            }
-            _ => false,
+        let is_join = |item: &Item| {
+            item.called().is_some_and(|id| id.0 as usize >= self.program.functions.len())
         };
         body.for_each_node_mut(&mut |node| {
             let End::Return(items) = &mut node.end else { return };
@@ -166,7 +168,7 @@ impl Forker<'_> {
     }
 
     /// Replaces calls by joins, as far as only a failure can keep the run from them.
-    fn follow(&mut self, node: &mut Node, copy: &mut Twin) {
+    fn follow(&mut self, node: &mut Node, copy: &mut ForkingCopy) {
         for step in &mut node.steps {
             match step {
                 Step::Search { .. } => return,
@@ -188,7 +190,7 @@ impl Forker<'_> {
         }
     }
 
-    fn replace_calls(&mut self, items: &mut [Item], copy: &mut Twin) {
+    fn replace_calls(&mut self, items: &mut [Item], copy: &mut ForkingCopy) {
         for item in items {
             if let Some(joined) = self.fork(item, copy) {
                 *item = joined;
@@ -206,7 +208,7 @@ impl Forker<'_> {
     }
 
     /// If `item` is a call to fork, adds that to the copy and gives the call that joins it.
-    fn fork(&mut self, item: &Item, copy: &mut Twin) -> Option<Item> {
+    fn fork(&mut self, item: &Item, copy: &mut ForkingCopy) -> Option<Item> {
         let (Item::Call(call), alone) = (item, std::slice::from_ref(item)) else { return None };
         let Call { callee: Callee::Function(callee), site, .. } = **call else { return None };
         if !copy.has_long_call || self.purity.class(alone) != Class::Pure {

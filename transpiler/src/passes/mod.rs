@@ -13,6 +13,8 @@ mod prune;
 mod specialise;
 mod split;
 mod steps;
+#[cfg(test)]
+mod tests;
 
 pub use adapters::add_adapters;
 pub use conditions::split_conditions;

@@ -46,12 +46,9 @@ pub(super) fn specialise(program: &Program, function: &Function, format: &[Hole]
 
 impl Specialiser<'_> {
     fn define(&mut self, old: Var, value: Vec<Item>) {
-        match &value[..] {
-            [Item::Var(new)] => self.vars.suggest_name(*new, self.old.name(old)),
-            [Item::Parens(inner)] if let [Item::Var(new)] = inner[..] => {
-                self.vars.suggest_name(new, self.old.name(old))
-            }
-            _ => {}
+        let inside = if let [Item::Parens(inner)] = &value[..] { inner } else { &value };
+        if let [Item::Var(new)] = inside[..] {
+            self.vars.suggest_name(new, self.old.name(old));
         }
         self.values.insert(old, value);
     }

@@ -83,19 +83,19 @@ fn sentences(start: &Composer, nodes: Vec<Node>, vars: &mut Vars) -> Vec<Sentenc
 }
 
 impl Composer {
-    fn spelt(&self, items: &[Item]) -> Vec<Item> {
+    fn expanded(&self, items: &[Item]) -> Vec<Item> {
         substitute(items, &mut |var, items| match self.forms.get(&var) {
-            Some(form) => items.extend(self.spelt(form)),
+            Some(form) => items.extend(self.expanded(form)),
             None => items.push(Item::Var(var)),
         })
     }
 
     /// Ends this pattern, and begins that of a condition on `value`.
     fn open_condition(&mut self, value: Vec<Item>, pattern: Vec<Item>) {
-        let finished = self.spelt(&self.pattern);
+        let finished = self.expanded(&self.pattern);
         for_each_var(&finished, &mut |var| _ = self.bound.insert(var));
         self.bound.extend(self.forms.keys());
-        let value = self.spelt(&value);
+        let value = self.expanded(&value);
         self.finished.push((std::mem::replace(&mut self.value, value), finished));
         (self.pattern, self.is_condition) = (pattern, true);
         self.stand_ins.clear();
@@ -118,7 +118,7 @@ impl Composer {
     fn examine(&mut self, var: Var, vars: &mut Vars) -> Var {
         let stand_in = vars.fresh(vars.kind(var));
         vars.suggest_name(stand_in, vars.name(var).cloned().as_ref());
-        let (value, pattern) = (self.spelt(&[Item::Var(var)]), vec![Item::Var(stand_in)]);
+        let (value, pattern) = (self.expanded(&[Item::Var(var)]), vec![Item::Var(stand_in)]);
         if self.pattern.is_empty() {
             self.value.extend(value);
             self.pattern = pattern;
@@ -144,11 +144,11 @@ impl Composer {
     /// Whether Refal would try the open variables in the order of their searches.
     fn keeps_order(&self, vars: &Vars) -> bool {
         let (mut seen, mut holds) = (0, true);
-        for_each_var(&self.spelt(&self.pattern), &mut |var| {
+        for_each_var(&self.expanded(&self.pattern), &mut |var| {
             if self
                 .open
                 .get(seen)
-                .is_some_and(|open| self.spelt(&[Item::Var(*open)]) == [Item::Var(var)])
+                .is_some_and(|open| self.expanded(&[Item::Var(*open)]) == [Item::Var(var)])
             {
                 seen += 1;
             } else if vars.kind(var) == Kind::Expr {
@@ -200,7 +200,7 @@ impl Composer {
         };
         let mut free = self.subject(subject, vars);
         let mut is_circular = false;
-        for_each_var(&self.spelt(&form), &mut |var| is_circular |= var == free);
+        for_each_var(&self.expanded(&form), &mut |var| is_circular |= var == free);
         // A symbol cannot take the form of a term: the pattern would no longer ask for a symbol.
         let loses_kind = vars.kind(free) == Kind::Symbol
             && matches!(form[..], [Item::Var(other)] if vars.kind(other) != Kind::Symbol);
@@ -212,7 +212,7 @@ impl Composer {
             self.open.push(*skipped);
         }
         let mut count = if matches!(step, Step::Search { .. }) { self.open.len() } else { 0 };
-        for_each_var(&self.spelt(&[&form[..], &[Item::Var(free)]].concat()), &mut |var| {
+        for_each_var(&self.expanded(&[&form[..], &[Item::Var(free)]].concat()), &mut |var| {
             count = count.max(self.depends.get(&var).copied().unwrap_or(0))
         });
         self.depends.extend(step.outputs().into_iter().map(|part| (part, count)));
@@ -222,7 +222,7 @@ impl Composer {
     fn finish(mut self, node: Node, vars: &mut Vars, done: &mut Vec<Sentence>) {
         node.steps.iter().for_each(|step| self.add(step, vars));
         let ending = match node.end {
-            End::Return(items) => Ending::Result(self.spelt(&items)),
+            End::Return(items) => Ending::Result(self.expanded(&items)),
             End::Fail(_) => Ending::Failure,
             End::Branch(children) if children.is_empty() => {
                 self.open_condition(Vec::new(), vec![Item::Parens(Vec::new())]);

@@ -109,7 +109,7 @@ impl Supercompiler<'_> {
         }
     }
 
-    pub(super) fn take_back(&mut self, checkpoint: Checkpoint) {
+    pub(super) fn withdraw(&mut self, checkpoint: Checkpoint) {
         self.residuals.truncate(checkpoint.functions);
         self.decided.drain(checkpoint.decided..).for_each(|task| _ = self.decisions.remove(&task));
         self.general.retain(|task| self.decisions.contains_key(task));

@@ -147,7 +147,7 @@ impl<'p> Supercompiler<'p> {
         }
         frame.path.go_back(mark);
         frame.path.steps = steps;
-        self.take_back(checkpoint);
+        self.withdraw(checkpoint);
         None
     }
 

@@ -7,7 +7,7 @@ use super::driving::Continuation;
 use super::generalisation::{Instance, generalise, instance_of, join_neighbours, join_open_runs};
 use super::options::TURNS_OF_A_LOOP;
 use super::process::Frame;
-use super::process_tree::{NodeKind, Spot};
+use super::process_tree::{NodeKind, NodeRef};
 use super::report::Reason;
 use super::residual::{self, Residual};
 use super::term::{self, Term};
@@ -21,7 +21,7 @@ const MAX_ANCESTORS: usize = 400;
 /// How many times the work of an attempt may be halved for the overruns of others.
 const MAX_HALVINGS: u32 = 3;
 /// After this many costly refusals of tasks on one interpreted program, no more are tried.
-const MAX_SETBACKS: u32 = 2;
+const MAX_COSTLY_REFUSALS: u32 = 2;
 
 /// What has been decided for a task.
 #[derive(Clone)]
@@ -67,13 +67,13 @@ impl<'p> Supercompiler<'p> {
     pub(super) fn call_for(
         &mut self,
         task: &Task,
-        spot: &Spot,
+        tree_node: &NodeRef,
         is_attempt: bool,
     ) -> Result<Call, Halt> {
-        let decision = match self.decisions.get(task).or_else(|| self.lessons.get(task)) {
+        let decision = match self.decisions.get(task).or_else(|| self.withdrawn.get(task)) {
             Some(decision) => decision.clone(),
-            None if is_attempt => self.attempt(task, spot),
-            None => self.decide(task, spot)?,
+            None if is_attempt => self.attempt(task, tree_node),
+            None => self.decide(task, tree_node)?,
         };
         match decision {
             Decision::Split(refusal) => Ok(Err(refusal)),
@@ -86,14 +86,14 @@ impl<'p> Supercompiler<'p> {
                     None => self.gain += 1,
                 }
                 let kind =
-                    if node == spot.node { NodeKind::Driven } else { NodeKind::Folded(node) };
-                self.redraw(spot.node, |node| node.kind = kind);
+                    if node == tree_node.node { NodeKind::Driven } else { NodeKind::Folded(node) };
+                self.redraw(tree_node.node, |node| node.kind = kind);
                 Ok(Ok((id, task.params.iter().map(|param| vec![Term::Var(*param)]).collect())))
             }
             Decision::General(instance) => {
-                let spot = self.draw_generalisation(spot, task, &instance);
+                let tree_node = self.draw_generalisation(tree_node, task, &instance);
                 let Instance { general, args } = instance;
-                let (id, values) = match self.call_for(&general, &spot, is_attempt)? {
+                let (id, values) = match self.call_for(&general, &tree_node, is_attempt)? {
                     Ok(call) => call,
                     Err(Refusal { most, reason: Reason::NothingKnown })
                         if !task.is_generic() && is_attempt =>
@@ -114,32 +114,32 @@ impl<'p> Supercompiler<'p> {
         }
     }
 
-    fn attempt(&mut self, task: &Task, spot: &Spot) -> Decision {
+    fn attempt(&mut self, task: &Task, tree_node: &NodeRef) -> Decision {
         let (checkpoint, work, first) = (self.checkpoint(), self.work, task.calls[0].callee);
         // Where one attempt has overrun, others that begin alike most often do.
         let overruns = self.overruns.get(&first).map_or(0, |count| MAX_HALVINGS.min(*count));
         let allowance = self.allowance(task.known_size()) >> overruns;
         self.work = allowance;
-        let mut outcome = self.decide(task, spot);
+        let mut outcome = self.decide(task, tree_node);
         if outcome.is_err() && overruns == 0 && task.known_size() >= PROGRAM_SIZE {
-            self.take_back(checkpoint);
-            (self.work, self.is_frugal) = (allowance.min(self.total_work / 2), true);
+            self.withdraw(checkpoint);
+            (self.work, self.is_retry) = (allowance.min(self.total_work / 2), true);
             let most_size = self.most_size;
             self.most_size = most_size.max(self.room + self.options.room_for(task.known_size()));
-            outcome = self.decide(task, spot);
+            outcome = self.decide(task, tree_node);
             if !matches!(outcome, Ok(Decision::Function(_) | Decision::General(_))) {
                 self.most_size = most_size;
             }
         }
-        (self.work, self.is_frugal) = (work, false);
+        (self.work, self.is_retry) = (work, false);
         outcome.unwrap_or_else(|_| {
             let reason =
                 if self.size > self.most_size { Reason::OutOfRoom } else { Reason::OutOfWork };
-            self.take_back(checkpoint);
+            self.withdraw(checkpoint);
             *self.overruns.entry(first).or_default() += 1;
-            let lesson = split(task.calls.len() - 1, reason);
-            self.lessons.insert(task.clone(), lesson.clone());
-            lesson
+            let decision = split(task.calls.len() - 1, reason);
+            self.withdrawn.insert(task.clone(), decision.clone());
+            decision
         })
     }
 
@@ -149,7 +149,7 @@ impl<'p> Supercompiler<'p> {
         self.options.extends_domain && (task.repeats_a_param() || global::has_blank(task))
     }
 
-    fn decide(&mut self, task: &Task, spot: &Spot) -> Result<Decision, Halt> {
+    fn decide(&mut self, task: &Task, tree_node: &NodeRef) -> Result<Decision, Halt> {
         let size: usize = task.calls.iter().map(|call| term::unknown_size(&call.arg)).sum();
         self.spend((1 + self.ancestors.len() / 4) * (1 + size / 32))?;
         let give_up = |reason| split(task.calls.len() - 1, reason);
@@ -166,17 +166,17 @@ impl<'p> Supercompiler<'p> {
             return Ok(decision);
         }
 
-        let setbacks = task.program().and_then(|program| self.setbacks.get(program));
-        if let Some(&(MAX_SETBACKS.., reason)) = setbacks {
+        let costly_refusals = task.program().and_then(|program| self.costly_refusals.get(program));
+        if let Some(&(MAX_COSTLY_REFUSALS.., reason)) = costly_refusals {
             return Ok(give_up(reason));
         }
 
         let (checkpoint, depth, work) = (self.checkpoint(), self.ancestors.len(), self.work);
         let outer_fold = std::mem::replace(&mut self.highest_fold, usize::MAX);
-        let outcome = self.build(task, spot);
+        let outcome = self.build(task, tree_node);
         let is_loop = self.ancestors.pop().is_some_and(|own| own.is_loop);
         let highest_fold = std::mem::replace(&mut self.highest_fold, outer_fold);
-        let lesson = match outcome {
+        let decision = match outcome {
             Ok(id) => {
                 self.residuals[checkpoint.functions].is_loop = is_loop;
                 // A part of an outer loop is judged with that loop.
@@ -204,18 +204,19 @@ impl<'p> Supercompiler<'p> {
             Err(Halt::Restart(at, decision)) if at == depth => decision,
             Err(halt) => return Err(halt),
         };
-        if let (Decision::Split(Refusal { reason, .. }), Some(program)) = (&lesson, task.program())
+        if let (Decision::Split(Refusal { reason, .. }), Some(program)) =
+            (&decision, task.program())
             && work.saturating_sub(self.work) > 4 * self.options.work_per_task
         {
-            self.setbacks.entry(program.clone()).or_insert((0, *reason)).0 += 1;
+            self.costly_refusals.entry(program.clone()).or_insert((0, *reason)).0 += 1;
         }
-        self.take_back(checkpoint);
-        self.lessons.insert(task.clone(), lesson.clone());
-        Ok(lesson)
+        self.withdraw(checkpoint);
+        self.withdrawn.insert(task.clone(), decision.clone());
+        Ok(decision)
     }
 
     /// What to do in place of driving the task, if it looks like an ancestor grown or is an
-    /// instance of a generalisation that knows nearly as much. A frugal attempt takes any such task.
+    /// instance of a generalisation that knows nearly as much. A second attempt takes any such task.
     fn generalisation(&self, task: &Task) -> Result<Option<Decision>, Halt> {
         let keeps_constants = |instance: &Instance| !self.loses_constant(instance);
         let watched = if self.goes_ahead(task.calls[0].callee) { &[] } else { &self.ancestors[..] };
@@ -240,7 +241,7 @@ impl<'p> Supercompiler<'p> {
             return Err(Halt::Restart(depth, restart));
         }
         let known_size = task.known_size();
-        let others = if self.is_frugal { &self.decided[..] } else { &[] };
+        let others = if self.is_retry { &self.decided[..] } else { &[] };
         let keeps_program = |other: &&Task| other.known_size() + PROGRAM_SIZE > known_size;
         let begins_alike = |other: &&Task| other.calls[0].has_same_callee(&task.calls[0]);
         let candidates =
@@ -250,7 +251,7 @@ impl<'p> Supercompiler<'p> {
     }
 
     /// Makes the residual function for `task`, which it pushes as an ancestor.
-    fn build(&mut self, task: &Task, spot: &Spot) -> Result<FnId, Halt> {
+    fn build(&mut self, task: &Task, tree_node: &NodeRef) -> Result<FnId, Halt> {
         let depth = self.ancestors.len();
         self.ancestors.push(Ancestor { task: task.clone(), is_loop: false });
         if depth >= MAX_ANCESTORS || self.size > self.most_size {
@@ -269,12 +270,12 @@ impl<'p> Supercompiler<'p> {
             highest_fold: None,
             is_loop: false,
             known_size: task.known_size(),
-            node: spot.node,
+            node: tree_node.node,
         });
         self.decisions.insert(task.clone(), Decision::Function(id));
         self.decided.push(task.clone());
 
-        let mut frame = Frame::new(task.vars.clone(), task.params.clone(), spot.clone());
+        let mut frame = Frame::new(task.vars.clone(), task.params.clone(), tree_node.clone());
         let next =
             Continuation::Calls { value: calls[0].value, calls: &calls[1..], result: &result };
         let body = self

@@ -68,7 +68,10 @@ fn inlined(
     let mut renamed = FxHashMap::default();
     for (param, item) in callee.params.iter().zip(&call.arg) {
         let var = match (param.hole, item) {
-            (Hole::Parens, Item::Parens(inner)) if let [Item::Var(var)] = inner[..] => var,
+            (Hole::Parens, Item::Parens(inner)) => match inner[..] {
+                [Item::Var(var)] => var,
+                _ => return None,
+            },
             (Hole::Symbol | Hole::Term | Hole::Expr, Item::Var(var)) => *var,
             _ => return None,
         };

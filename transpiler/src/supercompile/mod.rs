@@ -9,6 +9,8 @@
 //! when the `whistle` blows, calls for `generalisation`. Between rounds, `global` analysis finds
 //! what holds of whole loops.
 //!
+//! Its passes share `Rounds`, and `pipeline` runs them.
+//!
 //! It always ends: all work counts against a `budget`, and what overruns it is left as it was.
 
 mod activation;
@@ -32,6 +34,8 @@ mod report;
 mod residual;
 mod rounds;
 mod term;
+#[cfg(test)]
+mod tests;
 mod transient;
 mod whistle;
 
@@ -90,7 +94,7 @@ struct Supercompiler<'p> {
     /// The functions in whose bodies an interpreter has been specialised to its program.
     compiled: FxHashSet<FnId>,
     /// Whether the present attempt is a second one, which puts small code before saved steps.
-    is_frugal: bool,
+    is_retry: bool,
 
     /// The new functions. Their ids follow those of the source.
     residuals: Vec<Residual>,
@@ -99,8 +103,8 @@ struct Supercompiler<'p> {
     decided: Vec<Task>,
     /// Those of them that are generalisations, and so take any instance.
     general: Vec<Task>,
-    /// What attempts that were taken back have shown about their tasks.
-    lessons: FxHashMap<Task, Decision>,
+    /// The tasks whose attempts were withdrawn, and what is to be done with each instead.
+    withdrawn: FxHashMap<Task, Decision>,
     /// The tasks whose functions are being built, outermost first.
     ancestors: Vec<Ancestor>,
     /// The outermost of them that the innermost has folded into.
@@ -120,7 +124,7 @@ struct Supercompiler<'p> {
     /// How many attempts in the function being improved have overrun, by their first call.
     overruns: FxHashMap<Callee, u32>,
     /// How many tasks in it have been refused after much work, by the program that they interpret.
-    setbacks: FxHashMap<Term, (u32, Reason)>,
+    costly_refusals: FxHashMap<Term, (u32, Reason)>,
 
     /// What the report is to say of the function being improved.
     findings: Vec<Finding>,
@@ -149,12 +153,12 @@ fn with_supercompiler<T>(
         controls: &Controls::default(),
         constants: FxHashSet::default(),
         compiled: FxHashSet::default(),
-        is_frugal: false,
+        is_retry: false,
         residuals: Vec::new(),
         decisions: FxHashMap::default(),
         decided: Vec::new(),
         general: Vec::new(),
-        lessons: FxHashMap::default(),
+        withdrawn: FxHashMap::default(),
         ancestors: Vec::new(),
         highest_fold: usize::MAX,
         depth: 0,
@@ -165,7 +169,7 @@ fn with_supercompiler<T>(
         work: 0,
         total_work: options.work(size),
         overruns: FxHashMap::default(),
-        setbacks: FxHashMap::default(),
+        costly_refusals: FxHashMap::default(),
         findings: Vec::new(),
         tree: None,
     };
@@ -202,17 +206,17 @@ pub fn drive(program: &mut Program, rounds: &mut Rounds) {
 impl Supercompiler<'_> {
     /// The function with a better body, if there is one.
     fn improve(&mut self, id: FnId) -> Option<Function> {
-        let (function, spot) = (&self.source[id], self.draw_root(id));
+        let (function, tree_node) = (&self.source[id], self.draw_root(id));
         self.controls = &self.source[function.site.module].controls;
         self.constants.clear();
         self.overruns.clear();
-        self.setbacks.clear();
+        self.costly_refusals.clear();
         let (size, checkpoint) = (size_of_node(&function.body), self.checkpoint());
         let mut improved = Function::new(&function.name, function.linkage, function.site);
         let (arg, value) = (improved.params[0].var, improved.vars.fresh(Kind::Expr));
         improved.vars.suggest_name(arg, function.vars.name(function.params[0].var));
         let own_failure = Node::leaf(End::Fail(improved.failure()));
-        let mut frame = Frame::root(improved.vars, arg, spot);
+        let mut frame = Frame::root(improved.vars, arg, tree_node);
         self.work = self.options.work_per_task + 20 * size;
         let next =
             Continuation::Calls { value: Some(value), calls: &[], result: &[Term::Var(value)] };
@@ -242,7 +246,7 @@ impl Supercompiler<'_> {
         };
         // A tree of calls that are all left is still worth showing.
         let tree = self.tree.take_if(|_| reason == Reason::NothingKnown);
-        self.take_back(checkpoint);
+        self.withdraw(checkpoint);
         self.tree = tree.or(self.tree.take());
         self.findings.push(Finding::Left(reason));
         None

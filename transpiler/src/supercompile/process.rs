@@ -6,7 +6,7 @@ use super::driving::Continuation;
 use super::folding::Refusal;
 use super::notation::{Names, Notation};
 use super::path::{Obstacle, Path};
-use super::process_tree::{NodeKind, Spot};
+use super::process_tree::{NodeKind, NodeRef};
 use super::report::{Finding, Reason};
 use super::residual::{self, nest};
 use super::term::{self, Term};
@@ -26,16 +26,16 @@ pub struct Frame {
     pub is_root: bool,
     /// The configurations that have been driven on this path, after the first.
     history: Vec<Vec<Pending>>,
-    spot: Spot,
+    tree_node: NodeRef,
 }
 
 impl Frame {
-    pub fn new(vars: Vars, params: Vec<Var>, spot: Spot) -> Frame {
-        Frame { path: Path::new(vars), params, is_root: false, history: Vec::new(), spot }
+    pub fn new(vars: Vars, params: Vec<Var>, tree_node: NodeRef) -> Frame {
+        Frame { path: Path::new(vars), params, is_root: false, history: Vec::new(), tree_node }
     }
 
-    pub fn root(vars: Vars, argument: Var, spot: Spot) -> Frame {
-        Frame { is_root: true, ..Frame::new(vars, vec![argument], spot) }
+    pub fn root(vars: Vars, argument: Var, tree_node: NodeRef) -> Frame {
+        Frame { is_root: true, ..Frame::new(vars, vec![argument], tree_node) }
     }
 }
 
@@ -121,7 +121,7 @@ impl Supercompiler<'_> {
         });
         let is_seen = match obstacle {
             // Looking at a term that has just been taken multiplies the branches.
-            Some(Obstacle::Unknown(var)) if self.is_frugal => frame.params.contains(&var),
+            Some(Obstacle::Unknown(var)) if self.is_retry => frame.params.contains(&var),
             Some(Obstacle::Unknown(var)) => {
                 frame.path.vars.kind(var).is_one_term() || !has_advanced
             }
@@ -188,7 +188,7 @@ impl Supercompiler<'_> {
                 }
                 Err(_) => Reason::OutOfWork,
             };
-            self.take_back(checkpoint);
+            self.withdraw(checkpoint);
             if reason == Reason::NothingKnown {
                 break;
             }
@@ -200,7 +200,8 @@ impl Supercompiler<'_> {
                 reason,
             });
         }
-        let (node, _) = self.draw_configuration((&frame.spot, &frame.params), &frame.path, &plain);
+        let (node, _) =
+            self.draw_configuration((&frame.tree_node, &frame.params), &frame.path, &plain);
         if !plain.calls.is_empty() {
             self.redraw(node, |node| node.kind = NodeKind::Left);
         }
@@ -215,7 +216,7 @@ impl Supercompiler<'_> {
     /// Replaces the pending calls by residual ones, task by task.
     fn calls(&mut self, frame: &mut Frame, configuration: Configuration) -> Result<Value, Halt> {
         let (whole, mut names) =
-            self.draw_configuration((&frame.spot, &frame.params), &frame.path, &configuration);
+            self.draw_configuration((&frame.tree_node, &frame.params), &frame.path, &configuration);
         let Configuration { calls: all, result } = &configuration;
         let (mut rest, mut calls) = (&all[..], Vec::new());
         while let Some(first) = rest.first() {
@@ -227,13 +228,13 @@ impl Supercompiler<'_> {
                     && result.len() <= 1
                     && !matches!(result[..], [Term::Symbol(_) | Term::Parens(_)]);
                 let before = self.checkpoint();
-                let spot =
+                let tree_node =
                     self.draw_task((whole, is_all), &task, &args, (&frame.path.vars, &mut names));
                 if most == 0 {
-                    self.redraw(spot.node, |node| node.kind = NodeKind::Left);
+                    self.redraw(tree_node.node, |node| node.kind = NodeKind::Left);
                     break (first.clone(), 1);
                 }
-                match self.call_for(&task, &spot, frame.is_root)? {
+                match self.call_for(&task, &tree_node, frame.is_root)? {
                     Err(Refusal { most: shorter, reason }) => {
                         most = shorter;
                         self.cut_tree(before.tree);

@@ -53,7 +53,7 @@ pub fn process_tree(program: &Program, function: FnId, options: &Options) -> Pro
 
 /// A node, and the names that its parameters have in its text.
 #[derive(Clone, Default)]
-pub(super) struct Spot {
+pub(super) struct NodeRef {
     pub node: usize,
     names: Vec<String>,
 }
@@ -88,9 +88,9 @@ impl Supercompiler<'_> {
         Notation { program: self.source, vars, names }
     }
 
-    pub(super) fn draw_root(&mut self, id: FnId) -> Spot {
+    pub(super) fn draw_root(&mut self, id: FnId) -> NodeRef {
         let text = format!("<{} e.0>", self.source[id].name);
-        Spot {
+        NodeRef {
             node: self.add_node(None, Vec::new(), text, NodeKind::Driven),
             names: vec!["e.0".into()],
         }
@@ -99,7 +99,7 @@ impl Supercompiler<'_> {
     /// Adds a configuration at the end of a path from `from`, whose parameters are `params`.
     pub(super) fn draw_configuration(
         &mut self,
-        (from, params): (&Spot, &[Var]),
+        (from, params): (&NodeRef, &[Var]),
         path: &Path,
         configuration: &Configuration,
     ) -> (usize, Names) {
@@ -131,41 +131,41 @@ impl Supercompiler<'_> {
         task: &Task,
         args: &[Var],
         (vars, names): (&Vars, &mut Names),
-    ) -> Spot {
+    ) -> NodeRef {
         if self.tree.is_none() {
-            return Spot::default();
+            return NodeRef::default();
         }
         let names: Vec<String> = args.iter().map(|arg| names.of(*arg, vars)).collect();
         if is_all {
-            return Spot { node: whole, names };
+            return NodeRef { node: whole, names };
         }
         let Configuration { calls, result } = task.configuration();
         let text =
             self.notation(&task.vars, &mut named(task, &names)).configuration(&calls, &result);
-        Spot { node: self.add_node(Some(whole), Vec::new(), text, NodeKind::Left), names }
+        NodeRef { node: self.add_node(Some(whole), Vec::new(), text, NodeKind::Left), names }
     }
 
     pub(super) fn draw_generalisation(
         &mut self,
-        spot: &Spot,
+        tree_node: &NodeRef,
         task: &Task,
         instance: &Instance,
-    ) -> Spot {
+    ) -> NodeRef {
         if self.tree.is_none() {
-            return Spot::default();
+            return NodeRef::default();
         }
         let (general, mut own) = (&instance.general, Names::default());
         let Configuration { calls, result } = general.configuration();
         let text = self.notation(&general.vars, &mut own).configuration(&calls, &result);
         let names: Vec<String> =
             general.params.iter().map(|param| own.of(*param, &general.vars)).collect();
-        let mut outer = named(task, &spot.names);
+        let mut outer = named(task, &tree_node.names);
         let values =
             instance.args.iter().map(|arg| self.notation(&task.vars, &mut outer).terms(arg));
         let edge = names.iter().zip(values).filter(|(name, value)| *name != value);
         let edge = edge.map(|(name, value)| format!("{name} := {value}")).collect();
-        self.redraw(spot.node, |node| node.kind = NodeKind::Generalised);
-        Spot { node: self.add_node(Some(spot.node), edge, text, NodeKind::Left), names }
+        self.redraw(tree_node.node, |node| node.kind = NodeKind::Generalised);
+        NodeRef { node: self.add_node(Some(tree_node.node), edge, text, NodeKind::Left), names }
     }
 }
 

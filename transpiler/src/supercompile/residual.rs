@@ -73,17 +73,16 @@ pub fn matching(vars: &mut Vars, mut from: Var, pattern: &[Item]) -> Vec<Step> {
                 steps.push(Step::Symbol { term, symbol: *symbol })
             }
             Item::Symbol(symbol) => steps.push(Step::Is(term, *symbol)),
-            Item::Parens(inside)
-                if let [Item::Var(inner)] = inside[..]
-                    && !vars.kind(inner).is_one_term() =>
-            {
-                steps.push(Step::Parens { term, inner });
-            }
-            Item::Parens(inside) => {
-                let inner = vars.fresh(Kind::Expr);
-                steps.push(Step::Parens { term, inner });
-                steps.extend(matching(vars, inner, inside));
-            }
+            Item::Parens(inside) => match inside[..] {
+                [Item::Var(inner)] if !vars.kind(inner).is_one_term() => {
+                    steps.push(Step::Parens { term, inner })
+                }
+                _ => {
+                    let inner = vars.fresh(Kind::Expr);
+                    steps.push(Step::Parens { term, inner });
+                    steps.extend(matching(vars, inner, inside));
+                }
+            },
             Item::Var(_) | Item::Call(_) => {}
         }
         from = rest;
@@ -167,13 +166,10 @@ pub fn nest(calls: &[Pending], result: &[Term], vars: &Vars) -> (Vec<Step>, Vec<
                     .count();
                 next.insert(at, item);
             }
-            Some(value)
-                if uses.get(&value) == Some(&1)
-                    && let Ok(place) = first_use(next, value) =>
-            {
-                *place = item
-            }
-            value => values.push((value, vec![item])),
+            Some(value) => match (uses.get(&value) == Some(&1)).then(|| first_use(next, value)) {
+                Some(Ok(place)) => *place = item,
+                _ => values.push((Some(value), vec![item])),
+            },
         }
     }
     let result = values.remove(0).1;

@@ -153,14 +153,11 @@ impl<'p> Supercompiler<'p> {
         call: &mut Pending,
     ) -> Result<Option<Configuration>, Halt> {
         self.resolve_mu(path, call);
-        let id = match call.callee {
-            _ if let Some(id) = self.driven(call)
-                && self.depth < MAX_DEPTH
-                && !self.is_put_in_history(id) =>
-            {
-                id
-            }
-            Callee::Builtin(builtin) => {
+        let driven =
+            self.driven(call).filter(|&id| self.depth < MAX_DEPTH && !self.is_put_in_history(id));
+        let id = match (driven, call.callee) {
+            (Some(id), _) => id,
+            (None, Callee::Builtin(builtin)) => {
                 let kind = call.value.map(|value| path.vars.kind(value));
                 let result = self
                     .compute(path, builtin, call)

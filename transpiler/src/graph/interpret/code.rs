@@ -3,7 +3,10 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::graph::{self, End, Item, Node, Step, Var};
+use crate::graph::node::{End, Failure, Item, Node, Step};
+use crate::graph::program::Function;
+use crate::graph::variables::Var;
+use crate::graph::walk::{for_each_var, substitute};
 
 pub(super) struct Code {
     pub steps: Vec<Step>,
@@ -19,11 +22,11 @@ pub(super) enum Ending {
         /// The open variables among them.
         skipped: Vec<Var>,
     },
-    Fail(graph::Failure),
+    Fail(Failure),
 }
 
 impl Code {
-    pub fn of(function: &graph::Function) -> Code {
+    pub fn of(function: &Function) -> Code {
         let params = function.params.iter().zip(0..);
         let mut places = params.map(|(param, place)| (param.var, Var(place))).collect();
         prepare(&function.body, &mut places, function.params.len() as u32, Vec::new())
@@ -48,15 +51,14 @@ fn prepare(
         }
         steps.push(step);
     }
-    let placed =
-        |items| graph::substitute(items, &mut |var, items| items.push(Item::Var(places[&var])));
+    let placed = |items| substitute(items, &mut |var, items| items.push(Item::Var(places[&var])));
     let end = match &node.end {
         End::Fail(failure) => {
-            Ending::Fail(graph::Failure { argument: placed(&failure.argument), ..failure.clone() })
+            Ending::Fail(Failure { argument: placed(&failure.argument), ..failure.clone() })
         }
         End::Return(items) => {
             let (items, mut uses) = (placed(items), vec![0; depth as usize]);
-            graph::for_each_var(&items, &mut |var| uses[var.0 as usize] += 1);
+            for_each_var(&items, &mut |var| uses[var.0 as usize] += 1);
             open.retain(|var| uses[var.0 as usize] > 0);
             Ending::Return { items, uses, skipped: open }
         }

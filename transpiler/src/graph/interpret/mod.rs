@@ -13,9 +13,12 @@ use refal_rt::compiler::{Builtin, Context, run_in};
 use refal_rt::generated::{self as rt, Build, Piece, Result};
 use refal_rt::{Error, Expr, Term};
 
-use crate::graph::{
-    self, Binding, Callee, FnId, Item, Linkage, MuScope, Operation, Output, Program, Step, Var,
-};
+use super::calls::MuScope;
+use super::ids::{FnId, Site};
+use super::node::{Callee, Item, Step};
+use super::operation::Operation;
+use super::program::{Linkage, Module, Program};
+use super::variables::{Binding, Output, Var};
 use code::{Code, Ending};
 use variables::{Variables, has_format};
 
@@ -44,7 +47,7 @@ type TailCall = Option<(FnId, Expr)>;
 
 impl<'p> Interpreter<'p> {
     pub fn new(program: &'p Program) -> Interpreter<'p> {
-        let modules = program.modules.iter().map(graph::Module::for_runtime).collect();
+        let modules = program.modules.iter().map(Module::for_runtime).collect();
         Interpreter {
             program,
             bodies: program.functions.iter().map(Code::of).collect(),
@@ -80,7 +83,7 @@ impl<'p> Interpreter<'p> {
         linked.up_plan(arg, linked.line(at))
     }
 
-    fn site(&self, site: graph::Site) -> rt::Site {
+    fn site(&self, site: Site) -> rt::Site {
         self.modules[site.module.0 as usize].line(site.line)
     }
 }
@@ -231,7 +234,7 @@ impl<'i> Run<'i> {
     }
 
     /// Does what the plan of an `Up` says.
-    fn follow(&mut self, plan: &[Term], site: graph::Site) -> Result<Expr> {
+    fn follow(&mut self, plan: &[Term], site: Site) -> Result<Expr> {
         let mut open = vec![Expr::new()];
         for step in plan {
             let mut close = || open.pop().expect("a plan is balanced");
@@ -258,7 +261,7 @@ impl<'i> Run<'i> {
         &mut self,
         mut callee: Callee,
         mut arg: Expr,
-        site: graph::Site,
+        site: Site,
         out: &mut Expr,
     ) -> Result<TailCall> {
         let interpreter = self.interpreter;

@@ -8,7 +8,8 @@ use refal_rt::Term::{Br, Sym};
 use refal_rt::generated::{Build, Inner, Take};
 use refal_rt::{Expr, Term};
 
-use crate::graph::{Binding, Hole, Side, Step, Var};
+use crate::graph::node::{Side, Step};
+use crate::graph::variables::{Binding, Hole, Var};
 
 #[derive(Clone, Default)]
 enum Value {

@@ -53,7 +53,7 @@ fn place(hole: Hole, slot: Slot) -> Place {
 }
 
 /// The pieces for each place, if they plainly fit.
-fn deal<'a, 'p>(places: &[Place], pieces: &'a [Piece<'p>]) -> Option<Vec<&'a [Piece<'p>]>> {
+fn distribute<'a, 'p>(places: &[Place], pieces: &'a [Piece<'p>]) -> Option<Vec<&'a [Piece<'p>]>> {
     let format: Vec<Hole> = places.iter().map(|place| place.0).collect();
     let (left, right) = ends(&format);
     let mut parts: Vec<_> = pieces.chunks(1).collect();
@@ -102,7 +102,7 @@ impl<'p> Joins<'p> {
     fn value(&mut self, items: &'p [Item], places: &[Place]) {
         let mut pieces = Vec::new();
         items.iter().for_each(|item| self.add_pieces(item, &mut pieces));
-        let Some(parts) = deal(places, &pieces) else {
+        let Some(parts) = distribute(places, &pieces) else {
             self.examined.extend(places.iter().filter_map(|place| place.1));
             return self.sequence(&pieces, None);
         };

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::conditions::certain_from;
-use super::parts::{Splitter, carrier};
+use super::parts::{Splitter, one_term_hole};
 use crate::graph::{Binding, End, Node, Step, Var, failure_after};
 
 /// The sentence of a block that has no other.
@@ -45,7 +45,7 @@ impl Splitter<'_> {
         let vars = &self.program[self.id].vars;
         let given = bound.into_iter().filter(|var| read.contains(var));
         let targets: Vec<_> =
-            given.map(|var| Binding { hole: carrier(vars.kind(var)), var }).collect();
+            given.map(|var| Binding { hole: one_term_hole(vars.kind(var)), var }).collect();
         if targets.len() > self.max_params() {
             return false;
         }

@@ -1,4 +1,4 @@
-//! Cuts a long row of conditions into calls. Each makes a stretch of them, and gives a flag that
+//! Cuts a long row of conditions into calls. Each makes some of them, and gives a flag that
 //! says whether they held, and the variables that are read later:
 //!
 //! ```text
@@ -10,7 +10,7 @@ use std::ops::Range;
 use refal_rt::Symbol;
 use rustc_hash::FxHashSet;
 
-use super::parts::{Splitter, carrier};
+use super::parts::{Splitter, one_term_hole};
 use crate::graph::{Binding, End, Hole, Item, Node, Step, Var};
 
 const HELD: Symbol = Symbol::number(1);
@@ -29,7 +29,7 @@ impl Splitter<'_> {
     pub(super) fn conditions(&mut self, node: &mut Node) {
         let mut count = count_conditions(&node.steps);
         while count > self.max_depth() {
-            self.cut_stretches(node);
+            self.cut_conditions(node);
             let before = std::mem::replace(&mut count, count_conditions(&node.steps));
             if count == before {
                 break;
@@ -38,7 +38,7 @@ impl Splitter<'_> {
     }
 
     /// Goes once over the steps, from the last to the first.
-    fn cut_stretches(&mut self, node: &mut Node) {
+    fn cut_conditions(&mut self, node: &mut Node) {
         let Node { steps, end } = node;
         let (mut done, mut later) = (Vec::new(), FxHashSet::default());
         end.for_each_input(&mut |var| _ = later.insert(var));
@@ -46,14 +46,14 @@ impl Splitter<'_> {
         // Whether a miss can come back from what is done.
         let mut may_return = end.can_miss();
         while !steps.is_empty() {
-            let start = match self.stretch(steps, &later, may_return) {
-                Some((stretch, given)) => {
-                    let start = stretch.start;
-                    let call = self.call_of_stretch(&steps[stretch], given);
+            let start = match self.longest_suffix(steps, &later, may_return) {
+                Some((suffix, given)) => {
+                    let start = suffix.start;
+                    let call = self.call_of_steps(&steps[suffix], given);
                     let is_searched = first_search.is_some_and(|search| search < start);
                     let is_last_test = !may_return && call.iter().any(Step::can_miss);
                     steps.splice(start.., call);
-                    // The next stretch may have a search only if it takes this one in.
+                    // The next call may have a search only if it takes this one in.
                     if is_searched && is_last_test {
                         continue;
                     }
@@ -74,7 +74,7 @@ impl Splitter<'_> {
     /// The longest end of `steps` that a call can make, with those of its variables that are read
     /// `later`. No value is shared in a new way: it takes apart only what it has computed, and what
     /// follows the last test of all, and so may move its arguments, is not put behind a flag.
-    fn stretch(
+    fn longest_suffix(
         &self,
         steps: &[Step],
         later: &FxHashSet<Var>,
@@ -107,11 +107,13 @@ impl Splitter<'_> {
         best
     }
 
-    fn call_of_stretch(&mut self, steps: &[Step], given: Vec<Var>) -> Vec<Step> {
+    fn call_of_steps(&mut self, steps: &[Step], given: Vec<Var>) -> Vec<Step> {
         let vars = &mut self.program[self.id].vars;
         let flag = steps.iter().any(Step::can_miss).then(|| vars.binding(Hole::Symbol));
-        let given: Vec<Binding> =
-            given.into_iter().map(|var| Binding { hole: carrier(vars.kind(var)), var }).collect();
+        let given: Vec<Binding> = given
+            .into_iter()
+            .map(|var| Binding { hole: one_term_hole(vars.kind(var)), var })
+            .collect();
         let value =
             flag.map(|_| Item::Symbol(HELD)).into_iter().chain(given.iter().map(Binding::item));
         let mut body = Node { steps: steps.to_vec(), end: End::Return(value.collect()) };

@@ -19,7 +19,7 @@ pub(super) struct Splitter<'f> {
 }
 
 /// The hole of one term in which a variable is handed over.
-pub(super) fn carrier(kind: Kind) -> Hole {
+pub(super) fn one_term_hole(kind: Kind) -> Hole {
     if kind.is_one_term() { kind.hole() } else { Hole::Parens }
 }
 
@@ -45,7 +45,7 @@ impl Splitter<'_> {
         MAX_HOLES.max(self.most / 32)
     }
 
-    /// The step that binds `targets`, each in its `carrier`, to what `body` gives.
+    /// The step that binds `targets`, each in its `one_term_hole`, to what `body` gives.
     pub(super) fn call_giving(&mut self, body: &Node, targets: Vec<Binding>) -> Option<Step> {
         let output = Output::Format(targets.iter().map(|target| target.hole).collect());
         let value = vec![self.call_of(body, output)?];
@@ -70,7 +70,7 @@ impl Splitter<'_> {
         };
         let (mut params, mut argument) = (Vec::new(), Vec::new());
         for var in free {
-            let hole = carrier(origin.vars.kind(var));
+            let hole = one_term_hole(origin.vars.kind(var));
             params.push(Binding { hole, var: add(var, hole.kind()) });
             argument.push(Binding { hole, var }.item());
         }

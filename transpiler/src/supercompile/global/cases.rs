@@ -127,7 +127,7 @@ impl Supercompiler<'_> {
                 run.unknown.push(id);
                 continue;
             };
-            let value = match dealt(&mut run.path, format, &call.arg) {
+            let value = match distributed(&mut run.path, format, &call.arg) {
                 Ok(params) => run.path.resolved(&applied(monomial, &params)),
                 Err(Obstacle::Miss) => return Err(Obstacle::Miss.into()),
                 Err(_) if term::is_known(monomial) => monomial.clone(),
@@ -143,7 +143,7 @@ impl Supercompiler<'_> {
 }
 
 /// The value of each hole, where `arg` has the format.
-fn dealt(path: &mut Path, format: &[Hole], arg: &[Term]) -> Result<Vec<Vec<Term>>, Obstacle> {
+fn distributed(path: &mut Path, format: &[Hole], arg: &[Term]) -> Result<Vec<Vec<Term>>, Obstacle> {
     let ((left, right), is_closed) = (ends(format), !format.contains(&Hole::Expr));
     let (any, right) = (Var(0), if is_closed { 0 } else { right });
     let chain = Chain {

@@ -178,17 +178,15 @@ impl Liveness<'_> {
     /// Notes what the live parts of `items` are built from, or blanks the dead ones.
     fn items(&mut self, id: FnId, items: &mut Vec<Item>, parts: &Parts) {
         let shapes = Shapes { program: self.source, vars: &self.source[id].vars };
-        let pieces = |item: &Item| match item {
-            Item::Call(call) if let Callee::Function(callee) = call.callee => {
-                self.outputs[callee.0 as usize].holes.clone()
-            }
-            Item::Parens(_) => vec![Hole::Parens],
+        let pieces = |item: &Item| match (item, item.called()) {
+            (_, Some(callee)) => self.outputs[callee.0 as usize].holes.clone(),
+            (Item::Parens(_), _) => vec![Hole::Parens],
             _ => Parts::of_output(shapes.of(std::slice::from_ref(item)), false).holes,
         };
         let own: Vec<Vec<Hole>> = items.iter().map(pieces).collect();
-        let mut dealt = deal(&own.concat(), parts).into_iter();
+        let mut distributed = distribute(&own.concat(), parts).into_iter();
         for (mut item, holes) in std::mem::take(items).into_iter().zip(own) {
-            let places: Vec<Option<Hole>> = dealt.by_ref().take(holes.len()).collect();
+            let places: Vec<Option<Hole>> = distributed.by_ref().take(holes.len()).collect();
             // A variable is blanked as its place demands. A call must keep what its callee promises.
             let is_dead = |(place, hole): (&Option<Hole>, &Hole)| {
                 place.is_some_and(|place| {
@@ -251,7 +249,7 @@ fn is_constant(items: &[Item]) -> bool {
 }
 
 /// For each piece, the dead hole that it certainly goes to; or `None`.
-fn deal(pieces: &[Hole], parts: &Parts) -> Vec<Option<Hole>> {
+fn distribute(pieces: &[Hole], parts: &Parts) -> Vec<Option<Hole>> {
     let (format, (left, right)) = (&parts.holes, ends(&parts.holes));
     let is_open = left < format.len();
     let fits = if is_open { pieces.len() >= left + right } else { pieces.len() == left };

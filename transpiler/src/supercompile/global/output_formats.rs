@@ -150,7 +150,7 @@ impl Supercompiler<'_> {
 }
 
 /// A format's items with a new variable for each hole, and those variables as a function's result.
-fn spelt(format: &Task, vars: &mut Vars) -> (Vec<Item>, Vec<Item>) {
+fn expanded(format: &Task, vars: &mut Vars) -> (Vec<Item>, Vec<Item>) {
     let (mut holes, mut kinds) = (Vec::new(), Vec::new());
     let whole = term::substitute(terms_of(format), &mut |hole, terms| {
         kinds.push(format.vars.kind(hole));
@@ -163,7 +163,7 @@ fn spelt(format: &Task, vars: &mut Vars) -> (Vec<Item>, Vec<Item>) {
 /// A function of one sentence, from the whole format to its holes or back.
 fn converter(program: &mut Program, origin: FnId, format: &Task, strips: bool) -> Callee {
     let mut function = Function::new(&program[origin].name, Linkage::Derived, program[origin].site);
-    let (whole, holes) = spelt(format, &mut function.vars);
+    let (whole, holes) = expanded(format, &mut function.vars);
     let (pattern, result) = if strips { (whole, holes) } else { (holes, whole) };
     let steps = residual::matching(&mut function.vars, function.params[0].var, &pattern);
     function.body = Node { steps, end: End::Return(result) };
@@ -171,7 +171,7 @@ fn converter(program: &mut Program, origin: FnId, format: &Task, strips: bool) -
 }
 
 fn factor_out(program: &mut Program, group: &[FnId], format: &Task) -> bool {
-    let (whole, holes) = spelt(format, &mut Vars::default());
+    let (whole, holes) = expanded(format, &mut Vars::default());
     let mut has_tag = holes.is_empty() && !whole.is_empty();
     for_each_item(&whole, &mut |item| {
         has_tag |= matches!(item, Item::Symbol(symbol) if class(*symbol) == Class::Word)
@@ -220,15 +220,16 @@ fn factor_out(program: &mut Program, group: &[FnId], format: &Task) -> bool {
         body.for_each_node_mut(&mut |node| {
             let could_miss = node.can_miss();
             for step in std::mem::take(&mut node.steps) {
-                match step {
-                    Step::Assign { targets, value } if let Some(value) = unwrapped(&value) => {
-                        let ((whole, holes), result) =
-                            (spelt(format, vars), vars.binding(Hole::Expr));
-                        node.steps.push(Step::Assign { targets: vec![result], value });
-                        node.steps.extend(residual::matching(vars, result.var, &holes));
-                        node.steps.push(Step::Assign { targets, value: whole });
-                    }
-                    step => node.steps.push(step),
+                if let Step::Assign { targets, value } = &step
+                    && let Some(value) = unwrapped(value)
+                {
+                    let ((whole, holes), result) =
+                        (expanded(format, vars), vars.binding(Hole::Expr));
+                    node.steps.push(Step::Assign { targets: vec![result], value });
+                    node.steps.extend(residual::matching(vars, result.var, &holes));
+                    node.steps.push(Step::Assign { targets: targets.clone(), value: whole });
+                } else {
+                    node.steps.push(step);
                 }
             }
             // The new tests always hold. If the last sentence of a block seemed able to miss, the

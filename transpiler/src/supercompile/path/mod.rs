@@ -116,11 +116,9 @@ impl Path {
 
     fn open_into(&self, terms: &[Term], result: &mut Vec<Term>) {
         for term in terms {
-            match term {
-                Term::Var(var) if let Some(value) = self.values.get(var) => {
-                    self.open_into(value, result)
-                }
-                _ => result.push(term.clone()),
+            match self.value_of(term) {
+                Some(value) => self.open_into(value, result),
+                None => result.push(term.clone()),
             }
         }
     }
@@ -134,12 +132,13 @@ impl Path {
     }
 
     fn one(&self, term: &Term) -> Term {
-        match term {
-            Term::Var(var) if let Some([value]) = self.values.get(var).map(Vec::as_slice) => {
-                self.one(value)
-            }
-            _ => term.clone(),
-        }
+        if let Some([value]) = self.value_of(term) { self.one(value) } else { term.clone() }
+    }
+
+    /// What the term stands for, if it is a parameter that has been contracted.
+    fn value_of(&self, term: &Term) -> Option<&[Term]> {
+        let Term::Var(var) = term else { return None };
+        self.values.get(var).map(Vec::as_slice)
     }
 
     pub fn is_open(&self, term: &Term) -> bool {

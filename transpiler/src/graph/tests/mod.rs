@@ -1,0 +1,4 @@
+//! Tests on the graphs of small sources. They alone here use the stages that make such graphs.
+
+mod analyses;
+mod faults;
