@@ -4,6 +4,7 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use refal_rt::Symbol;
+use refal_rt::compiler::Builtin;
 use refal_rt::compiler::rules::Rules;
 use refal_rt::generated::Chars;
 
@@ -76,6 +77,8 @@ pub struct Function {
     /// The name in the source. A derived function has that of the function it comes from.
     pub name: Arc<str>,
     pub linkage: Linkage,
+    /// The built-in whose work it does, or a part of it.
+    pub stands_for: Option<Builtin>,
     pub site: Site,
     pub comment: Arc<str>,
     pub vars: Vars,
@@ -144,6 +147,7 @@ impl Function {
         Function {
             name: name.into(),
             linkage,
+            stands_for: None,
             site,
             comment: "".into(),
             vars,
@@ -152,6 +156,11 @@ impl Function {
             output,
             body,
         }
+    }
+
+    /// The same, to do the work of a built-in.
+    pub fn for_builtin(builtin: Builtin, linkage: Linkage, site: Site) -> Function {
+        Function { stands_for: Some(builtin), ..Function::new(builtin.name(), linkage, site) }
     }
 
     /// The argument, in terms of the parameters.

@@ -117,7 +117,7 @@ struct Builder {
 impl Builder {
     /// `shape` is that of what follows the name: any terms, or one `Expr`.
     fn new(linkage: Linkage, site: Site, shape: &[Hole]) -> Builder {
-        let mut function = Function::new("Mu", linkage, site);
+        let mut function = Function::for_builtin(Builtin::Mu, linkage, site);
         let (mut steps, mut from, mut parts) = (Vec::new(), function.params[0].var, Vec::new());
         let vars = &mut function.vars;
         for &hole in [Hole::Term].iter().chain(shape).filter(|hole| hole.is_one_term()) {
@@ -269,8 +269,8 @@ impl Dispatch<'_> {
     }
 
     /// A place for a function that calls itself, perhaps through others.
-    fn reserve(&mut self, key: Key, name: &str, site: Site) -> FnId {
-        let id = self.program.add(Function::new(name, Linkage::Derived, site));
+    fn reserve(&mut self, key: Key, builtin: Builtin, site: Site) -> FnId {
+        let id = self.program.add(Function::for_builtin(builtin, Linkage::Derived, site));
         self.made.insert(key, Some(id));
         id
     }
@@ -279,7 +279,7 @@ impl Dispatch<'_> {
     fn up(&mut self, arg: Vec<Item>, site: Site) -> Call {
         let follower =
             self.made.get(&Key::Follower(site)).copied().flatten().unwrap_or_else(|| {
-                let own = self.reserve(Key::Follower(site), "Up", site);
+                let own = self.reserve(Key::Follower(site), Builtin::Up, site);
                 let dispatcher = self.for_module(site, false);
                 self.program[own] = plan_follower(own, dispatcher, site);
                 own
@@ -296,7 +296,7 @@ impl Dispatch<'_> {
         }
         let ticks = if is_counted { self.ticks() } else { &[] };
         let entries = self.for_entries(site);
-        let own = self.reserve(key, "Mu", site);
+        let own = self.reserve(key, Builtin::Mu, site);
         let mut builder = Builder::new(Linkage::Derived, site, &[Hole::Expr]);
         for id in self.program.ids() {
             let function = &self.program[id];

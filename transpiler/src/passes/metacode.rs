@@ -90,7 +90,7 @@ pub(super) fn plan_follower(own: FnId, dispatcher: FnId, site: Site) -> Function
 
     let Unit { source, syntax, .. } = Unit::of_text(FOLLOWER);
     let module = lower_unlinked(&source, &syntax).expect("it has no extension");
-    let mut function = Function::new("Up", Linkage::Derived, site);
+    let mut function = Function::for_builtin(Builtin::Up, Linkage::Derived, site);
     lower_body(&module.functions[0].sentences, &mut function, &mut Follower(own, dispatcher, site));
     function.body.steps.retain(|step| !matches!(step, Step::Tick(_)));
     function

@@ -85,7 +85,8 @@ impl Splitter<'_> {
             *items = substitute(items, &mut |var, items| items.push(Item::Var(rename(var))));
         });
         let (site, (vars, _)) = (origin.site, own.into_inner());
-        let function = Function::new(&origin.name, Linkage::Derived, site);
+        let mut function = Function::new(&origin.name, Linkage::Derived, site);
+        function.stands_for = origin.stands_for;
         let id =
             self.program.add(Function { vars, params, calls_fit: true, output, body, ..function });
         Some(Item::call(Callee::Function(id), argument, site))

@@ -1,5 +1,7 @@
 //! The conventions of all functions, and the questions that the planner asks of them.
 
+use refal_rt::compiler::Builtin;
+
 use crate::graph::shape::Shapes;
 use crate::graph::{Call, Callee, Cycles, FnId, Function, Item, Linkage, Output, Program};
 
@@ -84,7 +86,7 @@ impl<'p> Conventions<'p> {
 
 /// Whether it does the work of `Mu` for any argument, or a part of that work.
 pub(super) fn is_dispatcher(function: &Function) -> bool {
-    function.linkage == Linkage::Derived && &*function.name == "Mu"
+    function.linkage == Linkage::Derived && function.stands_for == Some(Builtin::Mu)
 }
 
 /// The function that the item calls.

@@ -20,7 +20,7 @@ impl Counters {
             let function = &program[id];
             // What does the work of a built-in counts towards its caller, as built-ins do.
             if matches!(function.linkage, Linkage::Adapter | Linkage::Wrapper)
-                || matches!(&*function.name, "Mu" | "Up")
+                || function.stands_for.is_some()
             {
                 continue;
             }
