@@ -12,6 +12,7 @@ mod machine;
 mod naive;
 mod outcome;
 mod patterns;
+mod standalone;
 
 use std::collections::HashSet;
 use std::ops::Range;

@@ -10,14 +10,25 @@ pub struct Outcome {
     pub output: String,
     /// The value in source notation, or the report of the failure or exit without its line.
     pub result: Result<String, String>,
+    /// What `Exit` was called with.
+    pub exit_status: Option<u8>,
+}
+
+/// A report on one line, without the place in the source.
+pub fn without_place(report: &str) -> String {
+    report.lines().filter(|line| !line.contains("-->")).collect()
 }
 
 impl Outcome {
     pub fn new(context: &Context, result: Result<Expr, Error>) -> Outcome {
-        let report =
-            |error: Error| error.to_string().lines().filter(|line| !line.contains("-->")).collect();
+        let report = |error: Error| without_place(&error.to_string());
+        let exit_status = result.as_ref().err().and_then(Error::exit_status);
         let output = String::from_utf8_lossy(context.captured_output()).into_owned();
-        Outcome { output, result: result.map(|value| format!("{value:?}")).map_err(report) }
+        Outcome {
+            output,
+            result: result.map(|value| format!("{value:?}")).map_err(report),
+            exit_status,
+        }
     }
 
     /// Of the program's first root. The naive evaluator has shown that the call ends.

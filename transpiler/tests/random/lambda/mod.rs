@@ -14,7 +14,7 @@ use crate::{Sample, compiled, link, machine, seeds};
 
 const INPUTS: [&str; 4] = ["", "'ab'", "('a') 'b' ('ba')", "'a' (('b') 'a') 'a'"];
 
-fn sample(seed: u64, counts: &mut [usize; 3]) -> Sample {
+pub fn sample(seed: u64, counts: &mut [usize; 3]) -> Sample {
     let generated = program::generate(seed);
     let source = generated.to_string();
     let (program, mut cases) = (link(source.as_bytes()), Vec::new());
