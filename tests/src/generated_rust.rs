@@ -1,9 +1,10 @@
 //! The Rust that `emit` prints: how it reads, and that it is fit for a user's crate.
 //!
 //! After a change to the emitter, `INSTA_UPDATE=always cargo test -p refal-tests snapshot`
-//! rewrites the snapshots, to be reviewed as a diff.
+//! rewrites the three snapshots of the command. The back end's own are in `transpiler/tests`.
 
 use std::fs;
+use std::path::Path;
 
 use crate::case::{Case, judge_all};
 use crate::harness::{Finish, Folder, Verdict, in_repository, require, require_same};
@@ -89,4 +90,53 @@ $ENTRY FirstAbove {
 }
 ";
     insta::assert_snapshot!("search", emit(source));
+}
+
+const SNAPSHOTS: &str = "transpiler/tests/snapshots";
+/// The programs that need a runtime which only the command builds, its arguments, and the output.
+const RUN_BY_THE_COMMAND: [(&str, &str, &str); 2] = [
+    ("forks", "run --parallel forks -- 20", "6765 \n"),
+    ("profile", "profile -O0 profile -- x", "x\n"),
+];
+
+#[test]
+fn the_back_ends_snapshots_compile_as_one_crate() {
+    let read = |name: &str| fs::read_to_string(in_repository(SNAPSHOTS).join(name)).unwrap();
+    let mut root =
+        format!("#![deny(warnings)]\n#![forbid(unsafe_code)]\n{}", read("crate_module.rs"));
+    let mut folder = Folder::new();
+    for case in Case::all_in(SNAPSHOTS) {
+        let name = case.source.file_stem().unwrap().to_str().unwrap();
+        if RUN_BY_THE_COMMAND.iter().all(|(other, ..)| *other != name) {
+            let snapshot = read(&format!("{name}.snap"));
+            let rust = snapshot.splitn(3, "---\n").last().unwrap();
+            let rust = rust.replace("VERSION", env!("CARGO_PKG_VERSION"));
+            folder = folder
+                .with(&format!("src/{name}.rs"), rust.replace("\nfn main(", "\npub fn main("));
+            root += &format!("pub mod {name};\n");
+        }
+    }
+    let manifest = format!(
+        "[package]\nname = \"snapshots\"\nedition = \"2024\"\n[workspace]\n\
+         [dependencies]\nrefal-rt = {{ path = {:?}, features = [\"serde\"] }}\n",
+        in_repository("rt")
+    );
+    let lock = fs::read(in_repository("Cargo.lock")).unwrap();
+    let folder =
+        folder.with("src/lib.rs", root).with("Cargo.toml", manifest).with("Cargo.lock", lock);
+    let mut cargo = folder.command(env!("CARGO"));
+    cargo.args(["check", "--quiet", "--offline", "--target-dir"]);
+    cargo.arg(Path::new(env!("CARGO_TARGET_TMPDIR")).join("snapshots")).finish().printed();
+}
+
+#[test]
+fn the_snapshots_of_forks_and_of_a_profile_run() {
+    for (name, arguments, output) in RUN_BY_THE_COMMAND {
+        let file = format!("{name}.ref");
+        let source = fs::read(in_repository(SNAPSHOTS).join(&file)).unwrap();
+        assert_eq!(
+            Folder::new().with(&file, source).refal2rs(arguments).finish().printed(),
+            output
+        );
+    }
 }

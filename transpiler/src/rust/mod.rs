@@ -9,6 +9,8 @@ mod layout;
 mod passes;
 mod plan;
 mod print;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 

@@ -96,3 +96,15 @@ fn doc_paragraph(lines: &[&str]) -> Vec<String> {
     }
     shown
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn prose_stays_and_all_else_is_fenced() {
+        let lines = doc_lines(" Sorts `e.X`.\n\n <Sort 2 1> = 1 2");
+        assert_eq!(lines, ["Sorts `e.X`.", "", "```text", "<Sort 2 1> = 1 2", "```"]);
+        assert_eq!(doc_lines("```"), ["````text", "```", "````"]);
+    }
+}

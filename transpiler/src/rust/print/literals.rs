@@ -176,3 +176,39 @@ fn invoke(name: Macro, literal: Literal) -> TokenStream {
 fn shows_non_ascii(c: char) -> bool {
     !c.is_ascii() && c.escape_debug().len() == 1
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::to_items;
+
+    fn spelt(literals: &mut Literals, refal: &str) -> String {
+        literals.constant(&to_items(&refal.parse::<refal_rt::Expr>().unwrap())).to_string()
+    }
+
+    #[test]
+    fn a_constant_is_text_where_it_can_be() {
+        let spelt = |refal| spelt(&mut Literals::new(), refal);
+        assert_eq!(spelt(r#"'say "hi"\n'"#), quote!(text!("say \"hi\"\n")).to_string());
+        let terms = quote!(terms![Sym(num!(7)), Br(text!("ab")), Br(Expr::new()), Sym(ch!('c'))]);
+        assert_eq!(spelt("7 ('ab') () 'c'"), terms.to_string());
+    }
+
+    #[test]
+    fn each_word_is_declared_once_under_a_name_of_its_own() {
+        let mut literals = Literals::new();
+        spelt(&mut literals, "to-do ToDo to-do Source");
+        let words =
+            quote!(vocabulary! { TO_DO = b"to-do", TO_DO_2 = b"ToDo", SOURCE_2 = b"Source" });
+        assert_eq!(literals.declaration().to_string(), words.to_string());
+    }
+
+    #[test]
+    fn it_knows_whether_a_literal_is_ascii() {
+        for text in ["plain", "é", "\u{200b}", "\u{301}", "日"] {
+            let mut literals = Literals::new();
+            let is_ascii = literals.string(text).to_string().is_ascii();
+            assert_eq!(literals.has_non_ascii, !is_ascii, "{text}");
+        }
+    }
+}

@@ -137,3 +137,40 @@ impl Namespace {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_name_takes_the_case_of_its_kind() {
+        assert_eq!(cased("Parse-Term", Case::Snake, "function"), "parse_term");
+        assert_eq!(cased("Parse-Term", Case::Camel, "function"), "ParseTerm");
+        assert_eq!(cased("notFound", Case::Shouting, "word"), "NOT_FOUND");
+        assert_eq!(cased("1", Case::Snake, "terms"), "terms_1");
+        assert_eq!(cased("+é", Case::Shouting, "word"), "WORD");
+    }
+
+    #[test]
+    fn a_keyword_is_raw_or_else_numbered() {
+        let written = |name| Name::new(cased(name, Case::Snake, "function")).to_string();
+        assert_eq!([written("Match"), written("Self")], ["r#match", "self0"]);
+    }
+
+    #[test]
+    fn names_that_meet_are_numbered() {
+        let mut space = Namespace::without(["out"]);
+        let names = ["rest", "rest_2", "rest", "out"].map(|base| space.claim(base).0);
+        assert_eq!(names, ["rest", "rest_2", "rest_3", "out_2"]);
+        let mut variants = Namespace::of_variants();
+        assert_eq!(["F", "F"].map(|base| variants.claim(base).0), ["F", "F2"]);
+    }
+
+    #[test]
+    fn a_package_has_a_name_that_cargo_takes() {
+        assert_eq!(
+            ["My Rules", "to_do", "core"].map(package_name),
+            ["my-rules", "to_do", "core-refal"]
+        );
+    }
+}

@@ -148,3 +148,30 @@ impl Namer<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The names in `fn(rest) { let rest = (); <the uses> }`.
+    fn names(used: &[u32], reserved: &[&str]) -> [Option<String>; 2] {
+        let mut locals = Locals::default();
+        let [param, inner] = [(); 2].map(|()| locals.add(Type::Expr, Some("Rest".into())));
+        let mut body = vec![Stmt::Let(Pat::bind(inner), Op::Tuple.into())];
+        body.extend(used.iter().map(|&local| Stmt::Do(Local(local).used(Mode::Move))));
+        let code = Code { locals, params: vec![param], out: None, body };
+        let names = LocalNames::new(&code, &reserved.iter().copied().collect(), false);
+        [param, inner].map(|local| names.get(local).map(Name::to_string))
+    }
+
+    #[test]
+    fn a_local_hides_nothing_that_is_still_used() {
+        assert_eq!(names(&[0, 1], &[]), [Some("rest".into()), Some("rest_2".into())]);
+        assert_eq!(names(&[0, 1], &["rest"]), [Some("rest_2".into()), Some("rest_3".into())]);
+    }
+
+    #[test]
+    fn what_is_not_used_draws_no_warning() {
+        assert_eq!(names(&[], &[]), [Some("_rest".into()), None]);
+    }
+}

@@ -1,0 +1,47 @@
+//! How functions are called.
+
+use super::{function, library};
+use crate::rust::conventions::infer;
+
+#[test]
+fn a_parameter_is_borrowed_unless_a_part_of_it_is_kept() {
+    let program = library(
+        "$ENTRY Has { t.Key (e.1 t.Key e.2) = True; t.Key (e.1) = False; }
+         $ENTRY Get { t.Key (e.1 t.Key t.Value e.2) = t.Value; }
+         $ENTRY Ask { t.Key (e.Table) = <Get t.Key (e.Table)>; }",
+    );
+    let borrowed = |name, borrows| {
+        [0, 1].map(|param| infer(&program, borrows).borrows(function(&program, name), param))
+    };
+    assert_eq!(borrowed("Has", true), [true, true]);
+    assert_eq!(borrowed("Get", true), [true, false]);
+    assert_eq!(borrowed("Ask", true), [true, false]);
+    assert_eq!(borrowed("Has", false), [false, false]);
+}
+
+#[test]
+fn a_function_that_joins_calls_pushes_and_so_does_one_that_ends_with_it() {
+    let program = library(
+        "$ENTRY Copy { = ; t.X e.Rest = t.X <Copy e.Rest>; }
+         $ENTRY Start { e.X = <Copy e.X>; }
+         $ENTRY Wrap { e.X = (<Copy e.X>); }",
+    );
+    let conventions = infer(&program, true);
+    let pushes = ["Copy", "Start", "Wrap"].map(|it| conventions.pushes(function(&program, it)));
+    assert_eq!(pushes, [true, true, false]);
+}
+
+#[test]
+fn tail_calls_are_a_loop_and_any_other_cycle_checks_the_stack_once() {
+    let program = library(
+        "$ENTRY Even { = True; t.X e.Rest = <Odd e.Rest>; }
+         Odd { = False; t.X e.Rest = <Even e.Rest>; }
+         $ENTRY Tree { s.Leaf = s.Leaf; (t.X) = (<Node t.X>); }
+         Node { t.X = (<Tree t.X>); }",
+    );
+    let conventions = infer(&program, true);
+    let [even, odd, tree, node] = ["Even", "Odd", "Tree", "Node"].map(|it| function(&program, it));
+    assert!(conventions.loops.together(even, odd) && !conventions.loops.together(tree, node));
+    assert!(!conventions.checks_stack(even));
+    assert_ne!(conventions.checks_stack(tree), conventions.checks_stack(node));
+}
