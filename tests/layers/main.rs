@@ -4,9 +4,13 @@ mod imports;
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use imports::{circles, imports, upward};
+
+fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
 
 /// A folder within `root` that has a `main.rs` is another crate, and is left out.
 fn read_crate(root: &Path) -> BTreeMap<String, String> {
@@ -24,7 +28,7 @@ fn read_crate(root: &Path) -> BTreeMap<String, String> {
 
 /// `layers` are the folders of `root`, lowest first.
 fn assert_layered(root: &str, layers: &[&str]) {
-    let sources = read_crate(&Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(root));
+    let sources = read_crate(&in_repository(root));
     let imports = imports(&sources);
     let mut faults = upward(&imports, layers);
     faults.extend(circles(&imports).iter().map(|files| format!("a circle: {}", files.join(" > "))));
@@ -37,6 +41,36 @@ fn the_runtime_is_in_layers() {
     let others =
         ["support", "machine", "interpreter", "host", "parallel", "profile", "sources", "fuzzing"];
     assert_layered("rt/src", &[&core[..], &others].concat());
+}
+
+#[test]
+fn the_compiler_is_in_stages() {
+    let front = ["source", "syntax", "graph", "load", "resolve", "lower"];
+    let back = ["passes", "supercompile", "refal", "rust", "pipeline"];
+    assert_layered(
+        "transpiler/src",
+        &[&front[..], &back, &["lint", "task", "tools", "disk"]].concat(),
+    );
+}
+
+#[test]
+fn the_command_is_in_layers() {
+    assert_layered("transpiler/src/cli", &["terminal", "rustc", "options", "new_crate", "actions"]);
+}
+
+#[test]
+fn the_compiler_has_no_input_or_output() {
+    let sources = read_crate(&in_repository("transpiler/src"));
+    let signs = "fs:: env:: thread:: net:: Command:: process::exit Instant SystemTime stdin() stdout() \
+                 stderr() canonicalize() metadata() exists() is_file() is_dir() print! println! eprint! \
+                 eprintln! dbg!";
+    let has = |text: &str, sign: &str| {
+        let is_in_a_name = |c: char| c.is_alphanumeric() || c == '_';
+        text.match_indices(sign).any(|(at, _)| !text[..at].ends_with(is_in_a_name))
+    };
+    let impure = sources.iter().filter(|(_, text)| signs.split(' ').any(|it| has(text, it)));
+    let impure: Vec<_> = impure.map(|(file, _)| file).collect();
+    assert_eq!(impure, ["disk/files.rs", "disk/sources.rs", "disk/stack.rs"]);
 }
 
 fn sample(low: &str) -> BTreeMap<String, String> {

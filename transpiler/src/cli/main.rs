@@ -1,38 +1,29 @@
-//! The `refal2rs` command. Each action has a module, with its arguments and its work.
+//! The `refal2rs` command. It gives the compiler its files, and rustc and the user its results.
 
-mod build;
-mod cache;
-mod check;
-mod completions;
-mod console;
-mod dependency;
-mod emit;
-mod failure;
-mod graph;
+mod actions;
 mod new_crate;
-mod optimize;
 mod options;
-mod output;
-mod pool;
-mod profile;
-mod progress;
-mod repl;
-mod run;
 mod rustc;
-mod task;
-mod trace;
-mod watcher;
+mod terminal;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 use refal_rt::compiler::Allocator;
 
-use failure::Failure;
+use actions::{build, check, completions, emit, graph, optimize, profile, repl, run, trace};
+use terminal::failure::Failure;
+use terminal::progress;
 
-/// A quarter of the supercompiler's time is otherwise spent in the system's allocator.
+/// A quarter of the supercompiler's time is otherwise spent in glibc's allocator. mimalloc is in C,
+/// so it is taken only on Linux, where Rust needs a C compiler anyway, as its linker.
+#[cfg(target_os = "linux")]
 #[global_allocator]
 static ALLOCATOR: Allocator<mimalloc::MiMalloc> = Allocator(mimalloc::MiMalloc);
+
+#[cfg(not(target_os = "linux"))]
+#[global_allocator]
+static ALLOCATOR: Allocator<std::alloc::System> = Allocator(std::alloc::System);
 
 /// Compiles Refal-5 to fast, readable Rust.
 #[derive(Parser)]

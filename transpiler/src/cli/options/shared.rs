@@ -1,4 +1,4 @@
-//! The arguments that several actions share.
+//! The modules of a program, and how it is to be compiled.
 
 use std::env;
 use std::path::PathBuf;
@@ -12,9 +12,10 @@ use refal2rs::pipeline::{Level, Settings};
 use refal2rs::source::diagnostic::Diagnostics;
 use refal2rs::supercompile::{MAX_BUDGET, Tuning};
 
-use crate::progress;
-use crate::rustc::Flavour;
-use crate::watcher::Watcher;
+use super::watcher::Watcher;
+use crate::rustc::{Cache, Flavour};
+use crate::terminal::failure::Failure;
+use crate::terminal::progress;
 
 #[derive(Args)]
 pub struct Modules {
@@ -99,8 +100,8 @@ impl Options {
         Settings { tuning: self.supercompiler.tuning(), is_parallel, ..self.level.into() }
     }
 
-    pub fn explains(&self) -> bool {
-        self.supercompiler.explain
+    pub fn executable(&self, cache: &Cache, units: &[Unit]) -> Result<PathBuf, Failure> {
+        cache.executable(units, self.settings(), self.flavour)
     }
 }
 
@@ -132,7 +133,8 @@ impl Modules {
 
     /// For a program that is to run, with the one warning that no run should go without.
     pub fn load_to_run(&self) -> Result<Vec<Unit>, Diagnostics> {
-        self.load().inspect(|units| crate::failure::show(&refal2rs::lint::old_style(units)))
+        self.load()
+            .inspect(|units| crate::terminal::failure::show(&refal2rs::lint::old_style(units)))
     }
 
     pub fn load_as(&self, chars: Chars) -> Result<Vec<Unit>, Diagnostics> {

@@ -16,10 +16,10 @@ use refal2rs::tools::debug::{Debugger, Operator};
 use refal2rs::tools::session::{Fragment, Kind, PROMPT_FUNCTION, Session};
 use refal2rs::tools::trace::Tracer;
 
-use crate::console::{Console, Input};
-use crate::failure::{CLOSED_PIPE, Failure, has_colour, report_stop, show};
+use super::trace::USUAL_LIMIT;
 use crate::options::Search;
-use crate::trace::USUAL_LIMIT;
+use crate::terminal::console::{Console, Input};
+use crate::terminal::failure::{CLOSED_PIPE, Failure, has_colour, report_stop, show};
 
 const HELP: &str = "\
 <Name 'text' e.It>   evaluate an expression; e.It is the last value
@@ -69,7 +69,7 @@ enum Watch {
 impl Repl {
     pub fn perform(self) -> Result<ExitCode, Failure> {
         let mut context =
-            crate::run::program_context([vec![OsString::new()], self.arguments].concat())?;
+            super::run::program_context([vec![OsString::new()], self.arguments].concat())?;
         if std::env::var_os("REFAL_MAX_MEMORY").is_none_or(|size| size.is_empty()) {
             context.memory_at_most(MEMORY.try_into().unwrap_or(usize::MAX));
         }

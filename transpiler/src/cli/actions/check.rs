@@ -10,9 +10,9 @@ use refal2rs::resolve::Goal;
 use refal2rs::source::diagnostic::{Diagnostics, Message};
 use serde_json::json;
 
-use crate::failure::{Failure, show};
 use crate::options::Modules;
-use crate::output::write_text;
+use crate::terminal::failure::{Failure, show};
+use crate::terminal::output::write_text;
 
 #[derive(Args)]
 pub struct Check {

@@ -14,11 +14,11 @@ use refal2rs::pipeline;
 use refal2rs::resolve::Goal;
 use refal2rs::tools::script::Script;
 
-use crate::cache::Cache;
-use crate::failure::{Failure, has_colour, report_stop};
+use crate::options::Task;
 use crate::options::{Options, Parallel};
-use crate::progress;
-use crate::task::Task;
+use crate::rustc::Cache;
+use crate::terminal::failure::{Failure, has_colour, report_stop};
+use crate::terminal::progress;
 
 #[derive(Args)]
 pub struct Run {
@@ -48,7 +48,7 @@ impl Run {
             return run_interpreted(units, arguments);
         }
         let cache = Cache::open()?;
-        let executable = cache.executable(&units, &options)?;
+        let executable = options.executable(&cache, &units)?;
         let mut command = command(&executable, &arguments);
         // A temporary cache has to be removed afterwards.
         #[cfg(unix)]

@@ -1,6 +1,8 @@
 //! The crate of `emit --crate`. Only `src/generated.rs` is ours for good: the manifest and the root
 //! file are written once, and then belong to the user.
 
+mod dependency;
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use std::{env, fs, io};
@@ -8,9 +10,9 @@ use std::{env, fs, io};
 use refal2rs::graph::Program;
 use refal2rs::rust::{Target, is_generated, package_name};
 
-use crate::failure::Failure;
-use crate::output::write_text;
-use crate::{dependency, progress};
+use crate::terminal::failure::Failure;
+use crate::terminal::output::write_text;
+use crate::terminal::progress;
 
 const LIBRARY_ROOT: &str = "\
 //! Functions written in Refal. Types that their signatures name, and native functions, go here.

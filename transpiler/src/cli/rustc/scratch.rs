@@ -13,8 +13,8 @@ use std::time::Duration;
 
 use tempfile::TempDir;
 
-use super::signals;
-use crate::failure::Failure;
+use crate::terminal::failure::Failure;
+use crate::terminal::signals;
 
 /// It ends its process group, which tools join, and the process on the last line of its input.
 /// Its argument is the folder.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use refal2rs::disk::files::{is_same_file, write_whole};
 use refal2rs::load::Unit;
 
-use crate::failure::Failure;
+use crate::terminal::failure::Failure;
 
 /// A file in the current folder that is named after the first module.
 pub fn named_after(units: &[Unit], suffix: &str) -> PathBuf {
@@ -31,7 +31,7 @@ pub fn refuse_overwriting_file(source: &Path, output: Option<&Path>) -> Result<(
 }
 
 pub fn write_text(output: Option<&Path>, text: &[u8]) -> Result<(), Failure> {
-    crate::progress::stop();
+    crate::terminal::progress::stop();
     let written = match output {
         Some(path) => write_whole(path, text, false),
         None => io::stdout().write_all(text).and_then(|()| io::stdout().flush()),

@@ -2,7 +2,7 @@
 
 use refal2rs::supercompile::{Observer, Report};
 
-use crate::progress;
+use crate::terminal::progress;
 
 pub struct Watcher {
     pub explains: bool,

@@ -10,12 +10,10 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::cache::Scratch;
-use crate::cache::toolchain;
-use crate::failure::Failure;
-use crate::rustc::Rustc;
-
-pub const CRATE: &str = "rayon_core";
+use super::compile::Rustc;
+use super::scratch::Scratch;
+use super::toolchain;
+use crate::terminal::failure::Failure;
 
 /// A package that only depends on it.
 pub const SOURCES: [(&str, &str); 2] = [
@@ -32,7 +30,9 @@ pub const SOURCES: [(&str, &str); 2] = [
 
 /// Makes the folder `output`, with the libraries that the package in `scratch` depends on.
 pub fn build(rustc: &Rustc, scratch: &Scratch, output: &Path) -> Result<(), Failure> {
-    crate::progress::say("rustc is compiling the thread pool, which later programs will reuse");
+    crate::terminal::progress::say(
+        "rustc is compiling the thread pool, which later programs will reuse",
+    );
     let metadata = metadata(scratch)?;
     fs::create_dir(output).map_err(Failure::of_file("make", output))?;
     let builder = Builder { rustc, scratch, output, metadata: &metadata };

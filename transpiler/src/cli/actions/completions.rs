@@ -5,8 +5,8 @@ use std::process::ExitCode;
 use clap::{Args, Command};
 use clap_complete::Shell;
 
-use crate::failure::Failure;
-use crate::output::write_text;
+use crate::terminal::failure::Failure;
+use crate::terminal::output::write_text;
 
 #[derive(Args)]
 pub struct Completions {

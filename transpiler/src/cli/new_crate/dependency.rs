@@ -7,8 +7,8 @@ use std::{env, fs};
 use refal2rs::rust::RUNTIME_VERSION;
 use serde_json::Value;
 
-use crate::failure::Failure;
-use crate::progress;
+use crate::terminal::failure::Failure;
+use crate::terminal::progress;
 
 /// A string of JSON is also one of TOML, once the one control character that it allows is escaped.
 fn toml_string(text: &str) -> String {

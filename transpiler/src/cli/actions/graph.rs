@@ -10,10 +10,10 @@ use refal2rs::source::diagnostic::suggestion;
 use refal2rs::tools::picture;
 use refal2rs::{pipeline, supercompile};
 
-use crate::failure::Failure;
+use crate::options::Task;
 use crate::options::{Modules, Supercompiler};
-use crate::output::{refuse_overwriting, write_text};
-use crate::task::Task;
+use crate::terminal::failure::Failure;
+use crate::terminal::output::{refuse_overwriting, write_text};
 
 #[derive(Args)]
 pub struct Graph {

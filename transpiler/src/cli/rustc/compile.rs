@@ -6,10 +6,10 @@ use std::process::Output;
 
 use refal2rs::pipeline::Level;
 
-use crate::cache::Scratch;
-use crate::cache::toolchain::Toolchain;
-use crate::failure::Failure;
-use crate::progress;
+use super::scratch::Scratch;
+use super::toolchain::Toolchain;
+use crate::terminal::failure::Failure;
+use crate::terminal::progress;
 
 /// For the runtime and programs alike. `refal_standalone` makes a failure end the process at once.
 const FLAGS: &[&str] =
@@ -119,12 +119,7 @@ impl Rustc {
     ) -> Result<(), Failure> {
         flags.push("--edition=2024".into());
         if let Some(folder) = &self.libraries {
-            flags.extend([
-                "--extern".into(),
-                crate::pool::CRATE.into(),
-                "-L".into(),
-                folder.into(),
-            ]);
+            flags.extend(["--extern".into(), "rayon_core".into(), "-L".into(), folder.into()]);
         }
         self.run(scratch, (&scratch.path().join(root), shown_as), &flags, output)
     }

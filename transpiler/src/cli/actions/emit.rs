@@ -10,11 +10,11 @@ use refal2rs::pipeline::{self, Settings, Snapshot};
 use refal2rs::resolve::Goal;
 use refal2rs::rust::{self, Target};
 
-use crate::failure::Failure;
 use crate::new_crate::NewCrate;
 use crate::options::Options;
-use crate::output::{refuse_overwriting, write_text};
-use crate::task::Task;
+use crate::options::Task;
+use crate::terminal::failure::Failure;
+use crate::terminal::output::{refuse_overwriting, write_text};
 
 #[derive(Args)]
 pub struct Emit {

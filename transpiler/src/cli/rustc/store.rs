@@ -12,8 +12,8 @@ use std::{env, io};
 use sha2::{Digest, Sha256};
 
 use super::scratch::Scratch;
-use super::signals;
-use crate::failure::Failure;
+use crate::terminal::failure::Failure;
+use crate::terminal::signals;
 
 /// When the cache holds more than this, the files that have been unused longest go.
 const MAX_BYTES: u64 = 512 << 20;

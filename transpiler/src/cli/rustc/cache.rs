@@ -2,26 +2,19 @@
 //!
 //! The key of each is a hash of all that goes into it.
 
-mod scratch;
-pub mod signals;
-mod store;
-pub mod toolchain;
-
 use std::path::PathBuf;
 use std::{env, fs};
 
 use refal_rt::compiler::SOURCES;
 use refal2rs::load::Unit;
-use refal2rs::pipeline;
+use refal2rs::pipeline::{self, Settings};
 use refal2rs::rust::Target;
 
-use crate::failure::Failure;
-use crate::options::Options;
-use crate::pool;
-use crate::rustc::{Flavour, Rustc};
-pub use scratch::Scratch;
-use store::{Store, hash};
-use toolchain::Toolchain;
+use super::compile::{Flavour, Rustc};
+use super::pool;
+use super::store::{Store, hash};
+use super::toolchain::Toolchain;
+use crate::terminal::failure::Failure;
 
 pub struct Cache(Store);
 
@@ -42,13 +35,16 @@ impl Cache {
     }
 
     /// The program's executable, which is built now if need be.
-    pub fn executable(&self, units: &[Unit], options: &Options) -> Result<PathBuf, Failure> {
-        let settings = options.settings();
+    pub fn executable(
+        &self,
+        units: &[Unit],
+        settings: Settings,
+        flavour: Flavour,
+    ) -> Result<PathBuf, Failure> {
         let level = settings.level;
         // Which files make up each module counts too.
         let counts: Vec<_> = units.iter().map(|unit| unit.source.files().count()).collect();
-        let setting =
-            format!("{} {settings:?} {:?} {counts:?}", compiler_identity(), options.flavour);
+        let setting = format!("{} {settings:?} {flavour:?} {counts:?}", compiler_identity());
         let sources = units
             .iter()
             .flat_map(|unit| unit.source.files())
@@ -65,17 +61,17 @@ impl Cache {
         if units.iter().all(|unit| unit.problems.is_empty())
             && let Some(path) = key.as_ref().and_then(|key| self.0.find(key))
         {
-            if options.explains() {
+            if settings.tuning.observer.as_ref().is_some_and(|it| it.explains()) {
                 pipeline::optimise(&mut pipeline::link(units, Target::Program)?, settings);
             }
             return Ok(path);
         }
         let mut program = pipeline::link(units, Target::Program)?;
         let toolchain = toolchain.map_err(|unusable| unusable.failure)?;
-        program.is_profiled = options.flavour == Flavour::Profiled;
+        program.is_profiled = flavour == Flavour::Profiled;
         let pipeline::Executable { rust, forks, needs_evaluator } =
             pipeline::to_executable(program, settings);
-        let flavour = match options.flavour {
+        let flavour = match flavour {
             Flavour::Parallel if !forks => Flavour::Plain,
             flavour => flavour,
         };

@@ -16,10 +16,10 @@ use refal2rs::tools::debug::Debugger;
 use refal2rs::tools::script::Script;
 use refal2rs::tools::trace::Tracer;
 
-use crate::console::{Console, Interrupt};
-use crate::failure::{CLOSED_PIPE, Failure, has_colour, report_stop};
 use crate::options::Modules;
-use crate::output::refuse_overwriting;
+use crate::terminal::console::{Console, Interrupt};
+use crate::terminal::failure::{CLOSED_PIPE, Failure, has_colour, report_stop};
+use crate::terminal::output::refuse_overwriting;
 
 pub const USUAL_LIMIT: usize = 60;
 
@@ -59,7 +59,7 @@ impl Trace {
         };
         let limit = if limit == 0 { usize::MAX } else { limit };
         arguments.insert(0, modules.files[0].clone().into());
-        let mut context = crate::run::program_context(arguments)?;
+        let mut context = super::run::program_context(arguments)?;
         let mut run = |observer: Observer| {
             script.call((go, Expr::new()), &mut context, Some(observer), has_colour())
         };

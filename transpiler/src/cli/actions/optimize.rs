@@ -11,10 +11,10 @@ use refal2rs::pipeline;
 use refal2rs::resolve::Goal;
 use refal2rs::source::Source;
 
-use crate::failure::Failure;
+use crate::options::Task;
 use crate::options::{Dialect, Search, Supercompiler};
-use crate::output::{refuse_overwriting, write_text};
-use crate::task::Task;
+use crate::terminal::failure::Failure;
+use crate::terminal::output::{refuse_overwriting, write_text};
 
 const UNWRITTEN: &str = "needs extensions that classic Refal cannot express";
 

@@ -6,11 +6,11 @@ use std::process::ExitCode;
 use clap::Args;
 use refal2rs::disk::files::write_whole;
 
-use crate::cache::Cache;
-use crate::failure::Failure;
+use crate::options::Task;
 use crate::options::{Options, Parallel};
-use crate::output::{named_after, refuse_overwriting};
-use crate::task::Task;
+use crate::rustc::Cache;
+use crate::terminal::failure::Failure;
+use crate::terminal::output::{named_after, refuse_overwriting};
 
 #[derive(Args)]
 pub struct Build {
@@ -34,7 +34,7 @@ impl Build {
         refuse_overwriting(&units, Some(&output))?;
         task.start_at(&mut units, Some(&output))?;
         let cache = Cache::open()?;
-        let built = cache.executable(&units, &options)?;
+        let built = options.executable(&cache, &units)?;
         let executable = std::fs::read(&built).map_err(Failure::of_file("read", &built))?;
         write_whole(&output, &executable, true).map_err(Failure::of_file("write", &output))?;
         Ok(ExitCode::SUCCESS)

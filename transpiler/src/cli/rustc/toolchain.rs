@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, io};
 
-use crate::failure::Failure;
+use crate::terminal::failure::Failure;
 
 const NEEDED: &str = env!("CARGO_PKG_RUST_VERSION");
 const INSTALL: &str = "install Rust from https://rustup.rs, or set RUSTC to its compiler";

@@ -33,7 +33,7 @@ impl Interrupt {
     /// From now on Ctrl-C only raises a flag. A second one that finds it raised ends the process,
     /// which is the way out of a built-in that takes too long.
     pub fn catch() -> Interrupt {
-        crate::cache::signals::leave_interrupt();
+        crate::terminal::signals::leave_interrupt();
         let flag = Arc::new(AtomicBool::new(false));
         // Without the handlers Ctrl-C ends the process, as it does any other.
         _ = signal_hook::flag::register_conditional_default(SIGINT, flag.clone())

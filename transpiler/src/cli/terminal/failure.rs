@@ -52,5 +52,5 @@ pub fn report_stop(Stopped { error, notes }: Stopped) -> ExitCode {
 }
 
 pub fn show(diagnostics: &Diagnostics) {
-    crate::progress::print(&diagnostics.render(has_colour()));
+    crate::terminal::progress::print(&diagnostics.render(has_colour()));
 }

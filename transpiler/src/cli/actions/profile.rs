@@ -9,13 +9,13 @@ use std::{env, fs};
 use clap::Args;
 use refal2rs::tools::profile::{self, Order};
 
-use crate::cache::{Cache, Scratch};
-use crate::console::Interrupt;
-use crate::failure::Failure;
+use super::run::command;
 use crate::options::Options;
-use crate::output::{named_after, refuse_overwriting, write_text};
-use crate::run::command;
 use crate::rustc::Flavour;
+use crate::rustc::{Cache, Scratch};
+use crate::terminal::console::Interrupt;
+use crate::terminal::failure::Failure;
+use crate::terminal::output::{named_after, refuse_overwriting, write_text};
 
 #[derive(Args)]
 #[command(mut_arg("level", |level| level.default_value("1")))]
@@ -45,7 +45,7 @@ impl Profile {
         refuse_overwriting(&units, Some(&output))?;
         let cache = Cache::open()?;
         options.flavour = Flavour::Profiled;
-        let executable = cache.executable(&units, &options)?;
+        let executable = options.executable(&cache, &units)?;
 
         let scratch = Scratch::new(&env::temp_dir())?;
         let file = scratch.path().join("profile");

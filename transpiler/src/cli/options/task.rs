@@ -9,8 +9,8 @@ use refal2rs::load::{Unit, is_scheme};
 use refal2rs::source::{Source, Sources};
 use refal2rs::task::{self, Tasks};
 
-use crate::failure::Failure;
-use crate::output::refuse_overwriting_file;
+use crate::terminal::failure::Failure;
+use crate::terminal::output::refuse_overwriting_file;
 
 #[derive(Args)]
 pub struct Task {

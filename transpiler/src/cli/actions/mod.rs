@@ -1,0 +1,12 @@
+//! What the command can be asked to do. Each action has a module, with its arguments and its work.
+
+pub mod build;
+pub mod check;
+pub mod completions;
+pub mod emit;
+pub mod graph;
+pub mod optimize;
+pub mod profile;
+pub mod repl;
+pub mod run;
+pub mod trace;

@@ -1,0 +1,8 @@
+//! The arguments that several actions share.
+
+mod shared;
+mod task;
+mod watcher;
+
+pub use shared::{Dialect, Modules, Options, Parallel, Search, Supercompiler};
+pub use task::Task;
