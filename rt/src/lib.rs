@@ -32,20 +32,23 @@ mod builtins;
 
 mod support;
 
-// The other parts use the core, which never names them.
+// The other parts use the core, which never names them. Tools see more of `machine` and `rules`
+// than generated code does.
 mod embedded;
 #[cfg(all(any(test, fuzzing), not(refal_standalone)))]
 mod fuzzing;
 #[cfg(not(refal_standalone))]
 mod host;
 #[cfg(feature = "evaluator")]
+#[cfg_attr(not(feature = "compiler"), allow(dead_code, unused_imports))]
 mod machine;
 #[cfg(refal_parallel)]
 mod parallel;
 #[cfg(refal_profile)]
 mod profile;
+#[cfg_attr(not(feature = "compiler"), allow(dead_code, unused_imports))]
 mod rules;
-#[cfg(not(refal_standalone))]
+#[cfg(feature = "sources")]
 mod sources;
 
 #[cfg(not(refal_standalone))]
@@ -118,7 +121,7 @@ pub mod generated {
 
 /// What the compiler and its interpreter use besides. No part of the public interface either.
 #[doc(hidden)]
-#[cfg(not(refal_standalone))]
+#[cfg(feature = "compiler")]
 pub mod compiler {
     pub use crate::builtins::table::{Builtin, builtin_named};
     #[cfg(fuzzing)]
@@ -126,6 +129,7 @@ pub mod compiler {
     pub use crate::run::context::Context;
     pub use crate::run::failure::Stop;
     pub use crate::run::program::run_in;
+    #[cfg(feature = "sources")]
     pub use crate::sources::SOURCES;
     pub use crate::storage::symbol::{Class, byte, class, is_reserved};
     pub use crate::support::deferred::link;
@@ -147,9 +151,11 @@ pub mod compiler {
     }
 
     /// The parts of the core that only an evaluator needs.
+    #[cfg(feature = "evaluator")]
     pub mod evaluation {
         pub use crate::builtins::arithmetic::{of_digits, takes};
-        pub use crate::storage::stacks::{Stacks, Waiting, move_tail, take_tail};
+        pub use crate::machine::stacks::{Stacks, Waiting};
+        pub use crate::storage::tails::{move_tail, take_tail};
         pub use crate::system::stack::{grow, stack_low};
         pub use crate::values::opaque::{is_closure, is_marked};
     }

@@ -39,7 +39,7 @@ fn assert_layered(root: &str, layers: &[&str]) {
 fn the_runtime_is_in_layers() {
     let core = ["system", "storage", "values", "arithmetic", "run", "builtins"];
     let others =
-        ["support", "machine", "interpreter", "host", "parallel", "profile", "sources", "fuzzing"];
+        ["support", "rules", "machine", "embedded", "host", "parallel", "profile", "sources", "fuzzing"];
     assert_layered("rt/src", &[&core[..], &others].concat());
 }
 

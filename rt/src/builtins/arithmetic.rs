@@ -108,6 +108,7 @@ fn operands(arg: &[Term]) -> Option<(&[Term], &[Term])> {
 }
 
 /// Whether a binary function has a value for this argument.
+#[cfg(feature = "evaluator")]
 pub fn takes(function: Builtin, arg: &[Term]) -> bool {
     let Some((a, b)) = operands(arg) else { return false };
     let is_integer = |terms| signed_digit(terms).is_some() || Long::parse(terms).is_some();
@@ -134,6 +135,7 @@ fn small(function: Builtin, a: i64, b: i64) -> Option<(i64, i64)> {
 }
 
 /// The value of a built-in for two symbols, if it is arithmetic and they are fit macrodigits.
+#[cfg(feature = "evaluator")]
 #[inline(always)]
 pub fn of_digits(function: Builtin, a: Symbol, b: Symbol) -> Option<SmallExpr> {
     use Builtin as B;

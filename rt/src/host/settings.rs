@@ -7,10 +7,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::run::context::Context;
-use crate::run::error::Error;
 use crate::run::streams::{Input, Output};
 use crate::storage::Expr;
-use crate::system::memory_limit::program_limit;
 use crate::values::piece::Piece;
 
 /// Lets any thread cancel the calls that were [given](crate::Context::cancel_on) this token.
@@ -163,20 +161,28 @@ impl Context {
         self.denies_env = !is_allowed;
         self
     }
+}
 
+/// For the command.
+#[cfg(feature = "compiler")]
+#[doc(hidden)]
+impl Context {
     /// With the memory limit of a whole program. The first argument is the program's name.
-    #[doc(hidden)]
-    pub fn of_program(arguments: Option<Vec<OsString>>) -> Result<Context, Error> {
-        Ok(Context::within(program_limit().map_err(Error::other)?, arguments))
+    pub fn of_program(
+        arguments: Option<Vec<OsString>>,
+    ) -> Result<Context, crate::run::error::Error> {
+        Ok(Context::within(
+            crate::system::memory_limit::program_limit()
+                .map_err(crate::run::error::Error::other)?,
+            arguments,
+        ))
     }
 
     /// Lowers the limit on memory, if it is higher.
-    #[doc(hidden)]
     pub fn memory_at_most(&mut self, bytes: usize) {
         self.limits.memory = Some(self.limits.memory.map_or(bytes, |limit| limit.min(bytes)));
     }
 
-    #[doc(hidden)]
     pub fn captured_output(&self) -> &[u8] {
         self.channels.output.captured()
     }

@@ -8,19 +8,20 @@
 mod code;
 mod compile;
 mod freezer;
-#[cfg(not(refal_standalone))]
+#[cfg(feature = "compiler")]
 mod inspect;
 mod matching;
 mod program;
-#[cfg(not(refal_standalone))]
+#[cfg(feature = "compiler")]
 mod report;
 mod run;
+pub(crate) mod stacks;
 mod state;
 
-#[cfg(not(refal_standalone))]
+#[cfg(feature = "compiler")]
 pub use freezer::{Ahead, ahead_in_plan};
 pub use program::Program;
-#[cfg(not(refal_standalone))]
+#[cfg(feature = "compiler")]
 pub use report::{Inspect, Miss, Needed, Pending, flush_output, show_waiting};
 pub use run::evaluate_guarded;
 pub use state::{Event, MOVED, Machine, Observer};

@@ -5,10 +5,10 @@ use std::mem;
 use super::code::{Binding, Choice, Op, Test, Use};
 use super::program::Program;
 use crate::rules::{Function, Line, Side, open_value};
+use super::stacks::{Stacks, Waiting};
 use crate::run::error::Error;
 use crate::run::failure::{Result, Stop, stop};
 use crate::storage::Term::{self, Br, Sym};
-use crate::storage::stacks::{Stacks, Waiting};
 use crate::storage::{Expr, Symbol, Take, bracket};
 use crate::values::piece::Build;
 

@@ -81,6 +81,7 @@ impl Output {
         *self = Output { destination: Destination::Captured(self.take()), ..Output::default() };
     }
 
+    #[cfg(feature = "compiler")]
     pub(crate) fn captured(&self) -> &[u8] {
         if let Destination::Captured(text) = &self.destination { text } else { &[] }
     }

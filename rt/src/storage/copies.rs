@@ -4,20 +4,20 @@
 #[cfg(refal_profile)]
 pub(crate) static COPIED: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(0);
 
-#[cfg(not(refal_standalone))]
+#[cfg(any(test, feature = "compiler"))]
 thread_local! {
     pub(super) static COPIED: std::cell::Cell<u64> = const { std::cell::Cell::new(0) };
 }
 
 #[inline(always)]
-pub(crate) fn note_copies(terms: usize) {
+pub(crate) fn note_copies(_terms: usize) {
     #[cfg(refal_profile)]
     {
         use std::sync::atomic::Ordering::Relaxed;
-        COPIED.store(COPIED.load(Relaxed) + terms as u64, Relaxed);
+        COPIED.store(COPIED.load(Relaxed) + _terms as u64, Relaxed);
     }
-    #[cfg(not(refal_standalone))]
+    #[cfg(any(test, feature = "compiler"))]
     if cfg!(debug_assertions) {
-        COPIED.set(COPIED.get() + terms as u64);
+        COPIED.set(COPIED.get() + _terms as u64);
     }
 }

@@ -29,13 +29,14 @@ mod room;
 mod schedule;
 mod shrink;
 mod sizes;
-pub(crate) mod stacks;
-#[cfg(not(refal_standalone))]
-pub(crate) mod statistics;
+#[cfg(any(test, feature = "compiler"))]
+mod statistics;
 #[cfg(not(refal_standalone))]
 pub(crate) mod sweep;
 pub(crate) mod symbol;
 mod table;
+#[cfg(all(feature = "compiler", feature = "evaluator"))]
+pub(crate) mod tails;
 mod take;
 #[cfg(test)]
 mod tests;
@@ -47,6 +48,8 @@ pub(crate) use expr::fingerprint;
 pub use expr::{Expr, Inner, Term, constant};
 #[cfg(refal_parallel)]
 pub(crate) use pool::share_free_buffers;
+#[cfg(feature = "evaluator")]
+pub(crate) use schedule::slots_taken;
 pub use shrink::bracket;
 pub(crate) use sizes::MAX_CAPACITY;
 pub use symbol::Symbol;

@@ -68,7 +68,7 @@ thread_local! {
     /// is seldom needed, so it must not use up the other. It earns little, or the growth of one
     /// copy would pay for the next.
     pub(super) static FOR_TERMS: Cell<usize> = const { Cell::new(0) };
-    pub(super) static TAKEN: Cell<u64> = const { Cell::new(0) };
+    static TAKEN: Cell<u64> = const { Cell::new(0) };
 }
 
 /// Slots have been taken, from the system or from an extent.
@@ -82,4 +82,11 @@ pub(super) fn note_taken(slots: usize) {
 /// A large buffer has been freed.
 pub(super) fn note_returned(slots: usize) {
     UNTIL_COLLECTION.set(UNTIL_COLLECTION.get().saturating_add_unsigned(slots));
+}
+
+/// All that the thread has ever taken.
+#[cfg(feature = "evaluator")]
+#[inline(always)]
+pub(crate) fn slots_taken() -> u64 {
+    TAKEN.get()
 }

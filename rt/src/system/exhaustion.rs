@@ -46,6 +46,7 @@ pub(crate) enum Catcher {
 }
 
 /// From now on, want of memory ends the process.
+#[cfg(any(refal_standalone, feature = "compiler"))]
 pub(super) fn claim_process() {
     IS_PROCESS_OURS.store(true, Ordering::Relaxed);
 }
@@ -58,6 +59,7 @@ pub(crate) fn can_end() -> bool {
     ENDING.get().is_none_or(|ending| (ending.is_possible)())
 }
 
+#[cfg(any(refal_standalone, feature = "compiler"))]
 pub(super) fn is_ending() -> bool {
     IS_ENDING.get()
 }
@@ -69,6 +71,7 @@ pub(crate) fn refusably<T>(allocate: impl FnOnce() -> T) -> T {
     outcome
 }
 
+#[cfg(any(refal_standalone, feature = "compiler"))]
 pub(super) fn may_refuse() -> bool {
     MAY_REFUSE.get()
 }

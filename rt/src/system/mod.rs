@@ -9,7 +9,10 @@
 //! | `stack` and the files behind it | How deep calls may nest |
 #![allow(unsafe_code)]
 
+// Some of it is for the `allocator` alone.
+#[cfg_attr(not(feature = "compiler"), allow(dead_code))]
 pub(crate) mod address_space;
+#[cfg(any(refal_standalone, feature = "compiler"))]
 pub(crate) mod allocator;
 pub(crate) mod budget;
 pub(crate) mod clock;

@@ -1,54 +1,8 @@
-//! The stacks of an evaluator: their memory, the values that wait in them, and moves of their last
-//! terms, which are so few that `Vec::drain` costs more than they.
+//! The memory of an evaluator's stacks, and of the values that wait in them.
 
-use super::expr::{Expr, Term};
-use super::header::Side;
-use super::schedule::TAKEN;
-use super::take::Take;
+use crate::storage::{Expr, Take, slots_taken};
 use crate::system::budget;
 use crate::system::exhaustion::out_of_memory;
-
-/// Removes the terms from `start` on.
-#[inline(always)]
-pub fn take_tail(stack: &mut Vec<Term>, start: usize) -> Expr {
-    let count = stack[start..].len();
-    if count == 0 {
-        return Expr::new();
-    }
-    let mut expr = Expr::with_room(0, count);
-    // SAFETY: the new buffer has the room.
-    unsafe {
-        hand_over(stack, start, expr.first.as_ptr());
-        expr.grow(Side::Back, count);
-    }
-    expr
-}
-
-/// Moves the terms from `start` on to the end of `other`.
-#[inline(always)]
-pub fn move_tail(stack: &mut Vec<Term>, start: usize, other: &mut Vec<Term>) {
-    let count = stack[start..].len();
-    other.reserve(count);
-    // SAFETY: the room has just been reserved, and is filled before it counts.
-    unsafe {
-        hand_over(stack, start, other.as_mut_ptr().add(other.len()));
-        other.set_len(other.len() + count);
-    }
-}
-
-/// # Safety
-/// `start` is not past the end, and `to` is unused room for the terms from there on.
-#[inline(always)]
-unsafe fn hand_over(stack: &mut Vec<Term>, start: usize, to: *mut Term) {
-    // SAFETY: each term is read once, and then the stack no longer counts it.
-    unsafe {
-        for (index, term) in stack.get_unchecked(start..).iter().enumerate() {
-            // A plain write would become a call of `memcpy`.
-            to.add(index).write_volatile(std::ptr::read(term));
-        }
-        stack.set_len(start);
-    }
-}
 
 /// An evaluator's stack keeps so many unused bytes for its next recursion.
 const KEPT: usize = 16 << 20;
@@ -112,13 +66,13 @@ pub struct Waiting {
 impl Waiting {
     #[inline(always)]
     pub fn is_due(&self) -> bool {
-        TAKEN.get() > self.due_at
+        slots_taken() > self.due_at
     }
 
     #[cold]
     pub fn shrink<'e>(&mut self, values: impl Iterator<Item = Option<&'e mut Expr>>) {
         let mut count = 0;
         values.inspect(|_| count += 1).flatten().for_each(Take::shrink);
-        self.due_at = TAKEN.get() + PAUSE.max(count);
+        self.due_at = slots_taken() + PAUSE.max(count);
     }
 }
