@@ -154,7 +154,7 @@ pub mod compiler {
     #[cfg(feature = "evaluator")]
     pub mod evaluation {
         pub use crate::builtins::arithmetic::{of_digits, takes};
-        pub use crate::machine::stacks::{Stacks, Waiting};
+        pub use crate::machine::stacks::{ShrinkSchedule, Stacks};
         pub use crate::storage::tails::{move_tail, take_tail};
         pub use crate::system::stack::{grow, stack_low};
         pub use crate::values::opaque::{is_closure, is_marked};

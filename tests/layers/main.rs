@@ -38,8 +38,10 @@ fn assert_layered(root: &str, layers: &[&str]) {
 #[test]
 fn the_runtime_is_in_layers() {
     let core = ["system", "storage", "values", "arithmetic", "run", "builtins"];
-    let others =
-        ["support", "rules", "machine", "embedded", "host", "parallel", "profile", "sources", "fuzzing"];
+    let others = [
+        "support", "rules", "machine", "embedded", "host", "parallel", "profile", "sources",
+        "fuzzing",
+    ];
     assert_layered("rt/src", &[&core[..], &others].concat());
 }
 

@@ -4,7 +4,7 @@ use std::mem;
 
 use refal_rt::Expr;
 use refal_rt::Term::{self, Br};
-use refal_rt::compiler::evaluation::{Stacks, Waiting};
+use refal_rt::compiler::evaluation::{ShrinkSchedule, Stacks};
 use refal_rt::compiler::machine::{MOVED, Program};
 use refal_rt::compiler::rules::{Side, open_value};
 use refal_rt::generated::{Build, Inner, Take};
@@ -42,7 +42,7 @@ pub(crate) struct Run<'r> {
     pub operands: Operands,
     pub notes: Vec<Note>,
     memory: Stacks,
-    waiting: Waiting,
+    shrinking: ShrinkSchedule,
 }
 
 impl<'r> Run<'r> {
@@ -55,14 +55,14 @@ impl<'r> Run<'r> {
             operands: Operands::new(),
             notes: Vec::new(),
             memory: Stacks::default(),
-            waiting: Waiting::default(),
+            shrinking: ShrinkSchedule::default(),
         }
     }
 
     #[inline(always)]
     pub fn push_frame(&mut self) {
         self.callers.push(self.frame);
-        if self.memory.is_count_due() || self.waiting.is_due() {
+        if self.memory.is_count_due() || self.shrinking.is_due() {
             self.trim_stacks();
         }
         let (base, level) = (self.registers.len() as u32, self.operands.depth() as u32 - 1);
@@ -79,10 +79,10 @@ impl<'r> Run<'r> {
     #[cold]
     #[inline(never)]
     fn trim_stacks(&mut self) {
-        if self.waiting.is_due() {
+        if self.shrinking.is_due() {
             let noted = self.notes.iter_mut().map(|note| &mut note.value);
             let terms = self.registers.iter_mut().chain(noted).chain(self.operands.terms_mut());
-            self.waiting
+            self.shrinking
                 .shrink(terms.map(|term| if let Br(inner) = term { Some(inner) } else { None }));
         }
         let bytes = Stacks::fit(&mut self.callers)

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use super::table::Builtin;
 use crate::arithmetic::long::Long;
 use crate::run::failure::{Result, stop};
-use crate::run::scratch::Claim;
+use crate::run::scratch::Reservation;
 use crate::run::site::Site;
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::symbol::ch;
@@ -18,7 +18,7 @@ use crate::values::piece::{Parens, Piece, SmallExpr};
 
 /// A piece of an argument, as the slow path takes it.
 pub enum Part<'a> {
-    SmallExpr(SmallExpr),
+    Small(SmallExpr),
     Terms(&'a [Term]),
     Parens(&'a [Term]),
 }
@@ -76,22 +76,22 @@ macro_rules! impl_operand {
 
 impl_operand! {
     (): |none| None, None, Part::Terms(&[]);
-    Symbol: |it| it.as_second(), it.as_number().map(i64::from), Part::SmallExpr(SmallExpr::One(Sym(it)));
+    Symbol: |it| it.as_second(), it.as_number().map(i64::from), Part::Small(SmallExpr::One(Sym(it)));
     &'a [Term]: |it| signed_digit(it), signed_digit(it), Part::Terms(it);
     Parens<&'a [Term]>: |it| signed_digit(it.0), None, Part::Parens(it.0);
-    Parens<Symbol>: |it| it.0.as_second(), None, Part::SmallExpr(SmallExpr::One(Br(it.0.into_expr())));
-    Parens<SmallExpr>: |it| it.0.as_second(), None, Part::SmallExpr(SmallExpr::One(Br(it.0.into_expr())));
+    Parens<Symbol>: |it| it.0.as_second(), None, Part::Small(SmallExpr::One(Br(it.0.into_expr())));
+    Parens<SmallExpr>: |it| it.0.as_second(), None, Part::Small(SmallExpr::One(Br(it.0.into_expr())));
     SmallExpr: |it| it.as_second().filter(|value| value.unsigned_abs() >> 32 == 0), match it {
         SmallExpr::One(term) => digit(term),
         SmallExpr::Wide(value) => Some(*value),
         SmallExpr::Nothing | SmallExpr::Many(_) => None,
-    }, Part::SmallExpr(it);
+    }, Part::Small(it);
 }
 
 impl Piece for Part<'_> {
     fn after(self, front: Expr) -> Expr {
         match self {
-            Part::SmallExpr(few) => few.after(front),
+            Part::Small(short) => short.after(front),
             Part::Terms(terms) => terms.after(front),
             Part::Parens(terms) => Parens(terms).after(front),
         }
@@ -188,14 +188,14 @@ fn any_size(
 
 /// Counts the working memory of an operation on `length` terms, unless they are too few to matter.
 #[inline(always)]
-fn claim(length: usize, bytes: impl FnOnce() -> usize) -> Result<Option<Claim>> {
-    if length < 1024 { Ok(None) } else { Claim::new(bytes()).map(Some).map_err(stop) }
+fn reserve(length: usize, bytes: impl FnOnce() -> usize) -> Result<Option<Reservation>> {
+    if length < 1024 { Ok(None) } else { Reservation::new(bytes()).map(Some).map_err(stop) }
 }
 
 /// For the operands and the result as limbs, and for the parts of a long product or quotient.
 #[inline(always)]
-fn claim_limbs(function: Builtin, a: &[Term], b: &[Term]) -> Result<Option<Claim>> {
-    claim(a.len() + b.len(), || {
+fn reserve_limbs(function: Builtin, a: &[Term], b: &[Term]) -> Result<Option<Reservation>> {
+    reserve(a.len() + b.len(), || {
         let is_linear = matches!(function, Builtin::Add | Builtin::Sub | Builtin::Compare);
         let parts = if is_linear { 0 } else { 32_usize.saturating_mul(a.len().min(b.len())) };
         parts.saturating_add(8 * (a.len() + b.len()))
@@ -209,11 +209,11 @@ const NOT_INTEGERS: &str = "the argument must be two integers, as in `1 2` or `(
 fn slow(function: Builtin, a: Part, b: Part, at: Site) -> Result<(SmallExpr, SmallExpr)> {
     let of_whole = |arg: &[Term]| {
         let (a, b) = operands(arg).ok_or_else(|| function.refuse(NOT_INTEGERS, arg, at))?;
-        let _limbs = claim_limbs(function, a, b)?;
+        let _limbs = reserve_limbs(function, a, b)?;
         any_size(function, a, b).map_err(|cause| function.refuse(cause, arg, at))
     };
     let of_both = |a: &[Term], b: &[Term]| {
-        let (whole, _limbs) = (|| (Parens(a), b).into_expr(), claim_limbs(function, a, b)?);
+        let (whole, _limbs) = (|| (Parens(a), b).into_expr(), reserve_limbs(function, a, b)?);
         any_size(function, a, b).map_err(|cause| function.refuse(cause, &whole(), at))
     };
     match (a, b) {
@@ -290,7 +290,7 @@ pub fn numb(arg: &[Term], _: Site) -> Result<SmallExpr> {
         Some(value) => SmallExpr::integer(if negative { -value } else { value }),
         None => {
             let digits: Vec<u8> = digits.collect();
-            let _limbs = claim(digits.len(), || 4 * digits.len())?;
+            let _limbs = reserve(digits.len(), || 4 * digits.len())?;
             Long::from_decimal(negative, &digits).into_small()
         }
     })
@@ -305,6 +305,6 @@ pub fn symb(arg: &[Term], at: Site) -> Result<Expr> {
     let value = Long::parse(arg).ok_or_else(|| Builtin::Symb.expects("an integer", arg, at))?;
     let sign = &arg[..usize::from(digit(&arg[0]).is_none())];
     // The result is larger than all that the work takes, and one that cannot fit is not begun.
-    drop(claim(arg.len(), || value.least_decimals().saturating_mul(size_of::<Term>()))?);
+    drop(reserve(arg.len(), || value.least_decimals().saturating_mul(size_of::<Term>()))?);
     Ok((sign, &value.into_decimal()[..]).into_expr())
 }

@@ -169,3 +169,23 @@ pub fn list_of_builtin(_: &[Term], at: Site) -> Result<Expr> {
     };
     Builtin::ALL.iter().map(entry).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::run::site::Module;
+    use crate::values::notation::read;
+    use crate::values::text::Chars;
+
+    #[test]
+    fn mu_finds_a_built_in_by_its_name_or_sign() {
+        static SOURCE: Module = Module::new("test.ref", Chars::Bytes, &[], &[]);
+        let call = |text| match by_name(read(text, false).unwrap(), SOURCE.line(7)) {
+            Ok(value) => format!("{value:?}"),
+            Err(stop) => Error::from(stop).to_string(),
+        };
+        assert_eq!(call("'*' 65536 65536"), "1 0");
+        assert_eq!(call("First 1 A B"), "(A) B");
+        assert_eq!(call("Div 1 0"), "Div: division by zero\n  --> test.ref:7\n  call: <Div 1 0>");
+    }
+}

@@ -10,7 +10,7 @@ use super::table::Builtin;
 use crate::run::channels::{Channels, file_error};
 use crate::run::error::Error;
 use crate::run::failure::{Result, stop};
-use crate::run::scratch::{Claim, Text};
+use crate::run::scratch::{Reservation, Text};
 use crate::run::site::Site;
 use crate::storage::Term::{self, Br};
 use crate::storage::symbol::is_reserved;
@@ -201,7 +201,7 @@ pub fn sysfun(arg: &[Term], at: Site) -> Result<Expr> {
     match read_file(path).map_err(stop)? {
         Ok(file) => {
             // For the text without its line feeds, and for its longest token.
-            let _copies = Claim::new(2 * file.len()).map_err(stop)?;
+            let _copies = Reservation::new(2 * file.len()).map_err(stop)?;
             read_expression(&file, at.module.chars).map_err(|(line, cause)| {
                 Builtin::Sysfun.refuse(&format!("{}:{line}: {cause}", path.display()), arg, at)
             })

@@ -11,7 +11,7 @@ use crate::run::channels::{Channels, denied, describe};
 use crate::run::context;
 use crate::run::error::Error;
 use crate::run::failure::{Never, Result, stop};
-use crate::run::scratch::Claim;
+use crate::run::scratch::Reservation;
 use crate::run::site::Site;
 use crate::run::steps::{steps, tick};
 use crate::storage::Term::{self, Br, Sym};
@@ -209,7 +209,7 @@ pub fn random_digit(arg: &[Term], at: Site) -> Result<Symbol> {
 pub fn random(arg: &[Term], at: Site) -> Result<Expr> {
     let extra = draw(Builtin::Random.bound(arg, at)?.saturating_sub(1));
     // Where nothing unwinds, only this can refuse so long a value.
-    Claim::new((extra as usize).saturating_mul(mem::size_of::<Term>())).map_err(stop)?;
+    Reservation::new((extra as usize).saturating_mul(mem::size_of::<Term>())).map_err(stop)?;
     Ok((0..=extra).map(|_| Sym(Symbol::number(draw(u32::MAX)))).collect())
 }
 

@@ -59,11 +59,11 @@ const PAUSE: u64 = 1 << 15;
 /// An evaluator can reach all that waits in its stacks. So it shrinks nothing as it goes, and
 /// shrinks it all each time that the thread has taken as much memory as the stacks have.
 #[derive(Default)]
-pub struct Waiting {
+pub struct ShrinkSchedule {
     due_at: u64,
 }
 
-impl Waiting {
+impl ShrinkSchedule {
     #[inline(always)]
     pub fn is_due(&self) -> bool {
         slots_taken() > self.due_at

@@ -4,8 +4,8 @@ use std::mem;
 
 use super::code::{Binding, Choice, Op, Test, Use};
 use super::program::Program;
+use super::stacks::{ShrinkSchedule, Stacks};
 use crate::rules::{Function, Line, Side, open_value};
-use super::stacks::{Stacks, Waiting};
 use crate::run::error::Error;
 use crate::run::failure::{Result, Stop, stop};
 use crate::storage::Term::{self, Br, Sym};
@@ -97,7 +97,7 @@ pub struct Machine<'r> {
     pub(super) frame: Frame<'r>,
     pub(super) callers: Vec<Frame<'r>>,
     memory: Stacks,
-    waiting: Waiting,
+    shrinking: ShrinkSchedule,
     /// Arguments, values of conditions and contents of parentheses, while they are matched.
     pub(super) held: Vec<Expr>,
     pub(super) slots: Vec<Part>,
@@ -136,7 +136,7 @@ impl<'r> Machine<'r> {
             frame,
             callers: Vec::new(),
             memory: Stacks::default(),
-            waiting: Waiting::default(),
+            shrinking: ShrinkSchedule::default(),
             held: Vec::new(),
             slots: Vec::new(),
             misses: Vec::new(),
@@ -246,7 +246,7 @@ impl<'r> Machine<'r> {
             self.values.truncate(self.frame.values as usize);
         } else {
             self.callers.push(self.frame);
-            if self.memory.is_count_due() || self.waiting.is_due() {
+            if self.memory.is_count_due() || self.shrinking.is_due() {
                 self.trim_stacks();
             }
         }
@@ -269,12 +269,12 @@ impl<'r> Machine<'r> {
     #[cold]
     #[inline(never)]
     fn trim_stacks(&mut self) {
-        if self.waiting.is_due() {
+        if self.shrinking.is_due() {
             let values = self
                 .values
                 .iter_mut()
                 .map(|term| if let Br(inner) = term { Some(inner) } else { None });
-            self.waiting
+            self.shrinking
                 .shrink(self.held.iter_mut().chain(&mut self.outer).map(Some).chain(values));
         }
         let bytes = Stacks::fit(&mut self.callers)

@@ -23,7 +23,7 @@ impl Forks {
             && self.offers.has_room()
         {
             if let Call::Kept { argument, is_large } = &mut fork.call
-                && !fork.place.is_resting(now)
+                && !fork.place.is_backing_off(now)
             {
                 let pays = now - fork.since >= VERY_LONG
                     || fork.place.is_worth_large_values(now)

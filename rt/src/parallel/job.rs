@@ -130,7 +130,7 @@ impl Job {
         Some(argument.take_back())
     }
 
-    /// Makes the call, with at most `share` bytes until it leads the run.
+    /// Makes the call, with at most `share` bytes while it is speculative.
     pub(super) fn run(self: &Arc<Job>, share: u64) {
         let Some(mut argument) = self.take_argument(State::Running(None)) else { return };
         let (outer, begun) = (RUNNING.replace(Some(self.clone())), Instant::now());

@@ -5,7 +5,7 @@
 //! `job`; if none has, `join` makes it. `places` decides where forking pays.
 //!
 //! The main thread thus does all that shows, in the order of the source. A call that fails on
-//! another thread is reported only when it leads the run, as it then would be in a sequential run.
+//! another thread is reported only once a sequential run would have come to it.
 
 mod forks;
 mod freeing;

@@ -43,7 +43,7 @@ struct Record {
     had_large_result: Cell<bool>,
     /// The offers in a row that have not paid, and until when there are none for that.
     losses: Cell<u8>,
-    resting_until: Cell<Option<Instant>>,
+    back_off_until: Cell<Option<Instant>>,
 }
 
 /// What an offer has shown.
@@ -83,7 +83,7 @@ impl Record {
             was_light: Cell::new(false),
             had_large_result: Cell::new(false),
             losses: Cell::new(0),
-            resting_until: Cell::new(None),
+            back_off_until: Cell::new(None),
         }
     }
 
@@ -199,19 +199,19 @@ impl Place {
         is_long
     }
 
-    pub(super) fn is_resting(self, now: Instant) -> bool {
-        self.with(|record| record.resting_until.get().is_some_and(|end| now < end))
+    pub(super) fn is_backing_off(self, now: Instant) -> bool {
+        self.with(|record| record.back_off_until.get().is_some_and(|end| now < end))
     }
 
-    /// After an offer that has not paid, offers rest for much longer than it has wasted.
+    /// After an offer that has not paid, offers back off for much longer than it has wasted.
     pub(super) fn note_offer(self, Feedback { waste, has_large_result }: Feedback) {
         OFFERS_ENDED.set(OFFERS_ENDED.get() + 1);
         self.with(|record| {
             record.had_large_result.set(has_large_result);
             let losses = waste.map_or(0, |_| (record.losses.get() + 1).min(5));
             record.losses.set(losses);
-            let rest = waste.map(|waste| waste.max(LONG / 8) * (2 << losses));
-            record.resting_until.set(rest.map(|rest| Instant::now() + rest));
+            let pause = waste.map(|waste| waste.max(LONG / 8) * (2 << losses));
+            record.back_off_until.set(pause.map(|pause| Instant::now() + pause));
         });
     }
 }

@@ -65,7 +65,7 @@ fn pool() -> Option<&'static Pool> {
         let count = Some(count).filter(|count| *count > 1)?;
         // With the results that wait, they may take a quarter as much again as the main thread.
         let share = budget::room() / 4 / (count as u64 + 1);
-        // Any call may come to lead the run, and then go as deep as on the main thread.
+        // Any call may cease to be speculative, and then go as deep as on the main thread.
         let (size, limits) = (stack::size(), context::with(|run| run.limits.clone()));
         let builder = ThreadPoolBuilder::new().num_threads(count).start_handler(move |_| {
             mem::forget(Metering::start(limits.clone()));
@@ -165,9 +165,11 @@ pub(super) fn join(job: Arc<Job>) -> (Expr, Feedback) {
         }
         // The stand-in helps in the place of the main thread.
         _ = started().awaited.send(job.clone());
-        speculation::hand_to(job, || {
+        speculation::await_on_main(job, || {
             while job.runs_after(16 * LONG) {
-                if let Some(error) = speculation::leader().and_then(|(job, _)| job.failure()) {
+                if let Some(error) =
+                    speculation::non_speculative().and_then(|(job, _)| job.failure())
+                {
                     abort(error);
                 }
             }

@@ -1,8 +1,8 @@
-//! Which job leads the run: the one that a sequential program would be making now.
+//! Which job is not speculative: the one that a sequential program would be making now.
 //!
-//! The main thread waits for a job, which may wait for another, and the last of them leads. Every
-//! other job is made ahead, and may be one that the run never comes to. So only the leader's failure
-//! is reported, and only the leader may take all the memory that is left.
+//! The main thread waits for a job, which may wait for another, and it is the last of those. Every
+//! other job is made ahead, and may be one that the run never comes to. So only this one's failure
+//! is reported, and only this one may take all the memory that is left.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
@@ -16,20 +16,20 @@ use crate::system::budget;
 static AWAITED: Mutex<Option<(Arc<Job>, i64)>> = Mutex::new(None);
 
 /// For the main thread, while it does nothing but `wait` for `job`.
-pub(super) fn hand_to(job: &Arc<Job>, wait: impl FnOnce()) {
+pub(super) fn await_on_main(job: &Arc<Job>, wait: impl FnOnce()) {
     let awaited = || AWAITED.lock().unwrap_or_else(PoisonError::into_inner);
     *awaited() = Some((job.clone(), budget::left()));
     wait();
     *awaited() = None;
 }
 
-/// With the bytes that it may take. `None` if the main thread leads.
-pub(super) fn leader() -> Option<(Arc<Job>, i64)> {
-    let (mut leader, mut left) = AWAITED.lock().unwrap_or_else(PoisonError::into_inner).clone()?;
-    while let Some(Wait { job, bytes }) = leader.wait() {
-        (leader, left) = (job, left - bytes);
+/// With the bytes that it may take. `None` if the main thread waits for none.
+pub(super) fn non_speculative() -> Option<(Arc<Job>, i64)> {
+    let (mut last, mut left) = AWAITED.lock().unwrap_or_else(PoisonError::into_inner).clone()?;
+    while let Some(Wait { job, bytes }) = last.wait() {
+        (last, left) = (job, left - bytes);
     }
-    Some((leader, left))
+    Some((last, left))
 }
 
 /// In a job, leaves `error` to the main thread and never returns.
@@ -41,12 +41,12 @@ pub(crate) fn fail_if_in_job(error: &Error) {
     }
 }
 
-/// For a thread that has used up its memory. A job waits until it leads, and may then have more.
+/// For a thread that has used up its memory. A job waits until it is not speculative, and may then have more.
 #[cold]
 pub(crate) fn gains_room() -> bool {
     let Some(own) = job::running() else { return false };
     loop {
-        match leader() {
+        match non_speculative() {
             Some((job, bytes)) if Arc::ptr_eq(&job, &own) => return budget::allow(bytes),
             _ => thread::sleep(4 * LONG),
         }

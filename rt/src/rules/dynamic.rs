@@ -3,8 +3,8 @@
 use std::mem;
 
 use super::linked::{Callee, Line, Linked, text_of};
+use super::metacode::{CLOSE, OPEN, raise};
 use crate::builtins::dispatch::{by_name, function_name, mu_at};
-use crate::builtins::metacode::{CLOSE, OPEN, raise};
 use crate::run::failure::{Result, Stop, fail, refuse};
 use crate::run::site::Site;
 use crate::storage::Term::{self, Br, Sym};

@@ -11,15 +11,15 @@ use crate::system::budget::{self, must_reserve};
 
 /// So many bytes of the limit.
 #[derive(Default)]
-pub(crate) struct Claim(usize);
+pub(crate) struct Reservation(usize);
 
-impl Claim {
+impl Reservation {
     /// For work that is about to take `bytes` in allocations that cannot report a failure.
-    pub(crate) fn new(bytes: usize) -> Result<Claim, Error> {
-        let mut claim = Claim::default();
-        claim.add(bytes)?;
+    pub(crate) fn new(bytes: usize) -> Result<Reservation, Error> {
+        let mut reservation = Reservation::default();
+        reservation.add(bytes)?;
         budget::expect(bytes);
-        Ok(claim)
+        Ok(reservation)
     }
 
     fn add(&mut self, bytes: usize) -> Result<(), Error> {
@@ -29,7 +29,7 @@ impl Claim {
     }
 }
 
-impl Drop for Claim {
+impl Drop for Reservation {
     fn drop(&mut self) {
         budget::release(self.0);
     }
@@ -39,7 +39,7 @@ impl Drop for Claim {
 #[derive(Default)]
 pub(crate) struct Text {
     bytes: Vec<u8>,
-    claim: Claim,
+    reservation: Reservation,
 }
 
 impl Text {
@@ -47,7 +47,7 @@ impl Text {
         let (length, capacity) = (self.bytes.len(), self.bytes.capacity());
         if more > capacity - length {
             let growth = more.max(capacity / 2).max(256);
-            self.claim.add(growth)?;
+            self.reservation.add(growth)?;
             must_reserve(|| self.bytes.try_reserve_exact(capacity - length + growth));
         }
         Ok(())

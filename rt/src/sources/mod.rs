@@ -49,6 +49,7 @@ pub static SOURCES: &[(&str, &str)] = sources![
     "rules/dynamic.rs",
     "rules/form.rs",
     "rules/linked.rs",
+    "rules/metacode.rs",
     "rules/mod.rs",
     "rules/order.rs",
     "rules/text.rs",

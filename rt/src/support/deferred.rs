@@ -204,3 +204,16 @@ impl DeferredTail for SmallExpr {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_piece_is_one_term_until_its_chain_is_assembled() {
+        let long = Expr::from(&*"x".repeat(LONG));
+        let chain = ("<", defer_plain(long.clone()), defer(Expr::from(">"))).into_expr();
+        assert_eq!(chain.len(), 3);
+        assert_eq!(assemble(chain), ("<", long, ">").into_expr());
+    }
+}

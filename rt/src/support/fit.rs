@@ -87,9 +87,9 @@ impl_guess! {
     Parens<Expr> => Parens<Expr>: |parens| true, parens;
     Term => Symbol: |term| matches!(term, Sym(_)), SmallExpr::One(term).symbol();
     Term => Parens<Expr>: |term| matches!(term, Br(_)), Parens(term.into_inner());
-    SmallExpr => Symbol: |few| matches!(few, SmallExpr::One(Sym(_))), few.symbol();
-    SmallExpr => Term: |few| matches!(few, SmallExpr::One(_)), few.term();
-    SmallExpr => Parens<Expr>: |few| matches!(few, SmallExpr::One(Br(_))), Parens(few.term().into_inner());
+    SmallExpr => Symbol: |short| matches!(short, SmallExpr::One(Sym(_))), short.symbol();
+    SmallExpr => Term: |short| matches!(short, SmallExpr::One(_)), short.term();
+    SmallExpr => Parens<Expr>: |short| matches!(short, SmallExpr::One(Br(_))), Parens(short.term().into_inner());
 }
 
 /// Whether `terms` can be split among holes with these tests.

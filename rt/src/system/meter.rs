@@ -173,3 +173,21 @@ impl Drop for Metering {
         ALLOWANCE.set(self.allowance);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_call_makes_as_many_steps_as_its_limit_and_the_outer_one_goes_on() {
+        let step = || take_step() || renew_allowance().is_ok();
+        let outer = Metering::start(Limits::default());
+        assert!(step());
+        let inner = Metering::start(Limits { steps: Some(3), ..Limits::default() });
+        assert_eq!([(); 5].map(|()| step()), [true, true, true, false, false]);
+        assert_eq!(overrun().unwrap().to_string(), "the limit of 3 steps is used up");
+        drop(inner);
+        assert!(step());
+        assert_eq!(outer.steps(), 2);
+    }
+}

@@ -277,3 +277,16 @@ impl_formatting! {
     Term => |term| slice::from_ref(term);
     Symbol => |symbol| &[Term::Sym(*symbol)];
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_expression_is_printed_as_prout_does_and_shown_as_source() {
+        let expr = read(r#"Word 12 ('a\n' "two words")"#, false).unwrap();
+        assert_eq!(expr.to_string(), "Word 12 (a\ntwo words )");
+        assert_eq!(shown_up_to(&expr, 4), "Word 12 ('a' ...");
+        assert_eq!(read("A )", false).unwrap_err(), "this `)` closes nothing, at character 3");
+    }
+}

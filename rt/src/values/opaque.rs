@@ -27,6 +27,7 @@ pub enum Opaque {
 }
 
 impl Opaque {
+    #[cfg(feature = "compiler")]
     pub const ALL: [Opaque; 2] = [Opaque::Closure, Opaque::Named];
 
     /// What parentheses with these contents are, unless they are plain ones.
@@ -63,6 +64,7 @@ impl Opaque {
 
 /// The symbol of a function that comes from `source`, and is nested in it if it has a number. Its
 /// name is no identifier, so no source defines or calls it. `key` tells apart those that look alike.
+#[cfg(feature = "compiler")]
 pub fn function_symbol(source: &str, number: Option<u32>, key: &str) -> Result<Symbol, String> {
     // Where there is a function there may be marks, which need their names too.
     MARK_NAMES.iter().for_each(|name| _ = intern_reserved(name));
