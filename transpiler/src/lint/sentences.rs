@@ -18,7 +18,7 @@ use crate::resolve::scoped::Scoped;
 use crate::resolve::unlinked;
 use crate::source::diagnostic::Problem;
 use crate::source::{Source, Span};
-use crate::syntax::ast::{Body, Ending, Kind, Name, Variable, for_each_term};
+use crate::syntax::ast::{Body, Ending, Kind, Name, Variable, count_fallible, for_each_term};
 
 /// Patterns that take at least all that the built-ins named in their results do.
 const BUILTIN_FORMATS: &str = "Formats {
@@ -141,9 +141,7 @@ impl<'a> Checker<'_, 'a> {
 
     /// Prepares for the result of a condition, and says whether it has a fallible call.
     fn catches(&mut self, result: &[Term]) -> bool {
-        for_each_term(result, &mut |term| {
-            self.to_catch += usize::from(matches!(term, Term::FallibleCall(..)))
-        });
+        self.to_catch = count_fallible(result);
         self.to_catch > 0
     }
 

@@ -10,7 +10,9 @@ use crate::resolve::resolved::{Function, Sentence, Target, Term};
 use crate::resolve::scoped::Scoped;
 use crate::source::diagnostic::Problem;
 use crate::source::{Source, Span};
-use crate::syntax::ast::{Ending, Kind, Variable, Version, for_each_sentence, for_each_term};
+use crate::syntax::ast::{
+    Ending, Kind, Variable, Version, count_fallible, for_each_sentence, for_each_term,
+};
 
 /// Each repeat takes a pass over its sentence, and so many are no accident.
 const MAX_REPEATS: usize = 100;
@@ -219,25 +221,43 @@ impl Test<'_> {
 }
 
 impl Value<'_> {
-    /// Whether it passes the variable to a function that need not give it back. A condition with
-    /// a fallible call is there to test, so it does not count.
+    /// Whether it passes the variable to a function that need not give it back. A condition makes
+    /// its calls up to the last fallible one as a test, so those do not count.
     fn may_change(self, variable: &Variable) -> bool {
+        let to_catch = if self.is_condition { count_fallible(self.terms) } else { 0 };
+        let mut flow = Flow { variable, to_catch, is_changed: false };
+        flow.reaches(self.terms);
+        flow.is_changed
+    }
+}
+
+/// Follows a variable through the calls of a result, in the order in which they are made.
+struct Flow<'a> {
+    variable: &'a Variable,
+    to_catch: usize,
+    is_changed: bool,
+}
+
+impl Flow<'_> {
+    /// Whether the value of the terms depends on it.
+    fn reaches(&mut self, terms: &[Term]) -> bool {
         use Builtin as B;
-        let (mut is_changed, mut is_test) = (false, false);
-        for_each_term(self.terms, &mut |term| {
-            is_test |= self.is_condition && matches!(term, Term::FallibleCall(..));
-            let changes = match term {
-                Term::Call(callee, _) => !matches!(
-                    callee.target,
-                    Target::Builtin(B::Type | B::Lenw | B::First | B::Last | B::Print | B::Put)
-                ),
-                term => {
-                    matches!(term, Term::FallibleCall(..) | Term::Apply(..) | Term::Chained(..))
-                }
-            };
-            let passed = || variables(std::slice::from_ref(term));
-            is_changed |= changes && passed().iter().any(|(used, _)| *used == variable);
-        });
-        is_changed && !is_test
+        let mut reaches = false;
+        for term in terms {
+            let has_it = self.reaches(term.inner())
+                || matches!(term, Term::Variable(own, _) if own == self.variable)
+                || term.nested().is_some_and(|nested| nested.captured.contains(self.variable));
+            if term.is_call() && self.to_catch > 0 {
+                self.to_catch -= usize::from(matches!(term, Term::FallibleCall(..)));
+                continue;
+            }
+            let gives_it_back = matches!(
+                term.function().map(|callee| callee.target),
+                Some(Target::Builtin(B::Type | B::Lenw | B::First | B::Last | B::Print | B::Put))
+            );
+            self.is_changed |= has_it && term.is_call() && !gives_it_back;
+            reaches |= has_it;
+        }
+        reaches
     }
 }

@@ -97,7 +97,7 @@ impl<'a> Loader<'a> {
         while named.len() < units.len() {
             let (user, mut own) = (named.len(), Vec::new());
             let imports = units[user].syntax.imports().map(|(import, span)| (import.clone(), span));
-            for (Import { name, words, is_checked }, span) in imports.collect::<Vec<_>>() {
+            for (Import { name, words, is_checked, .. }, span) in imports.collect::<Vec<_>>() {
                 let (path, source) = match self.search.imported(&units[user].source.path, &words) {
                     Some(path) => (path, None),
                     None if name == LIBRARY_EX || name == BUILTINS => continue,

@@ -12,11 +12,12 @@ use std::mem;
 use std::sync::Arc;
 
 use refal_rt::Symbol;
-use refal_rt::compiler::Builtin;
+use refal_rt::compiler::{Builtin, builtin_named};
 use rustc_hash::FxHashSet;
 
 use super::classic::{Callee, Function, Module, Origin, Role, Sentence, Term};
 use super::fallible::Catcher;
+use crate::graph;
 use crate::graph::marks::{self, MadeName, ModuleKey, Opaque};
 use crate::resolve::resolved::{self, DefId, Nested, Reference, Target};
 use crate::resolve::unlinked;
@@ -266,9 +267,10 @@ impl<'a> Lowering<'a> {
     /// `&F` is the same in all modules that share `F`.
     fn value(&mut self, function: &Reference) -> Symbol {
         let Name { text: ref source, span } = function.name;
-        // These built-ins see the functions of the module that calls them.
-        let is_own = self.private.contains(&**source)
-            || matches!(&**source, "Mu" | "Residue" | "Up" | "Ev-met");
+        // A built-in that calls by name sees the functions of the module that calls it.
+        let builtin = builtin_named(source.as_bytes()).map(graph::Callee::Builtin);
+        let is_own =
+            self.private.contains(&**source) || builtin.is_some_and(graph::Callee::calls_by_name);
         let module = is_own.then_some(self.key);
         let name = MadeName { source, number: None, module, is_twin: false };
         let symbol = self.symbol(name, span);

@@ -101,7 +101,10 @@ pub fn unfound(name: &Name) -> Problem {
 
 /// Whether it is one of the built-ins that extensions are made of, or that passes look for.
 fn is_irreplaceable(name: &str, as_entry: bool) -> bool {
-    matches!(name, "Mu" | "Br" | "Dg" | "Up" | "Ev-met") || (as_entry && name == "Residue")
+    match builtin_named(name.as_bytes()) {
+        Some(Builtin::Mu | Builtin::Br | Builtin::Dg | Builtin::Up | Builtin::EvMet) => true,
+        builtin => as_entry && builtin == Some(Builtin::Residue),
+    }
 }
 
 /// What is wrong with a module that offers nothing.
@@ -288,10 +291,16 @@ impl<'a> Linker<'a> {
 
     /// The last `*$FROM` line before the function's `$EXTERN`, if it leads nowhere.
     fn unfound_module_of(&self, module: usize, function: &str) -> Option<&Name> {
-        let Unit { syntax, unfound, .. } = &self.units[module];
+        let Unit { source, syntax, unfound, .. } = &self.units[module];
         let declared = syntax.externs.iter().find(|name| name.text == function)?.span.start;
-        let (_, line) = syntax.imports().rfind(|(it, at)| it.is_checked && at.start < declared)?;
-        unfound.iter().find(|name| name.span == line)
+        let is_above = |span: Span| span.start < declared && !source.is_included(span);
+        let line = syntax.directives.iter().rfind(|line| match &line.meaning {
+            Meaning::From(it) => {
+                is_above(line.span) && it.as_ref().is_none_or(|it| !it.is_detached)
+            }
+            _ => false,
+        })?;
+        unfound.iter().find(|name| name.span == line.span)
     }
 
     fn how_to_define(&self, module: usize, text: &str) -> String {

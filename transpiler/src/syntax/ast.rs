@@ -150,7 +150,7 @@ pub enum Version {
 
 impl Module {
     /// What its `*$FROM` lines name, and where each stands.
-    pub fn imports(&self) -> impl DoubleEndedIterator<Item = (&Import, Span)> {
+    pub fn imports(&self) -> impl Iterator<Item = (&Import, Span)> {
         self.directives.iter().filter_map(|directive| match &directive.meaning {
             Meaning::From(import) => Some((import.as_ref()?, directive.span)),
             _ => None,
@@ -258,6 +258,13 @@ impl<F> Term<F> {
         }
     }
 
+    pub fn is_call(&self) -> bool {
+        matches!(
+            self,
+            Term::Call(..) | Term::FallibleCall(..) | Term::Apply(..) | Term::Chained(..)
+        )
+    }
+
     pub fn nested(&self) -> Option<&Nested<F>> {
         match self {
             Term::Closure(nested) | Term::Chained(_, nested) => Some(nested),
@@ -326,6 +333,13 @@ pub fn for_each_term<'a, F>(terms: &'a [Term<F>], visit: &mut impl FnMut(&'a Ter
         visit(term);
         for_each_term(term.inner(), visit);
     }
+}
+
+/// How many fallible calls the terms make.
+pub fn count_fallible<F>(terms: &[Term<F>]) -> usize {
+    let mut count = 0;
+    for_each_term(terms, &mut |term| count += usize::from(matches!(term, Term::FallibleCall(..))));
+    count
 }
 
 /// Visits every sentence, and after each those of its nested functions and of its block.

@@ -44,6 +44,8 @@ pub struct Import {
     pub words: Vec<u8>,
     /// Whether it is the module's own and has the usual form, so that a miss draws a warning.
     pub is_checked: bool,
+    /// Whether something stands between `*$` and `FROM`.
+    pub is_detached: bool,
 }
 
 /// What a module tells the supercompiler. The names are SCP4's.
@@ -168,17 +170,19 @@ fn chars(word: Option<&str>) -> Result<Chars, Malformed> {
 
 fn import(name: &str, line: &[u8]) -> Import {
     let before_semicolon = line.split(|&byte| byte == b';').next().unwrap_or_default();
-    match before_semicolon.trim_ascii().strip_prefix(Keyword::From.name().as_bytes()) {
+    let keyword = Keyword::From.name().as_bytes();
+    let plain = Import { is_detached: !line.starts_with(keyword), ..Import::unchecked(name) };
+    match before_semicolon.trim_ascii().strip_prefix(keyword) {
         Some(words @ [b' ' | b'\t', ..]) => {
-            Import { name: name.into(), words: words.trim_ascii().into(), is_checked: true }
+            Import { words: words.trim_ascii().into(), is_checked: true, ..plain }
         }
-        _ => Import::unchecked(name),
+        _ => plain,
     }
 }
 
 impl Import {
     pub fn unchecked(name: &str) -> Import {
-        Import { name: name.into(), words: name.into(), is_checked: false }
+        Import { name: name.into(), words: name.into(), is_checked: false, is_detached: false }
     }
 }
 
