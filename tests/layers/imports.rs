@@ -2,7 +2,7 @@
 //!
 //! A path leads to the file of the last module in it. So a name that a parent re-exports leads to the
 //! parent, which in turn names the child. To declare a module is not to name it. A path that begins
-//! with `$crate` is passed over, since it is resolved where the macro is used.
+//! with `$crate`, or stands in `quote!`, is passed over, since it is resolved in another crate.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -67,6 +67,9 @@ fn gather(stream: TokenStream, module: &Path, found: &mut Vec<(Path, Path)>) {
                 later
             }
             (TokenTree::Ident(word), [TokenTree::Group(_), later @ ..]) if word == "pub" => later,
+            (TokenTree::Ident(word), [_, TokenTree::Group(_), later @ ..]) if word == "quote" => {
+                later
+            }
             (TokenTree::Ident(_), _) => {
                 let mut paths = Vec::new();
                 let later = read_tree(rest, Path::new(), &mut paths);
@@ -149,8 +152,9 @@ pub fn circles<'f>(imports: &Imports<'f>) -> Vec<Vec<&'f str>> {
 
 /// The imports from a layer into a later one, and the files that are in none. The root is above all.
 pub fn upward(imports: &Imports, layers: &[&str]) -> Vec<String> {
+    let has_folder = |name: &str| imports.keys().any(|it| it.starts_with(&format!("{name}/")));
     let layer_of = |file: &str| match module_of(file).first() {
-        Some(folder) => layers.iter().position(|layer| layer == folder && file.contains('/')),
+        Some(folder) => layers.iter().position(|layer| layer == folder && has_folder(folder)),
         None => Some(layers.len()),
     };
     let mut faults = Vec::new();

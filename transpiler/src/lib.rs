@@ -1,8 +1,8 @@
 //! The compiler behind the `refal2rs` command and the `refal-build` crate. Use one of those: this
 //! library has no public interface of its own, and its items change with any release.
 //!
-//! Imports point one way: `syntax`, `graph`, `passes` and `supercompile`, the back ends
-//! (`interpret`, `rust`, `refal`), and `pipeline`, which shows the whole way.
+//! It is functions from values to values. Files come through `source::Sources`, and only `disk`
+//! touches the system. Each folder is a stage, and `pipeline` shows the whole way.
 #![doc(hidden)]
 
 #[cfg(feature = "disk")]
@@ -21,5 +21,5 @@ pub mod supercompile;
 mod syntax;
 #[cfg(feature = "tasks")]
 pub mod task;
-#[cfg(feature = "cli")]
+#[cfg(feature = "tools")]
 pub mod tools;

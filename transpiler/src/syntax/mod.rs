@@ -7,7 +7,7 @@ pub mod ast;
 mod cursor;
 mod definitions;
 pub mod directive;
-#[cfg(feature = "cli")]
+#[cfg(feature = "tools")]
 pub mod fragment;
 mod lexer;
 mod module;
@@ -20,5 +20,5 @@ pub use definitions::parse_file;
 #[cfg(feature = "tasks")]
 pub use lexer::MAX_NESTING;
 pub use module::join;
-#[cfg(feature = "cli")]
+#[cfg(feature = "tools")]
 pub use sentences::parse_expression;

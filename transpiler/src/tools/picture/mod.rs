@@ -12,6 +12,7 @@ mod svg;
 
 pub use dot::dot;
 pub use graphs::refal_graphs;
+#[cfg(feature = "cli")]
 pub(super) use labels::legible;
 pub use panel::Panel;
 pub use process::process_tree;
