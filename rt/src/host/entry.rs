@@ -8,7 +8,8 @@ use crate::run::program::call;
 use crate::run::site::Module;
 use crate::storage::Expr;
 use crate::system::memory_limit::default_limit;
-use crate::system::stack::with_room;
+use crate::system::meter;
+use crate::system::stack::{HostFrames, is_used_up, with_room};
 
 /// Calls an entry function from Rust.
 pub fn enter(
@@ -26,6 +27,9 @@ fn enter_once(
     arg: Expr,
     entry: &mut dyn FnMut(Expr) -> Result<Expr>,
 ) -> Result<Expr, Error> {
+    if is_used_up::<HostFrames>() {
+        return Err(meter::note_overflow().into());
+    }
     catch_exhaustion(|| {
         module.register().map_err(Error::other)?;
         let default = default_limit().map_err(Error::other)?;

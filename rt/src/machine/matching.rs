@@ -153,7 +153,8 @@ fn compare(a: &[Term], b: &[Term]) -> Answer {
 }
 
 fn may_be_equal(a: &[Term], b: &[Term]) -> bool {
-    if is_used_up::<()>() {
+    // A level takes the frame of `strip_alike` too.
+    if is_used_up::<[u8; 512]>() {
         // The call then ends with that error, whatever the answer.
         meter::note_overflow();
         return true;

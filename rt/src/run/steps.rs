@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::error::Error;
-use super::failure::{Result, Stop, stop};
+use super::failure::{Result, stop};
 use super::site::Site;
 use crate::system::{meter, stack};
 
@@ -42,8 +42,12 @@ pub fn count_step(function: &str, at: Site) -> Result<()> {
     fn renew(function: &str, at: Site) -> Result<()> {
         meter::renew_allowance().map_err(|cause| stop(Error::overrun(cause, Some((function, at)))))
     }
+    #[cold]
+    fn overflow(function: &str, at: Site) -> Result<()> {
+        Err(stop(Error::overrun(meter::note_overflow(), Some((function, at)))))
+    }
     if stack::is_used_up::<()>() {
-        return Err(overflow(Some((function, at))));
+        return overflow(function, at);
     }
     if meter::take_step() { Ok(()) } else { renew(function, at) }
 }
@@ -52,10 +56,9 @@ pub fn count_step(function: &str, at: Site) -> Result<()> {
 #[inline(always)]
 pub fn grow<T, F: FnOnce() -> Result<T>>(call: F) -> Result<T> {
     // An engine keeps the arguments that `call` holds twice: as they came, and as they are passed on.
-    if stack::is_used_up::<[F; 2]>() { Err(overflow(None)) } else { stack::grow(call) }
-}
-
-#[cold]
-fn overflow(place: Option<(&str, Site)>) -> Stop {
-    stop(Error::overrun(meter::note_overflow(), place))
+    if stack::is_used_up::<[F; 2]>() {
+        Err(stop(meter::note_overflow().into()))
+    } else {
+        stack::grow(call)
+    }
 }

@@ -14,8 +14,8 @@ pub(crate) const IS_BOUNDED: bool = true;
 
 /// Both stacks of WebAssembly have about 1 MiB by default, and so has the main thread on Windows.
 const BOUND: usize = 640 << 10;
-/// The least that a frame takes of the bound.
-type LeastFrame = [u8; 192];
+/// The least that a frame takes of the bound. Unoptimised code has far more there already.
+type LeastFrame = [u8; if cfg!(debug_assertions) { 96 } else { 192 }];
 /// The stack is low only so far past the bound, since a step that meets that first names its function.
 const MARGIN: usize = 4 << 10;
 

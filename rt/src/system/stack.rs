@@ -13,3 +13,6 @@ pub use super::reserved_stack::*;
 #[cfg(refal_parallel)]
 pub(crate) use super::stack_position::position;
 pub use super::stack_position::stack_low;
+
+/// What `is_used_up` counts for each turn of a recursion through the host's code, serde's included.
+pub(crate) type HostFrames = [u8; 2048];

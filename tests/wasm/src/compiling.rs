@@ -10,7 +10,7 @@ use refal2rs::load::{Loader, Unit};
 use refal2rs::lower::rules;
 use refal2rs::pipeline::{self, Level};
 use refal2rs::rust::Target;
-use refal2rs::source::sources::InMemory;
+use refal2rs::source::InMemory;
 
 crate::cases![a_source_becomes_rust, a_mistake_is_reported, a_program_is_interpreted];
 

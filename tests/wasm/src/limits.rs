@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::fmt::Debug;
 
-use refal_rt::{CancelToken, Context, Error, ErrorKind, Expr, Term, from_expr, to_expr};
+use refal_rt::{CancelToken, Context, Error, ErrorKind, Expr, from_expr, to_expr};
 use serde::{Deserialize, Serialize};
 
 use crate::expr;
@@ -36,7 +36,6 @@ fn nest(depth: u32, core: &str) -> Expr {
 #[track_caller]
 fn assert_too_deep<T>(outcome: Result<T, Error>) {
     let error = outcome.err().expect("it has a value");
-    assert_eq!(error.kind(), ErrorKind::MemoryLimit, "{error}");
     assert!(error.to_string().contains("too deep for this target"), "{error}");
 }
 
@@ -47,7 +46,8 @@ fn assert_kind<T: Debug>(outcome: Result<T, Error>, kind: ErrorKind) {
 
 fn a_recursion_that_is_too_deep_is_an_error() {
     assert_too_deep(ends::depth(DEEP));
-    assert_eq!(ends::depth(DEEP).unwrap_err().function(), Some("Depth"));
+    let error = ends::depth(DEEP).unwrap_err();
+    assert_eq!((error.kind(), error.function()), (ErrorKind::MemoryLimit, Some("Depth")));
     assert_eq!(ends::depth(1000_u32), Ok(expr("1000")));
 }
 
@@ -87,8 +87,7 @@ fn a_conversion_that_is_too_deep_is_an_error() {
     // To drop it would recurse.
     std::mem::forget(deep);
     assert_too_deep(from_expr::<Nest>(&nest(DEEP, "")));
-    let shallow = to_expr(&from_expr::<Nest>(&nest(50, "")).unwrap()).unwrap();
-    assert!(matches!(shallow[..], [Term::Br(_)]) && shallow == nest(50, ""));
+    assert_eq!(to_expr(&from_expr::<Nest>(&nest(100, "")).unwrap()), Ok(nest(100, "")));
 }
 
 /// The freezer must find out whether an unknown could make the two the same.

@@ -5,7 +5,7 @@ use std::cell::{Cell, RefCell};
 use super::notes::TOO_DEEP;
 use crate::host::mismatch::Mismatch;
 use crate::storage::Term;
-use crate::system::stack::{is_used_up, stack_low};
+use crate::system::stack::{HostFrames, is_used_up, stack_low};
 
 pub(super) type Read<T> = Result<T, Mismatch>;
 
@@ -56,10 +56,10 @@ pub(super) struct Pass {
 }
 
 impl Pass {
-    /// Comes before each step into a term.
-    #[inline]
+    /// Comes before each step into a term, in a frame that stays while the term is read.
+    #[inline(always)]
     pub(super) fn check_stack(&self) -> Read<()> {
-        if stack_low() || is_used_up::<()>() {
+        if stack_low() || is_used_up::<HostFrames>() {
             self.is_too_deep.set(true);
             return Err(Mismatch::because(TOO_DEEP));
         }

@@ -14,7 +14,7 @@ use super::words::{SKIPPED, is_skipped, word_for};
 use crate::host::mismatch::{Mismatch, Segment};
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::{Expr, Symbol};
-use crate::system::stack::{is_used_up, with_room};
+use crate::system::stack::{HostFrames, is_used_up, with_room};
 
 type Written<T = Term> = Result<T, Mismatch>;
 
@@ -23,7 +23,7 @@ const MOST_RESERVED: usize = 1 << 16;
 
 #[inline]
 pub(super) fn to_term<T: Serialize + ?Sized>(value: &T) -> Written {
-    if is_used_up::<()>() {
+    if is_used_up::<HostFrames>() {
         return Err(Mismatch::because(TOO_DEEP));
     }
     with_room(|| value.serialize(Writer(type_name::<T>())))
