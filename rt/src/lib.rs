@@ -88,7 +88,7 @@ pub mod generated {
     pub use crate::run::limits::leave_pending;
     pub use crate::run::program::run_program;
     pub use crate::run::site::{Module, Site};
-    pub use crate::run::steps::{count_step, grow, tick};
+    pub use crate::run::steps::{count_locals, count_step, grow, tick};
     pub use crate::storage::symbol::{Literal, reserved, word};
     #[cfg(refal_parallel)]
     pub use crate::storage::threads::transfer::trust_tasks;

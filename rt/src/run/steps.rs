@@ -52,6 +52,14 @@ pub fn count_step(function: &str, at: Site) -> Result<()> {
     if meter::take_step() { Ok(()) } else { renew(function, at) }
 }
 
+/// Comes before `count_step` in a function with more locals than that allows for.
+#[inline(always)]
+pub fn count_locals<const COUNT: usize>(_: [(); COUNT]) {
+    if stack::is_used_up::<[[u8; 16]; COUNT]>() {
+        meter::note_overflow();
+    }
+}
+
 /// Makes a call for which the stack is low, if the target has any more.
 #[inline(always)]
 pub fn grow<T, F: FnOnce() -> Result<T>>(call: F) -> Result<T> {

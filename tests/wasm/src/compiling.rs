@@ -12,7 +12,12 @@ use refal2rs::pipeline::{self, Level};
 use refal2rs::rust::Target;
 use refal2rs::source::InMemory;
 
-crate::cases![a_source_becomes_rust, a_mistake_is_reported, a_program_is_interpreted];
+crate::cases![
+    a_source_becomes_rust,
+    a_mistake_is_reported,
+    so_is_a_source_that_is_too_deep,
+    a_program_is_interpreted
+];
 
 const SOURCE: &str = "
     $ENTRY Go { = <Prout <Swap 'abc'> <Depth 20000>>; }
@@ -39,6 +44,15 @@ fn a_source_becomes_rust() {
 fn a_mistake_is_reported() {
     let report = to_rust("$ENTRY Go {\n = <Absent>; }").unwrap_err();
     assert!(report.contains("main.ref:2") && report.contains("Absent"), "{report}");
+}
+
+fn so_is_a_source_that_is_too_deep() {
+    let source = |depth| {
+        let nest = "(".repeat(depth) + "e.X" + &")".repeat(depth);
+        format!("$ENTRY Go {{ = <Prout <F <Card>>>; }} F {{ {nest} = e.X {nest}; }}")
+    };
+    assert!(to_rust(&source(99)).is_ok());
+    assert!(to_rust(&source(900)).unwrap_err().contains("at most 100 deep"));
 }
 
 fn a_program_is_interpreted() {

@@ -28,8 +28,8 @@ fn destination(path: &Path) -> io::Result<Destination> {
             Some(number) if number == "1" => Box::new(io::stdout()),
             Some(number) if number == "2" => Box::new(io::stderr()),
             Some(_) => Box::new(File::options().append(true).open(&path)?),
-            None if let Ok(target) = fs::read_link(&path) => {
-                path = folder_of(&path).join(target);
+            None if path.is_symlink() => {
+                path = folder_of(&path).join(fs::read_link(&path)?);
                 continue;
             }
             None if path.exists() && !path.is_file() => Box::new(File::create(&path)?),

@@ -170,8 +170,9 @@ fn settings(seed: u64) -> Settings {
 /// Whether some condition of `Long` calls a part of it that gives a flag and more.
 fn has_cut_conditions(program: &Program) -> bool {
     let is_part = |item: &Item| match item {
-        Item::Call(call) if let Callee::Function(id) = call.callee => {
-            program[id].linkage == Linkage::Derived && &*program[id].name == "Long"
+        Item::Call(call) => {
+            matches!(call.callee, Callee::Function(id)
+                if program[id].linkage == Linkage::Derived && &*program[id].name == "Long")
         }
         _ => false,
     };

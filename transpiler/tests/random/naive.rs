@@ -139,15 +139,13 @@ impl<'p> Evaluator<'p> {
                 (Item::Parens(pattern), [Br(terms)]) => {
                     inner.replace((&pattern[..], terms.to_vec())).is_none()
                 }
-                (Item::Var(name), _)
-                    if let Some((_, known)) = bindings.iter().find(|(own, _)| own == name) =>
-                {
-                    known == part
-                }
-                (Item::Var(name), _) => {
-                    new = Some((&**name, part.to_vec()));
-                    matches!((&name[..1], part), ("e", _) | ("t", [_]) | ("s", [Sym(_)]))
-                }
+                (Item::Var(name), _) => match bindings.iter().find(|(own, _)| own == name) {
+                    Some((_, known)) => known == part,
+                    None => {
+                        new = Some((&**name, part.to_vec()));
+                        matches!((&name[..1], part), ("e", _) | ("t", [_]) | ("s", [Sym(_)]))
+                    }
+                },
                 _ => false,
             };
             if holds {

@@ -54,7 +54,9 @@ impl Generator {
                 2 | 3 => self.variable('s'),
                 4 => self.variable('t'),
                 5 | 6 => self.variable('e'),
-                7 if let Some(known) = self.random.choice(&self.variables) => known.clone(),
+                7 if !self.variables.is_empty() => {
+                    self.random.choice(&self.variables).unwrap().clone()
+                }
                 _ if depth < 7 && self.levels.len() < 8 => Element::Parens(self.pattern(depth + 1)),
                 _ => Element::Text("()".into()),
             });

@@ -9,7 +9,7 @@ use std::{env, fs};
 use clap::Args;
 use refal2rs::tools::profile::{self, Order};
 
-use super::run::command;
+use super::run::{command, exit_code};
 use crate::options::Options;
 use crate::rustc::Flavour;
 use crate::rustc::{Cache, Scratch};
@@ -55,7 +55,7 @@ impl Profile {
         let status =
             scratch.status(command(&executable, &arguments).env("REFAL2RS_PROFILE", &file));
         let status = status.map_err(Failure::of_file("run", &executable))?;
-        let status = status.code().map(|code| ExitCode::from(code as u8));
+        let status = exit_code(status);
 
         let saved = fs::read_to_string(&file).ok();
         let profile = saved.and_then(|text| profile::Profile::read(&text, &units));

@@ -10,8 +10,8 @@ use refal_rt::Expr;
 use refal_rt::compiler::machine::{Event, Machine};
 use refal_rt::compiler::{Context, shown_up_to};
 use refal2rs::disk::Disk;
-use refal2rs::source::Source;
 use refal2rs::source::diagnostic::suggestion;
+use refal2rs::source::{Source, with_added_extension};
 use refal2rs::tools::debug::{Debugger, Operator};
 use refal2rs::tools::session::{Fragment, Kind, PROMPT_FUNCTION, Session};
 use refal2rs::tools::trace::Tracer;
@@ -239,17 +239,17 @@ impl Evaluator {
                 print(&(shown_up_to(&value, PRINTED) + "\n"))?;
                 *last_value = value;
             }
-            Err(stop) if let Some(status) = stop.error.exit_status() => {
+            Err(stop) => {
+                let Some(status) = stop.error.exit_status() else {
+                    report_stop(stop);
+                    return Err(Failure::Status(1));
+                };
                 if status != CLOSED_PIPE {
                     _ = writeln!(io::stderr(), "note: {}", stop.error);
                 }
                 if status != 0 {
                     return Err(Failure::Status(status));
                 }
-            }
-            Err(stop) => {
-                report_stop(stop);
-                return Err(Failure::Status(1));
             }
         }
         Ok(())
@@ -259,7 +259,7 @@ impl Evaluator {
 /// Names are separated by blanks, unless the whole is the name of one file.
 fn file_names(text: &str) -> Vec<PathBuf> {
     let whole = PathBuf::from(text.trim_matches(['"', '\'']).replace("\\ ", " "));
-    if whole.is_file() || whole.with_added_extension("ref").is_file() {
+    if whole.is_file() || with_added_extension(&whole, "ref").is_file() {
         return vec![whole];
     }
     text.split_whitespace().map(PathBuf::from).collect()

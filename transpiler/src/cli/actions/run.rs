@@ -4,7 +4,7 @@ use std::ffi::OsString;
 #[cfg(unix)]
 use std::os::unix::process::CommandExt;
 use std::path::Path;
-use std::process::{Command, ExitCode};
+use std::process::{Command, ExitCode, ExitStatus};
 
 use clap::Args;
 use refal_rt::Expr;
@@ -88,5 +88,10 @@ pub fn command(executable: &Path, arguments: &[OsString]) -> Command {
 pub fn wait_for(command: &mut Command) -> Result<Option<ExitCode>, Failure> {
     let status =
         command.status().map_err(Failure::of_file("run", command.get_program().as_ref()))?;
-    Ok(status.code().map(|code| ExitCode::from(code as u8)))
+    Ok(exit_code(status))
+}
+
+/// On Windows a status has 32 bits, and the low ones of a crash's may be 0.
+pub fn exit_code(status: ExitStatus) -> Option<ExitCode> {
+    status.code().map(|code| u8::try_from(code).map_or(ExitCode::FAILURE, ExitCode::from))
 }

@@ -53,6 +53,14 @@ fn seal(path: &Path) -> io::Result<String> {
     Ok(hash([&fs::read(path)?[..], &[is_executable.into()]]))
 }
 
+fn touch(path: &Path) -> io::Result<()> {
+    let mut options = File::options();
+    // Windows asks for the right to write attributes, which it grants for a running program too.
+    #[cfg(windows)]
+    std::os::windows::fs::OpenOptionsExt::access_mode(&mut options, 0x100);
+    options.read(true).open(path)?.set_modified(SystemTime::now())
+}
+
 fn remove(path: &Path) -> io::Result<()> {
     if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) }
 }
@@ -87,7 +95,7 @@ impl Store {
                 _ = remove(&path);
                 return None;
             }
-            _ = File::open(&path).and_then(|file| file.set_modified(SystemTime::now()));
+            _ = touch(&path);
             Some(path)
         })
     }
@@ -107,7 +115,8 @@ impl Store {
                 .and_then(|()| fs::write(&file, text));
             written.map_err(Failure::of_file("write", &file))?;
         }
-        let output = scratch.path().join("output");
+        // A linker for Windows may add `.exe` to a name without it.
+        let output = scratch.path().join(format!("output{suffix}"));
         compile(&scratch, &output)?;
         let seal = seal(&output).map_err(Failure::of_file("read", &output))?;
         let path = self.folder.join(format!("{key}-{seal}{suffix}"));

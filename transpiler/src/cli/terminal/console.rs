@@ -150,9 +150,9 @@ impl Console {
         if self.editor.is_none() {
             self.tell(prompt);
         }
-        let input = match &mut self.editor {
-            _ if let Some(line) = self.pasted.pop_front() => Input::Line(line.into()),
-            Some(editor) => {
+        let input = match (self.pasted.pop_front(), &mut self.editor) {
+            (Some(line), _) => Input::Line(line.into()),
+            (None, Some(editor)) => {
                 editor.helper_mut().into_iter().for_each(|helper| helper.commands = commands);
                 match editor.readline(prompt) {
                     Ok(text) => {
@@ -167,7 +167,7 @@ impl Console {
                 }
             }
             // `Card` reads through the same buffer, so neither takes the other's lines.
-            None => match io::stdin().lock().split(b'\n').next() {
+            (None, None) => match io::stdin().lock().split(b'\n').next() {
                 Some(Ok(line)) => Input::Line(line),
                 _ => Input::End,
             },

@@ -114,6 +114,8 @@ pub enum RuntimeFn {
     Tick,
     /// Counts a step against the limits of a library's caller.
     CountStep,
+    /// Counts so many locals against a stack that cannot grow.
+    CountLocals,
     /// Counts the memory of terms that would wait for a call that never returns.
     LeavePending,
 
@@ -270,8 +272,9 @@ impl RuntimeFn {
             Builtin(builtin) => !matches!(Passing::of(builtin), Passing::Symbols | Passing::Prefix),
             Bury | Rebury | TermsAt(_) | FunctionName | ByName | Fail | Counted | CountStep
             | MuAt | UpPlan | Fork | Join => true,
-            MayFork | Defer | DeferPlain | Assemble | Tick | LeavePending | EmptyExpr
-            | ExprFrom | EmptySmall | SmallFrom | Bracket | FromRef | LikelyPlaces | Drop => false,
+            MayFork | Defer | DeferPlain | Assemble | Tick | CountLocals | LeavePending
+            | EmptyExpr | ExprFrom | EmptySmall | SmallFrom | Bracket | FromRef | LikelyPlaces
+            | Drop => false,
         }
     }
 
@@ -280,10 +283,9 @@ impl RuntimeFn {
         match self {
             Builtin(_) | Bury | Rebury | TermsAt(_) | FunctionName | ByName | Counted | Fork
             | UpPlan | Assemble | Bracket => InPlace::WhenGiven,
-            MuAt | MayFork | Join | Defer | DeferPlain | Fail | Tick | CountStep | LeavePending
-            | EmptyExpr | ExprFrom | EmptySmall | SmallFrom | FromRef | LikelyPlaces | Drop => {
-                InPlace::Never
-            }
+            MuAt | MayFork | Join | Defer | DeferPlain | Fail | Tick | CountStep | CountLocals
+            | LeavePending | EmptyExpr | ExprFrom | EmptySmall | SmallFrom | FromRef
+            | LikelyPlaces | Drop => InPlace::Never,
         }
     }
 
@@ -295,6 +297,7 @@ impl RuntimeFn {
             | Rebury
             | Tick
             | CountStep
+            | CountLocals
             | LeavePending
             | Fork
             | MuAt

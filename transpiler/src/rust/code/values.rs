@@ -67,6 +67,8 @@ pub enum Op {
     /// A reference to a table of patterns.
     Patterns(Vec<Test>),
     Count(usize),
+    /// `[(); count]`: a count that is part of a type.
+    Units(usize),
     /// The name of a Refal function, for a report.
     Name(Arc<str>),
     Site(Site),
@@ -113,6 +115,7 @@ macro_rules! syntax {
             | Op::Large(_)
             | Op::Patterns(_)
             | Op::Count(_)
+            | Op::Units(_)
             | Op::Name(_)
             | Op::Site(_)
             | Op::Rules
@@ -163,6 +166,7 @@ impl Op {
             | Op::Text(_)
             | Op::Patterns(_)
             | Op::Count(_)
+            | Op::Units(_)
             | Op::Name(_)
             | Op::Site(_)
             | Op::Rules

@@ -166,6 +166,7 @@ spell!(RuntimeFn {
     Counted => "counted",
     Tick => "tick",
     CountStep => "count_step",
+    CountLocals => "count_locals",
     LeavePending => "leave_pending",
     MayFork => "may_fork",
     Fork => "fork",

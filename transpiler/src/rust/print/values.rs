@@ -42,6 +42,10 @@ impl ValueWriter<'_, '_> {
                 let count = Literal::usize_unsuffixed(*count);
                 quote!(#count)
             }
+            Op::Units(count) => {
+                let count = Literal::usize_unsuffixed(*count);
+                quote!([(); #count])
+            }
             Op::Site(site) => self.module.site(*site),
             Op::Rules => self.module.rules(),
             Op::Function(id) => self.module.function(*id),

@@ -138,8 +138,8 @@ impl Generator {
     fn item(&mut self, depth: usize) -> Item {
         let callee = self.rng.choice(self.callees.clone());
         match (self.rng.u8(..if depth < 3 { 24 } else { 10 }), callee) {
-            (1..=9, _) if let Some(name) = self.rng.choice(&self.scope) => {
-                Item::Variable(name.clone(), false)
+            (1..=9, _) if !self.scope.is_empty() => {
+                Item::Variable(self.rng.choice(&self.scope).unwrap().clone(), false)
             }
             (10, _) => Item::Parens(self.result(depth + 1)),
             (11, _) => Item::Named(self.result(depth + 1)),
