@@ -48,7 +48,8 @@ fn a_recursion_that_is_too_deep_is_an_error() {
     assert_too_deep(ends::depth(DEEP));
     let error = ends::depth(DEEP).unwrap_err();
     assert_eq!((error.kind(), error.function()), (ErrorKind::MemoryLimit, Some("Depth")));
-    assert_eq!(ends::depth(1000_u32), Ok(expr("1000")));
+    let promised: u32 = if cfg!(debug_assertions) { 1000 } else { 2000 };
+    assert_eq!(ends::depth(promised), Ok(promised.into()));
 }
 
 fn so_it_is_with_any_frames() {
