@@ -87,7 +87,6 @@ impl Expr {
     }
 
     /// One term for each of `items`.
-    #[cfg(any(feature = "evaluator", refal_parallel))]
     #[inline(always)]
     pub(crate) fn from_each<T>(items: &[T], mut term: impl FnMut(&T) -> Term) -> Expr {
         if items.is_empty() {
