@@ -64,11 +64,13 @@ pub struct Sentence<F = Name> {
     /// From its first token to the `=` or `,` that ends its pattern.
     pub head: Span,
     pub pattern: Vec<Term<F>>,
-    /// `, result : pattern`
-    pub conditions: Vec<(Vec<Term<F>>, Vec<Term<F>>)>,
+    pub conditions: Vec<Condition<F>>,
     pub result: Vec<Term<F>>,
     pub ending: Ending<F>,
 }
+
+/// `, result : pattern`
+pub type Condition<F> = (Vec<Term<F>>, Vec<Term<F>>);
 
 /// What becomes of a sentence's last result.
 #[derive(Debug)]
