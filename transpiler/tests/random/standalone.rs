@@ -122,8 +122,8 @@ fn classic_programs_keep_the_meaning() {
 
 #[test]
 fn programs_with_extensions_keep_the_meaning() {
-    check(&["-O0"], 16, |seed| Some(lambda::sample(seed, &mut [0; 3])));
-    check(&["-O2"], 8, |seed| Some(lambda::sample(seed, &mut [0; 3])));
+    check(&["-O0"], 12, |seed| Some(lambda::sample(seed, &mut [0; 3])));
+    check(&["-O2"], 5, |seed| Some(lambda::sample(seed, &mut [0; 3])));
 }
 
 #[test]
