@@ -4,8 +4,9 @@
 //!
 //! | Files | What they write |
 //! |---|---|
-//! | `modules`, `files` | A module for each source file, and files of modules |
-//! | `loops`, `functions` | Items |
+//! | `modules` | A module for each source file |
+//! | `loops`, `files` | Shared loops, and files of modules |
+//! | `functions` | Functions and entry points |
 //! | `statements` | The body of a function |
 //! | `values` | Expressions |
 //! | `writer` | Paths and constants, and it notes what its module must declare |
