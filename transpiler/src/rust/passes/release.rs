@@ -86,9 +86,10 @@ impl Releaser<'_> {
         for (index, (stmt, point)) in block.iter_mut().zip(points).enumerate() {
             let is_dead = |local: &Local| !point.before.contains(local) && !fixed.contains(local);
             if state.holding.iter().any(is_dead) && self.is_active_stmt(stmt) {
-                let dead = state.holding.extract_if(.., is_dead);
+                let dead = state.holding.iter().copied().filter(is_dead);
                 added[index]
-                    .extend(dead.map(|it| RuntimeFn::Drop.on([it.used(Mode::Move)])).map(Stmt::Do));
+                    .extend(dead.map(|it| Stmt::Do(RuntimeFn::Drop.on([it.used(Mode::Move)]))));
+                state.holding.retain(|local| !is_dead(local));
             }
             for local in self.stmt(stmt, point, state) {
                 let is_view = |view: &Local| self.locals[*view].root == Some(local);
