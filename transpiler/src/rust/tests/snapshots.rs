@@ -85,6 +85,18 @@ fn missing<T: Copy + Debug>(all: &[T], is_used: impl Fn(T) -> bool) -> Vec<Strin
     all.iter().filter(|it| !is_used(**it)).map(|it| format!("{it:?}")).collect()
 }
 
+/// The variants that `$used` lacks. With those that are exempt, they must be all that its enum has.
+macro_rules! missing_variants {
+    ($used:expr, [$($variant:pat),*], [$($exempt:pat),*]) => {{
+        let name = |it: &_| match it {
+            $($variant => stringify!($variant),)*
+            $($exempt => "",)*
+        };
+        let names: BTreeSet<&str> = $used.map(name).collect();
+        missing(&[$(stringify!($variant)),*], |it| names.contains(it))
+    }};
+}
+
 #[test]
 fn every_operation_is_planned_for_some_snapshot() {
     let mut used = Vec::new();
@@ -99,6 +111,38 @@ fn every_operation_is_planned_for_some_snapshot() {
     let has_unsupported =
         used.iter().any(|op| matches!(op, Op::Runtime(it) if is_unsupported(*it)));
     let missing = [
+        missing_variants!(
+            used.iter(),
+            [
+                Op::Local(..),
+                Op::Symbol(_),
+                Op::Text(_),
+                Op::Constant(_),
+                Op::Large(_),
+                Op::Patterns(_),
+                Op::Count(_),
+                Op::Units(_),
+                Op::Name(_),
+                Op::Site(_),
+                Op::Rules,
+                Op::Function(_),
+                Op::Tuple,
+                Op::Array,
+                Op::Reference,
+                Op::Deref,
+                Op::Slice(..),
+                Op::Below,
+                Op::Sum,
+                Op::Equal,
+                Op::And,
+                Op::Construct(_),
+                Op::Method(_),
+                Op::Runtime(_),
+                Op::Fit(..),
+                Op::Call(_)
+            ],
+            [Op::Var(..)]
+        ),
         missing(Method::ALL, |it| used.contains(&Op::Method(it))),
         missing(RuntimeFn::ALL, |it| {
             used.contains(&Op::Runtime(it)) || (is_unsupported(it) && has_unsupported)
