@@ -5,7 +5,9 @@
 //! another, a function and their terms. No pattern in parentheses opens either, so a mark is only
 //! ever seen in that first place. No other module spells a mark or the name of a function.
 
-use super::vocabulary::{intern_reserved, name_of};
+#[cfg(feature = "compiler")]
+use super::vocabulary::intern_reserved;
+use super::vocabulary::name_of;
 use crate::storage::Symbol;
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::symbol::{is_reserved, reserved};
