@@ -12,10 +12,14 @@ fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
 }
 
-/// A folder within `root` that has a `main.rs` is another crate, and is left out.
+/// A folder within `root` that has a `main.rs` is another crate, and is left out. So are files of
+/// tests, which may use any stage to make their input.
 fn read_crate(root: &Path) -> BTreeMap<String, String> {
     let (mut sources, mut pending) = (BTreeMap::new(), vec![root.to_owned()]);
     while let Some(path) = pending.pop() {
+        if path.file_stem().is_some_and(|name| name == "tests") {
+            continue;
+        }
         if path == root || (path.is_dir() && !path.join("main.rs").exists()) {
             pending.extend(fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()));
         } else if path.extension().is_some_and(|extension| extension == "rs") {
@@ -50,12 +54,9 @@ fn the_runtime_is_in_layers() {
 
 #[test]
 fn the_compiler_is_in_stages() {
-    let front = ["source", "syntax", "graph", "load", "resolve", "lower"];
+    let front = ["source", "syntax", "graph", "load", "resolve", "lower", "lint"];
     let back = ["passes", "supercompile", "refal", "rust", "pipeline"];
-    assert_layered(
-        "transpiler/src",
-        &[&front[..], &back, &["lint", "task", "tools", "disk"]].concat(),
-    );
+    assert_layered("transpiler/src", &[&front[..], &back, &["task", "tools", "disk"]].concat());
 }
 
 #[test]
