@@ -22,7 +22,8 @@ pub type Verdict = Result<(), String>;
 pub static ARTIFACTS: LazyLock<PathBuf> = LazyLock::new(|| {
     let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args(["build", "-p", "refal2rs", "-p", "refal-rt", "--target-dir"]).arg(target);
+    cargo.args(["build", "--profile=test", "-p", "refal2rs", "-p", "refal-rt"]);
+    cargo.arg("--target-dir").arg(target);
     let output = cargo.current_dir(in_repository("")).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     target.join("debug")
