@@ -3,7 +3,8 @@
 //! A function is a reserved symbol, of a kind that no text can make. So are the marks. A closure is
 //! parentheses that hold one mark, a function and the captured values, and named brackets hold
 //! another, a function and their terms. No pattern in parentheses opens either, so a mark is only
-//! ever seen in that first place. No other module spells a mark or the name of a function.
+//! ever seen in that first place. `storage::symbol` gives their names tag bits, and all other
+//! code asks here.
 
 #[cfg(feature = "compiler")]
 use super::vocabulary::intern_reserved;
