@@ -164,7 +164,7 @@ impl_formats!(A HA B HB C HC D HD E HE F HF G HG H HH I HI J HJ K HK L HL);
 pub struct Format<F> {
     function: &'static str,
     at: Site,
-    holes: PhantomData<F>,
+    holes: PhantomData<fn() -> F>,
 }
 
 impl<F> Format<F> {
@@ -174,7 +174,7 @@ impl<F> Format<F> {
 
     /// The function's parameters, or its failure.
     #[inline(always)]
-    pub fn fit(self, pieces: impl Pieces<F>) -> Result<F> {
+    pub fn fit(&self, pieces: impl Pieces<F>) -> Result<F> {
         pieces.fit(self.function, self.at)
     }
 }

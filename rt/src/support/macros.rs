@@ -32,15 +32,18 @@ macro_rules! generated_code {
             $(#[$($attribute)*])*
             #[allow(clippy::impl_trait_in_params, clippy::question_mark_used)]
             pub mod $name {
-                use $crate as refal_rt;
+                use $crate::generated::own_name::refal_rt;
 
-                macro_rules! ch { ($char:tt) => { $crate::ch!($char) } }
-                macro_rules! byte { ($byte:tt) => { $crate::byte!($byte) } }
-                macro_rules! num { ($number:tt) => { $crate::num!($number) } }
-                macro_rules! text { ($text:tt) => { $crate::text!($text) } }
-                macro_rules! large { ($d ($d line:tt)*) => { $crate::large!($d ($d line)*) } }
-                macro_rules! vocabulary { ($d ($d word:tt)*) => { $crate::vocabulary!($d ($d word)*); } }
-                macro_rules! terms { ($d ($d term:tt)*) => { $crate::constant_terms!($d ($d term)*) } }
+                macro_rules! ch { (@used) => {}; ($char:tt) => { $crate::ch!($char) } }
+                macro_rules! byte { (@used) => {}; ($byte:tt) => { $crate::byte!($byte) } }
+                macro_rules! num { (@used) => {}; ($number:tt) => { $crate::num!($number) } }
+                macro_rules! text { (@used) => {}; ($text:tt) => { $crate::text!($text) } }
+                macro_rules! large { (@used) => {}; ($d ($d line:tt)*) => { $crate::large!($d ($d line)*) } }
+                macro_rules! vocabulary { (@used) => {}; ($d ($d word:tt)*) => { $crate::vocabulary!($d ($d word)*); } }
+                macro_rules! terms { (@used) => {}; ($d ($d term:tt)*) => { $crate::constant_terms!($d ($d term)*) } }
+                // Rust 1.88 would warn of those that the module does not use.
+                ch!(@used); byte!(@used); num!(@used); text!(@used);
+                large!(@used); vocabulary!(@used); terms!(@used);
 
                 $($item)*
             }

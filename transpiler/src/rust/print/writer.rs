@@ -121,7 +121,9 @@ impl<'w> ModuleWriter<'w> {
             });
             let (types, format, of) =
                 (tuple(&Vec::from_iter(types)), TypeName::Format, Support::FormatOf);
-            let definition = quote!(const #constant: #format<#types> = #format::#of(#name, #site););
+            // In Rust 1.88 a `const` cannot refer to the module, which has an atomic in it.
+            let definition =
+                quote!(static #constant: #format<#types> = #format::#of(#name, #site););
             self.formats.insert(key.clone(), (constant, definition));
         }
         self.formats[&key].0.clone()
