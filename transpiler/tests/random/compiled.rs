@@ -49,7 +49,7 @@ pub fn check(name: &str, samples: &[(Sample, Settings)]) {
             writeln!(calls, "run({name}::random::f0, {:?});", format!("{input:?}")).unwrap()
         });
     }
-    let printed = run(name, &code, &calls);
+    let printed = run(name, &[], &code, &calls);
     let mut printed = printed.split(SEPARATOR);
     for (sample, settings) in samples {
         for (input, expected) in &sample.cases {
@@ -66,14 +66,16 @@ pub fn check(name: &str, samples: &[(Sample, Settings)]) {
     }
 }
 
-/// Builds a crate of `code`, whose `main` makes the `calls`, and gives what it prints.
-pub fn run(name: &str, code: &str, calls: &str) -> String {
+/// Builds a crate of `code`, whose `main` makes the `calls`, and gives what it prints. The
+/// `features` are the runtime's.
+pub fn run(name: &str, features: &[&str], code: &str, calls: &str) -> String {
     let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
     let folder =
         Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("random-{name}-{}", seeds(0).start));
     fs::create_dir_all(folder.join("src")).unwrap();
     let manifest = format!(
         "[package]\nname = \"random\"\nedition = \"2021\"\n[workspace]\n[dependencies]\nrefal-rt.path = {:?}\n\
+         refal-rt.features = {features:?}\n\
          [profile.dev]\ndebug = false\nincremental = false\n",
         workspace.join("rt")
     );

@@ -115,7 +115,8 @@ fn check(
             )
             .unwrap();
         }
-        let (printed, mut faults) = (compiled::run(name, &code, &calls), String::new());
+        let printed = compiled::run(name, &["compiler"], &code, &calls);
+        let mut faults = String::new();
         assert_eq!(printed.lines().count(), seeds(count).count());
         for (seed, line) in seeds(count).zip(printed.lines()) {
             let (source, (copied, value)) = (program(seed), line.split_once(' ').unwrap());
