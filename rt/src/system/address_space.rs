@@ -171,7 +171,7 @@ mod calls {
     pub unsafe fn start_thread(stack: NonNull<u8>, size: usize, body: Box<Body>) -> bool {
         /// It is larger than the `pthread_attr_t` of any C library.
         type Attributes = [u64; 16];
-        type Start = extern "C" fn(*mut Box<Body>) -> *mut c_void;
+        type Start = extern "C" fn(*mut c_void) -> *mut c_void;
         unsafe extern "C" {
             fn pthread_attr_init(_: *mut Attributes) -> c_int;
             fn pthread_attr_setstack(_: *mut Attributes, start: *mut u8, size: usize) -> c_int;
@@ -182,9 +182,9 @@ mod calls {
                 _: *mut c_void,
             ) -> c_int;
         }
-        extern "C" fn start(body: *mut Box<Body>) -> *mut c_void {
+        extern "C" fn start(body: *mut c_void) -> *mut c_void {
             // SAFETY: it was boxed for this thread alone.
-            (unsafe { Box::from_raw(body) })();
+            (unsafe { Box::from_raw(body.cast::<Box<Body>>()) })();
             ptr::null_mut()
         }
         let (mut attributes, body) = ([0; 16], Box::into_raw(Box::new(body)));
