@@ -1,127 +1,174 @@
-//! The budget: how much work an attempt gets, who gets it first, and whether its code is paid for
-//! by the steps that it saves. Every attempt can be taken back.
+//! The budget: how much work an attempt gets, and what it has gained.
+//!
+//! Work is counted in tests, so the same source always gives the same residual.
 
-use super::report::{Finding, Reason};
-use super::residual::size_of_node;
-use super::{Halt, Options, Supercompiler};
-use crate::graph::{FnId, Function, Linkage, Program, spread};
+use std::cell::{Cell, RefCell};
 
-/// Fewer known terms than this are a tag or a message. More are a program to be interpreted.
-pub const PROGRAM_SIZE: usize = 8;
+use rustc_hash::FxHashSet;
 
-/// The state of the residual program, to come back to.
-#[derive(Clone, Copy)]
-pub struct Checkpoint {
-    pub functions: usize,
-    decided: usize,
-    findings: usize,
-    pub tree: usize,
-    pub gain: usize,
-    pub size: usize,
+use super::limits::{Limit, PROGRAM_SIZE};
+use super::options::Options;
+
+/// Why driving ends early.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Halt {
+    OutOfWork,
+    OutOfRoom,
+    Limit(Limit),
+    /// A test needs an expression that exists only as its parts.
+    Unbuilt,
+    /// The ancestor at this depth is to be done again, in another way.
+    Restart(usize),
 }
 
-pub fn size_of(program: &Program) -> usize {
-    program.functions.iter().map(|function| size_of_node(&function.body)).sum()
+/// All parts of the supercompiler draw on it, so it changes behind a shared reference.
+pub struct Budget<'o> {
+    options: &'o Options,
+    /// What is left for the present attempt, and for the program.
+    work: Cell<usize>,
+    total_work: Cell<usize>,
+    /// The same for steps on known data alone, which draw on this first.
+    evaluation: Cell<usize>,
+    total_evaluation: Cell<usize>,
+    /// The constants of the source that the present attempt has met, and how large they are.
+    met: RefCell<FxHashSet<u64>>,
+    known: Cell<usize>,
+    /// How many times the work of the present attempt has been halved.
+    halvings: Cell<u32>,
+    /// The steps and allocations that have been saved so far.
+    pub gain: Cell<usize>,
 }
 
-impl Options {
-    /// How much a program of this size may grow.
-    pub(super) fn room(&self, size: usize) -> usize {
-        self.free_size + size * self.growth_percent / 100
-    }
-
-    /// How much more it may grow, once, if it interprets a program of this many terms.
-    pub(super) fn room_for(&self, known_terms: usize) -> usize {
-        known_terms.saturating_mul(self.size_per_known_term)
-    }
-
-    pub(super) fn work(&self, size: usize) -> usize {
-        self.work_per_program + self.work_per_size * size
-    }
+/// What the attempt around the present one has left.
+pub struct Suspended {
+    work: usize,
+    evaluation: usize,
+    met: FxHashSet<u64>,
+    known: usize,
+    halvings: u32,
 }
 
-impl Supercompiler<'_> {
-    /// The functions in the order in which they draw on the budget: the loops and those that start
-    /// one, then what loops call, and last the code that runs once. A function comes after those
-    /// that it reaches with no loop on the way, since it may have to leave their work alone.
-    pub(super) fn loops_first(&self) -> Vec<FnId> {
-        let (source, cycles) = (self.source, self.cycles);
-        let mut is_repeated: Vec<bool> = source.ids().map(|id| cycles.is_cyclic(id)).collect();
-        let callees: Vec<_> = source.functions.iter().map(Function::callees).collect();
-        spread(&mut is_repeated, &callees, |_| true);
-        let mut order: Vec<FnId> =
-            source.ids().filter(|&id| source[id].linkage != Linkage::Extern).collect();
-        order.sort_by_cached_key(|&id| {
-            let calls_loop = callees[id.0 as usize].iter().copied().any(|it| cycles.is_cyclic(it));
-            (!calls_loop, !calls_loop && !is_repeated[id.0 as usize])
-        });
-        let (mut is_met, mut callees_first) = (vec![false; is_repeated.len()], Vec::new());
-        let mut waiting: Vec<_> = order.into_iter().rev().map(|id| (id, false)).collect();
-        while let Some((id, is_ready)) = waiting.pop() {
-            if is_ready {
-                callees_first.push(id);
-            } else if !std::mem::replace(&mut is_met[id.0 as usize], true) {
-                let is_plain =
-                    |it: &FnId| !cycles.is_cyclic(*it) && source[*it].linkage != Linkage::Extern;
-                waiting.push((id, true));
-                waiting.extend(
-                    callees[id.0 as usize].iter().copied().filter(is_plain).map(|it| (it, false)),
-                );
-            }
+impl<'o> Budget<'o> {
+    /// For a program of this size.
+    pub fn new(options: &'o Options, size: usize) -> Budget<'o> {
+        let total = options.work_per_program + options.work_per_size * size;
+        Budget {
+            options,
+            work: Cell::new(0),
+            total_work: Cell::new(total),
+            evaluation: Cell::new(0),
+            total_evaluation: Cell::new(options.work_per_program),
+            met: RefCell::default(),
+            known: Cell::new(0),
+            halvings: Cell::new(0),
+            gain: Cell::new(0),
         }
-        callees_first
     }
 
-    pub(super) fn spend(&mut self, work: usize) -> Result<(), Halt> {
-        self.total_work = self.total_work.saturating_sub(work);
-        self.work = self.work.checked_sub(work).ok_or(Halt::Exhausted)?;
+    /// Begins an attempt on something with `known` terms, with its usual work halved so many times.
+    pub fn begin(&self, known: usize, halvings: u32) -> Suspended {
+        let outer = Suspended {
+            work: self.work.replace(0),
+            evaluation: self.evaluation.replace((self.total_evaluation.get() / 2) >> halvings),
+            met: self.met.take(),
+            known: self.known.replace(0),
+            halvings: self.halvings.replace(halvings),
+        };
+        self.grant(self.options.work_per_task);
+        self.learn(known);
+        outer
+    }
+
+    pub fn resume(&self, outer: Suspended) {
+        self.work.set(outer.work);
+        self.evaluation.set(outer.evaluation);
+        self.met.replace(outer.met);
+        self.known.set(outer.known);
+        self.halvings.set(outer.halvings);
+    }
+
+    /// Gives work that is in proportion to the source, whatever the program has left.
+    pub fn allow(&self, work: usize) {
+        self.work.update(|own| own + work + self.options.work_per_task);
+    }
+
+    /// No attempt gets more than half of what the program has left.
+    fn grant(&self, work: usize) {
+        let more = self.work.get().saturating_add(work >> self.halvings.get());
+        self.work.set(more.min(self.total_work.get() / 2).max(self.work.get()));
+    }
+
+    /// The attempt has come to the constant `id`. That is likely a program to interpret, or a part.
+    pub fn meet(&self, id: u64, size: usize) {
+        if size > 0 && self.met.borrow_mut().insert(id) {
+            self.learn(size);
+        }
+    }
+
+    fn learn(&self, size: usize) {
+        let before = self.known.replace(self.known.get() + size).max(PROGRAM_SIZE);
+        let new = self.known.get().saturating_sub(before);
+        self.grant(new.saturating_mul(self.options.work_per_known_term));
+    }
+
+    /// How many known terms the attempt has begun with, or met.
+    pub fn known(&self) -> usize {
+        self.known.get()
+    }
+
+    /// What the program has left.
+    pub fn total_work(&self) -> usize {
+        self.total_work.get()
+    }
+
+    pub fn spend(&self, work: usize) -> Result<(), Halt> {
+        self.total_work.update(|left| left.saturating_sub(work));
+        self.work.set(self.work.get().checked_sub(work).ok_or(Halt::OutOfWork)?);
         Ok(())
     }
 
-    /// The work for an attempt on something with this many known terms.
-    pub(super) fn allowance(&self, known_terms: usize) -> usize {
-        let extra = known_terms
-            .saturating_sub(PROGRAM_SIZE)
-            .saturating_mul(self.options.work_per_known_term);
-        self.options.work_per_task.saturating_add(extra).min(self.total_work / 2)
+    /// Runs a step on known data. Its work is paid back from the share for such steps.
+    pub fn evaluating<T>(&self, step: impl FnOnce() -> T) -> T {
+        let loan = self.evaluation.take();
+        [&self.work, &self.total_work].iter().for_each(|it| it.update(|left| left + loan));
+        let before = self.total_work.get();
+        let outcome = step();
+        let used = (before - self.total_work.get()).min(loan);
+        [&self.work, &self.total_work]
+            .iter()
+            .for_each(|it| it.update(|left| left.saturating_sub(loan - used)));
+        self.evaluation.set(loan - used);
+        self.total_evaluation.update(|left| left.saturating_sub(used));
+        outcome
     }
 
-    /// Whether code of this size, which has been counted already, may stay for this gain.
-    pub(super) fn verdict(&self, gain: usize, size: usize) -> Result<(), Reason> {
-        match gain {
-            0 => Err(Reason::NothingSaved),
-            _ if size > gain.saturating_mul(self.options.price_of_a_step) => {
-                Err(Reason::Unpaid { size, gain })
-            }
-            _ if size > 0 && self.size > self.most_size => Err(Reason::OutOfRoom),
-            _ => Ok(()),
-        }
+    pub fn add_gain(&self, gain: usize) {
+        self.gain.update(|own| own.saturating_add(gain));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_constant_brings_work_once() {
+        let options = Options::for_rust();
+        let budget = Budget::new(&options, 0);
+        budget.begin(0, 0);
+        assert_eq!(budget.spend(options.work_per_task + 1), Err(Halt::OutOfWork));
+        (0..3).for_each(|_| budget.meet(1, PROGRAM_SIZE + 2));
+        assert_eq!(budget.spend(options.work_per_task + 2 * options.work_per_known_term), Ok(()));
+        assert_eq!(budget.spend(1), Err(Halt::OutOfWork));
     }
 
-    pub(super) fn checkpoint(&self) -> Checkpoint {
-        Checkpoint {
-            functions: self.residuals.len(),
-            decided: self.decided.len(),
-            findings: self.findings.len(),
-            tree: self.tree_size(),
-            gain: self.gain,
-            size: self.size,
-        }
-    }
-
-    pub(super) fn withdraw(&mut self, checkpoint: Checkpoint) {
-        self.residuals.truncate(checkpoint.functions);
-        self.decided.drain(checkpoint.decided..).for_each(|task| _ = self.decisions.remove(&task));
-        self.general.retain(|task| self.decisions.contains_key(task));
-        self.findings.extract_if(checkpoint.findings.., |it| it.is_change()).for_each(drop);
-        self.cut_tree(checkpoint.tree);
-        (self.gain, self.size) = (checkpoint.gain, checkpoint.size);
-    }
-
-    /// Adds to the report, if one is wanted.
-    pub(super) fn note(&mut self, finding: impl FnOnce(&Self) -> Finding) {
-        if self.options.explains() {
-            self.findings.push(finding(self));
-        }
+    #[test]
+    fn steps_on_known_data_have_a_share_of_their_own() {
+        let options = Options::for_rust();
+        let budget = Budget::new(&options, 0);
+        budget.begin(0, 0);
+        assert_eq!(budget.evaluating(|| budget.spend(10 * options.work_per_task)), Ok(()));
+        assert_eq!(budget.spend(options.work_per_task), Ok(()));
+        assert_eq!(budget.spend(1), Err(Halt::OutOfWork));
     }
 }

@@ -4,18 +4,53 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::configuration::{Pending, Task};
-use super::term::{Term, for_each_var, is_known};
+use super::configuration::term::{for_each_var, is_known};
+use super::configuration::{Pending, Restriction, Sort, Task, Term};
+use super::limits::MAX_MATCHING;
 use crate::graph::{Kind, Var, Vars};
-
-/// The most steps that are spent on finding whether one task is an instance of another.
-const MAX_MATCHING: usize = 200;
 
 /// A task, and what its parameters stand for in one that is an instance of it.
 #[derive(Clone)]
 pub struct Instance {
     pub general: Task,
     pub args: Vec<Vec<Term>>,
+}
+
+impl Instance {
+    /// `task` as an instance of `general`, which has the same calls.
+    pub fn identical(general: Task) -> Instance {
+        let args = general.params.iter().map(|param| vec![Term::Var(*param)]).collect();
+        Instance { general, args }
+    }
+
+    /// Whether `task` is known to be all that the general one assumes.
+    fn keeps_restrictions(&self, task: &Task) -> bool {
+        self.general.restrictions.iter().all(|restriction| match *restriction {
+            Restriction::Is(param, sort) => {
+                task.is_of(sort, &self.args[self.general.place_of(param)])
+            }
+            Restriction::Not(_) => false,
+        })
+    }
+}
+
+/// Gives each new parameter the sorts that both of its values have: those of the tasks' own
+/// parameters, and `more`.
+pub fn keep_sorts(instances: &mut [Instance; 2], tasks: [&Task; 2], more: Option<Sort>) {
+    let declared = tasks.iter().flat_map(|task| &task.restrictions).filter_map(|it| match it {
+        Restriction::Is(_, sort) => Some(*sort),
+        Restriction::Not(_) => None,
+    });
+    let mut kept = Vec::new();
+    for sort in declared.chain(more) {
+        for (place, &param) in instances[0].general.params.iter().enumerate() {
+            let holds = |side: usize| tasks[side].is_of(sort, &instances[side].args[place]);
+            if !kept.contains(&Restriction::Is(param, sort)) && holds(0) && holds(1) {
+                kept.push(Restriction::Is(param, sort));
+            }
+        }
+    }
+    instances.iter_mut().for_each(|it| it.general.restrictions.clone_from(&kept));
 }
 
 struct Generaliser<'a> {
@@ -46,7 +81,8 @@ pub fn generalise(a: &Task, b: &Task) -> Option<[Instance; 2]> {
         );
         calls.push(Pending { value, arg, ..*x });
     }
-    let (general, params) = Task::new(&calls, &generaliser.vars);
+    let (mut general, params) = Task::new(&calls, &generaliser.vars);
+    general.focus = a.focus;
     let parts: FxHashMap<Var, &[Vec<Term>; 2]> =
         generaliser.pairs.iter().map(|(pair, var)| (*var, pair)).collect();
     Some([0, 1].map(|side| Instance {
@@ -57,22 +93,27 @@ pub fn generalise(a: &Task, b: &Task) -> Option<[Instance; 2]> {
 
 /// `task` as an instance of `general`, if it is one.
 pub fn instance_of(general: &Task, task: &Task) -> Option<Instance> {
-    if !general.calls[0].has_same_callee(&task.calls[0]) {
-        return None;
-    }
+    let is_alike = general.calls.len() == task.calls.len()
+        && general.focus == task.focus
+        && general.calls.iter().zip(&task.calls).all(|(a, b)| a.has_same_callee(b));
+    let instance =
+        Instance { args: is_alike.then(|| values(general, task))??, general: general.clone() };
+    instance.keeps_restrictions(task).then_some(instance)
+}
+
+/// What the parameters of `general` stand for in `task`.
+fn values(general: &Task, task: &Task) -> Option<Vec<Vec<Term>>> {
     let [_, instance] = generalise(general, task)?;
     if instance.general == *general {
-        return Some(instance);
+        return Some(instance.args);
     }
     // Generalising lines sequences up by their ends, and so misses what lies between e-parameters.
     let pairs = || general.calls.iter().zip(&task.calls);
     let values = pairs().filter_map(|(a, b)| Some((a.value?, vec![Term::Var(b.value?)]))).collect();
     let mut matcher = Matcher { tasks: [general, task], values, work: MAX_MATCHING };
     let goals: Vec<_> = pairs().rev().map(|(a, b)| (&a.arg[..], &b.arg[..])).collect();
-    matcher.solve(goals).then(|| Instance {
-        general: general.clone(),
-        args: general.params.iter().map(|param| matcher.values[param].clone()).collect(),
-    })
+    let is_solved = matcher.solve(goals);
+    is_solved.then(|| general.params.iter().map(|param| matcher.values[param].clone()).collect())
 }
 
 /// Matches one task against another, as a pattern.
@@ -270,7 +311,8 @@ fn join_runs(task: &Task, widen: Widen) -> Option<Instance> {
     if runs.is_empty() {
         return None;
     }
-    let (general, params) = Task::new(&calls, &vars);
+    let (mut general, params) = Task::new(&calls, &vars);
+    general.focus = task.focus;
     let arg = |param: &Var| {
         runs.iter()
             .find(|(_, var)| *var == param)

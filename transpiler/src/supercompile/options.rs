@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::Report;
+use super::report::Report;
 
 /// Watches a run. It has no say in the residual.
 pub trait Observer: Send + Sync {
@@ -54,6 +54,8 @@ pub struct Options {
     pub(super) price_of_a_step: usize,
     /// How many times one sentence may split an e-parameter into an empty one and any other.
     pub(super) cases: u32,
+    /// How often a task may grow after the very same steps before the whistle blows.
+    pub(super) patience: usize,
     /// The work for one task, and how much more each known term in it brings.
     pub(super) work_per_task: usize,
     pub(super) work_per_known_term: usize,
@@ -66,9 +68,6 @@ pub struct Options {
     pub(super) size_per_known_term: usize,
 }
 
-/// How many times a step counts when it is saved inside a loop.
-pub const TURNS_OF_A_LOOP: usize = 8;
-
 impl Options {
     pub fn for_rust() -> Options {
         Options {
@@ -77,6 +76,7 @@ impl Options {
             observer: None,
             price_of_a_step: 8,
             cases: 0,
+            patience: 2,
             work_per_task: 2500,
             work_per_known_term: 1000,
             work_per_program: 1_000_000,
@@ -96,6 +96,7 @@ impl Options {
             work_per_known_term: 5000,
             free_size: 8000,
             cases: 3,
+            patience: 3,
             ..Options::for_rust()
         }
     }
@@ -120,6 +121,11 @@ impl Options {
     /// worth steps in Refal; in Rust, formats and merged matches have done that work.
     pub(super) fn has_rounds(&self) -> bool {
         !self.is_for_rust || self.extends_domain
+    }
+
+    /// How much a program of this size may grow.
+    pub(super) fn room(&self, size: usize) -> usize {
+        self.free_size + size * self.growth_percent / 100
     }
 
     pub(super) fn explains(&self) -> bool {

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::budget::Halt;
+use super::limits::Limit;
 use crate::graph::{Function, Linkage, ModuleId, Program};
 
 /// Why code was left as it was.
@@ -22,16 +24,30 @@ pub enum Reason {
     /// Its configurations grow, and nothing known survives their generalisation.
     Diverges,
     Unbuilt,
-    TooManyParameters,
+    Limit(Limit),
+    /// Earlier attempts on the same interpreted program were refused after much work.
+    GivenUp,
     ReadsSteps,
+}
+
+impl From<Halt> for Reason {
+    fn from(halt: Halt) -> Reason {
+        match halt {
+            Halt::OutOfWork => Reason::OutOfWork,
+            Halt::OutOfRoom => Reason::OutOfRoom,
+            Halt::Limit(limit) => Reason::Limit(limit),
+            Halt::Unbuilt => Reason::Unbuilt,
+            Halt::Restart(_) => Reason::Diverges,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Finding {
-    /// The calls became this many new functions; with none, they share those made before.
+    /// The calls led to this many configurations; with none, they share those met before.
     Specialised {
         calls: String,
-        functions: usize,
+        steps: usize,
         loops: usize,
     },
     /// A result took steps that need no test.
@@ -148,7 +164,10 @@ impl Display for Reason {
             Reason::Unbuilt => {
                 write!(f, "a test would have to copy what the source joins in place")
             }
-            Reason::TooManyParameters => write!(f, "it has too many unknown parts"),
+            Reason::Limit(limit) => write!(f, "{limit}, which is a fixed limit"),
+            Reason::GivenUp => {
+                write!(f, "other calls with the same known data were left after much work")
+            }
             Reason::ReadsSteps => write!(f, "it may call `Step`, which must stay exact"),
         }
     }
@@ -157,12 +176,12 @@ impl Display for Reason {
 impl Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Finding::Specialised { calls, functions: 0, .. } => {
+            Finding::Specialised { calls, steps: 0, .. } => {
                 write!(f, "specialised {calls}, with functions made before")
             }
-            Finding::Specialised { calls, functions, loops } => {
-                let (functions, loops) = (counted(*functions, "function"), counted(*loops, "loop"));
-                write!(f, "specialised {calls}: {functions}, {loops}")
+            Finding::Specialised { calls, steps, loops } => {
+                let (steps, loops) = (counted(*steps, "configuration"), counted(*loops, "loop"));
+                write!(f, "specialised {calls}: {steps}, {loops}")
             }
             Finding::Unfolded { result } => write!(f, "took steps ahead in {result}"),
             Finding::LeftCall { calls, reason } => write!(f, "left {calls}: {reason}"),

@@ -1,12 +1,10 @@
 //! What the supercompiler's passes share from the first round to the last.
 
-use super::budget;
+use super::limits::MAX_ROUNDS;
 use super::options::Options;
 use super::report::Report;
+use super::residual::{inline, size_of_program};
 use crate::graph::Program;
-
-/// The most times that a program is supercompiled, each with what was found in the last.
-const MAX_ROUNDS: usize = 8;
 
 pub struct Rounds {
     pub(super) options: Options,
@@ -22,7 +20,7 @@ pub struct Rounds {
 
 impl Rounds {
     pub fn new(program: &Program, options: &Options) -> Rounds {
-        let size = budget::size_of(program);
+        let size = size_of_program(program);
         Rounds {
             options: options.clone(),
             report: if options.explains() { Report::on(program) } else { Report::default() },
@@ -56,4 +54,9 @@ impl Rounds {
         self.report.close(residual);
         self.options.observer.iter().for_each(|observer| observer.finished(&self.report));
     }
+}
+
+pub fn inline_single_calls(program: &mut Program, rounds: &mut Rounds) {
+    let size = size_of_program(program);
+    inline(program, rounds.options.is_for_rust, rounds.most_size.max(size + size / 4));
 }

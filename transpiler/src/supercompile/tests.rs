@@ -1,10 +1,8 @@
 //! The whistle, generalisation, driving and the supercompiler's passes, by example.
 
-use super::configuration::{Pending, Task};
+use super::configuration::notation::{Names, Notation};
+use super::configuration::{Pending, Task, term};
 use super::generalisation::{Instance, generalise, instance_of, join_open_runs};
-use super::notation::{Names, Notation};
-use super::term;
-use super::whistle::Whistle;
 use crate::graph::{Controls, Item, Linkage, Phase, Program};
 use crate::pipeline::Level::O2;
 use crate::pipeline::testing::{after, assert_shows, id, linked, names, shown};
@@ -18,7 +16,7 @@ fn task(call: &str) -> (Task, Program) {
     let function = &program[id(&program, "Of")];
     let [Item::Call(call)] = function.body.results()[0] else { panic!("it is not one call") };
     let arg = term::from_items(&call.arg).expect("no call is nested");
-    let pending = Pending { value: None, callee: call.callee, arg, site: call.site };
+    let pending = Pending::new(None, call.callee, arg, call.site);
     (Task::new(&[pending], &function.vars).0, program)
 }
 

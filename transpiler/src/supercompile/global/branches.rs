@@ -3,16 +3,14 @@
 //!
 //! The children of a branch are compared by running their tests, one after the other, on one path.
 
+use super::analyser::Analyser;
 use crate::graph::{self, End, FnId, Item, Linkage, Node, Side, Step, Var};
-use crate::supercompile::activation::{Activation, Stop};
-use crate::supercompile::code::{Code, Instruction};
-use crate::supercompile::path::{Obstacle, Path};
+use crate::supercompile::budget::Halt;
+use crate::supercompile::configuration::{Term, term};
+use crate::supercompile::driving::{Activation, Obstacle, Path, Stop};
+use crate::supercompile::limits::SHARE_OF_CLEANING;
 use crate::supercompile::report::Finding;
-use crate::supercompile::term::{self, Term};
-use crate::supercompile::{Halt, Supercompiler};
-
-/// The work for one function, as a multiple of that for one task.
-const SHARE: usize = 4;
+use crate::supercompile::source::{Code, Instruction};
 
 /// What the tests that begin a child come to.
 #[derive(PartialEq)]
@@ -38,26 +36,26 @@ fn has_only_tests(code: &Code) -> bool {
 /// Whether the child is chosen once the tests that begin it have held.
 fn commits(code: &Code) -> bool {
     let mut others = code.instructions.iter().skip_while(|instruction| instruction.is_test());
-    others.all(|it| matches!(it, Instruction::Step(step) if !step.can_miss()))
+    others.all(|it| matches!(it, Instruction::Assign(..) | Instruction::Step(Step::Tick(_))))
         && !code.end.can_miss()
 }
 
-impl Supercompiler<'_> {
+impl Analyser<'_> {
     /// `body` is that of the function in the source.
     pub(super) fn clean_branches(&mut self, id: FnId, body: &mut Node) {
-        self.work = SHARE * self.allowance(0);
-        self.controls = &self.source[self.source[id].site.module].controls;
+        self.driver.budget.begin(0, 0);
+        self.driver.budget.allow(SHARE_OF_CLEANING * self.options.work_per_task);
         if self.source[id].linkage != Linkage::Extern {
             // What has been removed when the work runs out stays removed.
-            _ = self.clean(id, &self.code[id.0 as usize], body, true);
+            _ = self.clean(id, self.driver.source.code(id), body, true);
         }
     }
 
     fn clean(&mut self, id: FnId, code: &Code, node: &mut Node, is_body: bool) -> Result<(), Halt> {
         let End::Branch(nodes) = &mut node.end else { return Ok(()) };
         let vars = &self.source[id].vars;
-        self.spend(vars.count() / 8)?;
-        let (path, activation) = (Path::new(vars.clone()), self.activate_anywhere(id));
+        self.driver.budget.spend(vars.count() / 8)?;
+        let (path, activation) = (Path::new(vars.clone()), self.driver.activate_anywhere(id));
         let (mut comparison, mut children) =
             (Comparison { id, path, activation }, Vec::from_iter(&code.children));
         // Where a miss is a failure, or the last child takes all: a block must never miss.
@@ -81,7 +79,7 @@ impl Supercompiler<'_> {
             };
             // Failures that are spelt out are mostly the supercompiler's own.
             if !matches!(child.end, End::Fail(_)) {
-                self.note(|_| finding);
+                self.findings.push(finding);
             }
             children.remove(index);
             nodes.remove(index);
@@ -96,7 +94,7 @@ impl Supercompiler<'_> {
     fn assume(&mut self, comparison: &mut Comparison, code: &Code) -> Result<Tested, Halt> {
         for instruction in code.instructions.iter().take_while(|instruction| instruction.is_test())
         {
-            match self.test(&mut comparison.path, &mut comparison.activation, instruction) {
+            match self.driver.test(&mut comparison.path, &mut comparison.activation, instruction) {
                 Ok(()) => {}
                 Err(Stop::Obstacle(Obstacle::Miss)) => return Ok(Tested::Never),
                 Err(Stop::Obstacle(_)) => return Ok(Tested::Partly),
@@ -211,14 +209,15 @@ impl Supercompiler<'_> {
         later: &[&Code],
     ) -> Result<bool, Halt> {
         let fails = |code: &Code| has_only_tests(code) && matches!(code.end, End::Fail(_));
-        let extends = self.options.extends_domain && !self.controls.keeps_failures;
+        let extends = self.options.extends_domain
+            && !self.source[self.source[comparison.id].site.module].controls.keeps_failures;
         match child.end {
             // Compiled code says which function of the source has failed.
             _ if self.options.is_for_rust || !has_only_tests(child) => Ok(false),
             End::Branch(_) => Ok(false),
-            End::Return(items) => Ok(extends
-                && self.never_returns(comparison.id, items)
-                && self.purity.holds_for(items)),
+            End::Return(items) => {
+                Ok(extends && child.result.never_returns && self.purity.holds_for(items))
+            }
             End::Fail(_) if extends => Ok(true),
             End::Fail(_) => self.supposing(comparison, child, |this, comparison, _| {
                 for next in later.iter().filter(|next| !fails(next)) {

@@ -1,13 +1,11 @@
 //! Every way in which a function can return, on the assumption that some functions are monomials.
 
-use crate::graph::contractions::Chain;
-use crate::graph::shape::ends;
-use crate::graph::{Binding, Callee, End, FnId, Hole, Item, Step, Var, Vars};
-use crate::supercompile::activation::{Activation, Stop};
-use crate::supercompile::code::{Code, Instruction};
-use crate::supercompile::path::{Obstacle, Path};
-use crate::supercompile::term::{self, Term};
-use crate::supercompile::{Halt, Supercompiler};
+use super::analyser::Analyser;
+use crate::graph::{Binding, Callee, End, FnId, Hole, Step, Var, Vars};
+use crate::supercompile::budget::Halt;
+use crate::supercompile::configuration::{Term, term};
+use crate::supercompile::driving::{Activation, Obstacle, Path, Stop};
+use crate::supercompile::source::{Code, Expression, Instruction};
 
 /// What is known of a function: its input format, and perhaps what it gives whenever it returns.
 pub struct Summary {
@@ -44,16 +42,16 @@ struct Run<'a> {
     cases: Vec<Case>,
 }
 
-impl Supercompiler<'_> {
+impl Analyser<'_> {
     /// A test that cannot be made on parameters is taken to hold, so there may be too many cases,
     /// but never too few.
     pub(super) fn cases(&mut self, id: FnId, summaries: &[Summary]) -> Result<Vec<Case>, Halt> {
         let (vars, params) = summaries[id.0 as usize].params();
         let arg = term::from_items(&params.iter().map(Binding::item).collect::<Vec<_>>());
-        let activation = self.activate(id, &arg.expect("a format has no calls"));
+        let activation = self.driver.activate(id, &arg.expect("a format has no calls"));
         let (path, unknown, cases) = (Path::new(vars), Vec::new(), Vec::new());
         let mut run = Run { summaries, path, activation, unknown, cases };
-        self.follow(&mut run, &self.code[id.0 as usize])?;
+        self.follow(&mut run, self.driver.source.code(id))?;
         Ok(run.cases)
     }
 
@@ -72,14 +70,14 @@ impl Supercompiler<'_> {
         let vars = &self.source[run.activation.id].vars;
         for instruction in &code.instructions {
             let is_made = match instruction {
-                Instruction::Step(Step::Assign { targets, value }) => {
+                Instruction::Assign(target, value) => {
                     let value = self.assumed(run, value)?;
-                    let fits = run.path.fits(&value, targets[0].hole.kind());
-                    run.activation.set(targets[0].var, &value);
+                    let fits = run.path.fits(&value, target.hole.kind());
+                    run.activation.set(target.var, &value);
                     fits
                 }
                 Instruction::Step(Step::Search { .. } | Step::Tick(_)) => false,
-                test => match self.test(&mut run.path, &mut run.activation, test) {
+                test => match self.driver.test(&mut run.path, &mut run.activation, test) {
                     Err(stop @ (Stop::Halt(_) | Stop::Obstacle(Obstacle::Miss))) => {
                         return Err(stop);
                     }
@@ -104,8 +102,8 @@ impl Supercompiler<'_> {
         match code.end {
             End::Branch(_) => code.children.iter().try_for_each(|child| self.follow(run, child))?,
             End::Fail(_) => {}
-            End::Return(items) => {
-                let result = self.assumed(run, items)?;
+            End::Return(_) => {
+                let result = self.assumed(run, &code.result)?;
                 let holes = 0..run.summaries[run.activation.id.0 as usize].format.len() as u32;
                 let params = holes.map(|hole| run.path.resolved(&[Term::Var(Var(hole))])).collect();
                 let (result, unknown) = (run.path.resolved(&result), run.unknown.clone());
@@ -115,61 +113,29 @@ impl Supercompiler<'_> {
         Ok(())
     }
 
-    /// The value of `items`. It is a miss if they certainly have none.
-    fn assumed(&mut self, run: &mut Run, items: &[Item]) -> Result<Vec<Term>, Stop> {
-        if self.never_returns(run.activation.id, items) {
+    /// The value of an expression. It is a miss if that certainly has none.
+    fn assumed(&mut self, run: &mut Run, value: &Expression) -> Result<Vec<Term>, Stop> {
+        if value.never_returns {
             return Err(Obstacle::Miss.into());
         }
-        let configuration = self.instantiate(&mut run.path, &run.activation, items);
+        let configuration = self.driver.instantiate(&mut run.path, &run.activation, value);
         for call in &configuration.calls {
             let (Callee::Function(id), Some(var)) = (call.callee, call.value) else { continue };
             let Summary { format, monomial: Some(monomial) } = &run.summaries[id.0 as usize] else {
                 run.unknown.push(id);
                 continue;
             };
-            let value = match distributed(&mut run.path, format, &call.arg) {
+            let value = match run.path.distributed(format, &call.arg) {
                 Ok(params) => run.path.resolved(&applied(monomial, &params)),
                 Err(Obstacle::Miss) => return Err(Obstacle::Miss.into()),
                 Err(_) if term::is_known(monomial) => monomial.clone(),
                 Err(_) => continue,
             };
-            self.spend(term::size(&value))?;
+            self.driver.budget.spend(term::size(&value))?;
             if run.path.fits(&value, run.path.vars.kind(var)) {
                 run.path.define(var, value);
             }
         }
         Ok(configuration.result)
     }
-}
-
-/// The value of each hole, where `arg` has the format.
-fn distributed(path: &mut Path, format: &[Hole], arg: &[Term]) -> Result<Vec<Vec<Term>>, Obstacle> {
-    let ((left, right), is_closed) = (ends(format), !format.contains(&Hole::Expr));
-    let (any, right) = (Var(0), if is_closed { 0 } else { right });
-    let chain = Chain {
-        left: vec![any; left],
-        right: vec![any; right],
-        rest: any,
-        is_closed,
-        stages: Vec::new(),
-    };
-    let mut terms = path.split(arg, &chain)?;
-    if is_closed {
-        terms.retain(|term| !path.is_open(term));
-    }
-    let mut rest = &terms[..];
-    let value = |(index, hole): (usize, &Hole)| {
-        let own;
-        (own, rest) = rest.split_at(if *hole == Hole::Expr {
-            rest.len() + index + 1 - format.len()
-        } else {
-            1
-        });
-        match hole {
-            Hole::Parens => path.inside(&own[0]).map(|group| group.terms.clone()),
-            Hole::Symbol => path.symbol(&own[0]).map(|symbol| vec![symbol]),
-            Hole::Term | Hole::SmallExpr | Hole::Expr => Ok(own.to_vec()),
-        }
-    };
-    format.iter().enumerate().map(value).collect()
 }

@@ -5,11 +5,10 @@ use rustc_hash::FxHashMap;
 
 use crate::graph::purity::Purity;
 use crate::graph::{self, Cycles, End, Function, Node, Program, Step, Var, Vars, has_call};
-use crate::supercompile::report::Finding;
 use crate::supercompile::residual::rename;
-use crate::supercompile::rounds::Rounds;
 
-pub fn share_calls(program: &mut Program, Rounds { report, .. }: &mut Rounds) {
+/// Tells `on_merge` of each time that it does.
+pub fn share_conditions(program: &mut Program, on_merge: &mut dyn FnMut(&Function)) {
     let purity = Purity::of(program, &Cycles::of_calls(program));
     for function in &mut program.functions {
         let (Function { body, vars, .. }, mut merges) = (&mut *function, 0);
@@ -30,7 +29,7 @@ pub fn share_calls(program: &mut Program, Rounds { report, .. }: &mut Rounds) {
                 }
             }
         });
-        (0..merges).for_each(|_| report.add(function, Finding::SharedCondition));
+        (0..merges).for_each(|_| on_merge(function));
     }
 }
 

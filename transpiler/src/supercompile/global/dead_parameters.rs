@@ -9,6 +9,7 @@ use refal_rt::compiler::intern;
 use refal_rt::generated::word;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::analyser::Analyser;
 use crate::graph::contractions::pattern_format;
 use crate::graph::fixpoint::{Worklist, solve};
 use crate::graph::purity::Purity;
@@ -17,10 +18,8 @@ use crate::graph::{
     Callee, Cycles, End, FnId, Hole, Item, Linkage, Output, Program, Side, Step, Var,
     for_each_item, has_call,
 };
-use crate::supercompile::Supercompiler;
-use crate::supercompile::configuration::Task;
+use crate::supercompile::configuration::{Task, Term};
 use crate::supercompile::report::{Finding, Report};
-use crate::supercompile::term::Term;
 
 const BLANK: &[u8] = b"Unused__";
 
@@ -84,7 +83,7 @@ struct Liveness<'a> {
     saves_work: bool,
 }
 
-impl Supercompiler<'_> {
+impl Analyser<'_> {
     pub(super) fn blank_dead_parts(
         &self,
         program: &mut Program,
@@ -95,7 +94,7 @@ impl Supercompiler<'_> {
         let mut liveness = Liveness {
             source: self.source,
             cycles: self.cycles,
-            purity: &self.purity,
+            purity: self.purity,
             inputs: functions
                 .clone()
                 .map(|it| Parts::new(pattern_format(it), it.linkage == Linkage::Extern))

@@ -4,22 +4,19 @@
 //! A guess comes from a sentence that ends a loop, and is proved by induction, for all the functions
 //! of the loop at once. The loop goes, and with it any failure: this extends the domain.
 
+use super::analyser::Analyser;
 use super::cases::{Case, Summary, applied};
 use crate::graph::contractions::pattern_format;
 use crate::graph::shape::{Shapes, fits};
 use crate::graph::{Binding, Callee, End, FnId, Function, Hole, Node, Output, Program, Var};
-use crate::supercompile::notation::{Names, Notation};
+use crate::supercompile::budget::Halt;
+use crate::supercompile::configuration::notation::{Names, Notation};
+use crate::supercompile::configuration::{Term, term};
+use crate::supercompile::limits::{MAX_GUESSED, MAX_GUESSES, MAX_UNSEEN};
 use crate::supercompile::report::{Finding, Report};
-use crate::supercompile::term::{self, Term};
-use crate::supercompile::{Halt, Supercompiler, residual};
+use crate::supercompile::residual;
 
-/// The largest result that guesses are made from, and the most guesses.
-const MAX_SIZE: usize = 32;
-const MAX_GUESSES: usize = 500;
-/// How many times a guess may have a parameter that is empty in the sentence which it comes from.
-const MAX_UNSEEN: usize = 3;
-
-impl Supercompiler<'_> {
+impl Analyser<'_> {
     pub(super) fn replace_by_monomials(
         &mut self,
         program: &mut Program,
@@ -29,9 +26,10 @@ impl Supercompiler<'_> {
         let mut summaries: Vec<Summary> = self.source.functions.iter().map(summary).collect();
         let mut has_replaced = false;
         for group in &self.cycles.groups {
-            self.work = self.allowance(0);
+            self.driver.budget.begin(0, 0);
             let callee = Callee::Function(group[0]);
-            let is_free = self.purity.has_no_effect(callee) && self.pseudo(callee).is_none();
+            let is_free =
+                self.purity.has_no_effect(callee) && self.driver.source.pseudo(callee).is_none();
             if !is_free || !self.prove(group, &mut summaries).unwrap_or(false) {
                 group.iter().for_each(|id| summaries[id.0 as usize].monomial = None);
                 continue;
@@ -105,7 +103,7 @@ impl Supercompiler<'_> {
 /// The monomials that give the result of this case, the simplest first.
 fn guesses(case: &Case) -> Vec<Vec<Term>> {
     let mut guesses = Vec::new();
-    for unseen in (0..=MAX_UNSEEN).filter(|_| term::size(&case.result) <= MAX_SIZE) {
+    for unseen in (0..=MAX_UNSEEN).filter(|_| term::size(&case.result) <= MAX_GUESSED) {
         let found = spellings(&case.result, &case.params, unseen).into_iter();
         guesses.extend(found.filter(|(_, left)| *left == 0).map(|(guess, _)| guess));
     }

@@ -5,21 +5,21 @@
 
 use refal_rt::compiler::{Class, class};
 
+use super::analyser::Analyser;
 use crate::graph::fixpoint::{Worklist, solve};
 use crate::graph::{
     Call, Callee, End, FnId, Function, Hole, Item, Kind, Linkage, Node, Program, Step, Var, Vars,
     for_each_item,
 };
-use crate::supercompile::configuration::{Configuration, Pending, Task};
+use crate::supercompile::budget::Halt;
+use crate::supercompile::configuration::notation::{Names, Notation};
+use crate::supercompile::configuration::{Configuration, Pending, Task, Term, term};
+use crate::supercompile::driving::Path;
 use crate::supercompile::generalisation::{generalise, join_open_runs};
-use crate::supercompile::notation::{Names, Notation};
-use crate::supercompile::path::Path;
+use crate::supercompile::limits::MAX_WIDENINGS;
 use crate::supercompile::report::{Finding, Report};
-use crate::supercompile::term::{self, Term};
-use crate::supercompile::{Halt, Supercompiler, residual};
-
-/// How often one format is widened before those of its cycle are given up.
-const MAX_WIDENINGS: usize = 20;
+use crate::supercompile::residual;
+use crate::supercompile::source::Expression;
 
 /// An expression with holes, as the argument of a task's one call so that it can be generalised.
 /// `None` while no result is known.
@@ -29,7 +29,7 @@ fn terms_of(format: &Task) -> &[Term] {
     &format.calls[0].arg
 }
 
-impl Supercompiler<'_> {
+impl Analyser<'_> {
     pub(super) fn factor_out_formats(
         &mut self,
         program: &mut Program,
@@ -77,12 +77,7 @@ impl Supercompiler<'_> {
     }
 
     fn format(&self, terms: Vec<Term>, vars: &Vars) -> Task {
-        let call = Pending {
-            value: None,
-            callee: Callee::Function(FnId(0)),
-            arg: terms,
-            site: self.source[FnId(0)].site,
-        };
+        let call = Pending::new(None, Callee::Function(FnId(0)), terms, self.source[FnId(0)].site);
         let task = Task::new(&[call], vars).0;
         join_open_runs(&task).map_or(task, |instance| instance.general)
     }
@@ -121,11 +116,12 @@ impl Supercompiler<'_> {
         formats: &[Format],
     ) -> Result<Format, Halt> {
         let mut path = Path::new(self.source[id].vars.clone());
-        let activation = self.activate_anywhere(id);
-        let mut rest = self.instantiate(&mut path, &activation, items);
-        self.work = self.allowance(0);
+        let activation = self.driver.activate_anywhere(id);
+        self.driver.budget.begin(0, 0);
+        let result = Expression::new(self.source, id, 0, items);
+        let mut rest = self.driver.instantiate(&mut path, &activation, &result);
         loop {
-            let Configuration { mut calls, result } = self.normalise(&mut path, rest)?;
+            let Configuration { mut calls, result } = self.driver.normalise(&mut path, rest)?;
             if calls.is_empty() {
                 return Ok(Some(self.format(result, &path.vars)));
             }

@@ -8,10 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::graph::{
     Callee, End, FnId, Function, Item, Linkage, ModuleId, Node, Program, Site, Var, substitute,
 };
-
-/// Functions that only differ further away than this many calls are not told apart in time, and
-/// then none are taken for the same.
-const MAX_REFINEMENTS: usize = 64;
+use crate::supercompile::limits::MAX_REFINEMENTS;
 
 /// For each function, the first one that is the same as it. If `keeps_reports`, they must also
 /// report their failures alike.

@@ -3,6 +3,7 @@
 //! Parenthesised terms are shared and know their size and hash, since an interpreted program is
 //! passed along unchanged through thousands of steps.
 
+use std::cell::Cell;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::rc::Rc;
 
@@ -29,8 +30,12 @@ pub struct Group {
     pub terms: Vec<Term>,
     /// Whether it has no parameters.
     pub is_known: bool,
+    /// Whether it is a part of a known program: of a constant of the source, or of the task that
+    /// an attempt has begun with. There are only finitely many.
+    pub is_program: Cell<bool>,
     size: usize,
-    hash: u64,
+    eighths: usize,
+    pub hash: u64,
 }
 
 impl PartialEq for Group {
@@ -49,7 +54,8 @@ impl Term {
     pub fn parens(terms: Vec<Term>) -> Term {
         let (is_known, size, hash) =
             (is_known(&terms), size(&terms), rustc_hash::FxBuildHasher.hash_one(&terms));
-        Term::Parens(Rc::new(Group { terms, is_known, size, hash }))
+        let (is_program, eighths) = (Cell::new(false), eighths(&terms));
+        Term::Parens(Rc::new(Group { terms, is_known, is_program, size, eighths, hash }))
     }
 
     /// Whether it is an e-parameter, and so stands for any number of terms.
@@ -72,6 +78,46 @@ pub fn size(terms: &[Term]) -> usize {
         Term::Parens(group) => size.saturating_add(group.size),
         _ => size,
     })
+}
+
+/// How much of `terms` is known. Characters count little: most are messages.
+pub fn known_size(terms: &[Term]) -> usize {
+    eighths(terms) / 8
+}
+
+fn eighths(terms: &[Term]) -> usize {
+    let weight = |term: &Term| match term {
+        Term::Var(_) => 0,
+        Term::Symbol(symbol) if symbol.as_char().is_some() => 1,
+        Term::Symbol(_) => 8,
+        Term::Parens(group) => group.eighths.saturating_add(8 * usize::from(group.is_known)),
+    };
+    terms.iter().map(weight).fold(0, usize::saturating_add)
+}
+
+/// Notes that the known parts of `terms` are those of a program.
+pub fn mark_as_program(terms: &[Term]) {
+    for term in terms {
+        if let Term::Parens(group) = term
+            && !group.is_program.replace(group.is_known)
+        {
+            mark_as_program(&group.terms);
+        }
+    }
+}
+
+/// Hashes all of `terms` but which parameters they have.
+pub fn hash_outline(terms: &[Term], hasher: &mut impl Hasher) {
+    for term in terms {
+        match term {
+            Term::Var(_) => hasher.write_u8(0),
+            Term::Parens(group) if !group.is_known => {
+                hasher.write_usize(group.terms.len());
+                hash_outline(&group.terms, hasher);
+            }
+            known => known.hash(hasher),
+        }
+    }
 }
 
 /// The number of terms that a substitution has to go through.

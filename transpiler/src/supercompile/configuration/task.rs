@@ -7,9 +7,10 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 
-use super::budget::PROGRAM_SIZE;
-use super::term::{Term, count_var, is_known, size, substitute};
-use crate::graph::{Callee, Kind, Site, Var, Vars};
+use super::restriction::{Restriction, Sort};
+use super::term::{Term, count_var, is_known, known_size, size, substitute};
+use crate::graph::{Callee, Kind, Site, Step, Var, Vars};
+use crate::supercompile::limits::PROGRAM_SIZE;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pending {
@@ -18,6 +19,8 @@ pub struct Pending {
     pub callee: Callee,
     pub arg: Vec<Term>,
     pub site: Site,
+    /// Whether it was in the task that is being driven, and has taken no step since.
+    pub has_waited: bool,
 }
 
 #[derive(Clone, Default)]
@@ -27,28 +30,35 @@ pub struct Configuration {
 }
 
 /// A configuration whose result is the value of its last call, with its variables numbered in a
-/// fixed way. Equal tasks can share one residual function.
+/// fixed way. Equal tasks can share one residual function, if its restrictions hold for both.
 #[derive(Clone)]
 pub struct Task {
     pub calls: Vec<Pending>,
     pub vars: Vars,
     /// The variables that no call of the task gives.
     pub params: Vec<Var>,
+    /// What else is known of them. It has no part in equality.
+    pub restrictions: Vec<Restriction>,
+    pub focus: Focus,
+}
+
+/// The call of a task that takes the next step.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Focus {
+    pub index: usize,
+    /// 0 for the first call; otherwise how many tasks in a row, up to this one, have passed it over.
+    /// Since that only grows, no loop of the residual can keep the first call waiting for ever.
+    pub lead: u8,
 }
 
 impl Pending {
-    /// How much of its argument is known. Characters count little: most are messages.
-    pub fn known_size(&self) -> usize {
-        fn eighths(terms: &[Term]) -> usize {
-            let weight = |term: &Term| match term {
-                Term::Var(_) => 0,
-                Term::Symbol(symbol) if symbol.as_char().is_some() => 1,
-                Term::Symbol(_) => 8,
-                Term::Parens(group) => 8 * usize::from(group.is_known) + eighths(&group.terms),
-            };
-            terms.iter().map(weight).sum()
-        }
-        eighths(&self.arg) / 8
+    pub fn new(value: Option<Var>, callee: Callee, arg: Vec<Term>, site: Site) -> Pending {
+        Pending { value, callee, arg, site, has_waited: false }
+    }
+
+    /// Whether its argument holds the value of `other`.
+    pub fn uses(&self, other: &Pending) -> bool {
+        other.value.is_some_and(|value| count_var(&self.arg, value) > 0)
     }
 
     pub fn has_same_callee(&self, other: &Pending) -> bool {
@@ -116,7 +126,8 @@ impl Task {
                 ..*call
             });
         }
-        (Task { calls: canonical, vars, params }, args)
+        let (restrictions, focus) = Default::default();
+        (Task { calls: canonical, vars, params, restrictions, focus }, args)
     }
 
     pub fn is_param(&self, var: Var) -> bool {
@@ -134,7 +145,7 @@ impl Task {
     }
 
     pub fn known_size(&self) -> usize {
-        self.calls.iter().map(Pending::known_size).sum()
+        self.calls.iter().map(|call| known_size(&call.arg)).sum()
     }
 
     /// Its largest known term, if that is large enough to be a program.
@@ -144,12 +155,25 @@ impl Task {
         largest.first().filter(|_| size(largest) >= PROGRAM_SIZE)
     }
 
-    /// Whether it is one call that tells the callee nothing but the shape of its argument.
+    /// Whether it is one call that tells the callee nothing but the shape of its argument: not even
+    /// that a symbol differs from another.
     pub fn is_generic(&self) -> bool {
         fn is_shape(terms: &[Term]) -> bool {
             terms.iter().all(|term| matches!(term, Term::Var(_)) || matches!(term, Term::Parens(group) if !group.is_known && is_shape(&group.terms)))
         }
+        let tells = |it: &Restriction| matches!(it, Restriction::Not(tests) if matches!(tests[..], [Step::Is(..) | Step::Equal(..)]));
         matches!(&self.calls[..], [only] if !only.arg.is_empty() && is_shape(&only.arg))
+            && !self.restrictions.iter().any(tells)
+    }
+
+    /// Whether all that `other`, which is equal, assumes is known here too.
+    pub fn implies(&self, other: &Task) -> bool {
+        other.restrictions.iter().all(|it| self.restrictions.contains(it))
+    }
+
+    /// Whether `terms`, which are made of its parameters, are certain to be of this sort.
+    pub fn is_of(&self, sort: Sort, terms: &[Term]) -> bool {
+        sort.holds_for(terms, &self.vars, &self.restrictions)
     }
 
     pub fn repeats_a_param(&self) -> bool {
@@ -169,6 +193,7 @@ impl PartialEq for Task {
             a.has_same_callee(b) && a.value == b.value && a.arg == b.arg
         };
         self.calls.len() == other.calls.len()
+            && self.focus == other.focus
             && self.calls.iter().zip(&other.calls).all(same)
             && self.kinds().eq(other.kinds())
     }

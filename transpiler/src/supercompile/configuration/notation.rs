@@ -3,7 +3,7 @@
 use refal_rt::Expr;
 use rustc_hash::FxHashMap;
 
-use super::configuration::Pending;
+use super::task::Pending;
 use super::term::{self, Term};
 use crate::graph::marks;
 use crate::graph::{Callee, Kind, Program, Var, Vars};

@@ -3,15 +3,12 @@
 
 use std::ops::Range;
 
-use super::budget::PROGRAM_SIZE;
-use super::code::Instruction;
-use super::configuration::{Configuration, Pending};
-use super::hints::Pseudo;
+use super::driver::Driver;
 use super::path::{Obstacle, Path};
-use super::term::Term;
-use super::{Halt, Supercompiler};
-use crate::graph::shape::Shapes;
-use crate::graph::{Callee, FnId, Hole, Item, Kind, Linkage, Output, Step, Var};
+use crate::graph::{Callee, FnId, Kind, Step, Var};
+use crate::supercompile::budget::Halt;
+use crate::supercompile::configuration::{Configuration, Pending, Term};
+use crate::supercompile::source::{Expression, Instruction, Part, Pseudo};
 
 /// A source function being driven, with the values of its variables.
 #[derive(Clone)]
@@ -33,12 +30,17 @@ impl Activation {
     }
 
     pub fn set(&mut self, var: Var, value: &[Term]) {
-        let start = self.terms.len();
-        self.terms.extend_from_slice(value);
-        self.point(var, start..self.terms.len());
+        let place = self.store(value);
+        self.point(var, place);
     }
 
-    fn point(&mut self, var: Var, place: Range<usize>) {
+    pub fn store(&mut self, value: &[Term]) -> Range<usize> {
+        let start = self.terms.len();
+        self.terms.extend_from_slice(value);
+        start..self.terms.len()
+    }
+
+    pub fn point(&mut self, var: Var, place: Range<usize>) {
         let index = var.0 as usize;
         if index >= self.places.len() {
             self.places.resize(index + 1, 0..0);
@@ -65,37 +67,22 @@ impl From<Halt> for Stop {
     }
 }
 
-impl Supercompiler<'_> {
-    /// The function, if the call is to be driven. A compiled one is not done again for each caller,
-    /// unless the caller has a program for it.
-    pub(super) fn driven(&self, call: &Pending) -> Option<FnId> {
-        let Callee::Function(id) = call.callee else { return None };
-        let is_hidden = self.pseudo(call.callee) == Some(Pseudo::Cut)
-            || (self.compiled.contains(&id) && call.known_size() < PROGRAM_SIZE);
-        (self.source[id].linkage != Linkage::Extern && !is_hidden).then_some(id)
-    }
-
-    pub(super) fn activate(&self, id: FnId, arg: &[Term]) -> Activation {
+impl Driver<'_> {
+    pub fn activate(&self, id: FnId, arg: &[Term]) -> Activation {
         let mut activation = Activation::new(id);
-        activation.set(self.source[id].params[0].var, arg);
+        activation.set(self.source.program[id].params[0].var, arg);
         activation
     }
 
     /// The function at any point, with each variable standing for itself.
-    pub(super) fn activate_anywhere(&self, id: FnId) -> Activation {
+    pub fn activate_anywhere(&self, id: FnId) -> Activation {
         let mut activation = Activation::new(id);
-        let vars = (0..self.source[id].vars.count() as u32).map(Var);
+        let vars = (0..self.source.program[id].vars.count() as u32).map(Var);
         vars.for_each(|var| activation.set(var, &[Term::Var(var)]));
         activation
     }
 
-    pub(super) fn bind(
-        &self,
-        path: &mut Path,
-        activation: &mut Activation,
-        var: Var,
-        value: &[Term],
-    ) {
+    pub fn bind(&self, path: &mut Path, activation: &mut Activation, var: Var, value: &[Term]) {
         activation.set(var, value);
         self.pass_name(path, activation, var);
     }
@@ -103,22 +90,23 @@ impl Supercompiler<'_> {
     /// A parameter is named after the first variable whose whole value it is.
     fn pass_name(&self, path: &mut Path, activation: &Activation, var: Var) {
         if let [Term::Var(param)] = *activation.get(var) {
-            path.vars.suggest_name(param, self.source[activation.id].vars.name(var));
+            path.vars.suggest_name(param, self.source.program[activation.id].vars.name(var));
         }
     }
 
     /// Carries out an instruction that is a test.
-    pub(super) fn test(
-        &mut self,
+    pub fn test(
+        &self,
         path: &mut Path,
         activation: &mut Activation,
         instruction: &Instruction,
     ) -> Result<(), Stop> {
         let mut length = 0;
         instruction.for_each_input(&mut |var| length += activation.get(var).len());
-        self.spend(1 + length / 32)?;
+        self.budget.spend(1 + length / 32)?;
         let step = match instruction {
             Instruction::Step(step) => step,
+            Instruction::Assign(..) => unreachable!("not a test"),
             Instruction::Level(from, chain) => {
                 let (start, terms) = (activation.terms.len(), activation.get(*from));
                 let mut terms = path.split(terms, chain)?;
@@ -149,15 +137,17 @@ impl Supercompiler<'_> {
         Ok(())
     }
 
-    /// A result of the source function, as a configuration.
-    pub(super) fn instantiate(
+    /// An expression of the source function, as a configuration.
+    pub fn instantiate(
         &self,
         path: &mut Path,
         activation: &Activation,
-        items: &[Item],
+        expression: &Expression,
     ) -> Configuration {
+        self.budget.meet(expression.id, expression.data);
+        path.trace.note(expression.id);
         let mut calls = Vec::new();
-        let result = self.terms(path, activation, items, None, &mut calls);
+        let result = self.terms(path, activation, &expression.parts, None, &mut calls);
         Configuration { calls, result }
     }
 
@@ -166,57 +156,33 @@ impl Supercompiler<'_> {
         &self,
         path: &mut Path,
         activation: &Activation,
-        items: &[Item],
+        parts: &[Part],
         barrier: Option<Callee>,
         calls: &mut Vec<Pending>,
     ) -> Vec<Term> {
-        let mut terms = Vec::with_capacity(items.len());
-        for item in items {
-            match item {
-                Item::Symbol(symbol) => terms.push(Term::Symbol(*symbol)),
-                Item::Var(var) => terms.extend_from_slice(activation.get(*var)),
-                Item::Parens(inner) => {
+        let mut terms = Vec::with_capacity(parts.len());
+        for part in parts {
+            match *part {
+                Part::Known(ref known) => terms.extend_from_slice(known),
+                Part::Var(var) => terms.extend_from_slice(activation.get(var)),
+                Part::Parens(ref inner) => {
                     terms.push(Term::parens(self.terms(path, activation, inner, barrier, calls)))
                 }
-                Item::Call(call) => {
-                    let is_barrier =
-                        self.pseudo(call.callee) == Some(Pseudo::Appl) && !self.source.counts_steps;
-                    let inner = barrier.or(is_barrier.then_some(call.callee));
-                    let arg = self.terms(path, activation, &call.arg, inner, calls);
-                    let kind = match (Shapes {
-                        program: self.source,
-                        vars: &self.source[activation.id].vars,
-                    })
-                    .of_call(call)
-                    {
-                        Output::Format(holes) if holes.is_empty() => None,
-                        Output::Format(holes) if holes == [Hole::Symbol] => Some(Kind::Symbol),
-                        Output::Format(holes)
-                            if matches!(holes[..], [Hole::Term | Hole::Parens]) =>
-                        {
-                            Some(Kind::Term)
-                        }
-                        _ => Some(Kind::Expr),
-                    };
+                Part::Call { callee, site, ref arg, kind } => {
+                    let is_barrier = self.source.pseudo(callee) == Some(Pseudo::Appl)
+                        && !self.source.program.counts_steps;
+                    let inner = barrier.or(is_barrier.then_some(callee));
+                    let arg = self.terms(path, activation, arg, inner, calls);
                     let mut value = kind.map(|kind| path.vars.fresh(kind));
-                    calls.push(Pending { value, callee: call.callee, arg, site: call.site });
+                    calls.push(Pending::new(value, callee, arg, site));
                     if let (Some(callee), Some(Kind::Expr)) = (barrier, kind) {
-                        let arg = value
-                            .replace(path.vars.fresh(Kind::Expr))
-                            .map(Term::Var)
-                            .into_iter()
-                            .collect();
-                        calls.push(Pending { value, callee, arg, site: call.site });
+                        let passed = value.replace(path.vars.fresh(Kind::Expr)).map(Term::Var);
+                        calls.push(Pending::new(value, callee, Vec::from_iter(passed), site));
                     }
                     terms.extend(value.map(Term::Var));
                 }
             }
         }
         terms
-    }
-
-    /// Whether the result `items` of the function never has a value, whatever its format says.
-    pub(super) fn never_returns(&self, id: FnId, items: &[Item]) -> bool {
-        Shapes { program: self.source, vars: &self.source[id].vars }.never_returns(items)
     }
 }

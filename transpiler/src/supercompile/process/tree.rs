@@ -1,12 +1,10 @@
 //! The process tree of one function, recorded to be drawn. It holds the attempts that were kept.
 
-use super::configuration::{Configuration, Task};
-use super::generalisation::Instance;
-use super::notation::{Names, Notation};
-use super::path::Path;
-use super::term::Term;
-use super::{Options, Supercompiler, with_supercompiler};
 use crate::graph::{FnId, Program, Var, Vars};
+use crate::supercompile::configuration::notation::{Names, Notation};
+use crate::supercompile::configuration::{Configuration, Task, Term};
+use crate::supercompile::driving::Path;
+use crate::supercompile::generalisation::Instance;
 
 /// The root is the first node. A node comes after its parent, and after its elder siblings: a
 /// branch is taken only where those before it are not.
@@ -42,33 +40,46 @@ pub enum NodeKind {
     Left,
 }
 
-/// The tree that the first round of supercompilation builds for `function`.
-pub fn process_tree(program: &Program, function: FnId, options: &Options) -> ProcessTree {
-    with_supercompiler(program, options, |supercompiler| {
-        supercompiler.tree = Some(ProcessTree::default());
-        supercompiler.improve(function);
-        supercompiler.tree.take().unwrap_or_default()
-    })
-}
-
 /// A node, and the names that its parameters have in its text.
 #[derive(Clone, Default)]
-pub(super) struct NodeRef {
+pub struct NodeRef {
     pub node: usize,
     names: Vec<String>,
 }
 
-impl Supercompiler<'_> {
-    pub(super) fn tree_size(&self) -> usize {
+/// Records a process tree, if it is on.
+pub struct Recorder<'p> {
+    source: &'p Program,
+    tree: Option<ProcessTree>,
+}
+
+impl<'p> Recorder<'p> {
+    pub fn off(source: &'p Program) -> Recorder<'p> {
+        Recorder { source, tree: None }
+    }
+
+    pub fn on(source: &'p Program) -> Recorder<'p> {
+        Recorder { source, tree: Some(ProcessTree::default()) }
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.tree.is_some()
+    }
+
+    pub fn finish(self) -> ProcessTree {
+        self.tree.unwrap_or_default()
+    }
+
+    pub fn size(&self) -> usize {
         self.tree.as_ref().map_or(0, |tree| tree.nodes.len())
     }
 
-    pub(super) fn cut_tree(&mut self, size: usize) {
+    pub fn cut(&mut self, size: usize) {
         self.tree.iter_mut().for_each(|tree| tree.nodes.truncate(size));
     }
 
     /// Changes a node, if it is recorded.
-    pub(super) fn redraw(&mut self, node: usize, change: impl FnOnce(&mut TreeNode)) {
+    pub fn redraw(&mut self, node: usize, change: impl FnOnce(&mut TreeNode)) {
         self.tree.as_mut().and_then(|tree| tree.nodes.get_mut(node)).map(change);
     }
 
@@ -88,7 +99,7 @@ impl Supercompiler<'_> {
         Notation { program: self.source, vars, names }
     }
 
-    pub(super) fn draw_root(&mut self, id: FnId) -> NodeRef {
+    pub fn add_root(&mut self, id: FnId) -> NodeRef {
         let text = format!("<{} e.0>", self.source[id].name);
         NodeRef {
             node: self.add_node(None, Vec::new(), text, NodeKind::Driven),
@@ -97,7 +108,7 @@ impl Supercompiler<'_> {
     }
 
     /// Adds a configuration at the end of a path from `from`, whose parameters are `params`.
-    pub(super) fn draw_configuration(
+    pub fn add_configuration(
         &mut self,
         (from, params): (&NodeRef, &[Var]),
         path: &Path,
@@ -125,7 +136,7 @@ impl Supercompiler<'_> {
     }
 
     /// The place of a task in the configuration at `whole`: a child, unless it is all of that.
-    pub(super) fn draw_task(
+    pub fn add_task(
         &mut self,
         (whole, is_all): (usize, bool),
         task: &Task,
@@ -145,7 +156,7 @@ impl Supercompiler<'_> {
         NodeRef { node: self.add_node(Some(whole), Vec::new(), text, NodeKind::Left), names }
     }
 
-    pub(super) fn draw_generalisation(
+    pub fn add_generalisation(
         &mut self,
         tree_node: &NodeRef,
         task: &Task,

@@ -1,29 +1,25 @@
-//! What is known on one path through the residual function being built: the contractions that
-//! have held, and the restrictions, which are the tests of earlier branches that have not.
-//!
-//! Its operations match expressions with parameters. Each either decides a test, or adds the
+//! Matches expressions with parameters. Each operation either decides a test, or adds the
 //! contraction that makes it hold to the residual steps.
-
-mod restrictions;
 
 use std::rc::Rc;
 
 use refal_rt::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::configuration::Pending;
-use super::term::{self, Group, Term};
 use crate::graph::contractions::Chain;
-use crate::graph::{Kind, Side, Step, Var, Vars};
+use crate::graph::shape::ends;
+use crate::graph::{FnId, Hole, Kind, Side, Step, Var, Vars};
+use crate::supercompile::configuration::term::{self, Group, Term};
+use crate::supercompile::configuration::{Pending, Restriction, Sort, Trace};
+use crate::supercompile::limits::MAX_SPELT;
 
-/// A known value larger than this is compared as a whole, not spelt out as a pattern.
-const MAX_SPELT: usize = 40;
-
-/// Why a test was not made to hold.
-#[derive(Debug)]
+/// Why a test was not made to hold, or a step not taken.
+#[derive(Clone, Copy, Debug)]
 pub enum Obstacle {
     /// It cannot hold.
     Miss,
+    /// It holds, and leads to a failure.
+    Fails,
     /// It depends on this parameter, and no residual step may be added.
     Unknown(Var),
     /// It depends on whether this e-parameter, which is not alone, has a term at this side.
@@ -39,18 +35,20 @@ pub struct Path {
     defined: Vec<Var>,
     /// The parameters that have been contracted to a term and a rest, on any path.
     contracted: FxHashSet<Var>,
-    /// No list of tests here holds in full.
-    restrictions: Vec<Rc<[Step]>>,
+    pub restrictions: Vec<Restriction>,
     /// The calls of the conditions that have been passed.
     made: Vec<Pending>,
     /// The residual steps of the node being built.
     pub steps: Vec<Step>,
     /// Whether only tests that are decided may be made.
     pub is_probing: bool,
+    /// The values of pending calls. No residual step may look at them.
+    pub awaited: Vec<Var>,
     /// The steps of the source that have been taken, and that the residual has yet to count.
     pub ticks: u32,
     /// Whether known data has been taken apart, on this path or on one before it.
     pub has_unpacked: bool,
+    pub trace: Trace,
 }
 
 /// A state of a path, to come back to.
@@ -60,6 +58,7 @@ pub struct Mark {
     restrictions: usize,
     made: usize,
     ticks: u32,
+    trace: Trace,
 }
 
 type Outcome<T = ()> = Result<T, Obstacle>;
@@ -75,8 +74,10 @@ impl Path {
             made: Vec::new(),
             steps: Vec::new(),
             is_probing: false,
+            awaited: Vec::new(),
             ticks: 0,
             has_unpacked: false,
+            trace: Trace::default(),
         }
     }
 
@@ -86,6 +87,7 @@ impl Path {
             restrictions: self.restrictions.len(),
             made: self.made.len(),
             ticks: self.ticks,
+            trace: self.trace,
         }
     }
 
@@ -93,7 +95,7 @@ impl Path {
         self.defined.drain(mark.defined..).for_each(|var| _ = self.values.remove(&var));
         self.restrictions.truncate(mark.restrictions);
         self.made.truncate(mark.made);
-        self.ticks = mark.ticks;
+        (self.ticks, self.trace) = (mark.ticks, mark.trace);
     }
 
     /// Has the residual count now the steps that are owed, but for `kept` of them.
@@ -175,6 +177,32 @@ impl Path {
         &self.made
     }
 
+    pub fn declare(&mut self, var: Var, sort: Sort) {
+        if !self.restrictions.contains(&Restriction::Is(var, sort)) {
+            self.restrictions.push(Restriction::Is(var, sort));
+        }
+    }
+
+    /// Whether `terms` are certain to be of this sort.
+    pub fn is_of(&self, sort: Sort, terms: &[Term]) -> bool {
+        sort.holds_for(&self.resolved(terms), &self.vars, &self.restrictions)
+    }
+
+    /// The function that has computed `var`, if that has been noted.
+    pub fn producer(&self, var: Var) -> Option<FnId> {
+        self.restrictions.iter().find_map(|it| match *it {
+            Restriction::Is(own, Sort::ValueOf(id)) if own == var => Some(id),
+            _ => None,
+        })
+    }
+
+    fn metacode(&self, var: Var) -> Option<usize> {
+        self.restrictions.iter().find_map(|it| match *it {
+            Restriction::Is(own, Sort::Metacode(times)) if own == var => Some(times),
+            _ => None,
+        })
+    }
+
     /// Notes a call that a condition has made.
     pub fn make(&mut self, call: Pending) {
         self.made.push(call);
@@ -187,7 +215,7 @@ impl Path {
         kinds: [Kind; N],
         step: impl FnOnce([Var; N]) -> Step,
     ) -> Outcome<[Term; N]> {
-        if self.is_probing {
+        if self.is_probing || self.awaited.contains(&subject) {
             return Err(Obstacle::Unknown(subject));
         }
         let fresh = kinds.map(|kind| self.vars.fresh(kind));
@@ -200,6 +228,13 @@ impl Path {
         let [term, rest] = self.emit(from, [Kind::Term, Kind::Expr], |[term, rest]| {
             Step::Take { side, from, term, rest }
         })?;
+        if let Some(times) = self.metacode(from) {
+            for part in [&term, &rest] {
+                term::for_each_var(std::slice::from_ref(part), &mut |var| {
+                    self.declare(var, Sort::Metacode(times))
+                });
+            }
+        }
         let parts = side.order(term, rest);
         self.define(from, parts.to_vec());
         self.contracted.insert(from);
@@ -271,6 +306,38 @@ impl Path {
         Ok(terms)
     }
 
+    /// The value of each hole, where `arg` has the format.
+    pub fn distributed(&mut self, format: &[Hole], arg: &[Term]) -> Outcome<Vec<Vec<Term>>> {
+        let ((left, right), is_closed) = (ends(format), !format.contains(&Hole::Expr));
+        let (any, right) = (Var(0), if is_closed { 0 } else { right });
+        let chain = Chain {
+            left: vec![any; left],
+            right: vec![any; right],
+            rest: any,
+            is_closed,
+            stages: Vec::new(),
+        };
+        let mut terms = self.split(arg, &chain)?;
+        if is_closed {
+            terms.retain(|term| !self.is_open(term));
+        }
+        let mut rest = &terms[..];
+        let value = |(index, hole): (usize, &Hole)| {
+            let own;
+            (own, rest) = rest.split_at(if *hole == Hole::Expr {
+                rest.len() + index + 1 - format.len()
+            } else {
+                1
+            });
+            match hole {
+                Hole::Parens => self.inside(&own[0]).map(|group| group.terms.clone()),
+                Hole::Symbol => self.symbol(&own[0]).map(|symbol| vec![symbol]),
+                Hole::Term | Hole::SmallExpr | Hole::Expr => Ok(own.to_vec()),
+            }
+        };
+        format.iter().enumerate().map(value).collect()
+    }
+
     fn split_by_cases(&mut self, mut terms: Vec<Term>, chain: &Chain) -> Outcome<Vec<Term>> {
         let left = chain
             .left
@@ -305,12 +372,23 @@ impl Path {
         match self.one(term) {
             Term::Parens(group) => {
                 self.has_unpacked |= group.is_known;
+                if group.is_program.get() {
+                    self.trace.note(group.hash);
+                }
                 Ok(group)
             }
             Term::Var(var) if self.vars.kind(var) == Kind::Term => {
                 let step = |[inner]: [Var; 1]| Step::Parens { term: var, inner };
                 let inner = self.emit(var, [Kind::Expr], step)?;
-                self.define(var, vec![Term::parens(inner.into())]);
+                self.define(var, vec![Term::parens(inner.to_vec())]);
+                if let Some(times) = self.metacode(var) {
+                    let mut rest = inner.to_vec();
+                    for _ in 0..times {
+                        let star = self.take(&mut rest, Side::Left)?;
+                        self.is(&star, Sort::STAR)?;
+                    }
+                    term::for_each_var(&rest, &mut |var| self.declare(var, Sort::Metacode(times)));
+                }
                 self.inside(term)
             }
             _ => Err(Obstacle::Miss),
@@ -320,22 +398,13 @@ impl Path {
     pub fn is(&mut self, term: &Term, symbol: Symbol) -> Outcome {
         match self.one(term) {
             Term::Symbol(own) if own == symbol => Ok(()),
-            Term::Var(var) if !(self.is_probing && self.forbids(var, symbol)) => {
+            Term::Var(var) => {
                 self.emit(var, [], |[]| Step::Is(var, symbol))?;
                 self.define(var, vec![Term::Symbol(symbol)]);
                 Ok(())
             }
             _ => Err(Obstacle::Miss),
         }
-    }
-
-    /// Whether a restriction says that `var` is not `symbol`.
-    fn forbids(&mut self, var: Var, symbol: Symbol) -> bool {
-        let mark = self.mark();
-        self.define(var, vec![Term::Symbol(symbol)]);
-        let is_forbidden = self.is_contradictory();
-        self.go_back(mark);
-        is_forbidden
     }
 
     fn same_term(&mut self, a: &Term, b: &Term) -> Outcome {
@@ -354,7 +423,7 @@ impl Path {
     }
 
     fn equate(&mut self, a: Var, b: Var) -> Outcome {
-        self.emit(a, [], |[]| Step::Equal(a, b))?;
+        self.emit(if self.awaited.contains(&b) { b } else { a }, [], |[]| Step::Equal(a, b))?;
         // The one that is known to be a symbol stands for both, or else the older one.
         let (kept, replaced) =
             if (self.vars.kind(a) != Kind::Symbol, a) < (self.vars.kind(b) != Kind::Symbol, b) {
@@ -432,8 +501,9 @@ impl Path {
             }
             (&Term::Var(known), [whole @ Term::Var(from)]) if self.is_open(whole) => {
                 let from = *from;
+                let subject = if self.awaited.contains(&known) { known } else { from };
                 terms = self
-                    .emit(from, [Kind::Expr], |[rest]| Step::Strip { side, from, known, rest })?
+                    .emit(subject, [Kind::Expr], |[rest]| Step::Strip { side, from, known, rest })?
                     .into();
             }
             _ => return Err(Obstacle::Unbuilt),

@@ -1,0 +1,12 @@
+//! What the supercompiler works on: expressions with parameters, and the calls that are pending.
+
+pub mod notation;
+mod restriction;
+mod task;
+pub mod term;
+mod trace;
+
+pub use restriction::{Restriction, Sort};
+pub use task::{Configuration, Focus, Pending, Task, task_length};
+pub use term::Term;
+pub use trace::Trace;

@@ -1,0 +1,61 @@
+//! What is known of parameters beyond their shapes.
+
+use std::rc::Rc;
+
+use refal_rt::Symbol;
+
+use super::term::Term;
+use crate::graph::{FnId, Kind, Step, Var, Vars};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Restriction {
+    /// These tests do not all hold.
+    Not(Rc<[Step]>),
+    Is(Var, Sort),
+}
+
+/// A subtype of parameters.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sort {
+    /// An operand of arithmetic: macrodigits, perhaps after a sign.
+    Number,
+    /// Data that has been put into SCP4's metacode this many times: all its parentheses begin with
+    /// so many stars.
+    Metacode(usize),
+    /// A value that this function has given.
+    ValueOf(FnId),
+}
+
+impl Sort {
+    pub const STAR: Symbol = Symbol::char('*');
+
+    /// Whether `terms` are certain to be of this sort.
+    pub fn holds_for(self, terms: &[Term], vars: &Vars, known: &[Restriction]) -> bool {
+        let has = |var: Var| known.contains(&Restriction::Is(var, self));
+        let is_digit = |term: &Term| match *term {
+            Term::Symbol(symbol) => symbol.as_number().is_some(),
+            Term::Var(var) => vars.kind(var).is_one_term() && has(var),
+            Term::Parens(_) => false,
+        };
+        match (self, terms) {
+            (Sort::Number | Sort::ValueOf(_), [Term::Var(var)]) => has(*var),
+            (Sort::Number, []) | (Sort::ValueOf(_), _) => false,
+            (Sort::Number, [Term::Symbol(sign), digits @ ..])
+                if matches!(sign.as_char(), Some('+' | '-')) =>
+            {
+                !digits.is_empty() && digits.iter().all(is_digit)
+            }
+            (Sort::Number, digits) => digits.iter().all(is_digit),
+            (Sort::Metacode(times), terms) => terms.iter().all(|term| match term {
+                Term::Symbol(_) => true,
+                Term::Var(var) => vars.kind(*var) == Kind::Symbol || has(*var),
+                Term::Parens(group) => {
+                    group.terms.split_at_checked(times).is_some_and(|(stars, inside)| {
+                        stars.iter().all(|it| *it == Term::Symbol(Sort::STAR))
+                            && self.holds_for(inside, vars, known)
+                    })
+                }
+            }),
+        }
+    }
+}

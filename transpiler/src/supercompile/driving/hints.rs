@@ -1,0 +1,102 @@
+//! What steers driving from outside: SCP4's controls, and what earlier functions have shown.
+
+use std::cell::{Cell, RefCell};
+
+use refal_rt::Symbol;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::graph::{Callee, Controls, FnId, Item, for_each_item};
+use crate::supercompile::configuration::{Pending, Restriction, Task, Term, term};
+use crate::supercompile::source::{Pseudo, Source};
+
+/// What may be proved of a call.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Property {
+    NoEffect,
+    /// It has no effect, and gives a value.
+    Total,
+}
+
+/// For a call, whether it has the property under each set of restrictions that has been tried.
+type Proofs = FxHashMap<(Property, Task), Vec<(Vec<Restriction>, bool)>>;
+
+pub struct Hints<'p> {
+    source: &'p Source<'p>,
+    /// Those of the function that is being improved.
+    controls: Cell<&'p Controls>,
+    /// The functions in whose bodies an interpreter has been specialised to its program.
+    pub compiled: RefCell<FxHashSet<FnId>>,
+    pub(super) proofs: RefCell<Proofs>,
+    /// The basic configurations, of one call each. An instance of one takes no transient step.
+    pub basic: RefCell<Vec<Task>>,
+    /// The symbols that `Const__` has marked.
+    constants: RefCell<FxHashSet<Symbol>>,
+}
+
+impl<'p> Hints<'p> {
+    pub fn new(source: &'p Source<'p>, controls: &'p Controls) -> Hints<'p> {
+        let (compiled, proofs, basic, constants) = Default::default();
+        Hints { source, controls: Cell::new(controls), compiled, proofs, basic, constants }
+    }
+
+    /// Goes on to another function of the source.
+    pub fn turn_to(&self, id: FnId) {
+        let program = self.source.program;
+        self.controls.set(&program[program[id].site.module].controls);
+        self.constants.take();
+        self.basic.take();
+    }
+
+    pub fn controls(&self) -> &'p Controls {
+        self.controls.get()
+    }
+
+    fn is_listed(&self, callee: Callee, names: &[String]) -> bool {
+        let is_named = |id: FnId| names.iter().any(|name| **name == *self.source.program[id].name);
+        callee.function().is_some_and(is_named) && self.source.role(callee).is_none()
+    }
+
+    /// Whether such a call must be a task, even where it needs no test.
+    pub fn is_put_in_history(&self, callee: Callee) -> bool {
+        let is_listed = self.is_listed(callee, &self.controls().put_in_history);
+        (self.controls().keeps_transient || is_listed) && self.source.pseudo(callee).is_none()
+    }
+
+    pub fn goes_ahead(&self, callee: Callee) -> bool {
+        self.is_listed(callee, &self.controls().go_ahead) && !self.is_put_in_history(callee)
+    }
+
+    /// Whether the call is to take no step before the `earlier` calls in its argument have ended.
+    pub fn waits(&self, call: &Pending, earlier: &[Pending]) -> bool {
+        let is_applicative =
+            self.controls().is_applicative || self.source.pseudo(call.callee) == Some(Pseudo::Appl);
+        is_applicative && earlier.iter().any(|other| call.uses(other))
+    }
+
+    /// Notes a step of `Const__` or `UnConst__`.
+    pub fn mark_constants(&self, call: &Pending) {
+        let mut constants = self.constants.borrow_mut();
+        match self.source.pseudo(call.callee) {
+            Some(Pseudo::Const) => for_each_symbol(&call.arg, |it| _ = constants.insert(it)),
+            Some(Pseudo::UnConst) => for_each_symbol(&call.arg, |it| _ = constants.remove(&it)),
+            _ => {}
+        }
+    }
+
+    /// Whether one of these values has a symbol that `Const__` has marked.
+    pub fn has_constant(&self, values: &[Vec<Term>]) -> bool {
+        let (constants, mut has_one) = (self.constants.borrow(), false);
+        for value in values.iter().filter(|_| !constants.is_empty()) {
+            for_each_symbol(value, |symbol| has_one |= constants.contains(&symbol));
+        }
+        has_one
+    }
+}
+
+fn for_each_symbol(terms: &[Term], mut visit: impl FnMut(Symbol)) {
+    for_each_item(&term::to_items(terms), &mut |item| {
+        if let Item::Symbol(symbol) = item {
+            visit(*symbol);
+        }
+    });
+}

@@ -1,0 +1,284 @@
+//! What becomes of a configuration at the end of a path: it takes its transient steps, and is cut
+//! into tasks. A task that gets no residual function is left as the calls of the source.
+
+use super::state::{Checkpoint, Process};
+use super::tree::{NodeKind, NodeRef};
+use crate::graph::{Callee, Function, Var};
+use crate::supercompile::budget::Halt;
+use crate::supercompile::configuration::{
+    Configuration, Focus, Pending, Restriction, Sort, Task, Term, task_length, term,
+};
+use crate::supercompile::driving::{Leaves, Path, note_numbers};
+use crate::supercompile::folding::Refusal;
+use crate::supercompile::limits::{MAX_LEAD, MAX_TASK};
+use crate::supercompile::report::{Finding, Reason};
+use crate::supercompile::residual::{self, Value, nest, size_of_node, size_of_value};
+use crate::supercompile::source::Role;
+use crate::supercompile::whistle::Visit;
+
+/// A function being built: a residual one, or the new body of one of the source.
+pub struct Frame<'f, 'a, 'p> {
+    pub process: &'f mut Process<'a, 'p>,
+    pub params: &'f [Var],
+    pub node: &'f NodeRef,
+    /// That of its task. A function of the source has none.
+    pub focus: Option<Focus>,
+}
+
+impl Process<'_, '_> {
+    pub(super) fn function_for(&mut self, task: &Task, node: &NodeRef) -> Result<Function, Halt> {
+        let (driver, configuration) = (self.driver, task.configuration());
+        let mut path = Path::new(task.vars.clone());
+        path.restrictions.clone_from(&task.restrictions);
+        let is_inner = self.ancestors.visits.len() > 1;
+        let mut frame =
+            Frame { process: self, params: &task.params, node, focus: Some(task.focus) };
+        let body =
+            driver.drive(&mut path, (&configuration, task.focus.index), false, &mut frame)?;
+        // The call of an inner function goes when that is inlined.
+        let call = if is_inner { 7 + task.params.len() } else { 0 };
+        self.table.size += size_of_node(&body).saturating_sub(call);
+        // That is what an interpreter does with its program. A loop does it with a first `()`.
+        let is_unpacked = path.has_unpacked && (is_inner || task.known_size() > 1);
+        let is_source = driver.source.role(task.calls[0].callee).is_none();
+        driver.budget.add_gain(usize::from((is_unpacked && is_source) || task.focus.index > 0));
+        // It is named for the call whose value it gives.
+        let named = task.calls.iter().rev().filter(|it| driver.source.pseudo(it.callee).is_none());
+        let origin = named.filter_map(|call| driver.driven(call)).next();
+        let origin = origin.or(task.calls[0].callee.function()).expect("it begins with a function");
+        Ok(residual::function(&driver.source.program[origin], path.vars, &task.params, body))
+    }
+}
+
+impl Leaves for Frame<'_, '_, '_> {
+    type Checkpoint = Checkpoint;
+
+    fn result(&mut self, path: &mut Path, configuration: Configuration) -> Result<Value, Halt> {
+        self.value(path, configuration, true)
+    }
+
+    fn condition(&mut self, path: &mut Path, configuration: Configuration) -> Result<Value, Halt> {
+        let node = self.process.tree.size();
+        self.process.conditions += 1;
+        let value = self.value(path, configuration, false)?;
+        self.process.tree.redraw(node, |node| node.is_condition = true);
+        Ok(value)
+    }
+
+    fn checkpoint(&self) -> Checkpoint {
+        self.process.checkpoint()
+    }
+
+    fn withdraw(&mut self, checkpoint: Checkpoint) {
+        self.process.withdraw(checkpoint);
+    }
+}
+
+impl Frame<'_, '_, '_> {
+    fn value(
+        &mut self,
+        path: &mut Path,
+        configuration: Configuration,
+        is_result: bool,
+    ) -> Result<Value, Halt> {
+        if self.focus.is_none() {
+            return Ok(self.value_in_source(path, &configuration, is_result));
+        }
+        let driver = self.process.driver;
+        let mut normal = driver.normalise(path, configuration)?;
+        driver.reorder(path, &mut normal.calls)?;
+        self.calls(path, &normal, is_result)
+    }
+
+    /// In a function of the source, what does not pay is left as it was.
+    fn value_in_source(
+        &mut self,
+        path: &mut Path,
+        written: &Configuration,
+        is_result: bool,
+    ) -> Value {
+        let driver = self.process.driver;
+        let calls = written.calls.iter().map(|it| Pending { arg: path.resolved(&it.arg), ..*it });
+        let plain =
+            Configuration { calls: calls.collect(), result: path.resolved(&written.result) };
+        let original = nest(&plain.calls, &plain.result, &path.vars);
+        let has_continuation = plain.calls.iter().any(|it| driver.source.role(it.callee).is_some());
+        let mut failure = None;
+        for takes_transient_steps in [true, false] {
+            let (mark, checkpoint) = (path.mark(), self.process.checkpoint());
+            let suspended = driver.budget.begin(0, 0);
+            let normal = match takes_transient_steps {
+                true => driver.normalise(path, plain.clone()),
+                false => Ok(plain.clone()),
+            };
+            let own_gain = self.process.gain_since(checkpoint);
+            if own_gain > 0 {
+                let shown = |process: &Process| process.shown(&plain, &path.vars);
+                self.process.note(|process| Finding::Unfolded { result: shown(process) });
+            }
+            let outcome = normal.and_then(|mut normal| {
+                driver.reorder(path, &mut normal.calls)?;
+                self.calls(path, &normal, is_result)
+            });
+            driver.budget.resume(suspended);
+            let (ticks, gain) = (path.ticks, self.process.gain_since(checkpoint));
+            path.go_back(mark);
+            let reason = match outcome {
+                Ok(_) if gain == 0 && !has_continuation => Reason::NothingKnown,
+                Ok(residual) => {
+                    let size = size_of_value(&residual).saturating_sub(size_of_value(&original));
+                    // The tasks have paid for their own code.
+                    let is_paid = gain > own_gain || size <= gain * driver.options.price_of_a_step;
+                    if is_paid || has_continuation {
+                        path.ticks = ticks;
+                        return residual;
+                    }
+                    Reason::Unpaid { size, gain }
+                }
+                Err(halt) => halt.into(),
+            };
+            self.process.withdraw(checkpoint);
+            if reason == Reason::NothingKnown {
+                break;
+            }
+            failure.get_or_insert(reason);
+        }
+        if let Some(reason) = failure {
+            let shown = |process: &Process| process.shown(&plain, &path.vars);
+            self.process.note(|process| Finding::LeftCall { calls: shown(process), reason });
+        }
+        let (node, _) = self.process.tree.add_configuration((self.node, self.params), path, &plain);
+        if !plain.calls.is_empty() {
+            self.process.tree.redraw(node, |node| node.kind = NodeKind::Left);
+        }
+        original
+    }
+
+    /// The task for `calls`, and the variables that its parameters stand for.
+    fn task(&self, path: &mut Path, calls: &[Pending]) -> Result<(Task, Vec<Var>), Halt> {
+        let driver = self.process.driver;
+        let (mut task, args) = Task::new(calls, &path.vars);
+        task.restrictions = path.restrictions_on(&args, &task.params);
+        let needs_numbers = self.process.needs_numbers(&task);
+        task.restrictions.retain(|it| match it {
+            Restriction::Not(_) => !driver.strategy.is_cautious,
+            Restriction::Is(_, sort) => *sort != Sort::Number || needs_numbers,
+        });
+        let lead = self.focus.map_or(0, |own| own.lead) + 1;
+        if lead <= MAX_LEAD
+            && let index @ 1.. = driver.focus(path, calls)?
+        {
+            task.focus = Focus { index, lead };
+        }
+        Ok((task, args))
+    }
+
+    /// Replaces the pending calls by residual ones, task by task.
+    fn calls(
+        &mut self,
+        path: &mut Path,
+        configuration: &Configuration,
+        is_result: bool,
+    ) -> Result<Value, Halt> {
+        let (driver, is_root) = (self.process.driver, self.focus.is_none());
+        let (whole, mut names) =
+            self.process.tree.add_configuration((self.node, self.params), path, configuration);
+        let Configuration { calls: all, result } = configuration;
+        let (mut rest, mut calls) = (&all[..], Vec::new());
+        let longest = driver.hints.controls().call_depth.unwrap_or(MAX_TASK);
+        while let Some(first) = rest.first() {
+            let mut most = driver.driven(first).map_or(0, |_| longest);
+            let (call, length) = loop {
+                let length = task_length(rest, result, most);
+                if self.would_copy(path, rest.split_at(length)) {
+                    return Err(Halt::Unbuilt);
+                } else if most == 0 && !self.process.tree.is_on() {
+                    break (first.clone(), 1);
+                }
+                let (task, args) = self.task(path, &rest[..length])?;
+                let is_all = length == all.len()
+                    && result.len() <= 1
+                    && !matches!(result[..], [Term::Symbol(_) | Term::Parens(_)]);
+                let before = self.process.checkpoint();
+                let node = self.process.tree.add_task(
+                    (whole, is_all),
+                    &task,
+                    &args,
+                    (&path.vars, &mut names),
+                );
+                if most == 0 {
+                    self.process.tree.redraw(node.node, |node| node.kind = NodeKind::Left);
+                    break (first.clone(), 1);
+                }
+                let waited = rest[..length].iter().rev().take_while(|it| it.has_waited).count();
+                let mut visit =
+                    Visit::new(task, path.trace, if length == rest.len() { waited } else { 0 });
+                visit.is_first = is_result && calls.is_empty();
+                let task = &visit.task;
+                let shown = |process: &Process| process.shown(&task.configuration(), &task.vars);
+                match self.process.call_for(&visit, &node, false)? {
+                    Err(Refusal { most: shorter, reason }) => {
+                        most = shorter;
+                        self.process.tree.cut(before.tree);
+                        self.process.tree.redraw(whole, |node| node.kind = NodeKind::Split);
+                        if is_root && reason != Reason::NothingKnown {
+                            self.process.note(|it| Finding::LeftCall { calls: shown(it), reason });
+                        }
+                    }
+                    Ok((id, values)) => {
+                        if is_root {
+                            self.process.note(|process| {
+                                let made = process.table.since(before.table);
+                                let loops = made.iter().filter(|it| it.is_loop).count();
+                                Finding::Specialised {
+                                    calls: shown(process),
+                                    steps: made.len(),
+                                    loops,
+                                }
+                            });
+                        }
+                        let mut outer = |var: Var, terms: &mut Vec<Term>| {
+                            terms.push(Term::Var(args[task.place_of(var)]))
+                        };
+                        let values = values.iter().map(|it| term::substitute(it, &mut outer));
+                        let arg =
+                            residual::argument(&self.process.table[id].kinds(), values.collect());
+                        let value = rest[length - 1].value;
+                        break (Pending::new(value, Callee::Function(id), arg, first.site), length);
+                    }
+                }
+            };
+            note_numbers(path, &call);
+            calls.push(call);
+            rest = &rest[length..];
+        }
+        Ok(nest(&calls, result, &path.vars))
+    }
+
+    /// Whether, in Rust, the `first` calls would join a list that a continuation among the `later`
+    /// ones shares. The source has joined it once, in place, before its condition.
+    fn would_copy(&self, path: &Path, (first, later): (&[Pending], &[Pending])) -> bool {
+        fn joins(path: &Path, terms: &[Term], is_shared: &impl Fn(Var) -> bool) -> bool {
+            let joins_inside = |term: &Term| matches!(term, Term::Parens(it) if !it.is_known && joins(path, &it.terms, is_shared));
+            path.joined_in(terms).into_iter().any(is_shared) || terms.iter().any(joins_inside)
+        }
+        let driver = self.process.driver;
+        let is_continuation = |it: &&Pending| driver.source.role(it.callee) == Some(Role::Success);
+        let is_shared = |var: Var| {
+            later.iter().filter(is_continuation).any(|it| term::count_var(&it.arg, var) > 0)
+        };
+        let joins_shared = |call: &Pending| {
+            // The top of an argument is a tuple, unless a list has a neighbour of its own there.
+            let is_tuple = |it: &Term| matches!(it, Term::Parens(_));
+            call.arg.split(is_tuple).any(|run| joins(path, run, &is_shared))
+                || call
+                    .arg
+                    .iter()
+                    .filter(|it| is_tuple(it))
+                    .any(|it| joins(path, std::slice::from_ref(it), &is_shared))
+        };
+        driver.options.is_for_rust
+            && later.iter().any(|it| is_continuation(&it))
+            && first.iter().any(joins_shared)
+    }
+}

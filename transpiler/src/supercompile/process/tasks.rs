@@ -1,0 +1,332 @@
+//! What becomes of a task: a new residual function, a fold into one that exists, a generalisation,
+//! or a refusal, after which its calls are tried in shorter tasks.
+
+use super::state::{Process, Restart};
+use super::tree::{NodeKind, NodeRef};
+use crate::graph::{FnId, Var};
+use crate::supercompile::budget::Halt;
+use crate::supercompile::configuration::{Focus, Restriction, Sort, Task, Term, term};
+use crate::supercompile::driving::Strategy;
+use crate::supercompile::folding::{Decision, Refusal};
+use crate::supercompile::generalisation::{
+    Instance, generalise, instance_of, join_neighbours, join_open_runs, keep_sorts,
+};
+use crate::supercompile::global::has_blank;
+use crate::supercompile::limits::{
+    Limit, MAX_ANCESTORS, MAX_COSTLY_REFUSALS, MAX_INLINED, MAX_PARAMETERS, MAX_VERSIONS,
+    PROGRAM_SIZE, TURNS_OF_A_LOOP,
+};
+use crate::supercompile::report::Reason;
+use crate::supercompile::residual::size_of_node;
+use crate::supercompile::whistle::{Blow, Likeness, Visit, Whistle};
+
+/// A residual function, with the values of its parameters in terms of the task's.
+type Call = Result<(FnId, Vec<Vec<Term>>), Refusal>;
+
+fn split(most: usize, reason: Reason) -> Decision {
+    Decision::Split(Refusal { most, reason })
+}
+
+impl Process<'_, '_> {
+    /// `is_general` if the task stands for an instance of it.
+    pub(super) fn call_for(
+        &mut self,
+        visit: &Visit,
+        node: &NodeRef,
+        is_general: bool,
+    ) -> Result<Call, Halt> {
+        let (task, is_attempt) = (&visit.task, self.ancestors.visits.is_empty());
+        let decision = match self.table.find(task) {
+            Some(decision) => decision,
+            None if is_attempt => self.attempt(visit, node),
+            None => self.decide(visit, node, is_general)?,
+        };
+        let instance = match decision {
+            Decision::Split(refusal) => return Ok(Err(refusal)),
+            Decision::Function(id) => {
+                self.fold(id, node);
+                return Ok(Ok((id, task.params.iter().map(|it| vec![Term::Var(*it)]).collect())));
+            }
+            Decision::General(instance) => instance,
+        };
+        self.driver.budget.spend(TURNS_OF_A_LOOP)?;
+        let node = self.tree.add_generalisation(node, task, &instance);
+        let Instance { general, args } = instance;
+        let general = visit.to(general);
+        Ok(match self.call_for(&general, &node, true)? {
+            Ok((id, values)) => {
+                let mut put = |var: Var, terms: &mut Vec<Term>| {
+                    terms.extend_from_slice(&args[general.task.place_of(var)])
+                };
+                Ok((id, values.iter().map(|value| term::substitute(value, &mut put)).collect()))
+            }
+            Err(Refusal { most, reason: Reason::NothingKnown }) if !task.is_generic() => {
+                Err(Refusal { most, reason: Reason::Diverges })
+            }
+            refusal => refusal,
+        })
+    }
+
+    /// Notes a call of the residual function.
+    fn fold(&mut self, id: FnId, at: &NodeRef) {
+        let (residual, ancestors) = (&mut self.table[id], &mut self.ancestors);
+        let open = residual.highest_fold.filter(|depth| *depth < ancestors.visits.len());
+        ancestors.highest_fold =
+            residual.ancestor.or(open).into_iter().chain(ancestors.highest_fold).min();
+        residual.is_loop |= residual.ancestor.is_some();
+        let is_new = std::mem::replace(&mut residual.is_new, false);
+        self.driver.budget.add_gain(usize::from(!is_new && residual.has_gain));
+        let kind = if residual.node == at.node {
+            NodeKind::Driven
+        } else {
+            NodeKind::Folded(residual.node)
+        };
+        self.tree.redraw(at.node, |node| node.kind = kind);
+    }
+
+    /// Whether a function for the task is worth having even if it saves no step: the next round
+    /// may find that it needs no loop, or one parameter less.
+    fn is_promising(&self, task: &Task) -> bool {
+        let has_subtype =
+            task.restrictions.iter().any(|it| matches!(it, Restriction::Is(_, Sort::Metacode(_))));
+        self.driver.options.extends_domain
+            && (task.repeats_a_param() || has_blank(task) || has_subtype)
+    }
+
+    /// Whether it helps to know which parameters are numbers: only to move arithmetic, for fusion.
+    pub(super) fn needs_numbers(&self, task: &Task) -> bool {
+        let driver = self.driver;
+        let may_fuse = driver.strategy.fuses || driver.budget.known() < PROGRAM_SIZE;
+        may_fuse && task.calls.len() > 1 && !driver.options.extends_domain
+    }
+
+    /// Whether, in Refal, the function's tests can join those of its caller.
+    fn is_inlined(&self, task: &Task) -> bool {
+        let source = self.driver.source;
+        let is_small = |id: FnId| {
+            !source.cycles.is_cyclic(id) && size_of_node(&source.program[id].body) <= MAX_INLINED
+        };
+        !self.driver.options.is_for_rust && task.calls[0].callee.function().is_some_and(is_small)
+    }
+
+    pub(super) fn decide(
+        &mut self,
+        visit: &Visit,
+        node: &NodeRef,
+        is_general: bool,
+    ) -> Result<Decision, Halt> {
+        let (task, driver) = (&visit.task, self.driver);
+        let size: usize = task.calls.iter().map(|call| term::unknown_size(&call.arg)).sum();
+        driver.budget.spend(1 + size / 8 + task.restrictions.len() / 4)?;
+        let give_up = |reason| split(task.calls.len() - 1, reason);
+        // No source has these, so they are not left.
+        let is_continuation = driver.source.role(task.calls[0].callee).is_some();
+        if task.is_generic()
+            && !is_continuation
+            && !self.is_promising(task)
+            && !(visit.is_first && self.is_inlined(task))
+        {
+            return Ok(give_up(Reason::NothingKnown));
+        } else if task.params.len() > MAX_PARAMETERS {
+            return Ok(give_up(Reason::Limit(Limit::Parameters)));
+        }
+        let joined = join_open_runs(task).filter(|_| driver.options.cases == 0);
+        if let Some(instance) = joined.or_else(|| self.known_generalisation(task, is_general)) {
+            return Ok(Decision::General(instance));
+        } else if let Some(decision) = self.listen(visit)? {
+            return Ok(decision);
+        }
+        let refusals = task.program().and_then(|program| self.refusals.costly.get(program));
+        if refusals.is_some_and(|count| *count >= MAX_COSTLY_REFUSALS) {
+            return Ok(give_up(Reason::GivenUp));
+        }
+
+        let (checkpoint, work) = (self.checkpoint(), driver.budget.total_work());
+        let (depth, outer_fold) = (self.ancestors.visits.len(), self.ancestors.highest_fold);
+        let decision = loop {
+            let outcome = self.build(visit, node);
+            let highest_fold = std::mem::replace(&mut self.ancestors.highest_fold, outer_fold);
+            let restart = self.ancestors.restart.take_if(|_| outcome == Err(Halt::Restart(depth)));
+            if let Some(Restart::Again(strategy)) = restart {
+                self.withdraw(checkpoint);
+                self.driver.strategy = strategy;
+                continue;
+            }
+            self.driver.strategy = driver.strategy;
+            break match (outcome, restart) {
+                (Ok(id), _) => {
+                    let is_inner = highest_fold.is_some_and(|fold| fold < depth);
+                    let is_loop = self.table[id].is_loop;
+                    let is_merged = !driver.options.is_for_rust && visit.is_first;
+                    driver.budget.add_gain(usize::from(match is_loop {
+                        true => self.is_promising(task),
+                        false => is_merged && !is_continuation,
+                    }));
+                    if is_loop && !is_inner {
+                        let more = self.gain_since(checkpoint).saturating_mul(TURNS_OF_A_LOOP - 1);
+                        driver.budget.add_gain(more.min(u32::MAX as usize));
+                    }
+                    let gain = self.gain_since(checkpoint);
+                    self.table[id].has_gain = gain > 0;
+                    match self.verdict(gain, self.table.size - checkpoint.table.size) {
+                        // A part of an outer loop is judged with that loop.
+                        Err(reason) if !is_inner && !is_continuation => give_up(reason),
+                        _ => return Ok(Decision::Function(id)),
+                    }
+                }
+                (_, Some(Restart::Instead(decision))) => decision,
+                // A program that is being interpreted is worth more than a few symbols of its data.
+                (Err(Halt::Unbuilt), _) => {
+                    match join_open_runs(task).or_else(|| join_neighbours(task)) {
+                        Some(instance)
+                            if is_continuation || instance.general.known_size() >= PROGRAM_SIZE =>
+                        {
+                            Decision::General(instance)
+                        }
+                        _ => give_up(Reason::Unbuilt),
+                    }
+                }
+                (Err(halt), _) => return Err(halt),
+            };
+        };
+        let is_costly = work - driver.budget.total_work() > 4 * driver.options.work_per_task;
+        if let (Decision::Split(Refusal { reason, .. }), Some(program)) =
+            (&decision, task.program())
+            && is_costly
+            && *reason != Reason::Diverges
+        {
+            *self.refusals.costly.entry(program.clone()).or_default() += 1;
+        }
+        self.withdraw(checkpoint);
+        self.table.note(task, decision.clone());
+        Ok(decision)
+    }
+
+    fn keeps_constants(&self, instance: &Instance) -> bool {
+        !self.driver.hints.has_constant(&instance.args)
+    }
+
+    /// The task as an instance of a basic configuration, or of a generalisation that knows nearly
+    /// as much. A cautious attempt takes any such task that has a function.
+    fn known_generalisation(&self, task: &Task, is_general: bool) -> Option<Instance> {
+        if self.table.versions(task).len() >= MAX_VERSIONS && !task.restrictions.is_empty() {
+            return Some(Instance::identical(Task { restrictions: Vec::new(), ..task.clone() }));
+        } else if is_general {
+            return None;
+        }
+        let built = self.table.all().iter().filter(|_| self.driver.strategy.is_cautious);
+        let known_size = task.known_size();
+        let candidates =
+            self.general.iter().rev().chain(built.map(|it| &it.task)).filter(|other| {
+                other.calls[0].callee == task.calls[0].callee
+                    && other.known_size() + PROGRAM_SIZE > known_size
+            });
+        let basic = self.driver.hints.basic.borrow();
+        let others = basic.iter().chain(candidates).filter(|other| *other != task);
+        others.filter_map(|other| instance_of(other, task)).find(|it| self.keeps_constants(it))
+    }
+
+    /// What to do in place of driving the task, if the whistle blows. It may restart an ancestor.
+    fn listen(&mut self, visit: &Visit) -> Result<Option<Decision>, Halt> {
+        let (driver, hints) = (self.driver, self.driver.hints);
+        if hints.goes_ahead(visit.task.calls[0].callee) {
+            return Ok(None);
+        }
+        let patience = if driver.strategy.is_cautious { 1 } else { driver.options.patience };
+        let whistle = Whistle { controls: hints.controls(), patience };
+        let (blows, work) = whistle.listen(&self.ancestors.visits, visit);
+        driver.budget.spend(work)?;
+        match blows.into_iter().find_map(|blow| Some((blow.depth, self.answer(blow, &visit.task)?)))
+        {
+            None => Ok(None),
+            Some((_, Ok(decision))) => Ok(Some(decision)),
+            Some((depth, Err(restart))) => {
+                self.ancestors.restart = Some(restart);
+                Err(Halt::Restart(depth))
+            }
+        }
+    }
+
+    /// What to do with the task, or else with the ancestor that it is like.
+    fn answer(&mut self, blow: Blow, task: &Task) -> Option<Result<Decision, Restart>> {
+        let Blow { depth, likeness, is_late } = blow;
+        let (earlier, strategy) =
+            (&self.ancestors.visits[depth].task, self.ancestors.strategies[depth]);
+        let instead = |decision| Some(Err(Restart::Instead(decision)));
+        if earlier.focus != task.focus {
+            let between = &self.ancestors.visits[depth..];
+            // A later call has a loop of its own, and would keep the first one waiting.
+            let in_order = || Task { focus: Focus::default(), ..earlier.clone() };
+            let is_loop = between.iter().all(|it| it.task.focus.lead > 0)
+                && task.focus.lead > earlier.focus.lead;
+            return instead(Decision::General(Instance::identical(is_loop.then(in_order)?)));
+        }
+        match likeness {
+            Likeness::Recursion(top) if top == earlier.calls.len() => {
+                return Some(Ok(split(top, Reason::Diverges)));
+            }
+            Likeness::Recursion(top) => return instead(split(top, Reason::Diverges)),
+            Likeness::Same | Likeness::Scattered => {}
+        }
+        if let Some(instance) = instance_of(earlier, task) {
+            self.keeps_constants(&instance).then_some(())?;
+            if self.general.contains(earlier) {
+                return Some(Ok(Decision::General(instance)));
+            }
+            self.general.push(earlier.clone());
+            return Some(if is_late {
+                Err(Restart::Again(strategy))
+            } else {
+                Ok(Decision::General(instance))
+            });
+        }
+        if let Some(mut instances) = generalise(earlier, task) {
+            instances.iter().all(|it| self.keeps_constants(it)).then_some(())?;
+            keep_sorts(
+                &mut instances,
+                [earlier, task],
+                self.needs_numbers(task).then_some(Sort::Number),
+            );
+            let [instance, _] = instances;
+            if earlier != task {
+                self.general.push(instance.general.clone());
+            }
+            // The ancestor is as general as it can be made, and the task does not fit it.
+            if instance.general == *earlier && instance.general.implies(earlier) {
+                return Some(Ok(split(task.calls.len() - 1, Reason::Diverges)));
+            }
+            return instead(Decision::General(instance));
+        }
+        let may_fuse = !strategy.is_cautious
+            && !self.driver.source.program.counts_steps
+            && !self.driver.hints.controls().is_applicative;
+        if may_fuse && !strategy.fuses && earlier.calls.len() > 1 {
+            let strategy = Strategy { fuses: true, enters_conditions: true, ..strategy };
+            return Some(Err(Restart::Again(strategy)));
+        }
+        let pairs = earlier.calls.iter().zip(&task.calls);
+        let shared = pairs.take_while(|(a, b)| a.has_same_callee(b)).count();
+        instead(split(shared.min(earlier.calls.len() - 1), Reason::Diverges))
+    }
+
+    /// Makes the residual function for the task.
+    fn build(&mut self, visit: &Visit, node: &NodeRef) -> Result<FnId, Halt> {
+        let depth = self.ancestors.visits.len();
+        if depth >= MAX_ANCESTORS {
+            return Err(Halt::Limit(Limit::Ancestors));
+        } else if self.table.size > self.room.most {
+            return Err(Halt::OutOfRoom);
+        }
+        let id = self.table.open(visit.task.clone(), depth, node.node);
+        self.ancestors.highest_fold = None;
+        self.ancestors.visits.push(visit.clone());
+        self.ancestors.strategies.push(self.driver.strategy);
+        let function = self.function_for(&visit.task, node);
+        self.ancestors.visits.pop();
+        self.ancestors.strategies.pop();
+        let residual = &mut self.table[id];
+        (residual.function, residual.ancestor, residual.is_new) = (Some(function?), None, true);
+        residual.highest_fold = self.ancestors.highest_fold.filter(|fold| *fold < depth);
+        Ok(id)
+    }
+}

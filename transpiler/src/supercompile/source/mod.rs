@@ -1,0 +1,12 @@
+//! The program as driving reads it, and what is known of its functions beforehand.
+
+mod code;
+mod continuations;
+pub mod equivalence;
+mod program;
+mod pseudo;
+
+pub use code::{Code, Expression, Instruction, Part};
+pub use continuations::{Continuations, Role};
+pub use program::Source;
+pub use pseudo::{Pseudo, drop_pseudo_calls};

@@ -1,0 +1,193 @@
+//! Compares a task with its ancestors.
+//!
+//! An ancestor that is embedded in a task is only a suspect: a look-ahead grows and shrinks again,
+//! and an interpreter comes to later and to earlier points of its program. So the whistle blows at
+//! once only where nothing would be lost. Otherwise it waits until the task has grown several times
+//! after the same steps, which is how a loop shows itself.
+
+use super::embedding::Embedding;
+use crate::graph::{Controls, Vars};
+use crate::supercompile::configuration::{Pending, Task, Term, Trace, term};
+use crate::supercompile::generalisation::generalise;
+use crate::supercompile::limits::{MAX_RETURNS, PROGRAM_SIZE};
+
+/// A task, and how it was reached from the one before.
+#[derive(Clone)]
+pub struct Visit {
+    pub task: Task,
+    trace: Trace,
+    /// How many of its last calls have taken no step on that way.
+    waited: usize,
+    known_size: usize,
+    /// Whether it is the first thing that a result computes.
+    pub is_first: bool,
+}
+
+impl Visit {
+    pub fn new(task: Task, trace: Trace, waited: usize) -> Visit {
+        Visit { known_size: task.known_size(), task, trace, waited, is_first: false }
+    }
+
+    /// The same way, to another task.
+    pub fn to(&self, task: Task) -> Visit {
+        Visit { is_first: self.is_first, ..Visit::new(task, self.trace, self.waited) }
+    }
+}
+
+/// How the calls of an earlier task stand among those of a later one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Likeness {
+    /// One for one.
+    Same,
+    /// Turchin's Obninsk condition: its first calls, this many, have come back with more calls
+    /// waiting for them, and its others have taken no step.
+    Recursion(usize),
+    /// As a subsequence.
+    Scattered,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Blow {
+    /// The place of the ancestor.
+    pub depth: usize,
+    pub likeness: Likeness,
+    /// Whether the whistle has waited, so that the tasks in between are a loop unrolled.
+    pub is_late: bool,
+}
+
+pub struct Whistle<'a> {
+    pub controls: &'a Controls,
+    /// How often a task may grow after the very same steps.
+    pub patience: usize,
+}
+
+/// An ancestor that is embedded in the task.
+struct Suspect {
+    depth: usize,
+    likeness: Likeness,
+}
+
+impl Whistle<'_> {
+    /// Each way to blow, the best first. Also gives the number of comparisons that it has made.
+    pub fn listen(&self, ancestors: &[Visit], visit: &Visit) -> (Vec<Blow>, usize) {
+        let task = &visit.task;
+        let embedding = Embedding::new(self.controls, &task.vars);
+        let mut waited = visit.waited;
+        let mut alike = Vec::new();
+        for (depth, earlier) in ancestors.iter().enumerate().rev() {
+            let own = &earlier.task;
+            if own.focus.index == task.focus.index && own.calls[0].has_same_callee(&task.calls[0]) {
+                alike.push((depth, earlier, waited));
+            }
+            waited = waited.min(earlier.waited);
+        }
+        let suspects = |is_wanted: &dyn Fn(&Visit) -> bool| -> Vec<Suspect> {
+            let suspect = |&(depth, earlier, waited): &(usize, &Visit, usize)| {
+                let likeness = likeness(&embedding, &earlier.task.calls, &task.calls, waited)?;
+                Some(Suspect { depth, likeness })
+            };
+            alike.iter().filter(|it| is_wanted(it.1)).filter_map(suspect).collect()
+        };
+        let losses = |it: &Suspect| losses(&ancestors[it.depth].task, task, it.likeness);
+        let blow = |it: &Suspect, is_late| Blow { depth: it.depth, likeness: it.likeness, is_late };
+
+        let is_near = |earlier: &Visit| {
+            self.controls.ignores_arguments
+                || starts_alike(&earlier.task.calls[0].arg, &task.calls[0].arg)
+        };
+        let near = suspects(&is_near);
+        let is_harmless = |it: &&Suspect| {
+            self.controls.ignores_arguments || losses(it).is_some_and(|(_, matters)| !matters)
+        };
+        let mut blows: Vec<Blow> =
+            near.iter().filter(is_harmless).map(|it| blow(it, false)).collect();
+
+        let after = |is_same: &dyn Fn(Trace) -> bool, count: usize| {
+            let is_enough = alike.iter().filter(|it| is_same(it.1.trace)).count() >= count;
+            let found = is_enough.then(|| suspects(&|earlier| is_same(earlier.trace)));
+            found.filter(|found| found.len() >= count)
+        };
+        let returns = || {
+            after(&|trace| trace == visit.trace, self.patience)
+                .or_else(|| after(&|trace| trace.set == visit.trace.set, MAX_RETURNS))
+        };
+        if let Some(mut found) = blows.is_empty().then(returns).flatten() {
+            // The loop may have been entered by other steps. It begins at the first ancestor that
+            // differs in no more places.
+            let places = |it: &Suspect| losses(it).map_or(usize::MAX, |(places, _)| places);
+            found.sort_by_cached_key(|it| (places(it), it.depth));
+            let (least, best) = (places(&found[0]), &ancestors[found[0].depth]);
+            let knows_as_much = |earlier: &Visit| {
+                earlier.known_size <= best.known_size
+                    && earlier.known_size + PROGRAM_SIZE > best.known_size
+            };
+            let starts = suspects(&knows_as_much).into_iter().rev().filter(|it| {
+                let differs_alike = || match it.likeness {
+                    Likeness::Same if least < usize::MAX => {
+                        let both = generalise(&ancestors[it.depth].task, &best.task);
+                        let all = both.and_then(|[own, _]| losses_of(&own.general, task));
+                        all.is_some_and(|(places, _)| places <= least)
+                    }
+                    _ => least == usize::MAX && is_near(&ancestors[it.depth]),
+                };
+                it.depth < found[0].depth && differs_alike()
+            });
+            blows.extend(starts.take(1).map(|it| blow(&it, true)));
+            blows.extend(found.iter().map(|it| blow(it, true)));
+        }
+        (blows, alike.len() / 4 + embedding.comparisons() / 8)
+    }
+}
+
+/// `waited` is how many of the last calls of `earlier` have taken no step since.
+fn likeness(
+    embedding: &Embedding,
+    earlier: &[Pending],
+    later: &[Pending],
+    waited: usize,
+) -> Option<Likeness> {
+    let top = earlier.len().saturating_sub(waited).max(1);
+    let embed =
+        |count: usize| earlier.iter().zip(later).take(count).all(|(a, b)| embedding.holds(a, b));
+    if later.len() <= earlier.len() {
+        return (later.len() == earlier.len() && embed(earlier.len())).then_some(Likeness::Same);
+    } else if embed(top) {
+        return Some(Likeness::Recursion(top));
+    }
+    let mut candidates = later[1..].iter();
+    let mut is_found = |call: &Pending| candidates.any(|other| embedding.holds(call, other));
+    (embed(1) && earlier[1..].iter().all(&mut is_found)).then_some(Likeness::Scattered)
+}
+
+/// A quick test, which two arguments pass if their difference does not matter.
+fn starts_alike(earlier: &[Term], later: &[Term]) -> bool {
+    term::known_size(earlier).abs_diff(term::known_size(later)) < PROGRAM_SIZE
+}
+
+/// In how many places generalisation would lose something, and whether that matters.
+fn losses(earlier: &Task, later: &Task, likeness: Likeness) -> Option<(usize, bool)> {
+    let top = |task: &Task, count: usize| Task::new(&task.calls[..count], &task.vars).0;
+    match likeness {
+        Likeness::Same => losses_of(earlier, later),
+        Likeness::Recursion(count) => losses_of(&top(earlier, count), &top(later, count)),
+        Likeness::Scattered => None,
+    }
+}
+
+fn losses_of(earlier: &Task, later: &Task) -> Option<(usize, bool)> {
+    let [a, b] = generalise(earlier, later)?;
+    let is_param = |terms: &[Term]| matches!(terms, [Term::Var(_)]);
+    let lost = || a.args.iter().zip(&b.args).filter(|(a, b)| !is_param(a) || !is_param(b));
+    let matters = lost().any(|(a, b)| !is_harmless(a, b, &later.vars));
+    Some((lost().count(), matters))
+}
+
+/// Whether `earlier` has become `later` as an accumulator does: a list of unknown length has grown,
+/// or a number has become unknown.
+fn is_harmless(earlier: &[Term], later: &[Term], vars: &Vars) -> bool {
+    let is_number = |it: &Term| matches!(it, Term::Symbol(symbol) if symbol.as_number().is_some());
+    match (earlier, later) {
+        ([number], [Term::Var(_)]) | ([Term::Var(_)], [number]) if is_number(number) => true,
+        _ => later.iter().any(|it| it.is_open(vars)) && term::known_size(later) < PROGRAM_SIZE,
+    }
+}
