@@ -1,5 +1,8 @@
-//! What a module tells the supercompiler with SCP4's directives. It never changes what a program
-//! means.
+//! What the supercompiler is told by SCP4's directives in a module, and by the scheme of the tasks
+//! that the module hosts. The directives never change what a program means.
+
+use super::node::Item;
+use super::variables::Vars;
 
 #[derive(Clone, Default)]
 pub struct Controls {
@@ -20,4 +23,28 @@ pub struct Controls {
     pub depth: Option<usize>,
     /// `*$MATCHING ForRepeatedSpecialization`: sentences that only fail stay, whatever the domain.
     pub keeps_failures: bool,
+    /// The calls of the scheme's `$BASIC`.
+    pub basic: Vec<Basic>,
+    /// The parameters of tasks that the scheme raises with `!`.
+    pub subtypes: Vec<Subtype>,
+}
+
+/// A basic configuration that the user has declared.
+#[derive(Clone)]
+pub struct Basic {
+    pub function: String,
+    /// It holds no calls: each has become an e-parameter of its own.
+    pub arg: Vec<Item>,
+    pub vars: Vars,
+}
+
+/// A parameter whose value is in metacode.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Subtype {
+    /// The entry function of the task.
+    pub function: String,
+    /// Its index, as `Vars::name` gives it.
+    pub variable: String,
+    /// The number of lines that it is raised by; the greatest, if it is raised more than once.
+    pub level: usize,
 }

@@ -27,7 +27,7 @@ pub mod verify;
 mod walk;
 
 pub use calls::{Cycles, MuScope, spread};
-pub use controls::Controls;
+pub use controls::{Basic, Controls, Subtype};
 pub use ids::{FnId, ModuleId, Site};
 pub use interface::{Declaration, Interface, Signature, Value};
 pub use node::{Call, Callee, End, Failure, Item, Node, Side, Step};

@@ -1,9 +1,15 @@
 //! Makes a module of the graph from the source's name and directives.
 
-use crate::graph::{Controls, Declaration, Interface, Module, Signature, Value};
+use rustc_hash::FxHashMap;
+
+use crate::graph::{
+    Basic, Controls, Declaration, Interface, Item, Kind, Module, Signature, Subtype, Value, Var,
+    Vars,
+};
 use crate::resolve::resolved::Header;
 use crate::source::Span;
-use crate::syntax::directive::Control;
+use crate::syntax::ast::{self, Variable};
+use crate::syntax::directive::{Control, Parameterised};
 use crate::syntax::signature::{self, Form, Type};
 
 pub fn module(Header { source, chars, comment, controls, entries, natives }: &Header) -> Module {
@@ -34,8 +40,43 @@ fn with_control(mut controls: Controls, control: &Control) -> Controls {
         Control::CallDepth(most) => controls.call_depth = Some(most),
         Control::Length(least) => controls.length = Some(least),
         Control::Depth(least) => controls.depth = Some(least),
+        Control::Basic { ref function, ref arg } => {
+            let mut vars = Vars::default();
+            let arg = items(arg, &mut vars, &mut FxHashMap::default());
+            controls.basic.push(Basic { function: function.clone(), arg, vars });
+        }
+        Control::Subtype { ref function, ref variable, level } => {
+            let (function, variable) = (function.clone(), variable.clone());
+            controls.subtypes.push(Subtype { function, variable, level });
+        }
     }
     controls
+}
+
+fn items<'a>(
+    terms: &'a [Parameterised],
+    vars: &mut Vars,
+    named: &mut FxHashMap<&'a str, Var>,
+) -> Vec<Item> {
+    let item = |term: &'a Parameterised| match term {
+        Parameterised::Symbol(symbol) => Item::Symbol(*symbol),
+        Parameterised::Parens(inside) => Item::Parens(items(inside, vars, named)),
+        Parameterised::Unknown => Item::Var(vars.fresh(Kind::Expr)),
+        Parameterised::Variable(text) => {
+            Item::Var(*named.entry(text).or_insert_with(|| parameter(&Variable::new(text), vars)))
+        }
+    };
+    terms.iter().map(item).collect()
+}
+
+fn parameter(variable: &Variable, vars: &mut Vars) -> Var {
+    let var = vars.fresh(match variable.kind {
+        ast::Kind::Symbol => Kind::Symbol,
+        ast::Kind::Term => Kind::Term,
+        ast::Kind::Expr => Kind::Expr,
+    });
+    vars.suggest_name(var, Some(&variable.index().into()));
+    var
 }
 
 fn signature(signature::Signature { params, result }: &signature::Signature) -> Signature {

@@ -3,6 +3,7 @@
 //! Each is parsed here, once. One that is unknown or malformed is a node as well, and the stage
 //! that would have used it says so, if it matters there.
 
+use refal_rt::Symbol;
 use refal_rt::generated::Chars;
 
 use super::signature::{self, Declaration};
@@ -51,7 +52,9 @@ pub struct Import {
 /// What a module tells the supercompiler. The names are SCP4's.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Control {
-    Strategy { is_applicative: bool },
+    Strategy {
+        is_applicative: bool,
+    },
     Transient(bool),
     Simplify(bool),
     MatchingForRepeatedSpecialization,
@@ -60,6 +63,27 @@ pub enum Control {
     CallDepth(usize),
     Length(usize),
     Depth(usize),
+    /// This and the next are no lines of the module: they come with a task that it hosts.
+    Basic {
+        function: String,
+        arg: Vec<Parameterised>,
+    },
+    Subtype {
+        function: String,
+        variable: String,
+        level: usize,
+    },
+}
+
+/// A term in the argument of a basic configuration.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Parameterised {
+    Symbol(Symbol),
+    /// With its type, as in `e.X`.
+    Variable(String),
+    Parens(Vec<Parameterised>),
+    /// The value of a call.
+    Unknown,
 }
 
 /// Why the value of a directive cannot be read.

@@ -1,5 +1,7 @@
 //! Turns the terms of a scheme into plain Refal: macros are replaced, and levels become metacode.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
 use super::encoding;
@@ -17,12 +19,23 @@ struct Macro {
     terms: Vec<classic::Term>,
     /// A program is data on any line, and so is in metacode once already.
     is_program: bool,
+    raised: Raised,
+}
+
+/// The parameters that are raised with `!`, and by how many lines at most.
+pub type Raised = BTreeMap<String, usize>;
+
+fn raise(raised: &mut Raised, parameter: &str, lines: usize) {
+    let most = raised.entry(parameter.into()).or_default();
+    *most = lines.max(*most);
 }
 
 #[derive(Default)]
 pub struct Macros {
     defined: FxHashMap<String, Macro>,
     terms: usize,
+    /// Those of all that has been expanded since they were last taken.
+    raised: Raised,
 }
 
 fn depth(terms: &[classic::Term]) -> usize {
@@ -45,10 +58,15 @@ impl Macros {
         terms: Vec<classic::Term>,
         is_program: bool,
     ) -> Result<(), Problem> {
-        match self.defined.insert(name.text.clone(), Macro { terms, is_program }) {
+        let raised = self.take_raised();
+        match self.defined.insert(name.text.clone(), Macro { terms, is_program, raised }) {
             None => Ok(()),
             Some(_) => Err(Problem::new(name.span, format!("`{}` is defined twice", name.text))),
         }
+    }
+
+    pub fn take_raised(&mut self) -> Raised {
+        std::mem::take(&mut self.raised)
     }
 
     pub fn expand(&mut self, terms: &[Term]) -> Result<Vec<classic::Term>, Problem> {
@@ -62,7 +80,10 @@ impl Macros {
                 Form::Symbol(symbol) => {
                     plain.push(classic::Term::Symbol(*symbol, Default::default()))
                 }
-                Form::Variable(name) => {
+                Form::Variable(name, raised_by) => {
+                    if level == 0 && *raised_by > 0 {
+                        raise(&mut self.raised, &name.text, *raised_by);
+                    }
                     plain.push(encoding::variable(level, &Variable::new(&name.text), name.span)?)
                 }
                 Form::Parens(inside) => {
@@ -85,7 +106,7 @@ impl Macros {
         at: usize,
     ) -> Result<Vec<classic::Term>, Problem> {
         let Name { text, span } = name;
-        let Some(Macro { terms, is_program }) = self.defined.get(text) else {
+        let Some(Macro { terms, is_program, raised }) = self.defined.get(text) else {
             let hint = suggestion(text, self.defined.keys().map(String::as_str))
                 .unwrap_or_else(|| format!("define it with `$DEFINE {text} {{ ... }};`"));
             return Err(Problem::new(*span, format!("there is no macro `{text}`")).hint(hint));
@@ -95,6 +116,9 @@ impl Macros {
             let cause =
                 format!("macros may give at most {MAX_TERMS} terms, {MAX_NESTING} brackets deep");
             return Err(Problem::new(*span, cause));
+        }
+        if level == 0 {
+            raised.iter().for_each(|(parameter, lines)| raise(&mut self.raised, parameter, *lines));
         }
         encoding::expression(level.saturating_sub(usize::from(*is_program)), terms)
     }

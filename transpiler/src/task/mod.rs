@@ -9,6 +9,8 @@ mod macros;
 mod poser;
 mod program;
 mod tasks;
+#[cfg(test)]
+mod tests;
 
 pub use program::add_go;
 pub use tasks::{Tasks, pose};

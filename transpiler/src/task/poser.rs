@@ -12,6 +12,7 @@ use crate::lower::classic::{Term, for_each_term};
 use crate::source::diagnostic::{Diagnostics, Problem, suggestion};
 use crate::source::{Source, Sources, Span};
 use crate::syntax::ast::{self, Body, Function, Kind, Name, Place, Sentence, Variable};
+use crate::syntax::directive::{Control, Directive, Meaning, Parameterised};
 use crate::syntax::scheme::{self, Scheme};
 
 pub struct Poser<'a> {
@@ -66,6 +67,16 @@ fn written_at(terms: &[Term], span: Span) -> Vec<ast::Term> {
     terms.iter().map(term).collect()
 }
 
+fn parameterised(terms: &[Term]) -> Vec<Parameterised> {
+    let term = |term: &Term| match term {
+        Term::Symbol(symbol, _) => Parameterised::Symbol(*symbol),
+        Term::Variable(variable, _) => Parameterised::Variable(variable.text.to_string()),
+        Term::Parens(inside, _) => Parameterised::Parens(parameterised(inside)),
+        Term::Call(..) => Parameterised::Unknown,
+    };
+    terms.iter().map(term).collect()
+}
+
 impl Poser<'_> {
     pub fn error(&self, problem: Problem) -> Diagnostics {
         Diagnostics::of(&self.source, vec![problem])
@@ -104,9 +115,26 @@ impl Poser<'_> {
         }
     }
 
+    /// A call of `$BASIC`. Its argument is read as that of any other call is.
+    pub fn basic(
+        &mut self,
+        function: &Name,
+        arg: Option<&[scheme::Term]>,
+    ) -> Result<Control, Diagnostics> {
+        self.owner(function).map_err(|problem| self.error(problem))?;
+        let arg = match arg {
+            Some(terms) => parameterised(&self.expand(terms)?),
+            None => vec![Parameterised::Unknown],
+        };
+        self.macros.take_raised();
+        Ok(Control::Basic { function: function.text.clone(), arg })
+    }
+
+    /// The module that hosts the task gets its subtypes, and the `basic` configurations.
     pub fn add_task(
         &mut self,
         Scheme { head, body, span }: &Scheme,
+        basic: &[Control],
     ) -> Result<String, Diagnostics> {
         let result = self.expand(body)?;
         let (name, pattern) = match head {
@@ -117,7 +145,18 @@ impl Poser<'_> {
             }
             Some((name, pattern)) => (name.text.clone(), self.expand(pattern)?),
         };
-        self.add_function(&name, &pattern, &result, *span)?;
+        let host = self.add_function(&name, &pattern, &result, *span)?;
+        let subtypes = self.macros.take_raised().into_iter().map(|(text, level)| {
+            let variable = Variable::new(&text).index().into();
+            Control::Subtype { function: name.clone(), variable, level }
+        });
+        let directives = &mut self.units[host].syntax.directives;
+        for control in basic.iter().cloned().chain(subtypes) {
+            let meaning = Meaning::Control(Ok(control));
+            if directives.iter().all(|directive| directive.meaning != meaning) {
+                directives.push(Directive { span: Span::default(), meaning });
+            }
+        }
         Ok(name)
     }
 

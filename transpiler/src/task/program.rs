@@ -40,12 +40,13 @@ pub fn add_go(units: &mut Vec<Unit>, Tasks(names): &Tasks) -> Result<(), Diagnos
         _ = write!(usage, " {name}");
     }
     // The cache knows a program by its sources, so the last line holds the whole task.
+    let controls: Vec<_> = host.directives.iter().map(|directive| &directive.meaning).collect();
     let text = format!(
         "$EXTERN {name};\n\
          $ENTRY {start} {{\n\
          \x20 {conditions}, <Arg {}> : = <Prout <{name}{argument}>>;\n\
          \x20 = <Putout 0 'usage: ' <Arg 0> '{usage}'> <Exit 2>;\n\
-         }}\n{REFLIB}\n* {:?}\n",
+         }}\n{REFLIB}\n* {:?} {controls:?}\n",
         parameters.len() + 1,
         sentence.result,
     );

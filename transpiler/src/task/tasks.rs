@@ -35,7 +35,10 @@ pub fn pose(
         poser.owner(name).map_err(|problem| poser.error(problem))?;
     }
     schemes.macros.iter().try_for_each(|(name, definition)| poser.define(name, definition))?;
-    schemes.tasks.iter().map(|scheme| poser.add_task(scheme)).collect::<Result<_, _>>().map(Tasks)
+    let basic = schemes.basic.iter().map(|(function, arg)| poser.basic(function, arg.as_deref()));
+    let basic = basic.collect::<Result<Vec<_>, _>>()?;
+    let names = schemes.tasks.iter().map(|scheme| poser.add_task(scheme, &basic));
+    names.collect::<Result<_, _>>().map(Tasks)
 }
 
 impl Tasks {

@@ -28,6 +28,8 @@ pub struct Piece {
     pub span: Span,
     /// How many lines are above it in its block.
     pub level: usize,
+    /// For a variable, how many lines under it its lowest `!` stands.
+    pub raised_by: usize,
 }
 
 /// The last piece is `Token::End`.
@@ -54,7 +56,7 @@ pub fn pieces(source: &Source, problems: &mut Vec<Problem>) -> Vec<Piece> {
     }
     pieces.retain(|piece| piece.part != Part::Raise);
     let end = Span::new(source.text.len()..source.text.len());
-    pieces.push(Piece { part: Part::Refal(Token::End), span: end, level: 0 });
+    pieces.push(Piece { part: Part::Refal(Token::End), span: end, level: 0, raised_by: 0 });
     pieces
 }
 
@@ -96,7 +98,7 @@ fn scan(source: &Source, problems: &mut Vec<Problem>) -> (Vec<Piece>, Vec<u32>) 
             }
             _ => Part::Refal(lexer.token_or_invalid()),
         };
-        pieces.push(Piece { part, span: Span::new(start..lexer.at), level: 0 });
+        pieces.push(Piece { part, span: Span::new(start..lexer.at), level: 0, raised_by: 0 });
     }
     (pieces, continued)
 }
@@ -113,12 +115,14 @@ fn columns(source: &Source, Span { start, end }: Span) -> Range<usize> {
 fn merge(source: &Source, block: &mut [Piece], problems: &mut Vec<Problem>) {
     let is_end = |piece: &Piece| piece.part == Part::Refal(Token::Sign(b';'));
     block.sort_by_cached_key(|piece| (is_end(piece), columns(source, piece.span).start));
-    let mut last: Option<&Piece> = None;
-    for piece in block.iter().filter(|piece| !is_end(piece)) {
+    let mut last: Option<&mut Piece> = None;
+    for piece in block.iter_mut().filter(|piece| !is_end(piece)) {
         let start = columns(source, piece.span).start;
-        match (&piece.part, last.filter(|last| start < columns(source, last.span).end)) {
-            (Part::Raise, Some(Piece { part: Part::Refal(Token::Variable(_)), level, .. }))
-                if *level < piece.level => {}
+        match (&piece.part, last.as_mut().filter(|last| start < columns(source, last.span).end)) {
+            (
+                Part::Raise,
+                Some(Piece { part: Part::Refal(Token::Variable(_)), level, raised_by, .. }),
+            ) if *level < piece.level => *raised_by = (*raised_by).max(piece.level - *level),
             (Part::Raise, _) if piece.level > 0 => {
                 let problem = Problem::new(piece.span, "this `!` is under no variable");
                 problems.push(problem.hint("put it under the variable's dot; a tab is one column"));

@@ -19,6 +19,8 @@ use layout::{Part, Piece};
 pub struct Schemes {
     pub tasks: Vec<Scheme>,
     pub macros: Vec<(Name, Definition)>,
+    /// The calls of `$BASIC`. One that is only a name has no argument here, and takes any.
+    pub basic: Vec<(Name, Option<Vec<Term>>)>,
     /// The functions that the other declarations name.
     pub declared: Vec<Name>,
 }
@@ -45,7 +47,8 @@ pub struct Term {
 
 pub enum Form {
     Symbol(refal_rt::Symbol),
-    Variable(Name),
+    /// With the number of lines that `!` raises it by.
+    Variable(Name, usize),
     Macro(Name),
     Parens(Vec<Term>),
     Call(Name, Vec<Term>),
@@ -72,7 +75,10 @@ pub fn parse(source: &Source, chars: Chars) -> Parsed<Schemes> {
             Part::Refal(Token::End) => return Ok(schemes),
             Part::Refal(Token::Sign(b';')) => {}
             Part::Keyword("$DEFINE") => schemes.macros.push(parser.definition()?),
-            Part::Keyword(_) => schemes.declared.extend(parser.declaration()?),
+            Part::Keyword("$BASIC") => schemes.basic.extend(parser.declaration()?),
+            Part::Keyword(_) => {
+                schemes.declared.extend(parser.declaration()?.into_iter().map(|(name, _)| name));
+            }
             _ => schemes.tasks.push(parser.scheme()?),
         }
         if !parser.eat(b';') && parser.peek().part != Part::Refal(Token::End) {
@@ -184,17 +190,17 @@ impl Parser<'_> {
     }
 
     /// A list of functions, or of calls of them.
-    fn declaration(&mut self) -> Parsed<Vec<Name>> {
+    fn declaration(&mut self) -> Parsed<Vec<(Name, Option<Vec<Term>>)>> {
         let mut names = Vec::new();
         loop {
             self.at += 1;
             if let Part::Refal(Token::Call(text)) = &self.peek().part {
-                names.push(Name { text: text.clone(), span: self.peek().span });
-                self.enclosed(b'>', 0)?;
+                let name = Name { text: text.clone(), span: self.peek().span };
+                names.push((name, Some(self.enclosed(b'>', 0)?)));
                 self.at += 1;
             } else {
                 let name = self.name("write it like `$PREPARATORY First, Second;`")?;
-                names.extend((name.text != "EveryFunction__").then_some(name));
+                names.extend((name.text != "EveryFunction__").then_some((name, None)));
             }
             if self.peek().part != Part::Refal(Token::Sign(b',')) {
                 return Ok(names);
@@ -205,11 +211,13 @@ impl Parser<'_> {
     fn terms(&mut self, depth: usize) -> Parsed<Vec<Term>> {
         let mut terms = Vec::new();
         loop {
-            let Piece { part, span, level } = self.peek().clone();
+            let Piece { part, span, level, raised_by } = self.peek().clone();
             let mut push = |form| terms.push(Term { form, level });
             match part {
                 Part::Macro(text) => push(Form::Macro(Name { text, span })),
-                Part::Refal(Token::Variable(text)) => push(Form::Variable(Name { text, span })),
+                Part::Refal(Token::Variable(text)) => {
+                    push(Form::Variable(Name { text, span }, raised_by))
+                }
                 Part::Refal(Token::Symbol(symbol)) => push(Form::Symbol(symbol)),
                 Part::Refal(Token::Identifier(name)) => {
                     let word = intern(name.as_bytes());
