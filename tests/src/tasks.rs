@@ -99,6 +99,22 @@ fn macros() {
 }
 
 #[test]
+fn a_declaration_that_has_no_effect_draws_a_warning() {
+    let scheme = "$BASIC <Id e.1>;\n$PREPARATORY Id;\n$USER_GENER Id;\n$USER_REDUCE Id;\n<Id 1>;";
+    let folder = folder().with("a.mst", scheme);
+    for action in ["optimize", "emit", "graph", "run --interpret"] {
+        let outcome = with_task(&folder, &format!("{action} lib"), "a.mst");
+        outcome.printed();
+        assert_eq!(outcome.stderr.matches("warning").count(), 3, "{}", outcome.stderr);
+        for (keyword, line) in [("$PREPARATORY", 2), ("$USER_GENER", 3), ("$USER_REDUCE", 4)] {
+            for text in [format!("`{keyword}` has no effect: it "), format!("a.mst:{line}:1")] {
+                assert!(outcome.stderr.contains(&text), "{}", outcome.stderr);
+            }
+        }
+    }
+}
+
+#[test]
 fn an_interpreter_specialised_to_a_program_gives_it_back() {
     let scheme = "
 $DEFINE Program <Encode 'swap.ref'>;
@@ -162,6 +178,7 @@ fn mistakes_are_shown_in_the_task() {
         ("$DEFINE A <Encode 'none'>; <Id>", 11, "there is no file none"),
         ("$DEFINE A <Power>; <Id>", 11, "recognition impossible"),
         ("$DEFINE A <Forever>; <Id>", 11, "it has not ended"),
+        ("$BASIC <Id %.A>; <Id>", 12, "there is no macro `A`"),
         ("$BASIC <Od>; <Id>", 8, "there is no function `Od`"),
     ] {
         let outcome = with_task(&folder(), "optimize lib", task);

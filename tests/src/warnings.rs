@@ -257,3 +257,15 @@ fn an_empty_file_is_called_empty() {
     folder.refal2rs("check a").finish().assert_failure("this file is empty");
     folder.refal2rs("check b").finish().assert_failure("this file defines no function");
 }
+
+#[test]
+fn controls_that_have_no_effect() {
+    let source = "*$EXECUTABLE F; /*!*/
+*$MST_FROM_ENTRY ; /*!*/
+*$VERSION 1.0 /*!*/
+*$STRATEGY Lazy;
+$ENTRY F { = ; }";
+    assert_marked("idle-control", source);
+    let message = &messages(source, "")[2]["message"];
+    assert_eq!(message, "`*$VERSION` has no effect: it names a version of SCP4");
+}

@@ -1,11 +1,11 @@
-//! Directives that do nothing, since a name in them is wrong.
+//! Directives that do nothing, since a name in them is wrong or only SCP4 needs them.
 
 use super::kinds::Lint;
 use super::linked::Found;
 use crate::load::Unit;
 use crate::resolve::unfound;
 use crate::source::diagnostic::{Diagnostics, Problem, suggestion};
-use crate::syntax::directive::{Directive, Keyword, Meaning};
+use crate::syntax::directive::{Directive, Idle, Keyword, Meaning};
 
 /// Only a name that is near to a known one counts. Others are for other tools, or are code that
 /// has been switched off, as `*$ENTRY Go` is.
@@ -15,6 +15,11 @@ pub fn check(unit: &Unit, found: &mut Found) {
             Meaning::Detached(it) => ("", Some(format!("write `*${}`, with no blank", it.name()))),
             Meaning::Unknown(name) => {
                 (&**name, suggestion(name, Keyword::ALL.iter().map(|keyword| keyword.name())))
+            }
+            Meaning::Idle(Idle { name, why }) => {
+                let problem = Problem::new(*span, format!("`*${name}` has no effect: {why}"));
+                found.push((Lint::IdleControl, problem));
+                continue;
             }
             _ => continue,
         };

@@ -11,11 +11,12 @@ pub enum Lint {
     DotlessVariable,
     RedefinedBuiltin,
     UnknownDirective,
+    IdleControl,
     MissingModule,
 }
 
 impl Lint {
-    pub const ALL: [Lint; 9] = [
+    pub const ALL: [Lint; 10] = [
         Lint::UnreachableSentence,
         Lint::ImpossibleCall,
         Lint::RepeatedVariable,
@@ -24,6 +25,7 @@ impl Lint {
         Lint::DotlessVariable,
         Lint::RedefinedBuiltin,
         Lint::UnknownDirective,
+        Lint::IdleControl,
         Lint::MissingModule,
     ];
 
@@ -38,6 +40,7 @@ impl Lint {
             Lint::DotlessVariable => "dotless-variable",
             Lint::RedefinedBuiltin => "redefined-builtin",
             Lint::UnknownDirective => "unknown-directive",
+            Lint::IdleControl => "idle-control",
             Lint::MissingModule => "missing-module",
         }
     }

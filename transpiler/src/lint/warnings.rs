@@ -108,6 +108,7 @@ mod tests {
             ("$ENTRY F { eX = eX; }", Lint::DotlessVariable),
             ("$ENTRY Add { = ; }", Lint::RedefinedBuiltin),
             ("*$ALOW x;\n$ENTRY F { = ; }", Lint::UnknownDirective),
+            ("*$VERSION 1;\n$ENTRY F { = ; }", Lint::IdleControl),
         ] {
             assert_eq!(kinds(text), [lint.name()], "{text}");
             assert!(kinds(&format!("*$ALLOW {};\n{text}", lint.name())).is_empty(), "{text}");

@@ -29,6 +29,7 @@ pub enum Meaning {
     /// The names of warnings to leave out.
     Allow(Vec<String>),
     Control(Result<Control, Malformed>),
+    Idle(Idle),
     Signature(Result<Declaration, Malformed>),
     Native(Result<Declaration, Malformed>),
     /// `*$ NAME`, which the blank makes a comment.
@@ -74,6 +75,25 @@ pub enum Control {
         level: usize,
     },
 }
+
+/// A control of SCP4 that has no effect here, whatever its value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Idle {
+    pub name: &'static str,
+    pub why: &'static str,
+}
+
+const IDLE: [Idle; 3] = [
+    Idle {
+        name: "EXECUTABLE",
+        why: "calls on known data are computed anyway, and to run an effect early would change the program",
+    },
+    Idle {
+        name: "MST_FROM_ENTRY",
+        why: "without `--task` the entry functions are the tasks already",
+    },
+    Idle { name: "VERSION", why: "it names a version of SCP4" },
+];
 
 /// A term in the argument of a basic configuration.
 #[derive(Clone, Debug, PartialEq)]
@@ -136,6 +156,9 @@ pub fn parse(bytes: &[u8]) -> Meaning {
     use Keyword as K;
     let line = String::from_utf8_lossy(bytes);
     let (name, rest) = line.split_at(line.find(SEPARATORS).unwrap_or(line.len()));
+    if let Some(idle) = IDLE.into_iter().find(|idle| idle.name == name) {
+        return Meaning::Idle(idle);
+    }
     let mut words = line.split(SEPARATORS).filter(|word| !word.is_empty());
     let keyword = match words.next().and_then(Keyword::named) {
         Some(keyword @ (K::From | K::Chars)) => keyword,

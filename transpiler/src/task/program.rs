@@ -11,7 +11,7 @@ use crate::source::diagnostic::Diagnostics;
 use crate::syntax::ast::{Body, Term, for_each_term};
 
 /// Adds a first module, whose `Go` calls the task.
-pub fn add_go(units: &mut Vec<Unit>, Tasks(names): &Tasks) -> Result<(), Diagnostics> {
+pub fn add_go(units: &mut Vec<Unit>, Tasks { names, .. }: &Tasks) -> Result<(), Diagnostics> {
     let [name] = &names[..] else {
         let (mut diagnostics, count) = (Diagnostics::default(), names.len());
         let hint = "`optimize` and `emit` take any number".to_owned();

@@ -10,8 +10,12 @@ use crate::source::diagnostic::{Diagnostics, Problem};
 use crate::source::{Source, Sources, Span};
 use crate::syntax::scheme;
 
-/// The entry functions that have been added.
-pub struct Tasks(pub(super) Vec<String>);
+pub struct Tasks {
+    /// The entry functions that have been added.
+    pub(super) names: Vec<String>,
+    /// Those of the scheme.
+    pub warnings: Diagnostics,
+}
 
 /// Adds a function for each task that `source` sets. It may encode files of `sources`.
 pub fn pose(
@@ -26,6 +30,7 @@ pub fn pose(
     let schemes = scheme::parse(&source, chars).map_err(|it| diagnostics.errors_in(&source, it));
     let (Ok(schemes), false) = (schemes, diagnostics.has_errors()) else { return Err(diagnostics) };
 
+    schemes.warnings.into_iter().for_each(|it| diagnostics.warning(&source, it));
     let mut poser = Poser { units, source, sources, chars, macros: Macros::default() };
     if schemes.tasks.is_empty() {
         let problem = Problem::new(Span::default(), "there is no task here");
@@ -38,7 +43,7 @@ pub fn pose(
     let basic = schemes.basic.iter().map(|(function, arg)| poser.basic(function, arg.as_deref()));
     let basic = basic.collect::<Result<Vec<_>, _>>()?;
     let names = schemes.tasks.iter().map(|scheme| poser.add_task(scheme, &basic));
-    names.collect::<Result<_, _>>().map(Tasks)
+    Ok(Tasks { names: names.collect::<Result<_, _>>()?, warnings: diagnostics })
 }
 
 impl Tasks {
@@ -46,7 +51,7 @@ impl Tasks {
     pub fn keep_only(&self, program: &mut Program) {
         let is_alone = program.modules.len() == 1;
         for root in std::mem::take(&mut program.roots) {
-            if self.0.iter().any(|name| **name == *program[root].name) {
+            if self.names.iter().any(|name| **name == *program[root].name) {
                 program.roots.push(root);
             } else if is_alone {
                 program[root].linkage = Linkage::Private;

@@ -9,7 +9,7 @@ use refal2rs::load::{Unit, is_scheme};
 use refal2rs::source::{Source, Sources};
 use refal2rs::task::{self, Tasks};
 
-use crate::terminal::failure::Failure;
+use crate::terminal::failure::{Failure, show};
 use crate::terminal::output::refuse_overwriting_file;
 
 #[derive(Args)]
@@ -34,7 +34,9 @@ impl Task {
         } else {
             Source::new("--task", text.as_encoded_bytes())
         };
-        Ok(Some(task::pose(units, source, &Disk)?))
+        let tasks = task::pose(units, source, &Disk)?;
+        show(&tasks.warnings);
+        Ok(Some(tasks))
     }
 
     /// Makes the modules a program that runs the task, if there is one.

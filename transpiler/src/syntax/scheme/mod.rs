@@ -23,6 +23,8 @@ pub struct Schemes {
     pub basic: Vec<(Name, Option<Vec<Term>>)>,
     /// The functions that the other declarations name.
     pub declared: Vec<Name>,
+    /// One for each of those, since they have no effect.
+    pub warnings: Vec<Problem>,
 }
 
 pub struct Scheme {
@@ -76,7 +78,8 @@ pub fn parse(source: &Source, chars: Chars) -> Parsed<Schemes> {
             Part::Refal(Token::Sign(b';')) => {}
             Part::Keyword("$DEFINE") => schemes.macros.push(parser.definition()?),
             Part::Keyword("$BASIC") => schemes.basic.extend(parser.declaration()?),
-            Part::Keyword(_) => {
+            Part::Keyword(keyword) => {
+                schemes.warnings.push(idle(keyword, parser.peek().span));
                 schemes.declared.extend(parser.declaration()?.into_iter().map(|(name, _)| name));
             }
             _ => schemes.tasks.push(parser.scheme()?),
@@ -85,6 +88,16 @@ pub fn parse(source: &Source, chars: Chars) -> Parsed<Schemes> {
             return parser.refuse("expected `;`", "each task and each declaration ends with one");
         }
     }
+}
+
+fn idle(keyword: &str, span: Span) -> Problem {
+    let why = match keyword {
+        "$PREPARATORY" => {
+            "it moves the place where SCP4 cuts a stack, and here the whistle alone chooses that"
+        }
+        _ => "it calls a function that the user has written into SCP4's own sources",
+    };
+    Problem::new(span, format!("`{keyword}` has no effect: {why}"))
 }
 
 impl Parser<'_> {
