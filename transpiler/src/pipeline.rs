@@ -165,7 +165,7 @@ pub fn residual(program: &Program, options: &Options) -> Result<Program, &'stati
         (program.clone(), Runner { level: O2, observer: &mut |_, _| {} });
     run_rounds(&mut residual, options, &mut runner);
     runner.run(FOR_REFAL, &mut residual, &mut ());
-    refal::can_print(&residual).then_some(residual).ok_or("sentences cannot express its residual")
+    Ok(residual)
 }
 
 /// The supercompiled program, as Refal source. It must be one module.

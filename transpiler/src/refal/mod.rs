@@ -1,9 +1,14 @@
 //! The Refal back end: prints the graphs of one module as source that Refal-5 PZ accepts.
 //!
-//! `sentences` composes the steps of each path into patterns; this file names things and lays the
-//! text out within PZ's limits on lines and on sentences.
+//! `assignments` removes the conditions that are not needed, `blocks` gives each graph the form of
+//! sentences and blocks, and `sentences` composes the steps of each path into patterns. This file
+//! names things and lays the text out within PZ's limits on lines and on sentences.
 
+mod assignments;
+mod blocks;
 mod sentences;
+#[cfg(test)]
+mod tests;
 
 use std::fmt::Write;
 
@@ -12,16 +17,15 @@ use refal_rt::generated::Chars;
 use refal_rt::{Expr, Symbol, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::graph::purity::Purity;
-use crate::graph::{Callee, Cycles, Item, Kind, Linkage, Program, Var, Vars};
+use crate::graph::{Callee, Item, Kind, Linkage, Program, Var, Vars};
+use crate::passes;
 use crate::syntax::directive::Keyword;
+use blocks::MAX_SENTENCES;
 use sentences::{Ending, Sentence};
 
 const WIDTH: usize = 100;
 /// The most characters between one pair of quotes; each may take four bytes.
 const QUOTED: usize = 20;
-/// PZ allows 199 in a function.
-const MAX_SENTENCES: usize = 190;
 
 struct Printer {
     /// By function.
@@ -34,12 +38,6 @@ struct Printer {
     variables: FxHashMap<Var, String>,
     text: String,
     column: usize,
-}
-
-/// Whether `print` keeps the meaning of the program. That of a source it always does.
-pub fn can_print(program: &Program) -> bool {
-    let purity = Purity::of(program, &Cycles::of_calls(program));
-    program.functions.iter().all(|function| sentences::can_express(function, &purity))
 }
 
 /// The built-ins whose names the program's own functions have.
@@ -71,6 +69,19 @@ pub fn can_name_builtins(program: &Program) -> bool {
 }
 
 pub fn print(program: &Program) -> String {
+    // `Ev-met` shows pending calls, and a call in a condition is not pending as one in a result is.
+    let (program, is_literal) = (&mut program.clone(), passes::names_freezer(program));
+    for id in program.ids() {
+        blocks::tidy(&mut program[id].body);
+        if !is_literal {
+            assignments::inline(&mut program[id].body);
+        }
+        blocks::close(program, id);
+    }
+    if !is_literal {
+        // The calls that `close` has added can take in the values before them.
+        program.functions.iter_mut().for_each(|function| assignments::inline(&mut function.body));
+    }
     let source = program.functions.iter().filter(|function| function.linkage != Linkage::Derived);
     let taken = source
         .map(|function| &*function.name)
@@ -105,7 +116,7 @@ pub fn print(program: &Program) -> String {
     for (function, name) in program.functions.iter().zip(printer.names.clone()) {
         if function.linkage != Linkage::Extern {
             let mut vars = function.vars.clone();
-            let sentences = sentences::of(function, &mut vars);
+            let sentences = sentences::of(function, &mut vars, is_literal);
             printer.function(
                 if function.linkage == Linkage::Entry { "$ENTRY " } else { "" },
                 &name,

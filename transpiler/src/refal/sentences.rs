@@ -2,10 +2,11 @@
 //!
 //! A step joins the pattern being composed if Refal's own matching would then do the same. If not
 //! (its variable has another form already, or searches would change places) it opens a condition.
+//! Each condition costs a step, so one takes in the assignments next to it that do not need its
+//! value, and the tests that follow it, also those of variables that are bound already.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::graph::purity::Purity;
 use crate::graph::{
     Binding, End, Function, Item, Kind, Node, Step, Var, Vars, for_each_var, substitute,
 };
@@ -28,13 +29,17 @@ struct Composer {
     forms: FxHashMap<Var, Vec<Item>>,
     /// The variables that earlier patterns have bound.
     bound: FxHashSet<Var>,
-    /// The variable that stands in this pattern for one that cannot be contracted in it.
-    stand_ins: FxHashMap<Var, Var>,
+    /// The variables that stand in this pattern for one that cannot be contracted in it.
+    stand_ins: FxHashMap<Var, Vec<Var>>,
     /// What this pattern is matched against, and the pattern before its contractions.
     value: Vec<Item>,
     pattern: Vec<Item>,
     /// Whether the value can still be extended.
     is_condition: bool,
+    /// Whether the last step was an assignment, so that nothing has been tested since.
+    has_assigned: bool,
+    /// Whether each assignment is to have a condition of its own.
+    is_literal: bool,
     /// The open variables of this pattern in the order of their searches, and for each
     /// variable how many of them its value depends on.
     open: Vec<Var>,
@@ -42,29 +47,10 @@ struct Composer {
     finished: Vec<(Vec<Item>, Vec<Item>)>,
 }
 
-pub fn of(function: &Function, vars: &mut Vars) -> Vec<Sentence> {
-    let composer = Composer { pattern: function.argument(), ..Composer::default() };
+/// The function is as `blocks::close` leaves it.
+pub fn of(function: &Function, vars: &mut Vars, is_literal: bool) -> Vec<Sentence> {
+    let composer = Composer { pattern: function.argument(), is_literal, ..Composer::default() };
     sentences(&composer, function.body.clone().into_sentences(), vars)
-}
-
-/// Whether sentences can say what `function` does. A branch that may miss is written as one
-/// sentence for each child, and each goes over the steps before it again. That would repeat an
-/// effect, or try the places of a search in another order.
-pub fn can_express(function: &Function, purity: &Purity) -> bool {
-    fn holds(node: &Node, purity: &Purity, can_repeat: bool) -> bool {
-        let End::Branch(children) = &node.end else { return true };
-        if !children.iter().all(Node::can_miss) {
-            return children.iter().all(|child| holds(child, purity, true));
-        }
-        let can_repeat = can_repeat
-            && node.steps.iter().all(|step| match step {
-                Step::Assign { value, .. } => purity.holds_for(value),
-                step => !matches!(step, Step::Search { .. }),
-            });
-        (can_repeat || children.len() < 2)
-            && children.iter().all(|child| holds(child, purity, can_repeat))
-    }
-    holds(&function.body, purity, true)
 }
 
 fn sentences(start: &Composer, nodes: Vec<Node>, vars: &mut Vars) -> Vec<Sentence> {
@@ -105,7 +91,9 @@ impl Composer {
 
     /// The variable of this pattern that is `var` and has no form yet.
     fn free(&self, var: Var) -> Option<Var> {
-        let var = self.stand_ins.get(&var).copied().unwrap_or(var);
+        if let Some(stand_ins) = self.stand_ins.get(&var) {
+            return stand_ins.iter().find_map(|stand_in| self.free(*stand_in));
+        }
         match self.forms.get(&var).map(Vec::as_slice) {
             _ if self.bound.contains(&var) => None,
             None => Some(var),
@@ -118,7 +106,14 @@ impl Composer {
     fn examine(&mut self, var: Var, vars: &mut Vars) -> Var {
         let stand_in = vars.fresh(vars.kind(var));
         vars.suggest_name(stand_in, vars.name(var).cloned().as_ref());
-        let (value, pattern) = (self.expanded(&[Item::Var(var)]), vec![Item::Var(stand_in)]);
+        self.extend(&[Item::Var(var)], vec![Item::Var(stand_in)]);
+        self.stand_ins.entry(var).or_default().push(stand_in);
+        stand_in
+    }
+
+    /// Adds a value to this condition or block, and its pattern.
+    fn extend(&mut self, value: &[Item], pattern: Vec<Item>) {
+        let value = self.expanded(value);
         if self.pattern.is_empty() {
             self.value.extend(value);
             self.pattern = pattern;
@@ -126,8 +121,43 @@ impl Composer {
             self.value.push(Item::Parens(value));
             self.pattern.push(Item::Parens(pattern));
         }
-        self.stand_ins.insert(var, stand_in);
-        stand_in
+    }
+
+    /// Adds to the value of a block the bound variables that this sentence of it tests.
+    fn examine_for(&mut self, sentence: &Node, vars: &mut Vars) {
+        let mut counts = FxHashMap::<Var, usize>::default();
+        for step in sentence.steps.iter().take_while(|step| step.can_miss()) {
+            let subject = match *step {
+                Step::Equal(a, b) => {
+                    let rank = |var| (vars.kind(var) != Kind::Symbol, !self.bound.contains(&var));
+                    Some(if rank(a) >= rank(b) { a } else { b })
+                }
+                _ => step.subject(),
+            };
+            let Some(subject) = subject.filter(|it| self.bound.contains(it)) else { continue };
+            let count = counts.entry(subject).or_default();
+            *count += 1;
+            if self.stand_ins.get(&subject).map_or(0, Vec::len) < *count {
+                self.examine(subject, vars);
+            }
+        }
+    }
+
+    fn assign(&mut self, targets: &[Binding], value: &[Item]) {
+        let (pattern, mut is_independent) = (targets.iter().map(Binding::item).collect(), true);
+        for_each_var(value, &mut |var| is_independent &= self.bound.contains(&var));
+        if self.has_assigned && is_independent && !self.is_literal {
+            self.extend(value, pattern);
+        } else {
+            self.open_condition(value.to_vec(), pattern);
+        }
+        self.has_assigned = true;
+    }
+
+    /// Whether a test of `var` needs no new condition.
+    fn can_test(&self, var: Var, vars: &Vars) -> bool {
+        self.free(var).is_some_and(|free| vars.kind(free) == vars.kind(var))
+            || (self.is_condition && self.bound.contains(&var))
     }
 
     /// A variable of this pattern, or else of a new one, that is `var` and can take a form.
@@ -135,7 +165,7 @@ impl Composer {
         if let Some(free) = self.free(var).filter(|free| vars.kind(*free) == vars.kind(var)) {
             return free;
         }
-        if !self.is_condition || !self.bound.contains(&var) || self.stand_ins.contains_key(&var) {
+        if !self.can_test(var, vars) {
             self.open_condition(Vec::new(), Vec::new());
         }
         self.examine(var, vars)
@@ -174,10 +204,7 @@ impl Composer {
     fn compose(&mut self, step: &Step, vars: &mut Vars) {
         let (subject, form) = match *step {
             Step::Tick(_) => return,
-            Step::Assign { ref targets, ref value } => {
-                return self
-                    .open_condition(value.clone(), targets.iter().map(Binding::item).collect());
-            }
+            Step::Assign { ref targets, ref value } => return self.assign(targets, value),
             Step::Take { side, from, term, rest } => {
                 (from, side.order(term, rest).map(Item::Var).into())
             }
@@ -192,19 +219,20 @@ impl Composer {
             Step::Parens { term, inner } => (term, vec![Item::Parens(vec![Item::Var(inner)])]),
             Step::Is(var, symbol) => (var, vec![Item::Symbol(symbol)]),
             Step::Equal(a, b) => {
-                // The more general one takes the form of the other.
-                let rank = |var: Var| (self.free(var).is_some(), vars.kind(var) != Kind::Symbol);
+                // The more general one takes the form of the other, so a symbol is still asked for.
+                let rank = |var: Var| {
+                    let is_general = vars.kind(var) != Kind::Symbol;
+                    (is_general, self.can_test(var, vars), self.free(var).is_some())
+                };
                 let (general, other) = if rank(a) >= rank(b) { (a, b) } else { (b, a) };
                 (general, vec![Item::Var(other)])
             }
         };
+        self.has_assigned = false;
         let mut free = self.subject(subject, vars);
         let mut is_circular = false;
         for_each_var(&self.expanded(&form), &mut |var| is_circular |= var == free);
-        // A symbol cannot take the form of a term: the pattern would no longer ask for a symbol.
-        let loses_kind = vars.kind(free) == Kind::Symbol
-            && matches!(form[..], [Item::Var(other)] if vars.kind(other) != Kind::Symbol);
-        if is_circular || loses_kind {
+        if is_circular {
             self.open_condition(Vec::new(), Vec::new());
             free = self.examine(subject, vars);
         }
@@ -228,29 +256,17 @@ impl Composer {
                 self.open_condition(Vec::new(), vec![Item::Parens(Vec::new())]);
                 Ending::Result(Vec::new())
             }
-            // By `can_express`, going over the steps again is harmless.
-            End::Branch(children) if children.iter().all(Node::can_miss) => {
-                return children
-                    .into_iter()
-                    .for_each(|child| self.clone().finish(child, vars, done));
-            }
             End::Branch(children) => {
                 if !matches!(node.steps.last(), Some(Step::Assign { .. })) {
                     self.open_condition(Vec::new(), Vec::new());
                 }
-                for child in &children {
-                    for subject in child
-                        .steps
-                        .iter()
-                        .take_while(|step| step.can_miss())
-                        .filter_map(Step::subject)
-                    {
-                        if self.bound.contains(&subject) && !self.stand_ins.contains_key(&subject) {
-                            self.examine(subject, vars);
-                        }
-                    }
-                }
-                let start = Composer { is_condition: false, finished: Vec::new(), ..self.clone() };
+                children.iter().for_each(|child| self.examine_for(child, vars));
+                let start = Composer {
+                    is_condition: false,
+                    has_assigned: false,
+                    finished: Vec::new(),
+                    ..self.clone()
+                };
                 let block = Ending::Block(self.value, sentences(&start, children, vars));
                 return done.push(sentence(self.finished, block));
             }

@@ -198,18 +198,41 @@ fn the_printed_residual_keeps_the_meaning() {
 }
 
 #[test]
-fn a_branch_that_may_miss_is_not_printed_after_a_search_or_an_effect() {
-    for (start, can_print) in [("s.X", true), ("e.1 s.X e.2", false), ("s.X, <Prout> :", false)] {
-        let mut program =
-            link(format!("$ENTRY F {{ {start}, s.X : {{ 1 = ; 2 = ; }}; }}").as_bytes());
-        assert!(refal2rs::refal::can_print(&program));
-        program.functions[0].body.for_each_node_mut(&mut |node| {
-            if let End::Branch(children) = &mut node.end {
-                children.retain(|child| !matches!(child.end, End::Fail(_)));
-            }
-        });
-        assert_eq!(refal2rs::refal::can_print(&program), can_print, "{start}");
+fn a_branch_that_may_miss_is_printed_without_repeating_a_search_or_an_effect() {
+    let check = |mut program: Program, inputs: &[Expr]| {
+        // Without its failure, a block is a branch that can miss.
+        for function in &mut program.functions {
+            function.body.for_each_node_mut(&mut |node| {
+                if let End::Branch(children) = &mut node.end {
+                    children.retain(|child| !matches!(child.end, End::Fail(_)));
+                }
+            });
+        }
+        let text = refal2rs::refal::print(&program);
+        let printed = link(text.as_bytes());
+        for input in inputs {
+            let [got, expected] = [&printed, &program].map(|it| Outcome::interpreted(it, input));
+            let (got, expected) = (got.without_failing_call(), expected.without_failing_call());
+            assert_eq!(got, expected, "on {input:?}:\n{text}");
+        }
+    };
+    let inputs = ["", "1", "2", "3", "3 2 1", "3 3", "(1) 1"].map(|it| it.parse().unwrap());
+    for start in ["s.X", "e.1 s.X e.2", "s.X, <Prout s.X> :", "e.1 s.X e.2, <Prout s.X> :"] {
+        for later in ["", "e.Y = e.Y;", &format!("s.Y e.Z = {} e.Z;", "s.Y ".repeat(70))] {
+            let block = "{ s.Y, <Print s.Y> : 1 = A s.X; s.Y, <Print B> s.Y : s.Z 2 = s.Z s.Y; }";
+            let sentence = format!("{start}, <Print s.X> : {block};");
+            check(
+                link(format!("$ENTRY F {{ {sentence} {sentence} {later} }}").as_bytes()),
+                &inputs,
+            );
+        }
     }
+    for_each_sample(1500, |sample| {
+        let inputs: Vec<_> = sample.cases.into_iter().map(|(input, _)| input).collect();
+        if !passes::names_step(&sample.program) {
+            check(sample.program, &inputs);
+        }
+    });
 }
 
 #[test]
