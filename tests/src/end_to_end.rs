@@ -16,6 +16,7 @@ mod harness;
 mod kept_code;
 mod large;
 mod memory;
+mod merged;
 mod messages;
 mod modules;
 #[cfg(unix)]

@@ -155,7 +155,7 @@ pub fn prepare_for_refal(program: &mut Program) {
     Runner { level: O2, observer: &mut |_, _| {} }.run(BEFORE_REFAL, program, &mut ());
 }
 
-/// The graphs that `to_refal` prints, or why it prints the source's.
+/// The graphs that `to_one_module` prints, or why it prints the source's.
 pub fn residual(program: &Program, options: &Options) -> Result<Program, &'static str> {
     // Rust carries the source's sentences for the freezer, but a residual has only its own.
     if passes::names_freezer(program) {
@@ -168,23 +168,26 @@ pub fn residual(program: &Program, options: &Options) -> Result<Program, &'stati
     Ok(residual)
 }
 
-/// The supercompiled program, as Refal source. It must be one module.
-///
-/// `None` if values of Refal-5λ are left in it, which classic Refal has no way to write.
-pub fn to_refal(mut program: Program, tuning: &Tuning) -> Option<String> {
+/// The supercompiled program, as one module of classic Refal that offers its roots.
+pub fn to_one_module(mut program: Program, tuning: &Tuning) -> Result<String, refal::Obstacle> {
     prepare_for_refal(&mut program);
-    let (program, note) = match residual(&program, &Options::for_refal().tuned(tuning)) {
+    let (mut program, note) = match residual(&program, &Options::for_refal().tuned(tuning)) {
         Ok(residual) => (residual, String::new()),
         Err(reason) => (program, format!("* It is not supercompiled: {reason}.\n")),
     };
-    (!passes::has_reserved_words(&program) && refal::can_name_builtins(&program))
-        .then(|| note + &refal::print(&program))
+    refal::merge(&mut program)?;
+    refal::check(&program)?;
+    Ok(note + &refal::print(&program))
 }
 
 // The rest are short ways into the above.
 
 pub fn front_end(units: &[Unit], goal: Goal) -> Result<Stages, Diagnostics> {
     front_end_observed(units, goal, &mut |_, _| {})
+}
+
+pub fn to_refal(program: Program, tuning: &Tuning) -> Option<String> {
+    to_one_module(program, tuning).ok()
 }
 
 /// Links modules that need no others.

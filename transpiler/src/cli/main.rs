@@ -37,7 +37,7 @@ enum Action {
     Emit(emit::Emit),
     /// Report the mistakes in modules, and compile nothing
     Check(check::Check),
-    /// Supercompile one module, and print the residual program as Refal-5
+    /// Supercompile modules, and print the residual program as one module of Refal-5
     Optimize(optimize::Optimize),
     /// Evaluate expressions and definitions as they are typed
     Repl(repl::Repl),

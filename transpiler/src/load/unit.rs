@@ -67,6 +67,10 @@ impl Unit {
         }
     }
 
+    pub fn is_built_in(&self) -> bool {
+        is_built_in(&self.source)
+    }
+
     pub fn fallible_entries(&self) -> impl Iterator<Item = &str> {
         let all = self.syntax.functions.iter();
         all.filter(|it| it.is_entry && it.is_fallible).map(|it| &*it.name.text)

@@ -57,7 +57,7 @@ pub fn names_freezer(program: &Program) -> bool {
 }
 
 /// Whether the program can make the calls that some data spell out.
-pub(super) fn names_up(program: &Program) -> bool {
+pub fn names_up(program: &Program) -> bool {
     names_freezer(program) || names(program, Builtin::Up)
 }
 

@@ -37,24 +37,23 @@ fn symbols_of(program: &Program) -> FxHashSet<Symbol> {
     symbols
 }
 
-/// Those of its patterns too, and the names of its function values.
-fn all_symbols_of(program: &Program) -> FxHashSet<Symbol> {
-    let mut symbols = symbols_of(program);
-    for function in &program.functions {
-        function.body.for_each_node(&mut |node| {
-            let tested = |step: &Step| if let Step::Is(_, it) = step { Some(*it) } else { None };
-            symbols.extend(node.steps.iter().filter_map(tested));
-        });
-        if let Linkage::Value(name) = function.linkage {
-            symbols.insert(name);
-        }
+/// Those of its results, conditions and patterns, and its name as a value.
+fn all_symbols_of(function: &Function) -> FxHashSet<Symbol> {
+    let mut symbols = FxHashSet::default();
+    for_each_symbol(function, &mut |symbol| _ = symbols.insert(symbol));
+    function.body.for_each_node(&mut |node| {
+        let tested = |step: &Step| if let Step::Is(_, it) = step { Some(*it) } else { None };
+        symbols.extend(node.steps.iter().filter_map(tested));
+    });
+    if let Linkage::Value(name) = function.linkage {
+        symbols.insert(name);
     }
     symbols
 }
 
-/// Whether it makes or tests any value that classic Refal cannot write.
-pub fn has_reserved_words(program: &Program) -> bool {
-    all_symbols_of(program).into_iter().any(is_reserved)
+/// Whether it is, makes or tests any value that classic Refal cannot write.
+pub fn has_reserved_words(function: &Function) -> bool {
+    all_symbols_of(function).into_iter().any(is_reserved)
 }
 
 /// Hides from `Mu` the functions with reserved names that are only called directly.
@@ -78,8 +77,8 @@ pub fn guard_opaque_terms(program: &mut Program, is_open: bool) {
         Opaque::Closure => flow::CLOSURE,
         Opaque::Named => flow::NAMED,
     };
-    let made: Sorts =
-        all_symbols_of(program).into_iter().filter_map(Opaque::marked_by).map(sort).sum();
+    let symbols: FxHashSet<_> = program.functions.iter().flat_map(all_symbols_of).collect();
+    let made: Sorts = symbols.into_iter().filter_map(Opaque::marked_by).map(sort).sum();
     if made == 0 {
         return;
     }

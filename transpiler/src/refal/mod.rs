@@ -1,11 +1,15 @@
-//! The Refal back end: prints the graphs of one module as source that Refal-5 PZ accepts.
+//! The Refal back end: prints a program's graphs as one module that Refal-5 PZ accepts.
 //!
+//! `merge` makes the functions of several modules fit into one.
 //! `assignments` removes the conditions that are not needed, `blocks` gives each graph the form of
 //! sentences and blocks, and `sentences` composes the steps of each path into patterns. This file
 //! names things and lays the text out within PZ's limits on lines and on sentences.
 
 mod assignments;
 mod blocks;
+mod merge;
+mod names;
+mod obstacle;
 mod sentences;
 #[cfg(test)]
 mod tests;
@@ -15,12 +19,15 @@ use std::fmt::Write;
 use refal_rt::compiler::{Builtin, Class, builtin_named, class};
 use refal_rt::generated::Chars;
 use refal_rt::{Expr, Symbol, Term};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use crate::graph::{Callee, Item, Kind, Linkage, Program, Var, Vars};
+use crate::graph::{Callee, FnId, Item, Kind, Linkage, Program, Var, Vars};
 use crate::passes;
 use crate::syntax::directive::Keyword;
 use blocks::MAX_SENTENCES;
+pub use merge::merge;
+use names::Names;
+pub use obstacle::Obstacle;
 use sentences::{Ending, Sentence};
 
 const WIDTH: usize = 100;
@@ -30,7 +37,7 @@ const QUOTED: usize = 20;
 struct Printer {
     /// By function.
     names: Vec<String>,
-    taken: FxHashSet<String>,
+    taken: Names,
     hidden: Vec<Builtin>,
     /// The function that always fails, once something calls it.
     failing: Option<String>,
@@ -55,19 +62,45 @@ fn name_for(builtin: Builtin, hidden: &[Builtin]) -> Option<&'static str> {
     Some(builtin.name())
 }
 
-/// Whether source can call each built-in that the program calls. `print` needs that.
-pub fn can_name_builtins(program: &Program) -> bool {
-    let (hidden, mut can_name) = (hidden_builtins(program), true);
+/// Finds what classic Refal has no way to write. `print` needs there to be nothing.
+pub fn check(program: &Program) -> Result<(), Obstacle> {
+    let hidden = hidden_builtins(program);
     for function in &program.functions {
-        function.body.for_each_call(&mut |call| {
-            if let Callee::Builtin(builtin) = call.callee {
-                can_name &= name_for(builtin, &hidden).is_some();
+        if passes::has_reserved_words(function) {
+            let cause =
+                format!("`{}` needs function values, named brackets or boxes", function.name);
+            return Err(Obstacle::at(program, function.site, cause));
+        }
+        let mut unnamed = None;
+        function.body.for_each_call(&mut |call| match call.callee {
+            Callee::Builtin(it) if name_for(it, &hidden).is_none() => {
+                unnamed = Some((it, call.site))
             }
+            _ => {}
         });
+        if let Some((builtin, site)) = unnamed {
+            let name = builtin.name();
+            let cause =
+                format!("this needs the built-in `{name}`, whose name a function has taken");
+            return Err(Obstacle::at(program, site, cause));
+        }
     }
-    can_name
+    Ok(())
 }
 
+/// The order of the text. Of `Go` and `GO` in one module the later starts, so the start is last.
+fn in_order(program: &Program) -> Vec<FnId> {
+    let mut ids: Vec<_> = program.ids().collect();
+    let is_start = |id: &FnId| matches!(&*program[*id].name, "Go" | "GO");
+    if let (Some(start), Some(last)) =
+        (program.start(), program.entries().into_iter().rfind(is_start))
+    {
+        ids[start.0 as usize..=last.0 as usize].rotate_left(1);
+    }
+    ids
+}
+
+/// It takes one module, or several that have been merged.
 pub fn print(program: &Program) -> String {
     // `Ev-met` shows pending calls, and a call in a condition is not pending as one in a result is.
     let (program, is_literal) = (&mut program.clone(), passes::names_freezer(program));
@@ -82,15 +115,9 @@ pub fn print(program: &Program) -> String {
         // The calls that `close` has added can take in the values before them.
         program.functions.iter_mut().for_each(|function| assignments::inline(&mut function.body));
     }
-    let source = program.functions.iter().filter(|function| function.linkage != Linkage::Derived);
-    let taken = source
-        .map(|function| &*function.name)
-        .chain(Builtin::ALL.iter().map(|builtin| builtin.name()))
-        .map(str::to_owned)
-        .collect();
     let mut printer = Printer {
         names: Vec::new(),
-        taken,
+        taken: Names::of(program),
         hidden: hidden_builtins(program),
         failing: None,
         variables: FxHashMap::default(),
@@ -99,7 +126,7 @@ pub fn print(program: &Program) -> String {
     };
     for function in &program.functions {
         let name = if function.linkage == Linkage::Derived {
-            printer.new_name(&function.name)
+            printer.taken.fresh(&function.name)
         } else {
             function.name.to_string()
         };
@@ -113,7 +140,8 @@ pub fn print(program: &Program) -> String {
         _ = writeln!(printer.text, "*${};", Keyword::Residual.name());
     }
     externs().for_each(|function| _ = writeln!(printer.text, "$EXTERN {};", function.name));
-    for (function, name) in program.functions.iter().zip(printer.names.clone()) {
+    for id in in_order(program) {
+        let (function, name) = (&program[id], printer.names[id.0 as usize].clone());
         if function.linkage != Linkage::Extern {
             let mut vars = function.vars.clone();
             let sentences = sentences::of(function, &mut vars, is_literal);
@@ -149,14 +177,6 @@ fn notation(symbols: &[Symbol]) -> String {
 }
 
 impl Printer {
-    fn new_name(&mut self, base: &str) -> String {
-        let base = if base.starts_with('_') { format!("F{base}") } else { base.to_owned() };
-        (1..)
-            .map(|count| format!("{base}-{count}"))
-            .find(|name| self.taken.insert(name.clone()))
-            .expect("there are names without end")
-    }
-
     fn function(&mut self, keyword: &str, name: &str, sentences: &[Sentence], vars: &Vars) {
         _ = write!(self.text, "\n{keyword}{name} {{");
         let (own, others) = sentences.split_at(sentences.len().min(MAX_SENTENCES));
@@ -167,7 +187,7 @@ impl Printer {
         if others.is_empty() {
             return self.text += "\n}\n";
         }
-        let more = self.new_name(name);
+        let more = self.taken.fresh(name);
         _ = write!(self.text, "\n  e.Other = <{more} e.Other>;\n}}\n");
         self.function("", &more, others, vars);
     }
@@ -204,7 +224,7 @@ impl Printer {
                 self.items(items, vars, depth);
             }
             Ending::Failure => {
-                let name = self.failing.take().unwrap_or_else(|| self.new_name("Fail"));
+                let name = self.failing.take().unwrap_or_else(|| self.taken.fresh("Fail"));
                 self.token(&format!("= <{name}>"), depth);
                 self.failing = Some(name);
             }

@@ -5,7 +5,6 @@ use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
 use refal2rs::graph::{FnId, Linkage, Program};
-use refal2rs::resolve::Goal;
 use refal2rs::source::diagnostic::suggestion;
 use refal2rs::tools::picture;
 use refal2rs::{pipeline, supercompile};
@@ -61,9 +60,7 @@ impl Graph {
         let format = self.format()?;
         let mut units = self.modules.load()?;
         refuse_overwriting(&units, self.output.as_deref())?;
-        let tasks = self.task.pose(&mut units, self.output.as_deref())?;
-        let mut program = pipeline::front_end(&units, Goal::Fragment)?.program;
-        tasks.iter().for_each(|tasks| tasks.keep_only(&mut program));
+        let mut program = self.task.link(&mut units, self.output.as_deref())?;
         program.roots = vec![self.root(&program)?];
         pipeline::prepare_for_refal(&mut program);
 

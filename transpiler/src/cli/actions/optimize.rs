@@ -1,14 +1,15 @@
 //! `refal2rs optimize`
 
+use std::fmt::Display;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
 use refal_rt::generated::Chars;
 use refal2rs::disk::Disk;
+use refal2rs::graph::Function;
 use refal2rs::load::{Loader, Unit};
 use refal2rs::pipeline;
-use refal2rs::resolve::Goal;
 use refal2rs::source::Source;
 
 use crate::options::Task;
@@ -20,8 +21,9 @@ const UNWRITTEN: &str = "needs extensions that classic Refal cannot express";
 
 #[derive(Args)]
 pub struct Optimize {
-    /// The module, with or without `.ref`
-    file: PathBuf,
+    /// The modules, with or without `.ref`; `a+b+c` is three of them. Several become one
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
     /// Write it to this file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -42,42 +44,75 @@ fn imports_of(source: &Source, loader: &mut Loader) -> Vec<Unit> {
     units.split_off(1)
 }
 
+fn unwritable(cause: impl Display) -> Failure {
+    Failure::Other(format!(
+        "the residual cannot be written as one module of classic Refal: {cause}"
+    ))
+}
+
 impl Optimize {
     pub fn perform(self) -> Result<ExitCode, Failure> {
-        let Optimize { file, output, search, dialect, supercompiler, task } = self;
-        let folders = search.folders();
+        let folders = self.search.folders();
         let mut loader = Loader::new(&Disk, Chars::Bytes, &folders);
-        let mut units = dialect.applied(loader.read_listed(&[file])?);
-        if units.len() > 1 {
-            return Err(Failure::Other("`optimize` takes one module; run it on each".into()));
+        let mut units = loader.read_listed(&self.files)?;
+        let listed = units.len();
+        if listed > 1 {
+            loader.add_imports(&mut units);
         }
-        refuse_overwriting(&units, output.as_deref())?;
-        let tasks = task.pose(&mut units, output.as_deref())?;
-        if units[0].is_list() && units[0].problems.is_empty() {
-            return write_text(output.as_deref(), &units[0].source.text)
-                .map(|()| ExitCode::SUCCESS);
+        let units = self.dialect.applied(units);
+        refuse_overwriting(&units, self.output.as_deref())?;
+        let text = match listed {
+            1 => self.alone(units, &mut loader)?,
+            _ => self.together(units, listed)?.into_bytes(),
+        };
+        write_text(self.output.as_deref(), &text)?;
+        Ok(ExitCode::SUCCESS)
+    }
+
+    /// The residual takes the place of the module among the others of its program.
+    fn alone(&self, mut units: Vec<Unit>, loader: &mut Loader) -> Result<Vec<u8>, Failure> {
+        let has_task = self.task.is_set();
+        if !has_task && units[0].is_list() && units[0].problems.is_empty() {
+            return Ok(units[0].source.text.to_vec());
         }
-        let mut program = pipeline::front_end(&units, Goal::Fragment)?.program;
-        tasks.iter().for_each(|tasks| tasks.keep_only(&mut program));
+        let program = self.task.link(&mut units, self.output.as_deref())?;
         let Unit { source, syntax, .. } = &units[0];
         // A failure that crosses modules must still be caught where it was.
         let is_called = |name: &str| syntax.externs.iter().any(|declared| declared.text == name);
-        let is_bound = (tasks.is_none() && units[0].fallible_entries().next().is_some())
-            || imports_of(source, &mut loader)
-                .iter()
-                .flat_map(Unit::fallible_entries)
-                .any(is_called);
-        let residual = (!is_bound).then(|| pipeline::to_refal(program, &supercompiler.tuning()));
-        let text = match residual.flatten() {
-            Some(residual) => residual.into_bytes(),
-            None if tasks.is_some() => {
-                let cause = format!("the residual cannot be written as Refal: it {UNWRITTEN}");
-                return Err(Failure::Other(cause));
+        let is_bound = (!has_task && units[0].fallible_entries().next().is_some())
+            || imports_of(source, loader).iter().flat_map(Unit::fallible_entries).any(is_called);
+        let residual =
+            (!is_bound).then(|| pipeline::to_refal(program, &self.supercompiler.tuning()));
+        match residual.flatten() {
+            Some(residual) => Ok(residual.into_bytes()),
+            None if has_task => Err(Failure::Other(format!(
+                "the residual cannot be written as Refal: it {UNWRITTEN}"
+            ))),
+            None => {
+                Ok([format!("* It is left as it is: it {UNWRITTEN}.\n").as_bytes(), &source.text]
+                    .concat())
             }
-            None => [format!("* It is left as it is: it {UNWRITTEN}.\n").as_bytes(), &source.text]
-                .concat(),
-        };
-        write_text(output.as_deref(), &text)?;
-        Ok(ExitCode::SUCCESS)
+        }
+    }
+
+    /// The first so many modules have been `listed`, and those have led to the others.
+    fn together(&self, mut units: Vec<Unit>, listed: usize) -> Result<String, Failure> {
+        let mut program = self.task.link(&mut units, self.output.as_deref())?;
+        for root in std::mem::take(&mut program.roots) {
+            let Function { name, site, .. } = &program[root];
+            let module = site.module.0 as usize;
+            // Whoever else needs a built-in module gets it as these did.
+            if module >= listed && units[module].is_built_in() && !self.task.is_set() {
+                continue;
+            }
+            if units[module].fallible_entries().any(|fallible| *fallible == **name) {
+                return Err(unwritable(format!(
+                    "{}:{}: the entry `{name}` is fallible; to offer only some calls, give them with --task",
+                    program[site.module].file, site.line
+                )));
+            }
+            program.roots.push(root);
+        }
+        pipeline::to_one_module(program, &self.supercompiler.tuning()).map_err(unwritable)
     }
 }

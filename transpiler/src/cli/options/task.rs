@@ -5,7 +5,10 @@ use std::path::Path;
 
 use clap::Args;
 use refal2rs::disk::Disk;
+use refal2rs::graph::Program;
 use refal2rs::load::{Unit, is_scheme};
+use refal2rs::pipeline;
+use refal2rs::resolve::Goal;
 use refal2rs::source::{Source, Sources};
 use refal2rs::task::{self, Tasks};
 
@@ -37,6 +40,18 @@ impl Task {
         let tasks = task::pose(units, source, &Disk)?;
         show(&tasks.warnings);
         Ok(Some(tasks))
+    }
+
+    pub fn is_set(&self) -> bool {
+        self.task.is_some()
+    }
+
+    /// The graph of modules that may need others. Its roots are the tasks, or else the entries.
+    pub fn link(&self, units: &mut [Unit], output: Option<&Path>) -> Result<Program, Failure> {
+        let tasks = self.pose(units, output)?;
+        let mut program = pipeline::front_end(units, Goal::Fragment)?.program;
+        tasks.iter().for_each(|tasks| tasks.keep_only(&mut program));
+        Ok(program)
     }
 
     /// Makes the modules a program that runs the task, if there is one.
