@@ -110,12 +110,31 @@ pub struct Stages {
 /// Takes parsed modules to a linked program, or gives their errors.
 pub fn front_end_observed(
     units: &[Unit],
+    goal: Goal,
+    observer: Observer,
+) -> Result<Stages, Diagnostics> {
+    front_end_with(units, goal, |_| {}, observer)
+}
+
+/// The graph of modules that may need others. `keep_roots` can drop those that are not to be
+/// offered, before linking asks what the callers of roots may give them.
+pub fn fragment(
+    units: &[Unit],
+    keep_roots: impl FnOnce(&mut Program),
+) -> Result<Program, Diagnostics> {
+    Ok(front_end_with(units, Goal::Fragment, keep_roots, &mut |_, _| {})?.program)
+}
+
+fn front_end_with(
+    units: &[Unit],
     mut goal: Goal,
+    keep_roots: impl FnOnce(&mut Program),
     observer: Observer,
 ) -> Result<Stages, Diagnostics> {
     let (resolved, warnings) = resolve(units, goal)?;
     let classic = lower_extensions(&resolved)?;
     let mut program = lower_to_graph(&classic, goal);
+    keep_roots(&mut program);
     let mut runner = Runner { level: O0, observer };
     runner.has_run(&LOWER, &program);
     runner.run(LINKING, &mut program, &mut goal);

@@ -60,7 +60,7 @@ impl Graph {
         let format = self.format()?;
         let mut units = self.modules.load()?;
         refuse_overwriting(&units, self.output.as_deref())?;
-        let mut program = self.task.link(&mut units, self.output.as_deref())?;
+        let mut program = self.task.link(&mut units, &[], self.output.as_deref())?;
         program.roots = vec![self.root(&program)?];
         pipeline::prepare_for_refal(&mut program);
 

@@ -75,7 +75,7 @@ impl Optimize {
         if !has_task && units[0].is_list() && units[0].problems.is_empty() {
             return Ok(units[0].source.text.to_vec());
         }
-        let program = self.task.link(&mut units, self.output.as_deref())?;
+        let program = self.task.link(&mut units, &[], self.output.as_deref())?;
         let Unit { source, syntax, .. } = &units[0];
         // A failure that crosses modules must still be caught where it was.
         let is_called = |name: &str| syntax.externs.iter().any(|declared| declared.text == name);
@@ -97,21 +97,19 @@ impl Optimize {
 
     /// The first so many modules have been `listed`, and those have led to the others.
     fn together(&self, mut units: Vec<Unit>, listed: usize) -> Result<String, Failure> {
-        let mut program = self.task.link(&mut units, self.output.as_deref())?;
-        for root in std::mem::take(&mut program.roots) {
+        // Whoever else needs a built-in module gets it as these did.
+        let built_in: Vec<_> =
+            (listed..units.len()).filter(|&it| units[it].is_built_in()).collect();
+        let program = self.task.link(&mut units, &built_in, self.output.as_deref())?;
+        for &root in &program.roots {
             let Function { name, site, .. } = &program[root];
-            let module = site.module.0 as usize;
-            // Whoever else needs a built-in module gets it as these did.
-            if module >= listed && units[module].is_built_in() && !self.task.is_set() {
-                continue;
-            }
-            if units[module].fallible_entries().any(|fallible| *fallible == **name) {
+            if units[site.module.0 as usize].fallible_entries().any(|fallible| *fallible == **name)
+            {
                 return Err(unwritable(format!(
                     "{}:{}: the entry `{name}` is fallible; to offer only some calls, give them with --task",
                     program[site.module].file, site.line
                 )));
             }
-            program.roots.push(root);
         }
         pipeline::to_one_module(program, &self.supercompiler.tuning()).map_err(unwritable)
     }

@@ -5,10 +5,9 @@ use std::path::Path;
 
 use clap::Args;
 use refal2rs::disk::Disk;
-use refal2rs::graph::Program;
+use refal2rs::graph::{FnId, Program};
 use refal2rs::load::{Unit, is_scheme};
 use refal2rs::pipeline;
-use refal2rs::resolve::Goal;
 use refal2rs::source::{Source, Sources};
 use refal2rs::task::{self, Tasks};
 
@@ -46,12 +45,23 @@ impl Task {
         self.task.is_some()
     }
 
-    /// The graph of modules that may need others. Its roots are the tasks, or else the entries.
-    pub fn link(&self, units: &mut [Unit], output: Option<&Path>) -> Result<Program, Failure> {
+    /// The graph of modules that may need others. Its roots are the tasks, or else the entries of
+    /// all modules but the `unoffered` ones.
+    pub fn link(
+        &self,
+        units: &mut [Unit],
+        unoffered: &[usize],
+        output: Option<&Path>,
+    ) -> Result<Program, Failure> {
         let tasks = self.pose(units, output)?;
-        let mut program = pipeline::front_end(units, Goal::Fragment)?.program;
-        tasks.iter().for_each(|tasks| tasks.keep_only(&mut program));
-        Ok(program)
+        Ok(pipeline::fragment(units, |program| match tasks {
+            Some(tasks) => tasks.keep_only(program),
+            None => {
+                let Program { roots, functions, .. } = program;
+                let module = |root: &FnId| functions[root.0 as usize].site.module.0 as usize;
+                roots.retain(|root| !unoffered.contains(&module(root)));
+            }
+        })?)
     }
 
     /// Makes the modules a program that runs the task, if there is one.
