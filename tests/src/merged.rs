@@ -112,6 +112,13 @@ fn modules_that_comments_lead_to_are_taken_in() {
 }
 
 #[test]
+fn a_word_given_to_the_built_in_map_becomes_a_classic_loop() {
+    let a = "*$FROM LibraryEx\n$EXTERN Map; $ENTRY Go { = <Prout <Map Twice <Arg 1>>>; }";
+    let residual = merged(&[a, "$ENTRY Twice { s.1 = s.1 s.1; }"], &[("ab", Some("aabb"))]);
+    assert!(!residual.contains("<Mu"), "{residual}");
+}
+
+#[test]
 fn with_a_task_other_entries_are_there_only_for_mu() {
     let folder = folder(&["$ENTRY Call { s.F = <Mu s.F>; }", "$ENTRY B { = 'b'; }"])
         .with("main.ref", "$EXTERN Task; $ENTRY Go { = <Prout <Task B>>; }");
@@ -155,6 +162,11 @@ fn what_one_module_cannot_say_is_an_error() {
             "b.ref:2: this module has `*$CHARS Unicode`",
         ),
         (freezing, "$ENTRY B { = <Own>; }\nOwn { = ; }", "b.ref:2: `Own` needs another name"),
+        (
+            "*$FROM LibraryEx\n$EXTERN Map; $ENTRY A { e.X = <Map e.X>; }",
+            "$ENTRY B { = ; }",
+            "LibraryEx.ref:",
+        ),
         ("$ENTRY A { = ; }", "$ENTRY A { = ; }", "two modules export `A`"),
     ] {
         folder(&[a, b]).refal2rs("optimize a b").finish().assert_failure(cause);

@@ -92,6 +92,12 @@ const BEFORE_REFAL: &[Pass<()>] = &[
 
 const FOR_REFAL: &[Pass<()>] = &[pass("hide-values", O2, |it, _| passes::hide_unnamed_values(it))];
 
+/// A library may make closures in functions that supercompilation has shown to be unused.
+const BEFORE_MERGING: &[Pass<()>] = &[
+    pass("drop-closure-tests", O0, |it, _| passes::drop_closure_tests(it)),
+    pass("prune", O0, |it, _| passes::prune(it)),
+];
+
 /// The passes on the way to Rust, in order. Some stand there more than once.
 pub fn all_passes() -> Vec<About> {
     let rounds = [about(ANALYSIS), about(DRIVING), about(CLEAN_UP), vec![SUPERCOMPILE]].concat();
@@ -194,7 +200,10 @@ pub fn to_one_module(mut program: Program, tuning: &Tuning) -> Result<String, re
         Ok(residual) => (residual, String::new()),
         Err(reason) => (program, format!("* It is not supercompiled: {reason}.\n")),
     };
-    refal::merge(&mut program)?;
+    if program.modules.len() > 1 {
+        Runner { level: O2, observer: &mut |_, _| {} }.run(BEFORE_MERGING, &mut program, &mut ());
+        refal::merge(&mut program)?;
+    }
     refal::check(&program)?;
     Ok(note + &refal::print(&program))
 }

@@ -23,7 +23,7 @@ pub use dispatch::expand_mu;
 pub use forks::{add_forks, is_forking};
 pub use formats::infer_formats;
 pub use metacode::{names_freezer, names_up};
-pub use opaque::{guard_opaque_terms, has_reserved_words, hide_unnamed_values};
+pub use opaque::{drop_closure_tests, guard_opaque_terms, has_reserved_words, hide_unnamed_values};
 pub use prune::prune;
 pub use split::{MAX_WEIGHT, split_long_code};
 pub use steps::{drop_step_counts, names_step, step_readers};

@@ -56,6 +56,27 @@ pub fn has_reserved_words(function: &Function) -> bool {
     all_symbols_of(function).into_iter().any(is_reserved)
 }
 
+/// Removes the tests for closures once nothing makes one. It is for a program that is printed as
+/// source, since linking that with a module which makes them adds its own tests.
+pub fn drop_closure_tests(program: &mut Program) {
+    let mark = Opaque::Closure.mark();
+    if symbols_of(program).contains(&mark) {
+        return;
+    }
+    let is_mark = |step: &Step| matches!(step, Step::Is(_, symbol) if *symbol == mark);
+    let is_dead = |node: &Node| node.steps.iter().take_while(|it| it.is_test()).any(is_mark);
+    for function in &mut program.functions {
+        function.body.for_each_node_mut(&mut |node| {
+            if let Some(place) = node.steps.iter().position(is_mark) {
+                node.steps.truncate(place);
+                node.end = End::Branch(Vec::new());
+            } else if let End::Branch(children) = &mut node.end {
+                children.retain(|child| !is_dead(child));
+            }
+        });
+    }
+}
+
 /// Hides from `Mu` the functions with reserved names that are only called directly.
 pub fn hide_unnamed_values(program: &mut Program) {
     let has_values = program.functions.iter().any(|it| matches!(it.linkage, Linkage::Value(_)));

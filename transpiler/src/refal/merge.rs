@@ -59,9 +59,6 @@ impl Scope for Helpers {
 
 /// It takes a program that has been pruned.
 pub fn merge(program: &mut Program) -> Result<(), Obstacle> {
-    if program.modules.len() < 2 {
-        return Ok(());
-    }
     agree_on_characters(program)?;
     let (mut names, has_up) = (Names::of(program), passes::names_up(program));
     let mut callers = BTreeSet::new();
