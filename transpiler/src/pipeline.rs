@@ -92,6 +92,12 @@ const BEFORE_REFAL: &[Pass<()>] = &[
 
 const FOR_REFAL: &[Pass<()>] = &[pass("hide-values", O2, |it, _| passes::hide_unnamed_values(it))];
 
+/// A library may make closures in functions that supercompilation has shown to be unused.
+const BEFORE_MERGING: &[Pass<()>] = &[
+    pass("drop-closure-tests", O0, |it, _| passes::drop_closure_tests(it)),
+    pass("prune", O0, |it, _| passes::prune(it)),
+];
+
 /// The passes on the way to Rust, in order. Some stand there more than once.
 pub fn all_passes() -> Vec<About> {
     let rounds = [about(ANALYSIS), about(DRIVING), about(CLEAN_UP), vec![SUPERCOMPILE]].concat();
@@ -110,12 +116,31 @@ pub struct Stages {
 /// Takes parsed modules to a linked program, or gives their errors.
 pub fn front_end_observed(
     units: &[Unit],
+    goal: Goal,
+    observer: Observer,
+) -> Result<Stages, Diagnostics> {
+    front_end_with(units, goal, |_| {}, observer)
+}
+
+/// The graph of modules that may need others. `keep_roots` can drop those that are not to be
+/// offered, before linking asks what the callers of roots may give them.
+pub fn fragment(
+    units: &[Unit],
+    keep_roots: impl FnOnce(&mut Program),
+) -> Result<Program, Diagnostics> {
+    Ok(front_end_with(units, Goal::Fragment, keep_roots, &mut |_, _| {})?.program)
+}
+
+fn front_end_with(
+    units: &[Unit],
     mut goal: Goal,
+    keep_roots: impl FnOnce(&mut Program),
     observer: Observer,
 ) -> Result<Stages, Diagnostics> {
     let (resolved, warnings) = resolve(units, goal)?;
     let classic = lower_extensions(&resolved)?;
     let mut program = lower_to_graph(&classic, goal);
+    keep_roots(&mut program);
     let mut runner = Runner { level: O0, observer };
     runner.has_run(&LOWER, &program);
     runner.run(LINKING, &mut program, &mut goal);
@@ -155,7 +180,7 @@ pub fn prepare_for_refal(program: &mut Program) {
     Runner { level: O2, observer: &mut |_, _| {} }.run(BEFORE_REFAL, program, &mut ());
 }
 
-/// The graphs that `to_refal` prints, or why it prints the source's.
+/// The graphs that `to_one_module` prints, or why it prints the source's.
 pub fn residual(program: &Program, options: &Options) -> Result<Program, &'static str> {
     // Rust carries the source's sentences for the freezer, but a residual has only its own.
     if passes::names_freezer(program) {
@@ -165,26 +190,32 @@ pub fn residual(program: &Program, options: &Options) -> Result<Program, &'stati
         (program.clone(), Runner { level: O2, observer: &mut |_, _| {} });
     run_rounds(&mut residual, options, &mut runner);
     runner.run(FOR_REFAL, &mut residual, &mut ());
-    refal::can_print(&residual).then_some(residual).ok_or("sentences cannot express its residual")
+    Ok(residual)
 }
 
-/// The supercompiled program, as Refal source. It must be one module.
-///
-/// `None` if values of Refal-5λ are left in it, which classic Refal has no way to write.
-pub fn to_refal(mut program: Program, tuning: &Tuning) -> Option<String> {
+/// The supercompiled program, as one module of classic Refal that offers its roots.
+pub fn to_one_module(mut program: Program, tuning: &Tuning) -> Result<String, refal::Obstacle> {
     prepare_for_refal(&mut program);
-    let (program, note) = match residual(&program, &Options::for_refal().tuned(tuning)) {
+    let (mut program, note) = match residual(&program, &Options::for_refal().tuned(tuning)) {
         Ok(residual) => (residual, String::new()),
         Err(reason) => (program, format!("* It is not supercompiled: {reason}.\n")),
     };
-    (!passes::has_reserved_words(&program) && refal::can_name_builtins(&program))
-        .then(|| note + &refal::print(&program))
+    if program.modules.len() > 1 {
+        Runner { level: O2, observer: &mut |_, _| {} }.run(BEFORE_MERGING, &mut program, &mut ());
+        refal::merge(&mut program)?;
+    }
+    refal::check(&program)?;
+    Ok(note + &refal::print(&program))
 }
 
 // The rest are short ways into the above.
 
 pub fn front_end(units: &[Unit], goal: Goal) -> Result<Stages, Diagnostics> {
     front_end_observed(units, goal, &mut |_, _| {})
+}
+
+pub fn to_refal(program: Program, tuning: &Tuning) -> Option<String> {
+    to_one_module(program, tuning).ok()
 }
 
 /// Links modules that need no others.

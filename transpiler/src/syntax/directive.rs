@@ -3,6 +3,7 @@
 //! Each is parsed here, once. One that is unknown or malformed is a node as well, and the stage
 //! that would have used it says so, if it matters there.
 
+use refal_rt::Symbol;
 use refal_rt::generated::Chars;
 
 use super::signature::{self, Declaration};
@@ -28,6 +29,7 @@ pub enum Meaning {
     /// The names of warnings to leave out.
     Allow(Vec<String>),
     Control(Result<Control, Malformed>),
+    Idle(Idle),
     Signature(Result<Declaration, Malformed>),
     Native(Result<Declaration, Malformed>),
     /// `*$ NAME`, which the blank makes a comment.
@@ -51,7 +53,9 @@ pub struct Import {
 /// What a module tells the supercompiler. The names are SCP4's.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Control {
-    Strategy { is_applicative: bool },
+    Strategy {
+        is_applicative: bool,
+    },
     Transient(bool),
     Simplify(bool),
     MatchingForRepeatedSpecialization,
@@ -60,6 +64,46 @@ pub enum Control {
     CallDepth(usize),
     Length(usize),
     Depth(usize),
+    /// This and the next are no lines of the module: they come with a task that it hosts.
+    Basic {
+        function: String,
+        arg: Vec<Parameterised>,
+    },
+    Subtype {
+        function: String,
+        variable: String,
+        level: usize,
+    },
+}
+
+/// A control of SCP4 that has no effect here, whatever its value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Idle {
+    pub name: &'static str,
+    pub why: &'static str,
+}
+
+const IDLE: [Idle; 3] = [
+    Idle {
+        name: "EXECUTABLE",
+        why: "calls on known data are computed anyway, and to run an effect early would change the program",
+    },
+    Idle {
+        name: "MST_FROM_ENTRY",
+        why: "without `--task` the entry functions are the tasks already",
+    },
+    Idle { name: "VERSION", why: "it names a version of SCP4" },
+];
+
+/// A term in the argument of a basic configuration.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Parameterised {
+    Symbol(Symbol),
+    /// With its type, as in `e.X`.
+    Variable(String),
+    Parens(Vec<Parameterised>),
+    /// The value of a call.
+    Unknown,
 }
 
 /// Why the value of a directive cannot be read.
@@ -112,6 +156,9 @@ pub fn parse(bytes: &[u8]) -> Meaning {
     use Keyword as K;
     let line = String::from_utf8_lossy(bytes);
     let (name, rest) = line.split_at(line.find(SEPARATORS).unwrap_or(line.len()));
+    if let Some(idle) = IDLE.into_iter().find(|idle| idle.name == name) {
+        return Meaning::Idle(idle);
+    }
     let mut words = line.split(SEPARATORS).filter(|word| !word.is_empty());
     let keyword = match words.next().and_then(Keyword::named) {
         Some(keyword @ (K::From | K::Chars)) => keyword,
