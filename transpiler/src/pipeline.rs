@@ -51,6 +51,7 @@ const ANALYSIS: &[Pass<Rounds>] = &[
 
 /// ...and goes on with these, if it is the first or if the analysis has found something.
 const DRIVING: &[Pass<Rounds>] = &[
+    pass("share-calls", O2, supercompile::share_calls).only(IF_STEPS_ARE_DROPPED),
     pass("drive", O2, supercompile::drive),
     pass("prune", O2, |it, _| passes::prune(it)),
     pass("hide-values", O2, |it, _| passes::hide_unnamed_values(it)),
@@ -90,7 +91,11 @@ const BEFORE_REFAL: &[Pass<()>] = &[
     pass("drop-step-counts", O0, |it, _| passes::drop_step_counts(it)),
 ];
 
-const FOR_REFAL: &[Pass<()>] = &[pass("hide-values", O2, |it, _| passes::hide_unnamed_values(it))];
+const FOR_REFAL: &[Pass<()>] = &[
+    pass("absorb-wrappers", O2, |it, _| supercompile::absorb_wrappers(it)),
+    pass("prune", O2, |it, _| passes::prune(it)),
+    pass("hide-values", O2, |it, _| passes::hide_unnamed_values(it)),
+];
 
 /// A library may make closures in functions that supercompilation has shown to be unused.
 const BEFORE_MERGING: &[Pass<()>] = &[

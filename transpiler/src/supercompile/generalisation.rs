@@ -58,13 +58,23 @@ struct Generaliser<'a> {
     vars: Vars,
     /// The new variable for each pair of differing parts, so that equal parts stay equal.
     pairs: FxHashMap<[Vec<Term>; 2], Var>,
+    gathers: bool,
 }
 
 /// Both tasks as instances of a third. `None` if they differ in their calls, or in how those
 /// pass their values on.
 pub fn generalise(a: &Task, b: &Task) -> Option<[Instance; 2]> {
-    let mut generaliser =
-        Generaliser { tasks: [a, b], vars: Vars::default(), pairs: FxHashMap::default() };
+    generalise_with(a, b, false)
+}
+
+/// The same, where terms may have gathered before the value of a call. They become an accumulator.
+pub fn generalise_gathered(a: &Task, b: &Task) -> Option<[Instance; 2]> {
+    generalise_with(a, b, true)
+}
+
+fn generalise_with(a: &Task, b: &Task, gathers: bool) -> Option<[Instance; 2]> {
+    let (vars, pairs) = Default::default();
+    let mut generaliser = Generaliser { tasks: [a, b], vars, pairs, gathers };
     let mut calls = Vec::new();
     for (x, y) in a.calls.iter().zip(&b.calls) {
         let kinds = [x.value.map(|var| a.vars.kind(var)), y.value.map(|var| b.vars.kind(var))];
@@ -184,6 +194,12 @@ impl Generaliser<'_> {
         if a.len() == b.len() && a.iter().zip(b).all(|(x, y)| x.is_open(in_a) == y.is_open(in_b)) {
             return a.iter().zip(b).map(|(x, y)| self.term(x, y)).collect();
         }
+        if let (true, [a @ .., x], [b @ .., y]) = (self.gathers, a, b)
+            && matches!(*x, Term::Var(var) if !self.tasks[0].is_param(var))
+        {
+            let (value, before) = (self.term(x, y)?, self.sequence(a, b, is_argument)?);
+            return Some([before, vec![value]].concat());
+        }
         // Inside parentheses a sequence that changes its length is most likely a list, whose
         // ends agree only by chance. At the top it is a tuple.
         let agree = |pair: &(&Term, &Term)| {
@@ -194,6 +210,15 @@ impl Generaliser<'_> {
         };
         let left = a.iter().zip(b).take_while(agree).count();
         let right = a[left..].iter().rev().zip(b[left..].iter().rev()).take_while(agree).count();
+        // So does a symbol that is also among those that have come or gone.
+        let middles = [&a[left..a.len() - right], &b[left..b.len() - right]];
+        let repeats = |term: &&Term| {
+            !is_argument
+                && matches!(term, Term::Symbol(_))
+                && middles.iter().any(|it| it.contains(term))
+        };
+        let left = left - a[..left].iter().rev().take_while(repeats).count();
+        let right = right - a[a.len() - right..].iter().take_while(repeats).count();
         let mut terms: Vec<Term> =
             a.iter().zip(b).take(left).map(|(x, y)| self.term(x, y)).collect::<Option<_>>()?;
         terms.push(self.parameter(

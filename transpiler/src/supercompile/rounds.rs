@@ -45,6 +45,11 @@ impl Rounds {
         has_next
     }
 
+    /// The first round drives the source as it is: an analysis could hide what driving would use.
+    pub fn is_first(&self) -> bool {
+        self.number == 1
+    }
+
     pub fn is_worth_driving(&self) -> bool {
         self.number == 1 || self.has_found
     }

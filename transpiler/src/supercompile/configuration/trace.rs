@@ -5,7 +5,8 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-/// The results that were chosen, and the parts of a known program that were opened.
+/// The results that were chosen, the constants that parameters were found to be, and the parts of a
+/// known program that were opened.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Trace {
     /// A hash of them all, in order.

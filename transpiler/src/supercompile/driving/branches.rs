@@ -97,8 +97,10 @@ impl<'p, L: Leaves> Branches<'_, 'p, L> {
     }
 
     fn failure(&mut self, failure: &Failure, argument: &[Term]) -> Driven {
+        let (driver, options) = (self.driver, self.driver.options);
         let ends = |steps, argument| {
-            Ok(Some(Node { steps, end: End::Fail(Failure { argument, ..failure.clone() }) }))
+            let end = End::Fail(driver.reported(Failure { argument, ..failure.clone() }));
+            Ok(Some(Node { steps, end }))
         };
         if self.path.is_contradictory() {
             return Ok(None);
@@ -109,7 +111,6 @@ impl<'p, L: Leaves> Branches<'_, 'p, L> {
             return ends(Vec::new(), Vec::new());
         }
         self.leaves.failure()?;
-        let (driver, options) = (self.driver, self.driver.options);
         let mut result = self.path.resolved(argument);
         let calls = &self.configuration.calls;
         let property = if options.extends_domain { Property::NoEffect } else { Property::Total };
@@ -260,7 +261,7 @@ impl<'p, L: Leaves> Branches<'_, 'p, L> {
                 self.branch(1, &mut |this, _| this.failure(failure, &argument))
             }
             End::Return(_) => {
-                self.declare_subtypes(activation);
+                self.declare_subtypes(activation, &code.result);
                 let next = self.driver.instantiate(self.path, activation, &code.result);
                 if code.result.never_returns {
                     return self.leaf(next.calls, next.result, false);
@@ -273,8 +274,19 @@ impl<'p, L: Leaves> Branches<'_, 'p, L> {
     }
 
     /// A parameter that a scheme has raised holds nothing but metacode.
-    fn declare_subtypes(&mut self, activation: &Activation) {
-        let _ = (activation, Sort::Number);
+    fn declare_subtypes(&mut self, activation: &Activation, result: &Expression) {
+        let (driver, function) = (self.driver, &self.driver.source.program[activation.id]);
+        let is_task = self.is_root && driver.options.extends_domain;
+        let subtypes = driver.hints.controls().subtypes.iter();
+        for subtype in subtypes.filter(|it| is_task && *it.function == *function.name) {
+            for_each_var(result.items, &mut |var| {
+                if function.vars.name(var).is_some_and(|name| **name == *subtype.variable)
+                    && let [Term::Var(param)] = self.path.resolved(activation.get(var))[..]
+                {
+                    self.path.declare(param, Sort::Metacode(subtype.level));
+                }
+            });
+        }
     }
 
     /// Tries the test at `place` again, once for an empty `var` and once for any other.

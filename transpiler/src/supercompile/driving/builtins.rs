@@ -94,8 +94,29 @@ impl Driver<'_> {
                 let at = if builtin == B::First { count } else { terms.len() - count };
                 Some([&[Term::parens(terms[..at].to_vec())], &terms[at..]].concat())
             }
+            (B::Add | B::Mul, terms) if !term::is_known(terms) => {
+                self.identity(path, builtin, terms)
+            }
             (_, terms) if !term::is_known(terms) || term::size(terms) > MAX_OPERAND => None,
             (_, terms) if is_pure(builtin) => on(terms),
+            _ => None,
+        }
+    }
+
+    /// The sum of a macrodigit and 0, or its product with 1 or 0.
+    fn identity(&self, path: &Path, builtin: Builtin, arg: &[Term]) -> Option<Vec<Term>> {
+        let [first, second] = operands(path, arg)?;
+        let (constant, other) = match (first, second) {
+            ([Term::Symbol(constant)], other @ [Term::Var(_)])
+            | (other @ [Term::Var(_)], [Term::Symbol(constant)]) => (constant, other),
+            _ => return None,
+        };
+        // Anything else fails, and a longer number might have to be put into its normal form.
+        let is_number = self.options.extends_domain || path.is_of(Sort::Number, other);
+        let is_digit = is_number && path.fits(other, graph::Kind::Symbol);
+        match (builtin, constant.as_number()?) {
+            (Builtin::Add, 0) | (Builtin::Mul, 1) if is_digit => Some(other.to_vec()),
+            (Builtin::Mul, 0) if is_number => Some(vec![Term::Symbol(*constant)]),
             _ => None,
         }
     }

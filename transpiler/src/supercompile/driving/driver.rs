@@ -1,12 +1,11 @@
 //! What driving works with.
 
 use super::hints::Hints;
-use crate::graph::{Callee, FnId, Linkage};
+use crate::graph::{Callee, Failure, FnId, Linkage};
 use crate::supercompile::budget::Budget;
 use crate::supercompile::configuration::{Pending, term};
-use crate::supercompile::limits::PROGRAM_SIZE;
 use crate::supercompile::options::Options;
-use crate::supercompile::source::{Pseudo, Role, Source};
+use crate::supercompile::source::{Code, Instruction, Pseudo, Role, Source};
 
 /// How far driving goes. Going further saves more, and can take far more work and code.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -45,16 +44,18 @@ impl<'p> Driver<'p> {
     }
 
     /// The function, if the call is to be driven. A compiled one is not done again for each caller,
-    /// unless the caller has a program for it, or a word that may choose among its sentences.
+    /// unless the caller knows more than characters of its argument.
     pub fn driven(&self, call: &Pending) -> Option<FnId> {
         let id = call.callee.function()?;
-        let is_told_little = || match term::known_size(&call.arg) {
-            0 => true,
-            size => size < PROGRAM_SIZE && self.source.code(id).children.len() == 1,
-        };
         let is_hidden = self.source.pseudo(call.callee) == Some(Pseudo::Cut)
-            || (self.hints.compiled.borrow().contains(&id) && is_told_little());
+            || (self.hints.compiled.borrow().contains(&id) && term::known_size(&call.arg) == 0);
         (self.source.program[id].linkage != Linkage::Extern && !is_hidden).then_some(id)
+    }
+
+    /// The failure as the residual has it. One in Refal cannot report the source's argument.
+    pub fn reported(&self, mut failure: Failure) -> Failure {
+        failure.argument.retain(|_| self.options.is_for_rust);
+        failure
     }
 
     /// The form of the function `id` in which `call` is driven.
@@ -67,7 +68,6 @@ impl<'p> Driver<'p> {
     /// What it saves to choose the sentence of a function beforehand. rustc inlines by itself, so
     /// for Rust a function with nothing to choose or to unpack is worth nothing.
     pub(super) fn worth_of_step(&self, id: FnId) -> usize {
-        use crate::supercompile::source::{Code, Instruction};
         if let Some(role) = self.source.role(Callee::Function(id)) {
             return usize::from(role == Role::Success);
         }

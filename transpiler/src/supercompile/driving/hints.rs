@@ -3,10 +3,12 @@
 use std::cell::{Cell, RefCell};
 
 use refal_rt::Symbol;
+use refal_rt::generated::word;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::graph::{Callee, Controls, FnId, Item, for_each_item};
+use crate::graph::{Basic, Callee, Controls, FnId, Item, Kind, Vars, for_each_item};
 use crate::supercompile::configuration::{Pending, Restriction, Task, Term, term};
+use crate::supercompile::generalisation::{Instance, instance_of};
 use crate::supercompile::source::{Pseudo, Source};
 
 /// What may be proved of a call.
@@ -28,7 +30,7 @@ pub struct Hints<'p> {
     pub compiled: RefCell<FxHashSet<FnId>>,
     pub(super) proofs: RefCell<Proofs>,
     /// The basic configurations, of one call each. An instance of one takes no transient step.
-    pub basic: RefCell<Vec<Task>>,
+    basic: RefCell<Vec<Task>>,
     /// The symbols that `Const__` has marked.
     constants: RefCell<FxHashSet<Symbol>>,
 }
@@ -44,7 +46,14 @@ impl<'p> Hints<'p> {
         let program = self.source.program;
         self.controls.set(&program[program[id].site.module].controls);
         self.constants.take();
-        self.basic.take();
+        let module = program[id].site.module;
+        let task = |basic: &Basic| {
+            let callee = self.source.mu.find(module, word(basic.function.as_bytes()))?;
+            let (mut vars, arg) = (basic.vars.clone(), term::from_items(&basic.arg)?);
+            let call = Pending::new(Some(vars.fresh(Kind::Expr)), callee, arg, program[id].site);
+            Some(Task::new(&[call], &vars).0)
+        };
+        self.basic.replace(self.controls().basic.iter().filter_map(task).collect());
     }
 
     pub fn controls(&self) -> &'p Controls {
@@ -71,6 +80,18 @@ impl<'p> Hints<'p> {
         let is_applicative =
             self.controls().is_applicative || self.source.pseudo(call.callee) == Some(Pseudo::Appl);
         is_applicative && earlier.iter().any(|other| call.uses(other))
+    }
+
+    /// The call as an instance of a basic configuration.
+    pub fn basic_instance(&self, call: &Pending, vars: &Vars) -> Option<Instance> {
+        let basic = self.basic.borrow();
+        basic.iter().filter(|it| it.calls[0].callee == call.callee).find_map(|general| {
+            let task = Task::new(std::slice::from_ref(call), vars).0;
+            // It gives what the call gives: a term, say, or nothing.
+            let (mut own, mut vars) = (general.calls[0].clone(), general.vars.clone());
+            own.value = task.calls[0].value.map(|value| vars.fresh(task.vars.kind(value)));
+            instance_of(&Task::new(&[own], &vars).0, &task)
+        })
     }
 
     /// Notes a step of `Const__` or `UnConst__`.

@@ -13,8 +13,7 @@ use super::driver::Driver;
 use super::path::{Mark, Obstacle, Path};
 use crate::graph::{self, Callee, End, FnId, Kind, Step, Var};
 use crate::supercompile::budget::Halt;
-use crate::supercompile::configuration::{Configuration, Pending, Task, Term, term};
-use crate::supercompile::generalisation::instance_of;
+use crate::supercompile::configuration::{Configuration, Pending, Term, term};
 use crate::supercompile::limits::{
     Limit, MAX_CALLS, MAX_COPIED, MAX_DEPTH, MAX_SIZE, PROGRAM_SIZE, TURNS_OF_A_LOOP,
 };
@@ -156,13 +155,6 @@ impl<'p> Driver<'p> {
         fits.then_some(value)
     }
 
-    fn is_basic(&self, path: &Path, call: &Pending) -> bool {
-        let basic = self.hints.basic.borrow();
-        let alone = || Task::new(std::slice::from_ref(call), &path.vars).0;
-        let mut alike = basic.iter().filter(|it| it.calls[0].callee == call.callee);
-        alike.any(|general| instance_of(general, &alone()).is_some())
-    }
-
     /// What the call turns into, if that can be told without a test.
     fn transient(&self, path: &mut Path, call: &Pending) -> Result<Option<Configuration>, Halt> {
         if let Callee::Builtin(builtin) = call.callee {
@@ -176,7 +168,7 @@ impl<'p> Driver<'p> {
         }
         let is_stopped = self.depth >= MAX_DEPTH
             || self.hints.is_put_in_history(call.callee)
-            || self.is_basic(path, call);
+            || self.hints.basic_instance(call, &path.vars).is_some();
         let Some(id) = self.driven(call).filter(|_| !is_stopped) else { return Ok(None) };
         let (mark, gain) = (path.mark(), self.budget.gain.get());
         let mut activation = self.activate_call(path, id, call);

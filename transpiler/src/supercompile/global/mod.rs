@@ -11,7 +11,8 @@ mod dead_parameters;
 mod monomials;
 mod output_formats;
 mod passes;
+mod wrappers;
 
-pub use conditions::share_conditions;
 pub use dead_parameters::has_blank;
 pub use passes::{analyse_loops, clean_branches, merge_duplicates, share_calls};
+pub use wrappers::absorb_wrappers;

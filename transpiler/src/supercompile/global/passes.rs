@@ -9,6 +9,9 @@ use crate::supercompile::source::equivalence;
 
 /// Applies the first analysis that finds something. The branches must be clean.
 pub fn analyse_loops(program: &mut Program, rounds: &mut Rounds) {
+    if rounds.is_first() {
+        return;
+    }
     let Rounds { options, report, has_found, .. } = rounds;
     let is_exposed = exposed(program);
     *has_found = analyse(program, options, |analyser, program| {

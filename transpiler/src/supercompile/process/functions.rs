@@ -1,18 +1,16 @@
 //! Goes through the functions of the source, and gives each a better body if it finds one.
 
+use super::agenda::Agenda;
 use super::leaves::Frame;
-use super::state::{Process, Room};
-use super::tree::{ProcessTree, Recorder};
+use super::state::{Checkpoint, Process, Room};
+use super::tree::{NodeRef, ProcessTree, Recorder};
 use crate::graph::outputs::annotate_outputs;
-use crate::graph::{
-    Callee, Controls, Cycles, End, FnId, Function, Kind, Linkage, Node, Phase, Program, spread,
-};
+use crate::graph::{Callee, Controls, End, FnId, Function, Kind, Node, Output, Phase, Program};
 use crate::passes;
 use crate::supercompile::budget::Budget;
 use crate::supercompile::configuration::{Configuration, Pending, Term};
 use crate::supercompile::driving::{Driver, Hints, Path, Strategy};
 use crate::supercompile::folding::Table;
-use crate::supercompile::global::share_conditions;
 use crate::supercompile::limits::PROGRAM_SIZE;
 use crate::supercompile::options::Options;
 use crate::supercompile::report::{Finding, Reason};
@@ -24,7 +22,6 @@ use crate::supercompile::source::{Continuations, Source};
 fn prepared(program: &Program, options: &Options) -> (Program, Continuations) {
     let (mut source, mut continuations) = (program.clone(), Continuations::default());
     if !program.counts_steps {
-        share_conditions(&mut source, &mut |_| {});
         continuations = Continuations::add_to(&mut source, options.is_for_rust);
     }
     annotate_outputs(&mut source);
@@ -35,7 +32,7 @@ fn prepared(program: &Program, options: &Options) -> (Program, Continuations) {
 pub fn drive(program: &mut Program, rounds: &mut Rounds) {
     program.enter(Phase::Driven);
     let Rounds { options, report, number, most_size, .. } = rounds;
-    let (size, order) = (size_of_program(program), loops_first(program));
+    let size = size_of_program(program);
     // Elsewhere steps may be counted in any order, since only their sum is ever read.
     let reads_steps = passes::step_readers(program);
     let (prepared, continuations) = prepared(program, options);
@@ -44,9 +41,12 @@ pub fn drive(program: &mut Program, rounds: &mut Rounds) {
     let hints = Hints::new(&source, &controls);
     let usual = most_size.saturating_sub(size);
     let mut room = Room { usual, most: usual };
-    for (done, &id) in order.iter().enumerate() {
+    let (mut agenda, mut done) = (Agenda::new(program, !options.is_for_rust), 0);
+    while let Some(id) = agenda.next() {
         let function = &prepared[id];
-        options.observer.iter().for_each(|it| it.progress(done, order.len(), &function.name));
+        let total = done + 1 + agenda.len();
+        options.observer.iter().for_each(|it| it.progress(done, total, &function.name));
+        done += 1;
         let before = table.checkpoint();
         let mut process =
             Process::new(Driver::new(&source, options, &budget, &hints), &mut table, &mut room);
@@ -61,11 +61,11 @@ pub fn drive(program: &mut Program, rounds: &mut Rounds) {
         if table.since(before).iter().any(|it| it.is_loop && it.task.known_size() >= PROGRAM_SIZE) {
             hints.compiled.borrow_mut().insert(id);
         }
+        let made = table.since(before).iter().filter_map(|it| it.function.as_ref());
+        made.chain([&program[id]]).for_each(|function| agenda.add_callees(function, &prepared));
     }
     let added = prepared.functions[program.functions.len()..].iter().cloned();
-    program
-        .functions
-        .extend(added.map(|it| Function { output: crate::graph::Output::any(), ..it }));
+    program.functions.extend(added.map(|it| Function { output: Output::any(), ..it }));
     program.functions.extend(table.into_functions());
 }
 
@@ -82,36 +82,6 @@ pub fn process_tree(program: &Program, function: FnId, options: &Options) -> Pro
     process.tree = Recorder::on(&prepared);
     process.improve(function);
     process.tree.finish()
-}
-
-/// The functions in the order in which they draw on the budget: the loops and those that start
-/// one, then what loops call, and last the code that runs once. A function comes after those
-/// that it reaches with no loop on the way, since it may have to leave their work alone.
-fn loops_first(source: &Program) -> Vec<FnId> {
-    let cycles = Cycles::of_calls(source);
-    let mut is_repeated: Vec<bool> = source.ids().map(|id| cycles.is_cyclic(id)).collect();
-    let callees: Vec<_> = source.functions.iter().map(Function::callees).collect();
-    spread(&mut is_repeated, &callees, |_| true);
-    let mut order: Vec<FnId> =
-        source.ids().filter(|&id| source[id].linkage != Linkage::Extern).collect();
-    order.sort_by_cached_key(|&id| {
-        let calls_loop = callees[id.0 as usize].iter().copied().any(|it| cycles.is_cyclic(it));
-        (!calls_loop, !calls_loop && !is_repeated[id.0 as usize])
-    });
-    let (mut is_met, mut callees_first) = (vec![false; is_repeated.len()], Vec::new());
-    let mut waiting: Vec<_> = order.into_iter().rev().map(|id| (id, false)).collect();
-    while let Some((id, is_ready)) = waiting.pop() {
-        if is_ready {
-            callees_first.push(id);
-        } else if !std::mem::replace(&mut is_met[id.0 as usize], true) {
-            let is_plain =
-                |it: &FnId| !cycles.is_cyclic(*it) && source[*it].linkage != Linkage::Extern;
-            waiting.push((id, true));
-            let plain = callees[id.0 as usize].iter().copied().filter(is_plain);
-            waiting.extend(plain.map(|it| (it, false)));
-        }
-    }
-    callees_first
 }
 
 impl Process<'_, '_> {
@@ -136,7 +106,7 @@ impl Process<'_, '_> {
         };
         // A tree of calls that are all left is still worth showing.
         let tree = if reason == Reason::NothingKnown { self.tree.size() } else { checkpoint.tree };
-        self.withdraw(super::state::Checkpoint { tree, ..checkpoint });
+        self.withdraw(Checkpoint { tree, ..checkpoint });
         self.findings.push(Finding::Left(reason));
         None
     }
@@ -144,7 +114,7 @@ impl Process<'_, '_> {
     fn new_body(
         &mut self,
         id: FnId,
-        node: &super::tree::NodeRef,
+        node: &NodeRef,
         enters_conditions: bool,
     ) -> Result<Function, Reason> {
         let (source, checkpoint) = (self.driver.source, self.checkpoint());
@@ -166,7 +136,8 @@ impl Process<'_, '_> {
         let mut body = driver.drive(&mut path, (&configuration, 0), true, &mut frame)?;
         // The function's own failure is what a miss of its body means anyway.
         if let (true, End::Branch(children)) = (body.steps.is_empty(), &mut body.end) {
-            children.pop_if(|last| *last == Node::leaf(End::Fail(improved.failure())));
+            let own = driver.reported(improved.failure());
+            children.pop_if(|last| *last == Node::leaf(End::Fail(own)));
         }
         self.table.size += size_of_node(&body).saturating_sub(size);
         let made = self.table.since(checkpoint.table).iter().filter_map(|it| it.function.as_ref());

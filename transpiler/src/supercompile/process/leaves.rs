@@ -188,6 +188,11 @@ impl Frame<'_, '_, '_> {
         let longest = driver.hints.controls().call_depth.unwrap_or(MAX_TASK);
         while let Some(first) = rest.first() {
             let mut most = driver.driven(first).map_or(0, |_| longest);
+            if driver.hints.basic_instance(first, &path.vars).is_some() {
+                most = most.min(1);
+            } else if most > 1 {
+                self.process.watch_cut(rest, task_length(rest, result, most), &path.vars)?;
+            }
             let (call, length) = loop {
                 let length = task_length(rest, result, most);
                 if self.would_copy(path, rest.split_at(length)) {

@@ -5,6 +5,7 @@
 //! attempt with a budget of its own (`attempts`). A task is folded, generalised, split or driven
 //! (`tasks`), which ends in further leaves.
 
+mod agenda;
 mod attempts;
 mod functions;
 mod leaves;

@@ -3,13 +3,14 @@
 
 use super::state::{Process, Restart};
 use super::tree::{NodeKind, NodeRef};
-use crate::graph::{FnId, Var};
+use crate::graph::{FnId, Var, Vars};
 use crate::supercompile::budget::Halt;
-use crate::supercompile::configuration::{Focus, Restriction, Sort, Task, Term, term};
+use crate::supercompile::configuration::{Focus, Pending, Restriction, Sort, Task, Term, term};
 use crate::supercompile::driving::Strategy;
 use crate::supercompile::folding::{Decision, Refusal};
 use crate::supercompile::generalisation::{
-    Instance, generalise, instance_of, join_neighbours, join_open_runs, keep_sorts,
+    Instance, generalise, generalise_gathered, instance_of, join_neighbours, join_open_runs,
+    keep_sorts,
 };
 use crate::supercompile::global::has_blank;
 use crate::supercompile::limits::{
@@ -85,12 +86,14 @@ impl Process<'_, '_> {
     }
 
     /// Whether a function for the task is worth having even if it saves no step: the next round
-    /// may find that it needs no loop, or one parameter less.
+    /// may find that it needs no loop, or one parameter less, or that it never returns.
     fn is_promising(&self, task: &Task) -> bool {
         let has_subtype =
             task.restrictions.iter().any(|it| matches!(it, Restriction::Is(_, Sort::Metacode(_))));
-        self.driver.options.extends_domain
-            && (task.repeats_a_param() || has_blank(task) || has_subtype)
+        let options = self.driver.options;
+        let has_constant = !options.is_for_rust && task.known_size() > 0;
+        options.extends_domain
+            && (task.repeats_a_param() || has_blank(task) || has_subtype || has_constant)
     }
 
     /// Whether it helps to know which parameters are numbers: only to move arithmetic, for fusion.
@@ -213,6 +216,10 @@ impl Process<'_, '_> {
             return Some(Instance::identical(Task { restrictions: Vec::new(), ..task.clone() }));
         } else if is_general {
             return None;
+        } else if let [call] = &task.calls[..]
+            && let Some(instance) = self.driver.hints.basic_instance(call, &task.vars)
+        {
+            return Some(instance).filter(|it| it.general != *task);
         }
         let built = self.table.all().iter().filter(|_| self.driver.strategy.is_cautious);
         let known_size = task.known_size();
@@ -221,8 +228,7 @@ impl Process<'_, '_> {
                 other.calls[0].callee == task.calls[0].callee
                     && other.known_size() + PROGRAM_SIZE > known_size
             });
-        let basic = self.driver.hints.basic.borrow();
-        let others = basic.iter().chain(candidates).filter(|other| *other != task);
+        let others = candidates.filter(|other| *other != task);
         others.filter_map(|other| instance_of(other, task)).find(|it| self.keeps_constants(it))
     }
 
@@ -232,7 +238,12 @@ impl Process<'_, '_> {
         if hints.goes_ahead(visit.task.calls[0].callee) {
             return Ok(None);
         }
-        let patience = if driver.strategy.is_cautious { 1 } else { driver.options.patience };
+        let patience = match driver.strategy {
+            Strategy { is_cautious: true, .. } => 1,
+            // Each of the calls may look ahead.
+            Strategy { fuses: true, .. } => 2 * driver.options.patience,
+            _ => driver.options.patience,
+        };
         let whistle = Whistle { controls: hints.controls(), patience };
         let (blows, work) = whistle.listen(&self.ancestors.visits, visit);
         driver.budget.spend(work)?;
@@ -297,16 +308,54 @@ impl Process<'_, '_> {
             }
             return instead(Decision::General(instance));
         }
+        // A consumer that looks only at the end of a list leaves what comes before it unused.
+        let last =
+            earlier.calls.last().filter(|_| strategy.fuses && self.driver.options.extends_domain);
+        if last.is_some_and(|last| !self.driver.source.purity.may_run_long(last.callee))
+            && let Some([instance, _]) = generalise_gathered(earlier, task)
+            && instance.general != *earlier
+        {
+            self.general.push(instance.general.clone());
+            return instead(Decision::General(instance));
+        }
+        Some(Err(self.fuse_or_split(depth, &task.calls)))
+    }
+
+    /// What is to become of an ancestor whose calls have drifted apart in `calls`.
+    fn fuse_or_split(&self, depth: usize, calls: &[Pending]) -> Restart {
+        let (earlier, strategy) =
+            (&self.ancestors.visits[depth].task, self.ancestors.strategies[depth]);
         let may_fuse = !strategy.is_cautious
             && !self.driver.source.program.counts_steps
             && !self.driver.hints.controls().is_applicative;
         if may_fuse && !strategy.fuses && earlier.calls.len() > 1 {
-            let strategy = Strategy { fuses: true, enters_conditions: true, ..strategy };
-            return Some(Err(Restart::Again(strategy)));
+            return Restart::Again(Strategy { fuses: true, enters_conditions: true, ..strategy });
         }
-        let pairs = earlier.calls.iter().zip(&task.calls);
-        let shared = pairs.take_while(|(a, b)| a.has_same_callee(b)).count();
-        instead(split(shared.min(earlier.calls.len() - 1), Reason::Diverges))
+        let shared = earlier.calls.iter().zip(calls).take_while(|(a, b)| a.has_same_callee(b));
+        Restart::Instead(split(shared.count().min(earlier.calls.len() - 1), Reason::Diverges))
+    }
+
+    /// Restarts an ancestor that has come back in `calls`, if to cut those after the first `length`
+    /// would part its first call from its consumers. Only its first turn would then be fused.
+    pub(super) fn watch_cut(
+        &mut self,
+        calls: &[Pending],
+        length: usize,
+        vars: &Vars,
+    ) -> Result<(), Halt> {
+        let (producer, driver) = (&calls[length - 1], self.driver);
+        let is_consumer = |it: &Pending| driver.driven(it).is_some() && it.uses(producer);
+        if !driver.source.purity.may_run_long(producer.callee)
+            || !calls[length..].iter().any(is_consumer)
+        {
+            return Ok(());
+        }
+        let whistle = Whistle { controls: driver.hints.controls(), patience: 0 };
+        let (depth, work) = whistle.finds_parted(&self.ancestors.visits, calls, length, vars);
+        driver.budget.spend(work)?;
+        let Some(depth) = depth else { return Ok(()) };
+        self.ancestors.restart = Some(self.fuse_or_split(depth, calls));
+        Err(Halt::Restart(depth))
     }
 
     /// Makes the residual function for the task.

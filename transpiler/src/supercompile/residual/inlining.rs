@@ -3,18 +3,19 @@
 //! Driving makes a function of each step. Here their tests join into patterns again, which saves a
 //! step in Refal and a jump in Rust.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::functions::rename;
 use super::size::{size_of_node, size_of_program};
 use crate::graph::{
-    Binding, Call, End, FnId, Hole, Item, Linkage, Node, Program, Step, Var, Vars, for_each_item,
-    has_call, size_of,
+    Binding, Call, Cycles, End, FnId, Function, Hole, Item, Linkage, Node, Program, Step, Var,
+    Vars, for_each_item, for_each_var, has_call, size_of,
 };
 use crate::supercompile::limits::{MAX_CONTEXT, MAX_INLINED};
 
 struct Inliner {
     is_for_rust: bool,
+    cycles: Cycles,
     /// By function.
     calls: Vec<usize>,
     heads_loop: Vec<bool>,
@@ -24,43 +25,106 @@ struct Inliner {
 
 /// The derived functions must still have their formats. Those that are inlined are left unused.
 pub fn inline(program: &mut Program, is_for_rust: bool, most_size: usize) {
-    let callees: Vec<Vec<FnId>> = program.functions.iter().map(|it| it.callees()).collect();
-    let mut calls = vec![0; callees.len()];
-    callees.iter().flatten().for_each(|callee| calls[callee.0 as usize] += 1);
-    let (order, heads_loop) = callees_first(&callees);
+    let mut calls = vec![0; program.functions.len()];
+    program.functions.iter().flat_map(Function::callees).for_each(|it| calls[it.0 as usize] += 1);
+    let inlinable = |function: &Function| {
+        let callee = |items| {
+            let (_, call) = first_call(items, is_for_rust)?;
+            let id = call.callee.function().filter(|id| program[*id].calls_fit)?;
+            values(&program[id].params, &call.arg, &function.vars, is_for_rust).map(|_| id)
+        };
+        function.body.results().into_iter().filter_map(callee).collect()
+    };
+    let callees: Vec<Vec<FnId>> = program.functions.iter().map(inlinable).collect();
+    let makes_headway: Vec<bool> = program.functions.iter().map(makes_headway).collect();
+    let (order, heads_loop) = cut_loops(&callees, &makes_headway);
     let room = if is_for_rust { 0 } else { most_size.saturating_sub(size_of_program(program)) };
-    let mut inliner = Inliner { is_for_rust, calls, heads_loop, room };
+    let cycles = Cycles::of_calls(program);
+    let mut inliner = Inliner { is_for_rust, cycles, calls, heads_loop, room };
     for id in order {
         // In a function of the source, rustc does as well.
         if program[id].linkage == Linkage::Derived || !is_for_rust {
             let (mut body, mut vars) = (program[id].body.clone(), program[id].vars.clone());
-            inliner.node(program, &mut body, &mut vars);
+            inliner.node(program, id, &mut body, &mut vars);
             (program[id].body, program[id].vars) = (body, vars);
         }
     }
 }
 
-/// The functions in depth-first order, each after its callees; and which are the targets of the
-/// calls that go back, and so come later.
-fn callees_first(callees: &[Vec<FnId>]) -> (Vec<FnId>, Vec<bool>) {
-    let (mut order, mut heads_loop) = (Vec::new(), vec![false; callees.len()]);
-    let mut is_open = vec![None; callees.len()];
-    let mut waiting: Vec<_> = (0..callees.len()).rev().map(|index| (index, false)).collect();
-    while let Some((index, is_done)) = waiting.pop() {
-        match (is_done, is_open[index]) {
-            (true, _) => {
-                is_open[index] = Some(false);
-                order.push(FnId(index as u32));
-            }
-            (false, Some(is_open)) => heads_loop[index] |= is_open,
-            (false, None) => {
-                is_open[index] = Some(true);
-                waiting.push((index, true));
-                waiting.extend(callees[index].iter().rev().map(|it| (it.0 as usize, false)));
+/// Whether the function branches, and passes on what is left of a list. The others only look again
+/// at what their callers have taken.
+fn makes_headway(function: &Function) -> bool {
+    let (results, mut passed, mut has_rest) =
+        (function.body.results(), FxHashSet::default(), false);
+    results.iter().for_each(|items| for_each_var(items, &mut |var| _ = passed.insert(var)));
+    function.body.for_each_node(&mut |node| {
+        has_rest |= node
+            .steps
+            .iter()
+            .any(|it| matches!(it, Step::Take { rest, .. } if passed.contains(rest)))
+    });
+    has_rest && results.len() > 1
+}
+
+/// Chooses a head for each cycle of `callees`, if it can one that `is_better`. Also gives the
+/// functions in an order in which each comes after its other callees.
+fn cut_loops(callees: &[Vec<FnId>], is_better: &[bool]) -> (Vec<FnId>, Vec<bool>) {
+    let mut is_head = vec![false; callees.len()];
+    loop {
+        let (mut order, mut open, mut is_settled) = (Vec::new(), Vec::<usize>::new(), true);
+        let mut is_open = vec![None; callees.len()];
+        let mut waiting: Vec<_> = (0..callees.len()).rev().map(|index| (index, false)).collect();
+        while let Some((index, is_done)) = waiting.pop() {
+            match (is_done, is_open[index]) {
+                (true, _) => {
+                    is_open[index] = Some(false);
+                    order.extend(open.pop().map(|index| FnId(index as u32)));
+                }
+                (false, Some(false)) => {}
+                (false, Some(true)) => {
+                    let cycle = &open[open.iter().rposition(|it| *it == index).unwrap_or(0)..];
+                    if cycle.iter().all(|it| !is_head[*it]) {
+                        is_head[cycle.iter().copied().find(|it| is_better[*it]).unwrap_or(index)] =
+                            true;
+                    }
+                    is_settled = false;
+                }
+                (false, None) => {
+                    is_open[index] = Some(true);
+                    open.push(index);
+                    waiting.push((index, true));
+                    let next = callees[index].iter().rev().map(|it| it.0 as usize);
+                    waiting.extend(next.filter(|it| !is_head[*it]).map(|it| (it, false)));
+                }
             }
         }
+        if is_settled {
+            return (order, is_head);
+        }
     }
-    (order, heads_loop)
+}
+
+/// The value that `arg` gives to each parameter, if all are variables. In Rust one may be a call,
+/// which is then assigned; in Refal that would cost as much as inlining saves.
+fn values<'i>(
+    params: &[Binding],
+    arg: &'i [Item],
+    vars: &Vars,
+    is_for_rust: bool,
+) -> Option<Vec<&'i Item>> {
+    let value = |(param, item): (&Binding, &'i Item)| {
+        let value = match (param.hole, item) {
+            (Hole::Parens, Item::Parens(inner)) => &inner[..],
+            (Hole::Parens, _) => return None,
+            _ => std::slice::from_ref(item),
+        };
+        match value {
+            [only @ Item::Var(var)] if vars.kind(*var) == param.hole.kind() => Some(only),
+            [only @ Item::Call(_)] if is_for_rust => Some(only),
+            _ => None,
+        }
+    };
+    (arg.len() == params.len()).then(|| params.iter().zip(arg).map(value).collect())?
 }
 
 /// The way to the first call that is made, or with `is_top` to the first that is in no other term.
@@ -90,13 +154,13 @@ fn replaced(items: &[Item], way: &[usize], value: &[Item]) -> Vec<Item> {
 }
 
 impl Inliner {
-    fn node(&mut self, program: &Program, node: &mut Node, vars: &mut Vars) {
+    fn node(&mut self, program: &Program, caller: FnId, node: &mut Node, vars: &mut Vars) {
         match &mut node.end {
             End::Branch(children) => {
-                children.iter_mut().for_each(|child| self.node(program, child, vars))
+                children.iter_mut().for_each(|child| self.node(program, caller, child, vars))
             }
             End::Return(items) => {
-                if let Some(body) = self.inlined(program, items, vars) {
+                if let Some(body) = self.inlined(program, caller, items, vars) {
                     *node = body.after(std::mem::take(&mut node.steps));
                 }
             }
@@ -104,11 +168,19 @@ impl Inliner {
         }
     }
 
-    fn inlined(&mut self, program: &Program, items: &[Item], vars: &mut Vars) -> Option<Node> {
+    fn inlined(
+        &mut self,
+        program: &Program,
+        caller: FnId,
+        items: &[Item],
+        vars: &mut Vars,
+    ) -> Option<Node> {
         let (way, call) = first_call(items, self.is_for_rust)?;
         let id = call.callee.function()?;
         let (callee, index) = (&program[id], id.0 as usize);
-        if !callee.calls_fit || self.heads_loop[index] {
+        // To peel a loop where it is entered would save one step in all.
+        let is_entry = self.cycles.is_cyclic(id) && !self.cycles.together(caller, id);
+        if !callee.calls_fit || self.heads_loop[index] || (is_entry && self.calls[index] > 1) {
             return None;
         }
         let (context, is_single) = (replaced(items, &way, &[]), self.calls[index] == 1);
@@ -121,7 +193,18 @@ impl Inliner {
         {
             return None;
         }
-        let (steps, mut renamed) = self.bound(&callee.params, &call.arg, vars)?;
+        let (mut steps, mut renamed) = (Vec::new(), FxHashMap::default());
+        let values = values(&callee.params, &call.arg, vars, self.is_for_rust)?;
+        for (param, value) in callee.params.iter().zip(values) {
+            let var = if let Item::Var(var) = value {
+                *var
+            } else {
+                let target = vars.binding(param.hole.kind().hole());
+                steps.push(Step::Assign { targets: vec![target], value: vec![value.clone()] });
+                target.var
+            };
+            renamed.insert(param.var, var);
+        }
         self.room -= growth;
         let mut count = |callee: FnId, more: usize| self.calls[callee.0 as usize] += more;
         for_each_item(&context, &mut |item| {
@@ -142,34 +225,5 @@ impl Inliner {
             }
         });
         Some(body.after(steps))
-    }
-
-    /// The caller's variable for each parameter, and the assignments that give some their values.
-    /// In Refal those would cost as much as the call.
-    fn bound(
-        &self,
-        params: &[Binding],
-        arg: &[Item],
-        vars: &mut Vars,
-    ) -> Option<(Vec<Step>, FxHashMap<Var, Var>)> {
-        let (mut steps, mut renamed) = (Vec::new(), FxHashMap::default());
-        for (param, item) in (arg.len() == params.len()).then_some(params)?.iter().zip(arg) {
-            let value = match (param.hole, item) {
-                (Hole::Parens, Item::Parens(inner)) => &inner[..],
-                (Hole::Parens, _) => return None,
-                _ => std::slice::from_ref(item),
-            };
-            let var = match value {
-                [Item::Var(var)] if vars.kind(*var) == param.hole.kind() => *var,
-                [Item::Call(_)] if self.is_for_rust => {
-                    let target = vars.binding(param.hole.kind().hole());
-                    steps.push(Step::Assign { targets: vec![target], value: value.to_vec() });
-                    target.var
-                }
-                _ => return None,
-            };
-            renamed.insert(param.var, var);
-        }
-        Some((steps, renamed))
     }
 }

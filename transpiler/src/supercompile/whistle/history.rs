@@ -137,6 +137,25 @@ impl Whistle<'_> {
         }
         (blows, alike.len() / 4 + embedding.comparisons() / 8)
     }
+
+    /// The first ancestor that begins among the first `length` of `calls`, and ends among the others.
+    pub fn finds_parted(
+        &self,
+        ancestors: &[Visit],
+        calls: &[Pending],
+        length: usize,
+        vars: &Vars,
+    ) -> (Option<usize>, usize) {
+        let embedding = Embedding::new(self.controls, vars);
+        let is_parted = |earlier: &Visit| {
+            let mut candidates = calls.iter().enumerate();
+            let mut place =
+                |own| candidates.find(|(_, it)| embedding.holds(own, it)).map(|it| it.0);
+            let places: Option<Vec<usize>> = earlier.task.calls.iter().map(&mut place).collect();
+            matches!(places.as_deref(), Some(&[first, .., last]) if first < length && last >= length)
+        };
+        (ancestors.iter().position(is_parted), ancestors.len() / 4 + embedding.comparisons() / 8)
+    }
 }
 
 /// `waited` is how many of the last calls of `earlier` have taken no step since.

@@ -1,10 +1,11 @@
 //! Matches expressions with parameters. Each operation either decides a test, or adds the
 //! contraction that makes it hold to the residual steps.
 
+use std::hash::BuildHasher;
 use std::rc::Rc;
 
 use refal_rt::Symbol;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::graph::contractions::Chain;
 use crate::graph::shape::ends;
@@ -400,6 +401,7 @@ impl Path {
             Term::Symbol(own) if own == symbol => Ok(()),
             Term::Var(var) => {
                 self.emit(var, [], |[]| Step::Is(var, symbol))?;
+                self.trace.note(FxBuildHasher.hash_one(symbol));
                 self.define(var, vec![Term::Symbol(symbol)]);
                 Ok(())
             }
