@@ -57,7 +57,7 @@ impl<'o> Budget<'o> {
             work: Cell::new(0),
             total_work: Cell::new(total),
             evaluation: Cell::new(0),
-            total_evaluation: Cell::new(options.work_per_program),
+            total_evaluation: Cell::new(options.evaluation),
             met: RefCell::default(),
             known: Cell::new(0),
             halvings: Cell::new(0),

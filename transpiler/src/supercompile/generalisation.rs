@@ -113,9 +113,18 @@ pub fn instance_of(general: &Task, task: &Task) -> Option<Instance> {
 
 /// What the parameters of `general` stand for in `task`.
 fn values(general: &Task, task: &Task) -> Option<Vec<Vec<Term>>> {
-    let [_, instance] = generalise(general, task)?;
-    if instance.general == *general {
-        return Some(instance.args);
+    let kind = |call: &Pending, task: &Task| call.value.map(|value| task.vars.kind(value));
+    match generalise(general, task) {
+        Some([_, instance]) if instance.general == *general => return Some(instance.args),
+        _ if general
+            .calls
+            .iter()
+            .zip(&task.calls)
+            .any(|(a, b)| kind(a, general) != kind(b, task)) =>
+        {
+            return None;
+        }
+        _ => {}
     }
     // Generalising lines sequences up by their ends, and so misses what lies between e-parameters.
     let pairs = || general.calls.iter().zip(&task.calls);

@@ -62,6 +62,8 @@ pub struct Options {
     /// The work for a program, and how much more each unit of its size brings.
     pub(super) work_per_program: usize,
     pub(super) work_per_size: usize,
+    /// The work for a program's steps on known data alone, besides that.
+    pub(super) evaluation: usize,
     /// How much a program may grow: by this size, and by so many percent.
     pub(super) free_size: usize,
     pub(super) growth_percent: usize,
@@ -81,6 +83,7 @@ impl Options {
             work_per_known_term: 1000,
             work_per_program: 1_000_000,
             work_per_size: 100,
+            evaluation: 600_000,
             free_size: 1500,
             growth_percent: 50,
             size_per_known_term: 16,
@@ -94,6 +97,7 @@ impl Options {
             price_of_a_step: 40,
             work_per_task: 20_000,
             work_per_known_term: 5000,
+            evaluation: 1_500_000,
             free_size: 8000,
             cases: 3,
             patience: 3,
@@ -108,6 +112,7 @@ impl Options {
             &mut self.work_per_known_term,
             &mut self.work_per_program,
             &mut self.work_per_size,
+            &mut self.evaluation,
             &mut self.free_size,
             &mut self.growth_percent,
             &mut self.size_per_known_term,

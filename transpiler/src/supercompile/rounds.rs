@@ -45,7 +45,6 @@ impl Rounds {
         has_next
     }
 
-    /// The first round drives the source as it is: an analysis could hide what driving would use.
     pub fn is_first(&self) -> bool {
         self.number == 1
     }

@@ -5,10 +5,10 @@
 
 use std::hash::{Hash, Hasher};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHasher};
 
 use super::restriction::{Restriction, Sort};
-use super::term::{Term, count_var, is_known, known_size, size, substitute};
+use super::term::{Term, count_var, hash_outline, is_known, known_size, size, substitute};
 use crate::graph::{Callee, Kind, Site, Step, Var, Vars};
 use crate::supercompile::limits::PROGRAM_SIZE;
 
@@ -59,6 +59,14 @@ impl Pending {
     /// Whether its argument holds the value of `other`.
     pub fn uses(&self, other: &Pending) -> bool {
         other.value.is_some_and(|value| count_var(&self.arg, value) > 0)
+    }
+
+    /// A hash of all of the call but which parameters it has.
+    pub fn outline(&self) -> u64 {
+        let mut hasher = FxHasher::default();
+        self.callee.hash(&mut hasher);
+        hash_outline(&self.arg, &mut hasher);
+        hasher.finish()
     }
 
     pub fn has_same_callee(&self, other: &Pending) -> bool {

@@ -8,6 +8,7 @@ use super::path::{Obstacle, Path};
 use crate::graph::{Callee, FnId, Kind, Step, Var};
 use crate::supercompile::budget::Halt;
 use crate::supercompile::configuration::{Configuration, Pending, Term};
+use crate::supercompile::limits::PROGRAM_SIZE;
 use crate::supercompile::source::{Expression, Instruction, Part, Pseudo};
 
 /// A source function being driven, with the values of its variables.
@@ -144,7 +145,9 @@ impl Driver<'_> {
         activation: &Activation,
         expression: &Expression,
     ) -> Configuration {
-        self.budget.meet(expression.id, expression.data);
+        if expression.data >= PROGRAM_SIZE {
+            self.budget.meet(expression.id, expression.data);
+        }
         path.trace.note(expression.id);
         let mut calls = Vec::new();
         let result = self.terms(path, activation, &expression.parts, None, &mut calls);

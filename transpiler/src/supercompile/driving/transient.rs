@@ -4,9 +4,7 @@
 //! before it. That is how a consumer uses the start of a value whose rest is still to be computed,
 //! with no change to the order of effects and failures.
 
-use std::hash::{Hash, Hasher};
-
-use rustc_hash::{FxHashMap, FxHasher};
+use rustc_hash::FxHashMap;
 
 use super::activation::{Activation, Stop};
 use super::driver::Driver;
@@ -40,13 +38,8 @@ struct LoopWatch {
 impl LoopWatch {
     fn outline(call: &Pending) -> Option<u64> {
         // A computation on known data may be long, and ends or overruns by itself.
-        if term::is_known(&call.arg) && term::size(&call.arg) > PROGRAM_SIZE {
-            return None;
-        }
-        let mut hasher = FxHasher::default();
-        call.callee.function()?.hash(&mut hasher);
-        term::hash_outline(&call.arg, &mut hasher);
-        Some(hasher.finish())
+        let is_long = term::is_known(&call.arg) && term::size(&call.arg) > PROGRAM_SIZE;
+        (call.callee.function().is_some() && !is_long).then(|| call.outline())
     }
 
     fn pop_while(&mut self, is_over: impl Fn(usize, &Unfolded) -> bool) -> Option<Unfolded> {
@@ -176,6 +169,10 @@ impl<'p> Driver<'p> {
             Ok(result) if !result.never_returns && !self.is_only_copied(id, call, result) => {
                 self.budget.add_gain(self.worth_of_step(id));
                 self.hints.mark_constants(call);
+                // A row of a table that is written as a function.
+                if term::is_known(&call.arg) {
+                    self.budget.meet(result.id, result.data);
+                }
                 Ok(Some(self.instantiate(path, &activation, result)))
             }
             _ => {

@@ -17,9 +17,12 @@ use crate::supercompile::report::{Finding, Report};
 use crate::supercompile::residual;
 
 impl Analyser<'_> {
+    /// Before the first round it takes only constants. A filter that became the identity would no
+    /// longer tell driving what it lets through.
     pub(super) fn replace_by_monomials(
         &mut self,
         program: &mut Program,
+        is_first_round: bool,
         report: &mut Report,
     ) -> bool {
         let summary = |function| Summary { format: pattern_format(function), monomial: None };
@@ -35,7 +38,11 @@ impl Analyser<'_> {
                 continue;
             }
             // Where there is no loop to be saved, the tests are worth more.
-            for &id in group.iter().filter(|&&id| self.cycles.is_cyclic(id)) {
+            let is_due = |id: FnId| {
+                !is_first_round
+                    || summaries[id.0 as usize].monomial.as_deref().is_some_and(term::is_known)
+            };
+            for &id in group.iter().filter(|&&id| self.cycles.is_cyclic(id) && is_due(id)) {
                 if let Some((function, sentence)) = self.as_monomial(id, &summaries[id.0 as usize])
                 {
                     report.add(&function, Finding::Monomial(sentence));

@@ -9,14 +9,12 @@ use crate::supercompile::source::equivalence;
 
 /// Applies the first analysis that finds something. The branches must be clean.
 pub fn analyse_loops(program: &mut Program, rounds: &mut Rounds) {
-    if rounds.is_first() {
-        return;
-    }
+    let is_first = rounds.is_first();
     let Rounds { options, report, has_found, .. } = rounds;
     let is_exposed = exposed(program);
     *has_found = analyse(program, options, |analyser, program| {
         let has_extended = options.extends_domain
-            && (analyser.replace_by_monomials(program, report)
+            && (analyser.replace_by_monomials(program, is_first, report)
                 || analyser.blank_dead_parts(program, &is_exposed, report));
         has_extended || analyser.factor_out_formats(program, &is_exposed, report)
     });

@@ -247,6 +247,18 @@ impl Process<'_, '_> {
         let whistle = Whistle { controls: hints.controls(), patience };
         let (blows, work) = whistle.listen(&self.ancestors.visits, visit);
         driver.budget.spend(work)?;
+        if std::env::var_os("DBG").is_some() {
+            // DBG
+            eprintln!(
+                "{:w$}{} f{} {:?} {}",
+                "",
+                self.shown(&visit.task.configuration(), &visit.task.vars),
+                visit.task.focus.index,
+                blows.first(),
+                driver.strategy.fuses,
+                w = self.ancestors.visits.len()
+            ); // DBG
+        } // DBG
         match blows.into_iter().find_map(|blow| Some((blow.depth, self.answer(blow, &visit.task)?)))
         {
             None => Ok(None),

@@ -49,7 +49,7 @@ impl<'p> Expression<'p> {
         let shapes = Shapes { program, vars: &program[id].vars };
         let parts = parts(shapes, items);
         let data = match &parts[..] {
-            [Part::Known(terms)] => term::known_size(terms),
+            [Part::Known(terms)] if term::size(terms) > 1 => term::known_size(terms),
             parts => large_constants(parts),
         };
         let (id, never_returns) =

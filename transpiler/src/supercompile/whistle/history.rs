@@ -5,10 +5,12 @@
 //! once only where nothing would be lost. Otherwise it waits until the task has grown several times
 //! after the same steps, which is how a loop shows itself.
 
+use rustc_hash::FxHashSet;
+
 use super::embedding::Embedding;
-use crate::graph::{Controls, Vars};
+use crate::graph::{Controls, Var, Vars};
 use crate::supercompile::configuration::{Pending, Task, Term, Trace, term};
-use crate::supercompile::generalisation::generalise;
+use crate::supercompile::generalisation::{generalise, instance_of};
 use crate::supercompile::limits::{MAX_RETURNS, PROGRAM_SIZE};
 
 /// A task, and how it was reached from the one before.
@@ -102,10 +104,30 @@ impl Whistle<'_> {
         let mut blows: Vec<Blow> =
             near.iter().filter(is_harmless).map(|it| blow(it, false)).collect();
 
+        let peeled = alike.iter().rev().find(|it| is_near(it.1) && is_first_turn(&it.1.task, task));
+        blows.extend(peeled.map(|it| Blow {
+            depth: it.0,
+            likeness: Likeness::Same,
+            is_late: false,
+        }));
+
         let after = |is_same: &dyn Fn(Trace) -> bool, count: usize| {
             let is_enough = alike.iter().filter(|it| is_same(it.1.trace)).count() >= count;
             let found = is_enough.then(|| suspects(&|earlier| is_same(earlier.trace)));
-            found.filter(|found| found.len() >= count)
+            // Calls that each look a little way ahead have many states together. A loop makes one
+            // of them ever different.
+            let states = |found: &[Suspect], index: usize| {
+                let state = |it: &Suspect| {
+                    let calls = &ancestors[it.depth].task.calls;
+                    (calls.len(), calls.get(index).map(Pending::outline))
+                };
+                let own = (task.calls.len(), Some(task.calls[index].outline()));
+                found.iter().map(state).filter(|it| *it != own).collect::<FxHashSet<_>>().len()
+            };
+            found.filter(|found| {
+                found.len() >= MAX_RETURNS * count
+                    || (0..task.calls.len()).any(|index| states(found, index) >= count)
+            })
         };
         let returns = || {
             after(&|trace| trace == visit.trace, self.patience)
@@ -117,18 +139,18 @@ impl Whistle<'_> {
             let places = |it: &Suspect| losses(it).map_or(usize::MAX, |(places, _)| places);
             found.sort_by_cached_key(|it| (places(it), it.depth));
             let (least, best) = (places(&found[0]), &ancestors[found[0].depth]);
-            let knows_as_much = |earlier: &Visit| {
-                earlier.known_size <= best.known_size
-                    && earlier.known_size + PROGRAM_SIZE > best.known_size
+            let may_start = |earlier: &Visit| match least {
+                usize::MAX => is_near(earlier),
+                _ => earlier.known_size.abs_diff(best.known_size) < PROGRAM_SIZE,
             };
-            let starts = suspects(&knows_as_much).into_iter().rev().filter(|it| {
+            let starts = suspects(&may_start).into_iter().rev().filter(|it| {
                 let differs_alike = || match it.likeness {
                     Likeness::Same if least < usize::MAX => {
                         let both = generalise(&ancestors[it.depth].task, &best.task);
                         let all = both.and_then(|[own, _]| losses_of(&own.general, task));
                         all.is_some_and(|(places, _)| places <= least)
                     }
-                    _ => least == usize::MAX && is_near(&ancestors[it.depth]),
+                    _ => least == usize::MAX,
                 };
                 it.depth < found[0].depth && differs_alike()
             });
@@ -176,6 +198,23 @@ fn likeness(
     let mut candidates = later[1..].iter();
     let mut is_found = |call: &Pending| candidates.any(|other| embedding.holds(call, other));
     (embed(1) && earlier[1..].iter().all(&mut is_found)).then_some(Likeness::Scattered)
+}
+
+/// Whether `earlier` is only `later` with some lists shorter or empty, as on entry to a loop.
+fn is_first_turn(earlier: &Task, later: &Task) -> bool {
+    let is_list = |(param, value): (&Var, &Vec<Term>)| {
+        let is_short =
+            || value.iter().all(|it| matches!(it, Term::Var(_)) && !it.is_open(&earlier.vars));
+        matches!(value[..], [Term::Var(_)])
+            || (!later.vars.kind(*param).is_one_term() && is_short())
+    };
+    let unrestricted = || Task { restrictions: Vec::new(), ..later.clone() };
+    earlier.calls.len() == later.calls.len()
+        && earlier != later
+        && instance_of(&unrestricted(), earlier).is_some_and(|it| {
+            it.args.iter().any(|value| value.len() != 1)
+                && later.params.iter().zip(&it.args).all(is_list)
+        })
 }
 
 /// A quick test, which two arguments pass if their difference does not matter.
