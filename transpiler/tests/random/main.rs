@@ -19,7 +19,9 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use refal_rt::Expr;
+use refal_rt::compiler::Context;
 use refal_rt::generated::Chars;
+use refal2rs::graph::interpret::{Interpreter, OUT_OF_FUEL};
 use refal2rs::graph::verify::verify;
 use refal2rs::graph::{End, Linkage, Program};
 use refal2rs::load::Unit;
@@ -199,8 +201,8 @@ fn the_printed_residual_keeps_the_meaning() {
 
 #[test]
 fn a_branch_that_may_miss_is_printed_without_repeating_a_search_or_an_effect() {
-    let check = |mut program: Program, inputs: &[Expr]| {
-        // Without its failure, a block is a branch that can miss.
+    // Without its failure, a block is a branch that can miss.
+    let opened = |mut program: Program| {
         for function in &mut program.functions {
             function.body.for_each_node_mut(&mut |node| {
                 if let End::Branch(children) = &mut node.end {
@@ -208,6 +210,9 @@ fn a_branch_that_may_miss_is_printed_without_repeating_a_search_or_an_effect() {
                 }
             });
         }
+        program
+    };
+    let check = |program: Program, inputs: &[Expr]| {
         let text = refal2rs::refal::print(&program);
         let printed = link(text.as_bytes());
         for input in inputs {
@@ -221,17 +226,24 @@ fn a_branch_that_may_miss_is_printed_without_repeating_a_search_or_an_effect() {
         for later in ["", "e.Y = e.Y;", &format!("s.Y e.Z = {} e.Z;", "s.Y ".repeat(70))] {
             let block = "{ s.Y, <Print s.Y> : 1 = A s.X; s.Y, <Print B> s.Y : s.Z 2 = s.Z s.Y; }";
             let sentence = format!("{start}, <Print s.X> : {block};");
-            check(
-                link(format!("$ENTRY F {{ {sentence} {sentence} {later} }}").as_bytes()),
-                &inputs,
-            );
+            let source = format!("$ENTRY F {{ {sentence} {sentence} {later} }}");
+            check(opened(link(source.as_bytes())), &inputs);
         }
     }
-    for_each_sample(1500, |sample| {
-        let inputs: Vec<_> = sample.cases.into_iter().map(|(input, _)| input).collect();
-        if !passes::names_step(&sample.program) {
-            check(sample.program, &inputs);
+    for_each_sample(1500, |Sample { program, mut cases, .. }| {
+        if passes::names_step(&program) {
+            return;
         }
+        let program = opened(program);
+        // A call that failed now goes on, perhaps to double its data without end.
+        let ends_soon = |input: &Expr| {
+            let (interpreter, mut context) = (Interpreter::new(&program), Context::default());
+            let result =
+                interpreter.call(program.roots[0], input.clone(), context.capture_output(), 12);
+            !result.is_err_and(|error| error.to_string().contains(OUT_OF_FUEL))
+        };
+        cases.retain(|(input, outcome)| outcome.result.is_ok() || ends_soon(input));
+        check(program, &cases.into_iter().map(|(input, _)| input).collect::<Vec<_>>());
     });
 }
 
