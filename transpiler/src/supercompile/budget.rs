@@ -33,6 +33,8 @@ pub struct Budget<'o> {
     /// The constants of the source that the present attempt has met, and how large they are.
     met: RefCell<FxHashSet<u64>>,
     known: Cell<usize>,
+    /// How many known terms make a program. It rises with each that could not be specialised to.
+    program_size: Cell<usize>,
     /// How many times the work of the present attempt has been halved.
     halvings: Cell<u32>,
     /// The steps and allocations that have been saved so far.
@@ -49,9 +51,7 @@ pub struct Suspended {
 }
 
 impl<'o> Budget<'o> {
-    /// For a program of this size.
-    pub fn new(options: &'o Options, size: usize) -> Budget<'o> {
-        let total = options.work_per_program + options.work_per_size * size;
+    pub fn new(options: &'o Options, total: usize) -> Budget<'o> {
         Budget {
             options,
             work: Cell::new(0),
@@ -60,6 +60,7 @@ impl<'o> Budget<'o> {
             total_evaluation: Cell::new(options.evaluation),
             met: RefCell::default(),
             known: Cell::new(0),
+            program_size: Cell::new(PROGRAM_SIZE),
             halvings: Cell::new(0),
             gain: Cell::new(0),
         }
@@ -106,7 +107,7 @@ impl<'o> Budget<'o> {
     }
 
     fn learn(&self, size: usize) {
-        let before = self.known.replace(self.known.get() + size).max(PROGRAM_SIZE);
+        let before = self.known.replace(self.known.get() + size).max(self.program_size.get());
         let new = self.known.get().saturating_sub(before);
         self.grant(new.saturating_mul(self.options.work_per_known_term));
     }
@@ -114,6 +115,15 @@ impl<'o> Budget<'o> {
     /// How many known terms the attempt has begun with, or met.
     pub fn known(&self) -> usize {
         self.known.get()
+    }
+
+    pub fn is_program(&self, known: usize) -> bool {
+        known >= self.program_size.get()
+    }
+
+    /// An attempt that had work for a program has overrun it.
+    pub fn doubt_programs(&self) {
+        self.program_size.update(|size| size + 1);
     }
 
     /// What the program has left.
@@ -154,7 +164,7 @@ mod tests {
     #[test]
     fn a_constant_brings_work_once() {
         let options = Options::for_rust();
-        let budget = Budget::new(&options, 0);
+        let budget = Budget::new(&options, options.work(0));
         budget.begin(0, 0);
         assert_eq!(budget.spend(options.work_per_task + 1), Err(Halt::OutOfWork));
         (0..3).for_each(|_| budget.meet(1, PROGRAM_SIZE + 2));
@@ -165,7 +175,7 @@ mod tests {
     #[test]
     fn steps_on_known_data_have_a_share_of_their_own() {
         let options = Options::for_rust();
-        let budget = Budget::new(&options, 0);
+        let budget = Budget::new(&options, options.work(0));
         budget.begin(0, 0);
         assert_eq!(budget.evaluating(|| budget.spend(10 * options.work_per_task)), Ok(()));
         assert_eq!(budget.spend(options.work_per_task), Ok(()));

@@ -128,6 +128,11 @@ impl Options {
         !self.is_for_rust || self.extends_domain
     }
 
+    /// The work for a program of this size.
+    pub(super) fn work(&self, size: usize) -> usize {
+        self.work_per_program + self.work_per_size * size
+    }
+
     /// How much a program of this size may grow.
     pub(super) fn room(&self, size: usize) -> usize {
         self.free_size + size * self.growth_percent / 100

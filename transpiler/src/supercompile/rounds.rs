@@ -13,6 +13,8 @@ pub struct Rounds {
     pub(super) number: usize,
     /// The size that the program may grow to.
     pub(super) most_size: usize,
+    /// The work that is left for driving. All rounds share it.
+    pub(super) work: usize,
     /// Whether the analysis of the present round has changed the program.
     pub(super) has_found: bool,
     analyses: bool,
@@ -26,6 +28,7 @@ impl Rounds {
             report: if options.explains() { Report::on(program) } else { Report::default() },
             number: 0,
             most_size: size + options.room(size),
+            work: options.work(size),
             has_found: false,
             // The analyses remove and share calls, which would show in the count of steps.
             analyses: options.has_rounds() && !program.counts_steps,

@@ -145,7 +145,8 @@ impl Driver<'_> {
         activation: &Activation,
         expression: &Expression,
     ) -> Configuration {
-        if expression.data >= PROGRAM_SIZE {
+        // For Rust a function that holds a program has been compiled before its callers.
+        if expression.data >= PROGRAM_SIZE && !self.options.is_for_rust {
             self.budget.meet(expression.id, expression.data);
         }
         path.trace.note(expression.id);

@@ -169,8 +169,8 @@ impl<'p> Driver<'p> {
             Ok(result) if !result.never_returns && !self.is_only_copied(id, call, result) => {
                 self.budget.add_gain(self.worth_of_step(id));
                 self.hints.mark_constants(call);
-                // A row of a table that is written as a function.
-                if term::is_known(&call.arg) {
+                // A table that is written as a function, or a row of one.
+                if result.is_constant && term::is_known(&call.arg) {
                     self.budget.meet(result.id, result.data);
                 }
                 Ok(Some(self.instantiate(path, &activation, result)))

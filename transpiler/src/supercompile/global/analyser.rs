@@ -29,7 +29,7 @@ pub fn analyse<T>(
     annotate_outputs(&mut annotated);
     let (continuations, controls) = (Continuations::default(), Controls::default());
     let source = Source::new(&annotated, &continuations);
-    let budget = Budget::new(options, size_of_program(program));
+    let budget = Budget::new(options, options.work(size_of_program(program)));
     let hints = Hints::new(&source, &controls);
     let mut analyser = Analyser {
         driver: Driver::new(&source, options, &budget, &hints),

@@ -49,8 +49,19 @@ fn shared(first: &Node, second: &Node, has_merged: bool, purity: &Purity) -> Opt
     if !has_call(value) || !purity.holds_for(value) {
         return None;
     }
-    let (mut same, mut others) = (FxHashMap::default(), 0);
-    for (own, other) in first.steps[..=tests].iter().zip(&second.steps) {
+    let (same, others) = common_steps(&first.steps[..=tests], &second.steps);
+    let takes_all = || !second.steps[tests..].iter().any(Step::can_miss) && !second.end.can_miss();
+    (others > tests || (has_merged && others == tests && takes_all())).then_some(Shared {
+        own: tests + 1,
+        others,
+        same,
+    })
+}
+
+/// How many steps both lists begin with, and the variable of `own` for each that `other` binds there.
+pub fn common_steps(own: &[Step], other: &[Step]) -> (FxHashMap<Var, Var>, usize) {
+    let (mut same, mut count) = (FxHashMap::default(), 0);
+    for (own, other) in own.iter().zip(other) {
         let bound: FxHashMap<Var, Var> = other.outputs().into_iter().zip(own.outputs()).collect();
         let read = |var| same.get(&var).copied().unwrap_or(var);
         let renamed = other.renamed(&read, &mut |var| bound.get(&var).copied().unwrap_or(var));
@@ -58,14 +69,9 @@ fn shared(first: &Node, second: &Node, has_merged: bool, purity: &Purity) -> Opt
             break;
         }
         same.extend(bound);
-        others += 1;
+        count += 1;
     }
-    let takes_all = || !second.steps[tests..].iter().any(Step::can_miss) && !second.end.can_miss();
-    (others > tests || (has_merged && others == tests && takes_all())).then_some(Shared {
-        own: tests + 1,
-        others,
-        same,
-    })
+    (same, count)
 }
 
 /// If the first call had failed, the second would not be reached, so its lines do not matter.

@@ -8,6 +8,7 @@ mod branches;
 mod cases;
 mod conditions;
 mod dead_parameters;
+mod input_formats;
 mod monomials;
 mod output_formats;
 mod passes;

@@ -2,6 +2,7 @@
 
 use super::analyser::analyse;
 use super::conditions::share_conditions;
+use super::input_formats::hoist_common_tests;
 use crate::graph::{Callee, FnId, Linkage, Node, Program};
 use crate::supercompile::report::Finding;
 use crate::supercompile::rounds::Rounds;
@@ -18,6 +19,9 @@ pub fn analyse_loops(program: &mut Program, rounds: &mut Rounds) {
                 || analyser.blank_dead_parts(program, &is_exposed, report));
         has_extended || analyser.factor_out_formats(program, &is_exposed, report)
     });
+    if is_first && !*has_found && !options.is_for_rust {
+        hoist_common_tests(program);
+    }
 }
 
 /// Afterwards each child of a body is a sentence, and none is screened or absorbed.

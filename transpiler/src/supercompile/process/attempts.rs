@@ -7,7 +7,7 @@ use crate::supercompile::budget::Halt;
 use crate::supercompile::configuration::term;
 use crate::supercompile::driving::Strategy;
 use crate::supercompile::folding::{Decision, Refusal};
-use crate::supercompile::limits::{MAX_HALVINGS, PROGRAM_SIZE};
+use crate::supercompile::limits::MAX_HALVINGS;
 use crate::supercompile::report::Reason;
 use crate::supercompile::whistle::Visit;
 
@@ -21,7 +21,7 @@ impl Process<'_, '_> {
         let mut known = task.known_size();
         // In Rust a condition costs little as it is, unless it stands between an interpreter and
         // its program.
-        let enters_conditions = !options.is_for_rust || known >= PROGRAM_SIZE;
+        let enters_conditions = !options.is_for_rust || budget.is_program(known);
         let mut strategy = Strategy { enters_conditions, ..Strategy::default() };
         let (most, conditions, mut reason) = (self.room.most, self.conditions, None);
         let decision = loop {
@@ -48,7 +48,7 @@ impl Process<'_, '_> {
             } // DBG
             known = known.max(budget.known());
             budget.resume(suspended);
-            let is_interpreter = known >= PROGRAM_SIZE && halvings == 0;
+            let is_interpreter = budget.is_program(known) && halvings == 0;
             strategy = match outcome {
                 _ if is_interpreter
                     && strategy == Strategy::default()
@@ -67,6 +67,9 @@ impl Process<'_, '_> {
                     } else if is_worth_more {
                         Strategy { is_cautious: true, ..Strategy::default() }
                     } else {
+                        if is_interpreter {
+                            budget.doubt_programs();
+                        }
                         *self.refusals.overruns.entry(first).or_default() += 1;
                         self.withdraw(checkpoint);
                         break self.refuse(visit, reason);

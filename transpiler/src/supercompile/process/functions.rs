@@ -31,12 +31,15 @@ fn prepared(program: &Program, options: &Options) -> (Program, Continuations) {
 /// Improves each function. The new ones have their parameters as formats, until `pack_parameters`.
 pub fn drive(program: &mut Program, rounds: &mut Rounds) {
     program.enter(Phase::Driven);
-    let Rounds { options, report, number, most_size, .. } = rounds;
+    let Rounds { options, report, number, most_size, work, .. } = rounds;
     let size = size_of_program(program);
     // Elsewhere steps may be counted in any order, since only their sum is ever read.
     let reads_steps = passes::step_readers(program);
     let (prepared, continuations) = prepared(program, options);
-    let (source, budget) = (Source::new(&prepared, &continuations), Budget::new(options, size));
+    let (source, budget) = (
+        Source::new(&prepared, &continuations),
+        Budget::new(options, (*work).max(options.work_per_program / 4)),
+    );
     let (mut table, controls) = (Table::new(prepared.functions.len()), Controls::default());
     let hints = Hints::new(&source, &controls);
     let usual = most_size.saturating_sub(size);
@@ -64,6 +67,7 @@ pub fn drive(program: &mut Program, rounds: &mut Rounds) {
         let made = table.since(before).iter().filter_map(|it| it.function.as_ref());
         made.chain([&program[id]]).for_each(|function| agenda.add_callees(function, &prepared));
     }
+    *work = budget.total_work();
     let added = prepared.functions[program.functions.len()..].iter().cloned();
     program.functions.extend(added.map(|it| Function { output: Output::any(), ..it }));
     program.functions.extend(table.into_functions());
@@ -73,7 +77,8 @@ pub fn drive(program: &mut Program, rounds: &mut Rounds) {
 pub fn process_tree(program: &Program, function: FnId, options: &Options) -> ProcessTree {
     let (size, controls) = (size_of_program(program), Controls::default());
     let (prepared, continuations) = prepared(program, options);
-    let (source, budget) = (Source::new(&prepared, &continuations), Budget::new(options, size));
+    let (source, budget) =
+        (Source::new(&prepared, &continuations), Budget::new(options, options.work(size)));
     let hints = Hints::new(&source, &controls);
     let mut table = Table::new(prepared.functions.len());
     let mut room = Room { usual: options.room(size), most: options.room(size) };

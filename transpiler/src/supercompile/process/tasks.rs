@@ -1,7 +1,7 @@
 //! What becomes of a task: a new residual function, a fold into one that exists, a generalisation,
 //! or a refusal, after which its calls are tried in shorter tasks.
 
-use super::state::{Process, Restart};
+use super::state::{Checkpoint, Process, Restart};
 use super::tree::{NodeKind, NodeRef};
 use crate::graph::{FnId, Var, Vars};
 use crate::supercompile::budget::Halt;
@@ -107,7 +107,12 @@ impl Process<'_, '_> {
     fn is_inlined(&self, task: &Task) -> bool {
         let source = self.driver.source;
         let is_small = |id: FnId| {
-            !source.cycles.is_cyclic(id) && size_of_node(&source.program[id].body) <= MAX_INLINED
+            let is_straight = || {
+                let function = &source.program[id];
+                function.body.results().len() == 1 && !function.callees().contains(&id)
+            };
+            (!source.cycles.is_cyclic(id) || is_straight())
+                && size_of_node(&source.program[id].body) <= MAX_INLINED
         };
         !self.driver.options.is_for_rust && task.calls[0].callee.function().is_some_and(is_small)
     }
@@ -129,7 +134,8 @@ impl Process<'_, '_> {
             && !self.is_promising(task)
             && !(visit.is_first && self.is_inlined(task))
         {
-            return Ok(give_up(Reason::NothingKnown));
+            let blown = self.listen(visit)?.filter(|it| matches!(it, Decision::General(_)));
+            return Ok(blown.unwrap_or(give_up(Reason::NothingKnown)));
         } else if task.params.len() > MAX_PARAMETERS {
             return Ok(give_up(Reason::Limit(Limit::Parameters)));
         }
@@ -156,6 +162,10 @@ impl Process<'_, '_> {
                 continue;
             }
             self.driver.strategy = driver.strategy;
+            let is_whole = outcome.is_ok() && highest_fold.is_none_or(|fold| fold > depth);
+            if let Some(instance) = is_whole.then(|| self.loop_ahead(task, checkpoint)).flatten() {
+                break Decision::General(instance);
+            }
             break match (outcome, restart) {
                 (Ok(id), _) => {
                     let is_inner = highest_fold.is_some_and(|fold| fold < depth);
@@ -203,6 +213,15 @@ impl Process<'_, '_> {
         self.withdraw(checkpoint);
         self.table.note(task, decision.clone());
         Ok(decision)
+    }
+
+    /// The task as an instance of the first loop that it has led to. It is then only a first turn
+    /// of that, and not worth its code.
+    fn loop_ahead(&self, task: &Task, since: Checkpoint) -> Option<Instance> {
+        let general = &self.table.since(since.table).iter().find(|it| it.is_loop)?.task;
+        let knows_as_much =
+            general != task && general.known_size() + PROGRAM_SIZE > task.known_size();
+        instance_of(general, task).filter(|it| knows_as_much && self.keeps_constants(it))
     }
 
     fn keeps_constants(&self, instance: &Instance) -> bool {

@@ -26,6 +26,7 @@ pub struct Expression<'p> {
     pub id: u64,
     /// Whether it has no value, whatever its format says.
     pub never_returns: bool,
+    pub is_constant: bool,
     /// How many terms of a table or of a program it holds.
     pub data: usize,
 }
@@ -46,15 +47,21 @@ pub enum Part {
 impl<'p> Expression<'p> {
     /// `items` are the `number`th expression of the function.
     pub fn new(program: &Program, id: FnId, number: u32, items: &'p [Item]) -> Expression<'p> {
+        let is_only = matches!(&program[id].body.end, End::Branch(only) if only.len() == 1);
         let shapes = Shapes { program, vars: &program[id].vars };
         let parts = parts(shapes, items);
+        let is_constant = matches!(parts[..], [Part::Known(_)]);
         let data = match &parts[..] {
-            [Part::Known(terms)] if term::size(terms) > 1 => term::known_size(terms),
+            [Part::Known(terms)] if terms.iter().any(|it| matches!(it, Term::Parens(_))) => {
+                term::known_size(terms)
+            }
+            // Symbols alone are a program only where a function gives nothing else.
+            [Part::Known(terms)] if is_only => terms.len() - 1,
             parts => large_constants(parts),
         };
         let (id, never_returns) =
             (u64::from(id.0) << 32 | u64::from(number), shapes.never_returns(items));
-        Expression { items, parts, id, never_returns, data }
+        Expression { items, parts, id, never_returns, is_constant, data }
     }
 }
 

@@ -150,6 +150,7 @@ impl Whistle<'_> {
                         let all = both.and_then(|[own, _]| losses_of(&own.general, task));
                         all.is_some_and(|(places, _)| places <= least)
                     }
+                    Likeness::Recursion(_) => places(it) <= least || least == usize::MAX,
                     _ => least == usize::MAX,
                 };
                 it.depth < found[0].depth && differs_alike()
