@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use refal_rt::compiler::{Class, class};
 use rustc_hash::FxHashMap;
 
-use super::configuration::term::{for_each_var, is_known};
+use super::configuration::term::{for_each_var, is_known, symbols};
 use super::configuration::{Pending, Restriction, Sort, Task, Term};
 use super::limits::MAX_MATCHING;
 use crate::graph::{Kind, Var, Vars};
@@ -21,6 +22,11 @@ impl Instance {
     pub fn identical(general: Task) -> Instance {
         let args = general.params.iter().map(|param| vec![Term::Var(*param)]).collect();
         Instance { general, args }
+    }
+
+    /// Whether the general task has all the words of this one. Those say most about what is to come.
+    pub fn keeps_words(&self) -> bool {
+        self.args.iter().flat_map(|it| symbols(it)).all(|it| class(it) != Class::Word)
     }
 
     /// Whether `task` is known to be all that the general one assumes.

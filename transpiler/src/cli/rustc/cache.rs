@@ -30,6 +30,7 @@ impl Cache {
         Store::open().map(Cache)
     }
 
+    #[cfg_attr(not(unix), allow(dead_code))]
     pub fn is_temporary(&self) -> bool {
         self.0.temporary.is_some()
     }

@@ -138,6 +138,21 @@ pub fn for_each_var(terms: &[Term], visit: &mut impl FnMut(Var)) {
     }
 }
 
+/// Those at any depth.
+pub fn symbols(terms: &[Term]) -> impl Iterator<Item = Symbol> {
+    let mut levels = vec![terms.iter()];
+    std::iter::from_fn(move || {
+        loop {
+            match levels.last_mut()?.next() {
+                Some(Term::Symbol(symbol)) => return Some(*symbol),
+                Some(Term::Parens(group)) => levels.push(group.terms.iter()),
+                Some(Term::Var(_)) => {}
+                None => drop(levels.pop()),
+            }
+        }
+    })
+}
+
 pub fn count_var(terms: &[Term], wanted: Var) -> usize {
     let mut count = 0;
     for_each_var(terms, &mut |var| count += usize::from(var == wanted));

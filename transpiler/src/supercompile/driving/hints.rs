@@ -6,7 +6,7 @@ use refal_rt::Symbol;
 use refal_rt::generated::word;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::graph::{Basic, Callee, Controls, FnId, Item, Kind, Vars, for_each_item};
+use crate::graph::{Basic, Callee, Controls, FnId, Kind, Vars};
 use crate::supercompile::configuration::{Pending, Restriction, Task, Term, term};
 use crate::supercompile::generalisation::{Instance, instance_of};
 use crate::supercompile::source::{Pseudo, Source};
@@ -98,26 +98,18 @@ impl<'p> Hints<'p> {
     pub fn mark_constants(&self, call: &Pending) {
         let mut constants = self.constants.borrow_mut();
         match self.source.pseudo(call.callee) {
-            Some(Pseudo::Const) => for_each_symbol(&call.arg, |it| _ = constants.insert(it)),
-            Some(Pseudo::UnConst) => for_each_symbol(&call.arg, |it| _ = constants.remove(&it)),
+            Some(Pseudo::Const) => constants.extend(term::symbols(&call.arg)),
+            Some(Pseudo::UnConst) => {
+                term::symbols(&call.arg).for_each(|it| _ = constants.remove(&it))
+            }
             _ => {}
         }
     }
 
     /// Whether one of these values has a symbol that `Const__` has marked.
     pub fn has_constant(&self, values: &[Vec<Term>]) -> bool {
-        let (constants, mut has_one) = (self.constants.borrow(), false);
-        for value in values.iter().filter(|_| !constants.is_empty()) {
-            for_each_symbol(value, |symbol| has_one |= constants.contains(&symbol));
-        }
-        has_one
+        let constants = self.constants.borrow();
+        !constants.is_empty()
+            && values.iter().flat_map(|it| term::symbols(it)).any(|it| constants.contains(&it))
     }
-}
-
-fn for_each_symbol(terms: &[Term], mut visit: impl FnMut(Symbol)) {
-    for_each_item(&term::to_items(terms), &mut |item| {
-        if let Item::Symbol(symbol) = item {
-            visit(*symbol);
-        }
-    });
 }

@@ -8,17 +8,20 @@ use crate::supercompile::report::Finding;
 use crate::supercompile::rounds::Rounds;
 use crate::supercompile::source::equivalence;
 
-/// Applies the first analysis that finds something. The branches must be clean.
+/// Applies the analyses of loops. The branches must be clean.
 pub fn analyse_loops(program: &mut Program, rounds: &mut Rounds) {
     let is_first = rounds.is_first();
     let Rounds { options, report, has_found, .. } = rounds;
     let is_exposed = exposed(program);
-    *has_found = analyse(program, options, |analyser, program| {
-        let has_extended = options.extends_domain
-            && (analyser.replace_by_monomials(program, is_first, report)
-                || analyser.blank_dead_parts(program, &is_exposed, report));
-        has_extended || analyser.factor_out_formats(program, &is_exposed, report)
+    let has_extended = options.extends_domain
+        && analyse(program, options, |analyser, program| {
+            analyser.replace_by_monomials(program, is_first, report)
+                || analyser.blank_dead_parts(program, &is_exposed, report)
+        });
+    let has_formats = analyse(program, options, |analyser, program| {
+        analyser.factor_out_formats(program, &is_exposed, report)
     });
+    *has_found = has_extended || has_formats;
     if is_first && !*has_found && !options.is_for_rust {
         hoist_common_tests(program);
     }

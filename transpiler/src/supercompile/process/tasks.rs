@@ -180,10 +180,16 @@ impl Process<'_, '_> {
                         driver.budget.add_gain(more.min(u32::MAX as usize));
                     }
                     let gain = self.gain_since(checkpoint);
+                    // Left as it is, it would seem to give the calls after it a value.
+                    let function = self.table[id].function.as_ref();
+                    let only_fails =
+                        depth > 0 && function.is_some_and(|it| it.body.results().is_empty());
                     self.table[id].has_gain = gain > 0;
                     match self.verdict(gain, self.table.size - checkpoint.table.size) {
                         // A part of an outer loop is judged with that loop.
-                        Err(reason) if !is_inner && !is_continuation => give_up(reason),
+                        Err(reason) if !is_inner && !is_continuation && !only_fails => {
+                            give_up(reason)
+                        }
                         _ => return Ok(Decision::Function(id)),
                     }
                 }
@@ -221,7 +227,8 @@ impl Process<'_, '_> {
         let general = &self.table.since(since.table).iter().find(|it| it.is_loop)?.task;
         let knows_as_much =
             general != task && general.known_size() + PROGRAM_SIZE > task.known_size();
-        instance_of(general, task).filter(|it| knows_as_much && self.keeps_constants(it))
+        instance_of(general, task)
+            .filter(|it| knows_as_much && self.keeps_constants(it) && it.keeps_words())
     }
 
     fn keeps_constants(&self, instance: &Instance) -> bool {
@@ -248,7 +255,9 @@ impl Process<'_, '_> {
                     && other.known_size() + PROGRAM_SIZE > known_size
             });
         let others = candidates.filter(|other| *other != task);
-        others.filter_map(|other| instance_of(other, task)).find(|it| self.keeps_constants(it))
+        others.filter_map(|other| instance_of(other, task)).find(|it| {
+            self.keeps_constants(it) && (it.keeps_words() || self.driver.strategy.is_cautious)
+        })
     }
 
     /// What to do in place of driving the task, if the whistle blows. It may restart an ancestor.
@@ -363,7 +372,10 @@ impl Process<'_, '_> {
             return Restart::Again(Strategy { fuses: true, enters_conditions: true, ..strategy });
         }
         let shared = earlier.calls.iter().zip(calls).take_while(|(a, b)| a.has_same_callee(b));
-        Restart::Instead(split(shared.count().min(earlier.calls.len() - 1), Reason::Diverges))
+        Restart::Instead(split(
+            shared.count().max(1).min(earlier.calls.len() - 1),
+            Reason::Diverges,
+        ))
     }
 
     /// Restarts an ancestor that has come back in `calls`, if to cut those after the first `length`

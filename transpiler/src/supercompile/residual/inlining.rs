@@ -157,7 +157,15 @@ impl Inliner {
     fn node(&mut self, program: &Program, caller: FnId, node: &mut Node, vars: &mut Vars) {
         match &mut node.end {
             End::Branch(children) => {
-                children.iter_mut().for_each(|child| self.node(program, caller, child, vars))
+                for mut child in std::mem::take(children) {
+                    self.node(program, caller, &mut child, vars);
+                    match child {
+                        Node { steps, end: End::Branch(nested) } if steps.is_empty() => {
+                            children.extend(nested)
+                        }
+                        child => children.push(child),
+                    }
+                }
             }
             End::Return(items) => {
                 if let Some(body) = self.inlined(program, caller, items, vars) {
@@ -179,12 +187,12 @@ impl Inliner {
         let id = call.callee.function()?;
         let (callee, index) = (&program[id], id.0 as usize);
         // To peel a loop where it is entered would save one step in all.
-        let is_entry = self.cycles.is_cyclic(id) && !self.cycles.together(caller, id);
+        let copies = callee.body.results().len().saturating_sub(1);
+        let is_entry = copies > 0 && self.cycles.is_cyclic(id) && !self.cycles.together(caller, id);
         if !callee.calls_fit || self.heads_loop[index] || (is_entry && self.calls[index] > 1) {
             return None;
         }
         let (context, is_single) = (replaced(items, &way, &[]), self.calls[index] == 1);
-        let copies = callee.body.results().len().saturating_sub(1);
         let size = if is_single { 0 } else { size_of_node(&callee.body) };
         let growth = size + if self.is_for_rust { 0 } else { copies * size_of(&context) };
         if (copies > 0 && size_of(&context) > MAX_CONTEXT)

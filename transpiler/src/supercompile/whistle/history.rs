@@ -104,6 +104,8 @@ impl Whistle<'_> {
         let mut blows: Vec<Blow> =
             near.iter().filter(is_harmless).map(|it| blow(it, false)).collect();
 
+        // A recursion is cut where it began.
+        blows.sort_by_key(|it| if it.likeness == Likeness::Same { 0 } else { 1 + it.depth });
         let peeled = alike.iter().rev().find(|it| is_near(it.1) && is_first_turn(&it.1.task, task));
         blows.extend(peeled.map(|it| Blow {
             depth: it.0,
@@ -147,7 +149,7 @@ impl Whistle<'_> {
                 let differs_alike = || match it.likeness {
                     Likeness::Same if least < usize::MAX => {
                         let both = generalise(&ancestors[it.depth].task, &best.task);
-                        let all = both.and_then(|[own, _]| losses_of(&own.general, task));
+                        let all = both.and_then(|[own, _]| losses_of(&own.general, task, false));
                         all.is_some_and(|(places, _)| places <= least)
                     }
                     Likeness::Recursion(_) => places(it) <= least || least == usize::MAX,
@@ -209,6 +211,11 @@ fn is_first_turn(earlier: &Task, later: &Task) -> bool {
         matches!(value[..], [Term::Var(_)])
             || (!later.vars.kind(*param).is_one_term() && is_short())
     };
+    if let ([own], true) = (&earlier.calls[..], later.is_generic()) {
+        return term::symbols(&own.arg).next().is_none()
+            && earlier != later
+            && !earlier.is_generic();
+    }
     let unrestricted = || Task { restrictions: Vec::new(), ..later.clone() };
     earlier.calls.len() == later.calls.len()
         && earlier != later
@@ -227,17 +234,22 @@ fn starts_alike(earlier: &[Term], later: &[Term]) -> bool {
 fn losses(earlier: &Task, later: &Task, likeness: Likeness) -> Option<(usize, bool)> {
     let top = |task: &Task, count: usize| Task::new(&task.calls[..count], &task.vars).0;
     match likeness {
-        Likeness::Same => losses_of(earlier, later),
-        Likeness::Recursion(count) => losses_of(&top(earlier, count), &top(later, count)),
+        Likeness::Same => losses_of(earlier, later, false),
+        Likeness::Recursion(count) => losses_of(&top(earlier, count), &top(later, count), true),
         Likeness::Scattered => None,
     }
 }
 
-fn losses_of(earlier: &Task, later: &Task) -> Option<(usize, bool)> {
+/// A recursion is only cut, so there nothing matters but a word or a number, which may be a place in
+/// a program.
+fn losses_of(earlier: &Task, later: &Task, is_recursion: bool) -> Option<(usize, bool)> {
     let [a, b] = generalise(earlier, later)?;
     let is_param = |terms: &[Term]| matches!(terms, [Term::Var(_)]);
     let lost = || a.args.iter().zip(&b.args).filter(|(a, b)| !is_param(a) || !is_param(b));
-    let matters = lost().any(|(a, b)| !is_harmless(a, b, &later.vars));
+    let matters = lost().any(|(a, b)| {
+        !is_harmless(a, b, &later.vars)
+            && (!is_recursion || term::symbols(b).any(|it| it.as_char().is_none()))
+    });
     Some((lost().count(), matters))
 }
 
