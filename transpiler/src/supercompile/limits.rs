@@ -53,6 +53,8 @@ pub const MAX_VERSIONS: usize = 4;
 
 /// It blows once a task has grown this often after the same sentences, in whatever order.
 pub const MAX_RETURNS: usize = 12;
+/// The most tasks in a row that it passes over, since they only look at a term just taken.
+pub const MAX_LOOKS: usize = 32;
 /// A count down from a larger number than this is a loop, not something to unroll.
 pub const SMALL_NUMBER: u32 = 8;
 /// Embedding is exponential in the depth of terms. After this many comparisons it counts as found.

@@ -172,6 +172,7 @@ fn factor_out(program: &mut Program, group: &[FnId], format: &Task) -> bool {
     for_each_item(&whole, &mut |item| {
         has_tag |= matches!(item, Item::Symbol(symbol) if class(*symbol) == Class::Word)
     });
+    has_tag |= holes.len() == 1 && matches!(whole[..], [Item::Parens(_)]);
     let is_member =
         |call: &Call| matches!(call.callee, Callee::Function(id) if group.contains(&id));
     let is_call = |items: &[Item]| matches!(items, [Item::Call(call)] if is_member(call));

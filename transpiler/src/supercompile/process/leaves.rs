@@ -8,9 +8,9 @@ use crate::supercompile::budget::Halt;
 use crate::supercompile::configuration::{
     Configuration, Focus, Pending, Restriction, Sort, Task, Term, task_length, term,
 };
-use crate::supercompile::driving::{Leaves, Path, note_numbers};
+use crate::supercompile::driving::{Leaves, Obstacle, Path, note_numbers};
 use crate::supercompile::folding::Refusal;
-use crate::supercompile::limits::{MAX_LEAD, MAX_TASK};
+use crate::supercompile::limits::{MAX_LEAD, MAX_LOOKS, MAX_TASK};
 use crate::supercompile::report::{Finding, Reason};
 use crate::supercompile::residual::{self, Value, nest, size_of_node, size_of_value};
 use crate::supercompile::source::Role;
@@ -173,6 +173,24 @@ impl Frame<'_, '_, '_> {
         Ok((task, args))
     }
 
+    /// See `Visit`. Rust can then skip a run of equal terms at once; Refal would only grow.
+    fn looks_back(&self, path: &mut Path, call: &Pending) -> Result<usize, Halt> {
+        let (driver, parent) = (self.process.driver, self.process.ancestors.visits.last());
+        let is_wanted = driver.options.is_for_rust && !driver.strategy.is_cautious;
+        let Some(own) = parent.map(|it| it.looks_back).filter(|own| is_wanted && *own < MAX_LOOKS)
+        else {
+            return Ok(0);
+        };
+        Ok(match driver.obstacle(path, call)? {
+            Some(Obstacle::Unknown(var))
+                if path.vars.kind(var).is_one_term() && self.params.contains(&var) == (own > 0) =>
+            {
+                own + 1
+            }
+            _ => 0,
+        })
+    }
+
     /// Replaces the pending calls by residual ones, task by task.
     fn calls(
         &mut self,
@@ -219,6 +237,9 @@ impl Frame<'_, '_, '_> {
                 let mut visit =
                     Visit::new(task, path.trace, if length == rest.len() { waited } else { 0 });
                 visit.is_first = is_result && calls.is_empty();
+                if visit.is_first {
+                    visit.looks_back = self.looks_back(path, first)?;
+                }
                 let task = &visit.task;
                 let shown = |process: &Process| process.shown(&task.configuration(), &task.vars);
                 match self.process.call_for(&visit, &node, false)? {

@@ -103,6 +103,13 @@ impl Process<'_, '_> {
         may_fuse && task.calls.len() > 1 && !driver.options.extends_domain
     }
 
+    /// In Refal a list of known length is worth unrolling.
+    fn is_generic(&self, task: &Task) -> bool {
+        let is_closed = || task.params.iter().all(|param| task.vars.kind(*param).is_one_term());
+        let is_list = || term::size(&task.calls[0].arg) > 3 && is_closed();
+        task.is_generic() && (self.driver.options.is_for_rust || !is_list())
+    }
+
     /// Whether, in Refal, the function's tests can join those of its caller.
     fn is_inlined(&self, task: &Task) -> bool {
         let source = self.driver.source;
@@ -129,7 +136,7 @@ impl Process<'_, '_> {
         let give_up = |reason| split(task.calls.len() - 1, reason);
         // No source has these, so they are not left.
         let is_continuation = driver.source.role(task.calls[0].callee).is_some();
-        if task.is_generic()
+        if self.is_generic(task)
             && !is_continuation
             && !self.is_promising(task)
             && !(visit.is_first && self.is_inlined(task))
@@ -140,7 +147,9 @@ impl Process<'_, '_> {
             return Ok(give_up(Reason::Limit(Limit::Parameters)));
         }
         let joined = join_open_runs(task).filter(|_| driver.options.cases == 0);
-        if let Some(instance) = joined.or_else(|| self.known_generalisation(task, is_general)) {
+        if let Some(instance) =
+            joined.or_else(|| self.known_generalisation(task, is_general || visit.looks_back > 0))
+        {
             return Ok(Decision::General(instance));
         } else if let Some(decision) = self.listen(visit)? {
             return Ok(decision);
@@ -263,7 +272,7 @@ impl Process<'_, '_> {
     /// What to do in place of driving the task, if the whistle blows. It may restart an ancestor.
     fn listen(&mut self, visit: &Visit) -> Result<Option<Decision>, Halt> {
         let (driver, hints) = (self.driver, self.driver.hints);
-        if hints.goes_ahead(visit.task.calls[0].callee) {
+        if hints.goes_ahead(visit.task.calls[0].callee) || visit.looks_back > 0 {
             return Ok(None);
         }
         let patience = match driver.strategy {

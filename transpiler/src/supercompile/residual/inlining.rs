@@ -38,7 +38,7 @@ pub fn inline(program: &mut Program, is_for_rust: bool, most_size: usize) {
     let callees: Vec<Vec<FnId>> = program.functions.iter().map(inlinable).collect();
     let makes_headway: Vec<bool> = program.functions.iter().map(makes_headway).collect();
     let (order, heads_loop) = cut_loops(&callees, &makes_headway);
-    let room = if is_for_rust { 0 } else { most_size.saturating_sub(size_of_program(program)) };
+    let room = most_size.saturating_sub(size_of_program(program));
     let cycles = Cycles::of_calls(program);
     let mut inliner = Inliner { is_for_rust, cycles, calls, heads_loop, room };
     for id in order {
@@ -194,6 +194,13 @@ impl Inliner {
         }
         let (context, is_single) = (replaced(items, &way, &[]), self.calls[index] == 1);
         let size = if is_single { 0 } else { size_of_node(&callee.body) };
+        // In Rust a copy pays where it makes a loop of one function out of a cycle of several.
+        if self.is_for_rust
+            && !is_single
+            && !(context.is_empty() && self.cycles.together(caller, id))
+        {
+            return None;
+        }
         let growth = size + if self.is_for_rust { 0 } else { copies * size_of(&context) };
         if (copies > 0 && size_of(&context) > MAX_CONTEXT)
             || size > MAX_INLINED

@@ -23,11 +23,14 @@ pub struct Visit {
     known_size: usize,
     /// Whether it is the first thing that a result computes.
     pub is_first: bool,
+    /// If it only looks at a term that an ancestor has taken off a list, how many tasks back that
+    /// was. The whistle passes it over, so that a loop begins where it takes a term.
+    pub looks_back: usize,
 }
 
 impl Visit {
     pub fn new(task: Task, trace: Trace, waited: usize) -> Visit {
-        Visit { known_size: task.known_size(), task, trace, waited, is_first: false }
+        Visit { known_size: task.known_size(), task, trace, waited, is_first: false, looks_back: 0 }
     }
 
     /// The same way, to another task.
@@ -212,7 +215,9 @@ fn is_first_turn(earlier: &Task, later: &Task) -> bool {
             || (!later.vars.kind(*param).is_one_term() && is_short())
     };
     if let ([own], true) = (&earlier.calls[..], later.is_generic()) {
-        return term::symbols(&own.arg).next().is_none()
+        let is_open = later.params.iter().any(|param| !later.vars.kind(*param).is_one_term());
+        return is_open
+            && term::symbols(&own.arg).next().is_none()
             && earlier != later
             && !earlier.is_generic();
     }
