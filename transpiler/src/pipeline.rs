@@ -55,6 +55,7 @@ const DRIVING: &[Pass<Rounds>] = &[
     pass("drive", O2, supercompile::drive),
     pass("prune", O2, |it, _| passes::prune(it)),
     pass("hide-values", O2, |it, _| passes::hide_unnamed_values(it)),
+    pass("drop-idle-parameters", O2, |it, _| supercompile::drop_idle_parameters(it)),
     pass("inline-single-calls", O2, supercompile::inline_single_calls),
     pass("pack-parameters", O2, |it, _| supercompile::pack_parameters(it)),
     pass("prune", O2, |it, _| passes::prune(it)),

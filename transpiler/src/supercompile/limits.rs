@@ -74,6 +74,8 @@ pub const MAX_COSTLY_REFUSALS: u32 = 2;
 /// The most that a result may have around a call that is inlined, since each of its results gets
 /// a copy.
 pub const MAX_CONTEXT: usize = 12;
+/// The same in Refal, where each copy saves a step.
+pub const MAX_PRINTED_CONTEXT: usize = 80;
 /// The largest function that is inlined in several places, to save a step in Refal.
 pub const MAX_INLINED: usize = 120;
 
@@ -86,6 +88,8 @@ pub const MAX_ROUNDS: usize = 8;
 pub const MAX_REFINEMENTS: usize = 64;
 /// The work of cleaning one function's branches, as a multiple of that for one task.
 pub const SHARE_OF_CLEANING: usize = 4;
+/// The most constants that a function may give, for its callers to be tried on each.
+pub const MAX_ANSWERS: usize = 8;
 /// How often one output format is widened before those of its cycle are given up.
 pub const MAX_WIDENINGS: usize = 20;
 /// The largest result that monomials are guessed from, and the most guesses.

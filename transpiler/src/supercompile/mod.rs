@@ -39,6 +39,6 @@ pub use global::{absorb_wrappers, analyse_loops, clean_branches, merge_duplicate
 pub use options::{MAX_BUDGET, Observer, Options, Tuning};
 pub use process::{NodeKind, ProcessTree, TreeNode, drive, process_tree};
 pub use report::Report;
-pub use residual::pack_parameters;
+pub use residual::{drop_idle_parameters, pack_parameters};
 pub use rounds::{Rounds, inline_single_calls};
 pub use source::drop_pseudo_calls;

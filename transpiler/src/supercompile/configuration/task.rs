@@ -19,8 +19,6 @@ pub struct Pending {
     pub callee: Callee,
     pub arg: Vec<Term>,
     pub site: Site,
-    /// Whether it was in the task that is being driven, and has taken no step since.
-    pub has_waited: bool,
 }
 
 #[derive(Clone, Default)]
@@ -53,7 +51,7 @@ pub struct Focus {
 
 impl Pending {
     pub fn new(value: Option<Var>, callee: Callee, arg: Vec<Term>, site: Site) -> Pending {
-        Pending { value, callee, arg, site, has_waited: false }
+        Pending { value, callee, arg, site }
     }
 
     /// Whether its argument holds the value of `other`.

@@ -184,11 +184,9 @@ impl<'p, L: Leaves> Branches<'_, 'p, L> {
         if self.path.is_contradictory() {
             return self.missed();
         }
-        let later = self.configuration.calls[self.focus + 1..].iter().filter(|_| goes_on);
-        let later = later.map(|call| Pending { has_waited: true, ..call.clone() });
-        let earlier = self.earlier().iter().map(|it| Pending { has_waited: false, ..it.clone() });
+        let later = if goes_on { &self.configuration.calls[self.focus + 1..] } else { &[] };
         let configuration =
-            Configuration { calls: earlier.chain(next).chain(later).collect(), result };
+            Configuration { calls: [self.earlier(), &next, later].concat(), result };
         let steps = std::mem::take(&mut self.path.steps);
         let (assignments, result) = self.leaves.result(self.path, configuration)?;
         self.path.count_steps(0);
@@ -436,7 +434,9 @@ impl<'p, L: Leaves> Branches<'_, 'p, L> {
         } else if is_whole {
             (terms, known) = (vec![Term::Var(self.variable(&terms, Kind::Expr)?)], 0);
         }
-        self.driver.budget.add_gain(usize::from(known == terms.len() && known > 1));
+        // In Refal a table is worth a sentence for each row.
+        let gain = if self.driver.options.is_for_rust { 1 } else { 1 + known / 4 };
+        self.driver.budget.add_gain(if known == terms.len() && known > 1 { gain } else { 0 });
         self.branch(known + 1, &mut |this, length| {
             let (mut before, mut after, mut place) =
                 (terms[..length].to_vec(), terms[length..].to_vec(), place);

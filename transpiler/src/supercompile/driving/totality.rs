@@ -4,6 +4,8 @@
 //! which function has computed a value. The goal is driven, and each call that it leads to is a goal
 //! again. One that comes back to itself ends if the same part of its argument is always smaller.
 
+use refal_rt::Symbol;
+
 use super::branches::Leaves;
 use super::builtins::{is_total, note_numbers};
 use super::driver::Driver;
@@ -78,8 +80,11 @@ impl Driver<'_> {
         path.is_probing = was_probing;
         let values: Vec<Vec<Term>> = values.iter().map(|it| path.resolved(it)).collect();
         let mut own = Path::new(Default::default());
+        let module = self.source.program[id].site.module;
+        let is_name =
+            |it: Symbol| it.as_char().is_none() && self.source.mu.find(module, it).is_some();
         let holes: Vec<Vec<Term>> = (format.iter().zip(&values))
-            .map(|(hole, value)| general(path, value, hole.kind(), &mut own))
+            .map(|(hole, value)| general(path, value, hole.kind(), &is_name, &mut own))
             .collect();
         let part = |(hole, value): (&Hole, &Vec<Term>)| match hole {
             Hole::Parens => vec![Term::parens(value.clone())],
@@ -102,7 +107,24 @@ fn note_value(path: &mut Path, call: &Pending) {
 }
 
 /// What a goal keeps of a `value` on `path`, in the variables of `own`.
-fn general(path: &Path, value: &[Term], kind: Kind, own: &mut Path) -> Vec<Term> {
+fn general(
+    path: &Path,
+    value: &[Term],
+    kind: Kind,
+    is_name: &dyn Fn(Symbol) -> bool,
+    own: &mut Path,
+) -> Vec<Term> {
+    // The name of a function may be that of a closure, at the start of a sequence.
+    let fixed = value.iter().take_while(|term| !path.is_open(term)).count();
+    let has_name = |term: &Term| term::symbols(std::slice::from_ref(term)).any(is_name);
+    if let Some(last) = value[..fixed].iter().rposition(has_name).filter(|_| !kind.is_one_term()) {
+        let parts = value[..=last].chunks(1).map(|term| (term, Kind::Term));
+        let rest = Some((&value[last + 1..], kind)).filter(|(rest, _)| !rest.is_empty());
+        return parts
+            .chain(rest)
+            .flat_map(|(it, kind)| general(path, it, kind, is_name, own))
+            .collect();
+    }
     let (kind, sort) = match value {
         _ if path.is_of(Sort::Number, value) => {
             let is_digit = value.len() == 1 && !path.is_open(&value[0]);
@@ -113,7 +135,7 @@ fn general(path: &Path, value: &[Term], kind: Kind, own: &mut Path) -> Vec<Term>
             return value.to_vec();
         }
         [Term::Parens(group)] if kind.is_one_term() => {
-            return vec![Term::parens(general(path, &group.terms, Kind::Expr, own))];
+            return vec![Term::parens(general(path, &group.terms, Kind::Expr, is_name, own))];
         }
         &[Term::Var(var)] => (path.vars.kind(var), path.producer(var).map(Sort::ValueOf)),
         _ => (kind, None),

@@ -4,6 +4,7 @@
 //! that one more round of supercompilation profits from a fact; the other passes clean up.
 
 mod analyser;
+mod answers;
 mod branches;
 mod cases;
 mod conditions;

@@ -19,7 +19,7 @@ pub fn analyse_loops(program: &mut Program, rounds: &mut Rounds) {
                 || analyser.blank_dead_parts(program, &is_exposed, report)
         });
     let has_formats = analyse(program, options, |analyser, program| {
-        analyser.factor_out_formats(program, &is_exposed, report)
+        analyser.drop_echoes(program) || analyser.factor_out_formats(program, &is_exposed, report)
     });
     *has_found = has_extended || has_formats;
     if is_first && !*has_found && !options.is_for_rust {

@@ -27,25 +27,7 @@ impl Process<'_, '_> {
         let decision = loop {
             let suspended = budget.begin(task.known_size(), halvings);
             self.driver.strategy = strategy;
-            let w = budget.total_work(); // DBG
             let outcome = self.decide(visit, node, false);
-            if std::env::var_os("DBGA").is_some() {
-                eprintln!(
-                    "{} known {}/{} {}{} {} {}",
-                    w - budget.total_work(),
-                    task.known_size(),
-                    budget.known(),
-                    strategy.enters_conditions as u8,
-                    strategy.is_cautious as u8,
-                    match &outcome {
-                        Ok(Decision::Function(_)) => "fn".into(),
-                        Ok(Decision::General(_)) => "gen".into(),
-                        Ok(Decision::Split(r)) => format!("{:?}", r.reason),
-                        Err(h) => format!("{h:?}"),
-                    },
-                    self.shown(&task.configuration(), &task.vars)
-                );
-            } // DBG
             known = known.max(budget.known());
             budget.resume(suspended);
             let is_interpreter = budget.is_program(known) && halvings == 0;

@@ -233,9 +233,7 @@ impl Frame<'_, '_, '_> {
                     self.process.tree.redraw(node.node, |node| node.kind = NodeKind::Left);
                     break (first.clone(), 1);
                 }
-                let waited = rest[..length].iter().rev().take_while(|it| it.has_waited).count();
-                let mut visit =
-                    Visit::new(task, path.trace, if length == rest.len() { waited } else { 0 });
+                let mut visit = Visit::new(task, path.trace);
                 visit.is_first = is_result && calls.is_empty();
                 if visit.is_first {
                     visit.looks_back = self.looks_back(path, first)?;

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::tree::Recorder;
 use crate::graph::{Callee, Vars};
+use crate::supercompile::budget::Halt;
 use crate::supercompile::configuration::notation::{Names, Notation};
 use crate::supercompile::configuration::{Configuration, Task, Term};
 use crate::supercompile::driving::{Driver, Strategy};
@@ -41,6 +42,14 @@ pub struct Ancestors {
     pub highest_fold: Option<usize>,
     /// What is to become of the one that a `Halt::Restart` is on its way to.
     pub restart: Option<Restart>,
+}
+
+impl Ancestors {
+    /// What ends the work on all those below the one at `depth`.
+    pub fn halt_for(&mut self, (depth, restart): (usize, Restart)) -> Halt {
+        self.restart = Some(restart);
+        Halt::Restart(depth)
+    }
 }
 
 pub enum Restart {

@@ -272,7 +272,7 @@ impl Process<'_, '_> {
     /// What to do in place of driving the task, if the whistle blows. It may restart an ancestor.
     fn listen(&mut self, visit: &Visit) -> Result<Option<Decision>, Halt> {
         let (driver, hints) = (self.driver, self.driver.hints);
-        if hints.goes_ahead(visit.task.calls[0].callee) || visit.looks_back > 0 {
+        if hints.goes_ahead(visit.task.calls[0].callee) {
             return Ok(None);
         }
         let patience = match driver.strategy {
@@ -281,38 +281,19 @@ impl Process<'_, '_> {
             Strategy { fuses: true, .. } => 2 * driver.options.patience,
             _ => driver.options.patience,
         };
-        let whistle = Whistle { controls: hints.controls(), patience };
-        let (blows, work) = whistle.listen(&self.ancestors.visits, visit);
-        driver.budget.spend(work)?;
-        if std::env::var_os("DBG").is_some() {
-            // DBG
-            eprintln!(
-                "{:w$}{} f{} {:?} {}",
-                "",
-                self.shown(&visit.task.configuration(), &visit.task.vars),
-                visit.task.focus.index,
-                blows.first(),
-                driver.strategy.fuses,
-                w = self.ancestors.visits.len()
-            ); // DBG
-        } // DBG
-        match blows.into_iter().find_map(|blow| Some((blow.depth, self.answer(blow, &visit.task)?)))
-        {
-            None => Ok(None),
-            Some((_, Ok(decision))) => Ok(Some(decision)),
-            Some((depth, Err(restart))) => {
-                self.ancestors.restart = Some(restart);
-                Err(Halt::Restart(depth))
-            }
-        }
+        let whistle = Whistle::new(hints.controls(), &self.ancestors.visits, &visit.task.vars);
+        let blows = whistle.blows(visit, patience);
+        driver.budget.spend(whistle.work())?;
+        let answer = blows.into_iter().find_map(|blow| self.answer(blow, &visit.task));
+        answer.map(|it| it.map_err(|restart| self.ancestors.halt_for(restart))).transpose()
     }
 
     /// What to do with the task, or else with the ancestor that it is like.
-    fn answer(&mut self, blow: Blow, task: &Task) -> Option<Result<Decision, Restart>> {
+    fn answer(&mut self, blow: Blow, task: &Task) -> Option<Result<Decision, (usize, Restart)>> {
         let Blow { depth, likeness, is_late } = blow;
         let (earlier, strategy) =
             (&self.ancestors.visits[depth].task, self.ancestors.strategies[depth]);
-        let instead = |decision| Some(Err(Restart::Instead(decision)));
+        let instead = |decision| Some(Err((depth, Restart::Instead(decision))));
         if earlier.focus != task.focus {
             let between = &self.ancestors.visits[depth..];
             // A later call has a loop of its own, and would keep the first one waiting.
@@ -321,12 +302,8 @@ impl Process<'_, '_> {
                 && task.focus.lead > earlier.focus.lead;
             return instead(Decision::General(Instance::identical(is_loop.then(in_order)?)));
         }
-        match likeness {
-            Likeness::Recursion(top) if top == earlier.calls.len() => {
-                return Some(Ok(split(top, Reason::Diverges)));
-            }
-            Likeness::Recursion(top) => return instead(split(top, Reason::Diverges)),
-            Likeness::Same | Likeness::Scattered => {}
+        if likeness == Likeness::Recursion {
+            return Some(Ok(split(earlier.calls.len(), Reason::Diverges)));
         }
         if let Some(instance) = instance_of(earlier, task) {
             self.keeps_constants(&instance).then_some(())?;
@@ -335,7 +312,7 @@ impl Process<'_, '_> {
             }
             self.general.push(earlier.clone());
             return Some(if is_late {
-                Err(Restart::Again(strategy))
+                Err((depth, Restart::Again(strategy)))
             } else {
                 Ok(Decision::General(instance))
             });
@@ -371,20 +348,27 @@ impl Process<'_, '_> {
     }
 
     /// What is to become of an ancestor whose calls have drifted apart in `calls`.
-    fn fuse_or_split(&self, depth: usize, calls: &[Pending]) -> Restart {
+    fn fuse_or_split(&self, depth: usize, calls: &[Pending]) -> (usize, Restart) {
         let (earlier, strategy) =
             (&self.ancestors.visits[depth].task, self.ancestors.strategies[depth]);
         let may_fuse = !strategy.is_cautious
             && !self.driver.source.program.counts_steps
             && !self.driver.hints.controls().is_applicative;
         if may_fuse && !strategy.fuses && earlier.calls.len() > 1 {
-            return Restart::Again(Strategy { fuses: true, enters_conditions: true, ..strategy });
+            // The pipeline begins with the first of the ancestors that end in the same consumer.
+            let consumer = |task: &Task| task.calls.last().map(|call| call.callee);
+            let is_part =
+                |it: &&Visit| consumer(&it.task) == consumer(earlier) && it.task.calls.len() > 1;
+            let start =
+                depth - self.ancestors.visits[..depth].iter().rev().take_while(is_part).count();
+            return (
+                start,
+                Restart::Again(Strategy { fuses: true, enters_conditions: true, ..strategy }),
+            );
         }
         let shared = earlier.calls.iter().zip(calls).take_while(|(a, b)| a.has_same_callee(b));
-        Restart::Instead(split(
-            shared.count().max(1).min(earlier.calls.len() - 1),
-            Reason::Diverges,
-        ))
+        let most = shared.count().max(1).min(earlier.calls.len() - 1);
+        (depth, Restart::Instead(split(most, Reason::Diverges)))
     }
 
     /// Restarts an ancestor that has come back in `calls`, if to cut those after the first `length`
@@ -402,12 +386,11 @@ impl Process<'_, '_> {
         {
             return Ok(());
         }
-        let whistle = Whistle { controls: driver.hints.controls(), patience: 0 };
-        let (depth, work) = whistle.finds_parted(&self.ancestors.visits, calls, length, vars);
-        driver.budget.spend(work)?;
-        let Some(depth) = depth else { return Ok(()) };
-        self.ancestors.restart = Some(self.fuse_or_split(depth, calls));
-        Err(Halt::Restart(depth))
+        let whistle = Whistle::new(driver.hints.controls(), &self.ancestors.visits, vars);
+        let depth = whistle.parted(calls, length);
+        driver.budget.spend(whistle.work())?;
+        let restart = depth.map(|depth| self.fuse_or_split(depth, calls));
+        restart.map_or(Ok(()), |restart| Err(self.ancestors.halt_for(restart)))
     }
 
     /// Makes the residual function for the task.

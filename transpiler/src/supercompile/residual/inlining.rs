@@ -11,7 +11,7 @@ use crate::graph::{
     Binding, Call, Cycles, End, FnId, Function, Hole, Item, Linkage, Node, Program, Step, Var,
     Vars, for_each_item, for_each_var, has_call, size_of,
 };
-use crate::supercompile::limits::{MAX_CONTEXT, MAX_INLINED};
+use crate::supercompile::limits::{MAX_CONTEXT, MAX_INLINED, MAX_PRINTED_CONTEXT};
 
 struct Inliner {
     is_for_rust: bool,
@@ -201,11 +201,9 @@ impl Inliner {
         {
             return None;
         }
+        let most = if self.is_for_rust { MAX_CONTEXT } else { MAX_PRINTED_CONTEXT };
         let growth = size + if self.is_for_rust { 0 } else { copies * size_of(&context) };
-        if (copies > 0 && size_of(&context) > MAX_CONTEXT)
-            || size > MAX_INLINED
-            || growth > self.room
-        {
+        if (copies > 0 && size_of(&context) > most) || size > MAX_INLINED || growth > self.room {
             return None;
         }
         let (mut steps, mut renamed) = (Vec::new(), FxHashMap::default());

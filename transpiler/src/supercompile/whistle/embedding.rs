@@ -8,6 +8,17 @@ use crate::supercompile::configuration::term::size;
 use crate::supercompile::configuration::{Pending, Term};
 use crate::supercompile::limits::{MAX_COMPARISONS, SMALL_NUMBER};
 
+/// How the calls of an earlier task stand among those of a later one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Likeness {
+    /// One for one.
+    Same,
+    /// At its start: they have come back with more calls waiting for their value.
+    Recursion,
+    /// As some other subsequence.
+    Scattered,
+}
+
 pub struct Embedding<'a> {
     controls: &'a Controls,
     /// The variables of the later task.
@@ -24,7 +35,24 @@ impl<'a> Embedding<'a> {
         self.comparisons.get() as usize
     }
 
-    pub fn holds(&self, earlier: &Pending, later: &Pending) -> bool {
+    /// Where each of the `earlier` calls is embedded among the `later` ones, in order.
+    pub fn places(&self, earlier: &[Pending], later: &[Pending]) -> Option<Vec<usize>> {
+        let mut candidates = later.iter().enumerate();
+        let place = |own| candidates.find(|(_, it)| self.holds(own, it)).map(|(place, _)| place);
+        earlier.iter().map(place).collect()
+    }
+
+    pub fn likeness(&self, earlier: &[Pending], later: &[Pending]) -> Option<Likeness> {
+        (earlier.len() <= later.len() && self.holds(&earlier[0], &later[0])).then_some(())?;
+        let places = self.places(&earlier[1..], &later[1..])?;
+        Some(match places.iter().copied().eq(0..places.len()) {
+            true if earlier.len() == later.len() => Likeness::Same,
+            true => Likeness::Recursion,
+            false => Likeness::Scattered,
+        })
+    }
+
+    fn holds(&self, earlier: &Pending, later: &Pending) -> bool {
         earlier.has_same_callee(later)
             && (self.controls.ignores_arguments || self.sequence_embeds(&earlier.arg, &later.arg))
     }
