@@ -35,9 +35,7 @@ fn assert_layered(root: &str, layers: &[&str]) {
     let sources = read_crate(&in_repository(root));
     let imports = imports(&sources);
     let mut faults = upward(&imports, layers);
-    // The supercompiler is one object, whose methods are in files that name it and each other.
-    let mut circles = circles(&imports);
-    circles.retain(|files| !files.iter().all(|file| file.starts_with("supercompile/")));
+    let circles = circles(&imports);
     faults.extend(circles.iter().map(|files| format!("a circle: {}", files.join(" > "))));
     assert!(faults.is_empty(), "in {root}:\n{}", faults.join("\n"));
 }

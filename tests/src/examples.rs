@@ -59,3 +59,23 @@ fn an_interpreter_becomes_a_compiler() {
         assert!(plain.contains(&quoted) && !compiled.contains(&quoted), "{word} in {compiled}");
     }
 }
+
+#[test]
+fn a_specialiser_becomes_a_compiler() {
+    let (folder, example) = (Folder::new(), in_repository("examples/futamura"));
+    let mut optimize = folder.refal2rs("optimize");
+    optimize.arg(example.join("specialiser.ref")).arg("--task").arg(example.join("compiler.mst"));
+    let compiler = optimize.finish().printed();
+    for word in ["Quote", "Known", "When", "Lift", "Emit", "Branch", "Unfold", "Residual"] {
+        assert!(!compiler.contains(word), "{word} in {compiler}");
+    }
+    let folder = folder.with("compiler.ref", compiler);
+    let modules = ["compare.ref", "specialiser.ref", "machine.ref"].map(|name| example.join(name));
+    let printed = folder.refal2rs("run --interpret compiler.ref").args(modules).finish().printed();
+    // It fails unless both give the same code, and that gives what the interpreter gives.
+    let lines: Vec<&str> = printed.lines().collect();
+    assert_eq!([1, 3, 5, 7].map(|at| lines[at]), ["50", "2432902008176640000", "1", "3025"]);
+    let [slow, fast] =
+        [8, 9].map(|at| lines[at].split(' ').nth(1).unwrap().parse::<u32>().unwrap());
+    assert!(6 * fast < slow, "{fast} steps to compile, and {slow} to specialise");
+}

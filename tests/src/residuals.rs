@@ -4,6 +4,11 @@
 //! of `NAME.out` in at most `* steps:` steps, with none of the `* absent:` words left.
 //! `* domain: extended` adds `--extend-domain`. A driver with `* rejects: N` takes a number from 1
 //! to `N`, and then calls `Task` outside its domain: that must still fail.
+//!
+//! `* sentences:` bounds the size of the residual. `* shape:` is a sentence that it must have, with
+//! each variable cut to its letter and each function called `F`. `* includes:` names more of the
+//! task's own module. The tasks in `book` are the examples of Nemytykh's book on SCP4, by section.
+//! Their targets are the figures of its residuals; a `* book:` line says where we miss those.
 
 use crate::case::{Case, judge_all};
 use crate::harness::{Finish, Folder, Verdict, require, require_same};
@@ -24,10 +29,27 @@ fn mentions(source: &str, word: &str) -> bool {
     words.any(|found| found == word)
 }
 
+/// The code on one line, with no names of variables or of called functions.
+fn shapes(source: &str) -> String {
+    let code = source.lines().filter(|line| !line.starts_with('*'));
+    let word = |word: &str| {
+        let is_in_name = |c: char| c.is_alphanumeric() || "_-".contains(c);
+        let (start, name) = match (word.split_once('<'), word.split_once('.')) {
+            (Some((start, name)), _) if !word.contains('\'') => (format!("{start}<F"), name),
+            (_, Some((start, name))) if !word.contains('\'') => (start.to_owned(), name),
+            _ => return word.to_owned(),
+        };
+        start + name.trim_start_matches(is_in_name)
+    };
+    code.flat_map(str::split_whitespace).map(word).collect::<Vec<_>>().join(" ")
+}
+
 fn meets_its_target(task: &Case) -> Verdict {
     let flag = (task.header("domain") == Some("extended")).then_some("--extend-domain");
-    let folder = Folder::new();
-    let optimized = folder.refal2rs("optimize").args(flag).arg(&task.source).finish();
+    let included = |name| Case::read(task.source.with_file_name(name)).text;
+    let source = task.text.clone() + &task.words("includes").map(included).collect::<String>();
+    let folder = Folder::new().with("task.ref", source);
+    let optimized = folder.refal2rs("optimize task").args(flag).finish();
     optimized.require_status(0)?;
     let folder = folder.with("residual.ref", &optimized.stdout);
     let driver = Case::read(task.source.with_extension("driver.ref"));
@@ -48,6 +70,12 @@ fn meets_its_target(task: &Case) -> Verdict {
     for word in task.words("absent") {
         require(!mentions(&residual, word), || format!("the residual still has {word}"))?;
     }
+    let shapes = shapes(&residual);
+    let most = task.number("sentences").map_or(usize::MAX, |most| most as usize);
+    let count = shapes.split('\'').step_by(2).map(|code| code.matches('=').count()).sum::<usize>();
+    require(count <= most, || format!("{count} sentences, and the target is {most}"))?;
+    let shape = task.header("shape").unwrap_or("");
+    require(shapes.contains(shape), || format!("there is no `{shape}` in {shapes}"))?;
     (1..=driver.number("rejects").unwrap_or(0)).try_for_each(|number| {
         let verdict = run(Some(number)).require_failure("residual.ref:");
         verdict.map_err(|cause| format!("input {number} is outside the domain: {cause}"))

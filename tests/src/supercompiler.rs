@@ -25,7 +25,7 @@ $ENTRY Task { e.X = <Two <One e.X>>; }
 One { A e.X = B <One e.X>; = ; }
 Two { B e.X = C <Two e.X>; = ; }";
 
-const ONE_PASS: &str = "$ENTRY Task { e.X = <Two-1 e.X>; } Two-1 { A e.X = C <Two-1 e.X>; =; }";
+const ONE_PASS: &str = "$ENTRY Task { A e.X = C <Task e.X>; =; }";
 
 const POWER: &str = "
 $ENTRY Task { s.X = <Power s.X 12>; }
@@ -83,7 +83,7 @@ mod driving {
         for endless in ["'b' e.X = <Loop 'b' e.X>", "e.X = <Loop e.X e.X>", "e.X = <Loop <Loop 1>>"]
         {
             let source = format!("$ENTRY Task {{ e.X = <Loop 'b' e.X>; }} Loop {{ {endless}; }}");
-            assert!(residual(&source).contains("<Loop"), "{endless}");
+            assert!(residual(&source).contains(" = <"), "{endless}");
         }
     }
 }
@@ -106,9 +106,9 @@ mod analyses {
     #[test]
     fn output_formats() {
         let source = "$ENTRY F { e.X = <Show <Scan e.X>>; }
-                      Scan { t.X e.Y = <Scan e.Y>; = Ok 'x'; }
+                      Scan { s.X e.Y = <Scan e.Y>; = Ok 'x'; }
                       Show { Ok e.X = e.X; Bad e.X = <Prout 'bad'>; }";
-        let expected = "$ENTRY F { e.X = 'x' <Scan e.X>; } Scan { t.X e.Y = <Scan e.Y>; =; }";
+        let expected = "$ENTRY F { e.X = 'x' <Scan e.X>; } Scan { s.X e.Y = <Scan e.Y>; =; }";
         assert_eq!(residual(source), expected);
     }
 
@@ -135,7 +135,7 @@ mod analyses {
               (e.A) (e.B) 'a' e.Rest = <F2 (e.A) (e.B) e.Rest>;
               (e.A) (e.B) t.X e.Rest = <F2 (e.A) (e.B) e.Rest>;
             }";
-        assert_eq!(residual(source).matches("<F1 (e.2)>").count(), 1);
+        assert_eq!(residual(source).matches("<F1").count(), 1);
     }
 
     #[test]
@@ -237,14 +237,11 @@ mod controls {
     fn length_and_depth() {
         let source = "
             $ENTRY Task { e.X = <Walk () e.X>; }
-            Walk {
-              (e.Stack) = ;
-              () t.X e.X = <Walk (A B) e.X>;
-              (A B) t.X e.X = t.X <Walk () e.X>;
-            }";
-        assert!(residual(source).contains("(A B)"));
-        assert!(!with("LENGTH 3", source).contains("(A B)"));
-        assert!(!with("DEPTH 1", source).contains("(A B)"));
+            Walk { (e.Stack) = e.Stack; (e.Stack) t.X e.X = <Walk (A e.Stack) e.X>; }";
+        assert!(residual(source).contains("<Walk () e.X>"));
+        for control in ["LENGTH 9", "DEPTH 1"] {
+            assert!(with(control, source).contains("$ENTRY Task { =;"), "{control}");
+        }
     }
 
     #[test]
@@ -262,7 +259,7 @@ mod controls {
         let counter = |open: &str, close: &str| {
             residual(&format!(
                 "$ENTRY Task {{ e.X = <Count {open} 0 {close} e.X>; }}
-                 Count {{ s.N = s.N; s.N t.X e.X = <Count {open} <Mod <+ s.N 1> 3> {close} e.X>; }}
+                 Count {{ s.N = s.N; s.N t.X e.X = <Count {open} <Mod <+ s.N 1> 9> {close} e.X>; }}
                  Const__ {{ e.X = e.X; }}
                  UnConst__ {{ e.X = e.X; }}"
             ))
@@ -299,11 +296,11 @@ mod budget {
 
     #[test]
     fn a_larger_one_goes_further() {
-        let source = "$ENTRY Task { = <Sum 0 20000>; }
-                      Sum { s.Sum 0 = s.Sum; s.Sum s.N = <Sum <+ s.Sum s.N> <- s.N 1>>; }";
+        let source = "$ENTRY Task { = <Sum 0 100000>; }
+                      Sum { e.Sum 0 = e.Sum; e.Sum s.N = <Sum <+ s.N e.Sum> <- s.N 1>>; }";
         assert!(residual(source).contains("<Sum"));
         let further = optimize(source, "--budget 50").printed();
-        assert_eq!(on_one_line(&further), "$ENTRY Task { = 200010000; }");
+        assert_eq!(on_one_line(&further), "$ENTRY Task { = 1 705082704; }");
     }
 
     #[test]

@@ -126,8 +126,8 @@ $DEFINE Program <Encode 'swap.ref'>;
         .with("tasks/swap.MST", scheme)
         .with("tasks/swap.ref", "Swap { 'a' e.X = 'b' <Swap e.X>; s.Y e.X = <Swap e.X> s.Y; = ; }");
     let residual = with_task(&folder, "optimize run", "tasks/swap.MST").printed();
-    let expected = "$ENTRY Task { e.Data = <Chosen-1 e.Data>; } Chosen-1 { \
-                    'a' e.Data = 'b' <Chosen-1 e.Data>; s.X e.Data = <Chosen-1 e.Data> s.X; =; }";
+    let expected =
+        "$ENTRY Task { 'a' e.Data = 'b' <Task e.Data>; s.X e.Data = <Task e.Data> s.X; =; }";
     assert_eq!(on_one_line(&residual), expected);
 }
 
@@ -197,4 +197,33 @@ fn mistakes_are_shown_in_the_task() {
     let folder = folder().with("a.mst", "<Id>");
     folder.refal2rs("build lib a.mst").finish().assert_failure("give it with --task");
     with_task(&folder, "optimize lib -o a.mst", "a.mst").assert_failure("would replace the source");
+}
+
+#[test]
+fn an_instance_of_a_basic_configuration_is_not_specialised_further() {
+    let source = "Scale { s.By = ; s.By s.X e.Rest = <Mul s.By s.X> <Scale s.By e.Rest>; }";
+    let residual = |declaration: &str| {
+        let scheme = format!("{declaration} <Scale 2 s.A s.B> <Scale 3 4>;");
+        let folder = Folder::new().with("a.ref", source).with("a.mst", scheme);
+        on_one_line(&with_task(&folder, "optimize a", "a.mst").printed())
+    };
+    assert_eq!(residual(""), "$ENTRY Task { s.A s.B = <Mul 2 s.A> <Mul 2 s.B> 12; }");
+    let basic = residual("$BASIC <Scale 2 e.List>;");
+    assert!(basic.contains("s.A s.B> 12;") && basic.contains("<Mul 2 s.X>"), "{basic}");
+}
+
+#[test]
+fn with_an_extended_domain_a_raised_parameter_holds_only_metacode() {
+    let source = "Mark {
+        = ;
+        s.Symbol e.Rest = s.Symbol <Mark e.Rest>;
+        ('*' e.Inside) e.Rest = ('*' <Mark e.Inside>) <Mark e.Rest>;
+        (Call s.Name e.Argument) e.Rest = (Found s.Name <Mark e.Argument>) <Mark e.Rest>;
+    }";
+    let scheme = "<Mark .......e.X .......e.Y..> --\n      <Outer  !  <Inner  ! >> ;\n";
+    let folder = Folder::new().with("a.ref", source).with("a.mst", scheme);
+    let residual = |action| on_one_line(&with_task(&folder, action, "a.mst").printed());
+    let expected = "$ENTRY Task { (e.X) e.Y = (Found Outer e.X (Found Inner e.Y)); }";
+    assert_eq!(residual("optimize a --extend-domain"), expected);
+    assert!(residual("optimize a").contains("(Call s.Name"));
 }

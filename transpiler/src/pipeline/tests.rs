@@ -29,7 +29,7 @@ fn the_supercompiler_goes_on_while_analysis_finds_something() {
     };
     let copy = "$ENTRY Copy { = ; t.X e.Y = t.X <Copy e.Y>; }";
     assert_eq!(rounds(false, copy), [0, 1]);
-    assert_eq!(rounds(true, copy), [2, 1]);
+    assert_eq!(rounds(true, copy), [3, 2]);
 }
 
 #[test]

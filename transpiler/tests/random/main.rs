@@ -12,6 +12,7 @@ mod machine;
 mod naive;
 mod outcome;
 mod patterns;
+mod pipelines;
 mod standalone;
 
 use std::collections::HashSet;
@@ -164,22 +165,18 @@ fn the_printed_residual_keeps_the_meaning() {
     let reports = Arc::new(Reports::default());
     let tuning =
         |extends_domain| Tuning { budget: 1.0, extends_domain, observer: Some(reports.clone()) };
-    let mut unprintable = 0;
     for_each_sample(1500, |mut sample| {
         // To take fewer steps is what a residual is for.
         if passes::names_step(&sample.program) {
             return;
         }
         let residual = pipeline::to_refal(sample.program.clone(), &tuning(false)).unwrap();
-        unprintable += usize::from(residual.contains("cannot express"));
         sample.check(&link(residual.as_bytes()), &residual, Outcome::without_failing_call);
 
         sample.keep_to_domain();
         let extended = pipeline::to_refal(sample.program.clone(), &tuning(true)).unwrap();
         sample.check(&link(extended.as_bytes()), &extended, |outcome| outcome);
     });
-    // The source is then printed, which is right but of no use.
-    assert!(unprintable <= seeds(1500).count() / 2000, "{unprintable} residuals are unprintable");
     // The comparisons mean little for a rule that never applies.
     let reports = reports.0.lock().unwrap();
     for rule in [

@@ -42,7 +42,9 @@ impl Driver<'_> {
             let is_consumer = calls.iter().any(|other| call.uses(other));
             // A consumer of two lists has a term of the first, and waits for this one.
             let is_wanted = calls.iter().zip(&needs).any(|(consumer, need)| {
-                need.is_some() && *need == call.value && has_start(&consumer.arg, calls[0].value)
+                need.is_some()
+                    && *need == call.value
+                    && stands_after(&consumer.arg, calls[0].value, &|_| true)
             });
             needs[index].is_some_and(|var| !is_value(var))
                 && (is_finite || is_consumer || is_wanted)
@@ -121,7 +123,14 @@ fn add_after_inputs(
     order: &mut Vec<usize>,
 ) {
     let mut inputs: Vec<usize> = (0..index).filter(|&it| calls[index].uses(&calls[it])).collect();
-    inputs.sort_by_key(|&it| calls[it].value == needs[index]);
+    // The rest of the list that it is reading stays after the start.
+    let is_list = |it: usize| {
+        calls[it].value == needs[index]
+            || stands_after(&calls[index].arg, calls[it].value, &|term| {
+                needs[index].is_some_and(|var| *term == Term::Var(var))
+            })
+    };
+    inputs.sort_by_key(|&it| is_list(it));
     for input in inputs {
         if !order.contains(&input) {
             add_after_inputs(input, calls, needs, order);
@@ -130,11 +139,11 @@ fn add_after_inputs(
     order.push(index);
 }
 
-/// Whether `value` follows another term somewhere in `terms`.
-fn has_start(terms: &[Term], value: Option<Var>) -> bool {
+/// Whether `value` follows such a term, at some level of `terms`.
+fn stands_after(terms: &[Term], value: Option<Var>, is_such: &dyn Fn(&Term) -> bool) -> bool {
     terms.iter().enumerate().any(|(at, term)| match term {
-        Term::Var(var) => at > 0 && Some(*var) == value,
-        Term::Parens(group) => !group.is_known && has_start(&group.terms, value),
+        Term::Var(var) => Some(*var) == value && terms[..at].iter().any(is_such),
+        Term::Parens(group) => !group.is_known && stands_after(&group.terms, value, is_such),
         Term::Symbol(_) => false,
     })
 }

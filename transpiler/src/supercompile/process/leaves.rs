@@ -173,10 +173,25 @@ impl Frame<'_, '_, '_> {
         Ok((task, args))
     }
 
-    /// See `Visit`. Rust can then skip a run of equal terms at once; Refal would only grow.
+    /// How many of `calls` there are up to the last function that may look at the value of the
+    /// first. Built-ins alone gain too little from it to be copied into each of its branches.
+    fn reach(&self, calls: &[Pending]) -> usize {
+        let (mut users, mut reach) = (vec![&calls[0]], 1);
+        for (index, call) in calls.iter().enumerate().take(MAX_TASK).skip(1) {
+            if users.iter().any(|user| call.uses(user)) {
+                users.push(call);
+                if call.callee.is_mu() || self.process.driver.driven(call).is_some() {
+                    reach = index + 1;
+                }
+            }
+        }
+        reach
+    }
+
+    /// See `Visit`.
     fn looks_back(&self, path: &mut Path, call: &Pending) -> Result<usize, Halt> {
         let (driver, parent) = (self.process.driver, self.process.ancestors.visits.last());
-        let is_wanted = driver.options.is_for_rust && !driver.strategy.is_cautious;
+        let is_wanted = !driver.strategy.is_cautious;
         let Some(own) = parent.map(|it| it.looks_back).filter(|own| is_wanted && *own < MAX_LOOKS)
         else {
             return Ok(0);
@@ -205,7 +220,7 @@ impl Frame<'_, '_, '_> {
         let (mut rest, mut calls) = (&all[..], Vec::new());
         let longest = driver.hints.controls().call_depth.unwrap_or(MAX_TASK);
         while let Some(first) = rest.first() {
-            let mut most = driver.driven(first).map_or(0, |_| longest);
+            let mut most = driver.driven(first).map_or(0, |_| longest.min(self.reach(rest)));
             if driver.hints.basic_instance(first, &path.vars).is_some() {
                 most = most.min(1);
             } else if most > 1 {

@@ -194,9 +194,14 @@ impl Process<'_, '_> {
                     let only_fails =
                         depth > 0 && function.is_some_and(|it| it.body.results().is_empty());
                     self.table[id].has_gain = gain > 0;
+                    let is_basic =
+                        driver.hints.basic_instance(&task.calls[0], &task.vars).is_some();
+                    driver.budget.add_gain(usize::from(is_basic));
                     match self.verdict(gain, self.table.size - checkpoint.table.size) {
                         // A part of an outer loop is judged with that loop.
-                        Err(reason) if !is_inner && !is_continuation && !only_fails => {
+                        Err(reason)
+                            if !is_inner && !is_continuation && !only_fails && !is_basic =>
+                        {
                             give_up(reason)
                         }
                         _ => return Ok(Decision::Function(id)),
@@ -277,6 +282,7 @@ impl Process<'_, '_> {
         }
         let patience = match driver.strategy {
             Strategy { is_cautious: true, .. } => 1,
+            _ if hints.is_put_in_history(visit.task.calls[0].callee) => 1,
             // Each of the calls may look ahead.
             Strategy { fuses: true, .. } => 2 * driver.options.patience,
             _ => driver.options.patience,

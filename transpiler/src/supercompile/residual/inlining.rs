@@ -21,6 +21,8 @@ struct Inliner {
     heads_loop: Vec<bool>,
     /// How much the program may still grow by copies.
     room: usize,
+    /// Whether the result in hand has had a call inlined already.
+    is_again: bool,
 }
 
 /// The derived functions must still have their formats. Those that are inlined are left unused.
@@ -40,7 +42,7 @@ pub fn inline(program: &mut Program, is_for_rust: bool, most_size: usize) {
     let (order, heads_loop) = cut_loops(&callees, &makes_headway);
     let room = most_size.saturating_sub(size_of_program(program));
     let cycles = Cycles::of_calls(program);
-    let mut inliner = Inliner { is_for_rust, cycles, calls, heads_loop, room };
+    let mut inliner = Inliner { is_for_rust, cycles, calls, heads_loop, room, is_again: false };
     for id in order {
         // In a function of the source, rustc does as well.
         if program[id].linkage == Linkage::Derived || !is_for_rust {
@@ -170,6 +172,10 @@ impl Inliner {
             End::Return(items) => {
                 if let Some(body) = self.inlined(program, caller, items, vars) {
                     *node = body.after(std::mem::take(&mut node.steps));
+                    // Another call may now be the first. A cycle could go on for ever.
+                    let was_again = std::mem::replace(&mut self.is_again, true);
+                    self.node(program, caller, node, vars);
+                    self.is_again = was_again;
                 }
             }
             End::Fail(_) => {}
@@ -190,6 +196,9 @@ impl Inliner {
         let copies = callee.body.results().len().saturating_sub(1);
         let is_entry = copies > 0 && self.cycles.is_cyclic(id) && !self.cycles.together(caller, id);
         if !callee.calls_fit || self.heads_loop[index] || (is_entry && self.calls[index] > 1) {
+            return None;
+        }
+        if self.is_again && (self.is_for_rust || self.cycles.is_cyclic(id)) {
             return None;
         }
         let (context, is_single) = (replaced(items, &way, &[]), self.calls[index] == 1);
@@ -224,7 +233,7 @@ impl Inliner {
             item.called().into_iter().for_each(|it| count(it, copies))
         });
         callee.callees().into_iter().for_each(|it| count(it, usize::from(!is_single)));
-        self.calls[index] -= 1;
+        self.calls[index] = self.calls[index].saturating_sub(1);
 
         for old in (0..callee.vars.count() as u32).map(Var) {
             renamed.entry(old).or_insert_with(|| vars.fresh(callee.vars.kind(old)));

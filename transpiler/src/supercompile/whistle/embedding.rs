@@ -71,7 +71,8 @@ impl<'a> Embedding<'a> {
             size(std::slice::from_ref(small)) <= size(inner)
                 && inner.iter().any(|term| self.embeds(small, term))
         };
-        self.couples(small, large) || matches!(large, Term::Parens(group) if dives(&group.terms))
+        self.couples(small, large)
+            || matches!(large, Term::Parens(it) if !are_of_program(small, large) && dives(&it.terms))
     }
 
     fn couples(&self, small: &Term, large: &Term) -> bool {
@@ -88,8 +89,7 @@ impl<'a> Embedding<'a> {
                 a.as_number().zip(b.as_number()).is_some_and(|(a, b)| a <= b || a > SMALL_NUMBER)
             }
             (Term::Parens(a), Term::Parens(b)) if a.terms.is_empty() => self.has_grown(&b.terms),
-            // The parts of a program are a finite set, so none counts as another grown.
-            (Term::Parens(a), Term::Parens(b)) if a.is_program.get() && b.is_program.get() => false,
+            _ if are_of_program(small, large) => false,
             (Term::Parens(a), Term::Parens(b)) => {
                 size(&a.terms) <= size(&b.terms) && self.sequence_embeds(&a.terms, &b.terms)
             }
@@ -106,6 +106,11 @@ impl<'a> Embedding<'a> {
         };
         is_long && is_as_deep(terms, self.controls.depth.unwrap_or(0))
     }
+}
+
+/// The parts of a program are a finite set, so none counts as another grown.
+fn are_of_program(a: &Term, b: &Term) -> bool {
+    [a, b].iter().all(|it| matches!(it, Term::Parens(group) if group.is_program.get()))
 }
 
 fn is_as_deep(terms: &[Term], depth: usize) -> bool {

@@ -1,89 +1,8 @@
-//! The whistle, generalisation, driving and the supercompiler's passes, by example.
-
-use super::configuration::notation::{Names, Notation};
-use super::configuration::{Pending, Task, term};
-use super::generalisation::{Instance, generalise, instance_of, join_open_runs};
-use crate::graph::{Controls, Item, Linkage, Phase, Program};
+use crate::graph::{Item, Linkage, Phase};
 use crate::pipeline::Level::O2;
-use crate::pipeline::testing::{after, assert_shows, id, linked, names, shown};
+use crate::pipeline::testing::{after, assert_shows, linked, names, shown};
 use crate::pipeline::{self, Settings};
 use crate::supercompile::Tuning;
-
-/// The task for one call, which may have the parameters `s.A`, `s.B`, `t.T`, `e.X` and `e.Y`.
-fn task(call: &str) -> (Task, Program) {
-    let source = format!("$ENTRY F {{ = ; }} G {{ = ; }} Of {{ s.A s.B t.T (e.X) e.Y = {call}; }}");
-    let program = linked(&source);
-    let function = &program[id(&program, "Of")];
-    let [Item::Call(call)] = function.body.results()[0] else { panic!("it is not one call") };
-    let arg = term::from_items(&call.arg).expect("no call is nested");
-    let pending = Pending::new(None, call.callee, arg, call.site);
-    (Task::new(&[pending], &function.vars).0, program)
-}
-
-fn blows(earlier: &str, later: &str) -> bool {
-    let (earlier, later) = (task(earlier).0, task(later).0);
-    Whistle::new(&Controls::default(), &later.vars).blows(&earlier.calls, &later.calls)
-}
-
-/// The general argument, and what its parameters stand for in `call`.
-fn written(Instance { general, args }: &Instance, call: &str) -> String {
-    let (own, program) = task(call);
-    let notation = |task: &Task, terms| {
-        Notation { program: &program, vars: &task.vars, names: &mut Names::default() }.terms(terms)
-    };
-    let args: Vec<String> = args.iter().map(|arg| notation(&own, arg)).collect();
-    format!("{} with {}", notation(general, &general.calls[0].arg), args.join(", "))
-}
-
-fn generalised(a: &str, b: &str) -> Option<[String; 2]> {
-    let [of_a, of_b] = generalise(&task(a).0, &task(b).0)?;
-    Some([written(&of_a, a), written(&of_b, b)])
-}
-
-#[test]
-fn the_whistle_blows_when_an_argument_has_grown() {
-    assert!(blows("<F (e.X) e.Y>", "<F (s.A e.X) e.Y>"));
-    assert!(blows("<F A>", "<F ((A) B)>"));
-    assert!(!blows("<F (A B)>", "<F (A)>"));
-    assert!(!blows("<F A e.X>", "<F B e.X>"));
-    assert!(!blows("<F e.X>", "<G e.X>"));
-}
-
-#[test]
-fn the_whistle_lets_a_short_count_down_be_unrolled() {
-    assert!(!blows("<F 3>", "<F 2>"));
-    assert!(blows("<F 1000>", "<F 999>"));
-    assert!(blows("<F 2>", "<F 3>"));
-}
-
-#[test]
-fn generalisation_keeps_what_both_tasks_have() {
-    let both = generalised("<F Go 1 (e.X)>", "<F Go 2 (A e.X)>");
-    assert_eq!(both.unwrap(), ["Go s.1 (e.X) with 1, e.X", "Go s.1 (e.X) with 2, A e.X"]);
-    assert_eq!(generalised("<F 1>", "<G 1>"), None);
-}
-
-#[test]
-fn parts_that_differ_alike_become_one_parameter() {
-    let both = generalised("<F A A A>", "<F B B (B)>");
-    assert_eq!(both.unwrap(), ["s.1 s.1 t.1 with A, A", "s.1 s.1 t.1 with B, (B)"]);
-}
-
-#[test]
-fn an_instance_is_found_even_between_open_parameters() {
-    let instance = |general, call| {
-        instance_of(&task(general).0, &task(call).0).map(|instance| written(&instance, call))
-    };
-    assert_eq!(instance("<F e.X A e.Y>", "<F 1 2 A t.T>").unwrap(), "e.X A e.Y with 1 2, t.T");
-    assert_eq!(instance("<F s.A s.A>", "<F 1 2>"), None);
-    assert_eq!(instance("<F s.A>", "<F t.T>"), None);
-}
-
-#[test]
-fn a_run_between_open_parameters_becomes_one() {
-    let call = "<F 1 e.X 2 e.Y>";
-    assert_eq!(written(&join_open_runs(&task(call).0).unwrap(), call), "1 e.1 with e.X 2 e.Y");
-}
 
 #[test]
 fn driving_computes_what_is_known() {
@@ -160,7 +79,7 @@ fn functions_that_differ_only_in_names_are_merged() {
 fn sentences_share_the_call_in_a_condition() {
     let source = "$ENTRY F { e.X, <Compare e.X> : '+' = 1; e.X, <Compare e.X> : '-' = 2; }";
     let calls = |pass| shown(&after(pass, O2, source), "F").matches("<$Compare").count();
-    assert_eq!([calls("merge-duplicates"), calls("share-calls")], [2, 1]);
+    assert_eq!([calls("prune"), calls("share-calls")], [2, 1]);
 }
 
 fn extending() -> Settings {
@@ -180,7 +99,7 @@ fn a_loop_that_copies_becomes_the_identity() {
     let identity = "
         entry Copy e0 == e
           = e0";
-    assert_shows(&after("analyse-loops", extending(), source), "Copy", identity);
+    assert_shows(&after("supercompile", extending(), source), "Copy", identity);
 }
 
 #[test]
