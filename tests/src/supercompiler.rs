@@ -304,6 +304,14 @@ mod budget {
     }
 
     #[test]
+    fn a_fixed_limit_is_not_blamed_on_it() {
+        let source =
+            "$ENTRY Task { e.X = <Grow (A) e.X>; } Grow { (e.A) e.X = <Grow (e.A e.A) e.X>; = ; }";
+        let report = optimize(source, "--explain --budget 1000").stderr;
+        assert!(report.contains("a fixed limit") && !report.contains("--budget"), "{report}");
+    }
+
+    #[test]
     fn it_is_a_number_in_range() {
         for wrong in ["NaN", "1e9", "much"] {
             let outcome = optimize(TWO_PASSES, &format!("--budget {wrong}"));
@@ -346,6 +354,25 @@ mod interpreters {
             }";
         let residual = residual(source);
         assert!(!residual.contains("One"), "{residual}");
+    }
+
+    #[test]
+    fn a_loop_with_a_known_bound_that_is_too_long_to_unroll() {
+        let source = "
+            $ENTRY Task { s.X = <Run 0 (0) (0) (s.X)>; }
+            Code { = (Sum) (Next) (Below 1000 0) (End); }
+            Run { s.At e.S, <First s.At <Code>> : t._ t.Order e._ = <Do t.Order <+ s.At 1> e.S>; }
+            Do {
+              (Sum) s.At t.I t.A (e.X) = <Run s.At t.I (<+ t.A e.X>) (e.X)>;
+              (Next) s.At t.I e.S = <Run s.At (<+ t.I 1>) e.S>;
+              (Below s.N s.To) s.At t.I e.S, <Compare t.I s.N> : '-' = <Run s.To t.I e.S>;
+              (Below e._) s.At e.S = <Run s.At e.S>;
+              (End) s.At t.I (e.A) t.X = e.A;
+            }";
+        let residual = residual(source);
+        assert!(!residual.contains("Below") && residual.contains("1000>"), "{residual}");
+        let folder = Folder::new().with("a.ref", residual + " $ENTRY Go { = <Prout <Task 7>>; }");
+        assert_eq!(folder.refal2rs("run --interpret a").finish().printed(), "7000 \n");
     }
 
     #[test]

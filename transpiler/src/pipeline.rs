@@ -163,7 +163,8 @@ pub fn optimise_observed(program: &mut Program, mut settings: Settings, observer
     let mut runner = Runner { level: settings.level, observer };
     runner.run(PREPARATION, program, &mut settings);
     if settings.level >= SUPERCOMPILE.level {
-        run_rounds(program, &Options::for_rust().tuned(&settings.tuning), &mut runner);
+        let options = Options::for_rust().keeping_forks(settings.is_parallel);
+        run_rounds(program, &options.tuned(&settings.tuning), &mut runner);
     }
     runner.run(FOR_RUST, program, &mut settings);
 }

@@ -49,6 +49,8 @@ impl fmt::Debug for Tuning {
 pub struct Options {
     pub(super) is_for_rust: bool,
     pub(super) extends_domain: bool,
+    /// Whether calls that could run on several threads are kept apart.
+    pub(super) keeps_forks: bool,
     pub(super) observer: Option<Arc<dyn Observer>>,
     /// The size of code that one saved step pays for.
     pub(super) price_of_a_step: usize,
@@ -75,6 +77,7 @@ impl Options {
         Options {
             is_for_rust: true,
             extends_domain: false,
+            keeps_forks: false,
             observer: None,
             price_of_a_step: 8,
             cases: 0,
@@ -103,6 +106,10 @@ impl Options {
             patience: 3,
             ..Options::for_rust()
         }
+    }
+
+    pub fn keeping_forks(self, keeps_forks: bool) -> Options {
+        Options { keeps_forks, ..self }
     }
 
     pub fn tuned(mut self, tuning: &Tuning) -> Options {

@@ -29,7 +29,8 @@ pub struct Hints<'p> {
     /// The functions in whose bodies an interpreter has been specialised to its program.
     pub compiled: RefCell<FxHashSet<FnId>>,
     pub(super) proofs: RefCell<Proofs>,
-    /// The basic configurations, of one call each. An instance of one takes no transient step.
+    /// The basic configurations, of one call each: the user's, and the turns of loops that were too
+    /// long to unroll. An instance of one takes no transient step.
     basic: RefCell<Vec<Task>>,
     /// The symbols that `Const__` has marked.
     constants: RefCell<FxHashSet<Symbol>>,
@@ -80,6 +81,13 @@ impl<'p> Hints<'p> {
         let is_applicative =
             self.controls().is_applicative || self.source.pseudo(call.callee) == Some(Pseudo::Appl);
         is_applicative && earlier.iter().any(|other| call.uses(other))
+    }
+
+    /// Says whether it is new.
+    pub fn add_basic(&self, task: Task) -> bool {
+        let is_new = !self.basic.borrow().contains(&task);
+        self.basic.borrow_mut().extend(is_new.then_some(task));
+        is_new
     }
 
     /// The call as an instance of a basic configuration.

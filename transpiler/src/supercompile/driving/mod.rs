@@ -12,6 +12,7 @@ mod driver;
 mod hints;
 mod order;
 mod path;
+mod periods;
 mod totality;
 mod transient;
 

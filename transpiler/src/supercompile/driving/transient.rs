@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::activation::{Activation, Stop};
 use super::driver::Driver;
 use super::path::{Mark, Obstacle, Path};
+use super::periods::turn_of_loop;
 use crate::graph::{self, Callee, End, FnId, Kind, Step, Var};
 use crate::supercompile::budget::Halt;
 use crate::supercompile::configuration::{Configuration, Pending, Term, term};
@@ -70,9 +71,27 @@ impl<'p> Driver<'p> {
         path: &mut Path,
         configuration: Configuration,
     ) -> Result<Configuration, Halt> {
-        let (mut waiting, mut calls) = (configuration.calls, Vec::new());
+        let (mark, gain, mut watch) = (path.mark(), self.budget.gain.get(), LoopWatch::default());
+        let outcome = self.unfold(path, &configuration, &mut watch);
+        if let Err(Halt::Limit(Limit::Calls)) = outcome
+            && let calls = Vec::from_iter(watch.unfolded.iter().map(|it| &it.call))
+            && turn_of_loop(&calls, &path.vars).is_some_and(|turn| self.hints.add_basic(turn))
+        {
+            path.go_back(mark);
+            self.budget.gain.set(gain);
+            return self.normalise(path, configuration);
+        }
+        outcome
+    }
+
+    fn unfold(
+        &self,
+        path: &mut Path,
+        configuration: &Configuration,
+        watch: &mut LoopWatch,
+    ) -> Result<Configuration, Halt> {
+        let (mut waiting, mut calls) = (configuration.calls.clone(), Vec::new());
         waiting.reverse();
-        let mut watch = LoopWatch::default();
         while let Some(mut call) = waiting.pop() {
             call.arg = path.resolved(&call.arg);
             if term::size(&call.arg) > MAX_SIZE {

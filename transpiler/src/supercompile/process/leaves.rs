@@ -10,7 +10,7 @@ use crate::supercompile::configuration::{
 };
 use crate::supercompile::driving::{Leaves, Obstacle, Path, note_numbers};
 use crate::supercompile::folding::Refusal;
-use crate::supercompile::limits::{MAX_LEAD, MAX_LOOKS, MAX_TASK};
+use crate::supercompile::limits::{MAX_LEAD, MAX_LOOKS, MAX_TASK, PROGRAM_SIZE};
 use crate::supercompile::report::{Finding, Reason};
 use crate::supercompile::residual::{self, Value, nest, size_of_node, size_of_value};
 use crate::supercompile::source::Role;
@@ -40,6 +40,9 @@ impl Process<'_, '_> {
         self.table.size += size_of_node(&body).saturating_sub(call);
         // That is what an interpreter does with its program. A loop does it with a first `()`.
         let is_unpacked = path.has_unpacked && (is_inner || task.known_size() > 1);
+        // In Refal a word that is no longer passed may be the last of an interpreted program.
+        let is_unpacked =
+            is_unpacked || (is_inner && task.known_size() > 0 && !driver.options.is_for_rust);
         let is_source = driver.source.role(task.calls[0].callee).is_none();
         driver.budget.add_gain(usize::from((is_unpacked && is_source) || task.focus.index > 0));
         // It is named for the call whose value it gives.
@@ -177,10 +180,18 @@ impl Frame<'_, '_, '_> {
     /// first. Built-ins alone gain too little from it to be copied into each of its branches.
     fn reach(&self, calls: &[Pending]) -> usize {
         let (mut users, mut reach) = (vec![&calls[0]], 1);
+        let driver = self.process.driver;
+        let may_fork = |call: &Pending| {
+            driver.options.keeps_forks
+                && driver.source.purity.may_run_long(call.callee)
+                && term::known_size(&call.arg) < PROGRAM_SIZE
+        };
         for (index, call) in calls.iter().enumerate().take(MAX_TASK).skip(1) {
-            if users.iter().any(|user| call.uses(user)) {
+            if may_fork(&calls[0]) && may_fork(call) && !users.iter().any(|user| call.uses(user)) {
+                break;
+            } else if users.iter().any(|user| call.uses(user)) {
                 users.push(call);
-                if call.callee.is_mu() || self.process.driver.driven(call).is_some() {
+                if call.callee.is_mu() || driver.driven(call).is_some() {
                     reach = index + 1;
                 }
             }
