@@ -180,23 +180,27 @@ impl Frame<'_, '_, '_> {
     /// first. Built-ins alone gain too little from it to be copied into each of its branches.
     fn reach(&self, calls: &[Pending]) -> usize {
         let (mut users, mut reach) = (vec![&calls[0]], 1);
-        let driver = self.process.driver;
-        let may_fork = |call: &Pending| {
-            driver.options.keeps_forks
-                && driver.source.purity.may_run_long(call.callee)
-                && term::known_size(&call.arg) < PROGRAM_SIZE
-        };
         for (index, call) in calls.iter().enumerate().take(MAX_TASK).skip(1) {
-            if may_fork(&calls[0]) && may_fork(call) && !users.iter().any(|user| call.uses(user)) {
-                break;
-            } else if users.iter().any(|user| call.uses(user)) {
+            if users.iter().any(|user| call.uses(user)) {
                 users.push(call);
-                if call.callee.is_mu() || driver.driven(call).is_some() {
+                if call.callee.is_mu() || self.process.driver.driven(call).is_some() {
                     reach = index + 1;
                 }
             }
         }
         reach
+    }
+
+    /// Whether `call` could run on another thread beside one of `all`. Fusion would hide that.
+    fn may_fork(&self, call: &Pending, all: &[Pending]) -> bool {
+        let driver = self.process.driver;
+        let runs_long = |it: &Pending| {
+            driver.source.purity.may_run_long(it.callee) && term::known_size(&it.arg) < PROGRAM_SIZE
+        };
+        let is_apart = |it: &Pending| it.value != call.value && !it.uses(call) && !call.uses(it);
+        driver.options.keeps_forks
+            && runs_long(call)
+            && all.iter().any(|other| runs_long(other) && is_apart(other))
     }
 
     /// See `Visit`.
@@ -232,7 +236,8 @@ impl Frame<'_, '_, '_> {
         let longest = driver.hints.controls().call_depth.unwrap_or(MAX_TASK);
         while let Some(first) = rest.first() {
             let mut most = driver.driven(first).map_or(0, |_| longest.min(self.reach(rest)));
-            if driver.hints.basic_instance(first, &path.vars).is_some() {
+            if driver.hints.basic_instance(first, &path.vars).is_some() || self.may_fork(first, all)
+            {
                 most = most.min(1);
             } else if most > 1 {
                 self.process.watch_cut(rest, task_length(rest, result, most), &path.vars)?;
