@@ -296,11 +296,11 @@ mod budget {
 
     #[test]
     fn a_larger_one_goes_further() {
-        let source = "$ENTRY Task { = <Sum 0 100000>; }
+        let source = "$ENTRY Task { = <Sum 0 400000>; }
                       Sum { e.Sum 0 = e.Sum; e.Sum s.N = <Sum <+ s.N e.Sum> <- s.N 1>>; }";
         assert!(residual(source).contains("<Sum"));
         let further = optimize(source, "--budget 50").printed();
-        assert_eq!(on_one_line(&further), "$ENTRY Task { = 1 705082704; }");
+        assert_eq!(on_one_line(&further), "$ENTRY Task { = 18 2690788672; }");
     }
 
     #[test]

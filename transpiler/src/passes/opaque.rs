@@ -60,12 +60,11 @@ pub fn has_reserved_words(function: &Function) -> bool {
 /// source, since linking that with a module which makes them adds its own tests.
 pub fn drop_closure_tests(program: &mut Program) {
     let mark = Opaque::Closure.mark();
-    if symbols_of(program).contains(&mark) {
-        return;
-    }
+    // What follows a test may build the closure again that the test has found.
+    let mut plain = program.clone();
     let is_mark = |step: &Step| matches!(step, Step::Is(_, symbol) if *symbol == mark);
     let is_dead = |node: &Node| node.steps.iter().take_while(|it| it.is_test()).any(is_mark);
-    for function in &mut program.functions {
+    for function in &mut plain.functions {
         function.body.for_each_node_mut(&mut |node| {
             if let Some(place) = node.steps.iter().position(is_mark) {
                 node.steps.truncate(place);
@@ -74,6 +73,9 @@ pub fn drop_closure_tests(program: &mut Program) {
                 children.retain(|child| !is_dead(child));
             }
         });
+    }
+    if !symbols_of(&plain).contains(&mark) {
+        *program = plain;
     }
 }
 

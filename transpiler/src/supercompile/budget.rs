@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::limits::{Limit, PROGRAM_SIZE};
 use super::options::Options;
+use super::report::Reason;
 
 /// Why driving ends early.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,6 +20,18 @@ pub enum Halt {
     Unbuilt,
     /// The ancestor at this depth is to be done again, in another way.
     Restart(usize),
+}
+
+impl From<Halt> for Reason {
+    fn from(halt: Halt) -> Reason {
+        match halt {
+            Halt::OutOfWork => Reason::OutOfWork,
+            Halt::OutOfRoom => Reason::OutOfRoom,
+            Halt::Limit(limit) => Reason::Limit(limit),
+            Halt::Unbuilt => Reason::Unbuilt,
+            Halt::Restart(_) => Reason::Diverges,
+        }
+    }
 }
 
 /// All parts of the supercompiler draw on it, so it changes behind a shared reference.

@@ -310,6 +310,7 @@ pub fn join_neighbours(task: &Task) -> Option<Instance> {
 type Widen<'a> = &'a dyn Fn(&[Term], Range<usize>) -> Range<usize>;
 
 fn join_runs(task: &Task, widen: Widen) -> Option<Instance> {
+    #[expect(clippy::mutable_key_type, reason = "`is_program` is no part of a term's hash")]
     fn join(
         terms: &[Term],
         (task, widen): (&Task, Widen),

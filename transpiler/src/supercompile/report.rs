@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::budget::Halt;
 use super::limits::Limit;
+use crate::graph::fixpoint::reachable;
 use crate::graph::{Function, Linkage, ModuleId, Program};
 
 /// Why code was left as it was.
@@ -28,18 +28,6 @@ pub enum Reason {
     /// Earlier attempts on the same interpreted program were refused after much work.
     GivenUp,
     ReadsSteps,
-}
-
-impl From<Halt> for Reason {
-    fn from(halt: Halt) -> Reason {
-        match halt {
-            Halt::OutOfWork => Reason::OutOfWork,
-            Halt::OutOfRoom => Reason::OutOfRoom,
-            Halt::Limit(limit) => Reason::Limit(limit),
-            Halt::Unbuilt => Reason::Unbuilt,
-            Halt::Restart(_) => Reason::Diverges,
-        }
-    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -71,6 +59,8 @@ pub enum Finding {
     SharedCondition,
     SameAs(Arc<str>),
     Removed,
+    /// The same, of a function that no direct call leads to.
+    NotNamed,
 }
 
 impl Finding {
@@ -82,6 +72,7 @@ impl Finding {
 
 struct Entry {
     title: String,
+    is_called: bool,
     /// Each with the number of times that it was found.
     findings: Vec<(Finding, usize)>,
 }
@@ -100,10 +91,13 @@ fn is_written(function: &&Function) -> bool {
 impl Report {
     pub(super) fn on(program: &Program) -> Report {
         let mut report = Report::default();
-        for Function { name, site, .. } in program.functions.iter().filter(is_written) {
+        let called =
+            reachable(program.roots.clone(), |id, next| next.extend(program[id].callees()));
+        for id in program.ids().filter(|id| is_written(&&program[*id])) {
+            let (Function { name, site, .. }, is_called) = (&program[id], called.contains(&id));
             let title = format!("{}:{}: {name}", program[site.module].file, site.line);
             report.places.insert((site.module, name.clone()), report.entries.len());
-            report.entries.push(Entry { title, findings: Vec::new() });
+            report.entries.push(Entry { title, is_called, findings: Vec::new() });
         }
         report
     }
@@ -126,7 +120,7 @@ impl Report {
             let place = self.places.get(&(function.site.module, function.name.clone()));
             place.into_iter().for_each(|&place| is_gone[place] = false);
         }
-        for (Entry { findings, .. }, is_gone) in self.entries.iter_mut().zip(is_gone) {
+        for (Entry { findings, is_called, .. }, is_gone) in self.entries.iter_mut().zip(is_gone) {
             if is_gone {
                 findings.retain(|(finding, _)| {
                     finding.is_change()
@@ -135,7 +129,7 @@ impl Report {
                             Finding::Specialised { .. } | Finding::Unfolded { .. }
                         )
                 });
-                findings.push((Finding::Removed, 1));
+                findings.push((if *is_called { Finding::Removed } else { Finding::NotNamed }, 1));
             } else if findings.len() > 1 {
                 findings.retain(|(finding, _)| *finding != Finding::Left(Reason::NothingKnown));
             }
@@ -199,6 +193,9 @@ impl Display for Finding {
             Finding::OnlyFails => write!(f, "dropped a sentence that can only fail or loop"),
             Finding::SharedCondition => write!(f, "made sentences share the call in a condition"),
             Finding::SameAs(name) => write!(f, "merged with {name}, which does the same"),
+            Finding::NotNamed => {
+                write!(f, "removed: only a call by name could reach it, and none is left that does")
+            }
             Finding::Removed => write!(f, "removed: every call of it was unfolded or specialised"),
         }
     }
@@ -206,7 +203,7 @@ impl Display for Finding {
 
 impl Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for Entry { title, findings } in &self.entries {
+        for Entry { title, findings, .. } in &self.entries {
             writeln!(f, "{title}")?;
             for (finding, count) in findings {
                 match count {

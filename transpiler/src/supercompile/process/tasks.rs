@@ -136,11 +136,10 @@ impl Process<'_, '_> {
         let give_up = |reason| split(task.calls.len() - 1, reason);
         // No source has these, so they are not left.
         let is_continuation = driver.source.role(task.calls[0].callee).is_some();
-        if self.is_generic(task)
-            && !is_continuation
-            && !self.is_promising(task)
-            && !(visit.is_first && self.is_inlined(task))
-        {
+        let is_wanted = |it: &Self| {
+            is_continuation || it.is_promising(task) || (visit.is_first && it.is_inlined(task))
+        };
+        if self.is_generic(task) && !is_wanted(self) {
             let blown = self.listen(visit)?.filter(|it| matches!(it, Decision::General(_)));
             return Ok(blown.unwrap_or(give_up(Reason::NothingKnown)));
         } else if task.params.len() > MAX_PARAMETERS {

@@ -98,7 +98,7 @@ fn a_loop_that_copies_becomes_the_identity() {
     let source = "$ENTRY Copy { = ; t.X e.Y = t.X <Copy e.Y>; }";
     let identity = "
         entry Copy e0 == e
-          = e0";
+          | = e0";
     assert_shows(&after("supercompile", extending(), source), "Copy", identity);
 }
 

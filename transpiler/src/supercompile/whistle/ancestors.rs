@@ -121,7 +121,9 @@ impl<'a> Whistle<'a> {
         });
         // A recursion is cut where it began.
         blows.sort_by_key(|it| if it.likeness == Likeness::Same { 0 } else { 1 + it.depth });
-        let is_peeled = |own: &Task| self.is_near(own, task) && is_first_turn(own, task);
+        let is_usual = self.controls.length.is_none() && self.controls.depth.is_none();
+        let is_peeled =
+            |own: &Task| is_usual && self.is_near(own, task) && is_first_turn(own, task);
         let first = self.alike(task).filter(|(_, earlier)| is_peeled(&earlier.task)).last();
         blows.extend(first.map(|(depth, _)| Blow {
             depth,
