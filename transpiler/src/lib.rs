@@ -23,3 +23,4 @@ mod syntax;
 pub mod task;
 #[cfg(feature = "tools")]
 pub mod tools;
+pub mod types;

@@ -112,11 +112,19 @@ pub fn all_passes() -> Vec<About> {
 
 /// A program after each stage of the front end.
 pub struct Stages {
+    goal: Goal,
     resolved: Vec<resolved::Module>,
     pub classic: Vec<classic::Module>,
     pub program: Program,
     /// Those of `resolve`.
     pub warnings: Diagnostics,
+}
+
+impl Stages {
+    /// The graph as `lower` has made it. Its patterns mean what those of the source do.
+    pub fn lowered(&self) -> Program {
+        lower_to_graph(&self.classic, self.goal)
+    }
 }
 
 /// Takes parsed modules to a linked program, or gives their errors.
@@ -150,12 +158,17 @@ fn front_end_with(
     let mut runner = Runner { level: O0, observer };
     runner.has_run(&LOWER, &program);
     runner.run(LINKING, &mut program, &mut goal);
-    Ok(Stages { resolved, classic, program, warnings })
+    Ok(Stages { goal, resolved, classic, program, warnings })
 }
 
 /// The warnings of the lints, but for the `allowed` kinds. `stages` are those of `units`.
 pub fn lint(units: &[Unit], stages: &Stages, allowed: &[Lint]) -> Diagnostics {
-    lint::warnings(units, &stages.resolved, &stages.classic, &stages.program, allowed)
+    lint::warnings(units, &stages.resolved, &stages.classic, &stages.lowered(), allowed)
+}
+
+/// The inferred types, as `*$TYPE` comments.
+pub fn types(units: &[Unit], stages: &Stages) -> String {
+    lint::types(units, &stages.classic, &stages.lowered())
 }
 
 /// Makes a linked program ready for the Rust back end.

@@ -9,9 +9,10 @@ use rustc_hash::FxHashMap;
 
 use super::fixpoint::reachable;
 use super::ids::{FnId, ModuleId};
-use super::marks::is_reserved;
-use super::node::Callee;
+use super::marks::{Opaque, is_reserved};
+use super::node::{Callee, Item, Step};
 use super::program::{Function, Linkage, Program};
+use super::walk::for_each_item;
 
 /// The strongly connected components of some relation between functions.
 pub struct Cycles {
@@ -85,6 +86,24 @@ impl Program {
             self[id].callees().into_iter().for_each(|callee| callers[callee.0 as usize].push(id));
         }
         callers
+    }
+
+    /// Whether it makes or tests closures or named brackets.
+    pub fn names_a_mark(&self) -> bool {
+        let (is_mark, mut is_found) =
+            (|symbol: &Symbol| Opaque::marked_by(*symbol).is_some(), false);
+        for Function { body, .. } in &self.functions {
+            body.for_each_value(&mut |items| {
+                for_each_item(items, &mut |item| {
+                    is_found |= matches!(item, Item::Symbol(it) if is_mark(it))
+                })
+            });
+            body.for_each_node(&mut |node| {
+                is_found |=
+                    node.steps.iter().any(|step| matches!(step, Step::Is(_, it) if is_mark(it)))
+            });
+        }
+        is_found
     }
 }
 

@@ -4,7 +4,7 @@ use super::kinds::Lint;
 use super::linked::Found;
 use crate::load::Unit;
 use crate::resolve::unfound;
-use crate::source::diagnostic::{Diagnostics, Problem, suggestion};
+use crate::source::diagnostic::{Problem, suggestion};
 use crate::syntax::directive::{Directive, Idle, Keyword, Meaning};
 
 /// Only a name that is near to a known one counts. Others are for other tools, or are code that
@@ -29,24 +29,4 @@ pub fn check(unit: &Unit, found: &mut Found) {
         );
     }
     found.extend(unit.unfound.iter().map(|name| (Lint::MissingModule, unfound(name))));
-}
-
-/// The kinds that the module's `*$ALLOW` lines name.
-pub fn allowed_in(unit: &Unit, diagnostics: &mut Diagnostics) -> Vec<Lint> {
-    let mut allowed = Vec::new();
-    for directive in &unit.syntax.directives {
-        let Meaning::Allow(names) = &directive.meaning else { continue };
-        for name in names {
-            let Some(lint) = Lint::named(name) else {
-                let names = Lint::ALL.map(Lint::name);
-                let hint = suggestion(name, names.into_iter())
-                    .unwrap_or_else(|| format!("the warnings are {}", names.join(", ")));
-                let problem = Problem::new(directive.span, format!("there is no warning `{name}`"));
-                diagnostics.warning(&unit.source, problem.hint(hint));
-                continue;
-            };
-            allowed.push(lint);
-        }
-    }
-    allowed
 }

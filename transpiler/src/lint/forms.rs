@@ -22,8 +22,6 @@ pub enum Constant<'a> {
     Symbol(Symbol),
     /// `&F`
     Function(&'a str),
-    /// A closure that captures nothing: its outermost function, and its number there.
-    Nested(&'a str, u32),
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -5,6 +5,12 @@
 pub enum Lint {
     UnreachableSentence,
     ImpossibleCall,
+    ImpossiblePattern,
+    RefusedValue,
+    MisspeltWord,
+    TypeMismatch,
+    MissingCase,
+    BadType,
     RepeatedVariable,
     UnusedFunction,
     UnusedVariable,
@@ -16,9 +22,15 @@ pub enum Lint {
 }
 
 impl Lint {
-    pub const ALL: [Lint; 10] = [
+    pub const ALL: [Lint; 16] = [
         Lint::UnreachableSentence,
         Lint::ImpossibleCall,
+        Lint::ImpossiblePattern,
+        Lint::RefusedValue,
+        Lint::MisspeltWord,
+        Lint::TypeMismatch,
+        Lint::MissingCase,
+        Lint::BadType,
         Lint::RepeatedVariable,
         Lint::UnusedFunction,
         Lint::UnusedVariable,
@@ -34,6 +46,12 @@ impl Lint {
         match self {
             Lint::UnreachableSentence => "unreachable-sentence",
             Lint::ImpossibleCall => "impossible-call",
+            Lint::ImpossiblePattern => "impossible-pattern",
+            Lint::RefusedValue => "refused-value",
+            Lint::MisspeltWord => "misspelt-word",
+            Lint::TypeMismatch => "type-mismatch",
+            Lint::MissingCase => "missing-case",
+            Lint::BadType => "bad-type",
             Lint::RepeatedVariable => "repeated-variable",
             Lint::UnusedFunction => "unused-function",
             Lint::UnusedVariable => "unused-variable",

@@ -1,9 +1,10 @@
 //! Warnings: what is legal in a program, but most likely not what its author meant.
 //!
-//! It reads resolved syntax trees, so it sees extensions as they are written. It asks the graph only
-//! what functions give and which are called. Each warning states a fact that has been proved; where
+//! It reads resolved syntax trees, so it sees extensions as they are written. What needs types is in
+//! `typed`, which works on the first graph and the classic sentences that it was made from. Each warning states a fact that has been proved; where
 //! a proof would take too long, there is no warning.
 
+mod allowed;
 mod directives;
 mod dotless;
 mod forms;
@@ -11,9 +12,10 @@ mod kinds;
 mod linked;
 mod reach;
 mod sentences;
+mod typed;
 mod variables;
 mod warnings;
 
 pub use kinds::Lint;
 pub use warnings::old_style;
-pub(crate) use warnings::warnings;
+pub(crate) use warnings::{types, warnings};

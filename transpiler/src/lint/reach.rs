@@ -23,7 +23,7 @@ enum Fact {
 /// A function that `Mu` or metacode could name counts as used: if its name is a word in some
 /// result, or if words can come from outside the source.
 pub fn unused_functions(linked: &Linked) -> FxHashSet<FnId> {
-    let program = &linked.program;
+    let program = linked.program;
     let is_whole = program.start().is_some() && !program.has_any(Linkage::Extern);
     let (scope, written) = (MuScope::new(program), FxHashSet::from_iter(linked.ids.values()));
     let mut unused: FxHashSet<FnId> = program.ids().collect();

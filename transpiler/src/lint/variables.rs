@@ -16,6 +16,8 @@ use crate::syntax::ast::{
 
 /// Each repeat takes a pass over its sentence, and so many are no accident.
 const MAX_REPEATS: usize = 100;
+/// The most unused variables in a module that are all reported.
+const MAX_UNUSED: usize = 3;
 
 struct Binding {
     /// `None` if it is beyond suspicion: it is captured, has `^`, or has no name.
@@ -31,6 +33,7 @@ struct Checker<'c, 'a> {
     in_results: FxHashSet<&'a Variable>,
     visible: Scoped<&'a Variable, Binding>,
     found: &'c mut Found,
+    unused: &'c mut Vec<Unused<'a>>,
 }
 
 /// What a pattern is matched against, unless that is the function's argument.
@@ -53,7 +56,66 @@ struct Test<'a> {
     repeats: usize,
 }
 
-pub fn check(source: &Source, function: &Function, found: &mut Found) {
+/// A variable that is never used, and why that looks like a slip, if it does.
+pub struct Unused<'a> {
+    name: &'a Variable,
+    span: Span,
+    suspicion: Option<String>,
+}
+
+/// A module with many names what it does not need, so only the suspicious ones are reported there.
+pub fn report_unused(unused: Vec<Unused>, found: &mut Found) {
+    let is_habit = unused.len() > MAX_UNUSED;
+    for Unused { name, span, suspicion } in
+        unused.into_iter().filter(|it| !is_habit || it.suspicion.is_some())
+    {
+        let (text, suspicion) = (&name.text, suspicion.map(|it| it + "; ").unwrap_or_default());
+        let problem = Problem::new(span, format!("the variable `{text}` is never used"));
+        found.push((
+            Lint::UnusedVariable,
+            problem.hint(format!("{suspicion}if that is meant, call it `{text}_`")),
+        ));
+    }
+}
+
+/// Why another variable seems to stand in the place of this unused one, which is bound at `span`.
+fn suspicion(sentence: &Sentence, name: &Variable, span: Span) -> Option<String> {
+    let later: Vec<_> = sentence
+        .results()
+        .flat_map(variables)
+        .filter(|(it, at)| at.start > span.start && it.kind == name.kind)
+        .collect();
+    let stem = |name: &Variable| {
+        name.index().to_lowercase().replace("new", "").replace(|it: char| !it.is_alphabetic(), "")
+    };
+    let is_here = |terms: &[Term]| variables(terms).iter().any(|(_, at)| *at == span);
+    if let Some((value, _)) = sentence.conditions.iter().find(|(_, pattern)| is_here(pattern)) {
+        let given = variables(value);
+        let is_older =
+            |other: &Variable| stem(other) == stem(name) && given.iter().any(|it| it.0 == other);
+        let (older, _) = later.iter().take(MAX_REPEATS).find(|(other, _)| is_older(other))?;
+        return Some(format!("the older `{}` is used after it", older.text));
+    }
+    let all = variables(&sentence.pattern);
+    let at = all.iter().position(|(_, at)| *at == span)?;
+    let is_pair = |other: &Variable| {
+        stem(other) == stem(name)
+            || (other.index().len() < 3 && name.index().len() < 3)
+            || [other, name].iter().all(|it| matches!(&*stem(it), "left" | "right"))
+    };
+    let mut near =
+        all.iter().skip(at.saturating_sub(2)).take(5).filter(|(other, _)| is_pair(other));
+    let (twice, _) =
+        near.find(|(other, _)| later.iter().filter(|it| it.0 == *other).count() == 2)?;
+    Some(format!("`{}` is used twice", twice.text))
+}
+
+pub fn check<'a>(
+    source: &Source,
+    function: &'a Function,
+    found: &mut Found,
+    unused: &mut Vec<Unused<'a>>,
+) {
     let mut functions = vec![(function.sentences(), &[][..])];
     for_each_sentence(function.sentences(), &mut |sentence| {
         sentence.for_each_term(&mut |term| {
@@ -62,7 +124,7 @@ pub fn check(source: &Source, function: &Function, found: &mut Found) {
     });
     for (sentences, captured) in functions {
         let (in_results, visible) = Default::default();
-        let mut checker = Checker { source, captured, in_results, visible, found };
+        let mut checker = Checker { source, captured, in_results, visible, found, unused };
         checker.note_results(sentences);
         for variable in captured {
             checker.visible.push(variable, Binding { span: None, is_used: true });
@@ -140,17 +202,17 @@ impl<'a> Checker<'_, 'a> {
             self.uses(terms);
             let value = Value { terms, is_condition: matches!(ending, Ending::Block(_)) };
             self.block(Some(value), sentence.block_sentences());
+            let first = self.unused.len();
             for (&name, binding) in self.visible.after(outer) {
                 let Binding { span: Some(span), is_used: false } = *binding else { continue };
                 // A name that other sentences use, or that of the default case, is there to be read.
                 let explains = self.in_results.contains(name)
                     || (is_default && sentence.pattern[0].span() == span);
                 if !(explains || is_placeholder(name)) {
-                    let text = &name.text;
-                    let problem =
-                        Problem::new(span, format!("the variable `{text}` is never used"));
-                    let hint = format!("if that is meant, call it `{text}_`");
-                    self.found.push((Lint::UnusedVariable, problem.hint(hint)));
+                    let is_one_of_few = self.unused.len() - first < MAX_REPEATS;
+                    let suspicion =
+                        is_one_of_few.then(|| suspicion(sentence, name, span)).flatten();
+                    self.unused.push(Unused { name, span, suspicion });
                 }
             }
             self.visible.truncate(outer);

@@ -1,13 +1,13 @@
 //! Runs the lints, and reports what they find unless it is allowed.
 
 use refal_rt::compiler::builtin_named;
-use rustc_hash::FxHashSet;
 
+use super::allowed::Allowed;
 use super::kinds::Lint;
 use super::linked::{Found, Linked};
+use super::typed::Analysis;
 use super::{directives, dotless, reach, sentences, variables};
 use crate::graph::Program;
-use crate::graph::outputs::annotate_outputs;
 use crate::load::{Unit, is_built_in};
 use crate::lower::{FunctionIds, classic};
 use crate::resolve::resolved::{DefId, Module};
@@ -15,7 +15,7 @@ use crate::source::diagnostic::{Diagnostics, Problem};
 use crate::syntax::ast::Name;
 
 /// The warnings by module and line, but for the `allowed` kinds. The other arguments are one
-/// program at each stage, up to its first graph.
+/// program at each stage, up to its first graph, which no pass has changed.
 pub fn warnings(
     units: &[Unit],
     modules: &[Module],
@@ -23,13 +23,13 @@ pub fn warnings(
     program: &Program,
     allowed: &[Lint],
 ) -> Diagnostics {
-    let mut program = program.clone();
-    annotate_outputs(&mut program);
-    let linked = Linked { modules, program, ids: FunctionIds::of(lowered).written };
+    let typed = Analysis::new(units, lowered, program).warnings();
+    let has_opaque_terms = program.names_a_mark();
+    let linked = Linked { program, ids: FunctionIds::of(lowered).written };
     let (unused, mut diagnostics) = (reach::unused_functions(&linked), Diagnostics::default());
-    for (unit, module) in units.iter().zip(0..) {
+    for ((unit, typed), module) in units.iter().zip(typed).zip(0..) {
         let (source, mut found) = (&*unit.source, Found::new());
-        let mut values = FxHashSet::default();
+        let mut unused_variables = Vec::new();
         for (function, index) in modules[module as usize].functions.iter().zip(0..) {
             let (Name { text, span }, id) = (&function.name, DefId { module, index });
             if source.is_included(*span) {
@@ -47,16 +47,23 @@ pub fn warnings(
                 found.push((Lint::RedefinedBuiltin, Problem::new(*span, cause).hint(hint)));
             }
             // Its proofs take a term to be a symbol or else in parentheses.
-            if !linked.program.has_opaque_terms {
-                sentences::check(&linked, id, &mut values, &mut found);
+            if !has_opaque_terms {
+                sentences::check(source, function, &mut found);
             }
-            variables::check(source, function, &mut found);
+            variables::check(source, function, &mut found, &mut unused_variables);
         }
+        variables::report_unused(unused_variables, &mut found);
+        found.extend(typed);
         dotless::check(unit, &mut found);
         directives::check(unit, &mut found);
-        report(unit, found, allowed, &mut diagnostics);
+        report((unit, Some(&lowered[module as usize])), found, allowed, &mut diagnostics);
     }
     diagnostics
+}
+
+/// The inferred types of the program's functions, as `*$TYPE` comments.
+pub fn types(units: &[Unit], lowered: &[classic::Module], program: &Program) -> String {
+    Analysis::new(units, lowered, program).listing()
 }
 
 /// A warning for each module that is all in the old style, and so cannot run as it is meant to.
@@ -66,16 +73,20 @@ pub fn old_style(units: &[Unit]) -> Diagnostics {
         let mut found = Found::new();
         dotless::check(unit, &mut found);
         if !found.is_empty() {
-            report(unit, found, &[], &mut diagnostics);
+            report((unit, None), found, &[], &mut diagnostics);
         }
     }
     diagnostics
 }
 
-fn report(unit: &Unit, mut found: Found, allowed: &[Lint], to: &mut Diagnostics) {
-    let own = directives::allowed_in(unit, to);
-    let allowed: FxHashSet<_> = allowed.iter().copied().chain(own).collect();
-    found.retain(|(lint, _)| !allowed.contains(lint));
+fn report(
+    (unit, module): (&Unit, Option<&classic::Module>),
+    mut found: Found,
+    allowed: &[Lint],
+    to: &mut Diagnostics,
+) {
+    let own = Allowed::new(unit, module, to);
+    found.retain(|(lint, problem)| !allowed.contains(lint) && !own.has(*lint, problem.span));
     found.sort_by_key(|(_, problem)| problem.span.start);
     for (lint, problem) in found {
         to.warning(&unit.source, problem.code(lint.name()));

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::text::{Source, Span};
 
@@ -25,11 +25,19 @@ pub struct Problem {
     code: Option<&'static str>,
     cause: String,
     hint: Option<String>,
+    note: Option<Box<Note>>,
+}
+
+/// A second place that a message is about.
+#[derive(Clone, Debug)]
+pub struct Note {
+    pub text: String,
+    pub place: Place,
 }
 
 impl Problem {
     pub fn new(span: Span, cause: impl Into<String>) -> Problem {
-        Problem { span, code: None, cause: cause.into(), hint: None }
+        Problem { span, code: None, cause: cause.into(), hint: None, note: None }
     }
 
     pub fn code(self, code: &'static str) -> Problem {
@@ -42,6 +50,10 @@ impl Problem {
 
     pub fn maybe_hint(self, hint: Option<String>) -> Problem {
         Problem { hint, ..self }
+    }
+
+    pub fn note(self, source: &Source, span: Span, text: String) -> Problem {
+        Problem { note: Some(Note { text, place: Place::new(source, span) }.into()), ..self }
     }
 }
 
@@ -63,9 +75,11 @@ pub struct Message {
     pub cause: String,
     pub hint: Option<String>,
     pub place: Option<Place>,
+    pub note: Option<Note>,
 }
 
 /// A part of one line of source.
+#[derive(Clone, Debug)]
 pub struct Place {
     pub path: String,
     pub line: usize,
@@ -111,6 +125,11 @@ impl Place {
     pub fn columns(&self) -> Range<usize> {
         self.columns.clone()
     }
+
+    fn snippet(&self) -> Snippet<'_, Annotation<'_>> {
+        let snippet = Snippet::source(&self.text).line_start(self.line).path(&self.path);
+        snippet.annotation(AnnotationKind::Primary.span(self.range.clone()))
+    }
 }
 
 impl Message {
@@ -120,16 +139,16 @@ impl Message {
         if let Some(code) = self.code {
             title = title.id(code);
         }
-        let mut group = Group::with_title(title);
-        if let Some(place) = &self.place {
-            let snippet = Snippet::source(&place.text).line_start(place.line).path(&place.path);
-            group = group
-                .element(snippet.annotation(AnnotationKind::Primary.span(place.range.clone())));
-        }
+        let group = Group::with_title(title).elements(self.place.as_ref().map(Place::snippet));
         let hint = self.hint.as_ref().map(|hint| Level::HELP.message(hint));
-        let mut text = renderer(colour).render(&[group.elements(hint)]);
+        let note = self.note.as_ref().map(|Note { text, place }| {
+            Group::with_title(Level::NOTE.secondary_title(text)).element(place.snippet())
+        });
+        let groups = Vec::from_iter([group.elements(hint)].into_iter().chain(note));
+        let mut text = renderer(colour).render(&groups);
         // The renderer counts columns from the start of the excerpt.
-        if let Some(place) = self.place.as_ref().filter(|place| place.is_cut) {
+        let places = self.place.iter().chain(self.note.iter().map(|note| &note.place));
+        for place in places.filter(|place| place.is_cut) {
             let at = |column| format!(":{}:{column}", place.line);
             let counted = place.text[..place.range.start].chars().count() + 1;
             text = text.replacen(&at(counted), &at(place.columns.start), 1);
@@ -179,14 +198,26 @@ impl Diagnostics {
         };
         *count += 1;
         if *count <= most {
-            let Problem { span, code, cause, hint } = problem;
+            let Problem { span, code, cause, hint, note } = problem;
             let place = source.map(|source| Place::new(source, span));
-            self.messages.push(Message { is_error, code, cause, hint, place });
+            self.messages.push(Message {
+                is_error,
+                code,
+                cause,
+                hint,
+                place,
+                note: note.map(|it| *it),
+            });
         }
     }
 
     pub fn has_errors(&self) -> bool {
-        self.errors > 0
+        self.errors > 0 || self.messages.iter().any(|message| message.is_error)
+    }
+
+    /// Makes errors of the warnings whose code passes the test.
+    pub fn deny(&mut self, is_denied: impl Fn(Option<&str>) -> bool) {
+        self.messages.iter_mut().for_each(|message| message.is_error |= is_denied(message.code));
     }
 
     pub fn messages(&self) -> &[Message] {

@@ -7,6 +7,7 @@ use refal_rt::Symbol;
 use refal_rt::generated::Chars;
 
 use super::signature::{self, Declaration};
+use super::types;
 use crate::source::Span;
 use crate::source::diagnostic::Problem;
 
@@ -28,6 +29,10 @@ pub enum Meaning {
     Residual,
     /// The names of warnings to leave out.
     Allow(Vec<String>),
+    /// The same, for the code that follows.
+    AllowHere(Vec<String>),
+    /// Its places are counted from the start of the directive.
+    Type(Result<types::Declaration, types::Mistake>),
     Control(Result<Control, Malformed>),
     Idle(Idle),
     Signature(Result<Declaration, Malformed>),
@@ -131,6 +136,7 @@ macro_rules! keywords {
 
 keywords! {
     Allow "ALLOW"
+    AllowHere "ALLOW_HERE"
     CallDepth "CALL_DEPTH"
     Chars "CHARS"
     Classic "CLASSIC"
@@ -147,12 +153,24 @@ keywords! {
     Simplify "SIMPLIFY"
     Strategy "STRATEGY"
     Transient "TRANSIENT"
+    Type "TYPE"
 }
 
 const SEPARATORS: [char; 4] = [' ', '\t', '\r', ';'];
 
-/// `bytes` are those of the line after its `*$`.
-pub fn parse(bytes: &[u8]) -> Meaning {
+/// Reads the directive that `text` begins with, and says how long it is.
+pub fn parse(text: &[u8]) -> (Meaning, usize) {
+    let mut length = text.iter().take_while(|byte| **byte != b'\n').count();
+    let meaning = parse_line(&text[2..length], &mut || {
+        let (declaration, end) = types::parse(text, 2 + Keyword::Type.name().len());
+        length = end;
+        Meaning::Type(declaration)
+    });
+    (meaning, length)
+}
+
+/// `bytes` are those of the line after its `*$`. Only a type goes on over further lines.
+fn parse_line(bytes: &[u8], read_type: &mut dyn FnMut() -> Meaning) -> Meaning {
     use Keyword as K;
     let line = String::from_utf8_lossy(bytes);
     let (name, rest) = line.split_at(line.find(SEPARATORS).unwrap_or(line.len()));
@@ -181,6 +199,8 @@ pub fn parse(bytes: &[u8]) -> Meaning {
         K::Extended => Meaning::Extended,
         K::Residual => Meaning::Residual,
         K::Allow => Meaning::Allow(list(value)),
+        K::AllowHere => Meaning::AllowHere(list(value.split(';').next().unwrap_or_default())),
+        K::Type => read_type(),
         K::Signature => Meaning::Signature(declaration(signature::entry, signature::ENTRY_FORM)),
         K::Native => Meaning::Native(declaration(signature::native, signature::NATIVE_FORM)),
         K::Strategy => Meaning::Control(
@@ -269,6 +289,10 @@ impl Keyword {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn parse(line: &[u8]) -> Meaning {
+        super::parse(&[b"*$", line].concat()).0
+    }
 
     #[test]
     fn values_are_typed() {

@@ -175,12 +175,11 @@ impl<'a> Lexer<'a> {
             let start = self.at;
             let comment = match self.rest() {
                 [b'*', ..] if start == 0 || self.text[start - 1] == b'\n' => {
-                    let line = &self.take_while(|byte| byte != b'\n')[1..];
-                    if let Some(directive) = line.strip_prefix(b"$") {
-                        self.directive(directive, start);
+                    if self.rest().starts_with(b"*$") {
+                        self.directive();
                         continue;
                     }
-                    line
+                    &self.take_while(|byte| byte != b'\n')[1..]
                 }
                 [b'/', b'*', inside @ ..] => {
                     let Some(length) = inside.windows(2).position(|pair| pair == b"*/") else {
@@ -203,8 +202,10 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    fn directive(&mut self, line: &[u8], start: usize) {
-        let (span, meaning) = (Span::new(start..self.at), directive::parse(line));
+    fn directive(&mut self) {
+        let (meaning, length) = directive::parse(self.rest());
+        let span = Span::new(self.at..self.at + length);
+        self.at += length;
         // The file's text cannot be read without it.
         if let Meaning::Chars(Err(malformed)) = &meaning {
             self.problems.push(malformed.at(span));

@@ -15,6 +15,7 @@ mod module;
 pub mod scheme;
 mod sentences;
 pub mod signature;
+pub mod types;
 
 pub use definitions::parse_file;
 #[cfg(feature = "tasks")]

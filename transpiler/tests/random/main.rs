@@ -14,6 +14,7 @@ mod outcome;
 mod patterns;
 mod pipelines;
 mod standalone;
+mod types;
 
 use std::collections::HashSet;
 use std::ops::Range;

@@ -139,3 +139,9 @@ fn compiled_rust_matches_as_the_machine_does() {
     };
     refal2rs::disk::on_large_stack(run).unwrap();
 }
+
+#[test]
+fn every_value_is_of_its_type() {
+    let run = || seeds(400).map(sample).for_each(|sample| _ = crate::types::check_sample(&sample));
+    refal2rs::disk::on_large_stack(run).unwrap();
+}

@@ -211,3 +211,9 @@ fn fusion_keeps_values_effects_and_failures_in_order() {
     assert!(fused * 4 > seeds(400).count(), "only {fused} pipelines lose their passes");
     assert!(values > failures / 2 && failures > values / 10, "{values} {failures}");
 }
+
+#[test]
+fn every_value_is_of_its_type() {
+    let run = || seeds(400).map(sample).for_each(|sample| _ = crate::types::check_sample(&sample));
+    refal2rs::disk::on_large_stack(run).unwrap();
+}

@@ -7,12 +7,14 @@ use clap::{Args, ValueEnum};
 use refal2rs::lint::Lint;
 use refal2rs::pipeline;
 use refal2rs::resolve::Goal;
-use refal2rs::source::diagnostic::{Diagnostics, Message};
+use refal2rs::source::diagnostic::{Diagnostics, Message, Note};
 use serde_json::json;
 
 use crate::options::Modules;
 use crate::terminal::failure::{Failure, show};
 use crate::terminal::output::write_text;
+
+const ALL: &str = "all";
 
 #[derive(Args)]
 pub struct Check {
@@ -21,6 +23,12 @@ pub struct Check {
     /// Leave out this kind of warning; it may be given several times
     #[arg(long, value_name = "WARNING", value_delimiter = ',', value_parser = lint_parser())]
     allow: Vec<Lint>,
+    /// Make this kind of warning an error, or `all` of them
+    #[arg(long, value_name = "WARNING", value_delimiter = ',', value_parser = denied_parser())]
+    deny: Vec<String>,
+    /// Print the inferred types of the functions, as `*$TYPE` comments
+    #[arg(long, conflicts_with = "message_format")]
+    types: bool,
     /// How messages are written
     #[arg(long, value_name = "FORMAT", default_value = "human")]
     message_format: Format,
@@ -39,9 +47,16 @@ fn lint_parser() -> impl TypedValueParser<Value = Lint> {
         .try_map(|name| Lint::named(&name).ok_or("there is no such warning"))
 }
 
+fn denied_parser() -> PossibleValuesParser {
+    PossibleValuesParser::new([ALL].into_iter().chain(Lint::ALL.map(Lint::name)))
+}
+
 impl Check {
     pub fn perform(self) -> Result<ExitCode, Failure> {
-        let found = self.warnings().map_or_else(|errors| vec![errors], Vec::from);
+        let (mut found, types) = self.findings().unwrap_or_else(|errors| (vec![errors], None));
+        let is_denied =
+            |code: Option<&str>| self.deny.iter().any(|it| it == ALL || Some(&**it) == code);
+        found.iter_mut().for_each(|diagnostics| diagnostics.deny(is_denied));
         match self.message_format {
             Format::Human => found.iter().for_each(show),
             Format::Json => {
@@ -50,15 +65,18 @@ impl Check {
                 write_text(None, lines.as_bytes())?;
             }
         }
+        types.map_or(Ok(()), |types| write_text(None, types.as_bytes()))?;
         let is_rejected = found.iter().any(Diagnostics::has_errors);
         Ok(if is_rejected { ExitCode::FAILURE } else { ExitCode::SUCCESS })
     }
 
-    fn warnings(&self) -> Result<[Diagnostics; 2], Diagnostics> {
+    /// The warnings, and the types if they are wanted.
+    fn findings(&self) -> Result<(Vec<Diagnostics>, Option<String>), Diagnostics> {
         let units = self.modules.load()?;
         let stages = pipeline::front_end(&units, Goal::Fragment)?;
         let lints = pipeline::lint(&units, &stages, &self.allow);
-        Ok([stages.warnings, lints])
+        let types = self.types.then(|| pipeline::types(&units, &stages));
+        Ok((vec![stages.warnings, lints], types))
     }
 }
 
@@ -73,6 +91,13 @@ fn json(message: &Message) -> String {
         "line": place.map(|place| place.line),
         "column": place.map(|place| place.columns().start),
         "end_column": place.map(|place| place.columns().end),
+        "note": message.note.as_ref().map(|Note { text, place }| json!({
+            "message": text,
+            "file": place.path,
+            "line": place.line,
+            "column": place.columns().start,
+            "end_column": place.columns().end,
+        })),
         "rendered": message.render(false),
     });
     format!("{object}\n")

@@ -21,6 +21,8 @@ pub(super) enum Ending {
         uses: Vec<u32>,
         /// The open variables among them.
         skipped: Vec<Var>,
+        /// The variables that it uses, as the function knows them, and their places.
+        named: Vec<(Var, Var)>,
     },
     Fail(Failure),
 }
@@ -57,10 +59,12 @@ fn prepare(
             Ending::Fail(Failure { argument: placed(&failure.argument), ..failure.clone() })
         }
         End::Return(items) => {
+            let mut named = Vec::new();
+            for_each_var(items, &mut |var| named.push((var, places[&var])));
             let (items, mut uses) = (placed(items), vec![0; depth as usize]);
             for_each_var(&items, &mut |var| uses[var.0 as usize] += 1);
             open.retain(|var| uses[var.0 as usize] > 0);
-            Ending::Return { items, uses, skipped: open }
+            Ending::Return { items, uses, skipped: open, named }
         }
         End::Branch(children) => Ending::Branch(
             children.iter().map(|child| prepare(child, places, depth, open.clone())).collect(),

@@ -25,8 +25,23 @@ use variables::{Variables, has_format};
 /// The name in the failure report of a run that used up its calls.
 pub const OUT_OF_FUEL: &str = "(out of fuel)";
 
+/// Is shown the values of a run.
+pub trait Watcher {
+    fn sees(&self, function: FnId, event: Event);
+}
+
+pub enum Event<'v> {
+    Argument(&'v [Term]),
+    Result(&'v [Term]),
+    /// One that the chosen result uses.
+    Variable(Var, &'v [Term]),
+    /// What it has put in parentheses.
+    Parens(&'v [Term]),
+}
+
 pub struct Interpreter<'p> {
     program: &'p Program,
+    watcher: Option<&'p dyn Watcher>,
     bodies: Vec<Code>,
     modules: Vec<&'static rt::Module>,
     mu: MuScope,
@@ -38,6 +53,8 @@ struct Run<'i> {
     interpreter: &'i Interpreter<'i>,
     variables: Variables,
     fuel: u64,
+    /// The one whose graph is being followed.
+    function: FnId,
     /// The calls that have been set aside.
     forks: Vec<(FnId, Expr)>,
 }
@@ -50,10 +67,22 @@ impl<'p> Interpreter<'p> {
         let modules = program.modules.iter().map(Module::for_runtime).collect();
         Interpreter {
             program,
+            watcher: None,
             bodies: program.functions.iter().map(Code::of).collect(),
             modules,
             mu: MuScope::new(program),
             rules: OnceCell::new(),
+        }
+    }
+
+    /// With a watcher no call is a tail call.
+    pub fn watched_by(self, watcher: &'p dyn Watcher) -> Interpreter<'p> {
+        Interpreter { watcher: Some(watcher), ..self }
+    }
+
+    fn show(&self, function: FnId, event: Event) {
+        if let Some(watcher) = self.watcher {
+            watcher.sees(function, event);
         }
     }
 
@@ -65,8 +94,8 @@ impl<'p> Interpreter<'p> {
         context: &mut Context,
         fuel: u64,
     ) -> Result<Expr, Error> {
-        let mut run =
-            Run { interpreter: self, variables: Variables::default(), fuel, forks: Vec::new() };
+        let (variables, forks) = Default::default();
+        let mut run = Run { interpreter: self, variables, fuel, function, forks };
         let mut result = Expr::new();
         run_in(context, || run.call(function, arg, &mut result))?;
         assert!(run.forks.is_empty(), "a call has been forked and not joined");
@@ -93,10 +122,10 @@ impl<'i> Run<'i> {
         if rt::stack_low() {
             return rt::grow(move || self.call(id, arg, out));
         }
-        let mut next = Some((id, arg));
+        let (mut next, caller) = (Some((id, arg)), self.function);
         while let Some((id, arg)) = next {
             let output = &self.interpreter.program[id].output;
-            if output.is_any() {
+            if output.is_any() && self.interpreter.watcher.is_none() {
                 next = self.enter(id, arg, out)?;
                 continue;
             }
@@ -109,9 +138,11 @@ impl<'i> Run<'i> {
                 matches!(output, Output::Format(holes) if has_format(&result, holes)),
                 "{result:?} is not {output:?}"
             );
+            self.interpreter.show(id, Event::Result(&result));
             out.push(result);
             break;
         }
+        self.function = caller;
         Ok(())
     }
 
@@ -122,13 +153,17 @@ impl<'i> Run<'i> {
         if self.fuel == 0 {
             return rt::fail(OUT_OF_FUEL, site(), ());
         }
-        self.fuel -= 1;
+        (self.fuel, self.function) = (self.fuel - 1, id);
+        interpreter.show(id, Event::Argument(&arg));
         if let Err(arg) = self.variables.bind(&function.params, arg) {
             return rt::fail(&function.name, site(), arg);
         }
         let body = &interpreter.bodies[id.0 as usize];
         let tail_call = match self.choose(&body.steps, &body.end, base)? {
-            Some(Ending::Return { items, uses, skipped }) => {
+            Some(Ending::Return { items, uses, skipped, named }) => {
+                for &(var, place) in named.iter().filter(|_| interpreter.watcher.is_some()) {
+                    interpreter.show(id, Event::Variable(var, self.variables.terms(place, base)));
+                }
                 self.variables.commit(uses, skipped, base);
                 self.evaluate_but_last_call(items, base, out)?
             }
@@ -222,7 +257,11 @@ impl<'i> Run<'i> {
             }
             match item {
                 Item::Symbol(symbol) => out.push(*symbol),
-                Item::Parens(inner) => out.push(rt::bracket(self.value(inner, base)?)),
+                Item::Parens(inner) => {
+                    let inner = self.value(inner, base)?;
+                    self.interpreter.show(self.function, Event::Parens(&inner));
+                    out.push(rt::bracket(inner));
+                }
                 Item::Var(var) => self.variables.push_to(out, *var, base),
                 Item::Call(call) => {
                     let arg = self.value(&call.arg, base)?;

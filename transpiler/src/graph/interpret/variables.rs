@@ -87,7 +87,7 @@ impl Variables {
     }
 
     #[inline]
-    fn terms(&self, var: Var, base: usize) -> &[Term] {
+    pub fn terms(&self, var: Var, base: usize) -> &[Term] {
         self.0[base + var.0 as usize].0.terms()
     }
 

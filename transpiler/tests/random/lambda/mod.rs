@@ -86,3 +86,13 @@ fn compiled_rust_keeps_the_meaning_and_has_no_warnings() {
     };
     refal2rs::disk::on_large_stack(run).unwrap();
 }
+
+#[test]
+fn every_value_is_of_its_type() {
+    let run = || {
+        seeds(600)
+            .map(|seed| sample(seed, &mut [0; 3]))
+            .for_each(|sample| _ = crate::types::check_sample(&sample))
+    };
+    refal2rs::disk::on_large_stack(run).unwrap();
+}

@@ -1,0 +1,285 @@
+//! What the built-ins take and give.
+
+use refal_rt::Symbol;
+use refal_rt::compiler::{Builtin, builtin_named};
+use refal_rt::generated::Chars;
+use rustc_hash::FxHashMap;
+
+use super::code::Tag;
+use super::solver::{Maker, Visit};
+use crate::graph::{ModuleId, Var};
+use crate::syntax::types::{Declaration, parse};
+use crate::types::declared::{Approximation, Declared};
+use crate::types::matching::Taken;
+use crate::types::pattern::{Pattern, Test};
+use crate::types::{Atom, Grammar, Item, Row, Sorts, Terms, Type};
+
+/// A built-in that is not here takes anything and gives anything, unless `builtin` knows better.
+/// The names of those with the same format stand before it.
+const FORMATS: &str = "\
+e.Signed ::= {'+' | '-'}? s.NUMBER+
+e.Operands ::= {(e.Signed) | {'+' | '-'}? s.NUMBER} e.Signed
+Sub Mul Div Mod <Add e.Operands> == e.INTEGER
+<Divmod e.Operands> == (e.INTEGER) e.INTEGER
+<Compare e.Operands> == '-' | '0' | '+'
+<Numb e.ANY> == e.INTEGER
+<Symb e.Signed> == s.CHAR+
+<Random '+'? s.NUMBER e.ANY> == s.NUMBER+
+<RandomDigit '+'? s.NUMBER e.ANY> == s.NUMBER
+Last <First s.NUMBER e.ANY> == (e.ANY) e.ANY
+Explode_Ext <Explode s.WORD> == s.CHAR*
+<Implode_Ext e.ANY> == s.WORD
+Rp <Br e.ANY '=' e.ANY> ==
+<Dgall e.ANY> == (e.ANY)*
+<Prout e.ANY> ==
+Write Close <Putout s.NUMBER e.ANY> ==
+<Put s.NUMBER e.ANY> == e.ANY
+<Card e.ANY> == s.CHAR* 0?
+<Get s.NUMBER e.ANY> == s.CHAR* 0?
+<Open s.ANY s.NUMBER s.CHAR*> ==
+<ExistFile s.CHAR*> == True | False
+<RemoveFile s.CHAR*> == {True | False} (s.CHAR*)
+<Arg {s.NUMBER e.ANY}?> == s.CHAR*
+<GetEnv s.CHAR*> == s.CHAR*
+<System s.CHAR*> == s.NUMBER
+<Exit {'+' | '-'}? s.NUMBER e.ANY> ==
+GetPID GetPPID <Step e.ANY> == s.NUMBER
+GetCurrentDirectory <Time e.ANY> == s.CHAR*
+<TimeElapsed 0?> == s.CHAR+
+<SizeOf s.CHAR> == s.NUMBER
+<Sysfun 1 s.CHAR*> == e.ANY
+<DeSysfun s.CHAR* (s.NUMBER e.ANY)> ==
+<ListOfBuiltin e.ANY> == (s.NUMBER s.WORD {special | regular})+
+Residue <Mu t.ANY e.ANY> == e.ANY";
+
+/// The characters that `Type` may give for a first term of these sorts.
+const CLASSES: [(Sorts, &str, &str); 4] = [
+    (Sorts::CHAR, "LDPO", "ul0"),
+    (Sorts::POSITIVE, "N", "0"),
+    (Sorts::WORD, "WF", "iqg"),
+    (Sorts::BRACKET, "BF", "0ac"),
+];
+
+pub struct Builtins {
+    formats: FxHashMap<Builtin, Format>,
+    /// `t.1 e.2`, `e.1 e.2` and `e._ '=' e.1`
+    first: Pattern,
+    halves: Pattern,
+    equals: Pattern,
+}
+
+struct Format {
+    argument: Type,
+    result: Type,
+    text: &'static str,
+}
+
+impl Builtins {
+    pub fn new(grammar: &mut Grammar) -> Builtins {
+        let (mut declared, mut lines, module) = (Declared::default(), Vec::new(), ModuleId(0));
+        for line in FORMATS.lines() {
+            let (others, text) = line.split_at(line.find('<').unwrap_or(0));
+            let meaning = |form| {
+                declared.meaning(form, (module, Chars::Bytes), &mut |name, _| panic!("{name}"))
+            };
+            match &parse(text.as_bytes(), 0).0.expect("it is well formed") {
+                Declaration::Types { names, form } => {
+                    let meaning = meaning(form);
+                    let place = declared.add_name(module, &names[0]).expect("it is new");
+                    declared.definitions[place].1 = meaning;
+                }
+                Declaration::Format { function, argument, result } => {
+                    let names = others.split_whitespace().chain([&**function]);
+                    let builtins =
+                        names.map(|name| builtin_named(name.as_bytes()).expect("it is built in"));
+                    let text =
+                        &text[1 + function.len()..text.find("> ==").expect("it has a result")];
+                    lines.extend(
+                        builtins.map(|it| (it, meaning(argument), meaning(result), text.trim())),
+                    );
+                }
+            }
+        }
+        let mut approximation = Approximation::new(&declared);
+        let format = |(builtin, argument, result, text)| {
+            let [argument, result] = [argument, result].map(|it| approximation.of(grammar, &it));
+            (builtin, Format { argument, result, text })
+        };
+        let formats = lines.into_iter().map(format).collect();
+        let mut pattern = |tests: &[Test]| {
+            let parts = tests.iter().map(|test| grammar.part(test.clone(), vec![Var(0)])).collect();
+            grammar.pattern(parts)
+        };
+        Builtins {
+            formats,
+            first: pattern(&[Test::Term, Test::Run]),
+            halves: pattern(&[Test::Run, Test::Run]),
+            equals: pattern(&[Test::Run, Test::Is(Symbol::char('=')), Test::Run]),
+        }
+    }
+
+    pub fn formats(&self) -> FxHashMap<Builtin, (Type, &'static str)> {
+        self.formats
+            .iter()
+            .map(|(builtin, it)| (*builtin, (it.argument.clone(), it.text)))
+            .collect()
+    }
+
+    pub fn first_and_rest(&self, grammar: &mut Grammar, rows: &[Row]) -> Option<(Terms, Type)> {
+        match &grammar.taken(&self.first, rows)?[..] {
+            [Taken::Term(first), rest] => Some((*first, run(grammar, rest))),
+            _ => unreachable!("the pattern begins with a term"),
+        }
+    }
+
+    fn rest(&self, grammar: &mut Grammar, value: &Type) -> Type {
+        self.first_and_rest(grammar, value.rows()).map(|(_, rest)| rest).unwrap_or_default()
+    }
+
+    fn halves(&self, grammar: &mut Grammar, value: &Type) -> [Type; 2] {
+        let taken = grammar.taken(&self.halves, value.rows());
+        taken.map(|taken| [0, 1].map(|at| run(grammar, &taken[at]))).unwrap_or_default()
+    }
+
+    pub fn after_equals(&self, grammar: &mut Grammar, rows: &[Row]) -> Type {
+        grammar.taken(&self.equals, rows).map(|taken| run(grammar, &taken[2])).unwrap_or_default()
+    }
+}
+
+fn run(grammar: &mut Grammar, taken: &Taken) -> Type {
+    let Taken::Run(rows) = taken else { unreachable!("that part is an e-variable") };
+    grammar.simplified(rows.iter().copied().collect())
+}
+
+impl Visit<'_, '_> {
+    pub fn builtin(&mut self, builtin: Builtin, place: usize, argument: &Type) -> Type {
+        use Builtin as B;
+        let builtins = self.solver.builtins.clone();
+        let (format, grammar) = (builtins.formats.get(&builtin), self.grammar());
+        if format.is_some_and(|format| !grammar.meets(argument, &format.argument)) {
+            return Type::never();
+        }
+        let usual = || format.map_or_else(Type::any, |format| format.result.clone());
+        let (front, back) = match builtin {
+            B::Exit | B::Stop => return Type::never(),
+            B::Up | B::EvMet => return self.unknown_call(),
+            B::Dg | B::Cp => return self.dig(argument),
+            B::Br | B::Rp => {
+                self.bury(argument);
+                return usual();
+            }
+            B::Print => return argument.clone(),
+            B::Put => return builtins.rest(grammar, argument),
+            B::Add | B::Sub | B::Mul | B::Div | B::Mod => {
+                return arithmetic(grammar, builtin, argument);
+            }
+            B::Ord | B::Chr | B::Upper | B::Lower => return converted(grammar, builtin, argument),
+            B::Type => return classified(grammar, &builtins, argument),
+            B::Lenw => (grammar.term(Terms::NUMBER), argument.clone()),
+            B::Implode => {
+                let (word, [_, rest]) =
+                    (grammar.term(Terms::WORD), builtins.halves(grammar, argument));
+                let zero = grammar.literal([Symbol::number(0)]);
+                return grammar
+                    .concatenation(&word, &rest)
+                    .or(&grammar.concatenation(&zero, argument));
+            }
+            B::First | B::Last | B::Divmod => {
+                let rest = builtins.rest(grammar, argument);
+                let [inside, after] = match builtin {
+                    B::Divmod => [B::Div, B::Mod].map(|it| arithmetic(grammar, it, argument)),
+                    _ => builtins.halves(grammar, &rest),
+                };
+                (self.parens(Maker::Call(place), Tag::None, &inside), after)
+            }
+            _ => return usual(),
+        };
+        self.grammar().concatenation(&front, &back)
+    }
+}
+
+/// The value of one of the five operations: how long it can be, and whether it can be negative.
+fn arithmetic(grammar: &mut Grammar, builtin: Builtin, argument: &Type) -> Type {
+    let rows: Vec<_> = argument.rows().iter().map(|row| grammar.items(*row)).collect();
+    let outer = grammar.terms_in(argument);
+    let brackets = grammar.filter(outer, Sorts::BRACKET, |it, atom| it.is_brackets(atom));
+    let inside = grammar.contents_of(brackets);
+    let inner = grammar.terms_in(&inside);
+    let has_length =
+        |items: &[Item], length| items.len() == length && items.iter().all(|it| !it.is_many);
+    let is_second_short = rows.iter().all(|items| has_length(items, 2));
+    let is_short =
+        is_second_short && inside.rows().iter().all(|row| has_length(&grammar.items(*row), 1));
+    let has = |terms, symbol| grammar.has_symbol(terms, symbol);
+    let counts_down = is_short
+        && !has(inner, Symbol::number(0))
+        && rows.iter().all(|items| {
+            !has(items[0].terms, Symbol::number(0))
+                && grammar.constant(items[1].terms) == Some(Symbol::number(1))
+        });
+    let has_sign = !is_short && [outer, inner].iter().any(|terms| has(*terms, Symbol::char('-')));
+    let (is_one_digit, may_be_negative) = match builtin {
+        Builtin::Sub => (is_short, !counts_down),
+        Builtin::Div => (is_short, has_sign),
+        Builtin::Mod => (is_second_short, has_sign),
+        _ => (false, has_sign),
+    };
+    let digits = [Item::one(Terms::NUMBER), Item::many(Terms::NUMBER)];
+    let digits = &digits[..if is_one_digit { 1 } else { 2 }];
+    let minus = [Item::one(grammar.only(Symbol::char('-')))];
+    let signs = [&[][..], &minus].into_iter().take(1 + usize::from(may_be_negative));
+    signs.map(|sign| grammar.row_of(&[sign, digits].concat())).collect()
+}
+
+/// The value of a built-in that changes the symbols of one sort, at any depth.
+fn converted(grammar: &mut Grammar, builtin: Builtin, argument: &Type) -> Type {
+    let (from, to) = match builtin {
+        Builtin::Ord => (Sorts::CHAR, Terms::NUMBER),
+        Builtin::Chr => (Sorts::POSITIVE, Terms::CHAR),
+        _ => (Sorts::CHAR, Terms::CHAR),
+    };
+    let opened = Sorts::PARENS | Sorts::NAMED;
+    let convert = |grammar: &mut Grammar, item: &Item| {
+        let kept = only_of(grammar, item.terms, Sorts::ALL.without(from | opened));
+        let brackets = grammar.set_of(grammar.outline(item.terms).sorts & opened, Vec::new());
+        let changed = if grammar.has_any(item.terms, from) { to } else { Terms::NONE };
+        Item { terms: grammar.all_of(&[kept, brackets, changed].map(Item::one)), ..*item }
+    };
+    let row = |row: &Row| {
+        let items: Vec<Item> =
+            grammar.items(*row).iter().map(|item| convert(grammar, item)).collect();
+        grammar.row_of(&items)
+    };
+    argument.rows().iter().map(row).collect()
+}
+
+/// Zero counts as positive.
+fn only_of(grammar: &mut Grammar, terms: Terms, sorts: Sorts) -> Terms {
+    grammar.filter(terms, sorts, |it, atom| {
+        sorts.meets(if atom == Atom::ZERO { Sorts::POSITIVE } else { it.sort(atom) })
+    })
+}
+
+/// The value of `Type`.
+fn classified(grammar: &mut Grammar, builtins: &Builtins, argument: &Type) -> Type {
+    let mut value = Type::never();
+    if grammar.meets(argument, &Row::EMPTY.into()) {
+        value = grammar.literal("*0".chars().map(Symbol::char));
+    }
+    let Some((first, rest)) = builtins.first_and_rest(grammar, argument.rows()) else {
+        return value;
+    };
+    for (sorts, classes, subclasses) in CLASSES {
+        let [class, subclass] = [classes, subclasses].map(|letters| {
+            let sets: Vec<_> =
+                letters.chars().map(|it| Item::one(grammar.only(Symbol::char(it)))).collect();
+            grammar.all_of(&sets)
+        });
+        let first = only_of(grammar, first, sorts);
+        if first != Terms::NONE {
+            let start = grammar.row_of(&[class, subclass, first].map(Item::one));
+            value = value.or(&grammar.concatenation(&start.into(), &rest));
+        }
+    }
+    value
+}
