@@ -31,6 +31,7 @@ mod residuals;
 mod supercompiler;
 mod tasks;
 mod trace;
+mod types;
 mod versions;
 mod warnings;
 mod without_evaluator;

@@ -312,6 +312,18 @@ mod budget {
     }
 
     #[test]
+    fn copies_of_known_data_count() {
+        let source = format!(
+            "$ENTRY Task {{ = <Turn 0 {}>; }}
+            Turn {{ s.N t.X e.Y = <Turn <+ s.N 1> e.Y t.X>; }}",
+            "A B ".repeat(8000)
+        );
+        let folder = Folder::new().with("a.ref", source);
+        let outcome = folder.in_shell("ulimit -v 2000000; \"$@\"", "optimize a").finish();
+        assert!(outcome.printed().contains("<Turn"));
+    }
+
+    #[test]
     fn it_is_a_number_in_range() {
         for wrong in ["NaN", "1e9", "much"] {
             let outcome = optimize(TWO_PASSES, &format!("--budget {wrong}"));

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::harness::{Finish, Folder};
 
-fn messages(source: &str, options: &str) -> Vec<Value> {
+pub fn messages(source: &str, options: &str) -> Vec<Value> {
     let folder = Folder::new().with("sample.ref", source);
     let outcome =
         folder.refal2rs(&format!("check --message-format json {options} sample")).finish();
@@ -73,7 +73,6 @@ fn sentences_that_never_apply() {
          }
          $ENTRY Conditions {
            s.1, <Pair> : s.1 e.2 = ;
-           s.1, <Pair> : s.2 = ; /*!*/
            s.1, <Card> : e.2 = ;
            A = ; /*!*/
          }
@@ -86,7 +85,7 @@ fn sentences_that_never_apply() {
            A = ; /*!*/
            (e.1), <Compare e.1> : {
              '+' = ;
-             '-' '-' = ; /*!*/
+             '+' = ; /*!*/
            };
          }
          Pair { = A B; }",
@@ -146,6 +145,65 @@ fn unused_variables() {
          $ENTRY Format { (e.Acc) s.X = e.Acc s.X; (e.Acc) = ; }
          $ENTRY Inner { s.X e.Y, e.Y : { s.X = ; = ; }; }",
     );
+}
+
+#[test]
+fn where_unused_variables_are_a_habit_only_suspicious_ones_are_reported() {
+    assert_marked(
+        "unused-variable",
+        "$ENTRY Name { (t.Pos s.Kind t.Name e.Body) = t.Name; }
+         $ENTRY Kind { (t.Pos s.Kind t.Name e.Body) = s.Kind; }
+         $ENTRY Mirror { (t.Left t.Right) = (t.Left t.Left); } /*!*/
+         $ENTRY Next { t.State, <Kind t.State> : t.NewState = t.State; } /*!*/",
+    );
+}
+
+#[test]
+fn a_comment_allows_a_kind_for_the_next_line_sentence_or_function() {
+    assert_marked(
+        "impossible-call",
+        "$ENTRY F {
+*$ALLOW_HERE impossible-call; it is meant
+           A =
+             <G 1>;
+           B = <G 2>; /*!*/
+*$ALLOW_HERE unused-variable;
+           C = <G 3>; /*!*/
+           D =
+*$ALLOW_HERE impossible-call;
+             <G 4>
+             <G 5>; /*!*/
+         }
+*$ALLOW_HERE impossible-call;
+* Its own comment.
+
+         $ENTRY Whole {
+           A = <G 6>;
+           B = { = <G 7>; };
+         }
+         $ENTRY After { = <G 8>; } /*!*/
+         G { = A; }",
+    );
+}
+
+#[test]
+fn denied_kinds_are_errors() {
+    let folder = Folder::new()
+        .with("sample.ref", SLOPPY)
+        .with("own.ref", format!("*$ALLOW impossible-call;\n{SLOPPY}"));
+    let check = |options: &str| folder.refal2rs(&format!("check {options}")).finish();
+    check("sample --deny all").assert_failure("error[unused-function]");
+    let one = check("sample --deny impossible-call");
+    one.assert_failure("error[impossible-call]");
+    assert!(one.stderr.contains("warning[unused-function]"), "{}", one.stderr);
+    for options in [
+        "sample --deny missing-case",
+        "own --deny impossible-call",
+        "sample --deny impossible-call --allow impossible-call",
+    ] {
+        assert_eq!(check(options).printed(), "", "{options}");
+    }
+    check("sample --deny everything").require_status(2).unwrap();
 }
 
 #[test]

@@ -150,6 +150,11 @@ impl<'o> Budget<'o> {
         Ok(())
     }
 
+    /// The same for work that is done already. The next to spend any finds whether it was too much.
+    pub fn charge(&self, work: usize) {
+        _ = self.spend(work.min(self.work.get()));
+    }
+
     /// Runs a step on known data. Its work is paid back from the share for such steps.
     pub fn evaluating<T>(&self, step: impl FnOnce() -> T) -> T {
         let loan = self.evaluation.take();

@@ -6,6 +6,8 @@ use std::fmt;
 
 /// Fewer known terms than this are a tag or a message. More are a program to be interpreted.
 pub const PROGRAM_SIZE: usize = 8;
+/// A longer sequence costs work to build, even if it is known, since attempts keep what they build.
+pub const FREELY_COPIED: usize = 64;
 /// How many times a step counts when it is saved inside a loop.
 pub const TURNS_OF_A_LOOP: usize = 8;
 

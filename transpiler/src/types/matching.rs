@@ -34,6 +34,7 @@ impl Grammar {
         match part.test {
             Test::Term | Test::Run => return terms,
             Test::Is(symbol) if !self.has_symbol(terms, symbol) => return Terms::NONE,
+            Test::Is(symbol) => return self.only(symbol),
             Test::Symbol if self.is_within(terms, Sorts::SYMBOL) => return terms,
             Test::Parens(_) if !self.has_any(terms, Sorts::BRACKET) => return Terms::NONE,
             _ => {}
@@ -42,8 +43,7 @@ impl Grammar {
             return *known;
         }
         let narrowed = match &part.test {
-            Test::Term | Test::Run => terms,
-            Test::Is(symbol) => self.only(*symbol),
+            Test::Term | Test::Run | Test::Is(_) => unreachable!("these need no table"),
             Test::Among(known) => self.common(terms, *known),
             Test::Symbol => {
                 self.filter(terms, Sorts::SYMBOL, |it, atom| it.sort(atom).is_within(Sorts::SYMBOL))

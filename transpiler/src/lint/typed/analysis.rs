@@ -148,6 +148,8 @@ impl<'a> Analysis<'a> {
         if let Some((Spot(other, span), note)) = other {
             problem = problem.note(self.source(other), span, note);
             self.faulty.insert(other);
+            self.faulty_patterns
+                .extend(matches!(lint, Lint::RefusedValue | Lint::MisspeltWord).then_some(other));
         }
         self.report(lint, at, problem);
     }

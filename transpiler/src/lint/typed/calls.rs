@@ -9,10 +9,13 @@ use crate::graph::{Callee, FnId, MuScope};
 use crate::lint::kinds::Lint;
 use crate::lower::classic::{Origin, Role, Sentence, Term};
 use crate::types::pattern::Test;
-use crate::types::{Grammar, InstanceId, Row, Sorts, Taken, Type};
+use crate::types::{Grammar, InstanceId, Sorts, Taken, Terms, Type};
 
 /// The most instances that are searched for the cause of one failure.
 const MAX_SEARCHED: usize = 64;
+
+/// An argument with more atoms in one place is too coarse to say which sentences it reaches.
+const MAX_SHARP: usize = 24;
 
 /// Where an argument is refused, and why.
 struct Refusal {
@@ -34,24 +37,21 @@ pub fn check(analysis: &mut Analysis) {
     for function in
         functions.iter().filter(|it| !matches!(it.text.origin, Origin::Made(Role::Twin, _)))
     {
+        checker.analysis.grammar().forget();
+        let is_sharp = is_sharp(checker.analysis.grammar(), &function.in_sight.argument);
         for call in 0..function.callees.len() {
-            let is_reached = function.in_sight.arguments.get(call).is_some_and(|it| !it.is_never());
+            let is_reached =
+                is_sharp && function.in_sight.arguments.get(call).is_some_and(|it| !it.is_never());
             let facts = if is_reached { &function.in_sight } else { &function.alone };
+            let argument = &facts.arguments[call];
+            // `&F` may be only a name, as that of named brackets is.
             let is_value = matches!(function.text.origin, Origin::Made(Role::Value, _));
-            if !facts.values[call].is_never()
-                || facts.arguments[call].is_never()
-                || (is_value && !is_reached)
-            {
+            if argument.is_never() || (is_value && (!is_reached || argument.is_any())) {
                 continue;
             }
-            let is_mixed = is_mixed(checker.analysis.grammar(), &facts.arguments[call]);
-            let facts = if is_mixed { &function.alone } else { facts };
-            match checker
-                .refusal(function, call, &facts.arguments[call])
-                .filter(|_| !facts.arguments[call].is_never())
-            {
-                Some(refusal) => checker.warn(function, call, &facts.arguments[call], refusal),
-                None if is_reached && !is_mixed => stuck.push((function, call)),
+            match checker.refusal(function, call, argument) {
+                Some(refusal) => checker.warn(function, call, argument, refusal),
+                None if is_reached && facts.values[call].is_never() => stuck.push((function, call)),
                 None => {}
             }
         }
@@ -66,21 +66,28 @@ pub fn check(analysis: &mut Analysis) {
     }
 }
 
-/// Whether one of its terms may be any character or else a word or brackets of the program. That is
-/// the sign of fields which widening has shifted, and which may reach a sentence that no run does.
-fn is_mixed(grammar: &Grammar, value: &Type) -> bool {
-    value.rows().iter().flat_map(|row| grammar.items(*row).to_vec()).any(|item| {
-        let set = grammar.set(item.terms);
-        set.sorts.meets(Sorts::CHAR)
-            && !item.is_many
-            && set.atoms.iter().any(|it| grammar.sort(*it).meets(Sorts::WORD | Sorts::BRACKET))
+/// Widening can shift the fields of an argument, and so bring it to a sentence that no run does. Its
+/// signs are a large set, or characters that share a place with other terms.
+fn is_sharp(grammar: &Grammar, argument: &Type) -> bool {
+    argument.rows().iter().flat_map(|row| grammar.items(*row).to_vec()).all(|item| {
+        let (set, sorts) = (grammar.set(item.terms), grammar.sorts_in(item.terms));
+        let is_mixed = set.sorts.meets(Sorts::CHAR) && sorts.meets(Sorts::WORD | Sorts::BRACKET);
+        set.atoms.len() <= MAX_SHARP && (!is_mixed || (item.is_many && item.terms != Terms::ANY))
     })
 }
 
-/// Whether it is like `Fail { () = ; }`, which a program calls with nothing to stop with a report.
+/// Whether it is like `Fail { Never = ; }`, which a program calls to stop with a report.
 fn is_there_to_fail(function: &Function) -> bool {
-    let is_idle =
-        |it: &Sentence| it.result.is_empty() && it.conditions.is_empty() && it.block.is_none();
+    let is_constant = |term: &Term| match term {
+        Term::Parens(inner, _) => inner.is_empty(),
+        _ => matches!(term, Term::Symbol(..)),
+    };
+    let is_idle = |it: &Sentence| {
+        it.pattern.iter().all(is_constant)
+            && it.result.is_empty()
+            && it.conditions.is_empty()
+            && it.block.is_none()
+    };
     matches!(&function.text.sentences[..], own @ ([] | [_]) if own.iter().all(is_idle))
 }
 
@@ -130,7 +137,7 @@ impl Checker<'_, '_> {
         let reason = match function.callees[call] {
             Callee::Function(id) => {
                 let callee = self.analysis.function(id)?;
-                if is_there_to_fail(&callee) && *argument == Row::EMPTY.into() {
+                if is_there_to_fail(&callee) {
                     return None;
                 }
                 let grammar = self.analysis.grammar();
@@ -141,10 +148,15 @@ impl Checker<'_, '_> {
                     .then(|| Refusal { at: Some(Spot(id, callee.text.name.span)), reason });
             }
             callee if callee.is_mu() => self.unknown_name(function, argument)?,
+            // `<Add>` is the classic way to stop with a report.
+            Callee::Builtin(Builtin::Add) if matches!(function.outline.calls[call], Term::Call(_, it, _) if it.is_empty()) =>
+            {
+                return None;
+            }
             Callee::Builtin(builtin) => {
                 let (format, text) = self.analysis.types.formats.get(&builtin)?.clone();
                 (!self.analysis.grammar().meets(argument, &format))
-                    .then(|| format!("`{}` needs {text}", builtin.name()))?
+                    .then(|| format!("`{}` needs `{text}`", builtin.name()))?
             }
             Callee::Operation(_) => return None,
         };

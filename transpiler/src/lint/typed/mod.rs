@@ -6,6 +6,7 @@
 
 mod analysis;
 mod calls;
+mod conditions;
 mod declarations;
 mod formats;
 mod listing;
@@ -26,6 +27,7 @@ impl Analysis<'_> {
         let mut spelling = spelling::Spelling::new(&self);
         let blurred = shapes::check(&mut self, &mut spelling);
         spelling.check_lone_words(&mut self, &blurred);
+        conditions::check(&mut self);
         results::check(&mut self);
         calls::check(&mut self);
         self.found

@@ -1,13 +1,11 @@
 //! Goes through each pattern with the type that reaches it. It finds patterns that nothing can fit,
 //! and brackets that no pattern takes, and shows `spelling` the words that meet.
 
-use std::rc::Rc;
-
 use refal_rt::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::{Analysis, Detail, Function, Spot, pattern, tag_of};
-use super::outline::{Choice, extent, is_run};
+use super::outline::{Choice, is_run};
 use super::positions::{Arrival, Found, Position, follow, is_fatal};
 use super::spelling::{Expected, Spelling};
 use crate::graph::FnId;
@@ -32,6 +30,8 @@ struct Survey<'a> {
     /// By tag, all brackets of the program, and whether some pattern gives it a varying length.
     brackets: FxHashMap<Symbol, Vec<Atom>>,
     is_variadic: FxHashMap<Symbol, bool>,
+    /// How many patterns there are of each tag and length.
+    counts: FxHashMap<(Symbol, usize), usize>,
 }
 
 /// Brackets that make a call fail where they come.
@@ -74,39 +74,7 @@ pub fn check<'a>(analysis: &mut Analysis<'a>, spelling: &mut Spelling) -> FxHash
         }
     }
     survey.report_refusals(analysis);
-    functions.iter().for_each(|function| check_values(analysis, function));
     survey.blurred
-}
-
-/// Patterns of conditions and blocks that fail whatever the function's argument is.
-fn check_values(analysis: &mut Analysis, function: &Rc<Function>) {
-    for choice in function
-        .outline
-        .choices
-        .iter()
-        .filter(|_| !analysis.faulty.contains(&function.id))
-        .collect::<Vec<_>>()
-    {
-        analysis.grammar().forget();
-        let (value, Some((_, text))) = (Function::subject(&function.alone, choice), choice.subject)
-        else {
-            continue;
-        };
-        for &(terms, span) in choice.patterns.iter().filter(|_| !value.is_never()) {
-            let whole = pattern(analysis.grammar(), terms, Detail::Whole);
-            if !analysis.grammar().fits(&whole, &value) {
-                let texts = [
-                    "this pattern can never match".into(),
-                    format!("the value {}", analysis.described(&value)),
-                ];
-                let made = Spot(function.id, extent(text.terms, span));
-                let note = (analysis.source(function.id).line(made.1.start)
-                    != analysis.source(function.id).line(span.start))
-                .then(|| (made, "the value comes from here".into()));
-                analysis.warn(Lint::ImpossiblePattern, Spot(function.id, span), texts, note);
-            }
-        }
-    }
 }
 
 /// Whether it is never empty, and has repeats of nothing but the digits of a number.
@@ -143,6 +111,7 @@ impl<'a> Survey<'a> {
                     && let Some(tag) = tag_of(inner)
                 {
                     *survey.is_variadic.entry(tag).or_default() |= inner.iter().any(is_run);
+                    *survey.counts.entry((tag, inner.len())).or_default() += 1;
                 }
             });
         }
@@ -374,7 +343,14 @@ impl<'a> Walk<'_, 'a> {
             && taking > usize::from(!self.function.in_sight.result.is_never());
         let may_be_offered =
             self.choice.subject.is_none() && !is_nested && self.function.offers(terms);
+        // So may a tag: then each length has its general case, or more than one pattern.
+        let is_general =
+            |terms: &[Term]| terms[1..].iter().all(|it| matches!(it, Term::Variable(..)));
+        let is_overloaded = tag.is_some_and(|tag| {
+            (is_general(terms) && siblings.iter().any(|it| is_general(it)))
+                || (is_nested && self.survey.counts[&(tag, terms.len())] > 1)
+        });
         let is_odd = has_tag || (tag.is_none() && is_alone && !may_be_offered);
-        is_only_way || (!has_length && !is_variadic && is_odd)
+        is_only_way || (!has_length && !is_variadic && !is_overloaded && is_odd)
     }
 }

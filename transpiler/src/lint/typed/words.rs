@@ -5,7 +5,7 @@ pub enum Nearness {
     Far,
     /// As near as names with different meanings often are: `Add` and `And`, `Jump` and `JumpZ`.
     Near,
-    /// A slip of the fingers: `Ture`, `Leaff`, `Varible`, `TRue`.
+    /// A slip of the fingers: `Ture`, `Leaff`, `Varible`.
     Slip,
 }
 
@@ -35,7 +35,7 @@ pub fn nearness(suspect: &str, meant: &str) -> Nearness {
     let (own, other) = (suspect.to_ascii_lowercase(), meant.to_ascii_lowercase());
     let is_start = own.starts_with(&other) || other.starts_with(&own);
     let is_near = strsim::osa_distance(&own, &other) <= if shortest > 5 { 2 } else { 1 };
-    if (is_start || is_near) && own.len().max(other.len()) > 2 {
+    if (is_start || is_near) && (own.len().max(other.len()) > 2 || own == other) {
         Nearness::Near
     } else {
         Nearness::Far
@@ -62,8 +62,8 @@ fn is_slip(own: &[u8], meant: &[u8]) -> bool {
                 && meant.len() > if end > 0 || is_doubled(lost) { 3 } else { 4 }
                 && (end > 0 || *lost != b's')
         }
-        ([a], [b]) if !a.eq_ignore_ascii_case(b) => is_inner(a) && is_inner(b) && meant.len() > 4,
-        (a, b) => start > 0 && a.len() == 1 && a.eq_ignore_ascii_case(b),
+        ([a], [b]) => is_inner(a) && is_inner(b) && meant.len() > 4,
+        _ => false,
     }
 }
 
@@ -74,16 +74,13 @@ mod tests {
     #[test]
     fn slips_are_told_from_related_names() {
         let table = [
-            (
-                Nearness::Slip,
-                "Ture True, Itn Int, Leaff Leaf, Varible Variable, TRue True, Nde Node",
-            ),
+            (Nearness::Slip, "Ture True, Itn Int, Leaff Leaf, Varible Variable, Nde Node"),
             (Nearness::Slip, "Fals False, Numbor Number, Call_Block Call-Block, Pluus Plus"),
             (
                 Nearness::Near,
                 "And Add, JumpZ Jump, Sinh Sin, Mode Node, Rect Rectangle, NEqual Equal",
             ),
-            (Nearness::Near, "Const Cons, Token Tokens, true True, LoadA LoadB, Cell Call"),
+            (Nearness::Near, "Const Cons, Token Tokens, true True, OK Ok, LoadA LoadB, Cell Call"),
             (Nearness::Far, "State1 State2, Min Max, North South, Lt Le, A B, Yes True"),
         ];
         for (expected, pairs) in table {

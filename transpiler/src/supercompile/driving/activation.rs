@@ -8,7 +8,7 @@ use super::path::{Obstacle, Path};
 use crate::graph::{Callee, FnId, Kind, Step, Var};
 use crate::supercompile::budget::Halt;
 use crate::supercompile::configuration::{Configuration, Pending, Term};
-use crate::supercompile::limits::PROGRAM_SIZE;
+use crate::supercompile::limits::{FREELY_COPIED, PROGRAM_SIZE};
 use crate::supercompile::source::{Expression, Instruction, Part, Pseudo};
 
 /// A source function being driven, with the values of its variables.
@@ -187,6 +187,7 @@ impl Driver<'_> {
                 }
             }
         }
+        self.budget.charge(terms.len().saturating_sub(FREELY_COPIED) / 8);
         terms
     }
 }

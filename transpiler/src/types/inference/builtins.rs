@@ -6,6 +6,7 @@ use refal_rt::generated::Chars;
 use rustc_hash::FxHashMap;
 
 use super::code::Tag;
+use super::contexts::Context;
 use super::solver::{Maker, Visit};
 use crate::graph::{ModuleId, Var};
 use crate::syntax::types::{Declaration, parse};
@@ -17,25 +18,26 @@ use crate::types::{Atom, Grammar, Item, Row, Sorts, Terms, Type};
 /// A built-in that is not here takes anything and gives anything, unless `builtin` knows better.
 /// The names of those with the same format stand before it.
 const FORMATS: &str = "\
-e.Signed ::= {'+' | '-'}? s.NUMBER+
-e.Operands ::= {(e.Signed) | {'+' | '-'}? s.NUMBER} e.Signed
-Sub Mul Div Mod <Add e.Operands> == e.INTEGER
-<Divmod e.Operands> == (e.INTEGER) e.INTEGER
-<Compare e.Operands> == '-' | '0' | '+'
+e.Number ::= {'+' | '-'}? s.NUMBER+
+e.First ::= (e.Number) | {'+' | '-'}? s.NUMBER
+s.Channel ::= s.NUMBER | stdin | stdout | stout | stderr
+Sub Mul Div Mod <Add e.First e.Number> == e.INTEGER
+<Divmod e.First e.Number> == (e.INTEGER) e.INTEGER
+<Compare e.First e.Number> == '-' | '0' | '+'
 <Numb e.ANY> == e.INTEGER
-<Symb e.Signed> == s.CHAR+
-<Random '+'? s.NUMBER e.ANY> == s.NUMBER+
-<RandomDigit '+'? s.NUMBER e.ANY> == s.NUMBER
+<Symb e.Number> == s.CHAR+
+<Random '+'? s.NUMBER> == s.NUMBER+
+<RandomDigit '+'? s.NUMBER> == s.NUMBER
 Last <First s.NUMBER e.ANY> == (e.ANY) e.ANY
 Explode_Ext <Explode s.WORD> == s.CHAR*
 <Implode_Ext e.ANY> == s.WORD
 Rp <Br e.ANY '=' e.ANY> ==
 <Dgall e.ANY> == (e.ANY)*
 <Prout e.ANY> ==
-Write Close <Putout s.NUMBER e.ANY> ==
-<Put s.NUMBER e.ANY> == e.ANY
+Write Close <Putout s.Channel e.ANY> ==
+<Put s.Channel e.ANY> == e.ANY
 <Card e.ANY> == s.CHAR* 0?
-<Get s.NUMBER e.ANY> == s.CHAR* 0?
+<Get s.Channel e.ANY> == s.CHAR* 0?
 <Open s.ANY s.NUMBER s.CHAR*> ==
 <ExistFile s.CHAR*> == True | False
 <RemoveFile s.CHAR*> == {True | False} (s.CHAR*)
@@ -155,8 +157,10 @@ impl Visit<'_, '_> {
     pub fn builtin(&mut self, builtin: Builtin, place: usize, argument: &Type) -> Type {
         use Builtin as B;
         let builtins = self.solver.builtins.clone();
-        let (format, grammar) = (builtins.formats.get(&builtin), self.grammar());
-        if format.is_some_and(|format| !grammar.meets(argument, &format.argument)) {
+        // Alone, what follows a failing call is analysed too, so that it can be checked.
+        let (format, may_fail) = (builtins.formats.get(&builtin), self.context != Context::Alone);
+        let grammar = self.grammar();
+        if may_fail && format.is_some_and(|format| !grammar.meets(argument, &format.argument)) {
             return Type::never();
         }
         let usual = || format.map_or_else(Type::any, |format| format.result.clone());

@@ -1,6 +1,7 @@
 //! A function's graph as inference reads it: the steps that take one value apart are one pattern.
 
 use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
 
 use refal_rt::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -66,7 +67,7 @@ struct Builder<'a> {
     grammar: &'a mut Grammar,
     function: &'a Function,
     /// How many steps and results read each variable.
-    uses: FxHashMap<Var, usize>,
+    uses: Vec<u32>,
     /// The variables that some parentheses, or some call of `Mu`, begin with.
     heads: FxHashSet<Var>,
     /// The steps of the present run of tests that are in no pattern yet, by their subject.
@@ -79,8 +80,8 @@ struct Builder<'a> {
 
 impl Code {
     pub fn of(function: &Function, grammar: &mut Grammar) -> Code {
-        let (mut uses, mut heads) = (FxHashMap::default(), FxHashSet::default());
-        let mut count = |var| *uses.entry(var).or_default() += 1;
+        let (mut uses, mut heads) = (vec![0; function.vars.count()], FxHashSet::default());
+        let mut count = |var: Var| uses[var.0 as usize] += 1;
         function.body.for_each_node(&mut |node| {
             node.steps.iter().for_each(|step| step.for_each_input(&mut count));
             if let End::Return(items) = &node.end {
@@ -160,7 +161,12 @@ impl<'a> Builder<'a> {
     }
 
     fn next_test(&mut self, subject: Var) -> Option<&'a Step> {
-        self.tests.get_mut(&subject)?.pop_front()
+        let Entry::Occupied(mut steps) = self.tests.entry(subject) else { return None };
+        if steps.get().len() == 1 {
+            steps.remove().pop_front()
+        } else {
+            steps.get_mut().pop_front()
+        }
     }
 
     fn matching(&mut self, subject: Var) -> Option<Action> {
@@ -186,7 +192,7 @@ impl<'a> Builder<'a> {
     }
 
     fn use_count(&self, var: Var) -> usize {
-        self.uses.get(&var).copied().unwrap_or(0)
+        self.uses[var.0 as usize] as usize
     }
 
     /// The step that takes `var` further apart, unless something else needs it whole.

@@ -21,8 +21,9 @@ const MAX_CHANGES: u32 = 400;
 /// So does each that grows after this much work: an allowance, and more for each unit of weight.
 const FREE_WORK: usize = 15_000_000;
 const WORK_PER_WEIGHT: usize = 100;
-/// Time grows with the program and with its sets, so a larger one has fewer brackets in a set.
-const BRACKETS_BY_WEIGHT: usize = 1_000_000;
+/// Time grows with the program and with its sets, so a larger one has fewer brackets in a set, down
+/// to these for this weight.
+const LARGE_WEIGHT: usize = 80_000;
 const FEWEST_BRACKETS: usize = 12;
 /// The most words that a variable tag is followed apart for.
 const MAX_TAGS: usize = 64;
@@ -129,8 +130,8 @@ impl<'p> Solver<'p> {
         let mut grammar = Grammar::new(!program.has_opaque_terms && program.names_a_mark());
         let contexts = Contexts::new(program);
         let weight = contexts.weights.iter().sum::<usize>();
-        grammar.most_brackets =
-            (BRACKETS_BY_WEIGHT / (1 + weight)).clamp(FEWEST_BRACKETS, grammar.most_brackets);
+        grammar.most_brackets = (FEWEST_BRACKETS * (LARGE_WEIGHT / (1 + weight)).min(100).pow(2))
+            .clamp(FEWEST_BRACKETS, grammar.most_brackets);
         let most_variables = program.functions.iter().map(|it| it.vars.count()).max();
         let (instances, by_context, by_call, brackets, externs, changes, added) =
             Default::default();

@@ -1,4 +1,4 @@
-//! Makes types coarser, as a person would state them: brackets of one tag and length are the same,
+//! Makes types coarser, as a person would state them: brackets of one tag are the same,
 //! so are untagged ones that share a place, and numbers and text lose their values.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,6 +14,8 @@ use crate::types::{Atom, Grammar, Item, Row, Sorts, Terms, Type};
 const MAX_ROUNDS: usize = 12;
 /// A choice of more characters than this is any character.
 const MAX_LETTERS: usize = 6;
+
+const MINUS: Symbol = Symbol::char('-');
 
 pub struct Classes {
     /// All the brackets that the types lead to, in order.
@@ -33,20 +35,13 @@ fn brackets_in(grammar: &Grammar, value: &Type) -> Vec<Atom> {
     atoms.copied().filter(|atom| grammar.sort(*atom) == Sorts::PARENS).collect()
 }
 
-/// The tag, and the length if it is fixed. Text is of no fixed length.
-fn shape(grammar: &Grammar, atom: Atom) -> (Option<Symbol>, Option<usize>) {
-    let is_letter = |item: &Item| grammar.is_within(item.terms, Sorts::CHAR);
-    let rows = Vec::from_iter(grammar.contents(atom).rows().iter().map(|row| grammar.items(*row)));
-    let is_text = rows.iter().all(|items| items.iter().all(is_letter));
-    let tag = grammar
-        .tag(atom)
-        .filter(|tag| !is_text && Sorts::of(*tag).meets(Sorts::WORD | Sorts::CHAR));
-    let is_fixed =
-        |items: &[Item]| items.len() == rows[0].len() && items.iter().all(|it| !it.is_many);
-    (
-        tag,
-        rows.first().filter(|_| !is_text && rows.iter().all(|it| is_fixed(it))).map(|it| it.len()),
-    )
+/// A word or a sign that the brackets begin with, unless they hold text.
+fn tag(grammar: &Grammar, atom: Atom) -> Option<Symbol> {
+    let is_text = sets_in(grammar, grammar.contents(atom))
+        .iter()
+        .all(|it| grammar.is_within(*it, Sorts::CHAR));
+    let is_sign = |tag: &Symbol| tag.as_char().is_some_and(|it| !it.is_alphanumeric());
+    grammar.tag(atom).filter(|tag| !is_text && (Sorts::of(*tag) == Sorts::WORD || is_sign(tag)))
 }
 
 impl Classes {
@@ -57,10 +52,10 @@ impl Classes {
         });
         let mut atoms = Vec::from_iter(reached);
         atoms.sort_unstable();
-        let shapes = Vec::from_iter(atoms.iter().map(|atom| shape(grammar, *atom)));
+        let tags = Vec::from_iter(atoms.iter().map(|atom| tag(grammar, *atom)));
         let (mut groups, mut firsts) = (UnionFind::new(atoms.len()), FxHashMap::default());
-        for (at, shape) in shapes.iter().enumerate().filter(|(_, (tag, _))| tag.is_some()) {
-            groups.union(at, *firsts.entry(*shape).or_insert(at));
+        for (at, tag) in tags.iter().enumerate().filter(|(_, tag)| tag.is_some()) {
+            groups.union(at, *firsts.entry(*tag).or_insert(at));
         }
         let (contents, sets) = Default::default();
         let mut classes = Classes { atoms, groups, contents, sets };
@@ -78,8 +73,7 @@ impl Classes {
                     .iter()
                     .filter_map(|it| classes.atoms.binary_search(it).ok())
                 {
-                    has_joined |=
-                        classes.groups.union(at, *firsts.entry(shapes[at].0).or_insert(at));
+                    has_joined |= classes.groups.union(at, *firsts.entry(tags[at]).or_insert(at));
                 }
             }
             if !has_joined {
@@ -122,6 +116,8 @@ impl Classes {
         if atoms.iter().filter_map(|it| grammar.symbol(*it)).any(crate::graph::marks::is_reserved) {
             sorts = sorts | Sorts::WORD;
         }
+        // A sign is a part of its number.
+        atoms.retain(|it| !sorts.meets(Sorts::POSITIVE) || grammar.symbol(*it) != Some(MINUS));
         atoms.extend(sorts.meets(Sorts::POSITIVE).then_some(Atom::ZERO));
         atoms.sort_unstable();
         atoms.dedup();
@@ -140,6 +136,14 @@ impl Classes {
                 let follows_text = at > 0 && is_letters(at - 1) && all[at - 1].is_many;
                 let is_text = is_letters(at)
                     && (item.is_many || is_letters(at + 1) || (at > 0 && is_letters(at - 1)));
+                let is_digits =
+                    |it: &Item| it.is_many && grammar.is_within(it.terms, Sorts::POSITIVE);
+                let is_signed = !item.is_many
+                    && all.get(at + 1).is_some_and(is_digits)
+                    && grammar.has_symbol(item.terms, MINUS);
+                if is_signed && self.coarse_set(grammar, item.terms) == Terms::NUMBER {
+                    items.push(Item::many(grammar.only(MINUS)));
+                }
                 let item = match grammar.constant(item.terms) {
                     // It marks the end of a file.
                     Some(zero) if zero == Symbol::number(0) && follows_text => *item,
@@ -151,9 +155,34 @@ impl Classes {
             grammar.row_of(&items)
         };
         let rows: Vec<Row> = value.rows().iter().map(row).collect();
-        let value = grammar.widened(&Type::never(), &rows).unwrap_or_default();
-        as_list(grammar, &value).unwrap_or(value)
+        in_few_rows(grammar, &rows)
     }
+}
+
+/// The type with each set replaced. A list that has lost its ends is one repeat again.
+pub fn with_sets(grammar: &mut Grammar, value: &Type, sets: &FxHashMap<Terms, Terms>) -> Type {
+    let row = |row: &Row| {
+        let mut items: Vec<Item> = Vec::new();
+        for item in grammar.items(*row).iter() {
+            let item =
+                Item { terms: sets.get(&item.terms).copied().unwrap_or(item.terms), ..*item };
+            let is_in_list = items
+                .last()
+                .is_some_and(|last| last.is_many && grammar.is_subset(item.terms, last.terms));
+            let has_first = matches!(items[..], [.., first, last] if first.terms == last.terms);
+            if !is_in_list || !has_first || item.terms == Terms::NUMBER {
+                grammar.push(&mut items, item);
+            }
+        }
+        grammar.row_of(&items)
+    };
+    let rows: Vec<Row> = value.rows().iter().map(row).collect();
+    in_few_rows(grammar, &rows)
+}
+
+fn in_few_rows(grammar: &mut Grammar, rows: &[Row]) -> Type {
+    let value = grammar.widened(&Type::never(), rows).unwrap_or_default();
+    as_list(grammar, &value).unwrap_or(value)
 }
 
 /// The list that rows of like terms and of three lengths are cases of.

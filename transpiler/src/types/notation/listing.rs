@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::classes::{Classes, sets_in};
+use super::classes::{Classes, sets_in, with_sets};
 use super::rows::{alternatives, plain_alternatives};
 use crate::types::{Atom, Grammar, Sorts, Terms, Type};
 
@@ -15,9 +15,13 @@ const WIDTH: usize = 100;
 const MAX_NESTING: usize = 3;
 /// A choice is compared with this many larger ones that share a term with it.
 const MAX_COMPARED: usize = 64;
+/// A family may be three times as large as a set that it stands for, and this much larger.
+const MAX_ADDED: usize = 16;
 /// Names of variables that say where a value stands, and not what it is.
-const VAGUE: &str = "acc any arg body first head item last left new next old one only other \
-                     rest result right second tail then else two value";
+const VAGUE: &str = "acc any arg body content first head inner item last left new next old one only other \
+                     rest result right second tail then else two value yes outer found";
+
+const EMPTY: &str = "/* empty */";
 
 pub enum Line {
     Comment(String),
@@ -64,6 +68,10 @@ pub fn listing(grammar: &mut Grammar, mut lines: Vec<Line>, votes: Vec<Vote>) ->
     sets.extend(classes.contents.values().flat_map(|value| sets_in(grammar, value)));
     let families = families(grammar, sets);
     let wished = wishes(grammar, &mut classes, &families, votes);
+    formats(&mut lines, &mut |value| *value = with_sets(grammar, value, &families));
+    let mut contents = Vec::from_iter(&mut classes.contents);
+    contents.sort_by_key(|(class, _)| **class);
+    contents.into_iter().for_each(|(_, value)| *value = with_sets(grammar, value, &families));
     let (names, taken, named, open) = Default::default();
     let mut listing = Listing {
         grammar,
@@ -89,34 +97,42 @@ pub fn listing(grammar: &mut Grammar, mut lines: Vec<Line>, votes: Vec<Vote>) ->
     text + &lines.concat()
 }
 
-/// A set with brackets stands for the least of the largest sets that hold it, unless that is
-/// several times its size.
+/// Sets that share most of their brackets are one family, and so are a set of words and a larger one.
 fn families(grammar: &mut Grammar, mut sets: Vec<Terms>) -> FxHashMap<Terms, Terms> {
-    let size = |grammar: &Grammar, terms| grammar.set(terms).atoms.len();
-    sets.sort_by_key(|terms| (std::cmp::Reverse(size(grammar, *terms)), *terms));
+    sets.sort_by_key(|terms| (std::cmp::Reverse(grammar.set(*terms).atoms.len()), *terms));
     sets.dedup();
-    let (mut families, mut holding) =
-        (FxHashMap::default(), FxHashMap::<Atom, Vec<Terms>>::default());
+    let (mut unions, mut places) = (Vec::<Terms>::new(), Vec::new());
+    let mut holding = FxHashMap::<Atom, Vec<usize>>::default();
     for terms in sets {
-        let atoms = grammar.set(terms).atoms.clone();
-        let key = atoms.iter().find(|atom| grammar.is_brackets(**atom));
-        let key = key.or(atoms.get(1).filter(|_| grammar.is_within(terms, Sorts::WORD)));
-        let mut larger =
-            key.and_then(|key| holding.get(key)).into_iter().flatten().rev().take(MAX_COMPARED);
-        let found = larger.find(|own| {
-            size(grammar, **own) <= 3 * atoms.len() + 2 && grammar.is_subset(terms, **own)
-        });
-        let is_like = |own: &&Terms| {
-            grammar.has_any(**own, Sorts::BRACKET) == grammar.has_any(terms, Sorts::BRACKET)
+        let (all, has_brackets) =
+            (grammar.set(terms).atoms.clone(), grammar.has_any(terms, Sorts::PARENS));
+        let is_key = |atom: &Atom| match has_brackets {
+            true => grammar.is_brackets(*atom),
+            false => all.len() > 1 && grammar.sort(*atom) == Sorts::WORD,
         };
-        let family = found.filter(is_like).copied().unwrap_or(terms);
-        families.insert(terms, family);
-        atoms
-            .iter()
-            .filter(|_| family == terms)
-            .for_each(|atom| holding.entry(*atom).or_default().push(terms));
+        let keys: Vec<Atom> = all.iter().copied().filter(is_key).collect();
+        let near = keys.iter().filter_map(|key| holding.get(key)).flatten().take(MAX_COMPARED);
+        let is_kin = |at: &&usize| {
+            let (union, size) = (unions[**at], grammar.set(unions[**at]).atoms.len());
+            let shared = keys.iter().filter(|key| grammar.has_atom(union, **key)).count();
+            let is_like = grammar.has_any(union, Sorts::PARENS) == has_brackets;
+            let is_inside =
+                shared == keys.len() && (keys.len() > 1 || grammar.is_subset(terms, union));
+            is_like
+                && size <= 3 * all.len() + MAX_ADDED
+                && (is_inside || (has_brackets && shared > 1 && 2 * shared > keys.len()))
+        };
+        let found =
+            near.filter(is_kin).min_by_key(|at| grammar.set(unions[**at]).atoms.len()).copied();
+        let at = found.unwrap_or(unions.len());
+        unions.resize(unions.len().max(at + 1), terms);
+        let new = keys.iter().filter(|key| found.is_none() || !grammar.has_atom(unions[at], **key));
+        new.for_each(|key| holding.entry(*key).or_default().push(at));
+        unions[at] = grammar.union(unions[at], terms);
+        places.push((terms, at));
     }
-    families
+    let own = unions.iter().map(|union| (*union, *union));
+    places.into_iter().map(|(terms, at)| (terms, unions[at])).chain(own).collect()
 }
 
 /// The name that the program uses most for each family.
@@ -164,11 +180,33 @@ fn wishes(
 }
 
 fn declaration(start: &str, choices: &[String]) -> String {
-    let line = format!("*$TYPE {start} {};\n", choices.join(" | "));
-    match line.len() <= WIDTH {
-        true => line,
-        false => format!("*$TYPE {start}\n*     {};\n", choices.join("\n*   | ")),
+    let line = format!("*$TYPE {start} {};\n", choice(choices));
+    if line.len() <= WIDTH {
+        return line;
     }
+    // Words share their lines.
+    let mut lines: Vec<Vec<String>> = Vec::new();
+    for own in choices {
+        let has_room = |last: &&mut Vec<String>| {
+            choice(last).len() + own.len() < WIDTH - 10
+                && !own.contains(' ')
+                && !last[0].contains(' ')
+        };
+        match lines.last_mut().filter(has_room) {
+            Some(last) => last.push(own.clone()),
+            None => lines.push(vec![own.clone()]),
+        }
+    }
+    let lines = Vec::from_iter(
+        lines.iter().map(|line| if line == &[""] { EMPTY.into() } else { choice(line) }),
+    );
+    format!("*$TYPE {start}\n*     {};\n", lines.join("\n*   | "))
+}
+
+fn choice(choices: &[String]) -> String {
+    let shown =
+        choices.iter().map(|it| if it.is_empty() && choices.len() > 1 { EMPTY } else { it });
+    Vec::from_iter(shown).join(" | ")
 }
 
 impl Listing<'_> {
@@ -176,7 +214,7 @@ impl Listing<'_> {
         match line {
             Line::Comment(text) => format!("* {text}\n"),
             Line::Format { function, argument, result } => {
-                let argument = self.alternatives(argument).join(" | ");
+                let argument = choice(&self.alternatives(argument));
                 let call = format!("<{}>", format!("{function} {argument}").trim_end());
                 match result.is_never() {
                     true => format!("* {call} never returns.\n"),

@@ -74,7 +74,10 @@ pub fn alternatives(
             None => joined.push(row),
         }
     }
-    let text = |row: Vec<String>| row.join(" ").replace("'-'? s.NUMBER+", "e.INTEGER");
+    let text = |row: Vec<String>| {
+        let signed = ["'-'? s.NUMBER+", "'-'* s.NUMBER+"].iter();
+        signed.fold(row.join(" "), |text, signed| text.replace(signed, "e.INTEGER"))
+    };
     joined.into_iter().map(text).collect()
 }
 
@@ -87,7 +90,7 @@ fn with_option(short: &[String], long: &[String]) -> Option<Vec<String>> {
     let mut both = long.to_vec();
     both[at] = match long[at].strip_suffix('+') {
         Some(once) => format!("{once}*"),
-        None if long[at].ends_with('*') || long[at] == "e.ANY" => long[at].clone(),
+        None if long[at].ends_with(['*', '?']) || long[at] == "e.ANY" => long[at].clone(),
         None => format!("{}?", long[at]),
     };
     Some(both)
