@@ -17,16 +17,27 @@ const TIME_LIMIT: Duration = Duration::from_secs(300);
 /// What was wrong, if anything.
 pub type Verdict = Result<(), String>;
 
-/// The folder with an up-to-date command and runtime. Cargo builds a package's executables only
-/// for that package's own tests, so they are built here, once.
-pub static ARTIFACTS: LazyLock<PathBuf> = LazyLock::new(|| {
+/// An up-to-date command, and the runtime that it links.
+struct Artifacts {
+    command: PathBuf,
+    runtime: PathBuf,
+}
+
+/// Cargo builds a package's executables only for that package's own tests, so they are built here,
+/// once. With a test among the targets the features are those of `cargo test --workspace`, which
+/// has then left nothing to do.
+static ARTIFACTS: LazyLock<Artifacts> = LazyLock::new(|| {
     let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args(["build", "--profile=test", "-p", "refal2rs", "-p", "refal-rt"]);
-    cargo.arg("--target-dir").arg(target);
+    cargo.args(["build", "--profile=test", "--workspace", "--bin=refal2rs", "--test=layers"]);
+    cargo.args(["--message-format=json-render-diagnostics", "--target-dir"]).arg(target);
     let output = cargo.current_dir(in_repository("")).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    target.join("debug")
+    let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter();
+    let mut messages = messages.map(|message: Result<serde_json::Value, _>| message.unwrap());
+    let runtime = messages.find(|it| it["target"]["name"] == "refal_rt").unwrap();
+    let runtime = runtime["filenames"][0].as_str().unwrap().into();
+    Artifacts { command: target.join("debug/refal2rs"), runtime }
 });
 
 pub fn in_repository(path: &str) -> PathBuf {
@@ -70,14 +81,14 @@ impl Folder {
     fn compiler(&self, program: impl AsRef<OsStr>, root: &str, edition: &str) -> Command {
         let mut command = self.command(program);
         command.args([root, "-Dwarnings", "-Funsafe-code", "--edition", edition, "--extern"]);
-        command.arg(format!("refal_rt={}", ARTIFACTS.join("librefal_rt.rlib").display()));
-        command.arg("-L").arg(ARTIFACTS.join("deps"));
+        command.arg(format!("refal_rt={}", ARTIFACTS.runtime.display()));
+        command.arg("-L").arg(ARTIFACTS.command.with_file_name("deps"));
         command
     }
 
     /// `refal2rs` with these arguments, which are separated by spaces.
     pub fn refal2rs(&self, arguments: &str) -> Command {
-        let mut command = self.command(ARTIFACTS.join("refal2rs"));
+        let mut command = self.command(&ARTIFACTS.command);
         command.env("REFAL2RS_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
         command.args(arguments.split_whitespace());
         command

@@ -38,8 +38,9 @@ fn each_slip_draws_the_warning_that_its_first_line_names() {
     }
 }
 
+/// It may be narrower than a function's patterns, so as a declaration it can draw other warnings.
 #[test]
-fn inferred_types_can_be_declared() {
+fn a_listing_is_in_the_notation_of_declarations() {
     for (path, source) in sources("tests/types/right").into_iter().chain(sources("bench/programs"))
     {
         let listing =
@@ -47,9 +48,8 @@ fn inferred_types_can_be_declared() {
         assert!(listing.contains("*$TYPE <"), "{}", path.display());
         if !source.contains("*$TYPE") {
             let found = found(&format!("{listing}{source}"));
-            let is_wrong =
-                |it: &&String| it.starts_with("bad-type") || it.starts_with("type-mismatch");
-            assert_eq!(found.iter().find(is_wrong), None, "{}:\n{listing}", path.display());
+            let unread = found.iter().find(|it| it.starts_with("bad-type"));
+            assert_eq!(unread, None, "{}:\n{listing}", path.display());
         }
     }
 }
@@ -99,7 +99,7 @@ fn a_value_is_followed_into_another_module() {
 
 #[test]
 fn snapshot_of_a_listing() {
-    let mut check = Folder::new().refal2rs("check --types");
-    check.current_dir(in_repository("examples"));
-    insta::assert_snapshot!(check.arg("derive.ref").finish().printed());
+    let folder =
+        Folder::new().with("a.ref", fs::read(in_repository("examples/derive.ref")).unwrap());
+    insta::assert_snapshot!(folder.refal2rs("check --types a").finish().printed());
 }

@@ -98,7 +98,8 @@ fn calls_that_always_fail() {
         "impossible-call",
         "$ENTRY F {
            s.1 t.2 e.3 =
-             <G (e.3) s.1> <G t.2 t.2> <G e.3> <G <Pair>> <G <Card>>
+             <G (e.3) s.1> <G t.2 t.2> <G e.3> <G <Pair>> <G <Dg Key>>
+             <G <Card>> /*!*/
              <G s.1 s.1> /*!*/
              <G (e.3)> /*!*/
              <G <Pair> s.1> /*!*/
@@ -298,6 +299,7 @@ fn errors_as_json_count_columns_in_characters() {
         "code": null,
         "message": "there is no function `Prot`",
         "help": "did you mean `Prout`?",
+        "note": null,
         "file": "sample.ref",
         "line": 2,
         "column": 11,

@@ -1,8 +1,8 @@
 //! Warnings: what is legal in a program, but most likely not what its author meant.
 //!
 //! It reads resolved syntax trees, so it sees extensions as they are written. What needs types is in
-//! `typed`, which works on the first graph and the classic sentences that it was made from. Each warning states a fact that has been proved; where
-//! a proof would take too long, there is no warning.
+//! `typed`, which works on the first graph and the classic sentences that it was made from. Each
+//! warning states a fact that has been proved; where a proof would take too long, there is no warning.
 
 mod allowed;
 mod directives;

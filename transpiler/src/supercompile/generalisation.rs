@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::configuration::term::{for_each_var, is_known, symbols};
 use super::configuration::{Pending, Restriction, Sort, Task, Term};
-use super::limits::MAX_MATCHING;
+use super::limits::{FREELY_COPIED, MAX_MATCHING};
 use crate::graph::{Kind, Var, Vars};
 
 /// A task, and what its parameters stand for in one that is an instance of it.
@@ -190,6 +190,10 @@ impl<'a> Matcher<'a> {
             _ => return false,
         };
         for length in lengths {
+            self.work = self.work.saturating_sub(length / FREELY_COPIED);
+            if self.work == 0 {
+                break;
+            }
             let mut is_ready = true;
             for_each_var(&terms[..length], &mut |own| is_ready &= task.is_param(own));
             self.values.insert(var, terms[..length].to_vec());

@@ -254,6 +254,8 @@ impl Listing<'_> {
         for inner in grammar.set(terms).atoms.iter().filter_map(|atom| contents.get(atom)) {
             choices.extend(self.alternatives(inner).into_iter().map(|it| format!("({it})")));
         }
+        let mut seen = FxHashSet::default();
+        choices.retain(|it| seen.insert(it.clone()));
         choices
     }
 
