@@ -4,7 +4,8 @@ use refal_rt::generated::Chars;
 
 use super::ast::Name;
 use super::directive::Meaning;
-use super::lexer::{Lexed, MAX_NESTING, Token};
+use super::lexer::{Lexed, MAX_NESTING};
+use super::tokens::Token;
 use crate::source::diagnostic::Problem;
 use crate::source::{Source, Span};
 

@@ -6,7 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::ast::{Body, Function, Module, Name};
 use super::cursor::{Cursor, Parsed};
-use super::lexer::{Keyword, Lexed, Token, lex};
+use super::lexer::{Lexed, lex};
+use super::tokens::{Keyword, Token};
 use crate::source::Source;
 use crate::source::diagnostic::Problem;
 

@@ -1,6 +1,7 @@
 //! Tells what a person has typed at a prompt, line by line and before it is parsed.
 
-use super::lexer::{Token, lex};
+use super::lexer::lex;
+use super::tokens::Token;
 
 #[derive(Default)]
 pub struct Fragment {

@@ -1,7 +1,8 @@
 //! From the bytes of a source to its syntax tree. Mistakes are collected, and parsing goes on.
 //!
-//! `lexer` gives tokens and directives. `cursor` moves over them for `sentences` and `definitions`,
-//! which make the tree of one file. `module` joins a file with those that it includes.
+//! `lexer` gives `tokens` and directives. `cursor` moves over them for `sentences` and
+//! `definitions`, which make the tree of one file. `module` joins a file with those that it
+//! includes.
 
 pub mod ast;
 mod cursor;
@@ -15,6 +16,7 @@ mod module;
 pub mod scheme;
 mod sentences;
 pub mod signature;
+mod tokens;
 pub mod types;
 
 pub use definitions::parse_file;

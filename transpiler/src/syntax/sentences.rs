@@ -6,7 +6,7 @@ use refal_rt::compiler::intern;
 
 use super::ast::{Block, Ending, Name, Nested, Sentence, Term, Variable, Version};
 use super::cursor::{Cursor, Parsed};
-use super::lexer::{Keyword, Token, characters};
+use super::tokens::{Keyword, Token, characters};
 use crate::source::Span;
 use crate::source::diagnostic::Problem;
 

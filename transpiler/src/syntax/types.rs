@@ -5,7 +5,7 @@ use std::ops::Range;
 use refal_rt::Symbol;
 use refal_rt::compiler::intern;
 
-use super::lexer::{Lexer, Token};
+use super::tokens::{Lexer, Token};
 
 /// How deep brackets may nest in a type.
 const MAX_DEPTH: usize = 16;

@@ -9,7 +9,7 @@
 //!
 //! | Part | Its job |
 //! |---|---|
-//! | `terms`, `rows`, `grammar` | Types, and the tables that hold them |
+//! | `terms`, `rows`, `grammar`, `sequences` | Types, and the tables that hold them |
 //! | `widening` | Joins types so that they cannot grow for ever |
 //! | `pattern`, `matching`, `remainder` | What a pattern takes of a type, and what it leaves |
 //! | `declared` | `*$TYPE`, and the formats of built-ins |
@@ -26,6 +26,7 @@ mod notation;
 pub(crate) mod pattern;
 mod remainder;
 mod rows;
+mod sequences;
 mod terms;
 #[cfg(test)]
 mod tests;

@@ -42,7 +42,7 @@ fn fields_stay_with_a_variable_tag() {
     let functions =
         "Make { 'a' = (One 1); s._ = (Two X Y); } Copy { (s.Tag e.Fields) = (s.Tag e.Fields Z); }";
     let found = types("<Copy <Make <Arg 1>>>", functions);
-    assert!(found.ends_with("== (One s.NUMBER Z) | (Two X Y Z);"), "{found}");
+    assert!(found.ends_with("== (One s.NUMBER Z?) | (Two X Y Z?);"), "{found}");
 }
 
 #[test]

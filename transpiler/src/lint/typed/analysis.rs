@@ -6,12 +6,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::declarations::{self, Declarations};
-use super::outline::{Choice, Ending, Outline};
+use super::outline::{Choice, Ending, Outline, Value};
 use crate::graph::{self, Callee, FnId, Program};
 use crate::lint::kinds::Lint;
 use crate::lint::linked::Found;
 use crate::load::{Unit, is_built_in};
-use crate::lower::classic::{self, Origin, Role, Term, for_each_sentence};
+use crate::lower::classic::{self, Origin, Role, Term, for_each_sentence, for_each_term};
 use crate::source::diagnostic::Problem;
 use crate::source::{Source, Span};
 use crate::syntax::ast::Kind;
@@ -203,6 +203,12 @@ impl Function<'_> {
         }
     }
 
+    /// What a call gives in the runs that are in sight, or anything if those never end it.
+    pub fn value_of(&self, call: usize) -> Type {
+        let value = self.in_sight.values.get(call).filter(|it| !it.is_never());
+        value.cloned().unwrap_or_else(Type::any)
+    }
+
     pub fn name(&self) -> &str {
         &self.text.name.text
     }
@@ -279,6 +285,24 @@ pub fn type_of<'t>(
         };
         grammar.concatenation(&front, &back)
     })
+}
+
+impl<'t> Value<'t> {
+    /// Like `type_of`, where `part` also gets the place of a call.
+    pub fn type_of(
+        self,
+        grammar: &mut Grammar,
+        part: &mut dyn FnMut(&mut Grammar, &'t Term, usize) -> Type,
+    ) -> Type {
+        let mut next = self.first_call;
+        type_of(grammar, self.terms, &mut |grammar, term| {
+            let own = next;
+            for_each_term(std::slice::from_ref(term), &mut |it| {
+                next += usize::from(matches!(it, Term::Call(..)))
+            });
+            part(grammar, term, own)
+        })
+    }
 }
 
 pub fn in_parens(grammar: &mut Grammar, tag: Option<refal_rt::Symbol>, contents: Type) -> Type {

@@ -4,7 +4,8 @@ use refal_rt::compiler::Builtin;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::{Analysis, Function, Spot};
-use super::outline::extent;
+use super::outline::{Value, extent};
+use super::usual::has_sign;
 use crate::graph::{Callee, FnId, MuScope};
 use crate::lint::kinds::Lint;
 use crate::lower::classic::{Origin, Role, Sentence, Term};
@@ -16,6 +17,9 @@ const MAX_SEARCHED: usize = 64;
 
 /// An argument with more atoms in one place is too coarse to say which sentences it reaches.
 const MAX_SHARP: usize = 24;
+
+/// A function with more sentences is a table, and is not tried for each call a second time.
+const MAX_PATTERNS: usize = 100;
 
 /// Where an argument is refused, and why.
 struct Refusal {
@@ -52,7 +56,7 @@ pub fn check(analysis: &mut Analysis) {
             match checker.refusal(function, call, argument) {
                 Some(refusal) => checker.warn(function, call, argument, refusal),
                 None if is_reached && facts.values[call].is_never() => stuck.push((function, call)),
-                None => {}
+                None => checker.check_usual(function, call),
             }
         }
     }
@@ -68,7 +72,7 @@ pub fn check(analysis: &mut Analysis) {
 
 /// Widening can shift the fields of an argument, and so bring it to a sentence that no run does. Its
 /// signs are a large set, or characters that share a place with other terms.
-fn is_sharp(grammar: &Grammar, argument: &Type) -> bool {
+pub fn is_sharp(grammar: &Grammar, argument: &Type) -> bool {
     argument.rows().iter().flat_map(|row| grammar.items(*row).to_vec()).all(|item| {
         let (set, sorts) = (grammar.set(item.terms), grammar.sorts_in(item.terms));
         let is_mixed = set.sorts.meets(Sorts::CHAR) && sorts.meets(Sorts::WORD | Sorts::BRACKET);
@@ -132,6 +136,39 @@ impl Checker<'_, '_> {
         }
     }
 
+    /// Finds a call that fits only if a number stands for several of the callee's fields.
+    fn check_usual(&mut self, function: &Function, call: usize) {
+        let (analysis, callee) = (&mut *self.analysis, function.callees[call].function());
+        let (Term::Call(_, terms, span), Some(callee)) =
+            (function.outline.calls[call], callee.and_then(|id| analysis.function(id)))
+        else {
+            return;
+        };
+        let is_read = |inner: usize| function.callees[inner] == Callee::Builtin(Builtin::Numb);
+        let is_telling = terms.len() > 1
+            || callee.id == function.id
+            || (matches!(terms[..], [Term::Call(..)]) && is_read(call + 1));
+        let (grammar, value) = (analysis.grammar(), Value { terms, first_call: call + 1 });
+        if is_telling
+            && callee.patterns.len() <= MAX_PATTERNS
+            && !callee.text.sentences.iter().any(|it| has_sign(&it.pattern))
+            && !is_there_to_fail(&callee)
+            && let Some(usual) = function.usual(grammar, value)
+            && !callee.patterns.iter().any(|pattern| grammar.fits(pattern, &usual))
+            && !analysis.faulty_patterns.contains(&callee.id)
+            && !analysis.is_reported(Spot(function.id, extent(terms, *span)))
+        {
+            let name = callee.name();
+            let texts = [
+                format!("this call of `{name}` fails unless a number in it is long or negative"),
+                format!("otherwise its argument {}", analysis.described(&usual)),
+            ];
+            let note = format!("no sentence of `{name}` takes that");
+            let other = Some((Spot(callee.id, callee.text.name.span), note));
+            analysis.warn(Lint::ImpossibleCall, Spot(function.id, *span), texts, other);
+        }
+    }
+
     /// Why the callee has no use for this argument, if it has none.
     fn refusal(&mut self, function: &Function, call: usize, argument: &Type) -> Option<Refusal> {
         let reason = match function.callees[call] {
@@ -164,6 +201,8 @@ impl Checker<'_, '_> {
     }
 
     fn unknown_name(&mut self, function: &Function, argument: &Type) -> Option<String> {
+        // A module that is not listed may export the name.
+        let is_whole = self.analysis.types.is_whole;
         let (module, grammar) =
             (self.analysis.program[function.id].site.module, self.analysis.grammar());
         let first = grammar.pattern_of([Test::Term, Test::Run]);
@@ -178,8 +217,10 @@ impl Checker<'_, '_> {
         let (set, is_unknown) = (grammar.set(names), |it| {
             grammar.symbol(it).is_some_and(|name| self.scope.find(module, name).is_none())
         });
-        (set.sorts.is_within(Sorts::POSITIVE) && set.atoms.iter().copied().all(is_unknown))
-            .then(|| "no function that `Mu` can see has that name".into())
+        (is_whole
+            && set.sorts.is_within(Sorts::POSITIVE)
+            && set.atoms.iter().copied().all(is_unknown))
+        .then(|| "no function that `Mu` can see has that name".into())
     }
 
     /// A refusal that every way through the callee ends in, though the callee can succeed.

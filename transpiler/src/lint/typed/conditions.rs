@@ -1,9 +1,12 @@
-//! Patterns of conditions and blocks that cannot match, whatever the function's argument is.
+//! Patterns of conditions and blocks that cannot match: for any argument of the function, or,
+//! where a miss is a failure, for those that it gets.
 
 use super::analysis::{Analysis, Detail, Function, Spot, pattern};
+use super::calls::is_sharp;
 use super::outline::{Choice, Value, extent};
 use crate::lint::kinds::Lint;
 use crate::lower::classic::{Term, for_each_term};
+use crate::source::Span;
 use crate::types::pattern::Pattern;
 use crate::types::{Grammar, Row, Type};
 
@@ -17,8 +20,29 @@ pub fn check(analysis: &mut Analysis) {
             let value = Function::subject(&function.alone, choice);
             if let Some((_, text)) = choice.subject.filter(|_| !value.is_never()) {
                 check_choice(analysis, &function, choice, (text, &value));
+                check_last_way(analysis, &function, choice, text);
             }
         }
+    }
+}
+
+/// Finds a condition or a block that fails each time that it is reached.
+fn check_last_way(analysis: &mut Analysis, function: &Function, choice: &Choice, text: Value) {
+    let value = Function::subject(&function.in_sight, choice);
+    let is_known = analysis.types.is_whole && !analysis.types.is_open_to_names;
+    let (is_faulty, grammar) = (analysis.faulty.contains(&function.id), analysis.grammar());
+    let mut takes = |(terms, _): &(&[Term], _)| {
+        let pattern = pattern(grammar, terms, Detail::Whole);
+        grammar.fits(&pattern, &value)
+    };
+    if choice.is_final
+        && is_known
+        && !(is_faulty || function.is_fallible || value.is_never())
+        && !choice.patterns.iter().any(&mut takes)
+        && is_sharp(grammar, &function.in_sight.argument)
+        && let Some(&(_, span)) = choice.patterns.first()
+    {
+        warn(analysis, function, span, (text, &value));
     }
 }
 
@@ -74,13 +98,15 @@ fn check_choice(
     for (&(_, span), _) in
         choice.patterns.iter().zip(is_dead).filter(|(_, is_dead)| *is_dead && !is_spare)
     {
-        let texts = [
-            "this pattern can never match".into(),
-            format!("the value {}", analysis.described(value)),
-        ];
-        let (made, source) = (extent(text.terms, span), analysis.source(function.id));
-        let is_apart = source.line(made.start) != source.line(span.start);
-        let note = is_apart.then(|| (Spot(function.id, made), "the value comes from here".into()));
-        analysis.warn(Lint::ImpossiblePattern, Spot(function.id, span), texts, note);
+        warn(analysis, function, span, (text, value));
     }
+}
+
+fn warn(analysis: &mut Analysis, function: &Function, span: Span, (text, value): (Value, &Type)) {
+    let texts =
+        ["this pattern can never match".into(), format!("the value {}", analysis.described(value))];
+    let (made, source) = (extent(text.terms, span), analysis.source(function.id));
+    let is_apart = source.line(made.start) != source.line(span.start);
+    let note = is_apart.then(|| (Spot(function.id, made), "the value comes from here".into()));
+    analysis.warn(Lint::ImpossiblePattern, Spot(function.id, span), texts, note);
 }

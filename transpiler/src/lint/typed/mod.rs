@@ -16,6 +16,7 @@ mod results;
 mod samples;
 mod shapes;
 mod spelling;
+mod usual;
 mod words;
 
 pub use analysis::Analysis;

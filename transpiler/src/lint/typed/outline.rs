@@ -7,7 +7,8 @@ use crate::source::Span;
 #[derive(Default)]
 pub struct Outline<'a> {
     pub calls: Vec<&'a Term>,
-    pub parens: Vec<Span>,
+    /// The parentheses of its results and conditions, with what they hold.
+    pub parens: Vec<(Span, Value<'a>)>,
     pub results: Vec<Ending<'a>>,
     /// The first is that of the function's own sentences.
     pub choices: Vec<Choice<'a>>,
@@ -87,7 +88,9 @@ impl<'a> Outline<'a> {
         let first_call = self.calls.len();
         for_each_term(terms, &mut |term| match term {
             Term::Call(..) => self.calls.push(term),
-            Term::Parens(_, span) => self.parens.push(*span),
+            Term::Parens(terms, span) => {
+                self.parens.push((*span, Value { terms, first_call: self.calls.len() }))
+            }
             Term::Symbol(..) | Term::Variable(..) => {}
         });
         Value { terms, first_call }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::analysis::{Analysis, Detail, Function, Spot, any_of, pattern, tag_of, type_of};
+use super::analysis::{Analysis, Detail, Function, Spot, any_of, pattern, tag_of};
 use super::outline::{Value, extent};
 use crate::graph::FnId;
 use crate::lint::kinds::Lint;
@@ -133,19 +133,11 @@ fn refuses(
     Use { caller, call, value, patterns, .. }: &Use,
     result: &Type,
 ) -> bool {
-    let (caller, mut next) = (analysis.functions[caller.0 as usize].clone(), value.first_call);
-    let whole = type_of(analysis.grammar(), value.terms, &mut |grammar, term| {
-        let own = next;
-        for_each_term(std::slice::from_ref(term), &mut |it| {
-            next += usize::from(matches!(it, Term::Call(..)))
-        });
-        match term {
-            Term::Variable(name, _) => any_of(grammar, name.kind),
-            _ if own == *call => result.clone(),
-            _ => Some(caller.in_sight.values.get(own).cloned().unwrap_or_default())
-                .filter(|it| !it.is_never())
-                .unwrap_or_else(Type::any),
-        }
+    let caller = analysis.functions[caller.0 as usize].clone();
+    let whole = value.type_of(analysis.grammar(), &mut |grammar, term, own| match term {
+        Term::Variable(name, _) => any_of(grammar, name.kind),
+        _ if own == *call => result.clone(),
+        _ => caller.value_of(own),
     });
     !patterns.iter().any(|(terms, _)| {
         let kinds = pattern(analysis.grammar(), terms, Detail::Kinds);

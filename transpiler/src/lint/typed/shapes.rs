@@ -8,11 +8,12 @@ use super::analysis::{Analysis, Detail, Function, Spot, pattern, tag_of};
 use super::outline::{Choice, is_run};
 use super::positions::{Arrival, Found, Position, follow, is_fatal};
 use super::spelling::{Expected, Spelling};
+use super::usual::has_sign;
 use crate::graph::FnId;
 use crate::lint::kinds::Lint;
 use crate::lower::classic::{Term, for_each_term};
 use crate::source::Span;
-use crate::types::pattern::Test;
+use crate::types::pattern::{Pattern, Test};
 use crate::types::{Atom, Grammar, Item, Made, Row, Sorts, Taken, Terms, Type};
 
 /// The most times that the patterns of one choice are compared with each other.
@@ -30,6 +31,8 @@ struct Survey<'a> {
     /// By tag, all brackets of the program, and whether some pattern gives it a varying length.
     brackets: FxHashMap<Symbol, Vec<Atom>>,
     is_variadic: FxHashMap<Symbol, bool>,
+    /// What brackets with a number among other fields usually hold.
+    usual: FxHashMap<Atom, Option<Type>>,
     /// How many patterns there are of each tag and length.
     counts: FxHashMap<(Symbol, usize), usize>,
 }
@@ -37,6 +40,7 @@ struct Survey<'a> {
 /// Brackets that make a call fail where they come.
 struct Refusal<'a> {
     brackets: Atom,
+    contents: Type,
     terms: &'a [Term],
     at: Spot,
 }
@@ -87,6 +91,11 @@ fn has_fields(grammar: &Grammar, value: &Type) -> bool {
         .all(|items| !items.is_empty() && items.iter().all(is_field))
 }
 
+fn maker(analysis: &Analysis, brackets: Atom) -> Spot {
+    let Made { function, place, .. } = analysis.types.makers[&brackets];
+    Spot(function, analysis.functions[function.0 as usize].outline.parens[place].0)
+}
+
 impl<'a> Survey<'a> {
     fn new(analysis: &Analysis<'a>) -> Survey<'a> {
         let mut survey = Survey::default();
@@ -119,7 +128,7 @@ impl<'a> Survey<'a> {
     }
 
     fn report_refusals(&self, analysis: &mut Analysis) {
-        for &Refusal { brackets, terms, at } in &self.refusals {
+        for &Refusal { brackets, ref contents, terms, at } in &self.refusals {
             let (Made { function, place, .. }, tag) =
                 (analysis.types.makers[&brackets], analysis.grammar().tag(brackets));
             let fields = |terms: &[Term]| terms.iter().filter(|it| !is_run(it)).count();
@@ -135,9 +144,7 @@ impl<'a> Survey<'a> {
             {
                 continue;
             }
-            let made =
-                Spot(function, analysis.functions[function.0 as usize].outline.parens[place]);
-            let sketch = analysis.types.grammar.sketch(analysis.types.grammar.contents(brackets));
+            let (made, sketch) = (maker(analysis, brackets), analysis.grammar().sketch(contents));
             let texts = ["no pattern takes this term".into(), format!("it is `({sketch})`")];
             let note = format!("`{}` fails on it here", analysis.program[at.0].name);
             analysis.warn(Lint::RefusedValue, made, texts, Some((at, note)));
@@ -235,13 +242,40 @@ impl<'a> Walk<'_, 'a> {
         self.choice.patterns.iter().filter_map(level).filter(is_sibling).collect()
     }
 
+    /// What the brackets hold, or what they usually do, if the pattern fits only the rest.
+    fn contents_for(&mut self, brackets: Atom, terms: &[Term], kinds: &Pattern) -> Type {
+        let Analysis { types, functions, .. } = &mut *self.analysis;
+        let usual = self.survey.usual.entry(brackets).or_insert_with(|| {
+            let Made { function, place, .. } = *types.makers.get(&brackets)?;
+            let function = functions.get(function.0 as usize)?;
+            let (_, value) = function.outline.parens[place];
+            let fields = value.terms.len() - usize::from(tag_of(value.terms).is_some());
+            function.usual(&mut types.grammar, value).filter(|_| fields > 1)
+        });
+        let contents = types.grammar.contents(brackets).clone();
+        let is_misfit = |usual: &&Type| {
+            !has_sign(terms)
+                && types.grammar.fits(kinds, &contents)
+                && !types.grammar.fits(kinds, usual)
+        };
+        usual.as_ref().filter(is_misfit).cloned().unwrap_or(contents)
+    }
+
     fn check_shape(&mut self, terms: &'a [Term], span: Span, value: &Type, brackets: &[Atom]) {
         let (tag, at) = (tag_of(terms), Spot(self.function.id, span));
         let kinds = pattern(self.analysis.grammar(), terms, Detail::Kinds);
-        let mut refused = Vec::new();
+        let (mut refused, mut rows) = (Vec::new(), FxHashSet::from_iter(value.rows().to_vec()));
+        let mut kept: Vec<Row> = Vec::new();
         for &atom in brackets {
-            let (types, contents) = (&mut self.analysis.types, &mut Type::never());
-            contents.clone_from(types.grammar.contents(atom));
+            let contents = &self.contents_for(atom, terms, &kinds);
+            let types = &mut self.analysis.types;
+            let all = types.grammar.contents(atom);
+            if all != contents && types.grammar.tag(atom) == tag {
+                all.rows().iter().for_each(|row| _ = rows.remove(row));
+                kept.extend(contents.rows());
+            } else {
+                kept.extend(all.rows().iter().filter(|row| value.rows().contains(row)));
+            }
             let (own, Some(made)) = (types.grammar.tag(atom), types.makers.get(&atom)) else {
                 continue;
             };
@@ -254,19 +288,14 @@ impl<'a> Walk<'_, 'a> {
                 takers.push(terms);
             }
         }
+        let value = &rows.into_iter().chain(kept).collect();
         if terms.is_empty() || self.function.is_fallible {
             return;
         } else if !self.analysis.grammar().fits(&kinds, value)
             && self.may_compare()
             && self.is_slip(terms, value)
         {
-            let made = refused.first().map(|(atom, _)| self.analysis.types.makers[atom]);
-            let made = made.map(|it| {
-                Spot(
-                    it.function,
-                    self.analysis.functions[it.function.0 as usize].outline.parens[it.place],
-                )
-            });
+            let made = refused.first().map(|(atom, _)| maker(self.analysis, *atom));
             let sketch = self.analysis.types.grammar.sketch(value);
             let hint = match (self.way.is_empty(), sketch.is_empty()) {
                 (true, true) => "what comes here is empty".into(),
@@ -301,7 +330,7 @@ impl<'a> Walk<'_, 'a> {
                     Arrival::Parens(&contents),
                 )
             {
-                self.survey.refusals.push(Refusal { brackets, terms, at });
+                self.survey.refusals.push(Refusal { brackets, contents, terms, at });
             }
         }
     }
@@ -310,6 +339,11 @@ impl<'a> Walk<'_, 'a> {
     fn is_slip(&mut self, terms: &[Term], value: &Type) -> bool {
         let (tag, siblings, is_nested) =
             (tag_of(terms), self.siblings(terms), !self.way.is_empty());
+        let kinds = pattern(self.analysis.grammar(), terms, Detail::Kinds);
+        let others = tag.and_then(|tag| self.survey.brackets.get(&tag)).filter(|_| is_nested);
+        let others = others.cloned().unwrap_or_default().into_iter();
+        let others = others.map(|atom| self.contents_for(atom, terms, &kinds));
+        let others: Type = others.flat_map(|it| it.rows().to_vec()).collect();
         let (is_open, grammar) = (self.analysis.types.is_open_to_names, self.analysis.grammar());
         let mut fits = |terms, detail, value: &Type| {
             let pattern = pattern(grammar, terms, detail);
@@ -319,14 +353,6 @@ impl<'a> Walk<'_, 'a> {
         let has_length = fits(terms, Detail::Length, value);
         let is_variadic = siblings.iter().chain([&terms]).any(|it| it.iter().any(is_run))
             || tag.is_some_and(|tag| is_nested && self.survey.is_variadic[&tag]);
-        let others = tag
-            .and_then(|tag| self.survey.brackets.get(&tag))
-            .filter(|_| is_nested)
-            .into_iter()
-            .flatten();
-        let others: Type =
-            others.flat_map(|atom| grammar.contents(*atom).rows()).copied().collect();
-        let kinds = pattern(grammar, terms, Detail::Kinds);
         if is_open || grammar.fits(&kinds, &others) {
             return false;
         }
@@ -343,12 +369,18 @@ impl<'a> Walk<'_, 'a> {
             && taking > usize::from(!self.function.in_sight.result.is_never());
         let may_be_offered =
             self.choice.subject.is_none() && !is_nested && self.function.offers(terms);
-        // So may a tag: then each length has its general case, or more than one pattern.
+        // So may a tag: then each length has its general case, or patterns of its own.
         let is_general =
             |terms: &[Term]| terms[1..].iter().all(|it| matches!(it, Term::Variable(..)));
         let is_overloaded = tag.is_some_and(|tag| {
             (is_general(terms) && siblings.iter().any(|it| is_general(it)))
-                || (is_nested && self.survey.counts[&(tag, terms.len())] > 1)
+                || (is_nested
+                    && self.survey.counts[&(tag, terms.len())] > 1
+                    && value.rows().iter().any(|row| {
+                        let items = grammar.items(*row);
+                        items.iter().any(|it| it.is_many)
+                            || self.survey.counts.contains_key(&(tag, items.len()))
+                    }))
         });
         let is_odd = has_tag || (tag.is_none() && is_alone && !may_be_offered);
         is_only_way || (!has_length && !is_variadic && !is_overloaded && is_odd)

@@ -122,6 +122,9 @@ impl Spelling {
             let near = nearness(&suspect.name, &meant.name);
             let is_mistake = match near {
                 Nearness::Slip => true,
+                _ if is_dead && is_stray && own.name.eq_ignore_ascii_case(&uses.name) => {
+                    own.name.len() > 2 || is_fatal(analysis, other)
+                }
                 Nearness::Near
                     if is_dead
                         && !is_named(other)

@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use crate::source::diagnostic::{Problem, suggestion};
 use crate::source::{Source, Span};
-use crate::syntax::lexer::{Lexer, Token};
+use crate::syntax::lexer::Lexed;
+use crate::syntax::tokens::{Lexer, Token};
 
 const KEYWORDS: [&str; 5] = ["$DEFINE", "$BASIC", "$PREPARATORY", "$USER_GENER", "$USER_REDUCE"];
 
@@ -64,7 +65,7 @@ pub fn pieces(source: &Source, problems: &mut Vec<Problem>) -> Vec<Piece> {
 fn scan(source: &Source, problems: &mut Vec<Problem>) -> (Vec<Piece>, Vec<u32>) {
     let (mut pieces, mut continued) = (Vec::new(), Vec::new());
     let mut lexer = Lexer::new(&source.text, problems);
-    while lexer.skip_blanks() {
+    while lexer.skip_blanks(&mut Lexed::default()) {
         let start = lexer.at;
         let part = match *lexer.rest() {
             [b'.', ..] => {

@@ -9,8 +9,9 @@ use refal_rt::generated::Chars;
 
 use super::ast::{self, Name};
 use super::cursor::Cursor;
-use super::lexer::{Lexed, MAX_NESTING, Token, characters};
+use super::lexer::{Lexed, MAX_NESTING};
 use super::module::join;
+use super::tokens::{Token, characters};
 use crate::source::diagnostic::Problem;
 use crate::source::{Source, Span};
 use layout::{Part, Piece};

@@ -7,7 +7,8 @@ use super::contexts::Context;
 use super::solver::{Cell, Visit};
 use crate::graph::ModuleId;
 use crate::graph::marks::Opaque;
-use crate::types::{Item, Row, Sorts, Type};
+use crate::types::rows::{Item, Row, Type};
+use crate::types::terms::Sorts;
 
 /// The most calls by name that may lead from one to the next, as in `<Mu Mu F>`.
 const MAX_NAMES: usize = 3;

@@ -11,8 +11,9 @@ use crate::graph::{
     Binding, Call, Callee, End, Function, Hole, Item, ModuleId, Node, Side, Step, Var,
     for_each_item, for_each_var,
 };
+use crate::types::grammar::Grammar;
 use crate::types::pattern::{Part, Pattern, Test};
-use crate::types::{Grammar, Type};
+use crate::types::rows::Type;
 
 pub struct Code {
     pub params: Pattern,

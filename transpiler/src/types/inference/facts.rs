@@ -4,7 +4,9 @@ use refal_rt::compiler::Builtin;
 use rustc_hash::FxHashMap;
 
 use crate::graph::{FnId, Var};
-use crate::types::{Atom, Grammar, Row, Type};
+use crate::types::grammar::Grammar;
+use crate::types::rows::{Row, Type};
+use crate::types::terms::Atom;
 
 pub struct Types {
     pub grammar: Grammar,

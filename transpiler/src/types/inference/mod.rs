@@ -9,6 +9,8 @@ mod by_name;
 mod code;
 mod contexts;
 mod facts;
+mod formats;
+mod keys;
 mod solver;
 mod store;
 

@@ -5,16 +5,18 @@ use std::rc::Rc;
 use refal_rt::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::builtins::Builtins;
 use super::code::{Action, Branch, Code, Ending, Piece, Tag};
 use super::contexts::{Context, Contexts};
 use super::facts::{Facts, Instance, InstanceId, Made, Types};
-use super::store::Store;
+use super::formats::Builtins;
+use super::keys::Store;
 use crate::graph::fixpoint::{Worklist, solve};
 use crate::graph::{Callee, FnId, Linkage, ModuleId, MuScope, Phase, Program, Var};
 use crate::types::declared::{Approximation, Declared};
+use crate::types::grammar::Grammar;
 use crate::types::pattern::Pattern;
-use crate::types::{Atom, Grammar, Item, Row, Sorts, Terms, Type};
+use crate::types::rows::{Item, Row, Type};
+use crate::types::terms::{Atom, Sorts, Terms};
 
 /// A type that has grown so often becomes the top.
 const MAX_CHANGES: u32 = 400;

@@ -3,33 +3,13 @@
 use refal_rt::Symbol;
 
 use super::contexts::Context;
+use super::keys::Key;
 use super::solver::{Cell, Visit};
-use crate::types::{Row, Type};
+use crate::types::rows::{Row, Type};
 
 /// Further keys count as unknown.
 const MAX_KEYS: usize = 256;
 const EQUALS: Symbol = Symbol::char('=');
-
-#[derive(Default)]
-pub struct Store {
-    pub holds_anything: bool,
-    keys: Vec<Key>,
-    pub values: Vec<Type>,
-}
-
-/// The symbols that a key is known to begin with.
-#[derive(Default, PartialEq)]
-struct Key {
-    start: Vec<Symbol>,
-    is_whole: bool,
-}
-
-impl Key {
-    fn may_equal(&self, other: &Key) -> bool {
-        let leads_to = |a: &Key, b: &Key| !a.is_whole && b.start.starts_with(&a.start);
-        self.start == other.start || leads_to(self, other) || leads_to(other, self)
-    }
-}
 
 impl Visit<'_, '_> {
     /// The key of an entry or of a look-up, up to any `'='`. It is whole if it reaches that or the end.

@@ -8,7 +8,9 @@ use refal_rt::Symbol;
 use rustc_hash::FxHashMap;
 
 use crate::graph::fixpoint::reachable;
-use crate::types::{Atom, Grammar, Item, Row, Sorts, Terms, Type};
+use crate::types::grammar::Grammar;
+use crate::types::rows::{Item, Row, Type};
+use crate::types::terms::{Atom, Sorts, Terms};
 
 /// How often joined brackets may bring others together.
 const MAX_ROUNDS: usize = 12;

@@ -6,7 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::classes::{Classes, sets_in, with_sets};
 use super::rows::{alternatives, plain_alternatives};
-use crate::types::{Atom, Grammar, Sorts, Terms, Type};
+use crate::types::grammar::Grammar;
+use crate::types::rows::Type;
+use crate::types::terms::{Atom, Sorts, Terms};
 
 /// Longer text gets a name, or several lines.
 const MAX_INLINE: usize = 44;

@@ -3,7 +3,9 @@
 use refal_rt::compiler::{Class, class};
 use refal_rt::{Expr, Symbol, Term};
 
-use crate::types::{Atom, Grammar, Item, Sorts, Terms, Type};
+use crate::types::grammar::Grammar;
+use crate::types::rows::{Item, Type};
+use crate::types::terms::{Atom, Sorts, Terms};
 
 const SORTS: [(Sorts, &str); 8] = [
     (Sorts::ALL, "t.ANY"),

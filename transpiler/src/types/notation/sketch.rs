@@ -5,7 +5,9 @@ use refal_rt::{Expr, Symbol, Term};
 use rustc_hash::FxHashMap;
 
 use super::rows::{alternatives, plain_alternatives};
-use crate::types::{Atom, Grammar, Sorts, Terms, Type};
+use crate::types::grammar::Grammar;
+use crate::types::rows::Type;
+use crate::types::terms::{Atom, Sorts, Terms};
 
 const MAX_ALTERNATIVES: usize = 4;
 const MAX_CHARACTERS: usize = 100;
