@@ -4,7 +4,7 @@
 #![no_main]
 
 use refal_interpreter::Interpreter;
-use refal_rt::compiler::machine::{Program};
+use refal_rt::compiler::machine::Program;
 use refal_rt::generated::Chars;
 use refal2rs::load::Unit;
 use refal2rs::pipeline::{self, Level};

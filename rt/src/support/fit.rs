@@ -173,7 +173,8 @@ impl<F> Format<F> {
     }
 
     /// The function's parameters, or its failure.
-    #[inline(always)]
+    // Unoptimised, its temporaries would stay in each frame of a recursion.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fit(&self, pieces: impl Pieces<F>) -> Result<F> {
         pieces.fit(self.function, self.at)
     }

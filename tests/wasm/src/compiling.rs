@@ -9,6 +9,7 @@ use refal_rt::{Context, Expr};
 use refal2rs::load::{Loader, Unit};
 use refal2rs::lower::rules;
 use refal2rs::pipeline::{self, Level};
+use refal2rs::resolve::Goal;
 use refal2rs::rust::Target;
 use refal2rs::source::InMemory;
 
@@ -31,14 +32,14 @@ fn load(source: &str) -> Vec<Unit> {
 }
 
 fn to_rust(source: &str) -> Result<String, String> {
-    let program = pipeline::link(&mut load(source), Target::Program);
+    let program = pipeline::link(&load(source), Target::Program);
     Ok(pipeline::to_rust(program.map_err(|errors| errors.to_string())?, Level::O2, Target::Program))
 }
 
 fn a_source_becomes_rust() {
     let rust = to_rust(SOURCE).unwrap();
     // The supercompiler has made the call of `Swap`.
-    assert!(rust.contains("\"bbc\"") && rust.contains("fn main()"), "{rust}");
+    assert!(!rust.contains("fn swap") && rust.contains("fn main()"), "{rust}");
 }
 
 fn a_mistake_is_reported() {
@@ -56,9 +57,9 @@ fn so_is_a_source_that_is_too_deep() {
 }
 
 fn a_program_is_interpreted() {
-    let mut units = load(SOURCE);
-    let go = pipeline::link(&mut units, Target::Program).ok().unwrap().roots[0].0 as usize;
-    let program = Rc::new(Program::new(rules::of(&units)));
+    let stages = pipeline::front_end(&load(SOURCE), Goal::Program).ok().unwrap();
+    let go = stages.program.roots[0].0 as usize;
+    let program = Rc::new(Program::new(rules::of(&stages.classic)));
     let (mut context, mut interpreter) = (Context::new(), Interpreter::new(&program));
     let run = || interpreter.run(&program.linked().functions()[go], Expr::new());
     run_in(context.capture_output(), run).unwrap();

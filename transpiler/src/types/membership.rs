@@ -33,8 +33,11 @@ pub struct Checker<'t> {
     /// By function, the brackets that it builds.
     built: Vec<Vec<(Atom, Precision)>>,
     counts: [Cell<u64>; 3],
-    answers: RefCell<FxHashMap<(*const [Term], Terms), (Expr, bool)>>,
+    answers: RefCell<FxHashMap<Question, (Expr, bool)>>,
 }
+
+/// Whether the brackets with these contents are in this set.
+type Question = (*const [Term], Terms);
 
 impl<'t> Checker<'t> {
     /// `types` are those of `program`. The run may be of that graph with its guards added.

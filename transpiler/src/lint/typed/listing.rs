@@ -50,7 +50,7 @@ impl Analysis<'_> {
     /// Its argument and result, apart for uses on different sorts of terms.
     fn uses(&mut self, function: &Function) -> Vec<(Type, Type)> {
         let mut uses: Vec<(Sorts, Type, Type)> = Vec::new();
-        for id in self.types.instances_of[function.id.0 as usize][1..].to_vec() {
+        for id in self.types.instances_of[function.id.0 as usize].clone().into_iter().skip(1) {
             let facts = &self.types.instance(id).facts;
             let (argument, result) = (facts.argument.clone(), facts.result.clone());
             let terms = self.grammar().terms_in(&argument);

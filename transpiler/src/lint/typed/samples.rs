@@ -284,9 +284,9 @@ impl<'d> Sampler<'d> {
             let side = [Side::Left, Side::Right].into_iter().find(is_fixed);
             match (terms, side) {
                 ([], _) => {
-                    match value.iter().find(|part| self.one_term(part).is_ok()).or(value.first()) {
-                        Some(part) => return self.one_term(part).map(|_| false),
-                        None => {}
+                    let fixed = value.iter().find(|part| self.one_term(part).is_ok());
+                    if let Some(part) = fixed.or(value.first()) {
+                        return self.one_term(part).map(|_| false);
                     }
                 }
                 ([Term::Variable(name, _)], None) if !bind(name, value, bindings)? => {
