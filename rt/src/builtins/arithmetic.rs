@@ -4,8 +4,10 @@
 //! operands, as they nearly always are, nothing is built to pass them.
 
 use std::cmp::Ordering;
+use std::slice;
 
 use super::table::Builtin;
+use crate::arithmetic::by_digit::Digits;
 use crate::arithmetic::long::Long;
 use crate::run::failure::{Result, stop};
 use crate::run::scratch::Reservation;
@@ -81,11 +83,42 @@ impl_operand! {
     Parens<&'a [Term]>: |it| signed_digit(it.0), None, Part::Parens(it.0);
     Parens<Symbol>: |it| it.0.as_second(), None, Part::Small(SmallExpr::One(Br(it.0.into_expr())));
     Parens<SmallExpr>: |it| it.0.as_second(), None, Part::Small(SmallExpr::One(Br(it.0.into_expr())));
-    SmallExpr: |it| it.as_second().filter(|value| value.unsigned_abs() >> 32 == 0), match it {
-        SmallExpr::One(term) => digit(term),
-        SmallExpr::Wide(value) => Some(*value),
-        SmallExpr::Nothing | SmallExpr::Many(_) => None,
-    }, Part::Small(it);
+    SmallExpr: |it| small_integer(it, u32::MAX.into()), small_integer(it, u64::MAX), Part::Small(it);
+}
+
+/// The value, if it is an integer of at most this size.
+#[inline(always)]
+fn small_integer(value: &SmallExpr, most: u64) -> Option<i64> {
+    if let SmallExpr::One(term) = value {
+        return digit(term);
+    }
+    // Or the tests become one jump through a table.
+    unlikely();
+    match *value {
+        SmallExpr::Wide(value) if value.unsigned_abs() <= most => Some(value),
+        _ => None,
+    }
+}
+
+impl Part<'_> {
+    /// Its terms, unless they would have to be built.
+    fn terms(&self) -> Option<&[Term]> {
+        match self {
+            Part::Terms(terms) => Some(terms),
+            Part::Small(SmallExpr::One(term)) => Some(slice::from_ref(term)),
+            Part::Small(SmallExpr::Many(terms)) => Some(terms),
+            Part::Small(SmallExpr::Nothing | SmallExpr::Wide(_)) | Part::Parens(_) => None,
+        }
+    }
+
+    /// The first operand, if this is all of it.
+    fn as_operand(&self) -> Option<&[Term]> {
+        match (self, self.terms()) {
+            (Part::Parens(terms), _) => Some(terms),
+            (_, Some([Br(terms)])) => Some(terms),
+            (_, terms) => terms.filter(|terms| matches!(terms, [only] if digit(only).is_some())),
+        }
+    }
 }
 
 impl Piece for Part<'_> {
@@ -158,6 +191,27 @@ fn sign_of(order: Ordering) -> Symbol {
     }
 }
 
+/// The same as `any_size`, if one operand is a macrodigit and the other is short and has no sign.
+#[inline(always)]
+fn by_digit(function: Builtin, a: &[Term], b: &[Term]) -> Option<(SmallExpr, SmallExpr)> {
+    use Builtin as B;
+    let (long, short) = match (function, a, b) {
+        (B::Add | B::Mul | B::Div | B::Mod | B::Divmod, long, [short])
+        | (B::Add | B::Mul, [short], long) => (long, digit(short)? as u32),
+        _ => return None,
+    };
+    let (mut digits, mut second) = (Digits::parse(long)?, SmallExpr::Nothing);
+    match function {
+        B::Add => digits.multiply_add(1, short),
+        B::Mul => digits.multiply_add(short, 0),
+        _ if short == 0 => return None,
+        B::Div => _ = digits.divide(short),
+        B::Mod => return Some((SmallExpr::integer(digits.divide(short).into()), second)),
+        _ => second = SmallExpr::integer(digits.divide(short).into()),
+    }
+    Some((digits.to_small(), second))
+}
+
 fn any_size(
     function: Builtin,
     a: &[Term],
@@ -167,6 +221,9 @@ fn any_size(
         && let Some((value, remainder)) = small(function, a, b)
     {
         return Ok((SmallExpr::integer(value), SmallExpr::integer(remainder)));
+    }
+    if let Some(values) = by_digit(function, a, b) {
+        return Ok(values);
     }
     let (a, b) = Long::parse(a).zip(Long::parse(b)).ok_or(NOT_INTEGERS)?;
     let value = match function {
@@ -207,19 +264,19 @@ const NOT_INTEGERS: &str = "the argument must be two integers, as in `1 2` or `(
 #[cold]
 #[inline(never)]
 fn slow(function: Builtin, a: Part, b: Part, at: Site) -> Result<(SmallExpr, SmallExpr)> {
+    if let (Some(first), Some(second)) = (a.as_operand(), b.terms()) {
+        let _limbs = reserve_limbs(function, first, second)?;
+        let outcome = any_size(function, first, second);
+        return outcome.map_err(|cause| function.refuse(cause, &(a, b).into_expr(), at));
+    }
     let of_whole = |arg: &[Term]| {
         let (a, b) = operands(arg).ok_or_else(|| function.refuse(NOT_INTEGERS, arg, at))?;
         let _limbs = reserve_limbs(function, a, b)?;
         any_size(function, a, b).map_err(|cause| function.refuse(cause, arg, at))
     };
-    let of_both = |a: &[Term], b: &[Term]| {
-        let (whole, _limbs) = (|| (Parens(a), b).into_expr(), reserve_limbs(function, a, b)?);
-        any_size(function, a, b).map_err(|cause| function.refuse(cause, &whole(), at))
-    };
     match (a, b) {
         (Part::Terms(arg), Part::Terms([])) => of_whole(arg),
-        (Part::Parens(a), Part::Terms(b)) => of_both(a, b),
-        (Part::Parens(a), b) => of_both(a, &b.into_expr()),
+        (a @ Part::Parens(_), b) => slow(function, a, Part::Terms(&b.into_expr()), at),
         parts => of_whole(&parts.into_expr()),
     }
 }
@@ -241,7 +298,7 @@ fn binary<'a>(
         // Small operands own nothing; this spares the code that would find that out.
         std::mem::forget((a, b));
         // As a branch, and not a choice of tags, the caller's own test of the value merges with it.
-        if function != Builtin::Mul && u32::try_from(value).is_err() {
+        if u32::try_from(value).is_err() {
             unlikely();
             return Ok((SmallExpr::Wide(value), SmallExpr::integer(remainder)));
         }

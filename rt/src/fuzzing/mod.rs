@@ -292,10 +292,10 @@ impl Value {
                 expr.keep(kept);
                 model.truncate(kept);
                 expr = match kept {
-                    0 => Expr::from(expr.into_terms::<0>()),
-                    1 => Expr::from(expr.into_terms::<1>()),
-                    2 => Expr::from(expr.into_terms::<2>()),
-                    _ => Expr::from(expr.into_terms::<3>()),
+                    0 => Expr::from(expr.into_fields([])),
+                    1 => Expr::from(expr.into_fields([0])),
+                    2 => Expr::from(expr.into_fields([0, 1])),
+                    _ => Expr::from(expr.into_fields([0, 1, 2])),
                 };
             }
             _ => {}

@@ -8,6 +8,7 @@ macro_rules! sources {
 
 /// Each file of a standalone build, by its path.
 pub static SOURCES: &[(&str, &str)] = sources![
+    "arithmetic/by_digit.rs",
     "arithmetic/decimal.rs",
     "arithmetic/division.rs",
     "arithmetic/limbs.rs",

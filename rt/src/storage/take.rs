@@ -5,7 +5,7 @@
 //! change to it would copy it.
 
 use std::mem::{self, ManuallyDrop};
-use std::ptr::NonNull;
+use std::ptr::{self, NonNull};
 
 use super::copies::note_copies;
 use super::expr::{Expr, FILLER, SLOT, Term};
@@ -39,8 +39,8 @@ pub trait Take {
     /// Removes and returns the first `count` terms. If the buffer was not shared, neither part is:
     /// the shorter one moves out, which costs no more than the search that found the place.
     fn split_front(&mut self, count: usize) -> Expr;
-    /// All the terms, of which there must be `N`.
-    fn into_terms<const N: usize>(self) -> [Term; N];
+    /// The terms at these places, which must ascend. Parentheses at any other place are leaked.
+    fn into_fields<const N: usize>(self, places: [usize; N]) -> [Term; N];
     /// A clone that either may extend in place: the terms that neither sees are released first.
     fn shared(&self) -> Expr;
     /// Likewise `part`, a subslice of this expression, as an expression.
@@ -132,21 +132,19 @@ impl Take for Expr {
         }
     }
 
-    #[inline]
-    fn into_terms<const N: usize>(self) -> [Term; N] {
-        assert!(self.length() == N);
-        let header = self.header();
-        // SAFETY: the buffer is alive. If it is ours and holds just these terms, they are read
-        // once and it is freed without them.
+    #[inline(always)]
+    fn into_fields<const N: usize>(self, places: [usize; N]) -> [Term; N] {
+        assert!(places.is_sorted_by(|a, b| a < b));
+        // SAFETY: each term is read once, and is given its reference before anything can unwind:
+        // a buffer that is ours and holds just these terms is freed without them.
         unsafe {
+            let fields = places.map(|place| ManuallyDrop::new(ptr::read(&self[place])));
             if self.is_whole() {
-                let terms = ManuallyDrop::new(self).first.cast::<[Term; N]>().read();
-                destroy::free(header);
-                return terms;
+                destroy::free(ManuallyDrop::new(self).header());
+            } else {
+                self.disown_terms();
             }
-            let terms = self.first.cast::<ManuallyDrop<[Term; N]>>().read();
-            self.disown_terms();
-            ManuallyDrop::into_inner(terms)
+            fields.map(ManuallyDrop::into_inner)
         }
     }
 

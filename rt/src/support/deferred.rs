@@ -90,7 +90,7 @@ pub fn assemble(mut chain: Expr) -> Expr {
         };
         out.push_all((0..at).map(|_| chain.pop_front()));
         let Br(link) = chain.pop_front() else { unreachable!("a link is parentheses") };
-        match link.into_terms() {
+        match link.into_fields([0, 1]) {
             [Sym(CHAIN), Br(piece)] => {
                 let rest = mem::replace(&mut chain, piece);
                 budget::reserve(&mut later, 1);

@@ -44,6 +44,7 @@ fn integers() -> impl Strategy<Value = Written> {
     let digits = prop_oneof![
         4 => vec(digit(), 1..=2),
         3 => vec(digit(), 1..10),
+        1 => vec(digit(), 29..35),
         1 => vec(digit(), 60..400),
         1 => vec(prop_oneof![Just(0), Just(u32::MAX)], 1..200),
         1 => (extreme(), extreme(), 0..200_usize)

@@ -96,14 +96,21 @@ impl<'a> Tests<'a> {
 
 /// What all the patterns of a function have in common.
 pub fn pattern_format(function: &Function) -> Vec<Hole> {
-    let mut body = function.body.clone();
-    body.steps.retain(|step| !matches!(step, Step::Tick(_)));
-    let sentences = body.into_sentences();
+    let sentences = function.sentences();
     let shapes = sentences
         .iter()
         .map(|sentence| normalised(Tests::new(&sentence.steps).shape(function.params[0].var)));
     let shapes: Vec<_> = shapes.collect();
     if shapes.is_empty() { vec![Hole::Expr] } else { generalise(&shapes) }
+}
+
+impl Function {
+    /// Its body as sentences that begin with their patterns.
+    pub fn sentences(&self) -> Vec<Node> {
+        let mut body = self.body.clone();
+        body.steps.retain(|step| !matches!(step, Step::Tick(_)));
+        body.into_sentences()
+    }
 }
 
 impl Node {

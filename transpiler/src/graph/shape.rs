@@ -264,3 +264,8 @@ pub fn dealt<'a>(format: &[Hole], items: &'a [Item]) -> Vec<&'a [Item]> {
     }
     parts
 }
+
+/// What stands in the place of a one-term hole of `format`, among `parts` that fit it.
+pub fn part_at<T: Copy>(format: &[Hole], place: usize, parts: &[T]) -> T {
+    parts[if place < ends(format).0 { place } else { parts.len() - (format.len() - place) }]
+}

@@ -5,6 +5,7 @@
 //! common. Afterwards each body is written in terms of its parameters, and each condition binds the
 //! parts of its value.
 
+use super::nodes::with_nodes_taken;
 use super::specialise::specialise;
 use crate::graph::contractions::pattern_format;
 use crate::graph::outputs::annotate_outputs;
@@ -14,6 +15,7 @@ pub fn infer_formats(program: &mut Program) {
     program.enter(Phase::Formatted);
     annotate_outputs(program);
     for id in program.ids() {
-        program[id] = specialise(program, &program[id], &pattern_format(&program[id]));
+        let format = with_nodes_taken(&program[id], pattern_format(&program[id]));
+        program[id] = specialise(program, &program[id], &format);
     }
 }

@@ -8,6 +8,7 @@ mod flow;
 mod forks;
 mod formats;
 mod metacode;
+mod nodes;
 mod opaque;
 mod prune;
 mod specialise;

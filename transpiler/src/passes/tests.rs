@@ -1,6 +1,6 @@
 //! What each pass does, by example. The random programs test that it keeps the meaning.
 
-use crate::graph::{End, Linkage, Phase, Program, Step};
+use crate::graph::{End, Hole, Linkage, Phase, Program, Step};
 use crate::passes::{drop_step_counts, names_freezer, names_step, prune, step_readers};
 use crate::pipeline::Level::{O0, O1};
 use crate::pipeline::Settings;
@@ -97,6 +97,14 @@ fn formats_make_parameters_and_decide_the_tests_on_them() {
     );
     assert_shows(&program, "Swap", callee);
     assert_shows(&program, "F", caller);
+}
+
+#[test]
+fn a_node_is_passed_as_a_term_and_a_list_is_opened() {
+    let source = "$ENTRY F { (Leaf) () e.X (s.A) = ; (Pair t.L t.R) (t.X e.Y) e.X (s.A s.B) = ; }";
+    let program = after("infer-formats", O0, source);
+    let holes = Vec::from_iter(program[id(&program, "F")].params.iter().map(|param| param.hole));
+    assert_eq!(holes, [Hole::Term, Hole::Parens, Hole::Expr, Hole::Term]);
 }
 
 #[test]

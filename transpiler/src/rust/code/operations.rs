@@ -56,8 +56,8 @@ pub enum Method {
     Replace,
     /// What parentheses hold.
     IntoInner,
-    /// An expression of known length, as an array.
-    IntoTerms,
+    /// The terms at an array of places. All the others are symbols.
+    IntoFields,
     /// A piece, as an expression.
     IntoExpr,
     /// A value that is known to be one symbol, as that.
@@ -228,7 +228,7 @@ impl Method {
             | PartLength | PartSymbol | PartInside | PartTerm | PartTerms => Receiver::Reads,
             Push | Pop(_) | Remove(_) | Skip(_) | Discard(_) | SkipRun(_) | Keep(_)
             | SplitFront | Take | Trim | Shrink | Wait | JoinTail => Receiver::Changes,
-            Extend(_) | Replace | IntoInner | IntoTerms | IntoExpr | IntoSymbol | IntoTerm
+            Extend(_) | Replace | IntoInner | IntoFields | IntoExpr | IntoSymbol | IntoTerm
             | DeferTail | CutFront | IntoFront | Diverge => Receiver::Consumes,
         }
     }
@@ -258,7 +258,7 @@ impl Method {
             IntoInner => Yields::Whole,
             SplitAt | Strip(_) | Matches | PartInside | PartTerm | PartTerms => Yields::View,
             Shared | Share | Duplicate | Pop(_) | Remove(_) | SplitFront | Take | Extend(_)
-            | Replace | IntoTerms | IntoExpr | IntoTerm | DeferTail | CutFront | IntoFront
+            | Replace | IntoFields | IntoExpr | IntoTerm | DeferTail | CutFront | IntoFront
             | Diverge => Yields::Any,
         }
     }

@@ -5,7 +5,7 @@
 
 use refal_rt::Symbol;
 
-use super::locals::{Local, Locals};
+use super::locals::{Local, Locals, Type};
 use super::operations::Constructor;
 use super::values::{Op, Value};
 use crate::graph::FnId;
@@ -90,6 +90,12 @@ impl Code {
             }
         });
         members
+    }
+
+    /// How many of its parameters are borrowed.
+    pub fn references(&self) -> usize {
+        let types = self.params.iter().map(|&param| self.locals[param].ty);
+        types.filter(|ty| matches!(ty, Type::TermRef | Type::Slice)).count()
     }
 
     /// Whether it ever starts again.

@@ -33,8 +33,8 @@ pub(super) fn infer_borrowing(conventions: &mut Conventions) {
 
 fn may_borrow(conventions: &Conventions, id: FnId) -> Vec<bool> {
     let function = &conventions.program[id];
-    // The members of a loop wait in an enum, which is simpler without lifetimes.
-    let may_borrow = conventions.loops.group(id).len() == 1
+    // The enum of a trampoline is simpler without lifetimes.
+    let may_borrow = !conventions.is_in_trampoline(id)
         && !conventions.takes_deferred_tail(id)
         && !matches!(function.linkage, Linkage::Adapter | Linkage::Extern | Linkage::Forked);
     function.params.iter().map(|param| may_borrow && param.hole != Hole::Symbol).collect()

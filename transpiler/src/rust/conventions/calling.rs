@@ -1,7 +1,9 @@
 //! The conventions of all functions, and the questions that the planner asks of them.
 
 use refal_rt::compiler::Builtin;
+use rustc_hash::FxHashSet;
 
+use super::nodes::Place;
 use crate::graph::shape::Shapes;
 use crate::graph::{Call, Callee, Cycles, FnId, Function, Item, Linkage, Output, Program};
 
@@ -19,8 +21,11 @@ pub struct Conventions<'p> {
     /// Which functions take `out: &mut Expr`, and return nothing.
     pub(super) pushes: Vec<bool>,
     pub(super) deferrals: Deferrals,
+    pub(super) nodes: FxHashSet<Place>,
     /// The cycles of tail calls. Each becomes one loop.
     pub loops: Cycles,
+    /// By the first member of each loop, whether it is too large to be one Rust function.
+    pub(super) trampolines: Vec<bool>,
     pub(super) calls: Cycles,
     pub(super) borrowed: Vec<Vec<bool>>,
     /// By the first member of each loop.
@@ -30,6 +35,11 @@ pub struct Conventions<'p> {
 impl<'p> Conventions<'p> {
     pub fn pushes(&self, id: FnId) -> bool {
         self.pushes[id.0 as usize]
+    }
+
+    /// Whether the parentheses in this place of its output format always hold a node.
+    pub fn gives_node(&self, id: FnId, place: usize) -> bool {
+        self.nodes.contains(&(id, place))
     }
 
     pub fn defers_tail(&self, id: FnId) -> bool {
@@ -76,6 +86,11 @@ impl<'p> Conventions<'p> {
     /// The tail call of this result, if it goes round a loop.
     pub fn jump<'a>(&self, caller: FnId, items: &'a [Item]) -> Option<(FnId, &'a Call)> {
         self.tail_call(caller, items).filter(|(callee, _)| self.loops.together(caller, *callee))
+    }
+
+    /// Whether it is a member of a large loop, and so returns the next call.
+    pub fn is_in_trampoline(&self, id: FnId) -> bool {
+        self.trampolines[self.loops.group(id)[0].0 as usize]
     }
 
     /// Whether the function, or the loop that it is in, must check the stack.

@@ -5,12 +5,13 @@
 mod borrowing;
 mod calling;
 mod destinations;
+mod nodes;
 mod stack_checks;
 mod tails;
 
 pub use calling::Conventions;
 
-use crate::graph::{Cycles, Program};
+use crate::graph::{Cycles, FnId, Program};
 
 /// Each step relies on those before it. Unless it `borrows`, every parameter is owned.
 pub fn infer(program: &Program, borrows: bool) -> Conventions<'_> {
@@ -19,18 +20,29 @@ pub fn infer(program: &Program, borrows: bool) -> Conventions<'_> {
         program,
         deferrals: tails::deferrals(program, &pushes),
         pushes,
+        nodes: nodes::given_nodes(program),
         calls: Cycles::of_calls(program),
         loops: Cycles::new(program, |_| Vec::new()),
         borrowed: program.functions.iter().map(|it| vec![false; it.params.len()]).collect(),
         checks_stack: Vec::new(),
+        trampolines: vec![false; program.functions.len()],
     };
     conventions.loops = Cycles::new(program, |id| {
         let results = program[id].body.results().into_iter();
         results.filter_map(|items| Some(conventions.tail_call(id, items)?.0)).collect()
     });
+    for members in conventions.loops.groups.iter().filter(|members| members.len() > 1) {
+        conventions.trampolines[members[0].0 as usize] = is_large(program, members);
+    }
     conventions.checks_stack = stack_checks::stack_checks(&conventions);
     if borrows {
         borrowing::infer_borrowing(&mut conventions);
     }
     conventions
+}
+
+/// Whether a loop of these members is too large to be one Rust function.
+fn is_large(program: &Program, members: &[FnId]) -> bool {
+    let weight: usize = members.iter().map(|&id| program[id].body.weight()).sum();
+    program.max_weight.is_some_and(|most| weight > 3 * most || members.len() > 2 + most / 16)
 }

@@ -60,7 +60,7 @@ impl<'p> Layout<'p> {
             let members = Vec::from_iter(group.iter().copied().filter(|id| codes.contains_key(id)));
             if let [head, _, ..] = members[..] {
                 heads.extend(members.iter().map(|&member| (member, head)));
-                let is_trampoline = is_large(program, &members);
+                let is_trampoline = conventions.is_in_trampoline(head);
                 loops.insert(head, SharedLoop { members, is_trampoline });
             }
         }
@@ -101,6 +101,11 @@ impl<'p> Layout<'p> {
         self.loop_of(id).is_some_and(|shared| shared.is_trampoline)
     }
 
+    /// Whether some member of the loop borrows a parameter.
+    pub fn borrows_in(&self, members: &[FnId]) -> bool {
+        members.iter().map(|id| &self.codes[id]).any(|code| code.references() > 0)
+    }
+
     /// The head of the loop of `id`, or else `id` itself.
     pub fn head(&self, id: FnId) -> FnId {
         self.heads.get(&id).copied().unwrap_or(id)
@@ -119,10 +124,4 @@ impl<'p> Layout<'p> {
         params.sort();
         params.into_iter().unzip()
     }
-}
-
-/// Whether a loop of these members is too large to be one Rust function.
-fn is_large(program: &Program, members: &[FnId]) -> bool {
-    let weight: usize = members.iter().map(|&id| program[id].body.weight()).sum();
-    program.max_weight.is_some_and(|most| weight > 3 * most || members.len() > 2 + most / 16)
 }

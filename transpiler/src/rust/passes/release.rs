@@ -134,7 +134,8 @@ impl Releaser<'_> {
         }
         match stmt {
             Stmt::Let(pat, value) | Stmt::Set(pat, value) => pat.for_each_local(&mut |local| {
-                let is_whole = matches!(value.op.yields(), Yields::Static | Yields::Whole);
+                let is_whole = matches!(value.op.yields(), Yields::Static | Yields::Whole)
+                    || self.locals[local].is_node;
                 state.holding.extend(self.can_hold(local).then_some(local));
                 state.whole.extend(is_whole.then_some(local));
             }),

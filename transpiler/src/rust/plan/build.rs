@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::constants::{MAX_CONSTANT, is_char, is_constant, large_constant, text, text_at};
-use super::planner::Planner;
+use super::planner::{Place, Planner};
 use crate::graph::{Hole, Item, Kind, Side, Site, Var, size_of};
 use crate::rust::code::{Constructor, Method, Mode, Need, Op, RuntimeFn, Value};
 
@@ -88,8 +88,7 @@ impl Planner<'_> {
                     // Only what was cut from another expression may hold more than its terms.
                     let mut is_cut = false;
                     inner.for_each(&mut |op| {
-                        is_cut |=
-                            matches!(op, Op::Var(var, _) if self.vars.kind(*var) == Kind::Expr)
+                        is_cut |= matches!(op, Op::Var(var, _) if self.may_be_cut(*var))
                     });
                     is_cut &= inner.op != Op::Runtime(RuntimeFn::ExprFrom);
                     if is_cut {
@@ -101,6 +100,11 @@ impl Planner<'_> {
             },
             Item::Call(_) => unreachable!("calls have been made"),
         }
+    }
+
+    fn may_be_cut(&self, var: Var) -> bool {
+        let is_node = matches!(self.scope.places.get(&var), Some(Place::Local(it)) if self.locals[*it].is_node);
+        self.vars.kind(var) == Kind::Expr && !is_node
     }
 
     /// The pieces that `items` are best joined from, and whether each is an `Expr`.

@@ -325,9 +325,7 @@ impl<'g> Taker<'_, 'g> {
             let (mut unwanted, mut are_symbols) = (0, true);
             for term in on(side).map(Some).chain([None]) {
                 if let Some(term) = term.filter(|term| !self.is_wanted(*term)) {
-                    let is_symbol =
-                        |step: &&Step| matches!(step, Step::Is(..) | Step::Symbol { .. });
-                    are_symbols &= self.facts.about(term).iter().any(is_symbol);
+                    are_symbols &= self.is_symbol(term);
                     unwanted += 1;
                     continue;
                 }
@@ -343,11 +341,21 @@ impl<'g> Taker<'_, 'g> {
         self.value(rest, local);
     }
 
+    fn is_symbol(&self, term: Var) -> bool {
+        self.facts.about(term).iter().any(|step| matches!(step, Step::Is(..) | Step::Symbol { .. }))
+    }
+
     fn unpack(&mut self, terms: Vec<Var>, local: Local) {
+        let (places, terms): (Vec<Value>, Vec<Var>) = (0..)
+            .zip(terms)
+            .filter(|(_, term)| self.is_wanted(*term) || !self.is_symbol(*term))
+            .map(|(place, term)| (Op::Count(place).into(), term))
+            .unzip();
         let locals: Vec<_> =
             terms.iter().map(|&term| self.is_wanted(term).then(|| self.new_local(term))).collect();
         let pats = locals.iter().map(|local| local.map_or(Pat::Any, Pat::bind)).collect();
-        self.changes.push(Stmt::Let(Pat::Slice(pats, None), local.call(Method::IntoTerms, [])));
+        let fields = local.call(Method::IntoFields, [Op::Array.on(places)]);
+        self.changes.push(Stmt::Let(Pat::Slice(pats, None), fields));
         for (term, local) in terms.into_iter().zip(locals) {
             local.into_iter().for_each(|local| self.value(term, local));
         }

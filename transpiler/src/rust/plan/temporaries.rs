@@ -64,6 +64,14 @@ impl Planner<'_> {
         });
         let names: Vec<_> = names.collect();
         let items = self.bind_all(&format, names, value, false);
+        for (place, item) in items.iter().enumerate() {
+            if let (Item::Parens(inner), Callee::Function(id)) = (item, call.callee)
+                && let [Item::Var(var)] = inner[..]
+                && let Some(local) = self.local(var)
+            {
+                self.locals[local].is_node = self.conventions.gives_node(id, place);
+            }
+        }
         if let Some(&Item::Var(var)) = open_hole(&format).map(|open| &items[open])
             && let Some(local) = self.local(var)
         {

@@ -91,8 +91,8 @@ impl ModuleWriter<'_> {
         };
         // A loop may pass one reference in the place of another.
         let types = all().map(|&param| code.locals[param].ty);
-        let borrowed = types.clone().filter(|ty| matches!(ty, Type::TermRef | Type::Slice)).count();
-        let lifetime = (borrowed > 1 && code.is_loop()).then(|| quote!('a));
+        let lifetime =
+            (code.references() > 1 && code.is_loop() && shared.is_none()).then(|| quote!('a));
         let types = types.map(|ty| ty.with_lifetime(lifetime.as_ref()));
         let params = self.parameters(params.into_iter().zip(types).collect());
         let generics = lifetime.map(|lifetime| quote!(<#lifetime>));

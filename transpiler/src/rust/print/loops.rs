@@ -44,12 +44,14 @@ impl ModuleWriter<'_> {
         let label = parts.needs_label.then(|| quote!('calls:));
         let mutable = parts.jumps.then(|| quote!(mut));
         let (out_type, result, output) = (Type::Out, TypeName::Result, self.output_type(head));
+        let borrows = self.layout.borrows_in(members);
+        let (declared, elided) = (borrows.then(|| quote!(<'a>)), borrows.then(|| quote!(<'_>)));
         self.items.push(quote! {
             /// Functions that end by calling each other, and so run as one loop.
-            #visibility enum #state { #(#variants),* }
+            #visibility enum #state #declared { #(#variants),* }
         });
         self.items.push(quote! {
-            #visibility fn #function(#mutable #next_call: #state #(, #out: #out_type)*) -> #result<#output> {
+            #visibility fn #function(#mutable #next_call: #state #elided #(, #out: #out_type)*) -> #result<#output> {
                 #check #frame
                 #label loop { #block }
             }
@@ -72,6 +74,7 @@ impl ModuleWriter<'_> {
             parts.uses_out |= code.out.is_some_and(|out| names.is_read(out));
             parts.needs_label |= needs_shared_label;
             let types = code.params.iter().map(|&param| code.locals[param].ty);
+            let types = types.map(|ty| ty.with_lifetime(Some(&quote!('a))));
             let docs = (!layout.called.contains(&id)).then(|| function_docs(&layout.program[id]));
             parts.variants.push(quote!(#docs #variant(#(#types),*)));
             arms.push(quote!(#state::#variant(#(#params),*) => { #block }));

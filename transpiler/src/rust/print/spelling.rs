@@ -71,7 +71,7 @@ spell!(Method {
     Extend(Right) => "append",
     Replace => "replace",
     IntoInner => "into_inner",
-    IntoTerms => "into_terms",
+    IntoFields => "into_fields",
     IntoExpr => "into_expr",
     IntoSymbol => "symbol",
     IntoTerm => "term",

@@ -45,3 +45,31 @@ fn tail_calls_are_a_loop_and_any_other_cycle_checks_the_stack_once() {
     assert!(!conventions.checks_stack(even));
     assert_ne!(conventions.checks_stack(tree), conventions.checks_stack(node));
 }
+
+#[test]
+fn the_members_of_a_loop_borrow_together() {
+    let program = library(
+        "$ENTRY Even { Zero = True; (Succ t.N) = <Odd t.N>; }
+         Odd { Zero = False; (Succ t.N) = <Even t.N>; }
+         $ENTRY Left { (t.L t._) = <Right t.L>; s.Leaf = s.Leaf; }
+         Right { (t._ t.R) = <Left (t.R t.R)>; s.Leaf = s.Leaf; }",
+    );
+    let conventions = infer(&program, true);
+    let borrows = |name| conventions.borrows(function(&program, name), 0);
+    assert_eq!(["Even", "Odd", "Left", "Right"].map(borrows), [true, true, false, false]);
+}
+
+#[test]
+fn fixed_fields_are_a_node_unless_they_may_be_a_slice_of_more() {
+    let program = library(
+        "$ENTRY Pair { t.A t.B = (Pair t.A t.B); }
+         $ENTRY Twice { t.A = <Pair t.A t.A>; }
+         $ENTRY List { (e.X) t.A = (e.X t.A); }
+         $ENTRY Longer { t.A = <List (1) t.A>; }
+         $ENTRY Tail { (e._ '=' t.A t.B) = (t.A t.B); e.X = (1); }",
+    );
+    let conventions = infer(&program, true);
+    let gives = |name| conventions.gives_node(function(&program, name), 0);
+    let names = ["Pair", "Twice", "List", "Longer", "Tail"];
+    assert_eq!(names.map(gives), [true, true, false, false, false]);
+}
