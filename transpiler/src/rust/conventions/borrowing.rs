@@ -3,6 +3,7 @@
 //! A parameter stays borrowed only if no part of it but symbols is put into a value. Cloning a part
 //! out of it would leave the part shared, and so make the next change copy it.
 
+use refal_rt::compiler::Builtin;
 use rustc_hash::FxHashMap;
 
 use super::calling::Conventions;
@@ -113,13 +114,16 @@ impl Escapes<'_> {
         }
     }
 
-    /// Whether the two may hold one buffer. The parts of a parameter are taken to be distinct.
+    /// Whether the two may hold one buffer. The parts of a parameter are taken to be distinct,
+    /// unless `Mu` hides from the caller which function gets them.
     fn may_share(&self, one: &[Item], other: &[Item]) -> bool {
         let (vars, mut is_shared) = (&self.conventions.program[self.id].vars, false);
+        let is_by_name = self.conventions.program[self.id].stands_for == Some(Builtin::Mu);
         let share = |a: Var, b: Var| {
             let is_made = self.made_from.contains_key(&a) != self.made_from.contains_key(&b);
             [a, b].iter().all(|var| vars.kind(*var) != Kind::Symbol)
                 && (a == b
+                    || is_by_name
                     || (is_made && self.sources(a).iter().any(|it| self.sources(b).contains(it))))
         };
         for_each_var(one, &mut |a| for_each_var(other, &mut |b| is_shared |= share(a, b)));

@@ -73,3 +73,11 @@ fn fixed_fields_are_a_node_unless_they_may_be_a_slice_of_more() {
     let names = ["Pair", "Twice", "List", "Longer", "Tail"];
     assert_eq!(names.map(gives), [true, true, false, false, false]);
 }
+
+#[test]
+fn nothing_is_lent_through_mu_beside_what_is_changed() {
+    let source = "$ENTRY Call { s.F e.L = <Mu s.F (e.L) (e.L)>; = Turn; }
+        Turn { (t._ e._) (t.X e.L) = e.L t.X; }";
+    let program = library(source);
+    assert!(!infer(&program, true).borrows(function(&program, "Turn"), 0));
+}
