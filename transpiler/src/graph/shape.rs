@@ -185,6 +185,13 @@ pub fn ends(holes: &[Hole]) -> (usize, usize) {
     }
 }
 
+impl Callee {
+    pub fn gives_number(self) -> bool {
+        use Builtin as B;
+        matches!(self, Callee::Builtin(B::Add | B::Sub | B::Mul | B::Div | B::Mod | B::Numb))
+    }
+}
+
 impl Hole {
     /// The most specific hole that takes the values of both.
     fn joined(self, other: Hole) -> Hole {
@@ -211,6 +218,25 @@ pub fn fits(shape: &[Hole], format: &[Hole]) -> bool {
     left + right <= shape.len()
         && format[..left].iter().zip(shape).all(takes)
         && format[left + 1..].iter().rev().zip(shape.iter().rev()).all(takes)
+}
+
+/// Whether a value of `shape` has `format` only if each of its parts is the symbol or term for one
+/// hole. A part that is longer then leaves a term over, unless another is empty.
+pub fn fits_only_in_place(
+    shape: &[Hole],
+    format: &[Hole],
+    is_something: impl Fn(usize) -> bool,
+) -> bool {
+    let may_be = |(hole, part): (&Hole, &Hole)| match hole {
+        Hole::Symbol => matches!(part, Hole::Symbol | Hole::Term | Hole::SmallExpr),
+        Hole::Term => *part != Hole::Expr,
+        Hole::Parens => *part == Hole::Parens,
+        Hole::SmallExpr | Hole::Expr => false,
+    };
+    let mut uncertain = (0..shape.len()).filter(|at| shape[*at] == Hole::SmallExpr);
+    shape.len() == format.len()
+        && format.iter().zip(shape).all(may_be)
+        && (uncertain.clone().count() < 2 || uncertain.all(is_something))
 }
 
 /// `false` only if no value of `shape` has `format`.

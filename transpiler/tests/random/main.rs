@@ -15,6 +15,7 @@ mod patterns;
 mod pipelines;
 mod standalone;
 mod types;
+mod walks;
 
 use std::collections::HashSet;
 use std::ops::Range;

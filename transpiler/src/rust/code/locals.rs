@@ -57,6 +57,8 @@ pub struct LocalInfo {
     pub whole: Option<Local>,
     /// Whether it holds the value of arithmetic, which shares nothing.
     pub is_number: bool,
+    /// Whether it is known not to be empty.
+    pub is_something: bool,
     /// Whether it is given the fields of a node, which have a buffer of their own size.
     pub is_node: bool,
 }
@@ -66,13 +68,15 @@ pub struct Locals(Vec<LocalInfo>);
 
 impl Locals {
     pub fn add(&mut self, ty: Type, name: Option<Arc<str>>) -> Local {
+        let (is_number, is_something, is_node) = Default::default();
         self.0.push(LocalInfo {
             name,
             ty,
             root: None,
             whole: None,
-            is_number: false,
-            is_node: false,
+            is_number,
+            is_something,
+            is_node,
         });
         Local(self.0.len() as u32 - 1)
     }

@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::calling::Conventions;
 use crate::graph::fixpoint::{Worklist, solve};
-use crate::graph::shape::{dealt, ends};
+use crate::graph::shape::{ends, fits, fits_only_in_place};
 use crate::graph::tails::holes_of;
 use crate::graph::{
-    Callee, End, FnId, Hole, Item, Kind, Linkage, Node, Output, Step, Var, for_each_var, has_call,
+    Callee, End, FnId, Hole, Item, Kind, Linkage, Node, Step, Var, for_each_var, has_call,
 };
 use crate::rust::code::Passing;
 
@@ -158,19 +158,26 @@ impl Escapes<'_> {
         }
     }
 
-    /// The items for each parameter, if the argument plainly fits the callee's format.
+    /// The items for each parameter, if the argument can fit the callee's format in no other way.
+    /// A call with several values stands for each of them.
     fn deal<'a>(&self, format: &[Hole], arg: &'a [Item]) -> Option<Vec<&'a [Item]>> {
-        let (left, right) = ends(format);
-        if left < format.len() && arg.len() < left + right {
+        let (mut shape, mut places) = (Vec::new(), Vec::new());
+        for (place, item) in arg.chunks(1).enumerate() {
+            shape.extend(holes_of(self.conventions.shapes(self.id), item).0);
+            places.resize(shape.len(), place);
+        }
+        let is_something = |at: usize| matches!(&arg[places[at]], Item::Call(it) if self.conventions.gives_something(it.callee));
+        if !fits(&shape, format) && !fits_only_in_place(&shape, format, is_something) {
             return None;
         }
-        let parts = dealt(format, arg);
-        let fits = |(hole, part): (&Hole, &&[Item])| {
-            let shape = || self.conventions.shapes(self.id).of(part);
-            *hole == Hole::Expr
-                || matches!(shape(), Output::Format(shape) if shape.len() == 1 && hole.takes(shape[0]))
-        };
-        (parts.len() == format.len() && format.iter().zip(&parts).all(fits)).then_some(parts)
+        let (mut parts, (left, right)) =
+            (Vec::from_iter(places.iter().map(|&at| &arg[at..=at])), ends(format));
+        if left < format.len() {
+            let open = left..places.len() - right;
+            let ends = places[open.clone()].first().zip(places[open.clone()].last());
+            parts.splice(open, [ends.map_or(&[][..], |(&first, &last)| &arg[first..=last])]);
+        }
+        Some(parts)
     }
 
     fn call(&mut self, callee: FnId, arg: &[Item]) {
@@ -187,7 +194,7 @@ impl Escapes<'_> {
             self.owned.extend(params.map(|param| (callee, param)));
             return self.items(arg, true);
         };
-        for (param, (hole, part)) in format.into_iter().zip(parts.iter().copied()).enumerate() {
+        for (param, (hole, part)) in format.iter().copied().zip(parts.iter().copied()).enumerate() {
             let passed = self.passed(hole, part);
             let origin = passed.and_then(|var| self.origins.get(&var));
             let stays_anyway = match origin {
@@ -196,7 +203,10 @@ impl Escapes<'_> {
             };
             // Lent while it is also given away, it would keep that from changing in place.
             let is_given = |(index, other): (usize, &&[Item])| {
-                index != param && !conventions.borrows(callee, index) && self.may_share(part, other)
+                index != param
+                    && format[index] != Hole::Symbol
+                    && !conventions.borrows(callee, index)
+                    && self.may_share(part, other)
             };
             if (is_cyclic && !stays_anyway)
                 || (conventions.borrows(callee, param) && parts.iter().enumerate().any(is_given))
@@ -204,8 +214,12 @@ impl Escapes<'_> {
                 self.owned.push((callee, param));
             }
             if passed.is_none() || !conventions.borrows(callee, param) {
-                self.items(part, true);
+                let kept = part.chunks(1).filter(|it| !matches!(it, [Item::Call(_)]));
+                kept.for_each(|item| self.items(item, hole != Hole::Symbol));
             }
         }
+        arg.chunks(1)
+            .filter(|it| matches!(it, [Item::Call(_)]))
+            .for_each(|it| self.items(it, true));
     }
 }

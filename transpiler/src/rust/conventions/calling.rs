@@ -21,6 +21,7 @@ pub struct Conventions<'p> {
     /// Which functions take `out: &mut Expr`, and return nothing.
     pub(super) pushes: Vec<bool>,
     pub(super) deferrals: Deferrals,
+    pub(super) may_be_empty: Vec<bool>,
     pub(super) nodes: FxHashSet<Place>,
     /// The cycles of tail calls. Each becomes one loop.
     pub loops: Cycles,
@@ -40,6 +41,12 @@ impl<'p> Conventions<'p> {
     /// Whether the parentheses in this place of its output format always hold a node.
     pub fn gives_node(&self, id: FnId, place: usize) -> bool {
         self.nodes.contains(&(id, place))
+    }
+
+    /// Whether it gives one small expression, which is never empty.
+    pub fn gives_something(&self, callee: Callee) -> bool {
+        callee.gives_number()
+            || callee.function().is_some_and(|id| !self.may_be_empty[id.0 as usize])
     }
 
     pub fn defers_tail(&self, id: FnId) -> bool {

@@ -6,6 +6,7 @@ mod borrowing;
 mod calling;
 mod destinations;
 mod nodes;
+mod numbers;
 mod stack_checks;
 mod tails;
 
@@ -20,6 +21,7 @@ pub fn infer(program: &Program, borrows: bool) -> Conventions<'_> {
         program,
         deferrals: tails::deferrals(program, &pushes),
         pushes,
+        may_be_empty: numbers::may_be_empty(program),
         nodes: nodes::given_nodes(program),
         calls: Cycles::of_calls(program),
         loops: Cycles::new(program, |_| Vec::new()),

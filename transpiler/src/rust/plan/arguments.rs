@@ -1,16 +1,17 @@
 //! Fits the argument of a call to the callee's format.
 //!
-//! Usually the items are the parameters. If they only probably are, `fit` tests that at run time.
+//! Usually the items are the parameters. If they only probably are, `fit` tests that at run time,
+//! or a pattern does, where a parameter is borrowed and any other argument is a failure.
 //! Otherwise the uncertain middle of the argument is joined, matched and taken apart.
 
 use std::sync::Arc;
 
 use super::build::{fail, owned};
 use super::planner::{Place, Planner, param_name};
-use crate::graph::shape::{dealt, ends};
+use crate::graph::shape::{dealt, ends, fits_only_in_place};
 use crate::graph::tails::cut_for;
 use crate::graph::{Binding, FnId, Hole, Item, Side};
-use crate::rust::code::{Constructor, Local, Method, Op, Pat, Stmt, Value};
+use crate::rust::code::{Constructor, Local, Method, Need, Op, Pat, Stmt, Value};
 
 impl Planner<'_> {
     /// The value of each parameter, for an argument that has been evaluated.
@@ -58,6 +59,13 @@ impl Planner<'_> {
         if holes == [Hole::Expr] || (holes.is_empty() && middle.is_empty()) {
             return items;
         }
+        let shape = Vec::from_iter(items.iter().map(|item| self.hole_of(item)));
+        let is_something = |at: usize| matches!(items[at], Item::Var(var) if self.local(var).is_some_and(|it| self.locals[it].is_something));
+        if (0..format.len()).any(|param| self.conventions.borrows(callee, param))
+            && fits_only_in_place(&shape, format, is_something)
+        {
+            return self.tested(callee, format, items);
+        }
         if self.is_likely_fit(holes, middle) {
             return self.guess(callee, format, self.param_names(callee), &items);
         }
@@ -86,6 +94,35 @@ impl Planner<'_> {
             [&items[..left], middle, &items[items.len() - right..]],
         );
         [&items[..left], &parts, &items[items.len() - right..]].concat()
+    }
+
+    /// Tests each item that may not fit its hole, and leaves the others where they are.
+    fn tested(&mut self, callee: FnId, format: &[Hole], mut items: Vec<Item>) -> Vec<Item> {
+        let function = &self.conventions.program[callee];
+        let failure = fail(&function.name, function.site, self.shown(&items));
+        for ((&hole, item), name) in format.iter().zip(&mut items).zip(self.param_names(callee)) {
+            let (own, &mut Item::Var(var)) = (self.hole_of(item), &mut *item) else { continue };
+            let term = match hole {
+                _ if hole.takes(own) => continue,
+                Hole::Symbol => {
+                    let (symbol, pat) = self.temporary(hole, name);
+                    *item = Item::Var(symbol);
+                    Constructor::Sym.pat(pat)
+                }
+                _ => Pat::Any,
+            };
+            let pat = if own == Hole::SmallExpr { Constructor::One.pat(term) } else { term };
+            self.stmts.push(Stmt::LetElse(
+                pat,
+                Op::Var(var, Need::Borrowed).into(),
+                failure.clone(),
+            ));
+        }
+        let narrowed = |item: Item| match self.hole_of(&item) {
+            Hole::SmallExpr => self.bound(Hole::Term, &[item], None),
+            _ => item,
+        };
+        items.into_iter().map(narrowed).collect()
     }
 
     fn may_fit(&self, hole: Hole, item: &Item) -> bool {

@@ -2,17 +2,10 @@
 
 use std::sync::Arc;
 
-use refal_rt::compiler::Builtin;
-
 use super::planner::Planner;
 use crate::graph::tails::open_hole;
 use crate::graph::{Binding, Call, Callee, FnId, Hole, Item, Output};
 use crate::rust::code::{Constructor, Pat, Stmt, Value};
-
-fn gives_number(callee: Callee) -> bool {
-    use Builtin as B;
-    matches!(callee, Callee::Builtin(B::Add | B::Sub | B::Mul | B::Div | B::Mod | B::Numb))
-}
 
 impl Planner<'_> {
     /// Builds deeply nested items now, so that no Rust expression nests too deep for rustc.
@@ -76,7 +69,8 @@ impl Planner<'_> {
             && let Some(local) = self.local(var)
         {
             self.join_tail(call, local);
-            self.locals[local].is_number |= gives_number(call.callee);
+            self.locals[local].is_number |= call.callee.gives_number();
+            self.locals[local].is_something = self.conventions.gives_something(call.callee);
         }
         items
     }

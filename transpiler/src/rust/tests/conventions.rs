@@ -81,3 +81,29 @@ fn nothing_is_lent_through_mu_beside_what_is_changed() {
     let program = library(source);
     assert!(!infer(&program, true).borrows(function(&program, "Turn"), 0));
 }
+
+#[test]
+fn a_counter_keeps_nothing_from_being_borrowed_unless_its_digits_could_shift_the_rest() {
+    let program = library(
+        "$ENTRY Depth { s.N Leaf = s.N; s.N (Node t.Next) = <Depth <Add s.N 1> t.Next>; }
+         $ENTRY Length { s.N = s.N; s.N t._ e.Rest = <Length <Add s.N 1> e.Rest>; }
+         $ENTRY Sum { s.N s.Sum Leaf = s.N; s.N s.Sum (t.X) = <Sum <Add s.N 1> <Size t.X> t.X>; }
+         Size { Leaf = 1; (t.X) = <Add 1 <Size t.X>>; }
+         $ENTRY Dug { s.N s.Sum Leaf = s.N; s.N s.Sum (t.X) = <Dug <Add s.N 1> <Dg s.N> t.X>; }",
+    );
+    let conventions = infer(&program, true);
+    let borrows = |(name, param)| conventions.borrows(function(&program, name), param);
+    let params = [("Depth", 1), ("Length", 1), ("Sum", 2), ("Dug", 2)];
+    assert_eq!(params.map(borrows), [true, false, true, false]);
+}
+
+#[test]
+fn a_tree_is_borrowed_beside_the_values_of_a_call() {
+    let program = library(
+        "$ENTRY Ends {
+           s.First s.Last s.Leaf = s.First s.Leaf;
+           s.First s.Last (t.Left t.Right) = <Ends <Ends s.First s.Last t.Left> t.Right>;
+         }",
+    );
+    assert!(infer(&program, true).borrows(function(&program, "Ends"), 2));
+}
