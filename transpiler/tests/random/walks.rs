@@ -28,8 +28,9 @@ fn call(rng: &mut fastrand::Rng, tree: &str, other: Option<&str>) -> String {
         _ if rng.u8(..4) > 0 => pick(rng, &["s.A", "s.A", "1", "<Add s.A 1>", "<Mod s.A 3>"]),
         _ => pick(rng, &["<Sub s.A 1>", "<Mul s.A 70000>", "<Maybe s.A>", "<Surely s.A>", "t.B"]),
     };
-    let counters = match rng.u8(..5) {
-        0 => "<Both s.A t.B>".into(),
+    let counters = match rng.u8(..10) {
+        0 | 1 => "<Both s.A t.B>".into(),
+        2 => "<Maybe s.A> <Sub s.A 1>".into(),
         _ => format!("{} {}", counter(rng), counter(rng)),
     };
     format!("<W{} {counters} {tree}>", rng.usize(..WALKERS))
