@@ -10,7 +10,7 @@ use crate::outcome::Outcome;
 use crate::{Sample, compiled, link, seeds};
 
 const HELPERS: &str = "
-Maybe { 0 = ; 2 = <Sub 1 2>; 3 = (3); s.N = <Add s.N 1>; }
+Maybe { 0 = <Dg Nothing>; 2 = <Sub 1 2>; 3 = (3); s.N = <Add s.N 1>; }
 Surely { 2 = <Sub 1 2>; 3 = (3); s.N = <Add s.N 1>; }
 Both { s.A t.B = <Add s.A 1> t.B; }
 ";
