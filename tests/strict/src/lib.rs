@@ -34,12 +34,11 @@ pub mod crowded {
     runtime::include_refal!(everything);
 
     const fn square(side: u32) -> u32 {
-        side * side
+        side.pow(2)
     }
 
-    fn mark(mut terms: runtime::Expr) -> runtime::Expr {
-        terms += '!';
-        terms
+    fn mark(terms: runtime::Expr) -> runtime::Expr {
+        [terms, '!'.into()].iter().flat_map(|part| part.iter().cloned()).collect()
     }
 }
 
