@@ -9,6 +9,8 @@ use crate::rust::code::{
 
 /// Folding stops where calls would nest deeper than reads well.
 const MAX_NESTED_CALLS: usize = 4;
+/// A deeper value has been given a local so that no expression nests too deep for a parser.
+const MAX_DEPTH: usize = 32;
 
 /// Runs before `add_clones`, since it changes the order in which locals are used.
 pub fn fold_temporaries(code: &mut Code) {
@@ -93,7 +95,7 @@ fn fold(pat: &Pat, value: &Value, stmt: &mut Stmt, locals: &Locals, uses: &[u32]
         ) => *local,
         _ => return false,
     };
-    if uses[local.0 as usize] != 1 || locals[local].ty == Type::Index {
+    if uses[local.0 as usize] != 1 || locals[local].ty == Type::Index || depth(value) > MAX_DEPTH {
         return false;
     }
     // It would live to the end of the statement that it is folded into.
@@ -125,6 +127,10 @@ fn lends_temporary(value: &Value) -> bool {
 
 fn calls_function(value: &Value) -> bool {
     matches!(value.op, Op::Call(_)) || value.args.iter().any(calls_function)
+}
+
+fn depth(value: &Value) -> usize {
+    1 + value.args.iter().map(depth).max().unwrap_or(0)
 }
 
 fn nested_calls(value: &Value) -> usize {
