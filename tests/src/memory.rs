@@ -156,11 +156,14 @@ mod linux {
 
     #[test]
     fn a_source_that_is_too_deep_for_the_limit_is_out_of_memory() {
-        let deep = |inner| format!("{}{inner}{}", "(".repeat(995), ")".repeat(995));
-        let source = format!("$ENTRY F {{ {} = {}; }}", deep("e.X"), deep("e.X 1"));
-        let emit = Folder::new().with("deep.ref", source);
-        let outcome = under("ulimit -d 16384", &emit.refal2rs("emit -O0 deep")).finish();
-        outcome.assert_failure("out of memory: the limit of 16M is used up");
+        let emit = |depth: usize| {
+            let deep = |inner| format!("{}{inner}{}", "(".repeat(depth), ")".repeat(depth));
+            let source = format!("$ENTRY F {{ {} = {}; }}", deep("e.X"), deep("e.X 1"));
+            let folder = Folder::new().with("deep.ref", source);
+            under("ulimit -d 11264", &folder.refal2rs("emit -O0 deep")).finish()
+        };
+        assert!(emit(1).printed().contains("pub fn f("));
+        emit(995).assert_failure("out of memory: the limit of 11M is used up");
     }
 
     /// Each kind runs in the repl, which outlives it and can then tell its peak.
