@@ -39,6 +39,7 @@ fn to_rust(source: &str) -> Result<String, String> {
 fn a_source_becomes_rust() {
     let rust = to_rust(SOURCE).unwrap();
     // The supercompiler has made the call of `Swap`.
+    assert!(rust.contains("Sym(ch!('b')), Sym(ch!('b')), Sym(ch!('c'))"), "{rust}");
     assert!(!rust.contains("fn swap") && rust.contains("fn main()"), "{rust}");
 }
 

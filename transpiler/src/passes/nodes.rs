@@ -9,6 +9,9 @@ use crate::graph::{Function, Hole, Step};
 
 /// The input `format` of a function, with a term wherever all its patterns have a node.
 pub(super) fn with_nodes_taken(function: &Function, mut format: Vec<Hole>) -> Vec<Hole> {
+    if !format.contains(&Hole::Parens) {
+        return format;
+    }
     let mut is_node = Vec::from_iter(format.iter().map(|hole| *hole == Hole::Parens));
     for sentence in function.sentences() {
         let mut tests = Tests::new(&sentence.steps);

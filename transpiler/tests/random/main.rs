@@ -67,6 +67,18 @@ impl Sample {
         Sample { seed, program: link(source.as_bytes()), source, cases }
     }
 
+    /// A sample whose reference is the graph of its own source.
+    fn interpreted(seed: u64, source: String, mut input: impl FnMut() -> String) -> Sample {
+        let program = link(source.as_bytes());
+        let case = |_| {
+            let input: Expr = input().parse().unwrap();
+            let outcome = Outcome::interpreted(&program, &input);
+            (input, outcome)
+        };
+        let cases = (0..24).map(case).collect();
+        Sample { seed, source, program, cases }
+    }
+
     /// Forgets the cases that fail, of which an extended domain promises nothing.
     fn keep_to_domain(&mut self) {
         self.cases.retain(|(_, outcome)| outcome.result.is_ok());

@@ -1,7 +1,6 @@
 //! Seeded pipelines of passes over lists and trees. Their passes look ahead, compute, print and
 //! fail, so that fusion has to keep the order of all that. The source's graph is the reference.
 
-use refal_rt::Expr;
 use refal2rs::pipeline::{self, Level, Settings};
 use refal2rs::supercompile::Tuning;
 
@@ -174,14 +173,7 @@ fn sample(seed: u64) -> Sample {
     }
     let source =
         format!("$ENTRY Task {{ e.In = {value}; }}\n{}{HELPERS}", writer.functions.join("\n"));
-    let program = link(source.as_bytes());
-    let case = |_| {
-        let input: Expr = if is_tree { writer.tree(3) } else { writer.list() }.parse().unwrap();
-        let outcome = Outcome::interpreted(&program, &input);
-        (input, outcome)
-    };
-    let cases = (0..24).map(case).collect();
-    Sample { seed, source, program, cases }
+    Sample::interpreted(seed, source, || if is_tree { writer.tree(3) } else { writer.list() })
 }
 
 #[test]

@@ -2,12 +2,10 @@
 //! negative, long or empty, and so shift the argument or make the call fail. The source's graph is
 //! the reference.
 
-use refal_rt::Expr;
 use refal2rs::pipeline::{self, Level};
 use refal2rs::rust::Target;
 
-use crate::outcome::Outcome;
-use crate::{Sample, compiled, link, seeds};
+use crate::{Sample, compiled, seeds};
 
 const HELPERS: &str = "
 Maybe { 0 = <Dg Nothing>; 2 = <Sub 1 2>; 3 = (3); s.N = <Add s.N 1>; }
@@ -64,14 +62,7 @@ fn sample(seed: u64) -> Sample {
     let rng = &mut fastrand::Rng::with_seed(seed);
     let walkers = String::from_iter((0..WALKERS).map(|number| walker(rng, number)));
     let source = format!("$ENTRY F0 {{ s.A t.T = <W0 s.A 1 t.T> t.T; }}\n{walkers}{HELPERS}");
-    let program = link(source.as_bytes());
-    let case = |_| {
-        let input: Expr = format!("{} {}", rng.u8(..4), tree(rng, 2)).parse().unwrap();
-        let outcome = Outcome::interpreted(&program, &input);
-        (input, outcome)
-    };
-    let cases = (0..24).map(case).collect();
-    Sample { seed, source, program, cases }
+    Sample::interpreted(seed, source, || format!("{} {}", rng.u8(..4), tree(rng, 2)))
 }
 
 #[test]

@@ -250,7 +250,7 @@ impl<'a> Walk<'_, 'a> {
             let function = functions.get(function.0 as usize)?;
             let (_, value) = function.outline.parens[place];
             let fields = value.terms.len() - usize::from(tag_of(value.terms).is_some());
-            function.usual(&mut types.grammar, value).filter(|_| fields > 1)
+            if fields > 1 { function.usual(&mut types.grammar, value) } else { None }
         });
         let contents = types.grammar.contents(brackets).clone();
         let is_misfit = |usual: &&Type| {

@@ -4,11 +4,8 @@
 //! field that has been left out. A program that means that has a sign, a large constant, or a case
 //! for one macrodigit too.
 
-use refal_rt::compiler::Builtin;
-
 use super::analysis::{Function, any_of};
 use super::outline::Value;
-use crate::graph::Callee;
 use crate::lower::classic::{Term, for_each_term};
 use crate::types::{Grammar, Terms, Type};
 
@@ -34,15 +31,11 @@ fn is_ordinary(operands: &[Term]) -> bool {
 impl Function<'_> {
     /// The kinds of the terms, if some of them are such arithmetic.
     pub fn usual(&self, grammar: &mut Grammar, value: Value) -> Option<Type> {
-        use Builtin::*;
         let mut has_number = false;
         let usual = value.type_of(grammar, &mut |grammar, term, call| match term {
             Term::Variable(name, _) => any_of(grammar, name.kind),
             Term::Call(_, operands, _)
-                if matches!(
-                    self.callees[call],
-                    Callee::Builtin(Add | Sub | Mul | Div | Mod | Numb)
-                ) && is_ordinary(operands) =>
+                if self.callees[call].gives_number() && is_ordinary(operands) =>
             {
                 has_number = true;
                 grammar.term(Terms::NUMBER)

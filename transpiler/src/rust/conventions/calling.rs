@@ -110,10 +110,3 @@ impl<'p> Conventions<'p> {
 pub(super) fn is_dispatcher(function: &Function) -> bool {
     function.linkage == Linkage::Derived && function.stands_for == Some(Builtin::Mu)
 }
-
-/// The function that the item calls.
-pub(super) fn callee_of(item: &Item) -> Option<FnId> {
-    let Item::Call(call) = item else { return None };
-    let Callee::Function(callee) = call.callee else { return None };
-    Some(callee)
-}

@@ -1,6 +1,5 @@
 //! Decides which functions push their result to a destination, so that no join is made twice.
 
-use super::calling::callee_of;
 use crate::graph::{Item, Linkage, Program, spread};
 
 /// The functions that join the results of calls, and those that end by calling one of them.
@@ -14,7 +13,7 @@ pub(super) fn pushing(program: &Program) -> Vec<bool> {
         for items in program[id].body.results() {
             match items {
                 [item] => {
-                    callee_of(item).into_iter().for_each(|it| tail_callers[it.0 as usize].push(id))
+                    item.called().into_iter().for_each(|it| tail_callers[it.0 as usize].push(id))
                 }
                 [_, _, ..] if items.iter().any(|item| is_open_call(program, item)) => {
                     pushes[id.0 as usize] = true
@@ -28,5 +27,5 @@ pub(super) fn pushing(program: &Program) -> Vec<bool> {
 }
 
 fn is_open_call(program: &Program, item: &Item) -> bool {
-    callee_of(item).is_some_and(|id| program[id].output.is_any())
+    item.called().is_some_and(|id| program[id].output.is_any())
 }

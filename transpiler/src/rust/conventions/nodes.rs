@@ -53,10 +53,13 @@ pub(super) fn given_nodes(program: &Program) -> FxHashSet<Place> {
         let Output::Format(format) = &program[id].output else { continue };
         let shapes = Shapes { program, vars: &program[id].vars };
         let places = Vec::from_iter((0..format.len()).filter(|at| format[*at] == Hole::Parens));
+        if places.is_empty() {
+            continue;
+        }
         all.extend(places.iter().map(|&at| (id, at)));
         let is_tight = !has_loose_slice(&program[id]);
         let results = program[id].body.results().into_iter();
-        for items in results.filter(|items| !places.is_empty() && !shapes.never_returns(items)) {
+        for items in results.filter(|items| !shapes.never_returns(items)) {
             let parts = Vec::from_iter(items.iter().flat_map(|item| origins(shapes, item)));
             for &at in &places {
                 match part_at(format, at, &parts) {

@@ -1,6 +1,6 @@
 //! Decides which functions give, and which take, a value whose tail may be deferred.
 
-use super::calling::{Deferrals, callee_of, is_dispatcher};
+use super::calling::{Deferrals, is_dispatcher};
 use crate::graph::shape::Shapes;
 use crate::graph::tails::{Tails, cut_for, holes_of};
 use crate::graph::{Callee, Function, Hole, Item, Program, Step, for_each_var, spread};
@@ -34,7 +34,7 @@ pub(super) fn deferrals(program: &Program, pushes: &[bool]) -> Deferrals {
                     && let [item] = &value[..]
                     && targets.len() > holes_of(shapes, value).0.len()
                 {
-                    cut.extend(callee_of(item));
+                    cut.extend(item.called());
                 }
             }
         });
@@ -42,9 +42,9 @@ pub(super) fn deferrals(program: &Program, pushes: &[bool]) -> Deferrals {
             let Callee::Function(callee) = call.callee else { return };
             let format: Vec<Hole> = program[callee].params.iter().map(|it| it.hole).collect();
             let (holes, items) = holes_of(shapes, &call.arg);
-            cut.extend(cut_for(&format, &holes).and_then(|(open, _)| callee_of(items[open])));
+            cut.extend(cut_for(&format, &holes).and_then(|(open, _)| items[open].called()));
             if takes[callee.0 as usize] && holes.last().is_some_and(|last| !last.is_one_term()) {
-                let last = callee_of(items[holes.len() - 1]);
+                let last = items[holes.len() - 1].called();
                 // A closure's own terms are joined to its argument in the interpreter too.
                 is_taken |= (holes.len() > format.len() && !is_dispatcher(function))
                     || last.is_some_and(|last| joins[last.0 as usize]);
