@@ -92,10 +92,12 @@ pub mod generated {
     pub use crate::storage::symbol::{Literal, reserved, word};
     #[cfg(refal_parallel)]
     pub use crate::storage::threads::transfer::trust_tasks;
-    pub use crate::storage::{Inner, Take, bracket, constant};
+    pub use crate::storage::{Counted, Inner, Take, bracket, constant};
     pub use crate::support::constants::{LargeConstant, ascii};
+    pub use crate::support::data::{Data, DataPart, Variant};
     pub use crate::support::deferred::*;
     pub use crate::support::fit::Format;
+    pub use crate::support::open_field::OpenField;
     pub use crate::support::patterns::Patterns;
     pub use crate::support::runs::{Runs, Times};
     pub use crate::support::slices::{Trim, likely_places};

@@ -19,7 +19,7 @@ const MARGIN: usize = 8;
 /// Uninitialised memory for a header and `capacity` terms, where that comes from `capacity_for`.
 /// The caller writes the header at once.
 #[inline]
-fn allocate(capacity: usize) -> NonNull<Header> {
+pub(super) fn allocate(capacity: usize) -> NonNull<Header> {
     if COUNTS_EACH_BUFFER {
         budget::request(bytes(capacity.min(MAX_CAPACITY) + 1));
     }

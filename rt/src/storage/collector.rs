@@ -13,7 +13,7 @@ use std::slice;
 use super::destroy::release_buffer;
 use super::expr::FILLER;
 use super::expr::Term::{self, Br};
-use super::header::{self, Header};
+use super::header::{self, Contents, Header};
 use super::heap::{Heap, with_heap};
 use super::pool;
 use super::schedule::{PAUSE, UNTIL_COLLECTION};
@@ -84,7 +84,7 @@ pub(crate) fn collect() -> bool {
 
 /// The slots that the collector reads of a block.
 fn cost_of(block: header::Block) -> usize {
-    if block.is_free { 1 } else { block.slots }
+    if block.is_free() { 1 } else { block.slots }
 }
 
 /// The references in the heap that leave out some terms, and the cost of finding them. If memory
@@ -94,9 +94,11 @@ fn parts_in(heap: &Heap) -> (Vec<Part>, usize) {
     // SAFETY: a buffer is about to be made, so none waits for its header or is half changed.
     for block in unsafe { heap.blocks() } {
         read += cost_of(block);
+        if block.contents != Contents::Terms {
+            continue;
+        }
         // SAFETY: as above.
-        let terms = if block.is_free { &[] } else { unsafe { terms_of(block.start) } };
-        for term in terms {
+        for term in unsafe { terms_of(block.start) } {
             if let Br(inner) = term
                 && inner.is_counted()
                 && inner.hidden() > 0

@@ -132,8 +132,15 @@ pub(super) unsafe fn parent_of(buffer: *mut Header) -> *mut Header {
 #[inline]
 pub(super) unsafe fn free(buffer: *mut Header) {
     // SAFETY: the caller gives the buffer up.
+    unsafe { free_block(buffer, (*buffer).capacity as usize) }
+}
+
+/// # Safety
+/// As for `free`, but the header may hold anything.
+#[inline(always)]
+pub(super) unsafe fn free_block(buffer: *mut Header, capacity: usize) {
+    // SAFETY: the caller gives the buffer up.
     unsafe {
-        let capacity = (*buffer).capacity as usize;
         if COUNTS_EACH_BUFFER {
             budget::release(bytes(capacity + 1));
         }

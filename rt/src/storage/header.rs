@@ -27,13 +27,29 @@ pub(super) struct Header {
     pub high: u32,
 }
 
-/// A buffer, or slots of a chunk that nothing uses. The first of those begins with the link of a
-/// list; then its `low` is 0, which no buffer's is, and its `high` is the number of the others.
+/// Marks the `capacity` of a block that holds a `Counted` value in place of `low`, `high` and terms.
+pub(super) const TYPED: u32 = 1 << 31;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Contents {
+    Terms,
+    Typed,
+    /// Its `capacity` is 0, which no buffer's is, and its `refs` is the number of its slots.
+    Nothing,
+}
+
+/// Slots of a chunk that belong together.
 #[derive(Clone, Copy)]
 pub(super) struct Block {
     pub start: NonNull<Header>,
     pub slots: usize,
-    pub is_free: bool,
+    pub contents: Contents,
+}
+
+impl Block {
+    pub fn is_free(&self) -> bool {
+        self.contents == Contents::Nothing
+    }
 }
 
 /// # Safety
@@ -41,20 +57,27 @@ pub(super) struct Block {
 #[inline(always)]
 pub(super) unsafe fn mark_free(start: *mut Header, slots: usize) {
     // SAFETY: by the caller's promise.
-    unsafe { ((*start).low, (*start).high) = (0, slots as u32 - 1) }
+    unsafe { ((*start).refs, (*start).capacity) = (slots as u32, 0) }
+}
+
+/// Where a free block has the pointer to the next one of its list: in place of `low` and `high`.
+#[inline(always)]
+pub(super) fn link(block: *mut Header) -> *mut *mut Header {
+    block.wrapping_byte_add(std::mem::offset_of!(Header, low)).cast()
 }
 
 /// # Safety
-/// A buffer or a free block begins there, and no other thread is changing it.
+/// A block begins there, and no other thread is changing it.
 #[inline(always)]
 pub(super) unsafe fn block_at(start: NonNull<Header>) -> Block {
-    let header = start.as_ptr();
-    // SAFETY: by the caller's promise.
-    unsafe {
-        let is_free = (*header).low == 0;
-        let capacity = if is_free { (*header).high } else { (*header).capacity };
-        Block { start, slots: capacity as usize + 1, is_free }
-    }
+    // SAFETY: by the caller's promise. Every kind of block has these two fields.
+    let (contents, slots) = match unsafe { (*start.as_ptr()).capacity } {
+        // SAFETY: likewise.
+        0 => (Contents::Nothing, unsafe { (*start.as_ptr()).refs }),
+        capacity @ ..TYPED => (Contents::Terms, capacity + 1),
+        marked => (Contents::Typed, marked - TYPED + 1),
+    };
+    Block { start, slots: slots as usize, contents }
 }
 
 /// In a library, a count of references that passes 2^31 is set to this whenever it falls or would

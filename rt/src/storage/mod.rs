@@ -7,6 +7,7 @@
 //! | `heap`, `chunks`, `pool`, `sweep` | The memory that buffers are cut from |
 //! | `destroy`, `collector`, `allocate` | Freeing and making buffers |
 //! | `room`, `shrink`, `take`, `join` | Taking expressions apart, and putting them together |
+//! | `counted` | The nodes of generated types, in the same memory |
 //! | `walk` | Going through nested expressions |
 //!
 //! Two rules keep it sound. A term that a slice can see is changed or moved only through the
@@ -18,6 +19,7 @@ mod allocate;
 mod chunks;
 pub(crate) mod collector;
 pub(crate) mod copies;
+mod counted;
 mod destroy;
 mod expr;
 mod header;
@@ -44,6 +46,8 @@ mod tests;
 pub(crate) mod threads;
 pub(crate) mod walk;
 
+pub use counted::Counted;
+pub(crate) use counted::within_depth;
 pub(crate) use expr::fingerprint;
 pub use expr::{Expr, Inner, Term, constant};
 #[cfg(refal_parallel)]

@@ -24,12 +24,12 @@ const SLOTS_FOR_A_LOOK: usize = 2;
 
 /// It has no destructor, so that reaching it costs no check.
 struct Pool {
-    /// A free buffer begins with a pointer to the next one of its capacity.
+    /// A free buffer has a `link` to the next one of its capacity.
     free: [Cell<*mut Header>; LISTS],
     /// The uncut part of the newest extent, which is one free block.
     next: Cell<*mut Header>,
     slots_left: Cell<usize>,
-    /// The other extents. Each is a free block that begins with a pointer to the next.
+    /// The other extents. Each is a free block with a `link` to the next.
     spare: Cell<*mut Header>,
     /// The slots of the extents that have been begun since the last merge.
     handed_out: Cell<usize>,
@@ -52,7 +52,7 @@ thread_local! {
 pub(super) fn pop(list: usize) -> Option<NonNull<Header>> {
     let buffer = NonNull::new(POOL.with(|pool| pool.free[list].get()))?;
     // SAFETY: `push` wrote the link when it put the buffer on the list.
-    let next = unsafe { buffer.cast::<*mut Header>().read() };
+    let next = unsafe { header::link(buffer.as_ptr()).read() };
     POOL.with(|pool| pool.free[list].set(next));
     Some(buffer)
 }
@@ -116,7 +116,7 @@ pub(super) fn begin_extent() -> usize {
         let Extent { start, slots } = match NonNull::new(pool.spare.get()) {
             // SAFETY: `add_extent` wrote the link and the size.
             Some(start) => unsafe {
-                pool.spare.set(start.cast().read());
+                pool.spare.set(header::link(start.as_ptr()).read());
                 Extent { start, slots: header::block_at(start).slots }
             },
             None => {
@@ -139,7 +139,7 @@ pub(super) unsafe fn push(list: usize, buffer: *mut Header) {
     let next = POOL.with(|pool| pool.free[list].replace(buffer));
     // SAFETY: the caller gives the buffer up.
     unsafe {
-        buffer.cast::<*mut Header>().write(next);
+        header::link(buffer).write(next);
         header::mark_free(buffer, capacity_of(list) + 1);
     }
 }
@@ -190,7 +190,7 @@ pub(super) fn forget_free_blocks() {
 pub(super) unsafe fn add_extent(Extent { start, slots }: Extent) {
     // SAFETY: by the caller's promise.
     unsafe {
-        start.cast().write(POOL.with(|pool| pool.spare.replace(start.as_ptr())));
+        header::link(start.as_ptr()).write(POOL.with(|pool| pool.spare.replace(start.as_ptr())));
         header::mark_free(start.as_ptr(), slots);
     }
 }

@@ -23,8 +23,8 @@ impl Expr {
         with_heap(|heap| {
             // SAFETY: the heap is this thread's, and no safe code runs while a header is missing.
             for block in unsafe { heap.blocks() } {
-                statistics.buffers += usize::from(!block.is_free);
-                *(if block.is_free {
+                statistics.buffers += usize::from(!block.is_free());
+                *(if block.is_free() {
                     &mut statistics.free_slots
                 } else {
                     &mut statistics.slots

@@ -88,7 +88,7 @@ pub(super) fn sweep(heap: &mut Heap) {
         // the free blocks, so nothing refers to them, and a run is written only once it is passed.
         unsafe {
             for block in blocks_of(chunk) {
-                if block.is_free {
+                if block.is_free() {
                     run.slots += block.slots;
                 } else {
                     keep(run);

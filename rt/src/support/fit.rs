@@ -107,18 +107,23 @@ fn accepts(holes: &[Test], terms: &[Term]) -> bool {
 
 /// A tuple of holes.
 pub trait Holes: Sized {
-    fn split(function: &str, at: Site, whole: Expr) -> Result<Self>;
+    /// Or else gives it back.
+    fn split(whole: Expr) -> Result<Self, Expr>;
 }
 
 /// A tuple with one piece for each hole of `F`.
 pub trait Pieces<F>: Piece {
-    fn fit(self, function: &str, at: Site) -> Result<F>;
+    fn fit(self, function: &str, at: Site, around: (impl Piece, impl Piece)) -> Result<F>;
 }
 
 #[cold]
 #[inline(never)]
-fn refit<F: Holes>(function: &str, at: Site, pieces: impl Piece) -> Result<F> {
-    F::split(function, at, pieces.after(Expr::new()))
+fn refit<F: Holes>(
+    function: &str,
+    at: Site,
+    (before, pieces, after): (impl Piece, impl Piece, impl Piece),
+) -> Result<F> {
+    F::split(pieces.after(Expr::new())).or_else(|whole| fail(function, at, (before, whole, after)))
 }
 
 macro_rules! impl_formats {
@@ -130,10 +135,10 @@ macro_rules! impl_formats {
     (@one $($piece:ident $hole:ident)+) => {
         impl<$($hole: Hole),+> Holes for ($($hole,)+) {
             #[inline(never)]
-            fn split(function: &str, at: Site, mut whole: Expr) -> Result<Self> {
+            fn split(mut whole: Expr) -> Result<Self, Expr> {
                 let holes = [$($hole::ACCEPTS),+];
                 if !accepts(&holes, &whole) {
-                    return fail(function, at, whole);
+                    return Err(whole);
                 }
                 let mut later = holes.len();
                 Ok(($({
@@ -146,12 +151,12 @@ macro_rules! impl_formats {
         #[allow(non_snake_case)]
         impl<$($hole: Hole, $piece: Guess<$hole>),+> Pieces<($($hole,)+)> for ($($piece,)+) {
             #[inline(always)]
-            fn fit(self, function: &str, at: Site) -> Result<($($hole,)+)> {
+            fn fit(self, function: &str, at: Site, around: (impl Piece, impl Piece)) -> Result<($($hole,)+)> {
                 let ($($piece,)+) = self;
                 if $($piece.fits())&&+ {
                     Ok(($($piece.into_hole(),)+))
                 } else {
-                    refit(function, at, ($($piece,)+))
+                    refit(function, at, (around.0, ($($piece,)+), around.1))
                 }
             }
         }
@@ -176,6 +181,17 @@ impl<F> Format<F> {
     // Unoptimised, its temporaries would stay in each frame of a recursion.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fit(&self, pieces: impl Pieces<F>) -> Result<F> {
-        pieces.fit(self.function, self.at)
+        pieces.fit(self.function, self.at, ((), ()))
+    }
+
+    /// The same for the middle of an argument. The rest of it is only for the report.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn fit_between(
+        &self,
+        before: impl Piece,
+        pieces: impl Pieces<F>,
+        after: impl Piece,
+    ) -> Result<F> {
+        pieces.fit(self.function, self.at, (before, after))
     }
 }

@@ -8,7 +8,7 @@ use std::ptr::NonNull;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use crate::storage::header::Header;
+use crate::storage::header::{self, Header};
 use crate::storage::sizes::LISTS;
 
 /// The buffers that a thread draws at a time, at first and at most. To draw one is to read it, so
@@ -17,7 +17,7 @@ use crate::storage::sizes::LISTS;
 const FIRST_BATCH: usize = 64;
 const LARGEST_BATCH: usize = 8192;
 
-/// The first of some free buffers, each of which begins with a pointer to the next.
+/// The first of some free buffers, each with a link to the next.
 struct List(NonNull<Header>);
 
 // SAFETY: nothing else refers to a free buffer, and its chunk is never freed.
@@ -58,8 +58,8 @@ pub(in crate::storage) fn take(list: usize) -> Option<NonNull<Header>> {
     let List(first) = lists.pop()?;
     let batch =
         BATCHES.with(|batches| batches[list].replace(LARGEST_BATCH.min(2 * batches[list].get())));
-    let link = |buffer: NonNull<Header>| buffer.cast::<Option<NonNull<Header>>>();
-    // SAFETY: every buffer of a list begins with its link, and the list is now ours alone.
+    let link = |buffer: NonNull<Header>| header::link(buffer.as_ptr()).cast::<Option<_>>();
+    // SAFETY: every buffer of a list has its link, and the list is now ours alone.
     unsafe {
         let buffers = std::iter::successors(Some(first), |buffer| link(*buffer).read());
         let last = buffers.take(batch).last()?;
