@@ -28,8 +28,13 @@ fn is_fit_to_ship(case: &Case, crate_type: &str) -> Verdict {
     })?;
 
     let folder = folder.with("emitted.rs", rust);
+    folder
+        .command("rustfmt")
+        .args(["--check", "--edition=2024", "emitted.rs"])
+        .finish()
+        .require_status(0)?;
     ["2021", "2024"].into_iter().try_for_each(|edition| {
-        let mut rustc = folder.rustc("emitted.rs", edition);
+        let mut rustc = folder.clippy("emitted.rs", edition);
         rustc.args(["--emit=metadata", "--crate-type", crate_type]);
         let verdict = rustc.finish().require_status(0);
         verdict.map_err(|cause| format!("edition {edition}: {cause}"))
@@ -59,6 +64,15 @@ fn names_that_rust_reserves_are_fit_for_a_library() {
 
 fn emit(source: &str) -> String {
     Folder::new().with("sample.ref", source).refal2rs("emit sample.ref").finish().printed()
+}
+
+#[test]
+fn a_program_is_emitted_without_rustfmt_too() {
+    let folder = Folder::new().with("sample.ref", "$ENTRY Go { = <Prout 'Hello'>; }");
+    for rustfmt in ["no-such-program", "false", "true"] {
+        let rust = folder.refal2rs("emit sample.ref").env("RUSTFMT", rustfmt).finish().printed();
+        assert!(rust.contains("text!(\"Hello\")") && rust.ends_with("}\n"), "{rust}");
+    }
 }
 
 #[test]

@@ -13,6 +13,7 @@ use refal2rs::rust::{self, Target};
 use crate::new_crate::NewCrate;
 use crate::options::Options;
 use crate::options::Task;
+use crate::rustc::formatted;
 use crate::terminal::failure::Failure;
 use crate::terminal::output::{refuse_overwriting, write_text};
 
@@ -102,6 +103,10 @@ impl Emit {
         let new_crate = new_crate.transpose()?;
         let rust = match target {
             Target::File => rust::module_file(&pipeline::to_modules(program, settings, target).0),
+            Target::Program if new_crate.is_none() => {
+                let rust = pipeline::to_rust(program, settings, target);
+                formatted(&rust).unwrap_or(rust)
+            }
             _ if new_crate.is_none() => pipeline::to_rust(program, settings, target),
             _ => {
                 let (modules, main) = pipeline::to_modules(program, settings, target);
