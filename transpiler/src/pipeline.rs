@@ -78,12 +78,14 @@ const FOR_RUST: &[Pass<Settings>] = &[
     pass("expand-mu", O0, |it, _| passes::expand_mu(it)),
     pass("add-adapters", O0, |it, _| passes::add_adapters(it)),
     pass("prune", O0, |it, _| passes::prune(it)),
-    pass("infer-formats", O0, |it, _| passes::infer_formats(it)),
+    pass("infer-formats", O0, |it, settings| passes::infer_formats(it, settings.level >= O1)),
+    pass("return-unchanged", O1, |it, _| passes::return_unchanged_arguments(it)),
     pass("defer-joins", O1, |it, _| passes::defer_joins(it)),
     pass("prune", O1, |it, _| passes::prune(it)).only(IF_JOINS_ARE_DEFERRED),
     pass("split-long-code", O0, |it, settings| passes::split_long_code(it, settings.weight())),
     pass("split-conditions", O0, |it, _| passes::split_conditions(it)),
     pass("add-forks", O0, |it, _| passes::add_forks(it)).only(IF_PARALLEL),
+    pass("choose-types", O1, |it, _| passes::choose_types(it)),
 ];
 
 /// To take fewer steps is what a residual in Refal is for, so they are never counted.

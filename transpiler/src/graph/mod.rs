@@ -1,17 +1,21 @@
 //! The Refal-graph: the one form of a program between its syntax and the back ends.
 //!
 //! `program`, `node` and `variables` define it, `phase` says what holds of it when, and `verify`
-//! checks that. `calls`, `purity`, `shape`, `outputs` and `tails` are analyses, on `fixpoint`.
+//! checks that. `calls`, `purity`, `shape`, `outputs`, `numbers` and `tails` are analyses, on
+//! `fixpoint`. `data` annotates it with types.
 
 mod calls;
 pub mod contractions;
 mod controls;
+pub mod data;
+pub mod facts;
 pub mod fixpoint;
 mod ids;
 mod interface;
 pub mod interpret;
 pub mod marks;
 mod node;
+pub mod numbers;
 mod operation;
 pub mod outputs;
 mod phase;

@@ -1,5 +1,6 @@
 //! The operations that passes bring into a graph. No source can name one, and `Mu` finds none.
 
+use super::data::VariantId;
 use super::phase::Phase;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,6 +23,8 @@ pub enum Operation {
     MayFork,
     /// Takes nothing, and gives the value of the latest call that was forked.
     Join,
+    /// Puts parentheses around its argument, which is then a value of this variant.
+    Build(VariantId),
 }
 
 impl Operation {
@@ -32,6 +35,7 @@ impl Operation {
             O::MuAt | O::MuName | O::MuBuiltin | O::UpPlan => Phase::Dispatched,
             O::Defer | O::DeferPlain | O::Assemble => Phase::Deferred,
             O::MayFork | O::Join => Phase::Forked,
+            O::Build(_) => Phase::Typed,
         }
     }
 
@@ -45,6 +49,7 @@ impl Operation {
             O::Assemble => "Assemble",
             O::MayFork => "MayFork",
             O::Join => "Join",
+            O::Build(_) => "Node",
         }
     }
 
@@ -52,13 +57,14 @@ impl Operation {
     pub fn keeps_argument(self) -> bool {
         use Operation as O;
         match self {
-            O::MuBuiltin | O::Defer | O::DeferPlain | O::Assemble => true,
+            O::MuBuiltin | O::Defer | O::DeferPlain | O::Assemble | O::Build(_) => true,
             O::MuAt | O::MuName | O::UpPlan | O::MayFork | O::Join => false,
         }
     }
 
     /// Whether its value depends on its argument alone, and it changes nothing.
     pub fn is_pure(self) -> bool {
-        matches!(self, Operation::Defer | Operation::DeferPlain | Operation::Assemble)
+        use Operation as O;
+        matches!(self, O::Defer | O::DeferPlain | O::Assemble | O::Build(_))
     }
 }

@@ -27,6 +27,8 @@ pub enum Phase {
     Split,
     /// Calls may be forked and joined.
     Forked,
+    /// Terms may have enums, and `Build` makes their parentheses. No pass follows.
+    Typed,
 }
 
 impl Phase {
@@ -40,6 +42,7 @@ impl Phase {
             Phase::Deferred => earlier == Phase::Formatted,
             Phase::Split => matches!(earlier, Phase::Formatted | Phase::Deferred),
             Phase::Forked => earlier == Phase::Split,
+            Phase::Typed => matches!(earlier, Phase::Split | Phase::Forked),
         }
     }
 }

@@ -4,11 +4,13 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use refal_rt::{Expr, Term};
+use refal_rt::{Expr, Symbol, Term};
 use rustc_hash::FxHashMap;
 
+use super::data::{EnumId, Holds, Variant};
 use super::ids::{FnId, Site};
 use super::node::{Callee, End, Item, Node, Step};
+use super::operation::Operation;
 use super::program::{Function, Linkage, Program};
 use super::variables::{Binding, Hole, Kind, Output, Var};
 
@@ -23,6 +25,7 @@ impl Display for Program {
         write!(f, "roots:")?;
         self.roots.iter().try_for_each(|&root| write!(f, " {}", name_of(&names, root)))?;
         writeln!(f)?;
+        self.data.ids().try_for_each(|id| writeln!(f, "{}", declaration(self, id)))?;
         self.functions.iter().zip(&names).try_for_each(|(function, name)| {
             Printer { program: self, names: &names, function }.function(name, f)
         })
@@ -61,6 +64,29 @@ fn row(parts: impl IntoIterator<Item = String>) -> String {
 
 fn in_hole(hole: Hole, text: String) -> String {
     if hole == Hole::Parens { format!("({text})") } else { text }
+}
+
+fn enum_name(program: &Program, id: EnumId) -> String {
+    format!("{}#{}", program.data[id].name, id.0)
+}
+
+fn declaration(program: &Program, id: EnumId) -> String {
+    let word = |word: Symbol| format!("{:?}", Expr::from([Term::Sym(word)]));
+    let variants = program.data[id].variants.iter().map(|variant| match variant {
+        Variant::Word(it) => word(*it),
+        Variant::Symbol => "s".into(),
+        Variant::Parens(parens) => {
+            let fields = parens.fields.iter().map(|field| match field.holds {
+                Holds::Symbol => "s".into(),
+                Holds::Term => "t".into(),
+                Holds::Value(of) => enum_name(program, of),
+                Holds::Open => "e".into(),
+            });
+            let parts = Vec::from_iter(parens.tag.map(word).into_iter().chain(fields));
+            format!("({})", parts.join(" "))
+        }
+    });
+    format!("enum {} = {}", enum_name(program, id), Vec::from_iter(variants).join(" | "))
 }
 
 struct Printer<'p> {
@@ -170,6 +196,9 @@ impl Printer<'_> {
                 let callee = match call.callee {
                     Callee::Function(id) => name_of(self.names, id).to_owned(),
                     Callee::Builtin(builtin) => format!("${}", builtin.name()),
+                    Callee::Operation(Operation::Build(variant)) => {
+                        format!("@{}", enum_name(self.program, variant.of))
+                    }
                     Callee::Operation(operation) => format!("@{operation:?}"),
                 };
                 format!("<{}>", row([callee].into_iter().chain(inside(&call.arg))))

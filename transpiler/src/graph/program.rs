@@ -9,6 +9,7 @@ use refal_rt::compiler::rules::Rules;
 use refal_rt::generated::Chars;
 
 use super::controls::Controls;
+use super::data::Data;
 use super::ids::{FnId, ModuleId, Site};
 use super::interface::Interface;
 use super::node::{Failure, Item, Node, Step};
@@ -33,6 +34,7 @@ pub struct Program {
     /// The weight at which its branches have been cut, if they have.
     pub max_weight: Option<usize>,
     pub pattern_limits: Option<PatternLimits>,
+    pub data: Data,
 }
 
 /// The most that a pattern may have, to be Rust code. One that has more is data for the runtime.

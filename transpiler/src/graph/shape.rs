@@ -82,6 +82,7 @@ impl Shapes<'_> {
                     O::MuName | O::MayFork => vec![Hole::Symbol],
                     O::MuBuiltin | O::UpPlan | O::Join => vec![Hole::Expr],
                     O::Defer | O::DeferPlain | O::Assemble => vec![Hole::Expr],
+                    O::Build(_) => vec![Hole::Term],
                 });
             }
             Callee::Builtin(builtin) => builtin,
@@ -239,6 +240,14 @@ pub fn fits_only_in_place(
         && (uncertain.clone().count() < 2 || uncertain.all(is_something))
 }
 
+/// How many parts at each end of `shape` are one term, in the place of a hole of `format` for one.
+pub fn placed_ends(shape: &[Hole], format: &[Hole]) -> (usize, usize) {
+    let are_terms = |(a, b): &(&Hole, &Hole)| a.is_one_term() && b.is_one_term();
+    let left = shape.iter().zip(format).take_while(are_terms).count();
+    let from_right = shape[left..].iter().rev().zip(format[left..].iter().rev());
+    (left, from_right.take_while(are_terms).count())
+}
+
 /// `false` only if no value of `shape` has `format`.
 pub fn may_fit(shape: &[Hole], format: &[Hole]) -> bool {
     let terms = |holes: &[Hole]| holes.iter().filter(|hole| hole.is_one_term()).count();
@@ -282,9 +291,9 @@ pub fn generalise(shapes: &[Vec<Hole>]) -> Vec<Hole> {
 }
 
 /// The items for each hole: one each, and all that are left for the open one.
-pub fn dealt<'a>(format: &[Hole], items: &'a [Item]) -> Vec<&'a [Item]> {
+pub fn dealt<'a, T>(format: &[Hole], items: &'a [T]) -> Vec<&'a [T]> {
     let (left, right) = ends(format);
-    let mut parts: Vec<&[Item]> = items.chunks(1).collect();
+    let mut parts: Vec<&[T]> = items.chunks(1).collect();
     if left < format.len() {
         parts.splice(left..items.len() - right, [&items[left..items.len() - right]]);
     }

@@ -263,6 +263,12 @@ impl Verifier<'_> {
                     O::MayFork => matches!(arg[..], [Item::Symbol(it)] if it.as_number().is_some()),
                     O::MuName | O::MuBuiltin | O::UpPlan => true,
                     O::Defer | O::DeferPlain | O::Assemble => true,
+                    O::Build(variant) => {
+                        let row = self.program.data.row(variant);
+                        let tag = Vec::from_iter(row.tag.map(Item::Symbol));
+                        let fields = arg.strip_prefix(&tag[..]);
+                        fields.is_some_and(|fields| may_fit(&self.outline(fields), &row.format()))
+                    }
                 };
                 require(fits, misfit)
             }

@@ -2,6 +2,7 @@
 
 mod adapters;
 mod conditions;
+mod data;
 mod defer;
 mod dispatch;
 mod flow;
@@ -16,9 +17,11 @@ mod split;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod unchanged;
 
 pub use adapters::add_adapters;
 pub use conditions::split_conditions;
+pub use data::choose_types;
 pub use defer::defer_joins;
 pub use dispatch::expand_mu;
 pub use forks::{add_forks, is_forking};
@@ -28,3 +31,4 @@ pub use opaque::{drop_closure_tests, guard_opaque_terms, has_reserved_words, hid
 pub use prune::prune;
 pub use split::{MAX_WEIGHT, split_long_code};
 pub use steps::{drop_step_counts, names_step, step_readers};
+pub use unchanged::return_unchanged_arguments;

@@ -61,6 +61,12 @@ impl Specialiser<'_> {
         !matches!(item, Item::Var(var) if !self.vars.kind(*var).is_one_term())
     }
 
+    /// Whether these contents of parentheses are a fixed number of fields.
+    fn is_node(&self, inner: &[Item]) -> bool {
+        let shape = Shapes { program: self.program, vars: &self.vars }.of(inner);
+        matches!(shape, Output::Format(holes) if !holes.contains(&Hole::Expr))
+    }
+
     fn branch(&mut self, children: &[Node]) -> Node {
         let mut kept: Vec<Node> = Vec::new();
         for child in children {
@@ -274,6 +280,9 @@ impl Specialiser<'_> {
                 (_, output) => {
                     let mut holes =
                         if let Output::Format(holes) = output { holes } else { Vec::new() };
+                    if matches!(item, Item::Parens(inner) if self.is_node(inner)) {
+                        holes = vec![Hole::Term];
+                    }
                     if holes
                         .iter()
                         .filter(|hole| matches!(hole, Hole::SmallExpr | Hole::Expr))

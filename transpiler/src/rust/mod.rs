@@ -45,7 +45,10 @@ fn reachable_code(conventions: &Conventions, target: Target) -> BTreeMap<FnId, C
 
 fn code_of(conventions: &Conventions, id: FnId, target: Target) -> Code {
     let mut code = plan::plan(conventions, id);
-    passes::release(&mut code, &|callee| conventions.is_recursive(id, callee));
+    passes::drop_idle_subjects(&mut code);
+    passes::release(&mut code, &conventions.program.data, &|callee| {
+        conventions.is_recursive(id, callee)
+    });
     passes::fold_temporaries(&mut code);
     passes::add_clones(&mut code);
     passes::drop_renamings(&mut code);

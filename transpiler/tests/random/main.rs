@@ -13,7 +13,9 @@ mod naive;
 mod outcome;
 mod patterns;
 mod pipelines;
+mod searches;
 mod standalone;
+mod trees;
 mod types;
 mod walks;
 

@@ -4,6 +4,7 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use crate::graph::Hole;
+use crate::graph::data::{EnumId, VariantId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Local(pub u32);
@@ -16,10 +17,16 @@ pub enum Type {
     SmallExpr,
     /// `&Term`
     TermRef,
-    /// `&Expr`
+    /// `&Expr`, or `&OpenField`, which has the same methods.
     ExprRef,
     /// `&[Term]`
     Slice,
+    /// A generated enum.
+    Data(EnumId),
+    /// A reference to one.
+    DataRef(EnumId),
+    /// A reference to the counted node of this variant.
+    NodeRef(VariantId),
     /// What a search goes over: a `usize`, or a match from a table of patterns.
     Index,
     /// `&mut Expr`
@@ -38,12 +45,24 @@ impl Type {
         }
     }
 
+    /// The same for a place that may have an enum.
+    pub fn of_typed(hole: Hole, data: Option<EnumId>, is_borrowed: bool) -> Type {
+        let typed = if is_borrowed { Type::DataRef } else { Type::Data };
+        data.map_or(Type::of(hole, is_borrowed), typed)
+    }
+
+    /// The enum that it is or refers to.
+    pub fn data(self) -> Option<EnumId> {
+        if let Type::Data(of) | Type::DataRef(of) = self { Some(of) } else { None }
+    }
+
     /// Whether using it by value moves it.
     pub fn is_owned(self) -> bool {
         match self {
-            Type::Term | Type::Expr | Type::SmallExpr => true,
+            Type::Term | Type::Expr | Type::SmallExpr | Type::Data(_) => true,
             Type::Symbol | Type::Index => false,
             Type::TermRef | Type::ExprRef | Type::Slice | Type::Out => false,
+            Type::DataRef(_) | Type::NodeRef(_) => false,
         }
     }
 }
@@ -68,15 +87,14 @@ pub struct Locals(Vec<LocalInfo>);
 
 impl Locals {
     pub fn add(&mut self, ty: Type, name: Option<Arc<str>>) -> Local {
-        let (is_number, is_something, is_node) = Default::default();
         self.0.push(LocalInfo {
             name,
             ty,
             root: None,
             whole: None,
-            is_number,
-            is_something,
-            is_node,
+            is_number: false,
+            is_something: false,
+            is_node: false,
         });
         Local(self.0.len() as u32 - 1)
     }

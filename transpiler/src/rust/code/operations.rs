@@ -58,6 +58,10 @@ pub enum Method {
     IntoInner,
     /// The terms at an array of places. All the others are symbols.
     IntoFields,
+    /// The node of an enum's value, whose variant is known.
+    Open,
+    /// The general term for an enum's value.
+    ToTerm,
     /// A piece, as an expression.
     IntoExpr,
     /// A value that is known to be one symbol, as that.
@@ -137,6 +141,8 @@ pub enum RuntimeFn {
     ExprFrom,
     EmptySmall,
     SmallFrom,
+    /// An open field of an expression, or of a small one.
+    OpenFrom,
     /// Parentheses around an expression that may have to be shrunk first.
     Bracket,
     /// A term as a slice.
@@ -225,11 +231,13 @@ impl Method {
         use Method::*;
         match self {
             Len | SplitAt | Strip(_) | Shared | Share | Duplicate | Matches | Sentence
-            | PartLength | PartSymbol | PartInside | PartTerm | PartTerms => Receiver::Reads,
+            | PartLength | PartSymbol | PartInside | PartTerm | PartTerms | ToTerm => {
+                Receiver::Reads
+            }
             Push | Pop(_) | Remove(_) | Skip(_) | Discard(_) | SkipRun(_) | Keep(_)
             | SplitFront | Take | Trim | Shrink | Wait | JoinTail => Receiver::Changes,
-            Extend(_) | Replace | IntoInner | IntoFields | IntoExpr | IntoSymbol | IntoTerm
-            | DeferTail | CutFront | IntoFront | Diverge => Receiver::Consumes,
+            Extend(_) | Replace | Open | IntoInner | IntoFields | IntoExpr | IntoSymbol
+            | IntoTerm | DeferTail | CutFront | IntoFront | Diverge => Receiver::Consumes,
         }
     }
 
@@ -255,11 +263,11 @@ impl Method {
         match self {
             Len | Push | Skip(_) | Discard(_) | SkipRun(_) | Keep(_) | Trim | Shrink | Wait
             | JoinTail | IntoSymbol | Sentence | PartLength | PartSymbol => Yields::Plain,
-            IntoInner => Yields::Whole,
+            IntoInner | ToTerm => Yields::Whole,
             SplitAt | Strip(_) | Matches | PartInside | PartTerm | PartTerms => Yields::View,
             Shared | Share | Duplicate | Pop(_) | Remove(_) | SplitFront | Take | Extend(_)
-            | Replace | IntoFields | IntoExpr | IntoTerm | DeferTail | CutFront | IntoFront
-            | Diverge => Yields::Any,
+            | Replace | Open | IntoFields | IntoExpr | IntoTerm | DeferTail | CutFront
+            | IntoFront | Diverge => Yields::Any,
         }
     }
 }
@@ -273,8 +281,8 @@ impl RuntimeFn {
             Bury | Rebury | TermsAt(_) | FunctionName | ByName | Fail | Counted | CountStep
             | MuAt | UpPlan | Fork | Join => true,
             MayFork | Defer | DeferPlain | Assemble | Tick | CountLocals | LeavePending
-            | EmptyExpr | ExprFrom | EmptySmall | SmallFrom | Bracket | FromRef | LikelyPlaces
-            | Drop => false,
+            | EmptyExpr | ExprFrom | EmptySmall | SmallFrom | OpenFrom | Bracket | FromRef
+            | LikelyPlaces | Drop => false,
         }
     }
 
@@ -282,7 +290,7 @@ impl RuntimeFn {
         use RuntimeFn::*;
         match self {
             Builtin(_) | Bury | Rebury | TermsAt(_) | FunctionName | ByName | Counted | Fork
-            | UpPlan | Assemble | Bracket => InPlace::WhenGiven,
+            | UpPlan | Assemble | Bracket | OpenFrom => InPlace::WhenGiven,
             MuAt | MayFork | Join | Defer | DeferPlain | Fail | Tick | CountStep | CountLocals
             | LeavePending | EmptyExpr | ExprFrom | EmptySmall | SmallFrom | FromRef
             | LikelyPlaces | Drop => InPlace::Never,
@@ -306,8 +314,8 @@ impl RuntimeFn {
             EmptyExpr | ExprFrom => Yields::Whole,
             FromRef => Yields::View,
             Builtin(_) | TermsAt(_) | FunctionName | ByName | Fail | Counted | EmptySmall
-            | SmallFrom | Bracket | LikelyPlaces | UpPlan | Join | Defer | DeferPlain
-            | Assemble => Yields::Any,
+            | SmallFrom | OpenFrom | Bracket | LikelyPlaces | UpPlan | Join | Defer
+            | DeferPlain | Assemble => Yields::Any,
         }
     }
 }

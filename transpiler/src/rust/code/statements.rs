@@ -9,6 +9,7 @@ use super::locals::{Local, Locals, Type};
 use super::operations::Constructor;
 use super::values::{Op, Value};
 use crate::graph::FnId;
+use crate::graph::data::VariantId;
 
 /// One function.
 pub struct Code {
@@ -33,6 +34,10 @@ pub enum Pat {
     /// The terms, and where among them `..` stands, with its local.
     Slice(Vec<Pat>, Option<(usize, Option<Local>)>),
     Tuple(Vec<Pat>),
+    /// One of so many variants of a generated enum, and what it holds, if anything.
+    Case(VariantId, usize, Box<Pat>),
+    /// The fields of a variant's node.
+    Fields(VariantId, Vec<Pat>),
 }
 
 #[derive(Debug, PartialEq)]
@@ -95,7 +100,7 @@ impl Code {
     /// How many of its parameters are borrowed.
     pub fn references(&self) -> usize {
         let types = self.params.iter().map(|&param| self.locals[param].ty);
-        types.filter(|ty| matches!(ty, Type::TermRef | Type::Slice)).count()
+        types.filter(|ty| matches!(ty, Type::TermRef | Type::DataRef(_) | Type::Slice)).count()
     }
 
     /// Whether it ever starts again.
@@ -130,8 +135,10 @@ impl Pat {
                 visit(local);
                 inner.for_each_local_mut(visit);
             }
-            Pat::Variant(_, inner) => inner.for_each_local_mut(visit),
-            Pat::Tuple(pats) => pats.iter_mut().for_each(|pat| pat.for_each_local_mut(visit)),
+            Pat::Variant(_, inner) | Pat::Case(.., inner) => inner.for_each_local_mut(visit),
+            Pat::Tuple(pats) | Pat::Fields(_, pats) => {
+                pats.iter_mut().for_each(|pat| pat.for_each_local_mut(visit))
+            }
             Pat::Slice(pats, rest) => {
                 pats.iter_mut().for_each(|pat| pat.for_each_local_mut(visit));
                 if let Some((_, Some(rest))) = rest {

@@ -6,6 +6,7 @@ use refal_rt::Symbol;
 
 use super::locals::{Local, Locals, Type};
 use super::operations::{Constructor, InPlace, Method, Receiver, RuntimeFn, Yields};
+use crate::graph::data::VariantId;
 use crate::graph::{FnId, Hole, Item, Side, Site, Var};
 
 /// How a value uses a variable, before it is known where the variable will be.
@@ -89,11 +90,17 @@ pub enum Op {
     Sum,
     Equal,
     And,
+    /// A reference to the node itself, from one to its counted pointer.
+    Fields,
     Construct(Constructor),
+    /// A variant that holds a symbol or nothing.
+    Inline(VariantId),
+    /// A variant with a new node of these fields.
+    Node(VariantId),
     Method(Method),
     Runtime(RuntimeFn),
     /// The values for these holes, from a tuple of pieces that most likely are those. If they do
-    /// not fit, the function fails.
+    /// not fit, the function fails. Pieces for that report may stand before and after the tuple.
     Fit(FnId, Vec<Hole>),
     Call(FnId),
 }
@@ -129,7 +136,10 @@ macro_rules! syntax {
             | Op::Sum
             | Op::Equal
             | Op::And
+            | Op::Fields
             | Op::Construct(_)
+            | Op::Inline(_)
+            | Op::Node(_)
     };
 }
 
@@ -174,10 +184,11 @@ impl Op {
             | Op::Below
             | Op::Sum
             | Op::Equal
+            | Op::Inline(_)
             | Op::And => Yields::Plain,
             Op::Constant(_) => Yields::Static,
-            Op::Large(_) => Yields::Whole,
-            Op::Slice(..) | Op::Deref | Op::Tuple => Yields::View,
+            Op::Large(_) | Op::Node(_) => Yields::Whole,
+            Op::Slice(..) | Op::Deref | Op::Fields | Op::Tuple => Yields::View,
             Op::Var(..) | Op::Local(..) | Op::Array | Op::Reference | Op::Fit(..) | Op::Call(_) => {
                 Yields::Any
             }

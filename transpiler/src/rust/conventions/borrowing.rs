@@ -166,7 +166,9 @@ impl Escapes<'_> {
             shape.extend(holes_of(self.conventions.shapes(self.id), item).0);
             places.resize(shape.len(), place);
         }
-        let is_something = |at: usize| matches!(&arg[places[at]], Item::Call(it) if self.conventions.gives_something(it.callee));
+        let shapes = self.conventions.shapes(self.id);
+        let are_something = self.conventions.emptiness.are_something(shapes, arg);
+        let is_something = |at: usize| are_something[at];
         if !fits(&shape, format) && !fits_only_in_place(&shape, format, is_something) {
             return None;
         }

@@ -4,8 +4,11 @@ use refal_rt::compiler::Builtin;
 use rustc_hash::FxHashSet;
 
 use super::nodes::Place;
+use crate::graph::data::EnumId;
+use crate::graph::numbers::Emptiness;
 use crate::graph::shape::Shapes;
 use crate::graph::{Call, Callee, Cycles, FnId, Function, Item, Linkage, Output, Program};
+use crate::rust::code::Type;
 
 /// Where tails are deferred, by function.
 pub(super) struct Deferrals {
@@ -21,7 +24,7 @@ pub struct Conventions<'p> {
     /// Which functions take `out: &mut Expr`, and return nothing.
     pub(super) pushes: Vec<bool>,
     pub(super) deferrals: Deferrals,
-    pub(super) may_be_empty: Vec<bool>,
+    pub emptiness: Emptiness,
     pub(super) nodes: FxHashSet<Place>,
     /// The cycles of tail calls. Each becomes one loop.
     pub loops: Cycles,
@@ -43,12 +46,6 @@ impl<'p> Conventions<'p> {
         self.nodes.contains(&(id, place))
     }
 
-    /// Whether it gives one small expression, which is never empty.
-    pub fn gives_something(&self, callee: Callee) -> bool {
-        callee.gives_number()
-            || callee.function().is_some_and(|id| !self.may_be_empty[id.0 as usize])
-    }
-
     pub fn defers_tail(&self, id: FnId) -> bool {
         self.deferrals.gives[id.0 as usize]
     }
@@ -65,6 +62,15 @@ impl<'p> Conventions<'p> {
 
     pub fn borrows(&self, id: FnId, param: usize) -> bool {
         self.borrowed[id.0 as usize][param]
+    }
+
+    pub fn enum_of_param(&self, id: FnId, param: usize) -> Option<EnumId> {
+        self.program.data.enum_of(id, self.program[id].params[param].var)
+    }
+
+    pub fn param_type(&self, id: FnId, param: usize) -> Type {
+        let hole = self.program[id].params[param].hole;
+        Type::of_typed(hole, self.enum_of_param(id, param), self.borrows(id, param))
     }
 
     pub(super) fn shapes(&self, id: FnId) -> Shapes<'p> {

@@ -6,12 +6,12 @@ mod borrowing;
 mod calling;
 mod destinations;
 mod nodes;
-mod numbers;
 mod stack_checks;
 mod tails;
 
 pub use calling::Conventions;
 
+use crate::graph::numbers::Emptiness;
 use crate::graph::{Cycles, FnId, Program};
 
 /// Each step relies on those before it. Unless it `borrows`, every parameter is owned.
@@ -21,7 +21,7 @@ pub fn infer(program: &Program, borrows: bool) -> Conventions<'_> {
         program,
         deferrals: tails::deferrals(program, &pushes),
         pushes,
-        may_be_empty: numbers::may_be_empty(program),
+        emptiness: Emptiness::of(program),
         nodes: nodes::given_nodes(program),
         calls: Cycles::of_calls(program),
         loops: Cycles::new(program, |_| Vec::new()),

@@ -119,7 +119,8 @@ impl<'p> Layout<'p> {
     /// The types of the parameters of a trampoline's member in the order in which it takes them,
     /// and the place of each in the format. Sorting keeps the number of variants small.
     pub fn sorted_params(&self, id: FnId) -> (Vec<Type>, Vec<usize>) {
-        let types = self.program[id].params.iter().map(|param| Type::of(param.hole, false));
+        let types =
+            (0..self.program[id].params.len()).map(|at| self.conventions.param_type(id, at));
         let mut params: Vec<(Type, usize)> = types.zip(0..).collect();
         params.sort();
         params.into_iter().unzip()

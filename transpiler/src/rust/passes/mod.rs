@@ -1,10 +1,12 @@
 //! The passes over the planned code of one function. `rust::code_of` runs them in order.
 
+mod idle;
 mod liveness;
 mod metering;
 mod release;
 mod tidy;
 
+pub use idle::drop_idle_subjects;
 pub use liveness::add_clones;
 pub use metering::count_steps;
 pub use release::release;

@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 
 use super::liveness::{Point, points};
 use crate::graph::FnId;
+use crate::graph::data::Data;
 use crate::rust::code::{
     Code, Constructor, InPlace, Local, Locals, Method, Mode, Op, Pat, RuntimeFn, Slack, Stmt, Type,
     Value, Yields, falls_through,
@@ -15,6 +16,7 @@ use crate::rust::code::{
 
 struct Releaser<'a> {
     locals: &'a Locals,
+    data: &'a Data,
     is_recursive: &'a dyn Fn(FnId) -> bool,
 }
 
@@ -27,26 +29,32 @@ struct State {
     whole: BTreeSet<Local>,
 }
 
-pub fn release(code: &mut Code, is_recursive: &dyn Fn(FnId) -> bool) {
+pub fn release(code: &mut Code, data: &Data, is_recursive: &dyn Fn(FnId) -> bool) {
     let points = points(code);
-    let releaser = Releaser { locals: &code.locals, is_recursive };
+    let releaser = Releaser { locals: &code.locals, data, is_recursive };
     let holding = code.params.iter().copied().filter(|it| releaser.can_hold(*it)).collect();
     let mut state = State { holding, whole: BTreeSet::new() };
     releaser.block(&mut code.body, &points, &mut state, &BTreeSet::new());
 }
 
 /// Whether a value that matches has no buffer.
-fn is_plain(pat: &Pat) -> bool {
+fn is_plain(pat: &Pat, locals: &Locals) -> bool {
     match pat {
         Pat::Variant(Constructor::Sym, _) | Pat::Nothing | Pat::Wide(_) => true,
-        Pat::Variant(Constructor::One, inner) | Pat::Bind(_, inner) => is_plain(inner),
+        Pat::Case(.., held) => {
+            !matches!(**held, Pat::Bind(local, _) if locals[local].ty != Type::Symbol)
+        }
+        Pat::Variant(Constructor::One, inner) | Pat::Bind(_, inner) => is_plain(inner, locals),
         _ => false,
     }
 }
 
 impl Releaser<'_> {
     fn can_hold(&self, local: Local) -> bool {
-        self.locals[local].ty.is_owned() && !self.locals[local].is_number
+        let info = &self.locals[local];
+        info.ty.is_owned()
+            && !info.is_number
+            && info.ty.data().is_none_or(|of| self.data[of].has_nodes())
     }
 
     /// Whether it calls a function, or may change a buffer in place.
@@ -164,7 +172,7 @@ impl Releaser<'_> {
         let plain: Vec<Vec<Local>> = match stmt {
             Stmt::Match { subjects, arms, .. } => {
                 let local = |(subject, pat): (&Value, &Pat)| match subject.op {
-                    Op::Local(local, _) if is_plain(pat) => Some(local),
+                    Op::Local(local, _) if is_plain(pat, self.locals) => Some(local),
                     _ => None,
                 };
                 arms.iter()

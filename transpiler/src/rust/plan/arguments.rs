@@ -1,17 +1,17 @@
 //! Fits the argument of a call to the callee's format.
 //!
-//! Usually the items are the parameters. If they only probably are, `fit` tests that at run time,
-//! or a pattern does, where a parameter is borrowed and any other argument is a failure.
+//! Usually the items are the parameters. If they only probably are, a pattern tests that where any
+//! other argument is a failure, and `fit` where the terms could be split in another way.
 //! Otherwise the uncertain middle of the argument is joined, matched and taken apart.
 
 use std::sync::Arc;
 
-use super::build::{fail, owned};
+use super::build::{borrowed, fail, owned};
 use super::planner::{Place, Planner, param_name};
-use crate::graph::shape::{dealt, ends, fits_only_in_place};
+use crate::graph::shape::{dealt, ends, fits_only_in_place, placed_ends};
 use crate::graph::tails::cut_for;
 use crate::graph::{Binding, FnId, Hole, Item, Side};
-use crate::rust::code::{Constructor, Local, Method, Need, Op, Pat, Stmt, Value};
+use crate::rust::code::{Constructor, Local, Method, Op, Pat, Stmt, Value};
 
 impl Planner<'_> {
     /// The value of each parameter, for an argument that has been evaluated.
@@ -25,6 +25,7 @@ impl Planner<'_> {
         {
             items.splice(open..=open, self.cut_front(var, count, true));
         }
+        let items = self.with_enums_placed(callee, &format, items);
         let mut items = self.fitted(callee, &format, items);
         if self.conventions.takes_deferred_tail(callee) {
             let open = items.split_off(format.len() - 1);
@@ -33,9 +34,48 @@ impl Planner<'_> {
         let parts = format.iter().zip(dealt(&format, &items)).enumerate();
         parts
             .map(|(index, (hole, part))| {
-                self.fill(*hole, part, self.conventions.borrows(callee, index))
+                let data = self.conventions.enum_of_param(callee, index);
+                self.fill_typed((*hole, data), part, self.conventions.borrows(callee, index))
             })
             .collect()
+    }
+
+    /// The places of the parameters that have enums.
+    fn typed_params(&self, callee: FnId) -> Vec<usize> {
+        let places = 0..self.conventions.program[callee].params.len();
+        places.filter(|&at| self.conventions.enum_of_param(callee, at).is_some()).collect()
+    }
+
+    /// An enum's value cannot be joined to others and split off again. So it lies at an end of the
+    /// argument, or that fits only in place; and afterwards all up to it fits plainly.
+    fn with_enums_placed(
+        &mut self,
+        callee: FnId,
+        format: &[Hole],
+        mut items: Vec<Item>,
+    ) -> Vec<Item> {
+        let typed = self.typed_params(callee);
+        if typed.is_empty() {
+            for item in &mut items {
+                if matches!(*item, Item::Var(var) if self.enum_of(var).is_some()) {
+                    *item = self.bound(Hole::Term, std::slice::from_ref(item), None);
+                }
+            }
+            return items;
+        }
+        let shape = Vec::from_iter(items.iter().map(|item| self.hole_of(item)));
+        let (left, right) = placed_ends(&shape, format);
+        let is_inside = typed.iter().any(|at| (left..format.len() - right).contains(at));
+        if is_inside || self.fits_only_in_place(format, &items) {
+            return self.tested(callee, format, items, (format.len(), 0));
+        }
+        self.tested(callee, format, items, (left, right))
+    }
+
+    fn fits_only_in_place(&self, format: &[Hole], items: &[Item]) -> bool {
+        let shape = Vec::from_iter(items.iter().map(|item| self.hole_of(item)));
+        let is_something = |at: usize| matches!(items[at], Item::Var(var) if self.local(var).is_some_and(|it| self.locals[it].is_something));
+        fits_only_in_place(&shape, format, is_something)
     }
 
     /// `items`, rearranged to fit `format` plainly; with the test and the failure, if they may not.
@@ -59,12 +99,8 @@ impl Planner<'_> {
         if holes == [Hole::Expr] || (holes.is_empty() && middle.is_empty()) {
             return items;
         }
-        let shape = Vec::from_iter(items.iter().map(|item| self.hole_of(item)));
-        let is_something = |at: usize| matches!(items[at], Item::Var(var) if self.local(var).is_some_and(|it| self.locals[it].is_something));
-        if (0..format.len()).any(|param| self.conventions.borrows(callee, param))
-            && fits_only_in_place(&shape, format, is_something)
-        {
-            return self.tested(callee, format, items);
+        if self.fits_only_in_place(format, &items) {
+            return self.tested(callee, format, items, (format.len(), 0));
         }
         if self.is_likely_fit(holes, middle) {
             return self.guess(callee, format, self.param_names(callee), &items);
@@ -96,33 +132,55 @@ impl Planner<'_> {
         [&items[..left], &parts, &items[items.len() - right..]].concat()
     }
 
-    /// Tests each item that may not fit its hole, and leaves the others where they are.
-    fn tested(&mut self, callee: FnId, format: &[Hole], mut items: Vec<Item>) -> Vec<Item> {
-        let function = &self.conventions.program[callee];
-        let failure = fail(&function.name, function.site, self.shown(&items));
-        for ((&hole, item), name) in format.iter().zip(&mut items).zip(self.param_names(callee)) {
-            let (own, &mut Item::Var(var)) = (self.hole_of(item), &mut *item) else { continue };
+    /// Tests each of so many items at the two ends that may not fit its hole, and leaves the others
+    /// where they are.
+    fn tested(
+        &mut self,
+        callee: FnId,
+        format: &[Hole],
+        mut items: Vec<Item>,
+        (left, right): (usize, usize),
+    ) -> Vec<Item> {
+        let (function, names) = (&self.conventions.program[callee], self.param_names(callee));
+        let from_right = (1..=right).map(|back| (format.len() - back, items.len() - back));
+        let places = Vec::from_iter((0..left).zip(0..).chain(from_right));
+        let mut narrowed = Vec::new();
+        for (param, at) in places {
+            let (hole, mut own) = (format[param], self.hole_of(&items[at]));
+            if hole.takes(own) {
+                continue;
+            }
+            if matches!(own, Hole::Symbol | Hole::Parens) {
+                (items[at], own) = (self.bound(Hole::Term, &items[at..=at], None), Hole::Term);
+            }
+            let Item::Var(var) = items[at] else { unreachable!("it has been bound") };
+            let failure = fail(&function.name, function.site, self.shown(&items));
             let term = match hole {
-                _ if hole.takes(own) => continue,
                 Hole::Symbol => {
-                    let (symbol, pat) = self.temporary(hole, name);
-                    *item = Item::Var(symbol);
+                    let (symbol, pat) = self.temporary(hole, names[param].clone());
+                    narrowed.push((at, Some(Item::Var(symbol)), var, param));
                     Constructor::Sym.pat(pat)
                 }
-                _ => Pat::Any,
+                _ => {
+                    narrowed.push((at, None, var, param));
+                    if hole == Hole::Parens { Constructor::Br.pat(Pat::Any) } else { Pat::Any }
+                }
             };
             let pat = if own == Hole::SmallExpr { Constructor::One.pat(term) } else { term };
-            self.stmts.push(Stmt::LetElse(
-                pat,
-                Op::Var(var, Need::Borrowed).into(),
-                failure.clone(),
-            ));
+            self.stmts.push(Stmt::LetElse(pat, borrowed(var), failure));
         }
-        let narrowed = |item: Item| match self.hole_of(&item) {
-            Hole::SmallExpr => self.bound(Hole::Term, &[item], None),
-            _ => item,
-        };
-        items.into_iter().map(narrowed).collect()
+        for (at, symbol, var, param) in narrowed {
+            items[at] = match symbol {
+                Some(symbol) => symbol,
+                None if format[param] == Hole::Parens => {
+                    let (inner, names) =
+                        (Method::IntoInner.on([owned(var)]), vec![names[param].clone()]);
+                    self.bind_all(&[Hole::Parens], names, inner, false).remove(0)
+                }
+                None => self.bound(Hole::Term, &[Item::Var(var)], None),
+            };
+        }
+        items
     }
 
     fn may_fit(&self, hole: Hole, item: &Item) -> bool {
@@ -149,7 +207,9 @@ impl Planner<'_> {
 
     fn param_names(&self, callee: FnId) -> Vec<Option<Arc<str>>> {
         let function = &self.conventions.program[callee];
-        (0..function.params.len()).map(|index| Some(param_name(function, index))).collect()
+        (0..function.params.len())
+            .map(|index| Some(param_name(self.conventions, callee, index)))
+            .collect()
     }
 
     fn guess(
@@ -159,6 +219,16 @@ impl Planner<'_> {
         names: Vec<Option<Arc<str>>>,
         items: &[Item],
     ) -> Vec<Item> {
+        // The ends up to the last enum fit already, and are only shown if the middle does not.
+        let (left, right) =
+            placed_ends(&Vec::from_iter(items.iter().map(|it| self.hole_of(it))), format);
+        let (typed, count) =
+            (self.typed_params(callee), self.conventions.program[callee].params.len());
+        let left = typed.iter().rfind(|&&at| at < left).map_or(0, |at| at + 1);
+        let right = typed.iter().find(|&&at| at >= count - right).map_or(0, |at| count - at);
+        let (before, after) = (&items[..left], &items[items.len() - right..]);
+        let (format, items) =
+            (&format[left..format.len() - right], &items[left..items.len() - right]);
         let pieces = format.iter().zip(dealt(format, items)).map(|(&hole, part)| {
             match part.first().map(|item| self.hole_of(item)) {
                 Some(Hole::Parens) if hole == Hole::Parens => {
@@ -171,8 +241,13 @@ impl Planner<'_> {
                 _ => self.fill(hole, part, false),
             }
         });
-        let pieces = Op::Tuple.on(pieces.collect::<Vec<_>>());
-        self.bind_all(format, names, Op::Fit(callee, format.to_vec()).on([pieces]), true)
+        let mut args = vec![Op::Tuple.on(pieces.collect::<Vec<_>>())];
+        if !typed.is_empty() {
+            args.insert(0, self.shown_if(before, false));
+            args.push(self.shown_if(after, false));
+        }
+        let (names, fit) = (names[left..].to_vec(), Op::Fit(callee, format.to_vec()).on(args));
+        [before, &self.bind_all(format, names, fit, true), after].concat()
     }
 
     /// Joins the middle of an argument, and splits it among the parameters in `range`.

@@ -22,6 +22,10 @@ pub(super) fn owned(var: Var) -> Value {
     Op::Var(var, Need::Owned).into()
 }
 
+pub(super) fn borrowed(var: Var) -> Value {
+    Op::Var(var, Need::Borrowed).into()
+}
+
 pub(super) fn fail(function: &Arc<str>, site: Site, argument: Value) -> Value {
     RuntimeFn::Fail.on([Op::Name(function.clone()).into(), Op::Site(site).into(), argument])
 }
@@ -50,9 +54,7 @@ impl Planner<'_> {
             }
             (Hole::Symbol, [item]) => self.piece(item),
             (Hole::Term, [item]) if is_borrowed => match self.rejoined(items, false)[..] {
-                [Item::Var(var)] if self.vars.kind(var) == Kind::Term => {
-                    Op::Var(var, Need::Borrowed).into()
-                }
+                [Item::Var(var)] if self.is_general_term(var) => borrowed(var),
                 _ => Op::Reference.on([self.term(item)]),
             },
             (Hole::Term, [item]) => self.term(item),
@@ -80,6 +82,7 @@ impl Planner<'_> {
     pub(super) fn piece(&self, item: &Item) -> Value {
         match item {
             Item::Symbol(symbol) => Op::Symbol(*symbol).into(),
+            Item::Var(var) if self.enum_of(*var).is_some() => Method::ToTerm.on([borrowed(*var)]),
             Item::Var(var) => owned(*var),
             Item::Parens(inner) => match self.rejoined(std::slice::from_ref(item), true)[..] {
                 [Item::Var(term)] if self.vars.kind(term) == Kind::Term => owned(term),
@@ -113,9 +116,7 @@ impl Planner<'_> {
         let Some(splice) = self.splice(&items) else { return self.plain_pieces(&items) };
         let (terms, known): (Vec<Var>, Vec<Var>) =
             splice.old.iter().partition(|var| self.vars.kind(**var).is_one_term());
-        let lengths = known
-            .iter()
-            .map(|var| Method::Len.on([Op::Deref.on([Op::Var(*var, Need::Borrowed).into()])]));
+        let lengths = known.iter().map(|var| Method::Len.on([Op::Deref.on([borrowed(*var)])]));
         let count = (!terms.is_empty() || known.is_empty()).then(|| Op::Count(terms.len()).into());
         let new = match &items[splice.first + 1..splice.last] {
             [] => Op::Tuple.into(),
@@ -212,12 +213,8 @@ impl Planner<'_> {
         let is_fixed =
             items.len() <= 4 && items.iter().all(|item| self.hole_of(item).is_one_term());
         match self.rejoined(items, false)[..] {
-            [Item::Var(var)] if self.vars.kind(var) == Kind::Expr => {
-                Op::Var(var, Need::Borrowed).into()
-            }
-            [Item::Var(var)] if self.vars.kind(var) == Kind::Term => {
-                RuntimeFn::FromRef.on([Op::Var(var, Need::Borrowed).into()])
-            }
+            [Item::Var(var)] if self.vars.kind(var) == Kind::Expr => borrowed(var),
+            [Item::Var(var)] if self.is_general_term(var) => RuntimeFn::FromRef.on([borrowed(var)]),
             _ if is_fixed => Op::Reference.on([self.array(items)]),
             _ => Op::Reference.on([self.expr(items)]),
         }
@@ -225,13 +222,22 @@ impl Planner<'_> {
 
     /// `items` for a failure report, where no piece is worth building in advance.
     pub(super) fn shown(&self, items: &[Item]) -> Value {
+        self.shown_if(items, true)
+    }
+
+    /// The same where the failure may not be `is_certain`. Nothing is then given away.
+    pub(super) fn shown_if(&self, items: &[Item], is_certain: bool) -> Value {
         let items = self.rejoined(items, false);
         if items.len() > 1 && is_constant(&items, 0) {
             return Op::Constant(items).into();
         }
         let piece = |item: &Item| match item {
-            Item::Var(var) => Op::Var(*var, Need::Shown).into(),
-            Item::Parens(inner) => Constructor::Parens.on([self.shown(inner)]),
+            Item::Var(var) => match self.vars.kind(*var) {
+                Kind::Term if !is_certain || self.enum_of(*var).is_some() => borrowed(*var),
+                Kind::Expr if !is_certain => Op::Slice(0, 0).on([borrowed(*var)]),
+                _ => Op::Var(*var, Need::Shown).into(),
+            },
+            Item::Parens(inner) => Constructor::Parens.on([self.shown_if(inner, is_certain)]),
             _ => self.piece(item),
         };
         joined(items.iter().map(piece).collect())

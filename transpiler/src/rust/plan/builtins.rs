@@ -9,7 +9,9 @@ use crate::rust::code::{Constructor, Method, Op, Passing, RuntimeFn, Value};
 
 /// Whether the runtime would rather have the parts of the argument than their join.
 pub(super) fn takes_parts(callee: Callee) -> bool {
-    let Callee::Builtin(builtin) = callee else { return false };
+    let Callee::Builtin(builtin) = callee else {
+        return matches!(callee, Callee::Operation(Operation::Build(_)));
+    };
     matches!(
         Passing::of(builtin),
         Passing::Operands | Passing::KeyAndValue(_) | Passing::CountAndTerms(_)
@@ -69,6 +71,7 @@ impl Planner<'_> {
             Callee::Operation(Operation::Defer) => RuntimeFn::Defer.on([owned()]),
             Callee::Operation(Operation::DeferPlain) => RuntimeFn::DeferPlain.on([owned()]),
             Callee::Operation(Operation::Assemble) => RuntimeFn::Assemble.on([owned()]),
+            Callee::Operation(Operation::Build(variant)) => self.variant(variant, arg),
             // These two count their own steps.
             Callee::Builtin(B::Step) => RuntimeFn::Builtin(B::Step).on([borrowed(), site]),
             Callee::Builtin(B::EvMet) => RuntimeFn::Builtin(B::EvMet).on([rules, owned(), site]),

@@ -41,6 +41,8 @@ pub fn are_disjoint(a: &Pat, b: &Pat) -> bool {
     match (bare(a), bare(b)) {
         (Pat::Any, _) | (_, Pat::Any) => false,
         (Pat::Variant(x, a), Pat::Variant(y, b)) => x != y || are_disjoint(a, b),
+        (Pat::Case(x, _, a), Pat::Case(y, _, b)) => x != y || are_disjoint(a, b),
+        (Pat::Fields(_, a), Pat::Fields(_, b)) => a.iter().zip(b).any(|(a, b)| are_disjoint(a, b)),
         (a @ Pat::Slice(x, x_rest), b @ Pat::Slice(y, y_rest)) => {
             let length = match (x_rest, y_rest) {
                 (None, _) => x.len(),
@@ -59,6 +61,10 @@ pub fn are_disjoint(a: &Pat, b: &Pat) -> bool {
 #[derive(Clone, Copy)]
 enum Head<'a> {
     Variant(Constructor),
+    /// The number of a variant of a generated enum.
+    Case(u32),
+    /// A node with so many fields.
+    Fields(usize),
     Length(usize),
     /// A constant, or the variant that is one.
     Leaf(&'a Pat),
@@ -71,7 +77,10 @@ fn opened<'a>(row: &[&'a Pat], head: Head) -> Option<Vec<&'a Pat>> {
     let (last, others) = row.split_last()?;
     let fields = match (head, bare(last)) {
         (Head::Length(length), pat) => at_length(pat, length)?,
-        (Head::Variant(_), Pat::Any) => vec![&Pat::Any],
+        (Head::Fields(_), Pat::Fields(_, fields)) => fields.iter().collect(),
+        (Head::Fields(count), _) => vec![&Pat::Any; count],
+        (Head::Case(index), Pat::Case(own, _, held)) if index == own.index => vec![&**held],
+        (Head::Variant(_) | Head::Case(_), Pat::Any) => vec![&Pat::Any],
         (Head::Variant(name), Pat::Variant(own, inner)) if name == *own => vec![&**inner],
         (Head::Leaf(_) | Head::Other, Pat::Any) => Vec::new(),
         (Head::Leaf(leaf), pat) if leaf == pat => Vec::new(),
@@ -89,16 +98,21 @@ pub fn is_useful(earlier: &[Vec<&Pat>], row: &[&Pat]) -> bool {
     }
     let column = || earlier.iter().filter_map(|row| row.last()).map(|pat| bare(pat)).chain([last]);
     let has = |name| column().any(|pat| matches!(pat, Pat::Variant(own, _) if *own == name));
-    let heads = match last {
-        _ if column().any(|pat| matches!(pat, Pat::Slice(..))) => {
-            (0..=telling_length(column())).map(Head::Length).collect()
+    let has_case =
+        |index| column().any(|it| matches!(it, Pat::Case(own, ..) if own.index == index));
+    let heads = match (last, column().find(|pat| **pat != Pat::Any)) {
+        (_, Some(Pat::Slice(..))) => (0..=telling_length(column())).map(Head::Length).collect(),
+        (_, Some(Pat::Fields(_, fields))) => vec![Head::Fields(fields.len())],
+        (Pat::Variant(name, _), _) => vec![Head::Variant(*name)],
+        (Pat::Case(variant, ..), _) => vec![Head::Case(variant.index)],
+        (Pat::Any, Some(&Pat::Case(_, count, _))) if (0..count as u32).all(has_case) => {
+            (0..count as u32).map(Head::Case).collect()
         }
-        Pat::Variant(name, _) => vec![Head::Variant(*name)],
-        Pat::Any if has(Constructor::Sym) && has(Constructor::Br) => {
+        (Pat::Any, _) if has(Constructor::Sym) && has(Constructor::Br) => {
             vec![Head::Variant(Constructor::Sym), Head::Variant(Constructor::Br)]
         }
-        Pat::Any => vec![Head::Other],
-        leaf => vec![Head::Leaf(leaf)],
+        (Pat::Any, _) => vec![Head::Other],
+        (leaf, _) => vec![Head::Leaf(leaf)],
     };
     heads.into_iter().any(|head| {
         opened(row, head).is_some_and(|row| {

@@ -275,6 +275,9 @@ fn passed<'g>(mut clause: Clause<'g>, row: Row, locals: &[Local]) -> Clause<'g> 
     let bound =
         row.slots.iter().zip(locals).map(|((_, var, _), local)| (*var, Place::Local(*local)));
     clause.scope.places.extend(bound.chain(row.known));
+    for (var, other) in row.aliases {
+        clause.scope.places.insert(var, clause.scope.places[&other]);
+    }
     let mut index = 0;
     clause.steps.retain(|step| {
         let stays = index >= row.tests || row.postponed.binary_search(&index).is_ok();

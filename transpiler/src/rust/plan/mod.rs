@@ -14,6 +14,7 @@
 //! | `calls`, `take` | The order of calls, and the moves out of what was matched |
 //! | `arguments`, `builtins` | One call, whose argument has been evaluated |
 //! | `temporaries` | The locals that hold intermediate values |
+//! | `data` | The values of generated enums |
 //! | `tails` | Deferred tails |
 //! | `build` | Values without calls |
 //! | `constants`, `rejoin` | Literals, and what need not be built |
@@ -27,6 +28,7 @@ mod calls;
 mod conditions;
 mod constants;
 mod coverage;
+mod data;
 mod matching;
 mod planner;
 mod rejoin;

@@ -7,8 +7,9 @@ use refal_rt::Symbol;
 use rustc_hash::FxHashMap;
 
 use super::runs::{Run, runs};
+use crate::graph::data::{Data, EnumId, Typed};
 use crate::graph::shape::Shapes;
-use crate::graph::{End, FnId, Function, Hole, Node, Step, Var, Vars};
+use crate::graph::{End, FnId, Function, Hole, Kind, Node, Step, Var, Vars};
 use crate::rust::code::{Local, Locals, Mode, Op, Pat, Stmt, Type, Value};
 use crate::rust::conventions::Conventions;
 
@@ -57,8 +58,9 @@ pub(super) struct Planner<'g> {
     pub stmts: Vec<Stmt>,
 }
 
-/// A parameter that no sentence names as a whole is named after a part of it.
-pub(super) fn param_name(function: &Function, index: usize) -> Arc<str> {
+/// A parameter that no sentence names as a whole is named after a part of it, or after its enum.
+pub(super) fn param_name(conventions: &Conventions, id: FnId, index: usize) -> Arc<str> {
+    let function = &conventions.program[id];
     let param = function.params[index];
     let (mut name, mut rests) = (function.vars.name(param.var), vec![param.var]);
     function.body.for_each_node(&mut |node| {
@@ -72,7 +74,8 @@ pub(super) fn param_name(function: &Function, index: usize) -> Arc<str> {
             }
         }
     });
-    name.cloned()
+    name.or(conventions.enum_of_param(id, index).map(|of| &conventions.program.data[of].name))
+        .cloned()
         .unwrap_or_else(|| if param.hole == Hole::Symbol { "symbol" } else { "arg" }.into())
 }
 
@@ -92,12 +95,15 @@ impl<'g> Planner<'g> {
         let function = &conventions.program[id];
         let (mut locals, mut scope, mut params) = (Locals::default(), Scope::default(), Vec::new());
         for (index, param) in function.params.iter().enumerate() {
-            let ty = Type::of(param.hole, conventions.borrows(id, index));
-            params.push(locals.add(ty, Some(param_name(function, index))));
+            let ty = conventions.param_type(id, index);
+            params.push(locals.add(ty, Some(param_name(conventions, id, index))));
             scope.places.insert(param.var, Place::Local(params[index]));
         }
         let out = conventions.pushes(id).then(|| locals.add(Type::Out, Some("out".into())));
-        let (vars, runs, stmts) = (function.vars.clone(), runs(conventions, id), Vec::new());
+        let (mut vars, runs, stmts) = (function.vars.clone(), runs(conventions, id), Vec::new());
+        let typed = conventions.program.data.vars.get(&id).into_iter().flatten();
+        let symbols = typed.filter(|(_, typed)| **typed == Typed::Symbol);
+        symbols.for_each(|(var, _)| vars.set_kind(*var, Kind::Symbol));
         Planner { conventions, id, function, vars, locals, params, out, runs, scope, stmts }
     }
 
@@ -105,10 +111,32 @@ impl<'g> Planner<'g> {
         Shapes { program: self.conventions.program, vars: &self.vars }
     }
 
+    pub fn data(&self) -> &'g Data {
+        &self.conventions.program.data
+    }
+
+    /// The enum of a variable of the graph, or of an intermediate value.
+    pub fn enum_of(&self, var: Var) -> Option<EnumId> {
+        self.data().enum_of(self.id, var).or_else(|| self.locals[self.local(var)?].ty.data())
+    }
+
+    pub fn is_general_term(&self, var: Var) -> bool {
+        self.vars.kind(var) == Kind::Term && self.enum_of(var).is_none()
+    }
+
     /// A new variable for an intermediate value, and the pattern that binds it.
     pub fn temporary(&mut self, hole: Hole, name: Option<Arc<str>>) -> (Var, Pat) {
-        let (var, local) =
-            (self.vars.fresh(hole.kind()), self.locals.add(Type::of(hole, false), name));
+        self.typed_temporary(hole, None, name)
+    }
+
+    pub fn typed_temporary(
+        &mut self,
+        hole: Hole,
+        data: Option<EnumId>,
+        name: Option<Arc<str>>,
+    ) -> (Var, Pat) {
+        let ty = Type::of_typed(hole, data, false);
+        let (var, local) = (self.vars.fresh(hole.kind()), self.locals.add(ty, name));
         self.scope.places.insert(var, Place::Local(local));
         (var, Pat::bind(local))
     }
@@ -157,6 +185,7 @@ impl<'g> Planner<'g> {
             (Place::Local(local), Type::Expr | Type::ExprRef) => {
                 Op::Slice(0, 0).on([local.used(Mode::Borrow)])
             }
+            (Place::Local(local), Type::NodeRef(_)) => Op::Fields.on([local.used(Mode::Borrow)]),
             (Place::Local(local), _) => local.used(Mode::Borrow),
         }
     }

@@ -1,17 +1,13 @@
 //! Finds the parts of a result that put back together what a pattern took apart, so that the
 //! original is passed on and nothing is built.
 
-use rustc_hash::FxHashMap;
-
 use super::planner::{Place, Planner};
+use crate::graph::facts::Facts;
 use crate::graph::{Item, Kind, Side, Step, Var};
 use crate::rust::code::Type;
 
 /// Longer results are tables, where a search for every variable at every place would be slow.
 const MAX_WORK: usize = 1 << 16;
-
-/// What the tests on a path say about each variable.
-pub(super) struct Facts<'g>(FxHashMap<Var, Vec<&'g Step>>);
 
 /// `skipped new... after`, where the pattern was `skipped old... after`.
 pub(super) struct Splice {
@@ -25,70 +21,19 @@ pub(super) struct Splice {
     pub last: usize,
 }
 
-impl<'g> Facts<'g> {
-    pub(super) fn about(&self, var: Var) -> &[&'g Step] {
-        self.0.get(&var).map_or(&[], Vec::as_slice)
-    }
-
-    /// How many of `items` spell the value of `var`.
-    fn spelt(&self, var: Var, items: &[Item]) -> Option<usize> {
-        if items.first() == Some(&Item::Var(var)) {
-            return Some(1);
-        }
-        let part = |part: Var, items: &[Item]| match part {
-            // A repeated variable may be the whole itself, so it is not looked into.
-            _ if self
-                .about(var)
-                .iter()
-                .any(|step| matches!(step, Step::Strip { known, .. } if *known == part)) =>
-            {
-                (items.first() == Some(&Item::Var(part))).then_some(1)
-            }
-            _ => self.spelt(part, items),
-        };
-        let both = |[first, second]: [Var; 2]| {
-            let length = part(first, items)?;
-            Some(length + part(second, &items[length..])?)
-        };
-        self.about(var).iter().find_map(|step| match **step {
-            Step::Take { side, term: end, rest, .. }
-            | Step::Strip { side, known: end, rest, .. } => both(side.order(end, rest)),
-            Step::Search { skipped, rest, .. } => both([skipped, rest]),
-            Step::Empty(_) => Some(0),
-            Step::Symbol { symbol, .. } => self.spelt(symbol, items),
-            Step::Is(_, symbol) => (items.first() == Some(&Item::Symbol(symbol))).then_some(1),
-            Step::Parens { inner, .. } => match items.first()? {
-                Item::Parens(inside) => (self.spelt(inner, inside)? == inside.len()).then_some(1),
-                _ => None,
-            },
-            Step::Equal(a, b) => {
-                let other = if a == var { b } else { a };
-                (items.first() == Some(&Item::Var(other))).then_some(1)
-            }
-            Step::Assign { .. } | Step::Tick(_) => None,
-        })
-    }
-}
-
 impl<'g> Planner<'g> {
     pub(super) fn facts(&self) -> Facts<'g> {
-        let mut facts = FxHashMap::<Var, Vec<&Step>>::default();
-        for &step in &self.scope.facts {
-            let subjects = if let Step::Equal(a, b) = *step {
-                [Some(a), Some(b)]
-            } else {
-                [step.subject(), None]
-            };
-            subjects.into_iter().flatten().for_each(|var| facts.entry(var).or_default().push(step));
-        }
-        Facts(facts)
+        let mut facts = Facts::default();
+        self.scope.facts.iter().for_each(|step| facts.add(step));
+        facts
     }
 
     /// Whether the value can be had without a copy.
     fn is_at_hand(&self, var: Var, to_own: bool) -> bool {
         let Some(local) = self.local(var) else { return false };
         let info = &self.locals[local];
-        info.ty != Type::SmallExpr && (!to_own || info.ty != Type::Slice || info.whole.is_some())
+        !matches!(info.ty, Type::SmallExpr | Type::Data(_) | Type::DataRef(_) | Type::NodeRef(_))
+            && (!to_own || info.ty != Type::Slice || info.whole.is_some())
     }
 
     /// `items`, with the longest runs that spell a variable replaced by it. Parentheses stay shut.
@@ -172,7 +117,7 @@ impl<'g> Planner<'g> {
             return Item::Symbol(*symbol);
         }
         let has_place = |part: &Var| self.scope.places.contains_key(part);
-        let facts = self.scope.facts.iter().filter(|_| self.vars.kind(var) == Kind::Term);
+        let facts = self.scope.facts.iter().filter(|_| self.is_general_term(var));
         let mut forms =
             facts.filter(|step| step.subject() == Some(var)).filter_map(|step| match step {
                 Step::Is(_, symbol) => Some(Item::Symbol(*symbol)),

@@ -81,10 +81,11 @@ impl Planner<'_> {
                 if let Some(open) = open_hole(format).filter(|_| defers) {
                     parts[open] = self.with_deferred_tail(&parts[open], false);
                 }
-                format
-                    .iter()
+                let places =
+                    format.iter().zip(0..).map(|(&it, at)| (it, self.data().output(self.id, at)));
+                places
                     .zip(parts)
-                    .map(|(hole, part)| self.fill(*hole, &part, false))
+                    .map(|(place, part)| self.fill_typed(place, &part, false))
                     .collect()
             }
         };

@@ -1,9 +1,12 @@
 //! Gathers the tests of a clause that one Rust pattern can make: those of one level of
 //! parentheses, on every variable that is at hand.
 
+use refal_rt::Symbol;
+
 use super::planner::{Clause, Place, Planner};
 use crate::graph::contractions::{Chain, Tests};
-use crate::graph::{End, Step, Var};
+use crate::graph::data::{Data, EnumId, Holds, Typed, VariantId};
+use crate::graph::{End, FnId, Step, Var};
 use crate::rust::code::{Constructor, Local, Pat, Type};
 
 /// Bounds the quadratic work, here and in rustc.
@@ -18,10 +21,15 @@ pub(super) struct Row {
     pub slots: Vec<(Type, Var, Local)>,
     /// The variables that need no local.
     pub known: Vec<(Var, Place)>,
+    /// The variables that have the local of another.
+    pub aliases: Vec<(Var, Var)>,
     /// How many of the clause's steps are tests, and which of those the row does not make.
     pub tests: usize,
     pub postponed: Vec<usize>,
 }
+
+/// The types of the program, and the function that is read.
+type Types<'g> = (&'g Data, FnId);
 
 struct Reader<'r, 'g> {
     tests: Tests<'g>,
@@ -62,6 +70,10 @@ impl<'g> Planner<'g> {
                 Type::Symbol => continue,
                 Type::Term | Type::TermRef => reader.term(var),
                 Type::SmallExpr => reader.small(var).expect("it was checked when it was assigned"),
+                Type::Data(of) | Type::DataRef(of) => reader.case((self.data(), self.id), of, var),
+                Type::NodeRef(variant) => {
+                    Pat::Fields(variant, reader.fields((self.data(), self.id), variant, var))
+                }
                 _ => reader.slice(var, place),
             };
             reader.row.pats.push((place, pat));
@@ -122,13 +134,7 @@ impl Reader<'_, '_> {
     fn term(&mut self, var: Var) -> Pat {
         match self.tests.remove(var, |_| true) {
             Some(&Step::Is(_, symbol)) => Constructor::Sym.pat(Pat::Const(symbol)),
-            Some(&Step::Symbol { symbol, .. }) => match self.symbol(symbol) {
-                Pat::Const(constant) => {
-                    self.row.known.push((symbol, Place::Const(constant)));
-                    Constructor::Sym.pat(Pat::Const(constant))
-                }
-                _ => Constructor::Sym.pat(Pat::bind(self.slot(Type::Symbol, symbol))),
-            },
+            Some(&Step::Symbol { symbol, .. }) => Constructor::Sym.pat(self.held_symbol(symbol)),
             Some(&Step::Parens { inner, .. }) => {
                 Constructor::Br.pat(Pat::bind(self.slot(Type::ExprRef, inner)))
             }
@@ -155,6 +161,75 @@ impl Reader<'_, '_> {
         let rest = (!chain.is_closed)
             .then(|| (chain.left.len(), Some(self.slot(Type::Slice, chain.rest))));
         Pat::Slice(terms, rest)
+    }
+
+    /// The same as `term`, for a value of an enum.
+    fn case(&mut self, types @ (data, id): Types, of: EnumId, var: Var) -> Pat {
+        let leaf = |symbol| data.leaf(of, symbol).expect("the test can hold");
+        let (variant, held) = match self.tests.remove(var, |_| true) {
+            Some(&Step::Is(_, symbol)) => {
+                let is_held = data.leaf(of, None).is_some();
+                (leaf(Some(symbol)), if is_held { Pat::Const(symbol) } else { Pat::Any })
+            }
+            Some(&Step::Symbol { symbol, .. }) => (leaf(None), self.held_symbol(symbol)),
+            Some(&Step::Parens { inner, .. }) => {
+                let Some(Typed::Contents(variant)) = data.of(id, inner) else {
+                    unreachable!("the test can hold")
+                };
+                if data.row(variant).is_inline() {
+                    (variant, self.fields(types, variant, inner).pop().unwrap_or(Pat::Any))
+                } else {
+                    (variant, Pat::bind(self.slot(Type::NodeRef(variant), inner)))
+                }
+            }
+            _ => return Pat::Any,
+        };
+        Pat::Case(variant, data[of].variants.len(), Box::new(held))
+    }
+
+    /// The patterns for the fields of the variant whose parentheses hold `inner`.
+    fn fields(&mut self, types @ (data, _): Types, variant: VariantId, inner: Var) -> Vec<Pat> {
+        let row = data.row(variant);
+        let (tag, vars) = row.variables(inner, |var| self.tests.remove(var, |_| true));
+        if let Some((var, tag)) = tag.zip(row.tag) {
+            self.known(var, tag);
+        }
+        let pats = row.fields.iter().zip(vars).map(|(field, var)| match field.holds {
+            Holds::Symbol => self.held_symbol(var),
+            Holds::Term => self.bound_term(var),
+            Holds::Value(of) => {
+                let pat = self.case(types, of, var);
+                Pat::Bind(self.slot(Type::DataRef(of), var), Box::new(pat))
+            }
+            Holds::Open => Pat::bind(self.slot(Type::ExprRef, var)),
+        });
+        pats.collect()
+    }
+
+    /// `var` is this symbol, so the tests that say as much are made.
+    fn known(&mut self, var: Var, symbol: Symbol) {
+        self.row.known.push((var, Place::Const(symbol)));
+        self.tests.remove(var, |step| *step == Step::Is(var, symbol));
+        if let Some(same) = self.as_symbol(var) {
+            self.known(same, symbol);
+        }
+    }
+
+    /// Makes the test that `var` is a symbol, and gives the variable for that.
+    fn as_symbol(&mut self, var: Var) -> Option<Var> {
+        self.tests.remove(var, |step| matches!(step, Step::Symbol { .. }))?.outputs().pop()
+    }
+
+    /// The pattern for a place that holds a symbol, which is the value of `var`.
+    fn held_symbol(&mut self, var: Var) -> Pat {
+        let named = self.as_symbol(var).unwrap_or(var);
+        let pat = [named, var].into_iter().map(|it| self.symbol(it)).find(|it| *it != Pat::Any);
+        if let Some(Pat::Const(symbol)) = pat {
+            self.row.known.extend([var, named].map(|it| (it, Place::Const(symbol))));
+            return Pat::Const(symbol);
+        }
+        self.row.aliases.extend((named != var).then_some((var, named)));
+        Pat::bind(self.slot(Type::Symbol, named))
     }
 
     fn small(&mut self, var: Var) -> Option<Pat> {

@@ -105,10 +105,12 @@ impl<'g> Planner<'g> {
         &clause.steps[..clause.steps.iter().take_while(fits).count()]
     }
 
-    /// Whether the clause begins with a pattern that belongs in a table.
+    /// Whether the clause begins with a pattern that belongs in a table. None does beside enums.
     pub(super) fn is_tabled(&self, clause: &Clause<'g>) -> bool {
         let limits = self.conventions.program.pattern_limits;
-        limits.is_some_and(|limits| limits.are_exceeded_by(self.pattern(clause).iter().copied()))
+        !self.data().vars.contains_key(&self.id)
+            && limits
+                .is_some_and(|limits| limits.are_exceeded_by(self.pattern(clause).iter().copied()))
     }
 
     /// Removes the leading clauses that one table can take. The first belongs in one.

@@ -7,7 +7,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::planner::{Place, Planner};
-use super::rejoin::Facts;
+use crate::graph::data::{Holds, Typed, VariantId};
+use crate::graph::facts::Facts;
 use crate::graph::{Kind, Side, Step, Var};
 use crate::rust::code::{
     Local, Method, Mode, Need, Op, Pat, RuntimeFn, Stmt, Type, Value, for_each_op,
@@ -136,7 +137,7 @@ impl<'g> Planner<'g> {
         match (self.type_of(place), whole) {
             (Type::Slice, Some(whole)) => whole.call(method, [self.read(place)]),
             (Type::Slice, None) => RuntimeFn::ExprFrom.on([self.read(place)]),
-            (Type::TermRef | Type::ExprRef, _) => local.cloned(&self.locals),
+            (Type::TermRef | Type::ExprRef | Type::DataRef(_), _) => local.cloned(&self.locals),
             _ => local.used(Mode::Move),
         }
     }
@@ -243,14 +244,14 @@ impl<'g> Taker<'_, 'g> {
             vars.kind(**part) == vars.kind(var) && (**part == var || self.wanted.contains(part))
         });
         let name = wanted.rev().find_map(|part| vars.name(*part));
-        self.planner
-            .locals
-            .add(Type::of(vars.kind(var).hole(), false), vars.name(var).or(name).cloned())
+        let ty = Type::of_typed(vars.kind(var).hole(), self.planner.enum_of(var), false);
+        self.planner.locals.add(ty, vars.name(var).or(name).cloned())
     }
 
     /// Binds `source`, the value of `var`, and goes on into it.
     fn bind(&mut self, var: Var, source: Value) {
         if !self.wanted.contains(&var)
+            && self.planner.enum_of(var).is_none()
             && let Some(&Step::Parens { inner, .. }) = self.way_down(var)
         {
             return self.bind(inner, Method::IntoInner.on([source]));
@@ -271,7 +272,10 @@ impl<'g> Taker<'_, 'g> {
         }
         match self.way_down(var) {
             Some(&Step::Parens { inner, .. }) => {
-                self.bind(inner, local.call(Method::IntoInner, []))
+                match self.planner.data().of(self.planner.id, inner) {
+                    Some(Typed::Contents(variant)) => self.open(variant, inner, local),
+                    _ => self.bind(inner, local.call(Method::IntoInner, [])),
+                }
             }
             Some(&Step::Take { .. }) => self.ends(var, local),
             Some(&Step::Search { skipped, rest, .. }) => {
@@ -358,6 +362,34 @@ impl<'g> Taker<'_, 'g> {
         self.changes.push(Stmt::Let(Pat::Slice(pats, None), fields));
         for (term, local) in terms.into_iter().zip(locals) {
             local.into_iter().for_each(|local| self.value(term, local));
+        }
+    }
+
+    /// Takes the wanted fields out of the node of a variant, whose parentheses hold `inner`.
+    fn open(&mut self, variant: VariantId, inner: Var, local: Local) {
+        let row = self.planner.data().row(variant);
+        let vars = row.variables(inner, |var| self.facts.about(var).first().copied()).1;
+        let bound = row.fields.iter().zip(&vars).map(|(field, &var)| {
+            self.is_wanted(var).then(|| match field.holds {
+                // It is owned, and opens as a term in parentheses does.
+                Holds::Open => self.planner.locals.add(Type::Term, field.name.clone()),
+                Holds::Symbol | Holds::Term | Holds::Value(_) => {
+                    let local = self.new_local(var);
+                    let name = &mut self.planner.locals[local].name;
+                    *name = name.take().or_else(|| field.name.clone());
+                    local
+                }
+            })
+        });
+        let locals = Vec::from_iter(bound);
+        let pats = locals.iter().map(|local| local.map_or(Pat::Any, Pat::bind)).collect();
+        self.changes.push(Stmt::Let(Pat::Fields(variant, pats), local.call(Method::Open, [])));
+        for ((field, var), local) in row.fields.iter().zip(vars).zip(locals) {
+            match (field.holds, local) {
+                (Holds::Open, Some(local)) => self.bind(var, local.call(Method::IntoInner, [])),
+                (_, Some(local)) => self.value(var, local),
+                (_, None) => {}
+            }
         }
     }
 

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::planner::Planner;
+use crate::graph::data::EnumId;
 use crate::graph::tails::open_hole;
-use crate::graph::{Binding, Call, Callee, FnId, Hole, Item, Output};
+use crate::graph::{Binding, Call, Callee, FnId, Hole, Item, Operation, Output};
 use crate::rust::code::{Constructor, Pat, Stmt, Value};
 
 impl Planner<'_> {
@@ -31,6 +32,9 @@ impl Planner<'_> {
         let name = match call.callee {
             Callee::Function(id) => &self.conventions.program[id].name,
             Callee::Builtin(builtin) => builtin.name(),
+            Callee::Operation(Operation::Build(variant)) => {
+                return Some(self.data()[variant.of].name.clone());
+            }
             Callee::Operation(operation) => operation.name(),
         };
         Some(
@@ -56,13 +60,24 @@ impl Planner<'_> {
             _ => self.callee_name(call),
         });
         let names: Vec<_> = names.collect();
-        let items = self.bind_all(&format, names, value, false);
+        let enum_at = |place| match call.callee {
+            Callee::Function(id) => self.data().output(id, place),
+            Callee::Operation(Operation::Build(variant)) => Some(variant.of),
+            Callee::Builtin(_) | Callee::Operation(_) => None,
+        };
+        let places = Vec::from_iter(format.iter().copied().zip((0..).map(enum_at)));
+        let items = self.bind_typed(&places, names, value, false);
         for (place, item) in items.iter().enumerate() {
             if let (Item::Parens(inner), Callee::Function(id)) = (item, call.callee)
                 && let [Item::Var(var)] = inner[..]
                 && let Some(local) = self.local(var)
             {
                 self.locals[local].is_node = self.conventions.gives_node(id, place);
+            } else if let Item::Var(var) = item
+                && let Some(local) = self.local(*var)
+            {
+                let emptiness = &self.conventions.emptiness;
+                self.locals[local].is_something = emptiness.gives_something(call.callee, place);
             }
         }
         if let Some(&Item::Var(var)) = open_hole(&format).map(|open| &items[open])
@@ -70,7 +85,6 @@ impl Planner<'_> {
         {
             self.join_tail(call, local);
             self.locals[local].is_number |= call.callee.gives_number();
-            self.locals[local].is_something = self.conventions.gives_something(call.callee);
         }
         items
     }
@@ -97,9 +111,19 @@ impl Planner<'_> {
         value: Value,
         is_fit: bool,
     ) -> Vec<Item> {
+        self.bind_typed(&Vec::from_iter(format.iter().map(|&it| (it, None))), names, value, is_fit)
+    }
+
+    fn bind_typed(
+        &mut self,
+        places: &[(Hole, Option<EnumId>)],
+        names: Vec<Option<Arc<str>>>,
+        value: Value,
+        is_fit: bool,
+    ) -> Vec<Item> {
         let (mut items, mut pats) = (Vec::new(), Vec::new());
-        for (&hole, name) in format.iter().zip(names) {
-            let (var, pat) = self.temporary(hole, name);
+        for (&(hole, data), name) in places.iter().zip(names) {
+            let (var, pat) = self.typed_temporary(hole, data, name);
             items.push(Binding { hole, var }.item());
             pats.push(if is_fit && hole == Hole::Parens {
                 Constructor::Parens.pat(pat)

@@ -93,7 +93,7 @@ impl ModuleWriter<'_> {
         let types = all().map(|&param| code.locals[param].ty);
         let lifetime =
             (code.references() > 1 && code.is_loop() && shared.is_none()).then(|| quote!('a));
-        let types = types.map(|ty| ty.with_lifetime(lifetime.as_ref()));
+        let types = Vec::from_iter(types.map(|ty| self.ty(ty, lifetime.as_ref())));
         let params = self.parameters(params.into_iter().zip(types).collect());
         let generics = lifetime.map(|lifetime| quote!(<#lifetime>));
         let inline = self.layout.never_inlined.contains(&id).then(|| quote!(#[inline(never)]));
@@ -102,13 +102,15 @@ impl ModuleWriter<'_> {
         quote!(#docs #inline #visibility fn #name #generics #params -> #result<#output> { #block })
     }
 
-    pub fn output_type(&self, id: FnId) -> TokenStream {
+    pub fn output_type(&mut self, id: FnId) -> TokenStream {
         let Output::Format(holes) = &self.layout.program[id].output else {
             let never = TypeName::Never;
             return quote!(#never);
         };
-        let types = holes.iter().map(|&hole| Type::of(hole, false).with_lifetime(None));
-        match &Vec::from_iter(types)[..] {
+        let data = &self.layout.program.data;
+        let types =
+            holes.iter().zip(0..).map(|(&it, at)| Type::of_typed(it, data.output(id, at), false));
+        match &Vec::from_iter(types.map(|ty| self.ty(ty, None)))[..] {
             _ if self.layout.conventions.pushes(id) => quote!(()),
             [only] => only.clone(),
             types => tuple(types),

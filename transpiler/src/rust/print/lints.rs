@@ -13,11 +13,14 @@ pub fn enclosed(items: &str) -> String {
     format!("refal_rt::{}! {{\n{items}}}\n", Macro::GeneratedCode.spelling())
 }
 
+/// What clippy's default lints would ask in vain: generated code must be valid in edition 2021, which
+/// has no chains of `let`, and a function has as many parameters as its Refal format.
+const ALLOWED: &str = "collapsible_if collapsible_match too_many_arguments type_complexity";
+
 /// The printed module of a program that is alone in its crate. It costs rustc less than `enclosed`.
 pub fn alone(module: &str) -> String {
-    format!(
-        "#[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]\n{module}"
-    )
+    let lints = ALLOWED.split(' ').map(|lint| format!("    clippy::{lint}"));
+    format!("#[allow(\n{}\n)]\n{module}", Vec::from_iter(lints).join(",\n"))
 }
 
 /// The `allow` for the lints that look even into `enclosed` code. It is an error where they are

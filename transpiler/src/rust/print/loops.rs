@@ -43,7 +43,8 @@ impl ModuleWriter<'_> {
         let (frame, visibility) = (self.probes.frame(), self.visibility_for(members));
         let label = parts.needs_label.then(|| quote!('calls:));
         let mutable = parts.jumps.then(|| quote!(mut));
-        let (out_type, result, output) = (Type::Out, TypeName::Result, self.output_type(head));
+        let (out_type, result, output) =
+            (self.ty(Type::Out, None), TypeName::Result, self.output_type(head));
         let borrows = self.layout.borrows_in(members);
         let (declared, elided) = (borrows.then(|| quote!(<'a>)), borrows.then(|| quote!(<'_>)));
         self.items.push(quote! {
@@ -74,7 +75,7 @@ impl ModuleWriter<'_> {
             parts.uses_out |= code.out.is_some_and(|out| names.is_read(out));
             parts.needs_label |= needs_shared_label;
             let types = code.params.iter().map(|&param| code.locals[param].ty);
-            let types = types.map(|ty| ty.with_lifetime(Some(&quote!('a))));
+            let types = types.map(|ty| self.ty(ty, Some(&quote!('a))));
             let docs = (!layout.called.contains(&id)).then(|| function_docs(&layout.program[id]));
             parts.variants.push(quote!(#docs #variant(#(#types),*)));
             arms.push(quote!(#state::#variant(#(#params),*) => { #block }));
@@ -89,12 +90,13 @@ impl ModuleWriter<'_> {
         let (state, output) = (&self.names.loops[&head].state, self.output_type(head));
         let (result, flow, frame) =
             (TypeName::Result, TypeName::ControlFlow, self.probes.frame_param());
-        let (result, out_type) = (quote!(#result<#flow<#output, #state>>), Type::Out);
+        let (result, out_type) =
+            (quote!(#result<#flow<#output, #state>>), self.ty(Type::Out, None));
         for &id in members {
             let (names, (types, order)) = (self.local_names(id, false), layout.sorted_params(id));
             let Body { params, block, .. } = body(self, id, &names, Then::Value);
-            let params =
-                order.iter().zip(&types).map(|(&at, ty)| (params[at].clone(), quote!(#ty)));
+            let written = Vec::from_iter(types.iter().map(|&ty| self.ty(ty, None)));
+            let params = order.iter().map(|&at| params[at].clone()).zip(written);
             let out = layout.codes[&id].out.and_then(|out| names.get(out));
             let out = out.map(|out| (quote!(#out), quote!(#out_type)));
             let params = self.parameters(params.chain(out).chain(frame.clone()).collect());
@@ -110,8 +112,9 @@ impl ModuleWriter<'_> {
         let (more_args, more_types): (Vec<_>, Vec<_>) = out.into_iter().chain(frame).unzip();
         for types in signatures {
             let variant = variant_for(&types);
+            let types = Vec::from_iter(types.into_iter().map(|ty| self.ty(ty, None)));
             let args: Vec<_> = (1..=types.len()).map(|it| format_ident!("_arg_{it}")).collect();
-            let all_types = types.iter().map(|ty| quote!(#ty)).chain(more_types.clone());
+            let all_types = types.iter().cloned().chain(more_types.clone());
             let all_args = args.iter().map(|arg| quote!(#arg)).chain(more_args.clone());
             parts.variants.push(quote!(#variant(fn(#(#all_types),*) -> #result #(, #types)*)));
             arms.push(quote!(#state::#variant(_turn #(, #args)*) => _turn(#(#all_args),*)?,));

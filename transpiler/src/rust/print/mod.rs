@@ -6,7 +6,7 @@
 //! |---|---|
 //! | `modules` | A module for each source file |
 //! | `loops`, `files` | Shared loops, and files of modules |
-//! | `functions` | Functions and entry points |
+//! | `functions`, `data` | Functions and entry points, and enums |
 //! | `statements` | The body of a function |
 //! | `values` | Expressions |
 //! | `writer` | Paths and constants, and it notes what its module must declare |
@@ -16,6 +16,7 @@
 //! | `spelling` | The Rust names of what the runtime defines |
 
 mod comments;
+mod data;
 mod files;
 mod functions;
 mod host;

@@ -31,6 +31,12 @@ pub fn modules(layout: &Layout) -> (Vec<RustModule>, String) {
         layout.loops.get(id).into_iter().for_each(|shared| writer.add_loop(shared));
     }
 
+    for id in program.data.ids() {
+        let writer = &mut writers[program.data[id].module.0 as usize];
+        let items = writer.declare(id);
+        writer.types.extend(items);
+    }
+
     let roots: BTreeSet<_> = program.roots.iter().map(|&root| program[root].site.module).collect();
     let needed =
         reachable(roots.iter().copied(), |it, next| next.extend(&writers[it.0 as usize].uses));
@@ -48,12 +54,14 @@ impl ModuleWriter<'_> {
     fn finish(mut self) -> RustModule {
         let (runtime, declarations, rules) =
             (runtime_module(), self.declarations(), self.sentences());
-        let items =
-            [quote!(use #runtime::*;), declarations].into_iter().chain(self.items).chain(rules);
-        let items: Vec<String> = items.map(pretty).chain(self.host.finish()).collect();
+        let header =
+            [quote!(use #runtime::*;), declarations].map(pretty).into_iter().chain(self.types);
+        let items = self.items.into_iter().chain(rules).map(pretty);
+        let items: Vec<String> = header.chain(items).chain(self.host.finish()).collect();
         let (docs, name) = (module_docs(&self.layout.program[self.id]), self.names.module(self.id));
-        let allowances = allowances(self.literals.has_non_ascii, self.most_parameters);
         let is_alone = self.layout.target == Target::Program && self.host.is_empty();
+        let allowances =
+            allowances(self.literals.has_non_ascii, self.most_parameters).filter(|_| !is_alone);
         RustModule::new(
             self.id,
             name,

@@ -72,6 +72,8 @@ spell!(Method {
     Replace => "replace",
     IntoInner => "into_inner",
     IntoFields => "into_fields",
+    Open => "open",
+    ToTerm => "to_term",
     IntoExpr => "into_expr",
     IntoSymbol => "symbol",
     IntoTerm => "term",
@@ -178,6 +180,7 @@ spell!(RuntimeFn {
     ExprFrom => "from",
     EmptySmall => "default",
     SmallFrom => "from",
+    OpenFrom => "from",
     Bracket => "bracket",
     FromRef => "from_ref",
     LikelyPlaces => "likely_places",
@@ -211,6 +214,8 @@ declare! {
         Term => "Term",
         Expr => "Expr",
         SmallExpr => "SmallExpr",
+        OpenField => "OpenField",
+        Counted => "Counted",
         Parens => "Parens",
         Never => "Never",
         Result => "Result",
@@ -239,6 +244,7 @@ declare! {
         Terms => "terms",
         Large => "large",
         Words => "vocabulary",
+        Forms => "forms",
         GeneratedCode => "generated_code",
         RequireVersion => "require_version",
         RequireEvaluator => "require_evaluator",
@@ -258,6 +264,7 @@ declare! {
         Trimmed => "trimmed",
         FormatOf => "of",
         Fit => "fit",
+        FitBetween => "fit_between",
         StartProfile => "start_profile",
         CountCall => "call",
         CountRun => "run",
@@ -290,6 +297,7 @@ impl RuntimeFn {
         match self {
             RuntimeFn::EmptyExpr | RuntimeFn::ExprFrom => Some(TypeName::Expr),
             RuntimeFn::EmptySmall | RuntimeFn::SmallFrom => Some(TypeName::SmallExpr),
+            RuntimeFn::OpenFrom => Some(TypeName::OpenField),
             _ => None,
         }
     }
@@ -324,24 +332,7 @@ impl Type {
             Type::Term | Type::TermRef | Type::Slice => Some(TypeName::Term),
             Type::Expr | Type::ExprRef | Type::Out => Some(TypeName::Expr),
             Type::SmallExpr => Some(TypeName::SmallExpr),
-            Type::Index => None,
+            Type::Index | Type::Data(_) | Type::DataRef(_) | Type::NodeRef(_) => None,
         }
-    }
-
-    pub(super) fn with_lifetime(self, lifetime: Option<&TokenStream>) -> TokenStream {
-        let name = self.name();
-        match self {
-            Type::Symbol | Type::Term | Type::Expr | Type::SmallExpr => quote!(#name),
-            Type::TermRef | Type::ExprRef => quote!(&#lifetime #name),
-            Type::Slice => quote!(&#lifetime [#name]),
-            Type::Index => quote!(usize),
-            Type::Out => quote!(&mut #name),
-        }
-    }
-}
-
-impl ToTokens for Type {
-    fn to_tokens(&self, tokens: &mut TokenStream) {
-        tokens.extend(self.with_lifetime(None));
     }
 }

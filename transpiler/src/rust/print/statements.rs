@@ -9,7 +9,7 @@ use super::text::tuple;
 use super::values::ValueWriter;
 use super::writer::ModuleWriter;
 use crate::graph::FnId;
-use crate::rust::code::{Arm, Local, Mode, Op, Pat, Stmt, Type, Value};
+use crate::rust::code::{Arm, Constructor, Local, Mode, Op, Pat, Stmt, Type, Value, falls_through};
 
 /// What happens after the last statement of a block.
 #[derive(Clone, Copy, PartialEq)]
@@ -71,7 +71,7 @@ pub fn body(module: &mut ModuleWriter, id: FnId, names: &LocalNames, then: Then)
 }
 
 fn is_reference(value: &Value) -> bool {
-    matches!(value.op, Op::Slice(..) | Op::Local(_, Mode::Borrow))
+    matches!(value.op, Op::Slice(..) | Op::Fields | Op::Local(_, Mode::Borrow))
 }
 
 impl BodyWriter<'_, '_> {
@@ -172,13 +172,23 @@ impl BodyWriter<'_, '_> {
             [only] => self.values.value(only),
             _ => tuple(&self.values.values(subjects)),
         };
-        if let [Arm { pats, body }] = arms
-            && let is_constant = matches!(pats[..], [Pat::Const(_)])
-            && (is_constant || is_partial)
-        {
-            let (pat, body) = (self.row(subjects, pats), self.block(body, then));
-            let test =
-                if is_constant { quote!(#subject == #pat) } else { quote!(let #pat = #subject) };
+        if let [Arm { pats, body }] = arms {
+            let (pat, is_open) = (self.row(subjects, pats), falls_through(body));
+            let body = self.block(body, then);
+            let test = match &pats[..] {
+                // Nothing follows a body that is never left at its end, so its names hide none.
+                _ if !is_partial && !is_open => return quote!(let #pat = #subject; #body),
+                _ if !is_partial => return quote!({ let #pat = #subject; #body }),
+                [Pat::Const(_)] => quote!(#subject == #pat),
+                [Pat::Slice(terms, None)] if terms.is_empty() => {
+                    let terms = self.values.receiver(&subjects[0]);
+                    quote!(#terms.is_empty())
+                }
+                [it @ Pat::Variant(Constructor::Some, _)] if !self.binds(it, |_| true) => {
+                    quote!(#subject.is_some())
+                }
+                _ => quote!(let #pat = #subject),
+            };
             return quote!(if #test { #body });
         }
         let arms = arms.iter().map(|Arm { pats, body }| {
@@ -202,11 +212,19 @@ impl BodyWriter<'_, '_> {
             _ if pats.iter().all(|pat| *pat == Pat::Any) => quote!(_),
             ([subject], [pat]) => self.pat(pat, binds(subject)),
             _ => tuple(&Vec::from_iter(subjects.iter().zip(pats).map(|(subject, pat)| {
-                let reference = (is_reference(subject) && *pat != Pat::Any).then(|| quote!(&));
-                let pat = self.pat(pat, binds(subject));
-                quote!(#reference #pat)
+                // Only a symbol, which is to be copied, needs the reference to be spelt out.
+                let is_spelt = is_reference(subject) && self.binds(pat, |ty| ty == Type::Symbol);
+                let pat = self.pat(pat, if is_spelt { Binds::ByReference } else { Binds::ByValue });
+                if is_spelt { quote!(&#pat) } else { pat }
             }))),
         }
+    }
+
+    /// Whether it gives a value to a local that is used, and whose type `is_wanted`.
+    fn binds(&self, pat: &Pat, is_wanted: fn(Type) -> bool) -> bool {
+        let (ValueWriter { locals, names, .. }, mut binds) = (&self.values, false);
+        pat.for_each_local(&mut |it| binds |= names.get(it).is_some() && is_wanted(locals[it].ty));
+        binds
     }
 
     /// The binding of `local` to what `inner` matches, or only `inner` if the local is not used.
@@ -233,6 +251,17 @@ impl BodyWriter<'_, '_> {
             Pat::Variant(constructor, inner) => {
                 let inner = self.pat(inner, binds);
                 quote!(#constructor(#inner))
+            }
+            Pat::Case(variant, _, held) => {
+                let holds = self.values.module.layout.program.data[*variant].holds_something();
+                let held = holds.then(|| self.pat(held, binds)).into_iter();
+                let variant = self.values.module.variant_path(*variant);
+                quote!(#variant #((#held))*)
+            }
+            Pat::Fields(variant, pats) => {
+                let fields = pats.iter().map(|pat| self.pat(pat, binds));
+                let fields = fields.map(|it| (it.to_string() != "_").then_some(it)).collect();
+                self.values.module.node(*variant, fields)
             }
             Pat::Nothing => {
                 let nothing = Variant::Nothing;

@@ -4,7 +4,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use super::names::LocalNames;
-use super::spelling::Support;
+use super::spelling::{Support, TypeName};
 use super::text::tuple;
 use super::writer::ModuleWriter;
 use crate::rust::code::{Locals, Method, Mode, Op, RuntimeFn, Type, Value};
@@ -70,6 +70,16 @@ impl ValueWriter<'_, '_> {
                 quote!(0..#end)
             }
             Op::Construct(constructor) => self.call(quote!(#constructor), args),
+            Op::Inline(variant) => {
+                let variant = self.module.variant_path(*variant);
+                if args.is_empty() { variant } else { self.call(variant, args) }
+            }
+            Op::Node(variant) => {
+                let fields = self.values(args).into_iter().map(Some).collect();
+                let (of, node) =
+                    (self.module.enum_path(variant.of), self.module.node(*variant, fields));
+                quote!(#of::from(#node))
+            }
             Op::Method(method) => {
                 let receiver = self.receiver(&args[0]);
                 let call = self.call(quote!(#receiver.#method), &args[1..]);
@@ -82,7 +92,9 @@ impl ValueWriter<'_, '_> {
                 let result = self.result(value);
                 quote!(#result?)
             }
-            Op::Reference | Op::Var(..) => unreachable!("it has been written, or resolved"),
+            Op::Reference | Op::Fields | Op::Var(..) => {
+                unreachable!("it has been written, or resolved")
+            }
         }
     }
 
@@ -96,8 +108,13 @@ impl ValueWriter<'_, '_> {
             Op::Call(callee) => self.module.function(*callee),
             Op::Runtime(function) if function.can_fail() => self.module.runtime(*function),
             Op::Fit(callee, holes) => {
-                let (format, fit) = (self.module.format(*callee, holes), Support::Fit);
+                let fit = if value.args.len() == 1 { Support::Fit } else { Support::FitBetween };
+                let format = self.module.format(*callee, holes);
                 quote!(#format.#fit)
+            }
+            Op::Method(diverge @ Method::Diverge) => {
+                let (call, never) = (self.result(&value.args[0]), TypeName::Never);
+                return quote!(#call.map(#never::#diverge));
             }
             _ => return self.call(quote!(Ok), std::slice::from_ref(value)),
         };
@@ -131,6 +148,10 @@ impl ValueWriter<'_, '_> {
             (Op::Local(local, Mode::Borrow), _) if self.locals[*local].ty.is_owned() => {
                 Some(self.value(&local.used(Mode::Place)))
             }
+            (Op::Fields, [node]) => {
+                let node = self.value(node);
+                Some(quote!(**#node))
+            }
             (Op::Reference, [inner]) => Some(self.value(inner)),
             (Op::Slice(0, 0), [inner]) if self.is_slice(inner) => self.referent(inner),
             (Op::Slice(0, 0), [inner]) => {
@@ -147,7 +168,7 @@ impl ValueWriter<'_, '_> {
     }
 
     /// A value before `.` or `[`, where Rust looks through references by itself.
-    fn receiver(&mut self, value: &Value) -> TokenStream {
+    pub fn receiver(&mut self, value: &Value) -> TokenStream {
         let value = if value.op == Op::Deref { &value.args[0] } else { value };
         self.referent(value).unwrap_or_else(|| self.value(value))
     }

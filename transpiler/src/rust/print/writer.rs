@@ -11,6 +11,7 @@ use super::names::{Case, LocalNames, Name, Names, cased};
 use super::probes::Probes;
 use super::spelling::{Fixed, Support, TypeName, full_path};
 use super::text::tuple;
+use crate::graph::data::{EnumId, VariantId};
 use crate::graph::{FnId, Hole, ModuleId, Site};
 use crate::rust::code::{RuntimeFn, Type};
 use crate::rust::layout::Layout;
@@ -20,6 +21,8 @@ pub struct ModuleWriter<'w> {
     pub names: &'w Names,
     pub probes: Probes<'w>,
     pub id: ModuleId,
+    /// The declarations of its enums, printed.
+    pub types: Vec<String>,
     pub items: Vec<TokenStream>,
     pub literals: Literals,
     pub host: Host,
@@ -38,6 +41,7 @@ pub fn variant_for(types: &[Type]) -> Name {
     let mut name = "Turn".to_owned();
     for run in types.chunk_by(|a, b| a == b) {
         name.extend(run[0].name().map(TypeName::spelling));
+        name.extend(run[0].data().map(|of| format!("Enum{}x", of.0)));
         name += &run.len().to_string();
     }
     Name::new(name)
@@ -50,6 +54,7 @@ impl<'w> ModuleWriter<'w> {
             names,
             probes: Probes(layout),
             id,
+            types: Vec::new(),
             items: Vec::new(),
             literals: Literals::new(),
             host: Host::new(&layout.program[id].file, layout.target),
@@ -76,6 +81,44 @@ impl<'w> ModuleWriter<'w> {
 
     pub fn function(&mut self, id: FnId) -> TokenStream {
         self.path(self.layout.program[id].site.module, &self.names.functions[&id])
+    }
+
+    pub fn enum_path(&mut self, of: EnumId) -> TokenStream {
+        self.path(self.layout.program.data[of].module, self.names.data.of_enum(of))
+    }
+
+    pub fn variant_path(&mut self, variant: VariantId) -> TokenStream {
+        let (of, name) = (self.enum_path(variant.of), &self.names.data[variant].variant);
+        quote!(#of::#name)
+    }
+
+    /// The struct of a variant, with these fields. One that is its own name is written once.
+    pub fn node(&mut self, variant: VariantId, fields: Vec<Option<TokenStream>>) -> TokenStream {
+        let names = &self.names.data[variant];
+        let node = self.path(self.layout.program.data[variant.of].module, &names.node);
+        let others = fields.iter().any(Option::is_none).then(|| quote!(..));
+        let fields = names.fields.iter().zip(fields).filter_map(|(name, field)| {
+            let (field, own) = (field?, name.to_string());
+            let is_short =
+                field.to_string().trim_start_matches("ref ").trim_start_matches("mut ") == own;
+            Some(if is_short { field } else { quote!(#name: #field) })
+        });
+        let fields = fields.chain(others);
+        quote!(#node { #(#fields),* })
+    }
+
+    /// The type of a parameter or a result.
+    pub fn ty(&mut self, ty: Type, lifetime: Option<&TokenStream>) -> TokenStream {
+        let name = ty.data().map_or(ty.name().to_token_stream(), |of| self.enum_path(of));
+        match ty {
+            Type::Symbol | Type::Term | Type::Expr | Type::SmallExpr | Type::Data(_) => name,
+            Type::TermRef | Type::DataRef(_) => quote!(&#lifetime #name),
+            Type::Slice => quote!(&#lifetime [#name]),
+            Type::Out => quote!(&mut #name),
+            Type::ExprRef | Type::NodeRef(_) | Type::Index => {
+                unreachable!("only a pattern binds it")
+            }
+        }
     }
 
     pub fn runtime(&self, function: RuntimeFn) -> TokenStream {
@@ -116,7 +159,7 @@ impl<'w> ModuleWriter<'w> {
             let base = cased(&function.name, Case::Shouting, "function") + "_FORMAT";
             let constant = self.literals.constants.claim(&base);
             let types = holes.iter().map(|&hole| {
-                let (ty, parens) = (Type::of(hole, false), TypeName::Parens);
+                let (ty, parens) = (Type::of(hole, false).name(), TypeName::Parens);
                 if hole == Hole::Parens { quote!(#parens<#ty>) } else { quote!(#ty) }
             });
             let (types, format, of) =

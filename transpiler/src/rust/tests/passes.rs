@@ -89,7 +89,7 @@ fn a_value_keeps_its_first_local() {
 
 #[test]
 fn a_dead_value_is_dropped_before_a_call_but_not_before_a_return() {
-    let release = |code: &mut Code| release(code, &|_| false);
+    let release = |code: &mut Code| release(code, &Default::default(), &|_| false);
     let dropped = Do(RuntimeFn::Drop.on([moved(A)]));
     assert_eq!(after(release, vec![Return(call([]))]), [dropped, Return(call([]))]);
     assert_eq!(after(release, vec![Return(Op::Tuple.into())]), [Return(Op::Tuple.into())]);
@@ -98,6 +98,9 @@ fn a_dead_value_is_dropped_before_a_call_but_not_before_a_return() {
 #[test]
 fn a_value_that_outlives_a_recursive_call_waits() {
     let body = || vec![Do(call([])), Return(moved(A))];
-    assert_eq!(after(|code| release(code, &|_| true), body())[0], Do(A.call(Method::Wait, [])));
-    assert_eq!(after(|code| release(code, &|_| false), body()), body());
+    assert_eq!(
+        after(|code| release(code, &Default::default(), &|_| true), body())[0],
+        Do(A.call(Method::Wait, []))
+    );
+    assert_eq!(after(|code| release(code, &Default::default(), &|_| false), body()), body());
 }

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::data::DataNames;
 use super::identifiers::{Case, Name, Namespace, cased};
 use crate::graph::{FnId, Function, Linkage, ModuleId};
 use crate::rust::code::{Code, Op, for_each_op};
@@ -27,6 +28,7 @@ pub struct Names {
     /// The public names of the roots that have a signature.
     pub typed: FxHashMap<FnId, Name>,
     pub loops: FxHashMap<FnId, LoopNames>,
+    pub data: DataNames,
 }
 
 /// The free functions that `code`, or what is written around it, may call.
@@ -69,6 +71,7 @@ impl Names {
         }
         names.name_functions(layout, &mut spaces);
         names.name_loops(layout, &mut spaces);
+        names.data = DataNames::new(&layout.program.data, &spaces);
         names
     }
 

@@ -98,7 +98,8 @@ impl Namer<'_> {
         let info = &self.locals[local];
         let kind = match info.ty {
             Type::Symbol => "symbol",
-            Type::Term | Type::TermRef => "term",
+            Type::Term | Type::TermRef | Type::Data(_) | Type::DataRef(_) => "term",
+            Type::NodeRef(_) => "node",
             _ => "terms",
         };
         let base =

@@ -1,5 +1,6 @@
-//! Gives Rust names to modules, functions, loops and locals, so that none hides another in use.
+//! Gives Rust names to modules, types, functions, loops and locals, so that none hides another in use.
 
+mod data;
 mod identifiers;
 mod items;
 mod locals;
