@@ -346,6 +346,49 @@ fn a_program_in_the_cache_is_explained_too() {
     assert!(first.contains("a.ref:2: Task") && first == second, "{first}\n{second}");
 }
 
+mod store {
+    use super::*;
+
+    #[test]
+    fn a_copy_of_a_known_entry_is_its_value_and_the_entry_stays() {
+        let source = "$ENTRY Task { = <Br A '=' 1> <Rp B '=' 2> <Prout> <Cp A> <Cp B> <Cp C>; }";
+        let residual = residual(source);
+        assert!(residual.contains("<Br A '=' 1> <Rp B '=' 2> <Prout> <Cp C>"), "{residual}");
+        assert_eq!(residual.matches("<Cp").count(), 1, "{residual}");
+    }
+
+    #[test]
+    fn a_call_that_may_change_the_entry_hides_it() {
+        let calls = ["<Dg A>", "<Dg e.X>", "<Br A '=' e.X>", "<Dgall>", "<Mu e.X>", "<Other>"];
+        for call in calls {
+            let source = format!("$EXTERN Other; $ENTRY F {{ e.X = <Br A '=' 1> {call} <Cp A>; }}");
+            assert!(residual(&source).contains("<Cp A>"), "{source}");
+        }
+    }
+
+    const BOX: &str = "
+        $ENTRY Task { e.X = <Box Set 1> <Each e.X>; }
+        Box { Set s.N = <Br A '=' s.N>; Get = <Cp A>; }";
+
+    #[test]
+    fn a_loop_knows_an_entry_that_it_only_reads() {
+        let residual = residual(&format!("{BOX} Each {{ t.X e.Y = <Box Get> <Each e.Y>; = ; }}"));
+        assert!(!residual.contains("<Cp"), "{residual}");
+    }
+
+    #[test]
+    fn a_condition_that_misses_has_still_written() {
+        let each = "Each {
+              s.X e.Y, <Box Set s.X> s.X : 0 = ;
+              t.X e.Y = <Box Get> <Each e.Y>;
+              = ;
+            }";
+        let program = residual(&format!("{BOX} {each}")) + " $ENTRY Go { = <Prout <Task () 7>>; }";
+        let folder = Folder::new().with("a.ref", program);
+        assert_eq!(folder.refal2rs("run --interpret a").finish().printed(), "1 7 \n");
+    }
+}
+
 /// What users' interpreters do that the supercompiler must see through.
 mod interpreters {
     use super::*;

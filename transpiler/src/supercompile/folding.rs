@@ -75,11 +75,14 @@ impl Table {
         Table { first: count as u32, residuals, versions, notes, noted, size: 0 }
     }
 
-    /// What has been decided for an equal task, of which no more was assumed.
+    /// What has been decided for an equal task, of which no more was assumed, and as much of the
+    /// store.
     pub fn find(&self, task: &Task) -> Option<Decision> {
-        let function = self.versions(task).iter().rfind(|&&id| task.implies(&self[id].task));
+        let serves =
+            |own: &Task| task.implies(own) && own.buried().count() == task.buried().count();
+        let function = self.versions(task).iter().rfind(|&&id| serves(&self[id].task));
         function.map(|id| Decision::Function(*id)).or_else(|| {
-            let (_, decision) = self.notes.get(task)?.iter().rfind(|(own, _)| task.implies(own))?;
+            let (_, decision) = self.notes.get(task)?.iter().rfind(|(own, _)| serves(own))?;
             Some(decision.clone())
         })
     }

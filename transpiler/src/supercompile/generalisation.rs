@@ -35,6 +35,7 @@ impl Instance {
             Restriction::Is(param, sort) => {
                 task.is_of(sort, &self.args[self.general.place_of(param)])
             }
+            Restriction::Buried(_) => task.restrictions.contains(restriction),
             Restriction::Not(_) => false,
         })
     }
@@ -45,9 +46,9 @@ impl Instance {
 pub fn keep_sorts(instances: &mut [Instance; 2], tasks: [&Task; 2], more: Option<Sort>) {
     let declared = tasks.iter().flat_map(|task| &task.restrictions).filter_map(|it| match it {
         Restriction::Is(_, sort) => Some(*sort),
-        Restriction::Not(_) => None,
+        Restriction::Not(_) | Restriction::Buried(_) => None,
     });
-    let mut kept = Vec::new();
+    let mut kept = instances[0].general.restrictions.clone();
     for sort in declared.chain(more) {
         for (place, &param) in instances[0].general.params.iter().enumerate() {
             let holds = |side: usize| tasks[side].is_of(sort, &instances[side].args[place]);
@@ -99,6 +100,7 @@ fn generalise_with(a: &Task, b: &Task, gathers: bool) -> Option<[Instance; 2]> {
     }
     let (mut general, params) = Task::new(&calls, &generaliser.vars);
     general.focus = a.focus;
+    general.restrictions.extend(a.buried().filter(|it| b.restrictions.contains(it)));
     let parts: FxHashMap<Var, &[Vec<Term>; 2]> =
         generaliser.pairs.iter().map(|(pair, var)| (*var, pair)).collect();
     Some([0, 1].map(|side| Instance {
@@ -358,6 +360,7 @@ fn join_runs(task: &Task, widen: Widen) -> Option<Instance> {
     }
     let (mut general, params) = Task::new(&calls, &vars);
     general.focus = task.focus;
+    general.restrictions.extend(task.buried());
     let arg = |param: &Var| {
         runs.iter()
             .find(|(_, var)| *var == param)

@@ -3,6 +3,7 @@
 //!
 //! `RANDOM_PROGRAMS` sets how many programs each test takes, and `RANDOM_SEED` the first seed.
 
+mod buried;
 mod compiled;
 mod costs;
 mod generator;

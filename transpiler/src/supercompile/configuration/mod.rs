@@ -6,7 +6,7 @@ mod task;
 pub mod term;
 mod trace;
 
-pub use restriction::{Restriction, Sort};
+pub use restriction::{Entry, Restriction, Sort};
 pub use task::{Configuration, Focus, Pending, Task, task_length};
 pub use term::Term;
 pub use trace::Trace;

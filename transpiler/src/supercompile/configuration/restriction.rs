@@ -1,4 +1,4 @@
-//! What is known of parameters beyond their shapes.
+//! What is known of parameters beyond their shapes, and of the store.
 
 use std::rc::Rc;
 
@@ -12,6 +12,24 @@ pub enum Restriction {
     /// These tests do not all hold.
     Not(Rc<[Step]>),
     Is(Var, Sort),
+    /// This answers to its key for as long as the task runs.
+    Buried(Rc<Entry>),
+}
+
+/// An entry of the store. It has no parameters, and its key has no `'='` at the top level.
+#[derive(Debug, PartialEq)]
+pub struct Entry {
+    pub key: Vec<Term>,
+    pub value: Vec<Term>,
+}
+
+impl Entry {
+    pub fn among(restrictions: &[Restriction]) -> impl Iterator<Item = &Rc<Entry>> {
+        restrictions.iter().filter_map(|it| match it {
+            Restriction::Buried(entry) => Some(entry),
+            Restriction::Not(_) | Restriction::Is(..) => None,
+        })
+    }
 }
 
 /// A subtype of parameters.

@@ -7,7 +7,7 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
-use super::restriction::{Restriction, Sort};
+use super::restriction::{Entry, Restriction, Sort};
 use super::term::{Term, count_var, hash_outline, is_known, known_size, size, substitute};
 use crate::graph::{Callee, Kind, Site, Step, Var, Vars};
 use crate::supercompile::limits::PROGRAM_SIZE;
@@ -151,7 +151,18 @@ impl Task {
     }
 
     pub fn known_size(&self) -> usize {
-        self.calls.iter().map(|call| known_size(&call.arg)).sum()
+        self.data().map(known_size).sum()
+    }
+
+    /// The arguments of its calls, and the values that it knows to be buried.
+    pub fn data(&self) -> impl Iterator<Item = &[Term]> {
+        let buried = Entry::among(&self.restrictions).map(|entry| &entry.value[..]);
+        self.calls.iter().map(|call| &call.arg[..]).chain(buried)
+    }
+
+    /// Those of its restrictions that are about the store, and so hold whatever its parameters are.
+    pub fn buried(&self) -> impl Iterator<Item = Restriction> {
+        Entry::among(&self.restrictions).cloned().map(Restriction::Buried)
     }
 
     /// Its largest known term, if that is large enough to be a program.
@@ -170,6 +181,7 @@ impl Task {
         let tells = |it: &Restriction| matches!(it, Restriction::Not(tests) if matches!(tests[..], [Step::Is(..) | Step::Equal(..)]));
         matches!(&self.calls[..], [only] if !only.arg.is_empty() && is_shape(&only.arg))
             && !self.restrictions.iter().any(tells)
+            && self.buried().next().is_none()
     }
 
     /// Whether all that `other`, which is equal, assumes is known here too.

@@ -47,7 +47,7 @@ impl Driver<'_> {
         }
     }
 
-    /// The value of a built-in that has no effect, if enough of its argument is known.
+    /// The value of a built-in that changes nothing, if enough of its argument is known.
     pub(super) fn compute(
         &self,
         path: &Path,
@@ -94,6 +94,7 @@ impl Driver<'_> {
                 let at = if builtin == B::First { count } else { terms.len() - count };
                 Some([&[Term::parens(terms[..at].to_vec())], &terms[at..]].concat())
             }
+            (B::Cp, key) => self.copied(path, key),
             (B::Add | B::Mul, terms) if !term::is_known(terms) => {
                 self.identity(path, builtin, terms)
             }

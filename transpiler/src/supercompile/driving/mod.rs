@@ -2,8 +2,8 @@
 //!
 //! `transient` takes the steps that need no test. `branches` takes one that does, for every value
 //! that the parameters may have, and hands each configuration that it ends in to `Leaves`. `order`
-//! chooses the call that is to take it, and moves calls where `totality` allows that. None of them
-//! knows of folding or of the whistle.
+//! chooses the call that is to take it, and moves calls where `totality` allows that. `store`
+//! tells what is buried. None of them knows of folding or of the whistle.
 
 mod activation;
 mod branches;
@@ -13,6 +13,7 @@ mod hints;
 mod order;
 mod path;
 mod periods;
+mod store;
 mod totality;
 mod transient;
 

@@ -72,7 +72,9 @@ impl<'p> Driver<'p> {
         configuration: Configuration,
     ) -> Result<Configuration, Halt> {
         let (mark, gain, mut watch) = (path.mark(), self.budget.gain.get(), LoopWatch::default());
+        let outer = path.stopped.len();
         let outcome = self.unfold(path, &configuration, &mut watch);
+        path.stopped.truncate(outer);
         if let Err(Halt::Limit(Limit::Calls)) = outcome
             && let calls = Vec::from_iter(watch.unfolded.iter().map(|it| &it.call))
             && turn_of_loop(&calls, &path.vars).is_some_and(|turn| self.hints.add_basic(turn))
@@ -92,7 +94,11 @@ impl<'p> Driver<'p> {
     ) -> Result<Configuration, Halt> {
         let (mut waiting, mut calls) = (configuration.calls.clone(), Vec::new());
         waiting.reverse();
+        let outer = path.stopped.len();
         while let Some(mut call) = waiting.pop() {
+            if self.source.store.is_read {
+                path.stopped.extend_from_slice(&calls[path.stopped.len() - outer..]);
+            }
             call.arg = path.resolved(&call.arg);
             if term::size(&call.arg) > MAX_SIZE {
                 return Err(Halt::Limit(Limit::Size));
@@ -104,6 +110,7 @@ impl<'p> Driver<'p> {
             if let Some(origin) = watch.origin(outline, waiting.len()) {
                 waiting.truncate(origin.waiting);
                 calls.truncate(origin.stopped);
+                path.stopped.truncate(outer + origin.stopped);
                 path.go_back(origin.mark);
                 self.budget.gain.set(origin.gain);
                 calls.push(origin.call);

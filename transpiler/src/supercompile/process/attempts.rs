@@ -16,7 +16,7 @@ impl Process<'_, '_> {
         let (task, outer) = (&visit.task, self.driver.strategy);
         let (checkpoint, first) = (self.checkpoint(), task.calls[0].callee);
         let halvings = self.refusals.overruns.get(&first).map_or(0, |it| MAX_HALVINGS.min(*it));
-        task.calls.iter().for_each(|call| term::mark_as_program(&call.arg));
+        task.data().for_each(term::mark_as_program);
         let (budget, options) = (self.driver.budget, self.driver.options);
         let mut known = task.known_size();
         // In Rust a condition costs little as it is, unless it stands between an interpreter and

@@ -157,8 +157,14 @@ impl Frame<'_, '_, '_> {
         original
     }
 
-    /// The task for `calls`, and the variables that its parameters stand for.
-    fn task(&self, path: &mut Path, calls: &[Pending]) -> Result<(Task, Vec<Var>), Halt> {
+    /// The task for `calls`, which follow the `earlier` ones, and the variables that its parameters
+    /// stand for.
+    fn task(
+        &self,
+        path: &mut Path,
+        earlier: &[Pending],
+        calls: &[Pending],
+    ) -> Result<(Task, Vec<Var>), Halt> {
         let driver = self.process.driver;
         let (mut task, args) = Task::new(calls, &path.vars);
         task.restrictions = path.restrictions_on(&args, &task.params);
@@ -166,7 +172,9 @@ impl Frame<'_, '_, '_> {
         task.restrictions.retain(|it| match it {
             Restriction::Not(_) => !driver.strategy.is_cautious,
             Restriction::Is(_, sort) => *sort != Sort::Number || needs_numbers,
+            Restriction::Buried(_) => true,
         });
+        task.restrictions.extend(driver.buried(path, earlier, calls));
         let lead = self.focus.map_or(0, |own| own.lead) + 1;
         if lead <= MAX_LEAD
             && let index @ 1.. = driver.focus(path, calls)?
@@ -249,7 +257,8 @@ impl Frame<'_, '_, '_> {
                 } else if most == 0 && !self.process.tree.is_on() {
                     break (first.clone(), 1);
                 }
-                let (task, args) = self.task(path, &rest[..length])?;
+                let (task, args) =
+                    self.task(path, &all[..all.len() - rest.len()], &rest[..length])?;
                 let is_all = length == all.len()
                     && result.len() <= 1
                     && !matches!(result[..], [Term::Symbol(_) | Term::Parens(_)]);

@@ -251,8 +251,11 @@ impl Process<'_, '_> {
     /// The task as an instance of a basic configuration, or of a generalisation that knows nearly
     /// as much. A cautious attempt takes any such task that has a function.
     fn known_generalisation(&self, task: &Task, is_general: bool) -> Option<Instance> {
-        if self.table.versions(task).len() >= MAX_VERSIONS && !task.restrictions.is_empty() {
-            return Some(Instance::identical(Task { restrictions: Vec::new(), ..task.clone() }));
+        // What it knows of its parameters goes first, and then what it knows of the store.
+        let versions = self.table.versions(task).len();
+        let restrictions = Vec::from_iter(task.buried().filter(|_| versions < 2 * MAX_VERSIONS));
+        if versions >= MAX_VERSIONS && restrictions.len() < task.restrictions.len() {
+            return Some(Instance::identical(Task { restrictions, ..task.clone() }));
         } else if is_general {
             return None;
         } else if let [call] = &task.calls[..]

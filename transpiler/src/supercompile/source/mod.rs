@@ -5,8 +5,10 @@ mod continuations;
 pub mod equivalence;
 mod program;
 mod pseudo;
+mod store;
 
 pub use code::{Code, Expression, Instruction, Part};
 pub use continuations::{Continuations, Role};
 pub use program::Source;
 pub use pseudo::{Pseudo, drop_pseudo_calls};
+pub use store::{Access, EQUALS};

@@ -8,6 +8,7 @@ use super::code::Code;
 use super::continuations::{Continuations, Role};
 use super::equivalence;
 use super::pseudo::{Pseudo, pseudo};
+use super::store::Store;
 use crate::graph::purity::Purity;
 use crate::graph::{Callee, Cycles, FnId, Module, MuScope, Program, Site};
 
@@ -18,6 +19,7 @@ pub struct Source<'p> {
     pub cycles: Cycles,
     pub mu: MuScope,
     pub purity: Purity,
+    pub store: Store<'p>,
     code: Vec<OnceCell<Code<'p>>>,
     /// For each function, the first one that is the same as it.
     classes: OnceCell<Vec<FnId>>,
@@ -33,6 +35,7 @@ impl<'p> Source<'p> {
             continuations,
             mu: MuScope::new(program),
             purity: Purity::of(program, &cycles),
+            store: Store::new(program),
             cycles,
             code: program.ids().map(|_| OnceCell::new()).collect(),
             classes: OnceCell::new(),

@@ -39,6 +39,9 @@ pub struct Path {
     pub restrictions: Vec<Restriction>,
     /// The calls of the conditions that have been passed.
     made: Vec<Pending>,
+    /// While transient steps are taken in a program that reads the store: the calls that run before
+    /// the one in hand.
+    pub stopped: Vec<Pending>,
     /// The residual steps of the node being built.
     pub steps: Vec<Step>,
     /// Whether only tests that are decided may be made.
@@ -73,6 +76,7 @@ impl Path {
             contracted: FxHashSet::default(),
             restrictions: Vec::new(),
             made: Vec::new(),
+            stopped: Vec::new(),
             steps: Vec::new(),
             is_probing: false,
             awaited: Vec::new(),

@@ -23,7 +23,7 @@ impl Path {
     fn refuted(&self) -> impl Iterator<Item = &[Step]> {
         self.restrictions.iter().filter_map(|it| match it {
             Restriction::Not(tests) => Some(&tests[..]),
-            Restriction::Is(..) => None,
+            Restriction::Is(..) | Restriction::Buried(_) => None,
         })
     }
 
@@ -38,6 +38,7 @@ impl Path {
                     [Term::Var(var)] => param(var).map(|var| Restriction::Is(var, sort)),
                     _ => None,
                 },
+                Restriction::Buried(_) => None,
             };
             let new = own.filter(|own| !all.contains(own));
             all.extend(new);
