@@ -104,6 +104,29 @@ mod analyses {
     }
 
     #[test]
+    fn a_result_that_no_caller_accepts() {
+        let source = "$ENTRY F { e.X = <Open <Run e.X>>; }
+                      Run { A e.X = <Push <Run e.X>>; = (Ok); e.X = Error; }
+                      Push { (Ok e.X) = (Ok B e.X); }
+                      Open { (Ok e.X) = e.X; }";
+        let expected = "$ENTRY F { e.X = <Run e.X>; } Run { A e.X = B <Run e.X>; =; }";
+        assert_eq!(extended(source), expected);
+        for (accepting, call) in [
+            (source.replace("Open {", "Open { Error = Error;"), "<F C>"),
+            (source.replace("Run {", "$ENTRY Run {"), "<Run C>"),
+            (format!("{source} $ENTRY G {{ e.X = <Run e.X>; }}"), "<G C>"),
+            (
+                source.replace("<Open <Run e.X>>", "<Open <Run e.X> <Prout Error> <Exit 0>>"),
+                "<F C>",
+            ),
+        ] {
+            let program = format!("{} $ENTRY Go {{ = <Prout {call}>; }}", extended(&accepting));
+            let folder = Folder::new().with("a.ref", program);
+            assert_eq!(folder.refal2rs("run --interpret a").finish().printed(), "Error \n");
+        }
+    }
+
+    #[test]
     fn output_formats() {
         let source = "$ENTRY F { e.X = <Show <Scan e.X>>; }
                       Scan { s.X e.Y = <Scan e.Y>; = Ok 'x'; }

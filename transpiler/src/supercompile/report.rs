@@ -56,6 +56,8 @@ pub enum Finding {
     Screened,
     Absorbed,
     OnlyFails,
+    /// All its callers fail on one of its results.
+    Rejected,
     SharedCondition,
     SameAs(Arc<str>),
     Removed,
@@ -190,6 +192,7 @@ impl Display for Finding {
             Finding::OutputFormat(format) => write!(f, "told its callers that it gives {format}"),
             Finding::Screened => write!(f, "dropped a sentence that earlier ones screen"),
             Finding::Absorbed => write!(f, "dropped a sentence that a later one absorbs"),
+            Finding::Rejected => write!(f, "dropped a result on which all its callers fail"),
             Finding::OnlyFails => write!(f, "dropped a sentence that can only fail or loop"),
             Finding::SharedCondition => write!(f, "made sentences share the call in a condition"),
             Finding::SameAs(name) => write!(f, "merged with {name}, which does the same"),

@@ -13,6 +13,7 @@ mod input_formats;
 mod monomials;
 mod output_formats;
 mod passes;
+mod rejections;
 mod wrappers;
 
 pub use dead_parameters::has_blank;

@@ -17,6 +17,7 @@ pub fn analyse_loops(program: &mut Program, rounds: &mut Rounds) {
         && analyse(program, options, |analyser, program| {
             analyser.replace_by_monomials(program, is_first, report)
                 || analyser.blank_dead_parts(program, &is_exposed, report)
+                || analyser.fail_rejected_results(program, &is_exposed, report)
         });
     let has_formats = analyse(program, options, |analyser, program| {
         analyser.drop_echoes(program) || analyser.factor_out_formats(program, &is_exposed, report)
