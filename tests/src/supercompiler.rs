@@ -40,6 +40,25 @@ mod driving {
     }
 
     #[test]
+    fn a_gathered_word_is_known_to_hold_symbols_alone() {
+        let source = "
+            $ENTRY Task { e.T = <Show <Words () e.T>>; }
+            Words {
+              (e.W) = (e.W);
+              (e.W) ' ' e.T = (e.W) <Words () e.T>;
+              (e.W) s.C e.T = <Words (e.W s.C) e.T>;
+            }
+            Show { (e.W) e.R = <Mask e.W> ';' <Show e.R>; = ; }
+            Mask { s.C e.W = '*' <Mask e.W>; = ; }";
+        assert!(!residual(source).contains("Words"));
+        // `Mask` may now fail, and so may not pass `Words`, which may print.
+        let other = "t.C e.T = <Words (e.W t.C) e.T> <Prout>;";
+        assert!(
+            residual(&source.replace("s.C e.T = <Words (e.W s.C) e.T>;", other)).contains("Words")
+        );
+    }
+
+    #[test]
     fn computes_built_ins_and_mu_on_known_data() {
         let source = "$ENTRY Task { s.X = <Mu Twice <Add 2 3> s.X>; } Twice { e.X = e.X e.X; }";
         assert_eq!(residual(source), "$ENTRY Task { s.X = 5 s.X 5 s.X; }");

@@ -43,16 +43,17 @@ impl Instance {
 
 /// Gives each new parameter the sorts that both of its values have: those of the tasks' own
 /// parameters, and `more`.
-pub fn keep_sorts(instances: &mut [Instance; 2], tasks: [&Task; 2], more: Option<Sort>) {
+pub fn keep_sorts(instances: &mut [Instance; 2], tasks: [&Task; 2], more: &[Sort]) {
     let declared = tasks.iter().flat_map(|task| &task.restrictions).filter_map(|it| match it {
         Restriction::Is(_, sort) => Some(*sort),
         Restriction::Not(_) | Restriction::Buried(_) => None,
     });
     let mut kept = instances[0].general.restrictions.clone();
-    for sort in declared.chain(more) {
+    for sort in declared.chain(more.iter().copied()) {
         for (place, &param) in instances[0].general.params.iter().enumerate() {
             let holds = |side: usize| tasks[side].is_of(sort, &instances[side].args[place]);
-            if !kept.contains(&Restriction::Is(param, sort)) && holds(0) && holds(1) {
+            let is_known = sort.holds_for(&[Term::Var(param)], &instances[0].general.vars, &kept);
+            if !is_known && holds(0) && holds(1) {
                 kept.push(Restriction::Is(param, sort));
             }
         }

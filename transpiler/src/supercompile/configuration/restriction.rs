@@ -37,6 +37,8 @@ impl Entry {
 pub enum Sort {
     /// An operand of arithmetic: macrodigits, perhaps after a sign.
     Number,
+    /// Symbols alone, such as a number or a word that is being gathered.
+    Flat,
     /// Data that has been put into SCP4's metacode this many times: all its parentheses begin with
     /// so many stars.
     Metacode(usize),
@@ -64,6 +66,14 @@ impl Sort {
                 !digits.is_empty() && digits.iter().all(is_digit)
             }
             (Sort::Number, digits) => digits.iter().all(is_digit),
+            (Sort::Flat, terms) => terms.iter().all(|term| match *term {
+                Term::Symbol(_) => true,
+                Term::Var(var) => {
+                    let is_number = || known.contains(&Restriction::Is(var, Sort::Number));
+                    vars.kind(var) == Kind::Symbol || has(var) || is_number()
+                }
+                Term::Parens(_) => false,
+            }),
             (Sort::Metacode(times), terms) => terms.iter().all(|term| match term {
                 Term::Symbol(_) => true,
                 Term::Var(var) => vars.kind(*var) == Kind::Symbol || has(*var),

@@ -16,7 +16,7 @@ use crate::graph::fixpoint::reachable;
 use crate::graph::{self, Callee, FnId, Hole, Item, Kind, Linkage, Step, Var};
 use crate::supercompile::budget::Halt;
 use crate::supercompile::configuration::{Configuration, Pending, Sort, Task, Term, term};
-use crate::supercompile::limits::{MAX_EXPANSIONS, MAX_GOALS};
+use crate::supercompile::limits::{MAX_EXPANSIONS, MAX_GOALS, SMALL_NUMBER};
 use crate::supercompile::residual::Value;
 use crate::supercompile::source::Expression;
 
@@ -26,12 +26,22 @@ struct Goal {
     holes: Vec<Vec<Term>>,
 }
 
+/// How much a goal keeps. With less, the turns of a loop more often have one goal.
+#[derive(Clone, Copy, PartialEq)]
+enum Detail {
+    Coarse,
+    /// Also which lists are flat, and small numbers: a count down from 2 to 1 may be total where
+    /// one from any number is not.
+    Fine,
+}
+
 /// How a proof ends that does not go through.
 const UNPROVED: Halt = Halt::OutOfWork;
 
 struct Prover<'p> {
     driver: Driver<'p>,
     property: Property,
+    detail: Detail,
     /// The goals that are being proved, each with the holes that have so far always been smaller.
     open: Vec<(Goal, Vec<bool>)>,
     /// Those that hold if the open ones do.
@@ -49,11 +59,17 @@ impl Driver<'_> {
         }
         let mark = path.mark();
         earlier.iter().filter(|it| call.uses(it)).for_each(|it| note_value(path, it));
-        let goal = self.driven(call).map(|id| self.goal(path, id, call).0);
+        let goals = self.driven(call).map(|id| {
+            [Detail::Coarse, Detail::Fine].map(|it| (self.goal(path, id, call, it).0, it))
+        });
         let is_builtin = is_total(path, call);
         path.go_back(mark);
-        let Some(goal) = goal else { return is_builtin };
+        let Some(goals) = goals else { return is_builtin };
+        goals.into_iter().any(|(goal, detail)| self.settles(property, goal, detail))
+    }
 
+    /// Whether the goal has the property. Each is tried only once.
+    fn settles(&self, property: Property, goal: Goal, detail: Detail) -> bool {
         let (key, restrictions) = ((property, goal.task.clone()), goal.task.restrictions.clone());
         let settled = self.hints.proofs.borrow().get(&key).cloned().unwrap_or_default();
         if let Some((_, holds)) = settled.iter().find(|(own, _)| *own == restrictions) {
@@ -61,8 +77,9 @@ impl Driver<'_> {
         }
         let (gain, suspended) = (self.budget.gain.get(), self.budget.begin(0, 0));
         let driver = Driver { strategy: Default::default(), is_proving: true, ..*self };
-        let holds =
-            Prover { driver, property, open: Vec::new(), done: Vec::new() }.prove(goal).is_ok();
+        let holds = Prover { driver, property, detail, open: Vec::new(), done: Vec::new() }
+            .prove(goal)
+            .is_ok();
         self.budget.resume(suspended);
         self.budget.gain.set(gain);
         self.hints.proofs.borrow_mut().entry(key).or_default().push((restrictions, holds));
@@ -70,7 +87,13 @@ impl Driver<'_> {
     }
 
     /// Also gives what the holes of the goal are in `call`.
-    fn goal(&self, path: &mut Path, id: FnId, call: &Pending) -> (Goal, Vec<Vec<Term>>) {
+    fn goal(
+        &self,
+        path: &mut Path,
+        id: FnId,
+        call: &Pending,
+        detail: Detail,
+    ) -> (Goal, Vec<Vec<Term>>) {
         let mut format = pattern_format(&self.source.program[id]);
         let was_probing = std::mem::replace(&mut path.is_probing, true);
         let values = path.distributed(&format, &call.arg).unwrap_or_else(|_| {
@@ -83,9 +106,23 @@ impl Driver<'_> {
         let module = self.source.program[id].site.module;
         let is_name =
             |it: Symbol| it.as_char().is_none() && self.source.mu.find(module, it).is_some();
+        let is_count = |it: Symbol| {
+            detail == Detail::Fine && it.as_number().is_some_and(|it| it <= SMALL_NUMBER)
+        };
         let holes: Vec<Vec<Term>> = (format.iter().zip(&values))
-            .map(|(hole, value)| general(path, value, hole.kind(), &is_name, &mut own))
+            .map(|(hole, value)| match value[..] {
+                [Term::Symbol(it)] if is_count(it) && hole.kind().is_one_term() => value.clone(),
+                _ => general(path, value, hole.kind(), &is_name, &mut own),
+            })
             .collect();
+        for (hole, value) in holes.iter().zip(&values).filter(|_| detail == Detail::Fine) {
+            if let [Term::Var(var)] = hole[..]
+                && path.is_of(Sort::Flat, value)
+                && !own.is_flat(var)
+            {
+                own.declare(var, Sort::Flat);
+            }
+        }
         let part = |(hole, value): (&Hole, &Vec<Term>)| match hole {
             Hole::Parens => vec![Term::parens(value.clone())],
             _ => value.clone(),
@@ -237,7 +274,7 @@ impl<'p> Prover<'p> {
         let Some(id) = driver.driven(call) else {
             return if is_total(path, call) { Ok(()) } else { Err(UNPROVED) };
         };
-        let (goal, values) = driver.goal(path, id, call);
+        let (goal, values) = driver.goal(path, id, call, self.detail);
         let covers = |other: &Task| *other == goal.task && goal.task.implies(other);
         match self.open.iter().rposition(|(own, _)| covers(&own.task)) {
             Some(_) if !is_total_wanted => Ok(()),
@@ -263,6 +300,13 @@ impl Leaves for Prover<'_> {
         for mut call in configuration.calls {
             call.arg = path.resolved(&call.arg);
             self.driver.resolve_mu(path, &mut call);
+            if let (Callee::Builtin(_), Some(value)) = (call.callee, call.value)
+                && self.detail == Detail::Fine
+                && let Some(computed) = self.driver.transient(path, &call)?
+            {
+                path.define(value, computed.result);
+                continue;
+            }
             self.call(path, &call)?;
             note_value(path, &call);
         }

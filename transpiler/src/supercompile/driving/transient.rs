@@ -175,7 +175,11 @@ impl<'p> Driver<'p> {
     }
 
     /// What the call turns into, if that can be told without a test.
-    fn transient(&self, path: &mut Path, call: &Pending) -> Result<Option<Configuration>, Halt> {
+    pub(super) fn transient(
+        &self,
+        path: &mut Path,
+        call: &Pending,
+    ) -> Result<Option<Configuration>, Halt> {
         if let Callee::Builtin(builtin) = call.callee {
             let kind = call.value.map(|value| path.vars.kind(value));
             let result = self

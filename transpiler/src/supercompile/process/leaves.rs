@@ -3,7 +3,7 @@
 
 use super::state::{Checkpoint, Process};
 use super::tree::{NodeKind, NodeRef};
-use crate::graph::{Callee, Function, Var};
+use crate::graph::{Callee, Function, Var, Vars};
 use crate::supercompile::budget::Halt;
 use crate::supercompile::configuration::{
     Configuration, Focus, Pending, Restriction, Sort, Task, Term, task_length, term,
@@ -75,6 +75,16 @@ impl Leaves for Frame<'_, '_, '_> {
     fn withdraw(&mut self, checkpoint: Checkpoint) {
         self.process.withdraw(checkpoint);
     }
+}
+
+/// Whether `param` is an e-parameter that stands right before a known term in parentheses. Unless
+/// it is flat, a pattern for that term may match a part of it instead.
+fn hides_a_row(param: Var, calls: &[Pending], vars: &Vars) -> bool {
+    let is_before_row = |pair: &[Term]| match pair {
+        [Term::Var(var), Term::Parens(row)] => *var == param && row.is_known,
+        _ => false,
+    };
+    !vars.kind(param).is_one_term() && calls.iter().any(|it| it.arg.windows(2).any(is_before_row))
 }
 
 impl Frame<'_, '_, '_> {
@@ -168,11 +178,14 @@ impl Frame<'_, '_, '_> {
         let driver = self.process.driver;
         let (mut task, args) = Task::new(calls, &path.vars);
         task.restrictions = path.restrictions_on(&args, &task.params);
-        let needs_numbers = self.process.needs_numbers(&task);
-        task.restrictions.retain(|it| match it {
+        let needs_sorts = self.process.needs_sorts(&task);
+        task.restrictions.retain_mut(|it| match it {
             Restriction::Not(_) => !driver.strategy.is_cautious,
-            Restriction::Is(_, sort) => *sort != Sort::Number || needs_numbers,
-            Restriction::Buried(_) => true,
+            Restriction::Is(param, sort @ (Sort::Number | Sort::Flat)) if !needs_sorts => {
+                *sort = Sort::Flat;
+                driver.options.cases > 0 && hides_a_row(*param, &task.calls, &task.vars)
+            }
+            Restriction::Is(..) | Restriction::Buried(_) => true,
         });
         task.restrictions.extend(driver.buried(path, earlier, calls));
         let lead = self.focus.map_or(0, |own| own.lead) + 1;

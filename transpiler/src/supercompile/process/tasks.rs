@@ -96,8 +96,8 @@ impl Process<'_, '_> {
             && (task.repeats_a_param() || has_blank(task) || has_subtype || has_constant)
     }
 
-    /// Whether it helps to know which parameters are numbers: only to move arithmetic, for fusion.
-    pub(super) fn needs_numbers(&self, task: &Task) -> bool {
+    /// Whether it helps to know which parameters are numbers or flat: to move calls, for fusion.
+    pub(super) fn needs_sorts(&self, task: &Task) -> bool {
         let driver = self.driver;
         let may_fuse = driver.strategy.fuses || driver.budget.known() < PROGRAM_SIZE;
         may_fuse && task.calls.len() > 1 && !driver.options.extends_domain
@@ -327,11 +327,8 @@ impl Process<'_, '_> {
         }
         if let Some(mut instances) = generalise(earlier, task) {
             instances.iter().all(|it| self.keeps_constants(it)).then_some(())?;
-            keep_sorts(
-                &mut instances,
-                [earlier, task],
-                self.needs_numbers(task).then_some(Sort::Number),
-            );
+            let more: &[_] = if self.needs_sorts(task) { &[Sort::Number, Sort::Flat] } else { &[] };
+            keep_sorts(&mut instances, [earlier, task], more);
             let [instance, _] = instances;
             if earlier != task {
                 self.general.push(instance.general.clone());

@@ -201,6 +201,11 @@ impl Path {
         })
     }
 
+    /// Whether a parameter that has not been contracted is certain to hold symbols alone.
+    pub fn is_flat(&self, var: Var) -> bool {
+        Sort::Flat.holds_for(&[Term::Var(var)], &self.vars, &self.restrictions)
+    }
+
     fn metacode(&self, var: Var) -> Option<usize> {
         self.restrictions.iter().find_map(|it| match *it {
             Restriction::Is(own, Sort::Metacode(times)) if own == var => Some(times),
@@ -233,11 +238,10 @@ impl Path {
         let [term, rest] = self.emit(from, [Kind::Term, Kind::Expr], |[term, rest]| {
             Step::Take { side, from, term, rest }
         })?;
-        if let Some(times) = self.metacode(from) {
+        let flat = self.is_flat(from).then_some(Sort::Flat);
+        for sort in self.metacode(from).map(Sort::Metacode).into_iter().chain(flat) {
             for part in [&term, &rest] {
-                term::for_each_var(std::slice::from_ref(part), &mut |var| {
-                    self.declare(var, Sort::Metacode(times))
-                });
+                term::for_each_var(std::slice::from_ref(part), &mut |var| self.declare(var, sort));
             }
         }
         let parts = side.order(term, rest);
@@ -382,7 +386,7 @@ impl Path {
                 }
                 Ok(group)
             }
-            Term::Var(var) if self.vars.kind(var) == Kind::Term => {
+            Term::Var(var) if !self.is_flat(var) => {
                 let step = |[inner]: [Var; 1]| Step::Parens { term: var, inner };
                 let inner = self.emit(var, [Kind::Expr], step)?;
                 self.define(var, vec![Term::parens(inner.to_vec())]);

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::contractions::Path;
 use crate::graph::{Kind, Side, Step, Var};
-use crate::supercompile::configuration::{Restriction, Term};
+use crate::supercompile::configuration::{Restriction, Sort, Term, term};
 use crate::supercompile::limits::MAX_CASES;
 
 /// The variables that the tests of a task's restriction bind are numbered from here.
@@ -114,14 +114,18 @@ impl Path {
         let doubt = { shapes }.find_map(|tests| self.implies(tests).err().flatten());
         let (Some((var, side)), Some(left)) = (doubt, cases.checked_sub(2)) else { return false };
         *cases = left;
-        let kind = self.vars.kind(var);
+        let (kind, is_flat) = (self.vars.kind(var), self.is_flat(var));
         let mut fresh = |kind| Term::Var(self.vars.fresh(kind));
         let values = match kind {
             Kind::Term => [vec![fresh(Kind::Symbol)], vec![Term::parens(vec![fresh(Kind::Expr)])]],
             _ => [Vec::new(), side.order(fresh(Kind::Term), fresh(Kind::Expr)).into()],
         };
-        values.into_iter().all(|value| {
+        let is_possible = |value: &Vec<Term>| !is_flat || !matches!(value[..], [Term::Parens(_)]);
+        values.into_iter().filter(is_possible).all(|value| {
             let mark = self.mark();
+            if is_flat {
+                term::for_each_var(&value, &mut |part| self.declare(part, Sort::Flat));
+            }
             self.define(var, value);
             let is_exhausted = self.is_exhausted_within(cases);
             self.go_back(mark);
@@ -147,7 +151,7 @@ impl Path {
             _ => None,
         };
         let is_symbol = |term: &Term| match term {
-            Term::Var(var) => self.vars.kind(*var) == Kind::Symbol,
+            Term::Var(var) => self.is_flat(*var),
             other => matches!(other, Term::Symbol(_)),
         };
         match (step, &step.subject().map(|var| self.part(parts, var)).unwrap_or_default()[..]) {
