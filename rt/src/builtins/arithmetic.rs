@@ -4,10 +4,11 @@
 //! operands, as they nearly always are, nothing is built to pass them.
 
 use std::cmp::Ordering;
+use std::num::NonZeroU32;
 use std::slice;
 
 use super::table::Builtin;
-use crate::arithmetic::by_digit::Digits;
+use crate::arithmetic::by_digit;
 use crate::arithmetic::long::Long;
 use crate::run::failure::{Result, stop};
 use crate::run::scratch::Reservation;
@@ -102,6 +103,7 @@ fn small_integer(value: &SmallExpr, most: u64) -> Option<i64> {
 
 impl Part<'_> {
     /// Its terms, unless they would have to be built.
+    #[inline(always)]
     fn terms(&self) -> Option<&[Term]> {
         match self {
             Part::Terms(terms) => Some(terms),
@@ -112,6 +114,7 @@ impl Part<'_> {
     }
 
     /// The first operand, if this is all of it.
+    #[inline(always)]
     fn as_operand(&self) -> Option<&[Term]> {
         match (self, self.terms()) {
             (Part::Parens(terms), _) => Some(terms),
@@ -200,16 +203,16 @@ fn by_digit(function: Builtin, a: &[Term], b: &[Term]) -> Option<(SmallExpr, Sma
         | (B::Add | B::Mul, [short], long) => (long, digit(short)? as u32),
         _ => return None,
     };
-    let (mut digits, mut second) = (Digits::parse(long)?, SmallExpr::Nothing);
-    match function {
-        B::Add => digits.multiply_add(1, short),
-        B::Mul => digits.multiply_add(short, 0),
-        _ if short == 0 => return None,
-        B::Div => _ = digits.divide(short),
-        B::Mod => return Some((SmallExpr::integer(digits.divide(short).into()), second)),
-        _ => second = SmallExpr::integer(digits.divide(short).into()),
+    if !by_digit::is_short(long) {
+        return None;
     }
-    Some((digits.to_small(), second))
+    let value = match function {
+        B::Add => by_digit::multiply_add(long, 1, short),
+        B::Mul => by_digit::multiply_add(long, short, 0),
+        B::Mod => by_digit::remainder(long, NonZeroU32::new(short)?),
+        _ => return by_digit::divided(long, NonZeroU32::new(short)?),
+    };
+    Some((value?, SmallExpr::Nothing))
 }
 
 fn any_size(
@@ -261,9 +264,23 @@ fn reserve_limbs(function: Builtin, a: &[Term], b: &[Term]) -> Result<Option<Res
 
 const NOT_INTEGERS: &str = "the argument must be two integers, as in `1 2` or `('-' 1 0) 2`";
 
-#[cold]
+/// Its callers say that it is `unlikely`. If it were cold itself, its loops would be made small
+/// and not quick.
 #[inline(never)]
 fn slow(function: Builtin, a: Part, b: Part, at: Site) -> Result<(SmallExpr, SmallExpr)> {
+    if let Part::Small(SmallExpr::One(second @ Sym(_))) = &b
+        && let Some(first) = a.as_operand()
+        && let Some(values) = by_digit(function, first, slice::from_ref(second))
+    {
+        // A symbol owns nothing.
+        std::mem::forget(b);
+        return Ok(values);
+    }
+    of_parts(function, a, b, at)
+}
+
+#[inline(never)]
+fn of_parts(function: Builtin, a: Part, b: Part, at: Site) -> Result<(SmallExpr, SmallExpr)> {
     if let (Some(first), Some(second)) = (a.as_operand(), b.terms()) {
         let _limbs = reserve_limbs(function, first, second)?;
         let outcome = any_size(function, first, second);
@@ -304,6 +321,7 @@ fn binary<'a>(
         }
         return Ok((SmallExpr::integer(value), SmallExpr::integer(remainder)));
     }
+    unlikely();
     slow(function, a.into_part(), b.into_part(), at)
 }
 
@@ -330,7 +348,10 @@ pub fn divmod<'a>(a: impl Operand<'a>, b: impl Operand<'a>, at: Site) -> Result<
 pub fn compare<'a>(a: impl Operand<'a>, b: impl Operand<'a>, at: Site) -> Result<Symbol> {
     let order = match (a.as_first(), b.as_second()) {
         (Some(a), Some(b)) => a.cmp(&b),
-        _ => slow(Builtin::Compare, a.into_part(), b.into_part(), at)?.0.as_second().cmp(&Some(0)),
+        _ => {
+            unlikely();
+            slow(Builtin::Compare, a.into_part(), b.into_part(), at)?.0.as_second().cmp(&Some(0))
+        }
     };
     Ok(sign_of(order))
 }

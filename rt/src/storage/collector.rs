@@ -11,8 +11,8 @@ use std::ptr::NonNull;
 use std::slice;
 
 use super::destroy::release_buffer;
-use super::expr::FILLER;
 use super::expr::Term::{self, Br};
+use super::expr::{FILLER, for_each_inner};
 use super::header::{self, Contents, Header};
 use super::heap::{Heap, with_heap};
 use super::pool;
@@ -98,16 +98,15 @@ fn parts_in(heap: &Heap) -> (Vec<Part>, usize) {
             continue;
         }
         // SAFETY: as above.
-        for term in unsafe { terms_of(block.start) } {
-            if let Br(inner) = term
-                && inner.is_counted()
+        for_each_inner(unsafe { terms_of(block.start) }, |inner| {
+            if inner.is_counted()
                 && inner.hidden() > 0
                 && let Some(buffer) = NonNull::new(inner.header())
                 && budget::try_reserve(&mut parts, 1)
             {
                 parts.push(Part { buffer, start: inner.start(), end: inner.end() });
             }
-        }
+        });
     }
     (parts, read)
 }

@@ -1,5 +1,6 @@
 //! Terms and expressions, as they lie in memory. `allocate` makes their buffers, and `destroy` drops them.
 
+use std::mem;
 use std::ops::Deref;
 use std::ptr::NonNull;
 use std::slice;
@@ -145,6 +146,38 @@ pub(crate) fn fingerprint(term: &Term) -> u64 {
         Term::Sym(symbol) => symbol.bits(),
         Term::Br(inner) => inner.span,
     }
+}
+
+/// Zero for a symbol, and only for one. It takes one load and no branch.
+#[inline(always)]
+pub(super) fn address(term: &Term) -> usize {
+    match term {
+        Term::Sym(_) => 0,
+        Term::Br(inner) => inner.first.addr().get(),
+    }
+}
+
+/// Visits what each pair of parentheses holds. Text is passed several terms at a time.
+#[inline(always)]
+pub(super) fn for_each_inner(terms: &[Term], mut visit: impl FnMut(&Expr)) {
+    let mut visit = |term: &Term| {
+        if let Term::Br(inner) = term {
+            visit(inner);
+        }
+    };
+    let (chunks, rest) = terms.as_chunks::<4>();
+    for chunk in chunks {
+        if chunk.iter().fold(0, |all, term| all | address(term)) != 0 {
+            chunk.iter().for_each(&mut visit);
+        }
+    }
+    rest.iter().for_each(visit);
+}
+
+/// Gives each of the terms a reference for a bitwise copy.
+#[inline(always)]
+pub(super) fn add_references(terms: &[Term]) {
+    for_each_inner(terms, |inner| mem::forget(inner.clone()));
 }
 
 impl Default for Expr {

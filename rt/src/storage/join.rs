@@ -76,14 +76,13 @@ impl Expr {
     /// Whether `terms` certainly do not lead back to this buffer, which would then never be freed.
     /// It gives up after as much work as a copy of the expression would take. Two threads that
     /// join each other's buffers at one moment can still make a cycle, which only stays unfreed.
-    #[inline(never)]
+    #[inline(always)]
     fn stays_acyclic(&self, terms: &[Term]) -> bool {
-        if terms.iter().all(|term| matches!(term, Sym(_))) {
-            return true;
-        }
-        if self.length() <= CHEAP_COPY {
-            return false;
-        }
+        terms.iter().all(is_symbol) || (self.length() > CHEAP_COPY && self.is_out_of_reach(terms))
+    }
+
+    #[inline(never)]
+    fn is_out_of_reach(&self, terms: &[Term]) -> bool {
         // The other slices will not see them, and may live longer.
         collector::note_hidden_terms();
         let mut work = self.length() + terms.len();
@@ -114,7 +113,7 @@ impl Expr {
 
     /// Takes in the buffer's neighbouring terms if they are `terms`, as when a pattern's parts
     /// are put back together.
-    #[inline]
+    #[inline(always)]
     fn widen_over(&mut self, side: Side, terms: &[Term]) -> bool {
         if !self.is_counted() {
             return false;
@@ -162,7 +161,7 @@ impl Expr {
                 }
             }
         }
-        self.with_term(Side::Back, Words::of(term))
+        self.with_last_slowly(Words::of(term))
     }
 
     /// `term`, then this expression.
@@ -184,12 +183,21 @@ impl Expr {
                 }
             }
         }
-        self.with_term(Side::Front, Words::of(term))
+        self.with_first_slowly(Words::of(term))
     }
 
     #[inline(never)]
-    fn with_term(mut self, side: Side, term: Words) -> Expr {
-        let term = term.term();
+    fn with_last_slowly(self, term: Words) -> Expr {
+        self.with_term(Side::Back, term.term())
+    }
+
+    #[inline(never)]
+    fn with_first_slowly(self, term: Words) -> Expr {
+        self.with_term(Side::Front, term.term())
+    }
+
+    #[inline(always)]
+    fn with_term(mut self, side: Side, term: Term) -> Expr {
         let terms = slice::from_ref(&term);
         if !self.is_counted() && self.is_empty() {
             self = Expr::with_room(
@@ -289,34 +297,104 @@ impl Expr {
                 return back;
             }
         }
-        self.joined_anyhow(back)
+        if self.length() >= back.length() {
+            self.with_shorter_last(back)
+        } else {
+            back.with_shorter_first(self)
+        }
+    }
+
+    #[inline(never)]
+    fn with_shorter_last(self, short: Expr) -> Expr {
+        Expr::joined_at(Side::Back, self, short)
+    }
+
+    #[inline(never)]
+    fn with_shorter_first(self, short: Expr) -> Expr {
+        Expr::joined_at(Side::Front, self, short)
     }
 
     #[inline(always)]
-    fn joined_anyhow(self, back: Expr) -> Expr {
-        let (mut long, mut short, side, opposite) = if self.length() >= back.length() {
-            (self, back, Side::Back, Side::Front)
-        } else {
-            (back, self, Side::Front, Side::Back)
-        };
+    fn joined_at(side: Side, mut long: Expr, mut short: Expr) -> Expr {
+        let opposite = if side == Side::Back { Side::Front } else { Side::Back };
         if long.widen_over(side, &short) {
             return long;
         }
-        let (mut base, added, side) = if long.has_own_room(side, short.length()) {
-            (long, short, side)
-        // SAFETY: `disown_terms` accounts for the copies.
-        } else if unsafe { long.takes_copies(side, &short) } {
-            note_copies(short.length());
-            short.disown_terms();
-            return long;
-        } else if !long.is_unique() && short.has_own_room(opposite, long.length()) {
-            (short, long, opposite)
-        } else {
-            (long.regrown(side, short.length()), short, side)
-        };
-        // SAFETY: each branch above has found room, in a buffer that is ours.
-        unsafe { base.fill(side, added) };
-        base
+        if !long.has_own_room(side, short.length()) {
+            // SAFETY: `disown_terms` accounts for the copies.
+            if unsafe { long.takes_copies(side, &short) } {
+                note_copies(short.length());
+                short.disown_terms();
+                return long;
+            }
+            if !long.is_unique() && short.has_own_room(opposite, long.length()) {
+                // SAFETY: it has the room, and nothing else leads to a buffer with one reference.
+                unsafe { short.fill(opposite, long) };
+                return short;
+            }
+            long = long.regrown(side, short.length());
+        }
+        // SAFETY: the buffer is ours, and has the room.
+        unsafe { long.fill(side, short) };
+        long
+    }
+
+    /// The same terms in a buffer of our own, with room for `count` more at the end.
+    #[inline(always)]
+    fn with_room_for(mut self, count: usize) -> Expr {
+        match self.has_own_room(Side::Back, count) {
+            true => self,
+            false if self.is_empty() => Expr::with_room(0, count),
+            false => self.regrown(Side::Back, count),
+        }
+    }
+
+    /// One symbol for each of `items`.
+    #[inline(always)]
+    pub(crate) fn from_symbols<T: Copy>(items: &[T], symbol: impl Fn(T) -> Symbol) -> Expr {
+        let mut expr = Expr::with_room(0, items.len());
+        // SAFETY: the new buffer has the room, and is out of the reach of `symbol`.
+        unsafe {
+            for (index, item) in items.iter().enumerate() {
+                expr.first.add(index).write(Sym(symbol(*item)));
+            }
+            expr.grow(Side::Back, items.len());
+        }
+        expr
+    }
+
+    /// This expression, then clones of `terms`.
+    pub(crate) fn with_clones(self, terms: &[Term]) -> Expr {
+        if terms.is_empty() {
+            return self;
+        }
+        let mut expr = self.with_room_for(terms.len());
+        // SAFETY: the room has just been made.
+        unsafe { expr.fill_with_clones(Side::Back, terms) };
+        expr
+    }
+
+    /// Adds a character for each byte, if all are ASCII. Either way it makes room for them.
+    #[inline(always)]
+    pub(crate) fn push_ascii(&mut self, text: &[u8]) -> bool {
+        if text.is_empty() {
+            return true;
+        }
+        let (mut expr, mut all_bits) = (mem::take(self).with_room_for(text.len()), 0);
+        // SAFETY: the buffer is ours and has the room. Symbols need no drop if they stay unused.
+        unsafe {
+            let place = expr.first.add(expr.length());
+            for (index, &code) in text.iter().enumerate() {
+                place.add(index).write(Sym(Symbol::char(code.into())));
+                all_bits |= code;
+            }
+            if all_bits.is_ascii() {
+                expr.grow(Side::Back, text.len());
+            }
+        }
+        // What it replaces is empty, and needs no drop.
+        mem::forget(mem::replace(self, expr));
+        all_bits.is_ascii()
     }
 
     /// Adds terms at the end, making room for them once.
@@ -324,14 +402,8 @@ impl Expr {
     pub(crate) fn push_all(&mut self, mut terms: impl Iterator<Item = Term>) {
         let mut expr = mem::take(self);
         let count = terms.size_hint().0;
-        if count > 0 && !expr.has_own_room(Side::Back, count) {
-            expr = if expr.is_empty() {
-                Expr::with_room(0, count)
-            } else {
-                expr.regrown(Side::Back, count)
-            };
-        }
         if count > 0 {
+            expr = expr.with_room_for(count);
             let mut written = 0;
             for term in terms.by_ref().take(count) {
                 // SAFETY: the buffer is ours, out of the iterator's reach, and has this much room.
@@ -431,7 +503,6 @@ impl FromIterator<Term> for Expr {
 
 impl From<&[Term]> for Expr {
     fn from(terms: &[Term]) -> Expr {
-        note_copies(terms.len());
-        terms.iter().cloned().collect()
+        Expr::new().with_clones(terms)
     }
 }

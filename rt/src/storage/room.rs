@@ -6,16 +6,15 @@
 use std::mem::{self, ManuallyDrop};
 use std::ops::RangeInclusive;
 use std::ptr::{self, NonNull};
+use std::slice;
 
 use super::copies::note_copies;
-use super::expr::{Expr, Term};
+use super::expr::{Expr, Term, add_references, for_each_inner};
 use super::header::Side;
 use super::sizes::{MAX_CAPACITY, MEDIUM};
 use super::{chunks, collector, destroy};
 use crate::system::exhaustion::out_of_memory;
 
-/// Up to so many terms are moved one by one.
-const SHORT: usize = 16;
 /// From this length on, a buffer is extended rather than replaced. A fuzzer makes none so long.
 const LARGE: usize = if cfg!(fuzzing) { 4 } else { 2 * MEDIUM };
 /// An expression of such a length that is made of pieces is most often a line of text: it will
@@ -24,17 +23,11 @@ const LINE: RangeInclusive<usize> = 24..=128;
 
 impl Expr {
     /// The same terms in a buffer of their own, with this much room around them.
-    #[inline]
+    #[inline(always)]
     pub(super) fn moved(self, before: usize, after: usize) -> Expr {
         let mut moved = Expr::with_room(before, self.length() + after);
         // SAFETY: the new buffer is ours and has the room.
-        unsafe {
-            if self.length() <= SHORT && self.is_movable() {
-                self.move_into(&mut moved, Side::Back);
-            } else {
-                moved.fill(Side::Back, self);
-            }
-        }
+        unsafe { moved.fill(Side::Back, self) };
         moved
     }
 
@@ -86,38 +79,68 @@ impl Expr {
     }
 
     /// The same terms in a buffer of their own, with room for `count` more at one side.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn regrown(self, side: Side, count: usize) -> Expr {
+        if self.is_unique() { self.outgrown(side, count) } else { self.unshared(side, count) }
+    }
+
+    /// For terms that are constants, or in a shared buffer.
+    #[inline(never)]
+    fn unshared(self, side: Side, count: usize) -> Expr {
+        let (length, needed) = (self.length(), self.length_with(count));
+        let slack = if self.is_counted() || needed > *LINE.end() { needed / 2 + 2 } else { 4 };
+        let (before, after) = match side {
+            Side::Front => (count + slack, length),
+            Side::Back => (0, needed + slack),
+        };
+        let mut copy = Expr::with_room(before, after);
+        // SAFETY: the new buffer is ours and has the room.
+        unsafe { copy.fill_with_clones(Side::Back, &self) };
+        copy
+    }
+
+    #[inline(always)]
+    fn length_with(&self, count: usize) -> usize {
         if count > MAX_CAPACITY {
             out_of_memory();
         }
-        let needed = self.length() + count;
-        let slack = match self.is_unique() {
-            true if count > 1 && LINE.contains(&needed) => needed / 4,
-            true => needed + 2,
-            false if self.is_counted() || needed > *LINE.end() => needed / 2 + 2,
-            false => 4,
-        };
+        self.length() + count
+    }
+
+    /// For the sole reference of a buffer.
+    #[inline(never)]
+    fn outgrown(self, side: Side, count: usize) -> Expr {
+        let needed = self.length_with(count);
+        let slack = if count > 1 && LINE.contains(&needed) { needed / 4 } else { needed + 2 };
         // The other end keeps its slack, or growth at both ends would copy at every turn.
-        let other = if self.is_unique() {
+        let other = match side {
             // SAFETY: the buffer is alive.
-            let capacity = unsafe { (*self.header()).capacity };
-            match side {
-                Side::Front => capacity + 1 - self.end(),
-                Side::Back => self.start() - 1,
+            Side::Front => unsafe { (*self.header()).capacity + 1 - self.end() },
+            Side::Back => self.start() - 1,
+        } as usize;
+        let (before, after) = match side {
+            Side::Back if self.length() >= LARGE && other <= needed / 2 => {
+                // SAFETY: the buffer is ours, and too large for the pool.
+                return unsafe { self.enlarged(count + slack) };
             }
-        } else {
-            0
+            Side::Front => (count + slack, other.min(needed / 2)),
+            Side::Back => (other.min(needed / 2), count + slack),
         };
-        let is_in_place =
-            self.is_unique() && self.length() >= LARGE && other as usize <= needed / 2;
-        let other = (other as usize).min(needed / 2);
-        match side {
-            // SAFETY: the buffer is ours, and too large for the pool.
-            Side::Back if is_in_place => unsafe { self.enlarged(count + slack) },
-            Side::Front => self.moved(count + slack, other),
-            Side::Back => self.moved(other, count + slack),
-        }
+        self.moved(before, after)
+    }
+
+    /// # Safety
+    /// The buffer is ours, and has room for `terms` at that side.
+    #[inline(always)]
+    pub(super) unsafe fn fill_with_clones(&mut self, side: Side, terms: &[Term]) {
+        note_copies(terms.len());
+        add_references(terms);
+        // SAFETY: unused slots overlap no slice, and each copy has its reference.
+        unsafe {
+            self.grow(side, terms.len())
+                .as_ptr()
+                .copy_from_nonoverlapping(terms.as_ptr(), terms.len())
+        };
     }
 
     /// # Safety
@@ -129,8 +152,21 @@ impl Expr {
         unsafe {
             self.grow(side, terms.length()).copy_from_nonoverlapping(terms.first, terms.length())
         };
-        terms.disown_terms();
+        if terms.is_whole() {
+            // SAFETY: the buffer is ours, and all its terms have gone.
+            unsafe { destroy::free(ManuallyDrop::new(terms).header()) }
+        } else {
+            terms.disown_terms();
+        }
     }
+}
+
+/// # Safety
+/// So many terms are there, and nothing uses them again.
+#[inline(never)]
+unsafe fn drop_terms(first: *mut Term, count: usize) {
+    // SAFETY: each reference is given up once.
+    unsafe { for_each_inner(slice::from_raw_parts(first, count), |inner| drop(ptr::read(inner))) }
 }
 
 impl Expr {
@@ -160,7 +196,9 @@ impl Expr {
                 Side::Back => (end, mem::replace(&mut (*header).high, end)),
             };
             let terms = header.cast::<Term>().add(from as usize);
-            ptr::slice_from_raw_parts_mut(terms, (to - from) as usize).drop_in_place();
+            if from != to {
+                drop_terms(terms, (to - from) as usize);
+            }
         }
     }
 
@@ -173,7 +211,7 @@ impl Expr {
             // SAFETY: the buffer is ours, and its remaining terms now belong to the caller.
             unsafe { destroy::free(ManuallyDrop::new(self).header()) }
         } else {
-            self.iter().for_each(|term| mem::forget(term.clone()));
+            add_references(&self);
         }
     }
 

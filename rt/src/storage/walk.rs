@@ -6,7 +6,7 @@ use std::hash::{Hash, Hasher};
 use std::{mem, ptr, slice};
 
 use super::expr::Term::{self, Br, Sym};
-use super::expr::{Expr, fingerprint};
+use super::expr::{Expr, address, fingerprint};
 use super::symbol::Symbol;
 use crate::system::budget;
 use crate::system::exhaustion::{self, out_of_memory};
@@ -109,11 +109,21 @@ impl<'a> Tokens<'a> {
     #[inline]
     pub(crate) fn take_ascii(&mut self, text: &mut Vec<u8>) {
         let terms = self.current.as_slice();
-        let is_ascii = |term: &&Term| matches!(term, Sym(symbol) if symbol.ascii().is_some());
-        let length = terms[..terms.len().min(1 << 16)].iter().take_while(is_ascii).count();
-        let (run, rest) = terms.split_at(length);
-        text.extend(run.iter().map(|term| fingerprint(term) as u8));
-        self.current = rest.iter();
+        // Zero just for an ASCII character.
+        let misfit = |term: &Term| {
+            address(term) as u64 | (fingerprint(term) ^ Symbol::char('\0').bits()) & !0x7f
+        };
+        let (most, before) = (&terms[..terms.len().min(1 << 16)], text.len());
+        for chunk in most.as_chunks::<8>().0 {
+            if chunk.iter().fold(0, |all, term| all | misfit(term)) != 0 {
+                break;
+            }
+            text.extend_from_slice(&chunk.each_ref().map(|term| fingerprint(term) as u8));
+        }
+        for term in most[text.len() - before..].iter().take_while(|term| misfit(term) == 0) {
+            text.push(fingerprint(term) as u8);
+        }
+        self.current = terms[text.len() - before..].iter();
     }
 }
 

@@ -29,25 +29,36 @@ impl Printing<'_> {
     pub(crate) fn fill(&mut self, out: &mut Vec<u8>, enough: usize) -> bool {
         let Printing(tokens, brackets) = self;
         while out.len() < enough {
-            tokens.take_ascii(out);
-            let Some(token) = tokens.next() else { return false };
-            match token {
-                Token::Open => out.push(opening(tokens, brackets)),
-                Token::Close => out.push(brackets.close(tokens.depth() + 1)),
-                Token::Symbol(symbol) if symbol.encode(out) => {}
-                Token::Symbol(symbol) => {
-                    match symbol.as_number() {
-                        Some(number) => out.extend_from_slice(decimal(number.into(), &mut [0; 20])),
-                        None => out.extend_from_slice(
-                            shown_name(symbol).map_or_else(|| name_of(symbol), str::as_bytes),
-                        ),
+            match tokens.next() {
+                None => return false,
+                Some(Token::Open) => out.push(opening(tokens, brackets)),
+                Some(Token::Close) => out.push(brackets.close(tokens.depth() + 1)),
+                Some(Token::Symbol(symbol)) => match symbol.ascii() {
+                    Some(code) => {
+                        out.push(code);
+                        tokens.take_ascii(out);
                     }
-                    out.push(b' ');
-                }
+                    None => print_symbol(symbol, out),
+                },
             }
         }
         true
     }
+}
+
+#[inline]
+fn print_symbol(symbol: Symbol, out: &mut Vec<u8>) {
+    match class(symbol) {
+        Class::Number(number) => out.extend_from_slice(decimal(number.into(), &mut [0; 20])),
+        Class::Word => {
+            out.extend_from_slice(shown_name(symbol).map_or_else(|| name_of(symbol), str::as_bytes))
+        }
+        Class::Char(_) | Class::Byte(_) => {
+            symbol.encode(out);
+            return;
+        }
+    }
+    out.push(b' ');
 }
 
 /// The sign for the `Open` that `tokens` has just given.

@@ -3,7 +3,6 @@
 use std::mem;
 
 use crate::storage::Term::{self, Br, Sym};
-use crate::storage::copies::note_copies;
 use crate::storage::symbol::{byte, ch};
 use crate::storage::{Expr, Symbol, Take, bracket};
 
@@ -262,11 +261,23 @@ impl Piece for Expr {
 }
 
 impl Piece for &[Term] {
-    fn after(self, mut front: Expr) -> Expr {
-        note_copies(self.len());
-        front.push_all(self.iter().cloned());
-        front
+    fn after(self, front: Expr) -> Expr {
+        front.with_clones(self)
     }
+}
+
+const SHORT_TEXT: usize = 64;
+
+#[inline(never)]
+fn with_characters(mut front: Expr, text: &str) -> Expr {
+    front.push_all(text.chars().map(|c| Sym(Symbol::char(c))));
+    front
+}
+
+#[inline(never)]
+fn with_bytes(mut front: Expr, text: &[u8]) -> Expr {
+    front.push_all(text.iter().map(|&value| Sym(byte(value))));
+    front
 }
 
 /// One character for each Unicode scalar value.
@@ -277,10 +288,11 @@ impl Piece for &str {
     }
 
     fn after(self, mut front: Expr) -> Expr {
-        if self.is_ascii() {
-            return self.as_bytes().after(front);
+        // A long text is tested first, since it may have far fewer characters than bytes.
+        let is_worth_trying = self.len() <= SHORT_TEXT || self.is_ascii();
+        if !(is_worth_trying && front.push_ascii(self.as_bytes())) {
+            return with_characters(front, self);
         }
-        front.push_all(self.chars().map(|c| Sym(Symbol::char(c))));
         front
     }
 
@@ -295,8 +307,7 @@ impl Piece for &str {
 /// One character for each byte.
 impl Piece for &[u8] {
     fn after(self, mut front: Expr) -> Expr {
-        front.push_all(self.iter().map(|&value| Sym(byte(value))));
-        front
+        if front.push_ascii(self) { front } else { with_bytes(front, self) }
     }
 }
 
