@@ -64,13 +64,15 @@ pub use storage::{Expr, Symbol, Term};
 pub mod generated {
     pub use crate::Term::{Br, Sym};
     pub use crate::builtins::arithmetic::{
-        add, compare, div, divmod, modulo, mul, numb, sub, symb,
+        add, compare, div, divmod, modulo, mul, numb, numb_of_text, sub, symb, unlikely,
     };
     pub use crate::builtins::dispatch::{
         by_name, counted, function_name, list_of_builtin, mu_at, unsupported,
     };
     pub use crate::builtins::expression_files::{de_sysfun, sysfun};
-    pub use crate::builtins::io::{card, close, get, open, print, prout, put, putout, write};
+    pub use crate::builtins::io::{
+        card, card_text, close, get, get_text, open, print, prout, put, putout, write,
+    };
     pub use crate::builtins::metacode::{dn, freeze, freezer};
     pub use crate::builtins::store::{br, bury, cp, dg, dgall, rebury, rp};
     pub use crate::builtins::symbols::*;
@@ -92,24 +94,28 @@ pub mod generated {
     pub use crate::storage::symbol::{Literal, reserved, word};
     #[cfg(refal_parallel)]
     pub use crate::storage::threads::transfer::trust_tasks;
-    pub use crate::storage::{Counted, Inner, Take, bracket, constant};
+    pub use crate::storage::{
+        Counted, Inner, InnerText, IntoText, Letter, Take, Text, bracket, constant, enclose,
+    };
     pub use crate::support::constants::{LargeConstant, ascii};
-    pub use crate::support::data::{Data, DataPart, Variant};
+    pub use crate::support::data::{Data, DataPart, Variant, Words};
     pub use crate::support::deferred::*;
     pub use crate::support::fit::Format;
     pub use crate::support::open_field::OpenField;
     pub use crate::support::patterns::Patterns;
     pub use crate::support::runs::{Runs, Times};
-    pub use crate::support::slices::{Trim, likely_places};
+    pub use crate::support::slices::{Strings, Trim, likely_places};
     pub use crate::system::stack::stack_low;
     pub use crate::values::piece::SmallExpr::{Nothing, One, Wide};
     pub use crate::values::piece::{Build, Parens, Piece, SmallExpr};
     pub use crate::values::text::Chars;
+    pub use crate::values::text_piece::to_terms;
     pub use crate::values::vocabulary::{Spelling, spelling};
     #[cfg(not(refal_standalone))]
     pub use crate::words;
     pub use crate::{
-        Error, Expr, Symbol, Term, byte, ch, constant_terms as terms, large, num, text, vocabulary,
+        Error, Expr, Symbol, Term, byte, ch, constant_terms as terms, large, letter, num, text,
+        vocabulary,
     };
     pub use std::ops::ControlFlow::{self, Break, Continue};
     pub use std::slice::from_ref;

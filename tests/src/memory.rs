@@ -146,7 +146,12 @@ mod linux {
             "$ENTRY Go { = <Prout <F 'ab'>>; } F { s.1 e.2 = <F e.2> s.1; = ; }",
         );
         for action in ["check", "emit", "optimize", "trace", "run --interpret", "graph", "repl"] {
-            let command = || folder.refal2rs(&format!("{action} small"));
+            // No rustfmt starts under these limits.
+            let command = || {
+                let mut command = folder.refal2rs(&format!("{action} small"));
+                command.env("RUSTFMT", "false");
+                command
+            };
             let expected = command().finish().printed();
             for limit in ["ulimit -v 65536", "ulimit -d 65536"] {
                 assert_eq!(under(limit, &command()).finish().printed(), expected, "{action}");
@@ -171,13 +176,21 @@ mod linux {
     fn the_evaluator_ends_near_the_limit() {
         let folder = Folder::new().with("runaway.ref", RUNAWAYS);
         for kind in ["Nested", "Twice", "Long", "Fat", "Frozen"] {
-            let input = format!("<{kind} 1>\n<System 'grep VmHWM /proc/$PPID/status'>\n");
+            let peak = "<System 'grep VmHWM /proc/$PPID/status'>";
+            let input = format!("{peak}\n<{kind} 1>\n{peak}\n");
             let outcome =
                 folder.typing(&input, "repl runaway").env("REFAL_MAX_MEMORY", "200M").finish();
             assert!(outcome.stderr.contains("the limit of 200M is used up"), "{}", outcome.stderr);
             let printed = String::from_utf8_lossy(&outcome.stdout);
-            let peak = printed.split_whitespace().nth(1).unwrap().parse::<usize>().unwrap() >> 10;
-            assert!((140..250).contains(&peak), "{kind}: {peak} MiB");
+            let sizes = printed
+                .lines()
+                .filter_map(|it| it.strip_prefix("VmHWM:")?.split_whitespace().next());
+            let [before, after] =
+                sizes.map(|it| it.parse::<usize>().unwrap() >> 10).collect::<Vec<_>>()[..]
+            else {
+                panic!("{printed}")
+            };
+            assert!((130..250).contains(&(after - before)), "{kind}: from {before} to {after} MiB");
         }
     }
 }

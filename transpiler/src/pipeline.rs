@@ -79,13 +79,17 @@ const FOR_RUST: &[Pass<Settings>] = &[
     pass("add-adapters", O0, |it, _| passes::add_adapters(it)),
     pass("prune", O0, |it, _| passes::prune(it)),
     pass("infer-formats", O0, |it, settings| passes::infer_formats(it, settings.level >= O1)),
+    pass("open-parentheses", O1, |it, _| passes::open_parentheses(it)),
+    pass("prune", O1, |it, _| passes::prune(it)),
     pass("return-unchanged", O1, |it, _| passes::return_unchanged_arguments(it)),
     pass("defer-joins", O1, |it, _| passes::defer_joins(it)),
     pass("prune", O1, |it, _| passes::prune(it)).only(IF_JOINS_ARE_DEFERRED),
     pass("split-long-code", O0, |it, settings| passes::split_long_code(it, settings.weight())),
     pass("split-conditions", O0, |it, _| passes::split_conditions(it)),
     pass("add-forks", O0, |it, _| passes::add_forks(it)).only(IF_PARALLEL),
+    pass("choose-texts", O1, |it, _| passes::choose_texts(it)),
     pass("choose-types", O1, |it, _| passes::choose_types(it)),
+    pass("choose-words", O1, |it, _| passes::choose_words(it)),
 ];
 
 /// To take fewer steps is what a residual in Refal is for, so they are never counted.

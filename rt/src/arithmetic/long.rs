@@ -6,7 +6,7 @@ use super::limbs::{add_to, compare_sizes, product, subtract_from, trimmed};
 use super::{decimal, division};
 use crate::storage::Term::{self, Sym};
 use crate::storage::symbol::ch;
-use crate::storage::{Expr, Symbol};
+use crate::storage::{Expr, Symbol, address, fingerprint};
 use crate::values::piece::SmallExpr;
 
 pub(crate) struct Long {
@@ -30,17 +30,16 @@ impl Long {
             [Sym(ch!('+')), digits @ ..] | digits => (false, digits),
         };
         // A macrodigit's bits are its value. They are all tested at once, so no loop branches.
-        let mut all_bits = 0;
+        let mut misfits = 0;
         let mut value = |digit: &Term| {
-            let bits = if let Sym(symbol) = digit { symbol.bits() } else { u64::MAX };
-            all_bits |= bits;
-            bits
+            misfits |= address(digit) as u64 | fingerprint(digit) >> 32;
+            fingerprint(digit)
         };
         let (odd, pairs) = digits.as_rchunks();
         let mut limbs = Vec::with_capacity(pairs.len() + 2);
         limbs.extend(pairs.iter().rev().map(|[high, low]| value(high) << 32 | value(low)));
         limbs.extend(odd.iter().map(value));
-        (!digits.is_empty() && all_bits >> 32 == 0).then(|| Long::new(negative, limbs))
+        (!digits.is_empty() && misfits == 0).then(|| Long::new(negative, limbs))
     }
 
     /// Reads decimal digits, given by their values.

@@ -15,7 +15,7 @@ use crate::run::scratch::Reservation;
 use crate::run::site::Site;
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::symbol::ch;
-use crate::storage::{Expr, Symbol};
+use crate::storage::{Expr, Letter, Symbol};
 use crate::values::notation::decimal;
 use crate::values::piece::{Parens, Piece, SmallExpr};
 
@@ -300,7 +300,8 @@ fn of_parts(function: Builtin, a: Part, b: Part, at: Site) -> Result<(SmallExpr,
 
 /// Marks the branch that calls it.
 #[cold]
-fn unlikely() {}
+#[inline]
+pub fn unlikely() {}
 
 #[inline(always)]
 fn binary<'a>(
@@ -322,6 +323,18 @@ fn binary<'a>(
         return Ok((SmallExpr::integer(value), SmallExpr::integer(remainder)));
     }
     unlikely();
+    slow_for(function, a, b, at)
+}
+
+/// Unless the caller is fully optimised, the parts would take room in each frame of a recursion.
+#[cfg_attr(refal_standalone, inline(always))]
+#[cfg_attr(not(refal_standalone), inline(never))]
+fn slow_for<'a>(
+    function: Builtin,
+    a: impl Operand<'a>,
+    b: impl Operand<'a>,
+    at: Site,
+) -> Result<(SmallExpr, SmallExpr)> {
     slow(function, a.into_part(), b.into_part(), at)
 }
 
@@ -350,7 +363,7 @@ pub fn compare<'a>(a: impl Operand<'a>, b: impl Operand<'a>, at: Site) -> Result
         (Some(a), Some(b)) => a.cmp(&b),
         _ => {
             unlikely();
-            slow(Builtin::Compare, a.into_part(), b.into_part(), at)?.0.as_second().cmp(&Some(0))
+            slow_for(Builtin::Compare, a, b, at)?.0.as_second().cmp(&Some(0))
         }
     };
     Ok(sign_of(order))
@@ -358,7 +371,15 @@ pub fn compare<'a>(a: impl Operand<'a>, b: impl Operand<'a>, at: Site) -> Result
 
 pub fn numb(arg: &[Term], _: Site) -> Result<SmallExpr> {
     let ascii = |term: &Term| if let Sym(symbol) = term { symbol.ascii() } else { None };
-    let mut text = arg.iter().map_while(ascii).skip_while(|c| matches!(c, b' ' | b'\t')).peekable();
+    read_number(arg.iter().map_while(ascii))
+}
+
+pub fn numb_of_text(arg: &[Letter], _: Site) -> Result<SmallExpr> {
+    read_number(arg.iter().map_while(|letter| letter.symbol().ascii()))
+}
+
+fn read_number(text: impl Iterator<Item = u8> + Clone) -> Result<SmallExpr> {
+    let mut text = text.skip_while(|c| matches!(c, b' ' | b'\t')).peekable();
     let negative = text.next_if(|c| matches!(c, b'+' | b'-')) == Some(b'-');
     let digits = text.take_while(u8::is_ascii_digit).map(|c| c - b'0');
     let small = digits

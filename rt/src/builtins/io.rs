@@ -5,13 +5,15 @@ use super::table::Builtin;
 use crate::run::channels::{COUNT, Port};
 use crate::run::failure::{Result, stop};
 use crate::run::modes::Mode;
-use crate::run::scratch::Text;
+use crate::run::scratch;
 use crate::run::site::Site;
 use crate::run::streams::Stream;
 use crate::storage::Term::{self, Sym};
-use crate::storage::{Expr, Symbol, Take};
+use crate::storage::{Expr, Symbol, Take, Text};
+use crate::values::piece::Build;
 use crate::values::vocabulary::name_of;
 
+const END_OF_INPUT: Symbol = Symbol::number(0);
 const OUTPUT: Port = Port::Output(Stream::Output);
 pub(super) const ERRORS: Port = Port::Output(Stream::Errors);
 
@@ -39,17 +41,33 @@ impl Builtin {
         self.on_channels(arg, at, |channels| channels.write(to, &arg[1..], line_feed))
     }
 
-    fn read(self, from: Port, arg: &[Term], at: Site) -> Result<Expr> {
-        let mut line = Text::default();
+    /// The next line, with its end if it has one.
+    fn line(self, arg: &[Term], at: Site) -> Result<scratch::Text> {
+        let from =
+            if self == Builtin::Card { Port::Input } else { self.channel(arg, Port::Input, at)? };
+        let mut line = scratch::Text::default();
         while !line.ends_with(b"\n") {
             let (bytes, room) = line.with_room().map_err(stop)?;
             if self.on_channels(arg, at, |channels| channels.read_line(from, bytes, room))? < room {
                 break;
             }
         }
+        Ok(line)
+    }
+
+    fn read(self, arg: &[Term], at: Site) -> Result<Expr> {
+        let line = self.line(arg, at)?;
         Ok(match line.strip_suffix(b"\n") {
             Some(line) => at.module.chars.decode(line),
-            None => at.module.chars.decode(&line).with_last(Sym(Symbol::number(0))),
+            None => at.module.chars.decode(&line).append(END_OF_INPUT),
+        })
+    }
+
+    fn read_text(self, arg: &[Term], at: Site) -> Result<Text> {
+        let line = self.line(arg, at)?;
+        Ok(match line.strip_suffix(b"\n") {
+            Some(line) => at.module.chars.decode_text(line),
+            None => at.module.chars.decode_text(&line).append(END_OF_INPUT),
         })
     }
 }
@@ -78,11 +96,19 @@ pub fn write(arg: &[Term], at: Site) -> Result<()> {
 }
 
 pub fn card(arg: &[Term], at: Site) -> Result<Expr> {
-    Builtin::Card.read(Port::Input, arg, at)
+    Builtin::Card.read(arg, at)
 }
 
 pub fn get(arg: &[Term], at: Site) -> Result<Expr> {
-    Builtin::Get.read(Builtin::Get.channel(arg, Port::Input, at)?, arg, at)
+    Builtin::Get.read(arg, at)
+}
+
+pub fn card_text(arg: &[Term], at: Site) -> Result<Text> {
+    Builtin::Card.read_text(arg, at)
+}
+
+pub fn get_text(arg: &[Term], at: Site) -> Result<Text> {
+    Builtin::Get.read_text(arg, at)
 }
 
 pub fn open(arg: &[Term], at: Site) -> Result<()> {

@@ -6,7 +6,7 @@ use crate::run::failure::Result;
 use crate::run::site::Site;
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::symbol::{Class, byte, class, is_reserved};
-use crate::storage::{Expr, Symbol, Take};
+use crate::storage::{Expr, Letter, Symbol, Take, Text};
 use crate::system::budget;
 use crate::values::builder::map_symbols;
 use crate::values::opaque::Opaque;
@@ -37,6 +37,11 @@ pub fn type_of(arg: &[Term]) -> (Symbol, Symbol) {
     (Symbol::char(class.into()), Symbol::char(subclass.into()))
 }
 
+#[inline]
+pub fn type_of_text(arg: &[Letter]) -> (Symbol, Symbol) {
+    type_of(arg.first().map(|letter| Sym(letter.symbol())).as_slice())
+}
+
 fn rare_type(symbol: Symbol) -> [u8; 2] {
     match class(symbol) {
         Class::Word if has_plain_name(symbol) => *b"Wi",
@@ -51,7 +56,7 @@ fn rare_type(symbol: Symbol) -> [u8; 2] {
 
 /// The number that `Lenw` puts before `arg`.
 #[inline(always)]
-pub fn lenw(arg: &[Term]) -> Symbol {
+pub fn lenw<T>(arg: &[T]) -> Symbol {
     Symbol::number(arg.len() as u32)
 }
 
@@ -120,6 +125,14 @@ impl Symbols for &[Term] {
 
     fn convert(self, change: impl Fn(Symbol) -> Symbol) -> Expr {
         map_symbols(self, change)
+    }
+}
+
+impl Symbols for &[Letter] {
+    type Converted = Text;
+
+    fn convert(self, change: impl Fn(Symbol) -> Symbol) -> Text {
+        Text::from_each(self, |letter| Letter::of(change(letter.symbol())))
     }
 }
 

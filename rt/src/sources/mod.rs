@@ -80,6 +80,7 @@ pub static SOURCES: &[(&str, &str)] = sources![
     "storage/heap.rs",
     "storage/join.rs",
     "storage/leak.rs",
+    "storage/letters.rs",
     "storage/mod.rs",
     "storage/pool.rs",
     "storage/room.rs",
@@ -92,6 +93,7 @@ pub static SOURCES: &[(&str, &str)] = sources![
     "storage/table.rs",
     "storage/tails.rs",
     "storage/take.rs",
+    "storage/text.rs",
     "storage/threads/atomic.rs",
     "storage/threads/freeing.rs",
     "storage/threads/mod.rs",
@@ -134,5 +136,6 @@ pub static SOURCES: &[(&str, &str)] = sources![
     "values/opaque.rs",
     "values/piece.rs",
     "values/text.rs",
+    "values/text_piece.rs",
     "values/vocabulary.rs",
 ];

@@ -6,8 +6,9 @@ use std::mem::{self, ManuallyDrop};
 use std::ptr::{self, NonNull};
 
 use super::chunks::{self, COUNTS_EACH_BUFFER, bytes};
-use super::expr::{Expr, Term};
-use super::header::{self, Header};
+use super::expr::{Expr, Term, are_symbols};
+use super::header::{self, Header, TYPED};
+use super::letters::{Enclosure, Text};
 use super::pool;
 use super::sizes::{MEDIUM, SMALL, capacity_of, list_for};
 #[cfg(not(refal_standalone))]
@@ -28,6 +29,25 @@ impl Drop for Expr {
         if self.is_counted() {
             // SAFETY: this expression owns one reference, and is not used again.
             unsafe { release(self.first, self.span) }
+        }
+    }
+}
+
+impl Drop for Text {
+    #[inline(always)]
+    fn drop(&mut self) {
+        #[inline(never)]
+        unsafe extern "C" fn release(buffer: *mut Header) {
+            // SAFETY: the caller gives up a reference, and letters need no drop.
+            unsafe {
+                if header::remove_reference(buffer) {
+                    free_block(buffer, ((*buffer).capacity - TYPED) as usize);
+                }
+            }
+        }
+        if let Some(buffer) = self.buffer() {
+            // SAFETY: this text owns one reference, and is not used again.
+            unsafe { release(buffer) }
         }
     }
 }
@@ -89,7 +109,12 @@ pub(super) unsafe fn free_all(
     unsafe {
         'buffers: loop {
             let slots = buffer.cast::<Term>();
-            for slot in (*buffer).low as usize..(*buffer).high as usize {
+            let (mut low, high) = ((*buffer).low as usize, (*buffer).high as usize);
+            // Text and long numbers are passed several terms at a time.
+            while low + 8 <= high && are_symbols(&*slots.add(low).cast::<[Term; 8]>()) {
+                low += 8;
+            }
+            for slot in low..high {
                 let term = slots.add(slot);
                 let Term::Br(inner) = &*term else { continue };
                 if !inner.is_counted() {
@@ -132,7 +157,29 @@ pub(super) unsafe fn parent_of(buffer: *mut Header) -> *mut Header {
 #[inline]
 pub(super) unsafe fn free(buffer: *mut Header) {
     // SAFETY: the caller gives the buffer up.
-    unsafe { free_block(buffer, (*buffer).capacity as usize) }
+    unsafe {
+        let capacity = (*buffer).capacity as usize;
+        if capacity.wrapping_sub(1) < SMALL {
+            free_block(buffer, capacity)
+        } else {
+            free_other(buffer)
+        }
+    }
+}
+
+/// # Safety
+/// As for `free`.
+#[inline(never)]
+unsafe fn free_other(buffer: *mut Header) {
+    // SAFETY: the caller gives the buffer up, and only an `Enclosure` has no capacity.
+    unsafe {
+        if (*buffer).capacity > 0 {
+            return free_block(buffer, (*buffer).capacity as usize);
+        }
+        let enclosure = Enclosure::around(buffer);
+        ManuallyDrop::drop(&mut (*enclosure).text);
+        free_block(enclosure.cast(), Enclosure::CAPACITY);
+    }
 }
 
 /// # Safety

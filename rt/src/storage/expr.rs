@@ -150,11 +150,17 @@ pub(crate) fn fingerprint(term: &Term) -> u64 {
 
 /// Zero for a symbol, and only for one. It takes one load and no branch.
 #[inline(always)]
-pub(super) fn address(term: &Term) -> usize {
+pub(crate) fn address(term: &Term) -> usize {
     match term {
         Term::Sym(_) => 0,
         Term::Br(inner) => inner.first.addr().get(),
     }
+}
+
+/// It takes one branch.
+#[inline(always)]
+pub(super) fn are_symbols<const N: usize>(terms: &[Term; N]) -> bool {
+    terms.iter().fold(0, |all, term| all | address(term)) == 0
 }
 
 /// Visits what each pair of parentheses holds. Text is passed several terms at a time.
@@ -167,7 +173,7 @@ pub(super) fn for_each_inner(terms: &[Term], mut visit: impl FnMut(&Expr)) {
     };
     let (chunks, rest) = terms.as_chunks::<4>();
     for chunk in chunks {
-        if chunk.iter().fold(0, |all, term| all | address(term)) != 0 {
+        if !are_symbols(chunk) {
             chunk.iter().for_each(&mut visit);
         }
     }

@@ -27,7 +27,7 @@ pub(super) struct Header {
     pub high: u32,
 }
 
-/// Marks the `capacity` of a block that holds a `Counted` value in place of `low`, `high` and terms.
+/// Marks the `capacity` of a block that holds no terms, but a `Counted` value or a text.
 pub(super) const TYPED: u32 = 1 << 31;
 
 #[derive(Clone, Copy, PartialEq)]

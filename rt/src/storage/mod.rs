@@ -3,10 +3,11 @@
 //!
 //! | Files, lowest first | Job |
 //! |---|---|
-//! | `symbol`, `header`, `expr` | The layout of symbols, buffers, terms and expressions |
+//! | `symbol`, `header`, `expr`, `letters` | The layout of symbols, buffers, expressions and texts |
 //! | `heap`, `chunks`, `pool`, `sweep` | The memory that buffers are cut from |
 //! | `destroy`, `collector`, `allocate` | Freeing and making buffers |
 //! | `room`, `shrink`, `take`, `join` | Taking expressions apart, and putting them together |
+//! | `text` | The same for texts |
 //! | `counted` | The nodes of generated types, in the same memory |
 //! | `walk` | Going through nested expressions |
 //!
@@ -26,6 +27,7 @@ mod header;
 mod heap;
 mod join;
 pub(crate) mod leak;
+mod letters;
 mod pool;
 mod room;
 mod schedule;
@@ -42,14 +44,16 @@ pub(crate) mod tails;
 mod take;
 #[cfg(test)]
 mod tests;
+mod text;
 #[cfg(refal_parallel)]
 pub(crate) mod threads;
 pub(crate) mod walk;
 
 pub use counted::Counted;
 pub(crate) use counted::within_depth;
-pub(crate) use expr::fingerprint;
 pub use expr::{Expr, Inner, Term, constant};
+pub(crate) use expr::{address, fingerprint};
+pub use letters::{InnerText, Letter, Text};
 #[cfg(refal_parallel)]
 pub(crate) use pool::share_free_buffers;
 #[cfg(feature = "evaluator")]
@@ -59,3 +63,4 @@ pub(crate) use sizes::MAX_CAPACITY;
 pub use symbol::Symbol;
 pub(crate) use table::{SymbolHasher, Table};
 pub use take::Take;
+pub use text::{IntoText, enclose};

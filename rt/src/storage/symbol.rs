@@ -46,6 +46,12 @@ impl Symbol {
         Symbol(CHAR | value as u64)
     }
 
+    /// A macrodigit, a character or a byte, by the upper half of its `bits`.
+    #[inline(always)]
+    pub(super) fn of_class(class: u32, value: u32) -> Symbol {
+        Symbol(u64::from(class) << 32 | u64::from(value))
+    }
+
     pub(crate) const fn internal(number: u8) -> Symbol {
         Symbol(INTERNAL | number as u64)
     }
@@ -90,7 +96,7 @@ impl Symbol {
     }
 
     #[inline(always)]
-    pub(crate) fn bits(self) -> u64 {
+    pub(crate) const fn bits(self) -> u64 {
         self.0
     }
 }

@@ -151,3 +151,56 @@ fn a_chunk_outlives_its_values_whatever_the_pool_knows() {
     assert_eq!(kept.each_ref().map(|it| it[0].clone()), [3, 11, 3].map(|depth| Br(tree(depth))));
     assert!(others.iter().all(|other| *other == numbers(2)));
 }
+
+/// Seeded changes to a few texts that share buffers, beside the same changes to vectors.
+#[test]
+fn texts_behave_as_vectors_and_free_their_memory() {
+    use super::{InnerText, IntoText, Letter, Text, enclose};
+    use crate::values::piece::Piece;
+
+    let (before, mut state) = (Expr::statistics().buffers, 1_u64);
+    let mut below = |bound: usize| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state >> 33) as usize % bound
+    };
+    let symbols =
+        [Symbol::char('a'), Symbol::char('я'), Symbol::number(0), Symbol::number(u32::MAX)];
+    let mut all = vec![(Text::new(), Vec::<Symbol>::new()); 4];
+    for _ in 0..30_000 {
+        let (mut text, mut model) = all[below(4)].clone();
+        let (to, symbol, at) = (below(4), symbols[below(4)], below(model.len() + 1));
+        all[to] = Default::default();
+        let (other, more) = all[below(4)].clone();
+        match below(11) {
+            0 => (text, model) = (text.append(symbol), [&model[..], &[symbol]].concat()),
+            1 => (text, model) = (text.prepend(symbol), [&[symbol], &model[..]].concat()),
+            2 | 3 if model.len() < 5000 => {
+                (text, model) = (text.append(other), [model, more].concat())
+            }
+            4 => (text, model) = (text.split_front(at), model[..at].to_vec()),
+            5 => (text, model) = (text.share(&text[at..]), model[at..].to_vec()),
+            6 => (text, model) = (text.duplicate(&text[..at]), model[..at].to_vec()),
+            7 => {
+                let count = below(model.len() - at + 1).min(3);
+                text = text.replace(at, count, (symbol, symbol));
+                model.splice(at..at + count, [symbol; 2]);
+            }
+            8 => {
+                let (term, plain) = (enclose(text), Br(model.iter().copied().map(Sym).collect()));
+                assert_eq!(format!("{term:?}"), format!("{plain:?}"));
+                assert_eq!(term == enclose(other), model == more);
+                // No other code can put a term in it, or see its letters.
+                let Br(inner) = term.clone() else { unreachable!() };
+                assert_eq!(inner.text().len(), model.len());
+                assert_eq!(inner.with_first(Sym(symbol)).with_last(Sym(symbol)).len(), 2);
+                text = term.into_text();
+            }
+            9 => text = Text::of(text.into_expr()),
+            _ => text.shrink(),
+        }
+        assert_eq!(Vec::from_iter(text.iter().copied().map(Letter::symbol)), model);
+        all[to] = (text, model);
+    }
+    drop(all);
+    assert_eq!(Expr::statistics().buffers, before);
+}

@@ -7,6 +7,7 @@ use std::{mem, ptr, slice};
 
 use super::expr::Term::{self, Br, Sym};
 use super::expr::{Expr, address, fingerprint};
+use super::letters::{InnerText, Letter};
 use super::symbol::Symbol;
 use crate::system::budget;
 use crate::system::exhaustion::{self, out_of_memory};
@@ -84,12 +85,14 @@ pub(crate) enum Token {
 }
 
 pub(crate) struct Tokens<'a> {
+    /// What is left of a text. It comes first.
+    letters: slice::Iter<'a, Letter>,
     current: slice::Iter<'a, Term>,
     outer: OpenLevels<slice::Iter<'a, Term>>,
 }
 
 pub(crate) fn tokens(terms: &[Term]) -> Tokens<'_> {
-    Tokens { current: terms.iter(), outer: OpenLevels::new() }
+    Tokens { letters: [].iter(), current: terms.iter(), outer: OpenLevels::new() }
 }
 
 impl<'a> Tokens<'a> {
@@ -108,6 +111,9 @@ impl<'a> Tokens<'a> {
     /// Appends the ASCII characters that come next to `text`, but not so many that it grows large.
     #[inline]
     pub(crate) fn take_ascii(&mut self, text: &mut Vec<u8>) {
+        if self.letters.len() > 0 {
+            return self.take_ascii_letters(text);
+        }
         let terms = self.current.as_slice();
         // Zero just for an ASCII character.
         let misfit = |term: &Term| {
@@ -125,6 +131,17 @@ impl<'a> Tokens<'a> {
         }
         self.current = terms[text.len() - before..].iter();
     }
+
+    fn take_ascii_letters(&mut self, text: &mut Vec<u8>) {
+        let letters = self.letters.as_slice();
+        let most = &letters[..letters.len().min(1 << 16)];
+        let is_ascii =
+            |chunk: &&[Letter; 8]| chunk.iter().fold(0, |all, it| all | it.as_ascii()) < 128;
+        let passed = 8 * most.as_chunks().0.iter().take_while(is_ascii).count();
+        let length = passed + most[passed..].iter().take_while(|it| it.as_ascii() < 128).count();
+        text.extend(letters[..length].iter().map(|letter| letter.as_ascii() as u8));
+        self.letters = letters[length..].iter();
+    }
 }
 
 impl Iterator for Tokens<'_> {
@@ -132,9 +149,18 @@ impl Iterator for Tokens<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<Token> {
+        if let Some(letter) = self.letters.next() {
+            return Some(Token::Symbol(letter.symbol()));
+        }
         match self.current.next() {
             Some(Sym(symbol)) => Some(Token::Symbol(*symbol)),
             Some(Br(inner)) => {
+                if let Some((text, is_bare)) = inner.enclosed_text() {
+                    self.letters = text.iter();
+                    if is_bare {
+                        return self.letters.next().map(|letter| Token::Symbol(letter.symbol()));
+                    }
+                }
                 let around = mem::replace(&mut self.current, inner.iter());
                 self.outer.push(around).then_some(Token::Open)
             }
@@ -144,6 +170,17 @@ impl Iterator for Tokens<'_> {
             }
         }
     }
+}
+
+/// Compares what two pairs of parentheses hold.
+#[inline(always)]
+fn equal_inside(left: &Expr, right: &Expr, depth: u32) -> bool {
+    left.len() == right.len()
+        && if left.is_empty() {
+            left.text()[..] == right.text()[..]
+        } else {
+            equal(left, right, depth)
+        }
 }
 
 /// Compares two sequences of one length; `depth` more levels may use the native stack.
@@ -156,7 +193,7 @@ fn equal(left: &[Term], right: &[Term], depth: u32) -> bool {
     }
     left.iter().zip(right).all(|pair| match pair {
         (Sym(a), Sym(b)) => a == b,
-        (Br(a), Br(b)) => a.len() == b.len() && equal(a, b, depth - 1),
+        (Br(a), Br(b)) => equal_inside(a, b, depth - 1),
         _ => false,
     })
 }
@@ -172,7 +209,8 @@ fn equal_deep(left: &[Term], right: &[Term]) -> bool {
             },
             Some((Sym(a), Sym(b))) if a == b => {}
             Some((Br(a), Br(b))) if ptr::eq(&a[..], &b[..]) => {}
-            Some((Br(a), Br(b))) if a.len() == b.len() => {
+            Some((Br(a), Br(b))) if a.is_empty() && equal_inside(a, b, 0) => {}
+            Some((Br(a), Br(b))) if a.len() == b.len() && !a.is_empty() => {
                 let rest = mem::replace(&mut current, (a.iter(), b.iter()));
                 // A list that is nested to the right leaves nothing to come back to.
                 if rest.0.len() > 0 && !outer.push(rest) {
@@ -198,7 +236,7 @@ impl PartialEq for Term {
 impl PartialEq for Expr {
     #[inline]
     fn eq(&self, other: &Expr) -> bool {
-        self.len() == other.len() && equal(self, other, 24)
+        equal_inside(self, other, 24)
     }
 }
 

@@ -39,6 +39,11 @@ pub trait Data {
     }
 }
 
+/// An enum whose values are words, and stand where symbols do.
+pub trait Words: Copy {
+    fn word(self) -> Symbol;
+}
+
 /// An enum that has a variant with the node `N`.
 pub trait Variant<N> {
     /// The node of a value that a pattern has shown to be of that variant.

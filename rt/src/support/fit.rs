@@ -8,7 +8,7 @@ use std::marker::PhantomData;
 use crate::run::failure::{Result, fail};
 use crate::run::site::Site;
 use crate::storage::Term::{self, Br, Sym};
-use crate::storage::{Expr, Inner, Symbol, Take};
+use crate::storage::{Expr, Inner, IntoText, Symbol, Take, Text};
 use crate::values::piece::{Parens, Piece, SmallExpr};
 
 /// The test of a hole for one term; `None` for the hole that takes any number.
@@ -54,6 +54,22 @@ impl Hole for Expr {
     }
 }
 
+impl Hole for Text {
+    const ACCEPTS: Test = None;
+
+    fn cut(rest: &mut Expr, later: usize) -> Text {
+        Text::of(Expr::cut(rest, later))
+    }
+}
+
+impl Hole for Parens<Text> {
+    const ACCEPTS: Test = Parens::<Expr>::ACCEPTS;
+
+    fn cut(rest: &mut Expr, _: usize) -> Parens<Text> {
+        Parens(rest.pop_front().into_text())
+    }
+}
+
 /// A piece that may be exactly the value of the hole `H`.
 pub trait Guess<H>: Piece {
     fn fits(&self) -> bool;
@@ -90,6 +106,10 @@ impl_guess! {
     SmallExpr => Symbol: |short| matches!(short, SmallExpr::One(Sym(_))), short.symbol();
     SmallExpr => Term: |short| matches!(short, SmallExpr::One(_)), short.term();
     SmallExpr => Parens<Expr>: |short| matches!(short, SmallExpr::One(Br(_))), Parens(short.term().into_inner());
+    Text => Text: |text| true, text;
+    Parens<Text> => Parens<Text>: |parens| true, parens;
+    Term => Parens<Text>: |term| matches!(term, Br(_)), Parens(term.into_text());
+    SmallExpr => Parens<Text>: |short| matches!(short, SmallExpr::One(Br(_))), Parens(short.term().into_text());
 }
 
 /// Whether `terms` can be split among holes with these tests.

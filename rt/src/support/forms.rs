@@ -9,11 +9,26 @@
 /// | `Nil = (NIL)`, `Var = (VAR _)` | Parentheses around a tag, a symbol, both or neither |
 /// | `Node(Node) = (NODE; left, right)` | Parentheses around a tag, or none, and a struct's fields |
 ///
+/// An enum that stands for a symbol has `words` before its name.
+///
 /// It also converts between each struct and the enum. Its constants make each variant once, so that
 /// rustc calls none of them unused.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! forms {
+    (words $type:ident: $($variant:ident = $word:ident,)*) => {
+        $crate::forms! { $type: $($variant = $word,)* }
+
+        impl $crate::generated::Words for $type {
+            #[inline(always)]
+            fn word(self) -> $crate::Symbol {
+                match self {
+                    $(Self::$variant => $word,)*
+                }
+            }
+        }
+    };
+
     ($type:ident: $($variant:ident $(($node:ident))? = $form:tt,)*) => {
         impl $crate::generated::Data for $type {
             fn spell<'a>(&'a self, part: &mut dyn FnMut($crate::generated::DataPart<'a>)) {

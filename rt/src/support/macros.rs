@@ -38,12 +38,13 @@ macro_rules! generated_code {
                 macro_rules! byte { (@used) => {}; ($byte:tt) => { $crate::byte!($byte) } }
                 macro_rules! num { (@used) => {}; ($number:tt) => { $crate::num!($number) } }
                 macro_rules! text { (@used) => {}; ($text:tt) => { $crate::text!($text) } }
+                macro_rules! letter { (@used) => {}; ($d ($d token:tt)*) => { $crate::letter!($d ($d token)*) } }
                 macro_rules! large { (@used) => {}; ($d ($d line:tt)*) => { $crate::large!($d ($d line)*) } }
                 macro_rules! vocabulary { (@used) => {}; ($d ($d word:tt)*) => { $crate::vocabulary!($d ($d word)*); } }
                 macro_rules! terms { (@used) => {}; ($d ($d term:tt)*) => { $crate::constant_terms!($d ($d term)*) } }
                 // Rust 1.88 would warn of those that the module does not use.
                 ch!(@used); byte!(@used); num!(@used); text!(@used);
-                large!(@used); vocabulary!(@used); terms!(@used);
+                letter!(@used); large!(@used); vocabulary!(@used); terms!(@used);
 
                 $($item)*
             }
@@ -84,6 +85,21 @@ macro_rules! byte {
 macro_rules! num {
     ($number:literal) => {
         $crate::generated::Literal::<$number>::NUMBER
+    };
+}
+
+/// A symbol of a `Text`, as a pattern.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! letter {
+    (num $number:literal) => {
+        $crate::generated::Literal::<$number>::NUMBER_LETTER
+    };
+    (byte $byte:literal) => {
+        $crate::generated::Literal::<{ $byte as u32 }>::BYTE_LETTER
+    };
+    ($char:literal) => {
+        $crate::generated::Literal::<{ $char as u32 }>::CHAR_LETTER
     };
 }
 

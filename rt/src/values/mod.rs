@@ -5,4 +5,5 @@ pub(crate) mod notation;
 pub(crate) mod opaque;
 pub(crate) mod piece;
 pub(crate) mod text;
+pub(crate) mod text_piece;
 pub(crate) mod vocabulary;

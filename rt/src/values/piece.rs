@@ -43,6 +43,12 @@ pub trait Piece: Sized {
         self.after(Expr::new())
     }
 
+    /// The term that has this piece in parentheses.
+    #[inline(always)]
+    fn in_parens(self) -> Term {
+        if Self::MAY_BE_CUT { bracket(self.into_expr()) } else { Br(self.into_expr()) }
+    }
+
     /// `whole` with its `count` terms at `at` replaced by this piece.
     #[inline]
     fn within(self, whole: Expr, at: usize, count: usize) -> Expr {
@@ -243,7 +249,7 @@ impl_term_piece! {
     [] Term => |term| term;
     [] &Term => |term| term.clone();
     [] Symbol => |symbol| Sym(symbol);
-    [P: Piece] Parens<P> => |Parens(inner)| if P::MAY_BE_CUT { bracket(inner.into_expr()) } else { Br(inner.into_expr()) };
+    [P: Piece] Parens<P> => |Parens(inner)| inner.in_parens();
 }
 
 impl Piece for Expr {

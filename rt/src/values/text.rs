@@ -2,7 +2,7 @@
 
 use crate::storage::Term::{self, Sym};
 use crate::storage::symbol::byte;
-use crate::storage::{Expr, Symbol};
+use crate::storage::{Expr, Letter, Symbol, Text};
 use crate::system::budget;
 
 /// What a character is in a module: the setting of `*$CHARS`.
@@ -19,12 +19,23 @@ impl Chars {
         if self == Chars::Bytes || text.is_ascii() {
             return text.iter().map(|&value| Sym(byte(value))).collect();
         }
-        let symbols = text.utf8_chunks().flat_map(|chunk| {
-            let stray = chunk.invalid().iter().map(|&value| byte(value));
-            chunk.valid().chars().map(Symbol::char).chain(stray)
-        });
-        symbols.map(Sym).collect()
+        unicode_symbols(text).map(Sym).collect()
     }
+
+    pub(crate) fn decode_text(self, text: &[u8]) -> Text {
+        if self == Chars::Bytes || text.is_ascii() {
+            return Text::from_each(text, |&value| Letter::byte(value));
+        }
+        let room = Text::with_room(0, unicode_symbols(text).count());
+        unicode_symbols(text).map(Letter::of).fold(room, Text::with_last)
+    }
+}
+
+fn unicode_symbols(text: &[u8]) -> impl Iterator<Item = Symbol> {
+    text.utf8_chunks().flat_map(|chunk| {
+        let stray = chunk.invalid().iter().map(|&value| byte(value));
+        chunk.valid().chars().map(Symbol::char).chain(stray)
+    })
 }
 
 /// One character for each Unicode scalar value.

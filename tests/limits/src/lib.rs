@@ -6,6 +6,7 @@ use refal_rt::Expr;
 
 refal_rt::include_refal!(big);
 refal_rt::include_refal!(hosted);
+refal_rt::include_refal!(texts);
 refal_rt::include_refal!(trees);
 
 thread_local! {

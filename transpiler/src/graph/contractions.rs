@@ -53,6 +53,11 @@ impl<'a> Tests<'a> {
         self.steps[index]
     }
 
+    /// The first test of `subject` that is left.
+    pub fn first_of(&self, subject: Var) -> Option<&'a Step> {
+        self.by_subject.get(&subject)?.iter().find_map(|&place| self.steps[place])
+    }
+
     /// Removes the first test of `subject` that `wanted` accepts.
     pub fn remove(&mut self, subject: Var, wanted: impl Fn(&Step) -> bool) -> Option<&'a Step> {
         let places = self.by_subject.get(&subject)?;
@@ -62,10 +67,16 @@ impl<'a> Tests<'a> {
 
     /// Removes the contractions of the e-variable `subject` at its own level.
     pub fn chain(&mut self, subject: Var) -> Chain {
+        self.chain_until(subject, |_, _| false)
+    }
+
+    /// The same, up to an e-variable that `is_last`.
+    pub fn chain_until(&mut self, subject: Var, is_last: impl Fn(&Self, Var) -> bool) -> Chain {
         let mut chain =
             Chain { left: vec![], right: vec![], rest: subject, is_closed: false, stages: vec![] };
-        while let Some(step) =
-            self.remove(chain.rest, |step| matches!(step, Step::Take { .. } | Step::Empty(_)))
+        while !is_last(self, chain.rest)
+            && let Some(step) =
+                self.remove(chain.rest, |step| matches!(step, Step::Take { .. } | Step::Empty(_)))
         {
             let &Step::Take { side, term, rest, .. } = step else {
                 chain.is_closed = true;

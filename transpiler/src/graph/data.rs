@@ -1,4 +1,4 @@
-//! The enums that a program's terms are stored as, and which variables and results have them.
+//! The enums and texts that a program's terms are stored as, and which variables and results have them.
 //!
 //! They annotate the graph and change no meaning: any term that has none is a general one.
 
@@ -8,26 +8,31 @@ use std::sync::Arc;
 use refal_rt::Symbol;
 use rustc_hash::FxHashMap;
 
+pub use super::ids::{EnumId, VariantId};
 use super::ids::{FnId, ModuleId};
 use super::node::{Side, Step};
 use super::variables::{Hole, Var};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct EnumId(pub u32);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct VariantId {
-    pub of: EnumId,
-    pub index: u32,
-}
-
 #[derive(Clone, Default)]
 pub struct Data {
     pub enums: Vec<Enum>,
+    pub has_texts: bool,
     /// For each function that has any.
     pub vars: FxHashMap<FnId, FxHashMap<Var, Typed>>,
     /// By the place in the output format.
-    pub outputs: FxHashMap<(FnId, usize), EnumId>,
+    pub outputs: FxHashMap<(FnId, usize), Form>,
+}
+
+/// How a variable or a result is stored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Form {
+    #[default]
+    General,
+    Enum(EnumId),
+    /// A symbol that is one of the words of this enum.
+    Words(EnumId),
+    /// A sequence of symbols.
+    Text,
 }
 
 /// What is known of a variable.
@@ -37,8 +42,11 @@ pub enum Typed {
     /// It is what the parentheses of this variant hold. The only steps that read it follow at once:
     /// they take the tag and the fields up to an open one from the left, and the rest from the right.
     Contents(VariantId),
-    /// It is a t-variable for a tag or a field that is a symbol.
+    /// It is a t-variable for a tag, a field that is a symbol, or a term of a text.
     Symbol,
+    /// It is a symbol, and one of the words of this enum.
+    Words(EnumId),
+    Text,
 }
 
 /// No term belongs to two of its variants.
@@ -48,6 +56,8 @@ pub struct Enum {
     pub name: Arc<str>,
     pub module: ModuleId,
     pub variants: Vec<Variant>,
+    /// Whether its values stand where symbols do, and not terms. Its variants are then words.
+    pub is_of_symbols: bool,
 }
 
 #[derive(Clone, PartialEq)]
@@ -77,10 +87,17 @@ pub struct Field {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Holds {
     Symbol,
+    Words(EnumId),
     Term,
     Value(EnumId),
     /// Any number of general terms.
     Open,
+}
+
+impl Form {
+    pub fn enum_id(self) -> Option<EnumId> {
+        if let Form::Enum(of) | Form::Words(of) = self { Some(of) } else { None }
+    }
 }
 
 impl Enum {
@@ -133,7 +150,7 @@ impl Row {
     /// The format of what follows the tag.
     pub fn format(&self) -> Vec<Hole> {
         let hole = |field: &Field| match field.holds {
-            Holds::Symbol => Hole::Symbol,
+            Holds::Symbol | Holds::Words(_) => Hole::Symbol,
             Holds::Term | Holds::Value(_) => Hole::Term,
             Holds::Open => Hole::Expr,
         };
@@ -158,8 +175,28 @@ impl Data {
         if let Some(Typed::Value(of)) = self.of(id, var) { Some(of) } else { None }
     }
 
-    pub fn output(&self, id: FnId, place: usize) -> Option<EnumId> {
-        self.outputs.get(&(id, place)).copied()
+    /// Whether the variable is known to hold a symbol, whatever its kind.
+    pub fn is_symbol(&self, id: FnId, var: Var) -> bool {
+        matches!(self.of(id, var), Some(Typed::Symbol | Typed::Words(_)))
+    }
+
+    /// The variables of a function that are texts.
+    pub fn texts(&self, id: FnId) -> impl Iterator<Item = Var> {
+        let typed = self.vars.get(&id).into_iter().flatten();
+        typed.filter(|(_, typed)| **typed == Typed::Text).map(|(var, _)| *var)
+    }
+
+    pub fn form(&self, id: FnId, var: Var) -> Form {
+        match self.of(id, var) {
+            Some(Typed::Value(of)) => Form::Enum(of),
+            Some(Typed::Words(of)) => Form::Words(of),
+            Some(Typed::Text) => Form::Text,
+            Some(Typed::Contents(_) | Typed::Symbol) | None => Form::General,
+        }
+    }
+
+    pub fn output(&self, id: FnId, place: usize) -> Form {
+        self.outputs.get(&(id, place)).copied().unwrap_or_default()
     }
 
     /// The variant that holds this symbol or, for `None`, any symbol.

@@ -1,12 +1,16 @@
 //! What the steps on a path say about each variable, and which items therefore spell its value.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::node::{Item, Step};
 use super::variables::Var;
 
 #[derive(Default)]
-pub struct Facts<'g>(FxHashMap<Var, Vec<&'g Step>>);
+pub struct Facts<'g> {
+    steps: FxHashMap<Var, Vec<&'g Step>>,
+    /// Symbols alone spell none of these, since they could stand among general terms.
+    texts: FxHashSet<Var>,
+}
 
 fn subjects(step: &Step) -> impl Iterator<Item = Var> {
     let subjects =
@@ -15,21 +19,31 @@ fn subjects(step: &Step) -> impl Iterator<Item = Var> {
 }
 
 impl<'g> Facts<'g> {
+    pub fn with_texts(texts: impl IntoIterator<Item = Var>) -> Facts<'g> {
+        Facts { texts: texts.into_iter().collect(), ..Facts::default() }
+    }
+
     pub fn add(&mut self, step: &'g Step) {
-        subjects(step).for_each(|var| self.0.entry(var).or_default().push(step));
+        subjects(step).for_each(|var| self.steps.entry(var).or_default().push(step));
     }
 
     /// Takes back the step that was added last.
     pub fn remove(&mut self, step: &Step) {
-        subjects(step).for_each(|var| _ = self.0.entry(var).or_default().pop());
+        subjects(step).for_each(|var| _ = self.steps.entry(var).or_default().pop());
     }
 
     pub fn about(&self, var: Var) -> &[&'g Step] {
-        self.0.get(&var).map_or(&[], Vec::as_slice)
+        self.steps.get(&var).map_or(&[], Vec::as_slice)
     }
 
     /// How many of `items` spell the value of `var`.
     pub fn spelt(&self, var: Var, items: &[Item]) -> Option<usize> {
+        let is_text = |item: &Item| matches!(item, Item::Var(var) if self.texts.contains(var));
+        let length = self.spelt_part(var, items)?;
+        (!self.texts.contains(&var) || items[..length].iter().any(is_text)).then_some(length)
+    }
+
+    fn spelt_part(&self, var: Var, items: &[Item]) -> Option<usize> {
         if items.first() == Some(&Item::Var(var)) {
             return Some(1);
         }
@@ -42,7 +56,7 @@ impl<'g> Facts<'g> {
             {
                 (items.first() == Some(&Item::Var(part))).then_some(1)
             }
-            _ => self.spelt(part, items),
+            _ => self.spelt_part(part, items),
         };
         let both = |[first, second]: [Var; 2]| {
             let length = part(first, items)?;

@@ -12,3 +12,12 @@ pub struct Site {
     pub module: ModuleId,
     pub line: u32,
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct EnumId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct VariantId {
+    pub of: EnumId,
+    pub index: u32,
+}

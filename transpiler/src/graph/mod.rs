@@ -1,13 +1,15 @@
 //! The Refal-graph: the one form of a program between its syntax and the back ends.
 //!
 //! `program`, `node` and `variables` define it, `phase` says what holds of it when, and `verify`
-//! checks that. `calls`, `purity`, `shape`, `outputs`, `numbers` and `tails` are analyses, on
-//! `fixpoint`. `data` annotates it with types.
+//! checks that. `calls`, `purity`, `shape`, `outputs`, `numbers`, `tails`, `deferrals` and
+//! `destinations` are analyses, on `fixpoint`. `data` annotates it with types.
 
 mod calls;
 pub mod contractions;
 mod controls;
 pub mod data;
+pub mod deferrals;
+pub mod destinations;
 pub mod facts;
 pub mod fixpoint;
 mod ids;

@@ -110,6 +110,12 @@ impl Node {
         Node { steps: Vec::new(), end }
     }
 
+    /// A node that misses, once those of `steps` that do something have been made.
+    pub fn missing_after(mut steps: Vec<Step>) -> Node {
+        steps.truncate(steps.iter().rposition(|it| !it.can_miss()).map_or(0, |it| it + 1));
+        Node::branch(Vec::new()).after(steps)
+    }
+
     /// This node, with `steps` run first.
     pub fn after(mut self, steps: Vec<Step>) -> Node {
         self.steps.splice(0..0, steps);

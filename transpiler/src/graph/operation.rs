@@ -1,6 +1,6 @@
 //! The operations that passes bring into a graph. No source can name one, and `Mu` finds none.
 
-use super::data::VariantId;
+use super::ids::VariantId;
 use super::phase::Phase;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,6 +25,10 @@ pub enum Operation {
     Join,
     /// Puts parentheses around its argument, which is then a value of this variant.
     Build(VariantId),
+    /// Gives its argument, as a text.
+    ToText,
+    /// Gives its argument, as general terms.
+    FromText,
 }
 
 impl Operation {
@@ -35,6 +39,7 @@ impl Operation {
             O::MuAt | O::MuName | O::MuBuiltin | O::UpPlan => Phase::Dispatched,
             O::Defer | O::DeferPlain | O::Assemble => Phase::Deferred,
             O::MayFork | O::Join => Phase::Forked,
+            O::ToText | O::FromText => Phase::Texts,
             O::Build(_) => Phase::Typed,
         }
     }
@@ -50,6 +55,8 @@ impl Operation {
             O::MayFork => "MayFork",
             O::Join => "Join",
             O::Build(_) => "Node",
+            O::ToText => "Text",
+            O::FromText => "Terms",
         }
     }
 
@@ -57,14 +64,17 @@ impl Operation {
     pub fn keeps_argument(self) -> bool {
         use Operation as O;
         match self {
-            O::MuBuiltin | O::Defer | O::DeferPlain | O::Assemble | O::Build(_) => true,
-            O::MuAt | O::MuName | O::UpPlan | O::MayFork | O::Join => false,
+            O::MuBuiltin | O::Defer | O::DeferPlain | O::Assemble | O::Build(_) | O::ToText => true,
+            O::MuAt | O::MuName | O::UpPlan | O::MayFork | O::Join | O::FromText => false,
         }
     }
 
     /// Whether its value depends on its argument alone, and it changes nothing.
     pub fn is_pure(self) -> bool {
         use Operation as O;
-        matches!(self, O::Defer | O::DeferPlain | O::Assemble | O::Build(_))
+        matches!(
+            self,
+            O::Defer | O::DeferPlain | O::Assemble | O::Build(_) | O::ToText | O::FromText
+        )
     }
 }

@@ -27,7 +27,9 @@ pub enum Phase {
     Split,
     /// Calls may be forked and joined.
     Forked,
-    /// Terms may have enums, and `Build` makes their parentheses. No pass follows.
+    /// Sequences may be texts, and two operations convert them.
+    Texts,
+    /// Terms may have enums, and `Build` makes their parentheses.
     Typed,
 }
 
@@ -42,7 +44,8 @@ impl Phase {
             Phase::Deferred => earlier == Phase::Formatted,
             Phase::Split => matches!(earlier, Phase::Formatted | Phase::Deferred),
             Phase::Forked => earlier == Phase::Split,
-            Phase::Typed => matches!(earlier, Phase::Split | Phase::Forked),
+            Phase::Texts => matches!(earlier, Phase::Split | Phase::Forked),
+            Phase::Typed => earlier == Phase::Texts,
         }
     }
 }

@@ -79,7 +79,7 @@ fn declaration(program: &Program, id: EnumId) -> String {
             let fields = parens.fields.iter().map(|field| match field.holds {
                 Holds::Symbol => "s".into(),
                 Holds::Term => "t".into(),
-                Holds::Value(of) => enum_name(program, of),
+                Holds::Value(of) | Holds::Words(of) => enum_name(program, of),
                 Holds::Open => "e".into(),
             });
             let parts = Vec::from_iter(parens.tag.map(word).into_iter().chain(fields));

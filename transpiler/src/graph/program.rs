@@ -93,6 +93,23 @@ pub struct Function {
 }
 
 impl Program {
+    /// Whether the modules of the roots may be used without each other.
+    pub fn has_separate_modules(&self) -> bool {
+        self.roots.windows(2).any(|pair| self[pair[0]].site.module != self[pair[1]].site.module)
+    }
+
+    /// A table of patterns takes only general terms, and a variable can have only one type.
+    pub fn can_have_types(&self, id: FnId) -> bool {
+        let (mut bound, mut can) = (rustc_hash::FxHashSet::default(), true);
+        let limits = self.pattern_limits;
+        self[id].body.for_each_node(&mut |node| {
+            let mut patterns = node.steps.split(|step| !step.can_miss());
+            can &= node.steps.iter().flat_map(Step::outputs).all(|var| bound.insert(var))
+                && !patterns.any(|it| limits.is_some_and(|most| most.are_exceeded_by(it.iter())));
+        });
+        can
+    }
+
     pub fn ids(&self) -> impl Iterator<Item = FnId> + use<> {
         (0..self.functions.len() as u32).map(FnId)
     }

@@ -82,6 +82,7 @@ impl Shapes<'_> {
                     O::MuName | O::MayFork => vec![Hole::Symbol],
                     O::MuBuiltin | O::UpPlan | O::Join => vec![Hole::Expr],
                     O::Defer | O::DeferPlain | O::Assemble => vec![Hole::Expr],
+                    O::ToText | O::FromText => vec![Hole::Expr],
                     O::Build(_) => vec![Hole::Term],
                 });
             }
@@ -187,6 +188,11 @@ pub fn ends(holes: &[Hole]) -> (usize, usize) {
 }
 
 impl Callee {
+    /// Whether it writes its argument out, and does nothing else with it.
+    pub fn prints(self) -> bool {
+        matches!(self, Callee::Builtin(Builtin::Prout | Builtin::Putout | Builtin::Write))
+    }
+
     pub fn gives_number(self) -> bool {
         use Builtin as B;
         matches!(self, Callee::Builtin(B::Add | B::Sub | B::Mul | B::Div | B::Mod | B::Numb))
@@ -246,6 +252,28 @@ pub fn placed_ends(shape: &[Hole], format: &[Hole]) -> (usize, usize) {
     let left = shape.iter().zip(format).take_while(are_terms).count();
     let from_right = shape[left..].iter().rev().zip(format[left..].iter().rev());
     (left, from_right.take_while(are_terms).count())
+}
+
+/// The same, and more from the left where parentheses follow numbers. A number of several symbols
+/// would put a symbol in their hole.
+pub fn placed_past_numbers(
+    shape: &[Hole],
+    format: &[Hole],
+    is_number: impl Fn(usize) -> bool,
+) -> (usize, usize) {
+    let mut start = 0;
+    loop {
+        let (left, right) = placed_ends(&shape[start..], &format[start..]);
+        let is_symbols = |&at: &usize| {
+            matches!(format[at], Hole::Symbol | Hole::Term)
+                && (shape[at] == Hole::Symbol || is_number(at))
+        };
+        let next = (start + left..shape.len().min(format.len())).find(|at| !is_symbols(at));
+        match next.filter(|&at| [shape[at], format[at]] == [Hole::Parens; 2]) {
+            Some(parens) => start = parens + 1,
+            None => return (start + left, right),
+        }
+    }
 }
 
 /// `false` only if no value of `shape` has `format`.

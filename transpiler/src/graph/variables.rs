@@ -45,6 +45,11 @@ pub enum Kind {
 pub struct Vars(Vec<(Kind, Option<Arc<str>>)>);
 
 impl Output {
+    /// There are none if it never returns.
+    pub fn holes(&self) -> &[Hole] {
+        if let Output::Format(format) = self { format } else { &[] }
+    }
+
     pub fn any() -> Output {
         Output::Format(vec![Hole::Expr])
     }

@@ -262,7 +262,7 @@ impl Verifier<'_> {
                     O::MuAt | O::Join => arg.is_empty(),
                     O::MayFork => matches!(arg[..], [Item::Symbol(it)] if it.as_number().is_some()),
                     O::MuName | O::MuBuiltin | O::UpPlan => true,
-                    O::Defer | O::DeferPlain | O::Assemble => true,
+                    O::Defer | O::DeferPlain | O::Assemble | O::ToText | O::FromText => true,
                     O::Build(variant) => {
                         let row = self.program.data.row(variant);
                         let tag = Vec::from_iter(row.tag.map(Item::Symbol));

@@ -52,6 +52,7 @@ fn code_of(conventions: &Conventions, id: FnId, target: Target) -> Code {
     passes::fold_temporaries(&mut code);
     passes::add_clones(&mut code);
     passes::drop_renamings(&mut code);
+    passes::mark_ends_of_chains(&mut code, &conventions.program.data);
     if target != Target::Program {
         passes::count_steps(&conventions.program[id], &mut code);
     }

@@ -16,6 +16,7 @@ mod patterns;
 mod pipelines;
 mod searches;
 mod standalone;
+mod texts;
 mod trees;
 mod types;
 mod walks;

@@ -332,6 +332,7 @@ impl<'i> Run<'i> {
                 out.push(refal_rt::compiler::link(arg, link == Operation::Defer))
             }
             Callee::Operation(Operation::Build(_)) => out.push(refal_rt::Term::Br(arg)),
+            Callee::Operation(Operation::ToText | Operation::FromText) => out.push(arg),
             Callee::Operation(Operation::Assemble) => out.push(rt::assemble(arg)),
             Callee::Operation(Operation::MuName) => out.push(rt::function_name(&arg, at)?),
             Callee::Builtin(Builtin::Step) => out.push(rt::step(&arg, at)?),

@@ -28,6 +28,7 @@ fn in_phase(phase: Phase) -> Program {
         Phase::Deferred => "defer-joins",
         Phase::Split => "split-long-code",
         Phase::Forked => "add-forks",
+        Phase::Texts => "choose-texts",
         Phase::Typed => "choose-types",
     };
     after(pass, Settings { is_parallel: true, ..Level::O1.into() }, SOURCE)

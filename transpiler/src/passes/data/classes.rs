@@ -18,6 +18,9 @@ const MAX_ROUNDS: usize = 200;
 /// A class with more different rows stays general.
 const MAX_OUTLINES: usize = 128;
 
+/// With more enums than this, only trees have them: a trampoline has a variant for each list of types.
+const MAX_ENUMS: usize = 256;
+
 /// One variant. It gives its rows by their places in the `Flows`.
 pub struct Group {
     pub built: Vec<usize>,
@@ -223,7 +226,7 @@ impl Solver<'_> {
         for (&class, groups) in classes {
             let mut fields = groups.iter().flat_map(|group| &group.fields);
             // An open field has a buffer of its own. That pays only in a tree.
-            let pays = !groups.iter().any(|it| it.layout.is_open)
+            let pays = (classes.len() <= MAX_ENUMS && !groups.iter().any(|it| it.layout.is_open))
                 || fields.any(|&field| classes.contains_key(&self.class(field)));
             let is_opened = match groups[..] {
                 [] => with_symbols.contains(&class),

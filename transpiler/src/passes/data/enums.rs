@@ -58,7 +58,12 @@ impl Choice {
             let name = described.with_words(&Vec::from_iter(words.copied()));
             let name = name.or(usual(names).filter(|it| it.len() > 2));
             let module = choice.flows.modules[*ordered[index].0];
-            choice.enums.push(Enum { name: name.unwrap_or("Tree".into()), module, variants });
+            choice.enums.push(Enum {
+                name: name.unwrap_or("Tree".into()),
+                module,
+                variants,
+                is_of_symbols: false,
+            });
         }
         choice
     }

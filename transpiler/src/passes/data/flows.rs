@@ -2,16 +2,16 @@
 
 use petgraph::unionfind::UnionFind;
 use refal_rt::Symbol;
-use refal_rt::compiler::Builtin;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reading::read;
 use super::rows::{Built, GENERAL, ItemKey, Matched, Part, Slot, Source};
+use crate::graph::data::Form;
 use crate::graph::fixpoint::reachable;
 use crate::graph::numbers::Emptiness;
 use crate::graph::shape::{Shapes, dealt, fits, fits_only_in_place, may_fit, placed_ends};
 use crate::graph::{
-    Call, Callee, Cycles, End, FnId, Function, Hole, Item, Kind, Linkage, ModuleId, Node, Output,
+    Call, Callee, Cycles, End, FnId, Hole, Item, Kind, Linkage, ModuleId, Node, Operation, Output,
     Program, Step, Var, constant, size_of,
 };
 
@@ -43,11 +43,9 @@ impl Flows {
         let (mut modules, mut starts) = (vec![ModuleId(0)], Vec::new());
         for id in program.ids() {
             let start = (modules.len(), modules.len() + program[id].vars.count());
-            modules.resize(start.1 + format_of(&program[id].output).len(), program[id].site.module);
+            modules.resize(start.1 + program[id].output.holes().len(), program[id].site.module);
             starts.push(start);
         }
-        let of_roots =
-            FxHashSet::from_iter(program.roots.iter().map(|&it| program[it].site.module));
         let mut flows = Flows {
             classes: UnionFind::new(modules.len()),
             modules,
@@ -57,14 +55,17 @@ impl Flows {
             symbols: Vec::new(),
             tested: Vec::new(),
             rejoined: FxHashMap::default(),
-            has_separate_modules: of_roots.len() > 1,
+            has_separate_modules: program.has_separate_modules(),
         };
         let (calls, emptiness) = (Cycles::of_calls(program), Emptiness::of(program));
         let cyclic = program.ids().filter(|&id| calls.is_cyclic(id));
         let repeated = reachable(cyclic, |id, next| next.extend(program[id].callees()));
         for id in program.ids() {
-            let matched = read(id, &program[id], &mut flows.rejoined);
+            let matched = read(id, program, &mut flows.rejoined);
             let stages = matched.iter().flat_map(|it| it.stages.iter().copied()).collect();
+            for row in matched.iter().filter(|it| program.data.form(id, it.inner) == Form::Text) {
+                flows.classes.union(GENERAL, flows.var(id, row.term));
+            }
             flows.matched.extend(matched);
             let most = if repeated.contains(&id) { MAX_REPEATED_CONSTANT } else { MAX_CONSTANT };
             let (flows, calls, emptiness, small) =
@@ -96,10 +97,6 @@ impl Flows {
     }
 }
 
-fn format_of(output: &Output) -> &[Hole] {
-    if let Output::Format(format) = output { format } else { &[] }
-}
-
 struct Walker<'w> {
     flows: &'w mut Flows,
     program: &'w Program,
@@ -118,30 +115,18 @@ impl Walker<'_> {
         let (id, function) = (self.id, &self.program[self.id]);
         let is_border =
             matches!(function.linkage, Linkage::Adapter | Linkage::Extern | Linkage::Forked);
-        let is_general = is_border || !self.can_have_types(function);
+        let is_general = is_border || !self.program.can_have_types(id);
         for var in (0..function.vars.count() as u32).map(Var) {
             if is_general || function.vars.kind(var) != Kind::Term {
                 self.flows.classes.union(GENERAL, self.flows.var(id, var));
             }
         }
-        for (place, hole) in format_of(&function.output).iter().enumerate() {
+        for (place, hole) in function.output.holes().iter().enumerate() {
             if is_border || *hole != Hole::Term {
                 self.flows.classes.union(GENERAL, self.flows.output(id, place));
             }
         }
         self.node(&function.body);
-    }
-
-    /// A table of patterns takes only general terms, and a variable can have only one type.
-    fn can_have_types(&self, function: &Function) -> bool {
-        let (mut bound, mut can) = (FxHashSet::default(), true);
-        let limits = self.program.pattern_limits;
-        function.body.for_each_node(&mut |node| {
-            let mut patterns = node.steps.split(|step| !step.can_miss());
-            can &= node.steps.iter().flat_map(Step::outputs).all(|var| bound.insert(var))
-                && !patterns.any(|it| limits.is_some_and(|most| most.are_exceeded_by(it.iter())));
-        });
-        can
     }
 
     fn shapes(&self) -> Shapes<'_> {
@@ -176,7 +161,7 @@ impl Walker<'_> {
         match &node.end {
             End::Branch(children) => children.iter().for_each(|child| self.node(child)),
             End::Return(items) => {
-                let format = format_of(&self.program[self.id].output);
+                let format = self.program[self.id].output.holes();
                 let slots = (0..format.len()).map(|place| self.flows.output(self.id, place));
                 self.give(items, format, &Vec::from_iter(slots));
             }
@@ -229,10 +214,9 @@ impl Walker<'_> {
     }
 
     fn call(&mut self, Call { callee, arg, .. }: &Call) {
-        use Builtin as B;
         let id = match *callee {
             Callee::Function(id) => id,
-            Callee::Builtin(B::Prout | B::Putout | B::Write) => return self.convert(arg),
+            _ if callee.prints() => return self.convert(arg),
             Callee::Builtin(_) | Callee::Operation(_) => {
                 self.give(arg, &[Hole::Expr], &[GENERAL]);
                 return;
@@ -283,7 +267,7 @@ impl Walker<'_> {
                 Item::Call(call) => {
                     self.call(call);
                     let output = self.shapes().of_call(call);
-                    let holes = format_of(&output).iter().zip(0..);
+                    let holes = output.holes().iter().zip(0..);
                     parts.extend(
                         holes.map(|(&hole, at)| unnamed(hole, self.result(call.callee, hole, at))),
                     );
@@ -315,6 +299,16 @@ impl Walker<'_> {
             && size_of(inner) > self.max_constant
             && constant(inner).is_some()
         {
+            return GENERAL;
+        }
+        let is_text = |item: &Item| match item {
+            Item::Var(var) => self.program.data.form(self.id, *var) == Form::Text,
+            _ => {
+                matches!(item, Item::Call(it) if it.callee == Callee::Operation(Operation::ToText))
+            }
+        };
+        if inner.iter().any(is_text) {
+            self.give(inner, &[Hole::Expr], &[GENERAL]);
             return GENERAL;
         }
         let (parts, slot) = (self.parts(inner), self.flows.classes.new_set());

@@ -12,6 +12,7 @@
 //! | `classes` | Sorts each class's rows into variants, whose fields then join further places |
 //! | `names`, `enums` | Describe the classes that are left |
 //! | `rewriting` | Annotates the graph, and drops the tests that cannot hold |
+//! | `words` | The pass that follows, for s-variables |
 
 mod classes;
 mod enums;
@@ -20,12 +21,14 @@ mod names;
 mod reading;
 mod rewriting;
 mod rows;
+mod words;
 
 use rustc_hash::FxHashSet;
 
 use crate::graph::{FnId, Output, Phase, Program};
 use enums::Choice;
 use flows::Flows;
+pub use words::choose_words;
 
 /// A place in a format.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::rows::{Head, ItemKey, Matched, Rest};
 use crate::graph::contractions::Tests;
 use crate::graph::facts::Facts;
-use crate::graph::{End, FnId, Function, Item, Kind, Node, Side, Step, Var, for_each_var};
+use crate::graph::{End, FnId, Function, Item, Kind, Node, Program, Side, Step, Var, for_each_var};
 
 /// Parentheses are compared with so many of the latest that were matched.
 const MAX_CANDIDATES: usize = 16;
@@ -22,8 +22,10 @@ struct Reader<'g> {
 }
 
 /// Gives the patterns, and adds to `rejoined`.
-pub fn read(id: FnId, function: &Function, rejoined: &mut FxHashMap<ItemKey, Var>) -> Vec<Matched> {
-    let (facts, reads) = (Facts::default(), vec![0; function.vars.count()]);
+pub fn read(id: FnId, program: &Program, rejoined: &mut FxHashMap<ItemKey, Var>) -> Vec<Matched> {
+    let function = &program[id];
+    let (facts, reads) =
+        (Facts::with_texts(program.data.texts(id)), vec![0; function.vars.count()]);
     let mut reader = Reader { function, facts, opened: Vec::new(), reads, rejoined };
     reader.node(&function.body);
     let mut patterns = Vec::new();

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::enums::Choice;
 use super::rows::{Layout, Matched, Rest};
-use crate::graph::data::{Data, Holds, Typed, VariantId};
+use crate::graph::data::{Data, Form, Holds, Typed, VariantId};
 use crate::graph::{
     Callee, End, Failure, FnId, Item, Kind, Node, Operation, Output, Program, Side, Site, Step,
     Var, Vars,
@@ -27,10 +27,11 @@ struct Rewriter<'r> {
 }
 
 pub fn apply(program: &mut Program, mut choice: Choice) {
-    let mut data = Data { enums: std::mem::take(&mut choice.enums), ..Data::default() };
-    if data.enums.is_empty() {
+    if choice.enums.is_empty() {
         return;
     }
+    let mut data =
+        Data { enums: std::mem::take(&mut choice.enums), ..std::mem::take(&mut program.data) };
     let mut patterns = vec![FxHashMap::default(); program.functions.len()];
     for (&row, &(variant, layout)) in &choice.matched {
         let row = &choice.flows.matched[row];
@@ -53,10 +54,12 @@ pub fn apply(program: &mut Program, mut choice: Choice) {
         let body = rewriter.node(&function.body);
         let Rewriter { vars, typed, .. } = rewriter;
         (function.body, function.vars) = (body, vars);
-        data.vars.extend((!typed.is_empty()).then_some((id, typed)));
+        typed
+            .into_iter()
+            .for_each(|(var, it)| _ = data.vars.entry(id).or_default().insert(var, it));
         if let Output::Format(format) = &function.output {
-            let outputs =
-                (0..format.len()).filter_map(|at| Some(((id, at), choice.of_output(id, at)?)));
+            let outputs = (0..format.len())
+                .filter_map(|at| Some(((id, at), Form::Enum(choice.of_output(id, at)?))));
             data.outputs.extend(outputs);
         }
     }
@@ -68,8 +71,7 @@ impl Rewriter<'_> {
         let mut steps = Vec::<Step>::new();
         for step in &node.steps {
             if self.cannot_hold(step) {
-                steps.truncate(steps.iter().rposition(|it| !it.can_miss()).map_or(0, |it| it + 1));
-                return Node::branch(Vec::new()).after(steps);
+                return Node::missing_after(steps);
             }
             match *step {
                 Step::Take { from, .. } | Step::Empty(from) if self.replaced.contains(&from) => {}
@@ -117,7 +119,7 @@ impl Rewriter<'_> {
         let terms = aligned.fields.iter().zip(holds).map(|(var, holds)| {
             let var = var.unwrap_or_else(|| self.vars.fresh(Kind::Term));
             self.typed.extend(match holds {
-                Holds::Symbol => Some((var, Typed::Symbol)),
+                Holds::Symbol | Holds::Words(_) => Some((var, Typed::Symbol)),
                 Holds::Value(of) => Some((var, Typed::Value(of))),
                 Holds::Term | Holds::Open => None,
             });

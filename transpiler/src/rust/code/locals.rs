@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use crate::graph::Hole;
-use crate::graph::data::{EnumId, VariantId};
+use crate::graph::data::{EnumId, Form, VariantId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Local(pub u32);
@@ -46,9 +46,12 @@ impl Type {
     }
 
     /// The same for a place that may have an enum.
-    pub fn of_typed(hole: Hole, data: Option<EnumId>, is_borrowed: bool) -> Type {
-        let typed = if is_borrowed { Type::DataRef } else { Type::Data };
-        data.map_or(Type::of(hole, is_borrowed), typed)
+    pub fn of_typed(hole: Hole, form: Form, is_borrowed: bool) -> Type {
+        match form {
+            Form::Enum(of) if is_borrowed => Type::DataRef(of),
+            Form::Enum(of) => Type::Data(of),
+            Form::General | Form::Words(_) | Form::Text => Type::of(hole, is_borrowed),
+        }
     }
 
     /// The enum that it is or refers to.
@@ -80,6 +83,15 @@ pub struct LocalInfo {
     pub is_something: bool,
     /// Whether it is given the fields of a node, which have a buffer of their own size.
     pub is_node: bool,
+    /// A text has letters in place of terms: a `Text` for an `Expr`, a `Letter` for a `Symbol`, and
+    /// so on; an `ExprRef` then refers to its enclosure. Words are a plain enum for a `Symbol`.
+    pub form: Form,
+}
+
+impl LocalInfo {
+    pub fn is_text(&self) -> bool {
+        self.form == Form::Text
+    }
 }
 
 #[derive(Default)]
@@ -95,8 +107,19 @@ impl Locals {
             is_number: false,
             is_something: false,
             is_node: false,
+            form: Form::General,
         });
         Local(self.0.len() as u32 - 1)
+    }
+
+    pub fn add_in(&mut self, form: Form, ty: Type, name: Option<Arc<str>>) -> Local {
+        let local = self.add(ty, name);
+        self[local].form = form;
+        local
+    }
+
+    pub fn full_type(&self, local: Local) -> (Type, Form) {
+        (self[local].ty, self[local].form)
     }
 
     pub fn count(&self) -> usize {

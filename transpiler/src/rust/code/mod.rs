@@ -9,7 +9,9 @@ mod statements;
 mod values;
 
 pub use locals::{Local, Locals, Type};
-pub use operations::{Constructor, InPlace, Method, Passing, RuntimeFn, Slack, Yields};
+pub use operations::{
+    Constructor, InPlace, Method, Passing, RuntimeFn, Slack, TextBuiltin, Yields,
+};
 pub use statements::{
     Arm, Code, Pat, Stmt, any_stmt, falls_through, for_each_op, for_each_stmt, for_each_stmt_mut,
 };

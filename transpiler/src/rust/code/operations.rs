@@ -6,6 +6,7 @@
 use refal_rt::compiler::Builtin;
 
 use crate::graph::Side;
+use crate::graph::data::Form;
 
 /// A method. The first argument of its `Value` is the receiver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,6 +17,10 @@ pub enum Method {
     SplitAt,
     /// `Some` of the rest, if a slice is at this end.
     Strip(Side),
+    /// The same for a string literal.
+    StripText(Side),
+    /// Whether the terms are just those of a string literal.
+    IsText,
     /// Another reference to the buffer of an expression.
     Shared,
     /// The same, for a slice of the expression.
@@ -56,12 +61,18 @@ pub enum Method {
     Replace,
     /// What parentheses hold.
     IntoInner,
+    /// The same, where that is a text.
+    IntoText,
+    /// A text, as an expression that can only be printed.
+    Printed,
     /// The terms at an array of places. All the others are symbols.
     IntoFields,
     /// The node of an enum's value, whose variant is known.
     Open,
     /// The general term for an enum's value.
     ToTerm,
+    /// The symbol for a value of an enum of words.
+    WordSymbol,
     /// A piece, as an expression.
     IntoExpr,
     /// A value that is known to be one symbol, as that.
@@ -95,6 +106,8 @@ pub enum Method {
 pub enum RuntimeFn {
     /// It takes its argument as `Passing` says.
     Builtin(Builtin),
+    /// The same where the argument or the value is a text.
+    OnText(TextBuiltin),
     /// `Br`, with the key and the value apart.
     Bury,
     /// `Rp`, likewise.
@@ -145,11 +158,29 @@ pub enum RuntimeFn {
     OpenFrom,
     /// Parentheses around an expression that may have to be shrunk first.
     Bracket,
+    EmptyText,
+    /// A text of any piece.
+    TextOf,
+    /// Parentheses around a text.
+    Enclose,
+    /// An expression of letters.
+    ToTerms,
     /// A term as a slice.
     FromRef,
     /// The indices in one slice at which another may begin.
     LikelyPlaces,
+    /// Tells the optimiser that this branch is seldom taken.
+    Unlikely,
     Drop,
+}
+
+/// The built-ins that have a function of their own for a text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum TextBuiltin {
+    Card,
+    Get,
+    Type,
+    Numb,
 }
 
 /// A variant or a tuple struct, in a value or in a pattern.
@@ -227,17 +258,23 @@ pub enum Passing {
 }
 
 impl Method {
+    /// The one that takes a sequence of this form out of its parentheses.
+    pub fn opening(form: Form) -> Method {
+        if form == Form::Text { Method::IntoText } else { Method::IntoInner }
+    }
+
     pub fn receiver(self) -> Receiver {
         use Method::*;
         match self {
-            Len | SplitAt | Strip(_) | Shared | Share | Duplicate | Matches | Sentence
-            | PartLength | PartSymbol | PartInside | PartTerm | PartTerms | ToTerm => {
-                Receiver::Reads
-            }
+            Len | SplitAt | Strip(_) | StripText(_) | IsText | Shared | Share | Duplicate
+            | Matches | Sentence | PartLength | PartSymbol | PartInside | PartTerm | PartTerms
+            | ToTerm | WordSymbol => Receiver::Reads,
             Push | Pop(_) | Remove(_) | Skip(_) | Discard(_) | SkipRun(_) | Keep(_)
             | SplitFront | Take | Trim | Shrink | Wait | JoinTail => Receiver::Changes,
-            Extend(_) | Replace | Open | IntoInner | IntoFields | IntoExpr | IntoSymbol
-            | IntoTerm | DeferTail | CutFront | IntoFront | Diverge => Receiver::Consumes,
+            Extend(_) | Replace | Open | IntoInner | IntoText | Printed | IntoFields | IntoExpr
+            | IntoSymbol | IntoTerm | DeferTail | CutFront | IntoFront | Diverge => {
+                Receiver::Consumes
+            }
         }
     }
 
@@ -261,10 +298,14 @@ impl Method {
     pub fn yields(self) -> Yields {
         use Method::*;
         match self {
-            Len | Push | Skip(_) | Discard(_) | SkipRun(_) | Keep(_) | Trim | Shrink | Wait
-            | JoinTail | IntoSymbol | Sentence | PartLength | PartSymbol => Yields::Plain,
-            IntoInner | ToTerm => Yields::Whole,
-            SplitAt | Strip(_) | Matches | PartInside | PartTerm | PartTerms => Yields::View,
+            Len | IsText | WordSymbol | Push | Skip(_) | Discard(_) | SkipRun(_) | Keep(_)
+            | Trim | Shrink | Wait | JoinTail | IntoSymbol | Sentence | PartLength | PartSymbol => {
+                Yields::Plain
+            }
+            IntoInner | IntoText | Printed | ToTerm => Yields::Whole,
+            SplitAt | Strip(_) | StripText(_) | Matches | PartInside | PartTerm | PartTerms => {
+                Yields::View
+            }
             Shared | Share | Duplicate | Pop(_) | Remove(_) | SplitFront | Take | Extend(_)
             | Replace | Open | IntoFields | IntoExpr | IntoTerm | DeferTail | CutFront
             | IntoFront | Diverge => Yields::Any,
@@ -277,12 +318,13 @@ impl RuntimeFn {
     pub fn can_fail(self) -> bool {
         use RuntimeFn::*;
         match self {
+            OnText(builtin) => builtin != TextBuiltin::Type,
             Builtin(builtin) => !matches!(Passing::of(builtin), Passing::Symbols | Passing::Prefix),
             Bury | Rebury | TermsAt(_) | FunctionName | ByName | Fail | Counted | CountStep
             | MuAt | UpPlan | Fork | Join => true,
             MayFork | Defer | DeferPlain | Assemble | Tick | CountLocals | LeavePending
             | EmptyExpr | ExprFrom | EmptySmall | SmallFrom | OpenFrom | Bracket | FromRef
-            | LikelyPlaces | Drop => false,
+            | LikelyPlaces | Unlikely | Drop | EmptyText | TextOf | Enclose | ToTerms => false,
         }
     }
 
@@ -290,10 +332,10 @@ impl RuntimeFn {
         use RuntimeFn::*;
         match self {
             Builtin(_) | Bury | Rebury | TermsAt(_) | FunctionName | ByName | Counted | Fork
-            | UpPlan | Assemble | Bracket | OpenFrom => InPlace::WhenGiven,
+            | UpPlan | Assemble | Bracket | OpenFrom | Enclose | TextOf => InPlace::WhenGiven,
             MuAt | MayFork | Join | Defer | DeferPlain | Fail | Tick | CountStep | CountLocals
             | LeavePending | EmptyExpr | ExprFrom | EmptySmall | SmallFrom | FromRef
-            | LikelyPlaces | Drop => InPlace::Never,
+            | LikelyPlaces | Unlikely | Drop | OnText(_) | EmptyText | ToTerms => InPlace::Never,
         }
     }
 
@@ -310,12 +352,13 @@ impl RuntimeFn {
             | Fork
             | MuAt
             | MayFork
+            | Unlikely
             | Drop => Yields::Plain,
-            EmptyExpr | ExprFrom => Yields::Whole,
+            EmptyExpr | ExprFrom | EmptyText | ToTerms | OnText(_) => Yields::Whole,
             FromRef => Yields::View,
             Builtin(_) | TermsAt(_) | FunctionName | ByName | Fail | Counted | EmptySmall
             | SmallFrom | OpenFrom | Bracket | LikelyPlaces | UpPlan | Join | Defer
-            | DeferPlain | Assemble => Yields::Any,
+            | DeferPlain | Assemble | TextOf | Enclose => Yields::Any,
         }
     }
 }

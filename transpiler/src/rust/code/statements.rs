@@ -26,6 +26,8 @@ pub enum Pat {
     /// A local for what the inner pattern matches.
     Bind(Local, Box<Pat>),
     Const(Symbol),
+    /// The same in a text.
+    Letter(Symbol),
     Variant(Constructor, Box<Pat>),
     /// `SmallExpr::Nothing`
     Nothing,
@@ -130,7 +132,7 @@ impl Pat {
 
     pub fn for_each_local_mut(&mut self, visit: &mut dyn FnMut(&mut Local)) {
         match self {
-            Pat::Any | Pat::Const(_) | Pat::Nothing | Pat::Wide(_) => {}
+            Pat::Any | Pat::Const(_) | Pat::Letter(_) | Pat::Nothing | Pat::Wide(_) => {}
             Pat::Bind(local, inner) => {
                 visit(local);
                 inner.for_each_local_mut(visit);

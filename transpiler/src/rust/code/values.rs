@@ -6,7 +6,7 @@ use refal_rt::Symbol;
 
 use super::locals::{Local, Locals, Type};
 use super::operations::{Constructor, InPlace, Method, Receiver, RuntimeFn, Yields};
-use crate::graph::data::VariantId;
+use crate::graph::data::{Form, VariantId};
 use crate::graph::{FnId, Hole, Item, Side, Site, Var};
 
 /// How a value uses a variable, before it is known where the variable will be.
@@ -17,6 +17,8 @@ pub enum Need {
     Spliced(usize),
     /// As `&Term`, or as something that coerces to `&[Term]`.
     Borrowed,
+    /// As a value of its enum of words.
+    Word,
     /// In whatever form it has, for a failure report.
     Shown,
 }
@@ -101,7 +103,7 @@ pub enum Op {
     Runtime(RuntimeFn),
     /// The values for these holes, from a tuple of pieces that most likely are those. If they do
     /// not fit, the function fails. Pieces for that report may stand before and after the tuple.
-    Fit(FnId, Vec<Hole>),
+    Fit(FnId, Vec<(Hole, Form)>),
     Call(FnId),
 }
 

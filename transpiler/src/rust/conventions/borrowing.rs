@@ -7,6 +7,7 @@ use refal_rt::compiler::Builtin;
 use rustc_hash::FxHashMap;
 
 use super::calling::Conventions;
+use crate::graph::data::Form;
 use crate::graph::fixpoint::{Worklist, solve};
 use crate::graph::shape::{ends, fits, fits_only_in_place};
 use crate::graph::tails::holes_of;
@@ -46,7 +47,15 @@ fn owned_params(conventions: &Conventions, id: FnId) -> Vec<(FnId, usize)> {
     let function = &conventions.program[id];
     let origins = function.params.iter().map(|param| param.var).zip(0..).collect();
     let (owned, made_from) = (Vec::new(), FxHashMap::default());
-    let mut escapes = Escapes { conventions, id, origins, made_from, owned, is_in_result: false };
+    let mut escapes = Escapes {
+        conventions,
+        id,
+        origins,
+        made_from,
+        owned,
+        is_in_result: false,
+        is_printed: false,
+    };
     escapes.node(&function.body);
     escapes.owned
 }
@@ -61,6 +70,7 @@ struct Escapes<'c> {
     owned: Vec<(FnId, usize)>,
     /// During a condition the parameters have to stay alive in any case.
     is_in_result: bool,
+    is_printed: bool,
 }
 
 impl Escapes<'_> {
@@ -77,11 +87,10 @@ impl Escapes<'_> {
             } else if let Some(&origin) =
                 step.subject().and_then(|subject| self.origins.get(&subject))
             {
-                let parts = step
-                    .outputs()
-                    .into_iter()
-                    .filter(|part| function.vars.kind(*part) != Kind::Symbol);
-                self.origins.extend(parts.map(|part| (part, origin)));
+                let parts =
+                    step.outputs().into_iter().filter(|part| self.kind(*part) != Kind::Symbol);
+                let parts = Vec::from_iter(parts.map(|part| (part, origin)));
+                self.origins.extend(parts);
             }
         }
         match &node.end {
@@ -96,6 +105,16 @@ impl Escapes<'_> {
             }
             End::Fail(_) => {}
         }
+    }
+
+    fn is_text(&self, var: Var) -> bool {
+        self.conventions.program.data.form(self.id, var) == Form::Text
+    }
+
+    fn kind(&self, var: Var) -> Kind {
+        let program = self.conventions.program;
+        let is_symbol = program.data.is_symbol(self.id, var);
+        if is_symbol { Kind::Symbol } else { program[self.id].vars.kind(var) }
     }
 
     /// The parameters that `var` may share buffers with.
@@ -134,14 +153,19 @@ impl Escapes<'_> {
         for item in items {
             match item {
                 Item::Symbol(_) => {}
-                Item::Var(var) if escape => {
+                // Printing shares a text, which it could only copy from a slice.
+                Item::Var(var) if escape || (self.is_printed && self.is_text(*var)) => {
                     self.owned.extend(self.origins.get(var).map(|&param| (self.id, param)))
                 }
                 Item::Var(_) => {}
                 Item::Parens(inner) => self.items(inner, escape),
                 Item::Call(call) => match call.callee {
                     Callee::Function(callee) => self.call(callee, &call.arg),
-                    Callee::Builtin(it) => self.items(&call.arg, !Passing::of(it).only_reads()),
+                    Callee::Builtin(it) => {
+                        let outer = std::mem::replace(&mut self.is_printed, call.callee.prints());
+                        self.items(&call.arg, !Passing::of(it).only_reads());
+                        self.is_printed = outer;
+                    }
                     Callee::Operation(it) => self.items(&call.arg, it.keeps_argument()),
                 },
             }
@@ -150,10 +174,11 @@ impl Escapes<'_> {
 
     /// The variable that `items` pass as it is, for a parameter with this hole.
     fn passed(&self, hole: Hole, items: &[Item]) -> Option<Var> {
-        let kind = |var: &Var| self.conventions.program[self.id].vars.kind(*var);
         match (hole, items) {
             (Hole::Parens, [Item::Parens(inner)]) => self.passed(Hole::Expr, inner),
-            (Hole::Term | Hole::Expr, [Item::Var(var)]) if kind(var) == hole.kind() => Some(*var),
+            (Hole::Term | Hole::Expr, [Item::Var(var)]) if self.kind(*var) == hole.kind() => {
+                Some(*var)
+            }
             _ => None,
         }
     }

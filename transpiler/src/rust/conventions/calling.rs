@@ -1,23 +1,14 @@
 //! The conventions of all functions, and the questions that the planner asks of them.
 
-use refal_rt::compiler::Builtin;
 use rustc_hash::FxHashSet;
 
 use super::nodes::Place;
-use crate::graph::data::EnumId;
+use crate::graph::data::{EnumId, Form};
+use crate::graph::deferrals::Deferrals;
 use crate::graph::numbers::Emptiness;
 use crate::graph::shape::Shapes;
-use crate::graph::{Call, Callee, Cycles, FnId, Function, Item, Linkage, Output, Program};
+use crate::graph::{Call, Callee, Cycles, FnId, Item, Output, Program};
 use crate::rust::code::Type;
-
-/// Where tails are deferred, by function.
-pub(super) struct Deferrals {
-    /// Those that would join terms to a tail from which some caller takes them again. All the
-    /// members of a loop agree in this.
-    pub gives: Vec<bool>,
-    /// The dispatchers of `Mu`, if any call would join terms to the argument that they pass on.
-    pub takes: Vec<bool>,
-}
 
 pub struct Conventions<'p> {
     pub program: &'p Program,
@@ -68,9 +59,13 @@ impl<'p> Conventions<'p> {
         self.program.data.enum_of(id, self.program[id].params[param].var)
     }
 
+    pub fn param_form(&self, id: FnId, param: usize) -> Form {
+        self.program.data.form(id, self.program[id].params[param].var)
+    }
+
     pub fn param_type(&self, id: FnId, param: usize) -> Type {
         let hole = self.program[id].params[param].hole;
-        Type::of_typed(hole, self.enum_of_param(id, param), self.borrows(id, param))
+        Type::of_typed(hole, self.param_form(id, param), self.borrows(id, param))
     }
 
     pub(super) fn shapes(&self, id: FnId) -> Shapes<'p> {
@@ -91,6 +86,9 @@ impl<'p> Conventions<'p> {
         };
         let Callee::Function(callee) = call.callee else { return None };
         let agree = self.program[callee].output == self.program[caller].output
+            && (0..self.program[caller].output.holes().len()).all(|at| {
+                self.program.data.output(callee, at) == self.program.data.output(caller, at)
+            })
             && self.pushes(callee) == self.pushes(caller)
             && (self.defers_tail(caller) || !self.defers_tail(callee));
         agree.then_some((callee, call))
@@ -110,9 +108,4 @@ impl<'p> Conventions<'p> {
     pub fn checks_stack(&self, id: FnId) -> bool {
         self.checks_stack[self.loops.group(id)[0].0 as usize]
     }
-}
-
-/// Whether it does the work of `Mu` for any argument, or a part of that work.
-pub(super) fn is_dispatcher(function: &Function) -> bool {
-    function.linkage == Linkage::Derived && function.stands_for == Some(Builtin::Mu)
 }

@@ -4,23 +4,22 @@
 
 mod borrowing;
 mod calling;
-mod destinations;
 mod nodes;
 mod stack_checks;
-mod tails;
 
 pub use calling::Conventions;
 
+use crate::graph::deferrals::Deferrals;
+use crate::graph::destinations::pushing;
 use crate::graph::numbers::Emptiness;
 use crate::graph::{Cycles, FnId, Program};
 
 /// Each step relies on those before it. Unless it `borrows`, every parameter is owned.
 pub fn infer(program: &Program, borrows: bool) -> Conventions<'_> {
-    let pushes = destinations::pushing(program);
     let mut conventions = Conventions {
         program,
-        deferrals: tails::deferrals(program, &pushes),
-        pushes,
+        deferrals: Deferrals::of(program),
+        pushes: pushing(program),
         emptiness: Emptiness::of(program),
         nodes: nodes::given_nodes(program),
         calls: Cycles::of_calls(program),

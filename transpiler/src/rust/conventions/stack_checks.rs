@@ -5,7 +5,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::calling::{Conventions, is_dispatcher};
+use super::calling::Conventions;
+use crate::graph::deferrals::is_dispatcher;
 use crate::graph::{Call, Callee, FnId};
 
 #[derive(Clone, Copy, PartialEq)]

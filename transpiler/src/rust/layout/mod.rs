@@ -11,6 +11,7 @@ pub use counters::Counters;
 
 use super::code::{Code, Op, Type, for_each_op};
 use super::conventions::Conventions;
+use crate::graph::data::Form;
 use crate::graph::{FnId, ModuleId, Program};
 
 /// What the roots of the program become.
@@ -118,10 +119,10 @@ impl<'p> Layout<'p> {
 
     /// The types of the parameters of a trampoline's member in the order in which it takes them,
     /// and the place of each in the format. Sorting keeps the number of variants small.
-    pub fn sorted_params(&self, id: FnId) -> (Vec<Type>, Vec<usize>) {
-        let types =
-            (0..self.program[id].params.len()).map(|at| self.conventions.param_type(id, at));
-        let mut params: Vec<(Type, usize)> = types.zip(0..).collect();
+    pub fn sorted_params(&self, id: FnId) -> (Vec<(Type, Form)>, Vec<usize>) {
+        let types = (0..self.program[id].params.len())
+            .map(|at| (self.conventions.param_type(id, at), self.conventions.param_form(id, at)));
+        let mut params: Vec<_> = types.zip(0..).collect();
         params.sort();
         params.into_iter().unzip()
     }

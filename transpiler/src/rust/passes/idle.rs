@@ -19,7 +19,7 @@ fn is_idle(pat: &Pat, uses: &[u32]) -> bool {
         Pat::Bind(local, inner) => uses[local.0 as usize] == 0 && is_idle(inner, uses),
         Pat::Fields(_, pats) => pats.iter().all(|pat| is_idle(pat, uses)),
         Pat::Case(_, count, held) => *count == 1 && is_idle(held, uses),
-        Pat::Const(_) | Pat::Variant(..) | Pat::Nothing | Pat::Wide(_) => false,
+        Pat::Const(_) | Pat::Letter(_) | Pat::Variant(..) | Pat::Nothing | Pat::Wide(_) => false,
         Pat::Slice(..) | Pat::Tuple(_) => false,
     }
 }

@@ -8,7 +8,8 @@ use std::sync::Arc;
 
 use super::build::{borrowed, fail, owned};
 use super::planner::{Place, Planner, param_name};
-use crate::graph::shape::{dealt, ends, fits_only_in_place, placed_ends};
+use crate::graph::data::Form;
+use crate::graph::shape::{dealt, ends, fits_only_in_place, placed_ends, placed_past_numbers};
 use crate::graph::tails::cut_for;
 use crate::graph::{Binding, FnId, Hole, Item, Side};
 use crate::rust::code::{Constructor, Local, Method, Op, Pat, Stmt, Value};
@@ -26,6 +27,7 @@ impl Planner<'_> {
             items.splice(open..=open, self.cut_front(var, count, true));
         }
         let items = self.with_enums_placed(callee, &format, items);
+        let items = self.with_texts_placed(callee, &format, items);
         let mut items = self.fitted(callee, &format, items);
         if self.conventions.takes_deferred_tail(callee) {
             let open = items.split_off(format.len() - 1);
@@ -34,8 +36,8 @@ impl Planner<'_> {
         let parts = format.iter().zip(dealt(&format, &items)).enumerate();
         parts
             .map(|(index, (hole, part))| {
-                let data = self.conventions.enum_of_param(callee, index);
-                self.fill_typed((*hole, data), part, self.conventions.borrows(callee, index))
+                let form = self.conventions.param_form(callee, index);
+                self.fill_typed((*hole, form), part, self.conventions.borrows(callee, index))
             })
             .collect()
     }
@@ -43,7 +45,11 @@ impl Planner<'_> {
     /// The places of the parameters that have enums.
     fn typed_params(&self, callee: FnId) -> Vec<usize> {
         let places = 0..self.conventions.program[callee].params.len();
-        places.filter(|&at| self.conventions.enum_of_param(callee, at).is_some()).collect()
+        places
+            .filter(|&at| {
+                matches!(self.conventions.param_form(callee, at), Form::Enum(_) | Form::Words(_))
+            })
+            .collect()
     }
 
     /// An enum's value cannot be joined to others and split off again. So it lies at an end of the
@@ -55,12 +61,14 @@ impl Planner<'_> {
         mut items: Vec<Item>,
     ) -> Vec<Item> {
         let typed = self.typed_params(callee);
-        if typed.is_empty() {
+        if typed.iter().all(|&at| self.conventions.enum_of_param(callee, at).is_none()) {
             for item in &mut items {
                 if matches!(*item, Item::Var(var) if self.enum_of(var).is_some()) {
                     *item = self.bound(Hole::Term, std::slice::from_ref(item), None);
                 }
             }
+        }
+        if typed.is_empty() {
             return items;
         }
         let shape = Vec::from_iter(items.iter().map(|item| self.hole_of(item)));
@@ -70,6 +78,19 @@ impl Planner<'_> {
             return self.tested(callee, format, items, (format.len(), 0));
         }
         self.tested(callee, format, items, (left, right))
+    }
+
+    /// A text is joined only to what may have no certain place. Afterwards all else fits plainly.
+    fn with_texts_placed(&mut self, callee: FnId, format: &[Hole], items: Vec<Item>) -> Vec<Item> {
+        let shape = Vec::from_iter(items.iter().map(|item| self.hole_of(item)));
+        let takes_text =
+            (0..format.len()).any(|at| self.conventions.param_form(callee, at) == Form::Text);
+        if !(takes_text || self.has_text(&items)) || self.fits_only_in_place(format, &items) {
+            return items;
+        }
+        let is_number = |at: usize| matches!(items[at], Item::Var(var) if self.local(var).is_some_and(|it| self.locals[it].is_number));
+        let ends = placed_past_numbers(&shape, format, is_number);
+        self.tested(callee, format, items, ends)
     }
 
     fn fits_only_in_place(&self, format: &[Hole], items: &[Item]) -> bool {
@@ -103,7 +124,12 @@ impl Planner<'_> {
             return self.tested(callee, format, items, (format.len(), 0));
         }
         if self.is_likely_fit(holes, middle) {
-            return self.guess(callee, format, self.param_names(callee), &items);
+            return self.guess(
+                callee,
+                &self.param_places(callee),
+                self.param_names(callee),
+                &items,
+            );
         }
         // Terms that only probably fit are tried first, so that they are not added to a long
         // expression just to be taken off again.
@@ -118,8 +144,8 @@ impl Planner<'_> {
             .count();
         if more_left + more_right > 0 && more_left + more_right < middle.len().min(holes.len()) {
             let open = left + more_left..format.len() - right - more_right;
-            let (mut ends, mut names) = (format.to_vec(), self.param_names(callee));
-            ends.splice(open.clone(), [Hole::Expr]);
+            let (mut ends, mut names) = (self.param_places(callee), self.param_names(callee));
+            ends.splice(open.clone(), [(Hole::Expr, self.form_of_all(middle))]);
             names.splice(open, [Some("arg".into())]);
             let items = self.guess(callee, &ends, names, &items);
             return self.fitted(callee, format, items);
@@ -173,9 +199,12 @@ impl Planner<'_> {
             items[at] = match symbol {
                 Some(symbol) => symbol,
                 None if format[param] == Hole::Parens => {
-                    let (inner, names) =
-                        (Method::IntoInner.on([owned(var)]), vec![names[param].clone()]);
-                    self.bind_all(&[Hole::Parens], names, inner, false).remove(0)
+                    let form = self.conventions.param_form(callee, param);
+                    self.bind_one(
+                        (Hole::Parens, form),
+                        names[param].clone(),
+                        Method::opening(form).on([owned(var)]),
+                    )
                 }
                 None => self.bound(Hole::Term, &[Item::Var(var)], None),
             };
@@ -205,6 +234,11 @@ impl Planner<'_> {
         })
     }
 
+    fn param_places(&self, callee: FnId) -> Vec<(Hole, Form)> {
+        let params = self.conventions.program[callee].params.iter().zip(0..);
+        params.map(|(param, at)| (param.hole, self.conventions.param_form(callee, at))).collect()
+    }
+
     fn param_names(&self, callee: FnId) -> Vec<Option<Arc<str>>> {
         let function = &self.conventions.program[callee];
         (0..function.params.len())
@@ -215,10 +249,11 @@ impl Planner<'_> {
     fn guess(
         &mut self,
         callee: FnId,
-        format: &[Hole],
+        places: &[(Hole, Form)],
         names: Vec<Option<Arc<str>>>,
         items: &[Item],
     ) -> Vec<Item> {
+        let format = &Vec::from_iter(places.iter().map(|(hole, _)| *hole));
         // The ends up to the last enum fit already, and are only shown if the middle does not.
         let (left, right) =
             placed_ends(&Vec::from_iter(items.iter().map(|it| self.hole_of(it))), format);
@@ -229,25 +264,27 @@ impl Planner<'_> {
         let (before, after) = (&items[..left], &items[items.len() - right..]);
         let (format, items) =
             (&format[left..format.len() - right], &items[left..items.len() - right]);
-        let pieces = format.iter().zip(dealt(format, items)).map(|(&hole, part)| {
-            match part.first().map(|item| self.hole_of(item)) {
-                Some(Hole::Parens) if hole == Hole::Parens => {
-                    Constructor::Parens.on([self.fill(hole, part, false)])
+        let places = &places[left..places.len() - right];
+        let pieces =
+            places.iter().zip(dealt(format, items)).map(|(&(hole, form), part)| {
+                match part.first().map(|item| self.hole_of(item)) {
+                    Some(Hole::Parens) if hole == Hole::Parens => {
+                        Constructor::Parens.on([self.fill_typed((hole, form), part, false)])
+                    }
+                    Some(Hole::Term) if hole != Hole::Expr => self.piece(&part[0]),
+                    Some(Hole::SmallExpr | Hole::Expr) if hole != Hole::Expr => {
+                        self.fill(Hole::SmallExpr, part, false)
+                    }
+                    _ => self.fill_typed((hole, form), part, false),
                 }
-                Some(Hole::Term) if hole != Hole::Expr => self.piece(&part[0]),
-                Some(Hole::SmallExpr | Hole::Expr) if hole != Hole::Expr => {
-                    self.fill(Hole::SmallExpr, part, false)
-                }
-                _ => self.fill(hole, part, false),
-            }
-        });
+            });
         let mut args = vec![Op::Tuple.on(pieces.collect::<Vec<_>>())];
         if !typed.is_empty() {
             args.insert(0, self.shown_if(before, false));
             args.push(self.shown_if(after, false));
         }
-        let (names, fit) = (names[left..].to_vec(), Op::Fit(callee, format.to_vec()).on(args));
-        [before, &self.bind_all(format, names, fit, true), after].concat()
+        let (names, fit) = (names[left..].to_vec(), Op::Fit(callee, places.to_vec()).on(args));
+        [before, &self.bind_typed(places, names, fit, true), after].concat()
     }
 
     /// Joins the middle of an argument, and splits it among the parameters in `range`.
@@ -258,10 +295,9 @@ impl Planner<'_> {
         [before, middle, after]: [&[Item]; 3],
     ) -> Vec<Item> {
         let function = &self.conventions.program[callee];
-        let holes: Vec<Hole> =
-            function.params[range.clone()].iter().map(|param| param.hole).collect();
+        let places = &self.param_places(callee)[range.clone()];
         let names = &self.param_names(callee)[range];
-        let open = holes.iter().position(|hole| *hole == Hole::Expr);
+        let open = places.iter().position(|(hole, _)| *hole == Hole::Expr);
         let whole = self.bound(
             Hole::Expr,
             middle,
@@ -270,19 +306,23 @@ impl Planner<'_> {
         let Item::Var(whole) = whole else { unreachable!() };
         let local = self.local(whole).expect("it has been bound");
         let (mut items, mut pats, mut takes) = (Vec::new(), Vec::new(), Vec::new());
-        for (&hole, name) in holes.iter().zip(names) {
+        for (&(hole, form), name) in places.iter().zip(names) {
             if hole == Hole::Expr {
                 items.push(Item::Var(whole));
                 continue;
             }
-            let (var, pat) = self.temporary(hole, name.clone());
+            // A symbol of a text is bound as a letter.
+            let is_letter = hole == Hole::Symbol && self.locals[local].is_text();
+            let (var, pat) =
+                self.typed_temporary(hole, if is_letter { Form::Text } else { form }, name.clone());
             items.push(Binding { hole, var }.item());
             pats.push(match hole {
+                Hole::Symbol if is_letter => pat.clone(),
                 Hole::Symbol => Constructor::Sym.pat(pat.clone()),
                 Hole::Parens => Constructor::Br.pat(Pat::Any),
                 _ => Pat::Any,
             });
-            takes.push((hole, pat));
+            takes.push(((hole, form), pat));
         }
         let shown = [self.shown(before), owned(whole), self.shown(after)]
             .into_iter()
@@ -299,11 +339,17 @@ impl Planner<'_> {
         items
     }
 
-    fn pop_all(&mut self, local: Local, terms: Vec<(Hole, Pat)>, side: Side, rest_is_used: bool) {
+    fn pop_all(
+        &mut self,
+        local: Local,
+        terms: Vec<((Hole, Form), Pat)>,
+        side: Side,
+        rest_is_used: bool,
+    ) {
         let mut symbols = 0;
         let skipped =
             |count: usize| Stmt::Do(local.call(Method::Skip(side), [Op::Count(count).into()]));
-        for (hole, pat) in terms {
+        for ((hole, form), pat) in terms {
             if hole == Hole::Symbol {
                 symbols += 1;
                 continue;
@@ -312,7 +358,7 @@ impl Planner<'_> {
             let term = local.call(Method::Pop(side), []);
             self.stmts.push(Stmt::Let(
                 pat,
-                if hole == Hole::Parens { Method::IntoInner.on([term]) } else { term },
+                if hole == Hole::Parens { Method::opening(form).on([term]) } else { term },
             ));
         }
         self.stmts.extend((symbols > 0 && rest_is_used).then(|| skipped(symbols)));

@@ -65,6 +65,9 @@ impl Planner<'_> {
             (Hole::SmallExpr, [item]) if self.hole_of(item).is_one_term() => {
                 Constructor::One.on([self.term(item)])
             }
+            (Hole::SmallExpr, _) if self.has_text(items) => {
+                RuntimeFn::SmallFrom.on([Method::IntoExpr.on([self.expr(items)])])
+            }
             (Hole::SmallExpr, _) => RuntimeFn::SmallFrom.on([self.expr(items)]),
             _ => unreachable!("{items:?} do not fit {hole:?}"),
         }
@@ -86,6 +89,7 @@ impl Planner<'_> {
             Item::Var(var) => owned(*var),
             Item::Parens(inner) => match self.rejoined(std::slice::from_ref(item), true)[..] {
                 [Item::Var(term)] if self.vars.kind(term) == Kind::Term => owned(term),
+                _ if self.has_text(inner) => RuntimeFn::Enclose.on([self.expr(inner)]),
                 _ => {
                     let inner = self.expr(inner);
                     // Only what was cut from another expression may hold more than its terms.
@@ -110,10 +114,14 @@ impl Planner<'_> {
         self.vars.kind(var) == Kind::Expr && !is_node
     }
 
-    /// The pieces that `items` are best joined from, and whether each is an `Expr`.
+    /// The pieces that `items` are best joined from, and whether the others can be added to each.
     pub(super) fn pieces(&self, items: &[Item]) -> Vec<(Value, bool)> {
         let items = self.rejoined(items, true);
-        let Some(splice) = self.splice(&items) else { return self.plain_pieces(&items) };
+        let is_text = self.has_text(&items);
+        let Some(splice) = self.splice(&items).filter(|it| self.is_text(it.whole) == is_text)
+        else {
+            return self.plain_pieces(&items, is_text);
+        };
         let (terms, known): (Vec<Var>, Vec<Var>) =
             splice.old.iter().partition(|var| self.vars.kind(**var).is_one_term());
         let lengths = known.iter().map(|var| Method::Len.on([Op::Deref.on([borrowed(*var)])]));
@@ -129,18 +137,18 @@ impl Planner<'_> {
             Op::Sum.on(lengths.chain(count).collect::<Vec<_>>()),
             new,
         ]);
-        let mut pieces = self.plain_pieces(&items[..splice.first]);
+        let mut pieces = self.plain_pieces(&items[..splice.first], is_text);
         pieces.push((replaced, true));
-        pieces.extend(self.plain_pieces(&items[splice.last + 1..]));
+        pieces.extend(self.plain_pieces(&items[splice.last + 1..], is_text));
         pieces
     }
 
-    fn plain_pieces(&self, mut items: &[Item]) -> Vec<(Value, bool)> {
+    fn plain_pieces(&self, mut items: &[Item], is_text: bool) -> Vec<(Value, bool)> {
         let mut pieces = Vec::new();
         let mut may_be_large = true;
         while let Some(first) = items.first() {
             if may_be_large && let Some((value, length)) = large_constant(items) {
-                pieces.push((value, true));
+                pieces.push((value, !is_text));
                 items = &items[length..];
                 continue;
             }
@@ -155,8 +163,9 @@ impl Planner<'_> {
                 _ if terms > MAX_TUPLE
                     && !items[..terms].windows(3).any(|run| run.iter().all(is_char)) =>
                 {
-                    ((self.expr(&items[..terms]), true), terms)
+                    ((self.expr(&items[..terms]), !is_text), terms)
                 }
+                _ if is_text => ((self.piece(first), self.has_text(&items[..1])), 1),
                 _ => ((self.piece(first), self.hole_of(first) == Hole::Expr), 1),
             };
             pieces.push(piece);
@@ -166,7 +175,7 @@ impl Planner<'_> {
         pieces
     }
 
-    /// An owned `Expr`.
+    /// An owned `Expr`, or a `Text` if the items are one.
     pub(super) fn expr(&self, items: &[Item]) -> Value {
         if items.is_empty() {
             return RuntimeFn::EmptyExpr.on([]);

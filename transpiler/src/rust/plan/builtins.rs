@@ -4,8 +4,9 @@ use refal_rt::Symbol;
 use refal_rt::compiler::Builtin;
 
 use super::planner::Planner;
+use crate::graph::data::Form;
 use crate::graph::{Call, Callee, Hole, Item, Kind, Operation, Output};
-use crate::rust::code::{Constructor, Method, Op, Passing, RuntimeFn, Value};
+use crate::rust::code::{Constructor, Method, Op, Passing, RuntimeFn, TextBuiltin, Value};
 
 /// Whether the runtime would rather have the parts of the argument than their join.
 pub(super) fn takes_parts(callee: Callee) -> bool {
@@ -33,7 +34,14 @@ impl Planner<'_> {
             Callee::Builtin(Builtin::Lenw) => (&["length"][..], false),
             _ => {
                 let value = self.builtin_call(call, &arg);
-                return self.bind_results(call, value);
+                let form = match call.callee {
+                    Callee::Operation(Operation::ToText) => Form::Text,
+                    Callee::Builtin(it) if Passing::of(it) == Passing::Symbols => {
+                        self.form_of_all(&arg)
+                    }
+                    _ => Form::General,
+                };
+                return self.bind_results(call, value, form);
             }
         };
         // These only put symbols before their argument, which therefore stays where it is.
@@ -45,7 +53,7 @@ impl Planner<'_> {
         }
         let names = prefix.iter().map(|&name| Some(name.into())).collect();
         let value = self.builtin_call(call, &arg);
-        [self.bind_all(&vec![Hole::Symbol; prefix.len()], names, value, false), arg].concat()
+        [self.bind_all(&vec![Hole::Symbol; prefix.len()], names, value), arg].concat()
     }
 
     /// The call itself, on the evaluated `arg`.
@@ -72,6 +80,8 @@ impl Planner<'_> {
             Callee::Operation(Operation::DeferPlain) => RuntimeFn::DeferPlain.on([owned()]),
             Callee::Operation(Operation::Assemble) => RuntimeFn::Assemble.on([owned()]),
             Callee::Operation(Operation::Build(variant)) => self.variant(variant, arg),
+            Callee::Operation(Operation::ToText) => self.text(arg, false),
+            Callee::Operation(Operation::FromText) => self.terms(arg),
             // These two count their own steps.
             Callee::Builtin(B::Step) => RuntimeFn::Builtin(B::Step).on([borrowed(), site]),
             Callee::Builtin(B::EvMet) => RuntimeFn::Builtin(B::EvMet).on([rules, owned(), site]),
@@ -81,7 +91,12 @@ impl Planner<'_> {
     }
 
     fn passed_to(&self, builtin: Builtin, call: &Call, arg: &[Item]) -> Value {
-        let (function, site) = (RuntimeFn::Builtin(builtin), Op::Site(call.site).into());
+        let function = match builtin {
+            Builtin::Type if self.has_text(arg) => RuntimeFn::OnText(TextBuiltin::Type),
+            Builtin::Numb if self.has_text(arg) => RuntimeFn::OnText(TextBuiltin::Numb),
+            _ => RuntimeFn::Builtin(builtin),
+        };
+        let site = Op::Site(call.site).into();
         let is_symbol = self.shapes().of_call(call) == Output::Format(vec![Hole::Symbol]);
         self.counted(match Passing::of(builtin) {
             Passing::Unsupported => {
@@ -95,6 +110,8 @@ impl Planner<'_> {
             Passing::Owned => function.on([self.expr(arg), site]),
             Passing::Prefix => function.on([self.slice(arg)]),
             Passing::Symbols if is_symbol => function.on([self.piece(&arg[0]), site]),
+            // Rust could not tell an empty slice of terms from one of letters.
+            Passing::Symbols if arg.is_empty() => function.on([exact(self.expr(arg)), site]),
             Passing::Symbols => function.on([exact(self.slice(arg)), site]),
             Passing::Operands => {
                 let [first, second] = self.operands(arg);
@@ -121,6 +138,14 @@ impl Planner<'_> {
                 _ => function.on([self.expr(arg), site]),
             },
         })
+    }
+
+    /// A call of `Card` or `Get`, on the evaluated `arg`, that gives a text.
+    pub(super) fn read_text(&mut self, call: &Call, arg: &[Item]) -> Item {
+        let is_card = call.callee == Callee::Builtin(Builtin::Card);
+        let builtin = if is_card { TextBuiltin::Card } else { TextBuiltin::Get };
+        let value = RuntimeFn::OnText(builtin).on([self.slice(arg), Op::Site(call.site).into()]);
+        self.bind_one((Hole::Expr, Form::Text), Some("line".into()), self.counted(value))
     }
 
     fn counted(&self, value: Value) -> Value {

@@ -1,9 +1,12 @@
 //! Makes the calls of a result in their order, and leaves items that hold none.
 
+use refal_rt::compiler::Builtin;
+
 use super::build::joined;
 use super::builtins::takes_parts;
 use super::planner::{Place, Planner};
-use crate::graph::{Call, Callee, FnId, Hole, Item, Kind, Linkage, has_call};
+use crate::graph::data::Form;
+use crate::graph::{Call, Callee, FnId, Hole, Item, Kind, Linkage, Operation, has_call};
 use crate::rust::code::{Local, Method, Mode, Op, Pat, RuntimeFn, Stmt, Type, Value};
 
 impl Planner<'_> {
@@ -31,7 +34,19 @@ impl Planner<'_> {
     }
 
     fn builtin_argument(&mut self, call: &Call) -> Vec<Item> {
-        if takes_parts(call.callee) {
+        if call.callee.prints() && self.data().has_texts {
+            let mut items = self.evaluate(&call.arg);
+            // The first term is the channel.
+            let mut is_looked_at = call.callee != Callee::Builtin(Builtin::Prout);
+            for item in &mut items {
+                if let Some(value) = self.printed(item, is_looked_at) {
+                    *item =
+                        self.bind_one((Hole::Expr, Form::General), Some("printed".into()), value);
+                }
+                is_looked_at &= !self.hole_of(item).is_one_term();
+            }
+            items
+        } else if takes_parts(call.callee) {
             self.evaluate(&call.arg)
         } else {
             self.evaluate_whole(&call.arg)
@@ -59,10 +74,14 @@ impl Planner<'_> {
             let out = match *destination {
                 Some(out) => self.push(&std::mem::take(&mut waiting), out),
                 None => {
-                    let (start, local) = (
-                        self.expr(&std::mem::take(&mut waiting)),
-                        self.locals.add(Type::Expr, self.callee_name(call)),
-                    );
+                    let form = call
+                        .callee
+                        .function()
+                        .map(|id| self.data().output(id, 0))
+                        .unwrap_or_default();
+                    let start =
+                        self.fill_typed((Hole::Expr, form), &std::mem::take(&mut waiting), false);
+                    let local = self.locals.add_in(form, Type::Expr, self.callee_name(call));
                     self.stmts.push(Stmt::Let(Pat::bind(local), start));
                     *destination.insert(local)
                 }
@@ -81,6 +100,7 @@ impl Planner<'_> {
     }
 
     fn push(&mut self, items: &[Item], out: Local) -> Local {
+        assert!(self.locals[out].is_text() || !self.has_text(items), "a text has been converted");
         let mut pieces: Vec<Value> =
             self.pieces(items).into_iter().map(|(piece, _)| piece).collect();
         if pieces.len() > 3 {
@@ -131,9 +151,17 @@ impl Planner<'_> {
                 }
                 Item::Call(call) if matches!(call.callee, Callee::Function(_)) => {
                     let value = self.invocation(call, None);
-                    result.extend(self.bind_results(call, value));
+                    result.extend(self.bind_results(call, value, Form::General));
                 }
                 Item::Call(call) => {
+                    if let (Callee::Operation(Operation::ToText), [Item::Call(read)]) =
+                        (call.callee, &call.arg[..])
+                        && let Callee::Builtin(Builtin::Card | Builtin::Get) = read.callee
+                    {
+                        let arg = self.builtin_argument(read);
+                        result.push(self.read_text(read, &arg));
+                        continue;
+                    }
                     let arg = self.builtin_argument(call);
                     result.extend(self.builtin(call, arg));
                 }

@@ -88,8 +88,8 @@ impl Planner<'_> {
             let is_matched_whole = target.hole == Hole::SmallExpr
                 && !matches_as_small(target.var, &rest.steps, rest.end);
             let hole = if is_matched_whole { Hole::Expr } else { target.hole };
-            let (data, name) = (self.enum_of(target.var), self.vars.name(target.var).cloned());
-            let value = self.fill_typed((hole, data), &items, false);
+            let (form, name) = (self.form_of(target.var), self.vars.name(target.var).cloned());
+            let value = self.fill_typed((hole, form), &items, false);
             if is_matched_whole {
                 self.vars.set_kind(target.var, Kind::Expr);
             }
@@ -98,7 +98,7 @@ impl Planner<'_> {
                     self.local(var).expect("it has been bound")
                 }
                 _ => {
-                    let local = self.locals.add(Type::of_typed(hole, data, false), None);
+                    let local = self.locals.add_in(form, Type::of_typed(hole, form, false), None);
                     self.stmts.push(Stmt::Let(Pat::bind(local), value));
                     local
                 }

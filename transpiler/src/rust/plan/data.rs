@@ -2,22 +2,30 @@
 
 use super::build::{borrowed, owned};
 use super::planner::Planner;
-use crate::graph::data::{EnumId, Field, Holds, Variant, VariantId};
+use crate::graph::data::{Field, Form, Holds, Variant, VariantId};
 use crate::graph::shape::dealt;
 use crate::graph::{Hole, Item};
-use crate::rust::code::{Op, RuntimeFn, Value};
+use crate::rust::code::{Need, Op, RuntimeFn, Value};
 
 impl Planner<'_> {
-    /// The same as `fill`, for a place that may have an enum.
+    /// The same as `fill`, for a place that may have an enum or a text.
     pub(super) fn fill_typed(
         &self,
-        (hole, data): (Hole, Option<EnumId>),
+        (hole, form): (Hole, Form),
         items: &[Item],
         is_borrowed: bool,
     ) -> Value {
-        let Some(of) = data else { return self.fill(hole, items, is_borrowed) };
+        let of = match (form, hole, items) {
+            (Form::General, ..) => return self.fill(hole, items, is_borrowed),
+            (Form::Text, Hole::Parens, [Item::Parens(inner)]) => {
+                return self.text(inner, is_borrowed);
+            }
+            (Form::Text, ..) => return self.text(items, is_borrowed),
+            (Form::Words(_), _, &[Item::Var(var)]) => return Op::Var(var, Need::Word).into(),
+            (Form::Enum(of) | Form::Words(of), ..) => of,
+        };
         let symbol = match *items {
-            [Item::Var(var)] if self.enum_of(var) == data => {
+            [Item::Var(var)] if self.enum_of(var) == Some(of) => {
                 return if is_borrowed { borrowed(var) } else { owned(var) };
             }
             [Item::Symbol(symbol)] => Some(symbol),
@@ -43,8 +51,9 @@ impl Planner<'_> {
     fn field(&self, field: &Field, items: &[Item]) -> Value {
         match field.holds {
             Holds::Symbol => self.fill(Hole::Symbol, items, false),
+            Holds::Words(of) => self.fill_typed((Hole::Symbol, Form::Words(of)), items, false),
             Holds::Term => self.fill(Hole::Term, items, false),
-            Holds::Value(of) => self.fill_typed((Hole::Term, Some(of)), items, false),
+            Holds::Value(of) => self.fill_typed((Hole::Term, Form::Enum(of)), items, false),
             Holds::Open => {
                 let is_small = matches!(items, [item] if self.hole_of(item) != Hole::Expr);
                 let hole = if is_small { Hole::SmallExpr } else { Hole::Expr };

@@ -5,9 +5,13 @@
 
 use std::collections::VecDeque;
 
+use rustc_hash::FxHashSet;
+
 use super::coverage::{are_disjoint, is_useful};
 use super::planner::{Clause, Place, Planner};
 use super::rows::{MAX_ARMS, Row};
+use super::spelt::{Spelt, spelt};
+use crate::graph::contractions::Tests;
 use crate::graph::{End, Side, Step, Var};
 use crate::rust::code::{
     Arm, Constructor, Local, Method, Mode, Op, Pat, RuntimeFn, Stmt, Type, falls_through,
@@ -137,20 +141,20 @@ impl<'g> Planner<'g> {
         }
         let is_partial = is_new(&arms, &vec![Pat::Any; subjects.len()]);
         Stmt::Match {
-            subjects: subjects.into_iter().map(|place| self.read(place)).collect(),
+            subjects: subjects.into_iter().map(|place| self.subject(place)).collect(),
             arms,
             is_partial,
         }
     }
 
     fn locals_for(&mut self, group: &Group) -> Vec<Local> {
-        let local = |(slot, &(ty, _, of)): (usize, &(Type, Var, Local))| {
+        let local = |(slot, &(ty, var, of)): (usize, &(Type, Var, Local))| {
             let name = group
                 .clauses
                 .iter()
                 .find_map(|(row, _)| self.vars.name(row.slots[slot].1))
                 .cloned();
-            self.view(ty, name, of)
+            self.view(ty, name, var, of)
         };
         group.row().slots.iter().enumerate().map(local).collect()
     }
@@ -164,6 +168,11 @@ impl<'g> Planner<'g> {
                 End::Fail(failure) => self.failure(failure),
                 End::Branch(_) => unreachable!("`gather` has opened it"),
             };
+        }
+        if let Step::Take { from, .. } = *clause.steps[0]
+            && let Some(run) = spelt(&Tests::new(clause.steps.iter().copied()), from)
+        {
+            return self.string(from, run, clause);
         }
         let step = clause.steps.remove(0);
         match *step {
@@ -218,9 +227,40 @@ impl<'g> Planner<'g> {
 
     fn slice_of(&mut self, whole: Var, part: Var) -> Local {
         let of = self.local(whole).expect("an e-variable is no constant");
-        let local = self.view(Type::Slice, self.vars.name(part).cloned(), of);
+        let local = self.view(Type::Slice, self.vars.name(part).cloned(), part, of);
         self.scope.places.insert(part, Place::Local(local));
         local
+    }
+
+    /// The test for a run of characters at an end of `from`.
+    fn string(&mut self, from: Var, run: Spelt<'g>, mut clause: Clause<'g>) -> Vec<Stmt> {
+        let (place, mut symbols) = (self.scope.places[&from], run.symbols);
+        let (local, left, right) = match place {
+            Place::Part(local, left, right) => (local, left, right),
+            _ => (self.local(from).expect("an e-variable is no constant"), 0, 0),
+        };
+        for (&stage, count) in run.stages.iter().zip(1..) {
+            let [more_left, more_right] = run.side.order(count, 0);
+            self.scope
+                .places
+                .insert(stage, Place::Part(local, left + more_left, right + more_right));
+        }
+        self.scope.places.extend(run.known.iter().map(|&(var, it)| (var, Place::Const(it))));
+        let made = FxHashSet::from_iter(run.steps.iter().map(|step| std::ptr::from_ref(*step)));
+        clause.steps.retain(|step| !made.contains(&std::ptr::from_ref(*step)));
+        self.scope.facts.extend(run.steps);
+        if run.side == Side::Right {
+            symbols.reverse();
+        }
+        let args = [self.receiver(place), Op::Text(symbols).into()];
+        if run.is_whole {
+            return vec![Stmt::If(Method::IsText.on(args), self.then(Vec::new(), clause))];
+        }
+        let rest = self.slice_of(from, *run.stages.last().expect("it has characters"));
+        let (pats, body) =
+            (vec![Constructor::Some.pat(Pat::bind(rest))], self.then(Vec::new(), clause));
+        let subjects = vec![Method::StripText(run.side).on(args)];
+        vec![Stmt::Match { subjects, arms: vec![Arm { pats, body }], is_partial: true }]
     }
 
     fn comparisons(&mut self, first: &'g Step, mut clause: Clause<'g>) -> Vec<Stmt> {

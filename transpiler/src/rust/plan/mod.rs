@@ -15,11 +15,12 @@
 //! | `arguments`, `builtins` | One call, whose argument has been evaluated |
 //! | `temporaries` | The locals that hold intermediate values |
 //! | `data` | The values of generated enums |
+//! | `text` | Texts |
 //! | `tails` | Deferred tails |
 //! | `build` | Values without calls |
 //! | `constants`, `rejoin` | Literals, and what need not be built |
 //! | `planner` | Nothing: it is the state |
-//! | `runs` | Nothing: it finds the sentences that walk along a run of one symbol |
+//! | `runs`, `spelt` | Nothing: they find the sentences that walk along a run of one symbol, and strings in patterns |
 
 mod arguments;
 mod build;
@@ -35,10 +36,12 @@ mod rejoin;
 mod results;
 mod rows;
 mod runs;
+mod spelt;
 mod tables;
 mod tails;
 mod take;
 mod temporaries;
+mod text;
 
 use super::code::Code;
 use super::conventions::Conventions;

@@ -7,10 +7,10 @@ use refal_rt::Symbol;
 use rustc_hash::FxHashMap;
 
 use super::runs::{Run, runs};
-use crate::graph::data::{Data, EnumId, Typed};
+use crate::graph::data::{Data, EnumId, Form};
 use crate::graph::shape::Shapes;
-use crate::graph::{End, FnId, Function, Hole, Kind, Node, Step, Var, Vars};
-use crate::rust::code::{Local, Locals, Mode, Op, Pat, Stmt, Type, Value};
+use crate::graph::{End, FnId, Function, Hole, Item, Kind, Node, Step, Var, Vars};
+use crate::rust::code::{Local, Locals, Method, Mode, Op, Pat, Stmt, Type, Value};
 use crate::rust::conventions::Conventions;
 
 /// Where the value of a variable is.
@@ -96,13 +96,16 @@ impl<'g> Planner<'g> {
         let (mut locals, mut scope, mut params) = (Locals::default(), Scope::default(), Vec::new());
         for (index, param) in function.params.iter().enumerate() {
             let ty = conventions.param_type(id, index);
-            params.push(locals.add(ty, Some(param_name(conventions, id, index))));
+            let name = param_name(conventions, id, index);
+            params.push(locals.add_in(conventions.param_form(id, index), ty, Some(name)));
             scope.places.insert(param.var, Place::Local(params[index]));
         }
-        let out = conventions.pushes(id).then(|| locals.add(Type::Out, Some("out".into())));
+        let form = conventions.program.data.output(id, 0);
+        let out =
+            conventions.pushes(id).then(|| locals.add_in(form, Type::Out, Some("out".into())));
         let (mut vars, runs, stmts) = (function.vars.clone(), runs(conventions, id), Vec::new());
         let typed = conventions.program.data.vars.get(&id).into_iter().flatten();
-        let symbols = typed.filter(|(_, typed)| **typed == Typed::Symbol);
+        let symbols = typed.filter(|(var, _)| conventions.program.data.is_symbol(id, **var));
         symbols.for_each(|(var, _)| vars.set_kind(*var, Kind::Symbol));
         Planner { conventions, id, function, vars, locals, params, out, runs, scope, stmts }
     }
@@ -120,30 +123,54 @@ impl<'g> Planner<'g> {
         self.data().enum_of(self.id, var).or_else(|| self.locals[self.local(var)?].ty.data())
     }
 
+    pub fn is_text(&self, var: Var) -> bool {
+        self.data().form(self.id, var) == Form::Text
+            || self
+                .local(var)
+                .is_some_and(|it| self.locals[it].is_text() && self.locals[it].ty == Type::Expr)
+    }
+
+    pub fn form_of(&self, var: Var) -> Form {
+        let other = if self.is_text(var) { Form::Text } else { self.data().form(self.id, var) };
+        self.enum_of(var).map_or(other, Form::Enum)
+    }
+
+    /// Whether these evaluated items are a text.
+    pub fn has_text(&self, items: &[Item]) -> bool {
+        items.iter().any(|item| matches!(item, Item::Var(var) if self.is_text(*var)))
+    }
+
+    /// The form that they have as one sequence.
+    pub fn form_of_all(&self, items: &[Item]) -> Form {
+        if self.has_text(items) { Form::Text } else { Form::General }
+    }
+
     pub fn is_general_term(&self, var: Var) -> bool {
         self.vars.kind(var) == Kind::Term && self.enum_of(var).is_none()
     }
 
     /// A new variable for an intermediate value, and the pattern that binds it.
     pub fn temporary(&mut self, hole: Hole, name: Option<Arc<str>>) -> (Var, Pat) {
-        self.typed_temporary(hole, None, name)
+        self.typed_temporary(hole, Form::General, name)
     }
 
     pub fn typed_temporary(
         &mut self,
         hole: Hole,
-        data: Option<EnumId>,
+        form: Form,
         name: Option<Arc<str>>,
     ) -> (Var, Pat) {
-        let ty = Type::of_typed(hole, data, false);
-        let (var, local) = (self.vars.fresh(hole.kind()), self.locals.add(ty, name));
+        let ty = Type::of_typed(hole, form, false);
+        let (var, local) = (self.vars.fresh(hole.kind()), self.locals.add_in(form, ty, name));
         self.scope.places.insert(var, Place::Local(local));
         (var, Pat::bind(local))
     }
 
-    /// A local that refers to a part of `of`.
-    pub fn view(&mut self, ty: Type, name: Option<Arc<str>>, of: Local) -> Local {
+    /// A local for `var`, which is a part of `of`.
+    pub fn view(&mut self, ty: Type, name: Option<Arc<str>>, var: Var, of: Local) -> Local {
         let local = self.locals.add(ty, name);
+        let own = self.data().form(self.id, var);
+        self.locals[local].form = if self.locals[of].is_text() { Form::Text } else { own };
         if ty != Type::Symbol {
             let source = &self.locals[of];
             let root = if source.ty.is_owned() { Some(of) } else { source.root };
@@ -176,6 +203,16 @@ impl<'g> Planner<'g> {
 
     /// The value at `place` as `Symbol`, `&Term` or `&[Term]`.
     pub fn read(&self, place: Place) -> Value {
+        match place {
+            Place::Local(local) if matches!(self.locals[local].form, Form::Words(_)) => {
+                Method::WordSymbol.on([local.used(Mode::Move)])
+            }
+            _ => self.subject(place),
+        }
+    }
+
+    /// The same, but one of a set of words stays an enum.
+    pub fn subject(&self, place: Place) -> Value {
         match (place, self.type_of(place)) {
             (Place::Const(symbol), _) => Op::Symbol(symbol).into(),
             (Place::Part(local, left, right), _) => {

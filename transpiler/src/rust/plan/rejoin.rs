@@ -23,7 +23,7 @@ pub(super) struct Splice {
 
 impl<'g> Planner<'g> {
     pub(super) fn facts(&self) -> Facts<'g> {
-        let mut facts = Facts::default();
+        let mut facts = Facts::with_texts(self.data().texts(self.id));
         self.scope.facts.iter().for_each(|step| facts.add(step));
         facts
     }

@@ -73,7 +73,7 @@ impl Planner<'_> {
             _ if self.out.is_some() => Vec::new(),
             [hole @ (Hole::Expr | Hole::SmallExpr)] => {
                 let items = self.evaluate_joined(items, defers);
-                vec![self.fill(hole, &items, false)]
+                vec![self.fill_typed((hole, self.data().output(self.id, 0)), &items, false)]
             }
             _ => {
                 let items = self.evaluate(items);

@@ -2,10 +2,12 @@
 //! parentheses, on every variable that is at hand.
 
 use refal_rt::Symbol;
+use refal_rt::generated::Letter;
 
 use super::planner::{Clause, Place, Planner};
+use super::spelt::spelt;
 use crate::graph::contractions::{Chain, Tests};
-use crate::graph::data::{Data, EnumId, Holds, Typed, VariantId};
+use crate::graph::data::{Data, EnumId, Form, Holds, Typed, VariantId};
 use crate::graph::{End, FnId, Step, Var};
 use crate::rust::code::{Constructor, Local, Pat, Type};
 
@@ -65,7 +67,10 @@ impl<'g> Planner<'g> {
             reader.subject = local;
             let pat = match self.type_of(place) {
                 Type::Symbol if matches!(reader.tests.get(index), Some(Step::Is(..))) => {
-                    reader.symbol(var)
+                    match (reader.symbol(var), self.locals[local].form) {
+                        (pat, Form::Words(of)) => word_case(self.data(), of, pat),
+                        (pat, _) => pat,
+                    }
                 }
                 Type::Symbol => continue,
                 Type::Term | Type::TermRef => reader.term(var),
@@ -74,7 +79,8 @@ impl<'g> Planner<'g> {
                 Type::NodeRef(variant) => {
                     Pat::Fields(variant, reader.fields((self.data(), self.id), variant, var))
                 }
-                _ => reader.slice(var, place),
+                _ if spelt(&reader.tests, var).is_some() => continue,
+                _ => reader.slice(var, place, self.locals[local].is_text()),
             };
             reader.row.pats.push((place, pat));
         }
@@ -83,6 +89,13 @@ impl<'g> Planner<'g> {
         (row.tests, row.postponed) = (reader.tests.count(), postponed);
         row
     }
+}
+
+/// A pattern for a symbol, as one for an enum of words.
+fn word_case(data: &Data, of: EnumId, pat: Pat) -> Pat {
+    let Pat::Const(word) = pat else { return pat };
+    let variant = data.leaf(of, Some(word)).expect("the test can hold");
+    Pat::Case(variant, data[of].variants.len(), Box::new(Pat::Any))
 }
 
 /// Whether every test of `var` in what follows is a pattern of `SmallExpr`.
@@ -147,10 +160,14 @@ impl Reader<'_, '_> {
         Pat::Bind(self.slot(Type::TermRef, var), Box::new(pat))
     }
 
-    fn slice(&mut self, var: Var, place: Place) -> Pat {
-        let chain = self.tests.chain(var);
-        let terms =
-            chain.left.iter().chain(&chain.right).map(|term| self.bound_term(*term)).collect();
+    fn slice(&mut self, var: Var, place: Place, is_text: bool) -> Pat {
+        let chain = self.tests.chain_until(var, |tests, rest| spelt(tests, rest).is_some());
+        let terms = chain
+            .left
+            .iter()
+            .chain(&chain.right)
+            .map(|&it| if is_text { self.letter(it) } else { self.bound_term(it) })
+            .collect();
         let (before, after) =
             if let Place::Part(_, left, right) = place { (left, right) } else { (0, 0) };
         for &(stage, left, right) in
@@ -196,6 +213,7 @@ impl Reader<'_, '_> {
         }
         let pats = row.fields.iter().zip(vars).map(|(field, var)| match field.holds {
             Holds::Symbol => self.held_symbol(var),
+            Holds::Words(of) => word_case(data, of, self.held_symbol(var)),
             Holds::Term => self.bound_term(var),
             Holds::Value(of) => {
                 let pat = self.case(types, of, var);
@@ -222,9 +240,23 @@ impl Reader<'_, '_> {
 
     /// The pattern for a place that holds a symbol, which is the value of `var`.
     fn held_symbol(&mut self, var: Var) -> Pat {
+        self.held(var, |_| true)
+    }
+
+    /// The same for a letter. A rare one is no constant, and is tested later.
+    fn letter(&mut self, var: Var) -> Pat {
+        match self.held(var, |symbol| Letter::plain(symbol).is_some()) {
+            Pat::Const(symbol) => Pat::Letter(symbol),
+            other => other,
+        }
+    }
+
+    fn held(&mut self, var: Var, can_be_tested: fn(Symbol) -> bool) -> Pat {
         let named = self.as_symbol(var).unwrap_or(var);
-        let pat = [named, var].into_iter().map(|it| self.symbol(it)).find(|it| *it != Pat::Any);
-        if let Some(Pat::Const(symbol)) = pat {
+        let is_test = |step: &Step| matches!(step, Step::Is(_, symbol) if can_be_tested(*symbol));
+        if let Some(&Step::Is(_, symbol)) =
+            [named, var].into_iter().find_map(|it| self.tests.remove(it, is_test))
+        {
             self.row.known.extend([var, named].map(|it| (it, Place::Const(symbol))));
             return Pat::Const(symbol);
         }

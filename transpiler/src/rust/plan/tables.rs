@@ -206,7 +206,7 @@ impl<'g> Planner<'g> {
                     _ => (Type::Slice, Method::PartTerms, next),
                 };
                 let (name, whole) = (self.vars.name(var).cloned(), whole.expect("it has parts"));
-                let local = self.view(ty, name, whole);
+                let local = self.view(ty, name, var, whole);
                 self.scope.places.insert(var, Place::Local(local));
                 sources.push((local, method, source, subject));
                 parts.insert(var, if ty == Type::Symbol { source } else { next });

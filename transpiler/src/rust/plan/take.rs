@@ -136,8 +136,10 @@ impl<'g> Planner<'g> {
         let whole = if info.ty == Type::Slice { info.whole } else { Some(local) };
         match (self.type_of(place), whole) {
             (Type::Slice, Some(whole)) => whole.call(method, [self.read(place)]),
+            (Type::Slice, None) if info.is_text() => RuntimeFn::TextOf.on([self.read(place)]),
             (Type::Slice, None) => RuntimeFn::ExprFrom.on([self.read(place)]),
             (Type::TermRef | Type::ExprRef | Type::DataRef(_), _) => local.cloned(&self.locals),
+            (Type::Symbol, _) => self.read(place),
             _ => local.used(Mode::Move),
         }
     }
@@ -153,6 +155,7 @@ impl<'g> Planner<'g> {
                 local.used(Mode::Borrow)
             }
             (Need::Shown, Place::Local(local), ty) if ty.is_owned() => local.used(Mode::Move),
+            (Need::Word, ..) => self.subject(place),
             (Need::Borrowed | Need::Shown, ..) => self.read(place),
         };
     }
@@ -244,8 +247,9 @@ impl<'g> Taker<'_, 'g> {
             vars.kind(**part) == vars.kind(var) && (**part == var || self.wanted.contains(part))
         });
         let name = wanted.rev().find_map(|part| vars.name(*part));
-        let ty = Type::of_typed(vars.kind(var).hole(), self.planner.enum_of(var), false);
-        self.planner.locals.add(ty, vars.name(var).or(name).cloned())
+        let form = self.planner.form_of(var);
+        let ty = Type::of_typed(vars.kind(var).hole(), form, false);
+        self.planner.locals.add_in(form, ty, vars.name(var).or(name).cloned())
     }
 
     /// Binds `source`, the value of `var`, and goes on into it.
@@ -254,7 +258,7 @@ impl<'g> Taker<'_, 'g> {
             && self.planner.enum_of(var).is_none()
             && let Some(&Step::Parens { inner, .. }) = self.way_down(var)
         {
-            return self.bind(inner, Method::IntoInner.on([source]));
+            return self.bind(inner, Method::opening(self.planner.form_of(inner)).on([source]));
         }
         let local = self.new_local(var);
         self.changes.push(Stmt::Let(Pat::bind(local), source));
@@ -274,7 +278,8 @@ impl<'g> Taker<'_, 'g> {
             Some(&Step::Parens { inner, .. }) => {
                 match self.planner.data().of(self.planner.id, inner) {
                     Some(Typed::Contents(variant)) => self.open(variant, inner, local),
-                    _ => self.bind(inner, local.call(Method::IntoInner, [])),
+                    _ => self
+                        .bind(inner, local.call(Method::opening(self.planner.form_of(inner)), [])),
                 }
             }
             Some(&Step::Take { .. }) => self.ends(var, local),
@@ -346,7 +351,12 @@ impl<'g> Taker<'_, 'g> {
     }
 
     fn is_symbol(&self, term: Var) -> bool {
-        self.facts.about(term).iter().any(|step| matches!(step, Step::Is(..) | Step::Symbol { .. }))
+        self.planner.vars.kind(term) == Kind::Symbol
+            || self
+                .facts
+                .about(term)
+                .iter()
+                .any(|step| matches!(step, Step::Is(..) | Step::Symbol { .. }))
     }
 
     fn unpack(&mut self, terms: Vec<Var>, local: Local) {
@@ -373,7 +383,7 @@ impl<'g> Taker<'_, 'g> {
             self.is_wanted(var).then(|| match field.holds {
                 // It is owned, and opens as a term in parentheses does.
                 Holds::Open => self.planner.locals.add(Type::Term, field.name.clone()),
-                Holds::Symbol | Holds::Term | Holds::Value(_) => {
+                Holds::Symbol | Holds::Words(_) | Holds::Term | Holds::Value(_) => {
                     let local = self.new_local(var);
                     let name = &mut self.planner.locals[local].name;
                     *name = name.take().or_else(|| field.name.clone());

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::planner::Planner;
-use crate::graph::data::EnumId;
+use crate::graph::data::Form;
 use crate::graph::tails::open_hole;
 use crate::graph::{Binding, Call, Callee, FnId, Hole, Item, Operation, Output};
 use crate::rust::code::{Constructor, Pat, Stmt, Value};
@@ -23,9 +23,17 @@ impl Planner<'_> {
     /// Builds `items` into a variable of their own.
     pub(super) fn bound(&mut self, hole: Hole, items: &[Item], name: Option<Arc<str>>) -> Item {
         let value = self.fill(hole, items, false);
-        let (var, pat) = self.temporary(hole, name);
-        self.stmts.push(Stmt::Let(pat, value));
-        Item::Var(var)
+        let form = if hole == Hole::Expr { self.form_of_all(items) } else { Form::General };
+        self.bind_one((hole, form), name, value)
+    }
+
+    pub(super) fn bind_one(
+        &mut self,
+        place: (Hole, Form),
+        name: Option<Arc<str>>,
+        value: Value,
+    ) -> Item {
+        self.bind_typed(&[place], vec![name], value, false).remove(0)
     }
 
     pub(super) fn callee_name(&self, call: &Call) -> Option<Arc<str>> {
@@ -48,8 +56,8 @@ impl Planner<'_> {
         )
     }
 
-    /// Binds the parts of `value`, which is that of `call`.
-    pub(super) fn bind_results(&mut self, call: &Call, value: Value) -> Vec<Item> {
+    /// Binds the parts of `value`, which is that of `call`. That of a built-in has `form`.
+    pub(super) fn bind_results(&mut self, call: &Call, value: Value, form: Form) -> Vec<Item> {
         let Output::Format(format) = self.shapes().of_call(call) else {
             unreachable!("`diverge` takes these")
         };
@@ -60,12 +68,12 @@ impl Planner<'_> {
             _ => self.callee_name(call),
         });
         let names: Vec<_> = names.collect();
-        let enum_at = |place| match call.callee {
+        let form_at = |place| match call.callee {
             Callee::Function(id) => self.data().output(id, place),
-            Callee::Operation(Operation::Build(variant)) => Some(variant.of),
-            Callee::Builtin(_) | Callee::Operation(_) => None,
+            Callee::Operation(Operation::Build(variant)) => Form::Enum(variant.of),
+            Callee::Builtin(_) | Callee::Operation(_) => form,
         };
-        let places = Vec::from_iter(format.iter().copied().zip((0..).map(enum_at)));
+        let places = Vec::from_iter(format.iter().copied().zip((0..).map(form_at)));
         let items = self.bind_typed(&places, names, value, false);
         for (place, item) in items.iter().enumerate() {
             if let (Item::Parens(inner), Callee::Function(id)) = (item, call.callee)
@@ -109,21 +117,25 @@ impl Planner<'_> {
         format: &[Hole],
         names: Vec<Option<Arc<str>>>,
         value: Value,
-        is_fit: bool,
     ) -> Vec<Item> {
-        self.bind_typed(&Vec::from_iter(format.iter().map(|&it| (it, None))), names, value, is_fit)
+        self.bind_typed(
+            &Vec::from_iter(format.iter().map(|&it| (it, Form::General))),
+            names,
+            value,
+            false,
+        )
     }
 
-    fn bind_typed(
+    pub(super) fn bind_typed(
         &mut self,
-        places: &[(Hole, Option<EnumId>)],
+        places: &[(Hole, Form)],
         names: Vec<Option<Arc<str>>>,
         value: Value,
         is_fit: bool,
     ) -> Vec<Item> {
         let (mut items, mut pats) = (Vec::new(), Vec::new());
-        for (&(hole, data), name) in places.iter().zip(names) {
-            let (var, pat) = self.typed_temporary(hole, data, name);
+        for (&(hole, form), name) in places.iter().zip(names) {
+            let (var, pat) = self.typed_temporary(hole, form, name);
             items.push(Binding { hole, var }.item());
             pats.push(if is_fit && hole == Hole::Parens {
                 Constructor::Parens.pat(pat)

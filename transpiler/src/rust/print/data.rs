@@ -29,16 +29,20 @@ impl ModuleWriter<'_> {
             });
             forms += &format!("    {variant}{},\n", self.form(own));
         }
+        let is_of_symbols = program.data[id].is_of_symbols;
+        let derive = if is_of_symbols { quote!(#[derive(Clone, Copy, PartialEq)]) } else { derive };
+        let kind = if is_of_symbols { "words " } else { "" };
         let items =
             [quote!(#derive #visibility enum #name { #(#variants),* })].into_iter().chain(structs);
-        let forms = format!("refal_rt::{}! {{\n    {name}:\n{forms}}}\n", Macro::Forms.spelling());
+        let forms =
+            format!("refal_rt::{}! {{\n    {kind}{name}:\n{forms}}}\n", Macro::Forms.spelling());
         items.map(pretty).chain([forms]).collect()
     }
 
     fn field_types(&mut self, row: &Row) -> Vec<TokenStream> {
         let types = row.fields.iter().map(|field| {
             let name = match field.holds {
-                Holds::Value(of) => return self.enum_path(of),
+                Holds::Value(of) | Holds::Words(of) => return self.enum_path(of),
                 Holds::Symbol => TypeName::Symbol,
                 Holds::Term => TypeName::Term,
                 Holds::Open => TypeName::OpenField,

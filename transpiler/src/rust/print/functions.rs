@@ -90,7 +90,7 @@ impl ModuleWriter<'_> {
             ([&params, out].concat(), quote!(#check #frame #block))
         };
         // A loop may pass one reference in the place of another.
-        let types = all().map(|&param| code.locals[param].ty);
+        let types = all().map(|&param| code.locals.full_type(param));
         let lifetime =
             (code.references() > 1 && code.is_loop() && shared.is_none()).then(|| quote!('a));
         let types = Vec::from_iter(types.map(|ty| self.ty(ty, lifetime.as_ref())));
@@ -108,8 +108,8 @@ impl ModuleWriter<'_> {
             return quote!(#never);
         };
         let data = &self.layout.program.data;
-        let types =
-            holes.iter().zip(0..).map(|(&it, at)| Type::of_typed(it, data.output(id, at), false));
+        let types = holes.iter().zip(0..).map(|(&it, at)| (it, data.output(id, at)));
+        let types = types.map(|(hole, form)| (Type::of_typed(hole, form, false), form));
         match &Vec::from_iter(types.map(|ty| self.ty(ty, None)))[..] {
             _ if self.layout.conventions.pushes(id) => quote!(()),
             [only] => only.clone(),

@@ -60,6 +60,21 @@ impl Literals {
         }
     }
 
+    /// A pattern for a symbol of a text.
+    pub fn letter(&mut self, symbol: Symbol) -> TokenStream {
+        let (kind, literal) = match class(symbol) {
+            Class::Number(number) => (Some(Macro::Number), Literal::u32_unsuffixed(number)),
+            Class::Byte(byte) => (Some(Macro::Byte), Literal::byte_character(byte)),
+            Class::Char(c) => {
+                self.has_non_ascii |= shows_non_ascii(c);
+                (None, Literal::character(c))
+            }
+            Class::Word => unreachable!("no constant stands for a rare letter"),
+        };
+        let name = Macro::Letter;
+        quote!(#name!(#kind #literal))
+    }
+
     /// A constant `Expr`.
     pub fn constant(&mut self, items: &[Item]) -> TokenStream {
         let ascii = items.iter().map(|item| match item {

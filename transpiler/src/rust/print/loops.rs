@@ -44,7 +44,7 @@ impl ModuleWriter<'_> {
         let label = parts.needs_label.then(|| quote!('calls:));
         let mutable = parts.jumps.then(|| quote!(mut));
         let (out_type, result, output) =
-            (self.ty(Type::Out, None), TypeName::Result, self.output_type(head));
+            (self.out_type(head), TypeName::Result, self.output_type(head));
         let borrows = self.layout.borrows_in(members);
         let (declared, elided) = (borrows.then(|| quote!(<'a>)), borrows.then(|| quote!(<'_>)));
         self.items.push(quote! {
@@ -58,6 +58,10 @@ impl ModuleWriter<'_> {
             }
         });
         self.items.extend(parts.members);
+    }
+
+    fn out_type(&mut self, id: FnId) -> TokenStream {
+        self.ty((Type::Out, self.layout.program.data.output(id, 0)), None)
     }
 
     fn visibility_for(&self, members: &[FnId]) -> Option<TokenStream> {
@@ -74,7 +78,7 @@ impl ModuleWriter<'_> {
             parts.jumps |= !code.jumps().is_empty();
             parts.uses_out |= code.out.is_some_and(|out| names.is_read(out));
             parts.needs_label |= needs_shared_label;
-            let types = code.params.iter().map(|&param| code.locals[param].ty);
+            let types = code.params.iter().map(|&param| code.locals.full_type(param));
             let types = types.map(|ty| self.ty(ty, Some(&quote!('a))));
             let docs = (!layout.called.contains(&id)).then(|| function_docs(&layout.program[id]));
             parts.variants.push(quote!(#docs #variant(#(#types),*)));
@@ -90,8 +94,7 @@ impl ModuleWriter<'_> {
         let (state, output) = (&self.names.loops[&head].state, self.output_type(head));
         let (result, flow, frame) =
             (TypeName::Result, TypeName::ControlFlow, self.probes.frame_param());
-        let (result, out_type) =
-            (quote!(#result<#flow<#output, #state>>), self.ty(Type::Out, None));
+        let (result, out_type) = (quote!(#result<#flow<#output, #state>>), self.out_type(head));
         for &id in members {
             let (names, (types, order)) = (self.local_names(id, false), layout.sorted_params(id));
             let Body { params, block, .. } = body(self, id, &names, Then::Value);

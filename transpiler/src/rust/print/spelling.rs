@@ -5,7 +5,7 @@ use quote::{ToTokens, TokenStreamExt, quote};
 use refal_rt::compiler::Builtin as B;
 
 use crate::graph::Side::{Left, Right};
-use crate::rust::code::{Constructor, Method, RuntimeFn, Type};
+use crate::rust::code::{Constructor, Method, RuntimeFn, TextBuiltin, Type};
 
 /// Gives each value of an enum its name, by which `quote!` then writes it.
 macro_rules! spell {
@@ -45,6 +45,9 @@ spell!(Method {
     SplitAt => "split_at",
     Strip(Left) => "strip_prefix",
     Strip(Right) => "strip_suffix",
+    StripText(Left) => "strip_text",
+    StripText(Right) => "strip_text_back",
+    IsText => "is_text",
     Shared => "shared",
     Share => "share",
     Duplicate => "duplicate",
@@ -71,9 +74,12 @@ spell!(Method {
     Extend(Right) => "append",
     Replace => "replace",
     IntoInner => "into_inner",
+    IntoText => "into_text",
+    Printed => "printed",
     IntoFields => "into_fields",
     Open => "open",
     ToTerm => "to_term",
+    WordSymbol => "word",
     IntoExpr => "into_expr",
     IntoSymbol => "symbol",
     IntoTerm => "term",
@@ -156,6 +162,10 @@ spell!(RuntimeFn {
     Builtin(B::Unnamed) => "unsupported",
     Builtin(B::XmlParse) => "unsupported",
     Builtin(B::Int4fab) => "unsupported",
+    OnText(TextBuiltin::Card) => "card_text",
+    OnText(TextBuiltin::Get) => "get_text",
+    OnText(TextBuiltin::Type) => "type_of_text",
+    OnText(TextBuiltin::Numb) => "numb_of_text",
     Bury => "bury",
     Rebury => "rebury",
     TermsAt(Left) => "first_of",
@@ -182,8 +192,13 @@ spell!(RuntimeFn {
     SmallFrom => "from",
     OpenFrom => "from",
     Bracket => "bracket",
+    EmptyText => "new",
+    TextOf => "of",
+    Enclose => "enclose",
+    ToTerms => "to_terms",
     FromRef => "from_ref",
     LikelyPlaces => "likely_places",
+    Unlikely => "unlikely",
     Drop => "drop",
 });
 
@@ -214,6 +229,8 @@ declare! {
         Term => "Term",
         Expr => "Expr",
         SmallExpr => "SmallExpr",
+        Text => "Text",
+        Letter => "Letter",
         OpenField => "OpenField",
         Counted => "Counted",
         Parens => "Parens",
@@ -240,6 +257,7 @@ declare! {
         Number => "num",
         Char => "ch",
         Byte => "byte",
+        Letter => "letter",
         Text => "text",
         Terms => "terms",
         Large => "large",
@@ -262,6 +280,8 @@ declare! {
         Grow => "grow",
         Line => "line",
         Trimmed => "trimmed",
+        InnerText => "text",
+        LetterSymbol => "symbol",
         FormatOf => "of",
         Fit => "fit",
         FitBetween => "fit_between",
@@ -297,6 +317,7 @@ impl RuntimeFn {
         match self {
             RuntimeFn::EmptyExpr | RuntimeFn::ExprFrom => Some(TypeName::Expr),
             RuntimeFn::EmptySmall | RuntimeFn::SmallFrom => Some(TypeName::SmallExpr),
+            RuntimeFn::EmptyText | RuntimeFn::TextOf => Some(TypeName::Text),
             RuntimeFn::OpenFrom => Some(TypeName::OpenField),
             _ => None,
         }
@@ -326,8 +347,10 @@ pub fn full_path(name: &dyn ToTokens) -> TokenStream {
 
 impl Type {
     /// The runtime's type that it is or refers to.
-    pub(super) fn name(self) -> Option<TypeName> {
+    pub(super) fn name(self, is_text: bool) -> Option<TypeName> {
         match self {
+            Type::Slice if is_text => Some(TypeName::Letter),
+            Type::Expr | Type::Out if is_text => Some(TypeName::Text),
             Type::Symbol => Some(TypeName::Symbol),
             Type::Term | Type::TermRef | Type::Slice => Some(TypeName::Term),
             Type::Expr | Type::ExprRef | Type::Out => Some(TypeName::Expr),

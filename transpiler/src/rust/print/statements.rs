@@ -248,6 +248,7 @@ impl BodyWriter<'_, '_> {
                 self.bound(*local, binds, inner).unwrap_or(quote!(_))
             }
             Pat::Const(symbol) => self.values.module.literals.symbol(*symbol),
+            Pat::Letter(symbol) => self.values.module.literals.letter(*symbol),
             Pat::Variant(constructor, inner) => {
                 let inner = self.pat(inner, binds);
                 quote!(#constructor(#inner))

@@ -23,7 +23,14 @@ impl ValueWriter<'_, '_> {
         let args = &value.args[..];
         match &value.op {
             Op::Local(local, mode) => {
-                let name = self.names.get(*local);
+                let (name, info) = (self.names.get(*local), &self.locals[*local]);
+                let read = match info.ty {
+                    Type::Symbol if info.is_text() => Some(Support::LetterSymbol),
+                    Type::ExprRef if info.is_text() => Some(Support::InnerText),
+                    _ => None,
+                };
+                let read = read.into_iter();
+                let name = quote!(#name #(.#read())*);
                 match mode {
                     Mode::Clone => quote!(#name.clone()),
                     Mode::Destination if self.locals[*local].ty != Type::Out => quote!(&mut #name),

@@ -11,10 +11,13 @@ use super::names::{Case, LocalNames, Name, Names, cased};
 use super::probes::Probes;
 use super::spelling::{Fixed, Support, TypeName, full_path};
 use super::text::tuple;
-use crate::graph::data::{EnumId, VariantId};
+use crate::graph::data::{EnumId, Form, VariantId};
 use crate::graph::{FnId, Hole, ModuleId, Site};
 use crate::rust::code::{RuntimeFn, Type};
 use crate::rust::layout::Layout;
+
+/// A function, and the parameters of it that an argument is fitted to.
+type FormatKey = (FnId, Vec<(Hole, Form)>);
 
 pub struct ModuleWriter<'w> {
     pub layout: &'w Layout<'w>,
@@ -29,7 +32,7 @@ pub struct ModuleWriter<'w> {
     /// The other modules that it refers to.
     pub uses: BTreeSet<ModuleId>,
     /// The constants for the formats that it fits arguments to, and their definitions.
-    pub formats: BTreeMap<(FnId, Vec<Hole>), (Name, TokenStream)>,
+    pub formats: BTreeMap<FormatKey, (Name, TokenStream)>,
     /// Whether it needs the shorthand for its own lines.
     pub has_sites: bool,
     /// Of any of its functions.
@@ -37,11 +40,11 @@ pub struct ModuleWriter<'w> {
 }
 
 /// The variant of a trampoline's enum for the members with these sorted parameters.
-pub fn variant_for(types: &[Type]) -> Name {
+pub fn variant_for(types: &[(Type, Form)]) -> Name {
     let mut name = "Turn".to_owned();
     for run in types.chunk_by(|a, b| a == b) {
-        name.extend(run[0].name().map(TypeName::spelling));
-        name.extend(run[0].data().map(|of| format!("Enum{}x", of.0)));
+        name.extend(run[0].0.name(run[0].1 == Form::Text).map(TypeName::spelling));
+        name.extend(run[0].1.enum_id().map(|of| format!("Enum{}x", of.0)));
         name += &run.len().to_string();
     }
     Name::new(name)
@@ -108,8 +111,10 @@ impl<'w> ModuleWriter<'w> {
     }
 
     /// The type of a parameter or a result.
-    pub fn ty(&mut self, ty: Type, lifetime: Option<&TokenStream>) -> TokenStream {
-        let name = ty.data().map_or(ty.name().to_token_stream(), |of| self.enum_path(of));
+    pub fn ty(&mut self, (ty, form): (Type, Form), lifetime: Option<&TokenStream>) -> TokenStream {
+        let name = form
+            .enum_id()
+            .map_or(ty.name(form == Form::Text).to_token_stream(), |of| self.enum_path(of));
         match ty {
             Type::Symbol | Type::Term | Type::Expr | Type::SmallExpr | Type::Data(_) => name,
             Type::TermRef | Type::DataRef(_) => quote!(&#lifetime #name),
@@ -151,15 +156,16 @@ impl<'w> ModuleWriter<'w> {
     }
 
     /// The constant that holds the input format of `id`, or the ends of it.
-    pub fn format(&mut self, id: FnId, holes: &[Hole]) -> Name {
+    pub fn format(&mut self, id: FnId, holes: &[(Hole, Form)]) -> Name {
         let key = (id, holes.to_vec());
         if !self.formats.contains_key(&key) {
             let function = &self.layout.program[id];
             let (name, site) = (self.literals.string(&function.name), self.site(function.site));
             let base = cased(&function.name, Case::Shouting, "function") + "_FORMAT";
             let constant = self.literals.constants.claim(&base);
-            let types = holes.iter().map(|&hole| {
-                let (ty, parens) = (Type::of(hole, false).name(), TypeName::Parens);
+            let types = holes.iter().map(|&(hole, form)| {
+                let (ty, parens) =
+                    (Type::of(hole, false).name(form == Form::Text), TypeName::Parens);
                 if hole == Hole::Parens { quote!(#parens<#ty>) } else { quote!(#ty) }
             });
             let (types, format, of) =

@@ -1,5 +1,6 @@
 //! Names the generated enums, their variants, and the structs and fields of those.
 
+use std::collections::BTreeMap;
 use std::ops::Index;
 
 use refal_rt::Symbol;
@@ -14,8 +15,8 @@ const MAX_HEADS: usize = 3;
 
 /// The types and traits that generated code may rely on, and a type of the same name would hide.
 const TAKEN: &str = "Br Break Build Chars Clone Continue ControlFlow Counted Counter Data Err Error \
-    Expr Format From Inner Into Module Never None Nothing Ok One OpenField Parens PartialEq Patterns \
-    Piece Profiled Result RulesText Runs Site SmallExpr Some Sym Symbol Take Term Times Trim Variant Wide";
+    Expr Format From Inner InnerText Into IntoText Letter Module Never None Nothing Ok One OpenField Parens PartialEq Patterns \
+    Piece Profiled Result RulesText Runs Site SmallExpr Some Strings Sym Symbol Take Term Text Times Trim Variant Wide Words";
 
 pub struct VariantNames {
     pub variant: Name,
@@ -49,8 +50,8 @@ fn field_names(fields: &[Field]) -> Vec<Name> {
     let mut space = Namespace::default();
     let names = fields.iter().zip(0..).map(|(field, place)| {
         let kind = match field.holds {
-            Holds::Symbol if place == 0 && fields.len() > 1 => "tag",
-            Holds::Symbol => "symbol",
+            Holds::Symbol | Holds::Words(_) if place == 0 && fields.len() > 1 => "tag",
+            Holds::Symbol | Holds::Words(_) => "symbol",
             Holds::Term | Holds::Value(_) => "term",
             Holds::Open => "terms",
         };
@@ -76,8 +77,11 @@ impl DataNames {
             }
             types.claim(&name)
         };
-        let enums = data.enums.iter().map(|it| claim(cased(&it.name, Case::Camel, "tree"), "Tree"));
-        let enums = Vec::from_iter(enums);
+        // Of two that the program calls the same, the larger keeps the name.
+        let mut order = Vec::from_iter(data.ids());
+        order.sort_by_key(|&id| std::cmp::Reverse(data[id].variants.len()));
+        let name = |id: EnumId| (id, claim(cased(&data[id].name, Case::Camel, "tree"), "Tree"));
+        let enums = BTreeMap::<EnumId, _>::from_iter(order.into_iter().map(name)).into_values();
         let named = data.enums.iter().zip(enums).map(|(of, name)| {
             let mut space = Namespace::of_variants();
             let variants = of.variants.iter().map(|it| {

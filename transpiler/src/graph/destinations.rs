@@ -1,9 +1,11 @@
 //! Decides which functions push their result to a destination, so that no join is made twice.
 
-use crate::graph::{Item, Linkage, Program, spread};
+use super::calls::spread;
+use super::node::Item;
+use super::program::{Linkage, Program};
 
 /// The functions that join the results of calls, and those that end by calling one of them.
-pub(super) fn pushing(program: &Program) -> Vec<bool> {
+pub fn pushing(program: &Program) -> Vec<bool> {
     let mut pushes = vec![false; program.functions.len()];
     let mut tail_callers = vec![Vec::new(); program.functions.len()];
     for id in program
