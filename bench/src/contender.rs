@@ -17,6 +17,8 @@ pub enum Contender {
     Refgo,
     /// The same algorithm in plain Rust, from `bench/rust`.
     Rust,
+    /// The same in OCaml, from `bench/ocaml`.
+    Ocaml,
     /// A command that takes `OUT SOURCE...`.
     Builder(PathBuf),
 }
@@ -32,6 +34,7 @@ impl Contender {
         Ok(match command.to_str() {
             Some("refgo") => Contender::Refgo,
             Some("rust") => Contender::Rust,
+            Some("ocaml") => Contender::Ocaml,
             Some("O1") => Contender::Compiled(compiler.to_owned(), vec!["-O1".into()]),
             _ => Contender::Builder(anchored(command)?),
         })
@@ -43,6 +46,7 @@ impl Contender {
             Contender::Interpreted(_) => "refal2rs --interpret".into(),
             Contender::Refgo => "refgo".into(),
             Contender::Rust => "plain Rust".into(),
+            Contender::Ocaml => "OCaml".into(),
             Contender::Builder(path) => path.file_name().unwrap_or_default().display().to_string(),
         }
     }
@@ -85,6 +89,11 @@ impl Contender {
                 let source = format!("{}/rust/{}.rs", env!("CARGO_MANIFEST_DIR"), program.name);
                 let flags = ["--edition=2024", "-O", "-o", "program", &source];
                 output_of(command("rustc".as_ref()).args(flags))?;
+            }
+            Contender::Ocaml => {
+                let source = format!("{}/ocaml/{}.ml", env!("CARGO_MANIFEST_DIR"), program.name);
+                fs::copy(source, folder.join("twin.ml"))?;
+                output_of(command("ocamlopt".as_ref()).args(["twin.ml", "-o", "program"]))?;
             }
             Contender::Builder(builder) => {
                 _ = output_of(command(builder).arg("program").args(modules))?

@@ -24,9 +24,9 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 /// A time is CPU time, user plus system. The output of every run is checked.
 #[derive(Parser)]
 struct Options {
-    /// `refgo` (with `refc`, on PATH), `O1` (refal2rs without its supercompiler), `rust` (the
-    /// programs in bench/rust), or a command that takes `OUT SOURCE...` and builds the executable
-    /// OUT [default: the interpreter of refal2rs]
+    /// `refgo` (with `refc`, on PATH), `O1` (refal2rs without its supercompiler), `rust` or
+    /// `ocaml` (the programs in those folders of bench), or a command that takes `OUT SOURCE...` and
+    /// builds the executable OUT [default: the interpreter of refal2rs]
     #[arg(long)]
     peer: Vec<PathBuf>,
     /// The fastest of this many runs counts

@@ -43,7 +43,24 @@ fn is_fit_to_ship(case: &Case, crate_type: &str) -> Verdict {
 
 #[test]
 fn benchmark_programs_are_fit_to_ship() {
-    judge_all(&Case::all_in("bench/programs"), |case| is_fit_to_ship(case, "bin"));
+    for folder in ["bench/programs", "bench/rewriting"] {
+        judge_all(&Case::all_in(folder), |case| is_fit_to_ship(case, "bin"));
+    }
+}
+
+#[test]
+fn the_red_black_tree_in_the_manual_is_todays() {
+    let page = include_str!("../../docs/representation.md");
+    let source = include_str!("../../bench/rewriting/redblack.ref");
+    let emitted =
+        Folder::new().with("redblack.ref", source).refal2rs("emit redblack").finish().printed();
+    let blocks = page.split("```rust\n").skip(1).map(|it| it.split("```").next().unwrap());
+    let wholes = [&*emitted, include_str!("../../bench/rust/redblack.rs")];
+    let bare = |text: &str| text.split_whitespace().collect::<String>();
+    assert_eq!(blocks.clone().count(), wholes.len());
+    for (block, whole) in blocks.zip(wholes) {
+        block.split("\n\n").for_each(|item| assert!(bare(whole).contains(&bare(item)), "{item}"));
+    }
 }
 
 #[test]
