@@ -56,7 +56,8 @@ fn the_red_black_tree_in_the_manual_is_todays() {
         Folder::new().with("redblack.ref", source).refal2rs("emit redblack").finish().printed();
     let blocks = page.split("```rust\n").skip(1).map(|it| it.split("```").next().unwrap());
     let wholes = [&*emitted, include_str!("../../bench/rust/redblack.rs")];
-    let bare = |text: &str| text.split_whitespace().collect::<String>();
+    // Where lines break, and so where commas trail, depends on the settings of rustfmt.
+    let bare = |text: &str| text.replace(|it: char| it == ',' || it.is_whitespace(), "");
     assert_eq!(blocks.clone().count(), wholes.len());
     for (block, whole) in blocks.zip(wholes) {
         block.split("\n\n").for_each(|item| assert!(bare(whole).contains(&bare(item)), "{item}"));
