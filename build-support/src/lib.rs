@@ -26,7 +26,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use cargo::Script;
-pub use error::Error;
+pub use error::{Error, Mistake};
 use settings::Settings;
 pub use settings::{Chars, Level};
 
@@ -80,6 +80,13 @@ impl Builder {
         self
     }
 
+    /// Makes a kind of warning an error, by the name that its message shows, as in
+    /// `"missing-case"`. `"all"` denies every kind. A `*$ALLOW` in the source still holds.
+    pub fn deny(&mut self, warning: &str) -> &mut Builder {
+        self.0.denied.push(warning.to_owned());
+        self
+    }
+
     /// Adds a folder to look in, after those added before, for a listed module that is not where
     /// its path says, or for a module of `*$FROM` that is not beside the one that names it.
     pub fn search_dir(&mut self, folder: impl AsRef<Path>) -> &mut Builder {
@@ -104,8 +111,8 @@ impl Builder {
     /// # Errors
     ///
     /// If a source cannot be read or has mistakes, if there is no folder to write to, if an
-    /// earlier call has written another module of the same name, or if the budget is out of its
-    /// range.
+    /// earlier call has written another module of the same name, if the budget is out of its
+    /// range, or if a denied warning is found or has no such name.
     pub fn compile(&self, files: &[impl AsRef<Path>]) -> Result<(), Error> {
         let files: Vec<PathBuf> = files.iter().map(|file| file.as_ref().to_owned()).collect();
         // Cargo also sets `OUT_DIR` for a package's tests, but `NUM_JOBS` for its script alone.

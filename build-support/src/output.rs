@@ -7,12 +7,15 @@ use std::path::{Path, PathBuf};
 
 use refal2rs::disk::files::write_whole;
 use refal2rs::graph::Module;
-use refal2rs::rust::{self, RustModule};
+use refal2rs::rust::{self, RustModule, Visibility};
 
 use crate::error::Error;
 
 /// The file, in `OUT_DIR`, that lists what has been written there.
 const WRITTEN: &str = "refal-build-written";
+
+/// The folder, in `OUT_DIR`, in which `include_refal!` looks when it is given a visibility.
+const SCOPED: &str = "refal-scoped";
 
 /// Where a module comes from.
 pub(crate) struct Origin {
@@ -87,12 +90,11 @@ impl Folder {
         origins: &[Origin],
     ) -> Result<(), Error> {
         let origin = |module: &RustModule| &origins[module.id.0 as usize];
-        let aliases =
-            modules.iter().filter(|module| !origin(module).is_listed).filter_map(|module| {
-                let name = RustModule::name_for(&origin(module).stem());
-                self.modules.contains(&name).then(|| module.weak_alias(&name))
-            });
-        let mut aliases: String = aliases.collect();
+        let mut aliases = Vec::new();
+        for module in modules.iter().filter(|module| !origin(module).is_listed) {
+            let name = RustModule::name_for(&origin(module).stem());
+            aliases.extend(self.modules.contains(&name).then_some((module.id, name)));
+        }
         self.modules.extend(modules.iter().map(|it| it.name.trim_start_matches("r#").into()));
 
         let (listed, found): (Vec<_>, Vec<_>) =
@@ -104,8 +106,13 @@ impl Folder {
             None => files.push(found),
         }
         for file in &files {
-            let text = rust::kept_file(file) + &std::mem::take(&mut aliases);
-            self.write_file(&file[0].name, &text, origin(&file[0]))?;
+            let text = |visibility| {
+                let aliases = aliases.iter().filter_map(|(id, alias)| {
+                    Some(file.iter().find(|it| it.id == *id)?.weak_alias(alias, visibility))
+                });
+                rust::kept_file(file, visibility) + &String::from_iter(aliases)
+            };
+            self.write_file(&file[0].name, text, origin(&file[0]))?;
         }
         let mut names: BTreeSet<_> = files.iter().map(|file| file[0].name.clone()).collect();
         for module in files.iter().map(|file| &file[0]) {
@@ -126,35 +133,52 @@ impl Folder {
             return Ok(());
         }
         if let Some(alias) = origin.other_name(&module.name).filter(|it| names.insert(it.clone())) {
-            self.write_file(&alias, &module.alias_file(&alias), origin)?;
+            self.write_file(&alias, |visibility| module.alias_file(&alias, visibility), origin)?;
         }
         // Where the case of names does not count, `Rules.rs` is `rules.rs`.
         let stem = origin.stem();
         let is_word = stem.chars().all(|c| c.is_alphanumeric() || c == '_');
         if is_word && !self.path.join(format!("{stem}.rs")).exists() {
-            self.write_file(&stem, &module.hint_file(), origin)?;
+            self.write_file(&stem, |_| module.hint_file(), origin)?;
         }
         Ok(())
     }
 
-    fn write_file(&mut self, name: &str, text: &str, origin: &Origin) -> Result<(), Error> {
-        let path = self.path.join(format!("{name}.rs"));
+    /// Writes the file for each way in which it can be included.
+    fn write_file(
+        &mut self,
+        name: &str,
+        text: impl Fn(Visibility) -> String,
+        origin: &Origin,
+    ) -> Result<(), Error> {
+        let (file, public) = (format!("{name}.rs"), text(Visibility::Public));
+        let path = self.path.join(&file);
         let (old, source) = (fs::read(&path).ok(), &origin.path);
-        let is_same = old.as_deref() == Some(text.as_bytes());
+        let is_same = old.as_deref() == Some(public.as_bytes());
         if let Some(first) = self.sources.get(name).filter(|_| !is_same) {
             return Err(clash(name, first, source));
         }
         if !self.is_for_include_refal() && old.is_some_and(|old| !rust::is_generated(&old)) {
-            return Err(Error(format!(
+            return Err(Error::new(format!(
                 "{} was not written by refal2rs; move it, or choose another `out_dir`",
                 path.display()
             )));
         }
         self.sources.insert(name.into(), source.clone());
+        self.store(&self.path, &file, &public)?;
+        if self.is_for_include_refal() {
+            self.store(&self.path.join(SCOPED), &file, &text(Visibility::Scoped))?;
+        }
+        Ok(())
+    }
+
+    fn store(&self, folder: &Path, file: &str, text: &str) -> Result<(), Error> {
+        let path = folder.join(file);
         // A file that is left alone makes nothing build again.
+        let is_same = fs::read(&path).is_ok_and(|old| old == text.as_bytes());
         let write = || if is_same { Ok(()) } else { write_whole(&path, text.as_bytes(), false) };
-        let written = fs::create_dir_all(&self.path).and(self.note(&path)).and_then(|()| write());
-        written.map_err(|error| Error(format!("cannot write {}: {error}", path.display())))
+        let written = fs::create_dir_all(folder).and(self.note(&path)).and_then(|()| write());
+        written.map_err(|error| Error::new(format!("cannot write {}: {error}", path.display())))
     }
 
     fn note(&self, path: &Path) -> io::Result<()> {
@@ -167,7 +191,7 @@ impl Folder {
 fn clash(name: &str, first: &Path, second: &Path) -> Error {
     let is_one_file = first.canonicalize().ok() == second.canonicalize().ok();
     let (first, second) = (first.display(), second.display());
-    Error(if is_one_file {
+    Error::new(if is_one_file {
         format!(
             "{first} is compiled twice, and the second module `{name}` would replace the first; \
              list all modules in one call, or give each call its own `out_dir`"

@@ -31,6 +31,7 @@ pub(crate) struct Settings {
     pub(crate) level: Level,
     pub(crate) budget: Option<f64>,
     pub(crate) chars: Chars,
+    pub(crate) denied: Vec<String>,
     pub(crate) search_dirs: Vec<PathBuf>,
     pub(crate) out_dir: Option<PathBuf>,
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use refal_rt::generated as rt;
 use refal2rs::disk::{Disk, on_large_stack};
 use refal2rs::graph::Program;
+use refal2rs::lint::Denied;
 use refal2rs::load::Loader;
 use refal2rs::pipeline;
 use refal2rs::resolve::Goal;
@@ -29,7 +30,7 @@ impl Settings {
     ) -> (Report, Result<(), Error>) {
         let mut report = Report::default();
         let outcome = on_large_stack(|| self.translate(files, script, &mut report));
-        let not_started = |error| Err(Error(format!("cannot start the compiler: {error}")));
+        let not_started = |error| Err(Error::new(format!("cannot start the compiler: {error}")));
         (report, outcome.unwrap_or_else(not_started))
     }
 
@@ -42,7 +43,7 @@ impl Settings {
         let usual = Tuning::default();
         let budget = self.budget.unwrap_or(usual.budget);
         if !(0.0..=MAX_BUDGET).contains(&budget) {
-            return Err(Error(format!(
+            return Err(Error::new(format!(
                 "the budget is {budget}, but must be from 0 to {MAX_BUDGET}"
             )));
         }
@@ -61,12 +62,14 @@ impl Settings {
             return Err(Error::new("`refal_build::compile` needs at least one file"));
         }
         let settings = self.for_pipeline()?;
+        let denied: Result<Vec<Denied>, _> = self.denied.iter().map(|name| name.parse()).collect();
+        let denied = denied.map_err(Error::new)?;
         let chars = match self.chars {
             Chars::Bytes => rt::Chars::Bytes,
             Chars::Unicode => rt::Chars::Unicode,
         };
         let mut loader = Loader::new(&Disk, chars, &self.search_dirs);
-        let linked = link(files, &mut loader, cargos_dir.as_deref(), &mut report.warnings);
+        let linked = link(files, &mut loader, cargos_dir.as_deref(), &denied, &mut report.warnings);
         (report.sources, report.absent) = (loader.search.found, loader.search.missed);
         let (mut program, origins) = linked?;
 
@@ -84,9 +87,10 @@ fn link(
     files: &[PathBuf],
     loader: &mut Loader,
     cargos_dir: Option<&Path>,
+    denied: &[Denied],
     warnings: &mut Vec<String>,
 ) -> Result<(Program, Vec<Origin>), Error> {
-    let mut units = loader.read_listed(files).map_err(Error::new)?;
+    let mut units = loader.read_listed(files).map_err(Error::of_sources)?;
     let listed = units.len();
     loader.add_imports(&mut units);
     let paths = units.iter().map(|unit| unit.source.path.clone());
@@ -94,20 +98,26 @@ fn link(
         .map(|(index, path)| Origin { is_listed: index < listed && path.exists(), path })
         .collect();
 
-    let stages = pipeline::front_end(&units, Goal::Library).map_err(Error::new)?;
-    for found in [&stages.warnings, &pipeline::lint(&units, &stages, &[])] {
-        warnings.extend(found.messages().iter().map(|message| message.render(false)));
+    let stages = pipeline::front_end(&units, Goal::Library).map_err(Error::of_sources)?;
+    let lints = pipeline::lint(&units, &stages, &[]);
+    let mut found = [stages.warnings, lints];
+    found.iter_mut().for_each(|found| Denied::apply(denied, found));
+    let (errors, others): (Vec<_>, Vec<_>) =
+        found.iter().flat_map(|found| found.messages()).partition(|message| message.is_error);
+    warnings.extend(others.iter().map(|message| message.render(false)));
+    if !errors.is_empty() {
+        return Err(Error::of_denied(&errors));
     }
     if !origins.iter().any(|origin| origin.path.is_absolute()) {
         return Ok((stages.program, origins));
     }
     // Messages have had the true paths. The code gets those that are the same in any folder.
-    let mut units = loader.load(files).map_err(Error::new)?;
+    let mut units = loader.load(files).map_err(Error::of_sources)?;
     for unit in units.iter_mut().filter(|unit| unit.source.path.is_absolute()) {
         let source = Arc::get_mut(&mut unit.source).expect("it has just been read");
         source.path = portable(&source.path, cargos_dir);
     }
-    Ok((pipeline::front_end(&units, Goal::Library).map_err(Error::new)?.program, origins))
+    Ok((pipeline::front_end(&units, Goal::Library).map_err(Error::of_sources)?.program, origins))
 }
 
 /// An absolute path without what depends on where the build is made.

@@ -86,7 +86,7 @@ pub mod generated {
     pub use crate::parallel::{fork, join, may_fork};
     #[cfg(refal_profile)]
     pub use crate::profile::{Counter, Profiled, start_profile};
-    pub use crate::run::failure::{Never, Result, fail};
+    pub use crate::run::failure::{Never, Result, call_undefined, fail};
     pub use crate::run::limits::leave_pending;
     pub use crate::run::program::run_program;
     pub use crate::run::site::{Module, Site};

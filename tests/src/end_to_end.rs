@@ -13,6 +13,7 @@ mod extensions;
 mod front_end;
 mod generated_rust;
 mod harness;
+mod in_no_crate;
 mod kept_code;
 mod large;
 mod memory;

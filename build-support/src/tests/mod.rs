@@ -245,3 +245,49 @@ fn mistakes_in_pseudo_comments_are_errors_at_their_lines() {
         built.assert_error(&["m.ref:2:1", cause]);
     }
 }
+
+const CARELESS: (&str, &str) =
+    ("careless.ref", "$ENTRY F {\n  s.1 = ;\n  A = ;\n}\nUnused { = ; }\n");
+
+#[test]
+fn a_denied_warning_is_an_error_and_the_others_stay_warnings() {
+    let deny = |builder: &mut Builder, _: &Path| _ = builder.deny("unreachable-sentence");
+    let built = Built::with(deny, &[CARELESS], &["careless"]);
+    built.assert_error(&["error[unreachable-sentence]", "careless.ref:3:3"]);
+    assert!(built.directives.iter().any(|line| line.contains("`Unused` is never used")));
+    assert_eq!(built.text("careless.rs"), "");
+
+    let built = Built::with(|builder, _| _ = builder.deny("all"), &[CARELESS], &["careless"]);
+    let error = built.outcome.unwrap_err();
+    let kinds = Vec::from_iter(error.mistakes().iter().map(Mistake::warning));
+    assert_eq!(kinds, [Some("unreachable-sentence"), Some("unused-function")]);
+}
+
+#[test]
+fn an_allowed_warning_is_not_denied() {
+    let text = format!("*$ALLOW unreachable-sentence, unused-function;\n{}", CARELESS.1);
+    let deny = |builder: &mut Builder, _: &Path| _ = builder.deny("all");
+    Built::with(deny, &[("careless.ref", &text)], &["careless"]).outcome.unwrap();
+}
+
+#[test]
+fn a_misspelt_warning_cannot_be_denied() {
+    Built::with(|builder, _| _ = builder.deny("missing-cases"), &[HELPER], &["helper"])
+        .assert_error(&["no warning `missing-cases`", "did you mean `missing-case`?"]);
+}
+
+#[test]
+fn an_error_gives_its_parts() {
+    let built =
+        Built::new(&[("a.ref", "$ENTRY Length {\n  e.X = 'é' <Lenght e.X> e.Y;\n}")], &["a"]);
+    let (path, error) = (built.folder.path().join("a.ref"), built.outcome.unwrap_err());
+    let [call, variable] = error.mistakes() else { panic!("{error}") };
+    assert_eq!(call.message(), "there is no function `Lenght`");
+    assert_eq!((call.help(), call.warning()), (Some("did you mean `Length`?"), None));
+    assert_eq!(call.location(), Some((path.to_str().unwrap(), 2, 14)));
+    assert_eq!(variable.location(), Some((path.to_str().unwrap(), 2, 26)));
+
+    let error = Built::new(&[], &[]).outcome.unwrap_err();
+    let [only] = error.mistakes() else { panic!("{error}") };
+    assert_eq!((only.message(), only.location()), (&*error.to_string(), None));
+}

@@ -5,7 +5,7 @@ use std::mem;
 use super::linked::{Callee, Line, Linked, text_of};
 use super::metacode::{CLOSE, OPEN, raise};
 use crate::builtins::dispatch::{by_name, function_name, mu_at};
-use crate::run::failure::{Result, Stop, fail, refuse};
+use crate::run::failure::{Result, Stop, UNDEFINED, fail, refuse};
 use crate::run::site::Site;
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::{Expr, Inner, Symbol, Take};
@@ -70,6 +70,6 @@ impl Linked {
 
     /// The end of a call of a function that has no sentences here.
     pub fn undefined(&self, callee: Callee, arg: &[Term], at: Line) -> Stop {
-        refuse(text_of(self.name(callee)), "this function is not defined", arg, at.site())
+        refuse(text_of(self.name(callee)), UNDEFINED, arg, at.site())
     }
 }

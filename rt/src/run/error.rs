@@ -134,6 +134,15 @@ impl Error {
         }
     }
 
+    /// The argument of the call that failed, in Refal's notation. It is cut after 300 symbols and
+    /// parentheses. A limit ends a call without one.
+    pub fn argument(&self) -> Option<&str> {
+        match &self.0.reason {
+            Reason::Call { arg, .. } => arg.as_deref(),
+            Reason::Exit(_) | Reason::Other(_) => None,
+        }
+    }
+
     /// The Refal file and line of the call that failed.
     pub fn location(&self) -> Option<(&str, u32)> {
         match self.0.reason {

@@ -75,6 +75,9 @@ pub(crate) fn refuse(function: &str, cause: &str, argument: &[Term], at: Site) -
     stop(Error::call(function, cause, Some(argument), at))
 }
 
+/// Why a call of a function that has neither sentences nor Rust code fails.
+pub(crate) const UNDEFINED: &str = "this function is not defined";
+
 #[cold]
 #[inline(never)]
 fn no_sentence(function: &str, at: Site, argument: impl Piece) -> Stop {
@@ -86,4 +89,9 @@ fn no_sentence(function: &str, at: Site, argument: impl Piece) -> Stop {
 #[inline(always)]
 pub fn fail<T>(function: &str, at: Site, argument: impl Piece) -> Result<T> {
     Err(no_sentence(function, at, argument))
+}
+
+/// Stands for a native function in a program that is in no crate.
+pub fn call_undefined(function: &str, at: Site, argument: &[Term]) -> Result<Expr> {
+    Err(refuse(function, UNDEFINED, argument, at))
 }

@@ -3,7 +3,12 @@
 /// Brings in the module that `refal_build::compile` made from `NAME.ref`, as `pub mod NAME`.
 ///
 /// Modules that call each other must be included side by side.
+///
+/// A visibility may come first, as in `include_refal!(pub(crate) rules)`, which the root of a
+/// procedural macro's crate needs. `pub(self)` makes the module private.
 #[macro_export]
+// rustfmt would join the two dollar signs.
+#[rustfmt::skip]
 macro_rules! include_refal {
     ($name:ident) => {
         use $crate::generated::own_name::*;
@@ -13,6 +18,9 @@ macro_rules! include_refal {
             ::core::stringify!($name),
             ".rs"
         ));
+    };
+    ($visibility:vis $name:ident) => {
+        $crate::generated_code! { @include [$] [$visibility] $name }
     };
 }
 
@@ -26,12 +34,31 @@ macro_rules! include_refal {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! generated_code {
-    ($(#[$($attribute:tt)*])* pub mod $name:ident { $($item:tt)* }) => {
+    // The file in `refal-scoped` has each public item in a `refal_scoped_item!`.
+    (@include [$dollar:tt] [$visibility:vis] $name:ident) => {
+        use $crate::generated::own_name::*;
+        #[collapse_debuginfo(no)]
+        macro_rules! refal_scoped_item {
+            ($dollar($dollar token:tt)*) => {
+                $crate::generated_code! { @scoped [$visibility] $dollar($dollar token)* }
+            };
+        }
+        ::core::include!(::core::concat!(
+            ::core::env!("OUT_DIR"),
+            "/refal-scoped/",
+            ::core::stringify!($name),
+            ".rs"
+        ));
+    };
+    (@scoped [$visibility:vis] $(#[$($attribute:tt)*])* pub $($rest:tt)*) => {
+        $crate::generated_code! { $(#[$($attribute)*])* $visibility $($rest)* }
+    };
+    ($(#[$($attribute:tt)*])* $visibility:vis mod $name:ident { $($item:tt)* }) => {
         $crate::generated_code! {
             @expand [$ d]
             $(#[$($attribute)*])*
             #[allow(clippy::impl_trait_in_params, clippy::question_mark_used)]
-            pub mod $name {
+            $visibility mod $name {
                 use $crate::generated::own_name::refal_rt;
 
                 macro_rules! ch { (@used) => {}; ($char:tt) => { $crate::ch!($char) } }

@@ -63,6 +63,24 @@ pub mod apart {
     runtime::include_refal!(core);
 }
 
+/// The same modules, with visibilities.
+#[cfg(test)]
+mod scoped {
+    runtime::include_refal!(pub(self) everything);
+    runtime::include_refal!(pub(self) core);
+    runtime::include_refal!(pub(super) правила);
+    runtime::include_refal!(pub(self) слова);
+
+    use std::convert::{identity as square, identity as mark};
+
+    #[test]
+    fn a_private_module_is_called_beside_it() {
+        assert_eq!(core::name(1), Ok(runtime::expr!(Core 1 1)));
+        assert_eq!(everything::area(7), Ok(7));
+        assert_eq!(слова::name(()), Ok(runtime::expr!(Words)));
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use runtime::expr;
@@ -78,10 +96,17 @@ mod tests {
     }
 
     #[test]
+    fn an_error_gives_the_argument_of_its_call() {
+        let outcome = everything::describe(expr!("ab" 2));
+        assert_eq!(outcome.as_ref().err().and_then(runtime::Error::argument), Some("'ab' 2"));
+    }
+
+    #[test]
     fn a_module_has_the_name_of_its_file() {
         assert_eq!(side_by_side::core::name(1), Ok(expr!(Core 1 1)));
         assert_eq!(side_by_side::правила::name(()), Ok(expr!(Rules)));
         assert_eq!(side_by_side::слова::name(()), Ok(expr!(Words)));
+        assert_eq!(super::scoped::правила::name(()), Ok(expr!(Rules)));
         assert_eq!(apart::shared::twice(1), Ok(expr!(1 1)));
     }
 }

@@ -19,10 +19,11 @@ pub enum Lint {
     UnknownDirective,
     IdleControl,
     MissingModule,
+    UnstatedChars,
 }
 
 impl Lint {
-    pub const ALL: [Lint; 16] = [
+    pub const ALL: [Lint; 17] = [
         Lint::UnreachableSentence,
         Lint::ImpossibleCall,
         Lint::ImpossiblePattern,
@@ -39,6 +40,7 @@ impl Lint {
         Lint::UnknownDirective,
         Lint::IdleControl,
         Lint::MissingModule,
+        Lint::UnstatedChars,
     ];
 
     /// What messages, `--allow` and `*$ALLOW` call it.
@@ -60,6 +62,7 @@ impl Lint {
             Lint::UnknownDirective => "unknown-directive",
             Lint::IdleControl => "idle-control",
             Lint::MissingModule => "missing-module",
+            Lint::UnstatedChars => "unstated-chars",
         }
     }
 

@@ -5,6 +5,8 @@
 //! warning states a fact that has been proved; where a proof would take too long, there is no warning.
 
 mod allowed;
+mod characters;
+mod denied;
 mod directives;
 mod dotless;
 mod forms;
@@ -16,6 +18,7 @@ mod typed;
 mod variables;
 mod warnings;
 
+pub use denied::Denied;
 pub use kinds::Lint;
 pub use warnings::old_style;
 pub(crate) use warnings::{types, warnings};

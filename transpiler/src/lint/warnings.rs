@@ -6,7 +6,7 @@ use super::allowed::Allowed;
 use super::kinds::Lint;
 use super::linked::{Found, Linked};
 use super::typed::Analysis;
-use super::{directives, dotless, reach, sentences, variables};
+use super::{characters, directives, dotless, reach, sentences, variables};
 use crate::graph::Program;
 use crate::load::{Unit, is_built_in};
 use crate::lower::{FunctionIds, classic};
@@ -56,6 +56,7 @@ pub fn warnings(
         found.extend(typed);
         dotless::check(unit, &mut found);
         directives::check(unit, &mut found);
+        characters::check(unit, &mut found);
         report((unit, Some(&lowered[module as usize])), found, allowed, &mut diagnostics);
     }
     diagnostics
@@ -129,9 +130,19 @@ mod tests {
             ("$ENTRY Add { = ; }", Lint::RedefinedBuiltin),
             ("*$ALOW x;\n$ENTRY F { = ; }", Lint::UnknownDirective),
             ("*$VERSION 1;\n$ENTRY F { = ; }", Lint::IdleControl),
+            ("$ENTRY F { 'é' = 'ö'; }", Lint::UnstatedChars),
         ] {
             assert_eq!(kinds(text), [lint.name()], "{text}");
             assert!(kinds(&format!("*$ALLOW {};\n{text}", lint.name())).is_empty(), "{text}");
+        }
+    }
+
+    #[test]
+    fn wide_characters_need_no_statement_where_both_readings_agree() {
+        assert!(kinds("* é\n$ENTRY F { = <Prout 'é'> \"é\"; }").is_empty());
+        assert!(kinds("*$CHARS Bytes;\n$ENTRY F { 'é' = ; }").is_empty());
+        for used in ["<Prout <Lenw 'é'>>", "<Print 'é'>", "{ 'aé' = ; }"] {
+            assert_eq!(kinds(&format!("$ENTRY F {{ = {used}; }}")), ["unstated-chars"], "{used}");
         }
     }
 

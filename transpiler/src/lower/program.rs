@@ -66,6 +66,8 @@ pub fn lower_to_graph(modules: &[classic::Module], goal: Goal) -> Program {
     };
     if goal == Goal::Library {
         builder.bind_natives();
+    } else if goal == Goal::Program {
+        builder.program.modules.iter_mut().for_each(|module| module.interface.natives.clear());
     }
     for (id, (module, definition)) in numbered(modules) {
         let mut function = builder.program[id].clone();

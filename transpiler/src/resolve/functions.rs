@@ -19,7 +19,7 @@ use crate::syntax::directive::Meaning;
 /// What the modules are to add up to.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Goal {
-    /// A whole program, with `Go`.
+    /// A whole program, with `Go`. A call of a native function that no module defines fails.
     Program,
     /// Modules that need nothing else, with or without `Go`.
     Library,
@@ -250,8 +250,7 @@ impl<'a> Linker<'a> {
             let problem = Problem::new(*span, format!("there is no function `{text}`"));
             return self.problems[module].push(problem.maybe_hint(hint));
         }
-        let is_native = self.goal != Goal::Program && self.natives.contains(text);
-        if is_native || !self.missing.insert(text) {
+        if self.natives.contains(text) || !self.missing.insert(text) {
             return;
         }
         let hint = self.may_hint().then(|| self.how_to_export(module, text));
@@ -269,9 +268,7 @@ impl<'a> Linker<'a> {
     }
 
     fn how_to_export(&self, module: usize, text: &str) -> String {
-        if self.natives.contains(text) {
-            "it is a native function, which only a Rust crate can supply".into()
-        } else if let Some(&id) = self.defined.iter().find_map(|defined| defined.get(text)) {
+        if let Some(&id) = self.defined.iter().find_map(|defined| defined.get(text)) {
             let file = self.definition(id).0.path.display();
             format!("put `$ENTRY` before its definition in {file}")
         } else if is_in_reflib(text) {

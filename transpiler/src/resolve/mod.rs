@@ -6,9 +6,11 @@
 
 mod directives;
 mod functions;
+mod natives;
 pub mod resolved;
 pub(crate) mod scoped;
 mod sentences;
 
 pub use functions::{Goal, resolve};
 pub(crate) use functions::{unfound, unlinked};
+pub use natives::refuse_natives;

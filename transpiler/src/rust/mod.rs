@@ -16,7 +16,8 @@ use std::collections::BTreeMap;
 
 pub use layout::Target;
 pub use print::{
-    RUNTIME_VERSION, RustModule, is_generated, kept_file, kept_file_with, module_file, package_name,
+    RUNTIME_VERSION, RustModule, Visibility, is_generated, kept_file, kept_file_with, module_file,
+    package_name,
 };
 
 use crate::graph::fixpoint::reachable;

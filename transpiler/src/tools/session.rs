@@ -34,6 +34,8 @@ pub struct Session {
     sources: Box<dyn Sources>,
     /// Where else modules are looked for.
     folders: Vec<PathBuf>,
+    /// For modules with no `*$CHARS` line.
+    default_chars: Chars,
     files: Vec<PathBuf>,
     /// The `loaded` modules, and then all that has been typed, oldest first.
     units: Vec<Module>,
@@ -84,13 +86,14 @@ fn called(unit: &Unit) -> Vec<String> {
 }
 
 impl Session {
-    pub fn new(sources: Box<dyn Sources>, folders: Vec<PathBuf>) -> Session {
+    pub fn new(sources: Box<dyn Sources>, folders: Vec<PathBuf>, default_chars: Chars) -> Session {
         let (files, units, program) =
             (Vec::new(), Vec::new(), Program::new(Rules::default()).into());
         let (visible, of_modules) = Default::default();
         Session {
             sources,
             folders,
+            default_chars,
             files,
             units,
             loaded: 0,
@@ -106,7 +109,7 @@ impl Session {
     /// A module's functions take the place of typed ones with their names.
     pub fn load(&mut self, files: &[PathBuf]) -> Result<Diagnostics, Diagnostics> {
         let mut paths = self.files.clone();
-        let mut loader = Loader::new(&*self.sources, Chars::Bytes, &self.folders);
+        let mut loader = Loader::new(&*self.sources, self.default_chars, &self.folders);
         let mut known: FxHashSet<_> =
             paths.iter().map(|path| self.sources.identity(path)).collect();
         let added = loader.read_listed(files)?.into_iter().map(|unit| unit.source.path.clone());
@@ -175,7 +178,7 @@ impl Session {
     }
 
     fn chars(&self) -> Chars {
-        self.modules().first().map_or(Chars::Bytes, |unit| unit.header.chars)
+        self.modules().first().map_or(self.default_chars, |unit| unit.header.chars)
     }
 
     fn function(&self, defined: Defined) -> &Function {

@@ -30,6 +30,7 @@ impl Build {
         let Build { parallel, mut options, task, output } = self;
         options.flavour = parallel.flavour();
         let mut units = options.modules.load_to_run()?;
+        refal2rs::resolve::refuse_natives(&units)?;
         let output = output.unwrap_or_else(|| named_after(&units, std::env::consts::EXE_SUFFIX));
         refuse_overwriting(&units, Some(&output))?;
         task.start_at(&mut units, Some(&output))?;

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use refal2rs::lint::Lint;
+use refal2rs::lint::{Denied, Lint};
 use refal2rs::pipeline;
 use refal2rs::resolve::Goal;
 use refal2rs::source::diagnostic::{Diagnostics, Message, Note};
@@ -13,8 +13,6 @@ use serde_json::json;
 use crate::options::Modules;
 use crate::terminal::failure::{Failure, show};
 use crate::terminal::output::write_text;
-
-const ALL: &str = "all";
 
 #[derive(Args)]
 pub struct Check {
@@ -25,7 +23,7 @@ pub struct Check {
     allow: Vec<Lint>,
     /// Make this kind of warning an error, or `all` of them
     #[arg(long, value_name = "WARNING", value_delimiter = ',', value_parser = denied_parser())]
-    deny: Vec<String>,
+    deny: Vec<Denied>,
     /// Print the inferred types of the functions, as `*$TYPE` comments
     #[arg(long, conflicts_with = "message_format")]
     types: bool,
@@ -47,16 +45,14 @@ fn lint_parser() -> impl TypedValueParser<Value = Lint> {
         .try_map(|name| Lint::named(&name).ok_or("there is no such warning"))
 }
 
-fn denied_parser() -> PossibleValuesParser {
-    PossibleValuesParser::new([ALL].into_iter().chain(Lint::ALL.map(Lint::name)))
+fn denied_parser() -> impl TypedValueParser<Value = Denied> {
+    PossibleValuesParser::new(Denied::names()).try_map(|name| name.parse::<Denied>())
 }
 
 impl Check {
     pub fn perform(self) -> Result<ExitCode, Failure> {
         let (mut found, types) = self.findings().unwrap_or_else(|errors| (vec![errors], None));
-        let is_denied =
-            |code: Option<&str>| self.deny.iter().any(|it| it == ALL || Some(&**it) == code);
-        found.iter_mut().for_each(|diagnostics| diagnostics.deny(is_denied));
+        found.iter_mut().for_each(|diagnostics| Denied::apply(&self.deny, diagnostics));
         match self.message_format {
             Format::Human => found.iter().for_each(show),
             Format::Json => {

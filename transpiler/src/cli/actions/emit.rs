@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use refal_rt::generated::Chars;
 use refal2rs::graph::Program;
 use refal2rs::pipeline::{self, Settings, Snapshot};
@@ -35,21 +35,12 @@ pub struct Emit {
     /// Make the new crate depend on the refal-rt in this folder, not on the one beside this command's sources
     #[arg(long, value_name = "FOLDER", requires = "crate_folder")]
     runtime: Option<PathBuf>,
-    /// What a character is [default: unicode for a library of --module or --crate, else bytes]
-    #[arg(long, value_name = "KIND")]
-    chars: Option<CharsName>,
     /// Print the Refal-graph as this pass leaves it, and no Rust. A wrong name lists the passes
     #[arg(long, value_name = "PASS", conflicts_with = "crate_folder")]
     after: Option<String>,
     /// Also run the pass that forks calls, as `build --parallel` does
     #[arg(long, requires = "after")]
     parallel: bool,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum CharsName {
-    Bytes,
-    Unicode,
 }
 
 impl Emit {
@@ -61,11 +52,7 @@ impl Emit {
             snapshot.iter_mut().for_each(|snapshot| snapshot.observe(pass, program))
         };
         let mut link = |default: Chars| {
-            let chars = self.chars.map_or(default, |name| match name {
-                CharsName::Bytes => Chars::Bytes,
-                CharsName::Unicode => Chars::Unicode,
-            });
-            let mut units = self.options.modules.load_as(chars)?;
+            let mut units = self.options.modules.load_as(default)?;
             refuse_overwriting(&units, self.output.as_deref())?;
             let tasks = self.task.pose(&mut units, self.output.as_deref())?;
             let mut program =

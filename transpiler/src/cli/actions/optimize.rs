@@ -13,7 +13,7 @@ use refal2rs::pipeline;
 use refal2rs::source::Source;
 
 use crate::options::Task;
-use crate::options::{Dialect, Search, Supercompiler};
+use crate::options::{Characters, Dialect, Search, Supercompiler};
 use crate::terminal::failure::Failure;
 use crate::terminal::output::{refuse_overwriting, write_text};
 
@@ -31,6 +31,8 @@ pub struct Optimize {
     search: Search,
     #[command(flatten)]
     dialect: Dialect,
+    #[command(flatten)]
+    characters: Characters,
     #[command(flatten)]
     supercompiler: Supercompiler,
     #[command(flatten)]
@@ -53,7 +55,7 @@ fn unwritable(cause: impl Display) -> Failure {
 impl Optimize {
     pub fn perform(self) -> Result<ExitCode, Failure> {
         let folders = self.search.folders();
-        let mut loader = Loader::new(&Disk, Chars::Bytes, &folders);
+        let mut loader = Loader::new(&Disk, self.characters.or(Chars::Bytes), &folders);
         let mut units = loader.read_listed(&self.files)?;
         let listed = units.len();
         if listed > 1 {

@@ -9,6 +9,7 @@ use clap::Args;
 use refal_rt::Expr;
 use refal_rt::compiler::machine::{Event, Machine};
 use refal_rt::compiler::{Context, shown_up_to};
+use refal_rt::generated::Chars;
 use refal2rs::disk::Disk;
 use refal2rs::source::diagnostic::suggestion;
 use refal2rs::source::{Source, with_added_extension};
@@ -17,7 +18,7 @@ use refal2rs::tools::session::{Fragment, Kind, PROMPT_FUNCTION, Session};
 use refal2rs::tools::trace::Tracer;
 
 use super::trace::USUAL_LIMIT;
-use crate::options::Search;
+use crate::options::{Characters, Search};
 use crate::terminal::console::{Console, Input};
 use crate::terminal::failure::{CLOSED_PIPE, Failure, has_colour, report_stop, show};
 
@@ -45,6 +46,8 @@ pub struct Repl {
     files: Vec<PathBuf>,
     #[command(flatten)]
     search: Search,
+    #[command(flatten)]
+    characters: Characters,
     /// The arguments for `Arg`
     #[arg(last = true, value_name = "ARGS")]
     arguments: Vec<OsString>,
@@ -73,8 +76,9 @@ impl Repl {
         if std::env::var_os("REFAL_MAX_MEMORY").is_none_or(|size| size.is_empty()) {
             context.memory_at_most(MEMORY.try_into().unwrap_or(usize::MAX));
         }
+        let chars = self.characters.or(Chars::Bytes);
         let (session, console) =
-            (Session::new(Box::new(Disk), self.search.folders()), Console::open());
+            (Session::new(Box::new(Disk), self.search.folders(), chars), Console::open());
         let mut evaluator =
             Evaluator { session, console, context, last_value: Expr::new(), count: 0 };
         evaluator.load(&self.files)?;

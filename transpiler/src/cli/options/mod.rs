@@ -4,5 +4,5 @@ mod shared;
 mod task;
 mod watcher;
 
-pub use shared::{Dialect, Modules, Options, Parallel, Search, Supercompiler};
+pub use shared::{Characters, Dialect, Modules, Options, Parallel, Search, Supercompiler};
 pub use task::Task;

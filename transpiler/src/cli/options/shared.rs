@@ -4,7 +4,7 @@ use std::env;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use refal_rt::generated::Chars;
 use refal2rs::disk::Disk;
 use refal2rs::load::{Loader, Unit};
@@ -26,6 +26,31 @@ pub struct Modules {
     search: Search,
     #[command(flatten)]
     dialect: Dialect,
+    #[command(flatten)]
+    characters: Characters,
+}
+
+#[derive(Args)]
+pub struct Characters {
+    /// What a character is in modules with no `*$CHARS` line [default: bytes; but unicode in a
+    /// library of `emit --module` or `emit --crate`, as in build.rs]
+    #[arg(long, value_name = "KIND")]
+    chars: Option<CharsName>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum CharsName {
+    Bytes,
+    Unicode,
+}
+
+impl Characters {
+    pub fn or(&self, default: Chars) -> Chars {
+        self.chars.map_or(default, |name| match name {
+            CharsName::Bytes => Chars::Bytes,
+            CharsName::Unicode => Chars::Unicode,
+        })
+    }
 }
 
 #[derive(Args)]
@@ -137,7 +162,9 @@ impl Modules {
             .inspect(|units| crate::terminal::failure::show(&refal2rs::lint::old_style(units)))
     }
 
-    pub fn load_as(&self, chars: Chars) -> Result<Vec<Unit>, Diagnostics> {
+    /// `--chars` overrides the `default`.
+    pub fn load_as(&self, default: Chars) -> Result<Vec<Unit>, Diagnostics> {
+        let chars = self.characters.or(default);
         let units = Loader::new(&Disk, chars, &self.search.folders()).load(&self.files)?;
         Ok(self.dialect.applied(units))
     }

@@ -43,9 +43,10 @@ impl Cache {
         flavour: Flavour,
     ) -> Result<PathBuf, Failure> {
         let level = settings.level;
-        // Which files make up each module counts too.
-        let counts: Vec<_> = units.iter().map(|unit| unit.source.files().count()).collect();
-        let setting = format!("{} {settings:?} {flavour:?} {counts:?}", compiler_identity());
+        // Which files make up each module counts too, and how its characters were read.
+        let modules = units.iter().map(|unit| (unit.source.files().count(), unit.syntax.chars));
+        let modules = Vec::from_iter(modules);
+        let setting = format!("{} {settings:?} {flavour:?} {modules:?}", compiler_identity());
         let sources = units
             .iter()
             .flat_map(|unit| unit.source.files())

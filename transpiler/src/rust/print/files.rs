@@ -36,18 +36,39 @@ fn unformatted(item: &str) -> String {
     format!("\n#[rustfmt::skip]\n{item}")
 }
 
-/// `modules` for `include!`, followed by the items in `rest`.
-pub fn kept_file_with(modules: &[RustModule], rest: &str) -> String {
-    let modules = modules.iter().map(|module| unformatted(&enclosed(&module.item)));
-    let rest = (!rest.is_empty()).then(|| unformatted(&enclosed(rest)));
-    let items: String = modules.chain(rest).collect();
-    let require = Macro::RequireVersion;
+/// Who may see the items of a kept file.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Visibility {
+    Public,
+    /// Those whom `include_refal!` names. Only that macro can include such a file.
+    Scoped,
+}
+
+impl Visibility {
+    /// `item` is printed with `pub`.
+    fn of(self, item: &str) -> String {
+        unformatted(&match self {
+            Visibility::Public => enclosed(item),
+            Visibility::Scoped => format!("refal_scoped_item! {{\n{item}}}\n"),
+        })
+    }
+}
+
+fn file_of(items: impl IntoIterator<Item = String>) -> String {
+    let (require, items) = (Macro::RequireVersion, String::from_iter(items));
     [GENERATED, "\n", &pretty(quote!(refal_rt::#require!(#RUNTIME_VERSION);)), &items].concat()
 }
 
-/// `modules` for `include!`.
-pub fn kept_file(modules: &[RustModule]) -> String {
-    kept_file_with(modules, "")
+/// `modules` for `include!`, followed by the items in `rest`.
+pub fn kept_file_with(modules: &[RustModule], rest: &str) -> String {
+    let items =
+        modules.iter().map(|module| &*module.item).chain((!rest.is_empty()).then_some(rest));
+    file_of(items.map(|item| Visibility::Public.of(item)))
+}
+
+/// `modules` for `include!`, or for `include_refal!` if they are scoped.
+pub fn kept_file(modules: &[RustModule], visibility: Visibility) -> String {
+    file_of(modules.iter().map(|module| visibility.of(&module.item)))
 }
 
 /// `modules` for a `mod` item, with the entry functions of the first at the top. They must have
@@ -79,14 +100,11 @@ impl RustModule {
     }
 
     /// A file that includes the module's own, and calls the module `alias`.
-    pub fn alias_file(&self, alias: &str) -> String {
+    pub fn alias_file(&self, alias: &str, visibility: Visibility) -> String {
         let (name, alias, file) = (&self.ident, Name::new(alias), format!("{}.rs", self.name));
-        let items = quote! {
-            ::core::include!(#file);
-            #[allow(clippy::pub_use)]
-            pub use self::#name as #alias;
-        };
-        kept_file_with(&[], &pretty(items))
+        let export = quote!(#[allow(clippy::pub_use)] pub use self::#name as #alias;);
+        let include = unformatted(&enclosed(&pretty(quote!(::core::include!(#file);))));
+        file_of([include, visibility.of(&pretty(export))])
     }
 
     /// A file that stops the build of whoever includes it, and gives the module's name.
@@ -96,14 +114,19 @@ impl RustModule {
     }
 
     /// Items that call the module `alias` where nothing else has that name.
-    pub fn weak_alias(&self, alias: &str) -> String {
+    pub fn weak_alias(&self, alias: &str, visibility: Visibility) -> String {
         let (name, alias) = (&self.ident, Name::new(alias));
         let holder = Name::new(format!("{}_alias", name.as_str()));
+        // A scoped module may be private, and no alias can be seen further than its module.
+        let (inner, outer) = match visibility {
+            Visibility::Public => (quote!(pub), quote!(pub)),
+            Visibility::Scoped => (quote!(pub(super)), quote!()),
+        };
         unformatted(&enclosed(&pretty(quote! {
             #[allow(clippy::pub_use)]
-            mod #holder { pub use super::#name as #alias; }
+            mod #holder { #inner use super::#name as #alias; }
             #[allow(clippy::pub_use)]
-            pub use self::#holder::*;
+            #outer use self::#holder::*;
         })))
     }
 }

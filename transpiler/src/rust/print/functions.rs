@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::comments::{doc_attributes, function_docs};
 use super::names::Name;
-use super::spelling::{Fixed, Support, TypeName};
+use super::spelling::{Fixed, Support, TypeName, full_path};
 use super::statements::{Body, Then, body};
 use super::text::tuple;
 use super::writer::ModuleWriter;
@@ -29,8 +29,9 @@ impl ModuleWriter<'_> {
             }
             (Linkage::Adapter, None) => self.entry_point(id, name, quote!(#docs pub)),
             (Linkage::Extern, _) => {
-                self.host.add_native(interface.native(&function.name).expect("it is linked"), name);
-                self.native(id, name)
+                let declaration = interface.native(&function.name);
+                declaration.iter().for_each(|declaration| self.host.add_native(declaration, name));
+                self.native(id, name, declaration.is_some())
             }
             _ => self.definition(id, name, docs),
         };
@@ -41,18 +42,22 @@ impl ModuleWriter<'_> {
         self.layout.called_from_outside.contains(&id).then(|| quote!(pub(super)))
     }
 
-    fn native(&mut self, id: FnId, name: &Name) -> TokenStream {
+    /// A program that is in no crate has nothing that `is_supplied`.
+    fn native(&mut self, id: FnId, name: &Name, is_supplied: bool) -> TokenStream {
         let function = &self.layout.program[id];
         let (refal_name, site) = (self.literals.string(&function.name), self.site(function.site));
         let docs = format!("The native function `{}`, line {}.", function.name, function.site.line);
         let (docs, visibility) = (doc_attributes(&[docs]), self.visibility(id));
         let (call, expr, result) =
             (self.support(Support::CallNative), TypeName::Expr, TypeName::Result);
-        quote! {
-            #docs #visibility fn #name(arg: #expr) -> #result<#expr> {
-                #call(#refal_name, #site, arg, host::#name)
+        let value = match is_supplied {
+            true => quote!(#call(#refal_name, #site, arg, host::#name)),
+            false => {
+                let undefined = full_path(&Support::CallUndefined);
+                quote!(#undefined(#refal_name, #site, &arg))
             }
-        }
+        };
+        quote!(#docs #visibility fn #name(arg: #expr) -> #result<#expr> { #value })
     }
 
     /// `head` has its attributes and visibility.

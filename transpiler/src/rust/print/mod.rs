@@ -33,7 +33,7 @@ mod values;
 mod writer;
 
 pub use files::{
-    RUNTIME_VERSION, RustModule, is_generated, kept_file, kept_file_with, module_file,
+    RUNTIME_VERSION, RustModule, Visibility, is_generated, kept_file, kept_file_with, module_file,
 };
 pub use modules::modules;
 pub use names::package_name;

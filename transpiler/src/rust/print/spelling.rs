@@ -289,6 +289,7 @@ declare! {
         CountCall => "call",
         CountRun => "run",
         CallNative => "call_native",
+        CallUndefined => "call_undefined",
         NativeOutcome => "native_outcome",
         TermArgument => "term",
         SpreadArgument => "spread",
