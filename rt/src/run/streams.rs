@@ -30,11 +30,13 @@ impl Input {
     pub(crate) fn read_line(&mut self, line: &mut Vec<u8>, most: usize) -> io::Result<usize> {
         let mut read = |reader: &mut dyn BufRead| {
             let buffered = match reader.fill_buf() {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => &[],
-                outcome => outcome?,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => 0,
+                outcome => outcome?.len(),
             };
-            self.line_is_ready = buffered.iter().filter(|&&byte| byte == b'\n').nth(1).is_some();
-            read_line(reader, line, most)
+            let length = read_line(reader, line, most)?;
+            // With bytes left in the buffer, `fill_buf` does not wait.
+            self.line_is_ready = length < buffered && reader.fill_buf()?.contains(&b'\n');
+            Ok(length)
         };
         match &mut self.reader {
             Some(reader) => limits::call_host(|| read(reader)),
