@@ -1,9 +1,9 @@
-//! A natural number of a few macrodigits with one macrodigit, which needs no limbs and no heap.
+//! A natural number with one macrodigit, which needs no limbs.
 
 use std::num::{NonZeroU32, NonZeroU64};
 
 use crate::storage::Term::{self, Sym};
-use crate::storage::{Expr, Symbol};
+use crate::storage::{Expr, Symbol, Take, address, fingerprint};
 use crate::values::piece::SmallExpr;
 
 /// Beyond so many macrodigits, limbs of twice their size repay the conversion.
@@ -15,7 +15,7 @@ fn value_of(term: &Term) -> Option<u64> {
     symbol.as_number().map(u64::from)
 }
 
-/// Whether the functions here take so many terms. Each gives `None` if one is no macrodigit.
+/// Whether all functions here take so many terms. Each gives `None` if one is no macrodigit.
 #[inline(always)]
 pub(crate) fn is_short(terms: &[Term]) -> bool {
     (1..=MAX_DIGITS).contains(&terms.len())
@@ -58,6 +58,43 @@ pub(crate) fn divided(terms: &[Term], divisor: NonZeroU32) -> Option<(SmallExpr,
     let digits = &mut all[..terms.len()];
     let remainder = divide(terms, divisor, |place, digit| digits[place] = digit)?;
     Some((number_of(digits), SmallExpr::integer(remainder.into())))
+}
+
+/// The same for more terms than `is_short` allows, unless they begin with a zero. It takes two
+/// macrodigits at a time, and multiplies by the divisor's reciprocal.
+#[inline(never)]
+pub(crate) fn long_divided(terms: &[Term], divisor: NonZeroU32) -> Option<(SmallExpr, SmallExpr)> {
+    value_of(terms.first()?).filter(|&top| top != 0 && !is_short(terms))?;
+    let divisor = u64::from(divisor.get());
+    // 2^64 is `reciprocal * divisor + excess`, where the excess is from 1 to the divisor.
+    let (reciprocal, excess) = (u64::MAX / divisor, u64::MAX % divisor + 1);
+    let split = |value: u64| {
+        // The estimate is never too large, and at most one too small.
+        let estimate = ((u128::from(value) * u128::from(reciprocal)) >> 64) as u64;
+        let rest = value - estimate * divisor;
+        (estimate + u64::from(rest >= divisor), rest.min(rest.wrapping_sub(divisor)))
+    };
+    // A macrodigit's bits are its value. They are all tested at once, so the loop does not branch.
+    let (mut misfits, mut remainder) = (0, 0);
+    let mut step = |high: &Term, low: &Term| {
+        let (high_bits, low_bits) = (fingerprint(high), fingerprint(low));
+        misfits |= (address(high) | address(low)) as u64 | (high_bits | low_bits) >> 32;
+        let (own, rest) = split(high_bits << 32 | low_bits);
+        let (carried, next) = split(remainder * excess + rest);
+        let quotient = remainder * reciprocal + own + carried;
+        remainder = next;
+        [quotient >> 32, quotient].map(|digit| Sym(Symbol::number(digit as u32)))
+    };
+    let (odd, pairs) = terms.as_rchunks();
+    let mut quotient = Expr::with_room(0, terms.len());
+    for top in odd {
+        let [_, digit] = step(&Sym(Symbol::number(0)), top);
+        quotient = quotient.with_last(digit);
+    }
+    quotient = quotient.with_groups(pairs.iter().map(|[high, low]| step(high, low)));
+    // The first two macrodigits together are more than any divisor.
+    quotient.skip(usize::from(value_of(&quotient[0]) == Some(0)));
+    (misfits == 0).then(|| (SmallExpr::Many(quotient), SmallExpr::integer(remainder as i64)))
 }
 
 /// The most significant macrodigit comes first, and may be 0.

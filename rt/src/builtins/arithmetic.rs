@@ -194,7 +194,8 @@ fn sign_of(order: Ordering) -> Symbol {
     }
 }
 
-/// The same as `any_size`, if one operand is a macrodigit and the other is short and has no sign.
+/// The same as `any_size`, if one operand is a macrodigit, and the other has no sign and is short
+/// or is a dividend.
 #[inline(always)]
 fn by_digit(function: Builtin, a: &[Term], b: &[Term]) -> Option<(SmallExpr, SmallExpr)> {
     use Builtin as B;
@@ -204,7 +205,8 @@ fn by_digit(function: Builtin, a: &[Term], b: &[Term]) -> Option<(SmallExpr, Sma
         _ => return None,
     };
     if !by_digit::is_short(long) {
-        return None;
+        let divisor = NonZeroU32::new(short).filter(|_| matches!(function, B::Div | B::Divmod))?;
+        return by_digit::long_divided(long, divisor);
     }
     let value = match function {
         B::Add => by_digit::multiply_add(long, 1, short),

@@ -142,6 +142,26 @@ proptest! {
         }
     }
 
+    #[test]
+    fn a_long_number_by_a_macrodigit(
+        digits in prop::collection::vec(prop_oneof![Just(0), Just(u32::MAX), any::<u32>()], 30..70),
+        divisor in prop_oneof![0..5_u32, Just(1 << 31), Just(u32::MAX), any::<u32>()],
+        place in any::<prop::sample::Index>(),
+    ) {
+        let (a, b) = (Written { sign: "", digits }, Expr::from(divisor));
+        for function in [Builtin::Div, Builtin::Divmod] {
+            let expected = expected(function, &a.value(), &divisor.into());
+            for result in in_every_form(function, &a, &b) {
+                prop_assert_eq!(&result.ok(), &expected, "{:?}", function);
+            }
+            let (a, at) = (a.expr(), place.index(a.digits.len()));
+            for stray in [Symbol::char('1').into(), Term::Br(Expr::new())] {
+                let spoilt = (&a[..at], stray, &a[at + 1..]).into_expr();
+                prop_assert!(call(function, (Parens(spoilt), &b[..]).into_expr()).is_err());
+            }
+        }
+    }
+
     /// Without parentheses the first operand is one macrodigit, wherever the pieces meet.
     #[test]
     fn pieces_mean_their_concatenation(a in integers(), b in integers()) {
