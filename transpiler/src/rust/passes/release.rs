@@ -126,7 +126,12 @@ impl Releaser<'_> {
     fn stmt(&self, stmt: &mut Stmt, point: &Point, state: &mut State) -> Vec<Local> {
         let mut waiting = Vec::new();
         let has_blocks = !point.blocks.is_empty();
-        for value in stmt.values() {
+        // What a failure takes is still held where the code goes on.
+        let passed = match &*stmt {
+            Stmt::LetElse(_, subject, _) => vec![subject],
+            stmt => stmt.values(),
+        };
+        for value in passed {
             value.for_each(&mut |op| match *op {
                 Op::Call(callee) if (self.is_recursive)(callee) => {
                     let is_open = |it: &&Local| self.locals[**it].ty == Type::Expr;
@@ -147,6 +152,11 @@ impl Releaser<'_> {
                 state.holding.extend(self.can_hold(local).then_some(local));
                 state.whole.extend(is_whole.then_some(local));
             }),
+            Stmt::LetElse(pat, Value { op: Op::Local(local, _), .. }, _)
+                if is_plain(pat, self.locals) =>
+            {
+                state.holding.remove(local);
+            }
             Stmt::Match { .. } | Stmt::If(..) | Stmt::For { .. } => {
                 waiting.extend(self.blocks(stmt, point, state))
             }

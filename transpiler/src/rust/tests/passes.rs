@@ -62,6 +62,16 @@ fn a_branch_that_returns_may_move_what_a_later_one_uses() {
 }
 
 #[test]
+fn what_only_a_failure_takes_is_dropped_before_the_next_call() {
+    let test = || Stmt::LetElse(Pat::Any, Op::Tuple.into(), RuntimeFn::Fail.on([moved(A)]));
+    let release = |code: &mut Code| release(code, &Default::default(), &|_| false);
+    assert_eq!(
+        after(release, vec![test(), Return(call([]))]),
+        [test(), Do(RuntimeFn::Drop.on([moved(A)])), Return(call([]))]
+    );
+}
+
+#[test]
 fn a_temporary_is_folded_into_its_only_use() {
     let body = vec![bind(B, call([moved(A)])), Return(call([moved(B)]))];
     assert_eq!(after(fold_temporaries, body), [Return(call([call([moved(A)])]))]);

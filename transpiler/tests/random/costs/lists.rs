@@ -30,12 +30,13 @@ impl Writer {
             return self.change();
         }
         let inner = self.stage(depth - 1);
-        let body = match self.rng.u8(..10) {
+        let body = match self.rng.u8(..12) {
             0 => format!("e.L = <{inner} <{} e.L>>;", self.change()),
             1 | 2 => self.looking(&inner),
             3..=5 => self.parsing(&inner),
             6 => self.searching(&inner),
             7 => self.wrapping(&inner),
+            8 | 9 => self.narrowing(&inner),
             _ => self.passing(&inner),
         };
         self.function(&body)
@@ -178,6 +179,20 @@ impl Writer {
             }
             _ => format!("e.L = {call};"),
         }
+    }
+
+    /// The first term must fit a parameter, and the report that it does not would show the list.
+    fn narrowing(&mut self, inner: &str) -> String {
+        let (first, pattern) = self.pick(&[("(1)", "(e.A)"), ("1", "s.A")]);
+        let callee = self.function(&format!(
+            "{pattern} e.L On = <{inner} e.L>; {pattern} e.L Off = <# {pattern} e.L On>;"
+        ));
+        let test = self.pick(&["", ", t.X : @"]).replace('@', pattern);
+        let caller = self.function(&format!(
+            "e.L Again = <# <# {first} e.L Off> Last>; e.L Last = e.L;
+            t.X e.L s.Mode{test} = <{callee} t.X e.L s.Mode>;"
+        ));
+        format!("e.L = <{caller} e.L Again>;")
     }
 
     fn passing(&mut self, inner: &str) -> String {
