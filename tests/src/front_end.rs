@@ -16,7 +16,10 @@ fn warnings_on_one_long_line_show_an_excerpt() {
     let source = format!("{GO}/*{}*/{functions} Last {{ = ; }}", "я".repeat(4 << 20));
     let column = source.chars().count() - "ast { = ; }".len();
     let folder = Folder::new().with("line.ref", source);
-    let printed = folder.refal2rs("check --message-format json line").finish().printed();
+    let printed = folder
+        .refal2rs("check --allow unstated-chars --message-format json line")
+        .finish()
+        .printed();
     let last: Value = serde_json::from_str(printed.lines().nth(5000).unwrap()).unwrap();
     assert_eq!([&last["column"], &last["end_column"]], [column, column + "Last".len()]);
     let rendered = last["rendered"].as_str().unwrap();
