@@ -61,9 +61,18 @@ impl Builder {
         Builder::default()
     }
 
-    /// Sets the level of optimisation.
+    /// Sets the level of optimisation. Unless this or the [`budget`](Builder::budget) is set, a
+    /// debug build has [`Level::O1`], so that a failure can give all its pending calls.
     pub fn level(&mut self, level: Level) -> &mut Builder {
-        self.0.level = level;
+        self.0.level = Some(level);
+        self
+    }
+
+    /// With `true`, the code tells of each call and value, for `refal_rt::Context::trace` and
+    /// `profile`. It is then built at [`Level::O0`], and is slower. The environment variable
+    /// `REFAL_TRACE` switches this on too.
+    pub fn tracing(&mut self, is_on: bool) -> &mut Builder {
+        self.0.is_tracing = is_on;
         self
     }
 
@@ -125,7 +134,12 @@ impl Builder {
         let mut script = SCRIPT.lock().unwrap_or_else(PoisonError::into_inner);
         script.take_if(|script| script.out_dir != out_dir);
         let script = script.get_or_insert_with(|| Script::start(out_dir.into()));
-        let (report, outcome) = self.0.build(&files, Some(script));
+        let mut settings = self.0.clone();
+        settings.is_debug = env::var_os("PROFILE").is_some_and(|profile| profile == "debug");
+        settings.is_tracing |=
+            env::var_os("REFAL_TRACE").is_some_and(|it| !it.is_empty() && it != "0");
+        println!("cargo::rerun-if-env-changed=REFAL_TRACE");
+        let (report, outcome) = settings.build(&files, Some(script));
         script.directives(&report).iter().for_each(|line| println!("{line}"));
         outcome
     }

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use refal2rs::graph::Probing;
+
 /// How much work goes into the generated code. All levels give the same results.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -28,10 +30,33 @@ pub enum Chars {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Settings {
-    pub(crate) level: Level,
+    pub(crate) level: Option<Level>,
+    pub(crate) is_tracing: bool,
+    /// Whether Cargo's profile is `dev`, or inherits from it.
+    pub(crate) is_debug: bool,
     pub(crate) budget: Option<f64>,
     pub(crate) chars: Chars,
     pub(crate) denied: Vec<String>,
     pub(crate) search_dirs: Vec<PathBuf>,
     pub(crate) out_dir: Option<PathBuf>,
+}
+
+impl Settings {
+    /// Supercompilation leaves few of the source's calls, and a debug build is to report those.
+    pub(crate) fn level(&self) -> Level {
+        match self.level {
+            _ if self.is_tracing => Level::O0,
+            Some(level) => level,
+            None if self.is_debug && self.budget.is_none() => Level::O1,
+            None => Level::default(),
+        }
+    }
+
+    pub(crate) fn probing(&self) -> Probing {
+        match (self.is_tracing, self.is_debug) {
+            (true, _) => Probing::Tracing,
+            (false, true) => Probing::Pending,
+            (false, false) => Probing::None,
+        }
+    }
 }

@@ -35,7 +35,7 @@ impl Settings {
     }
 
     fn for_pipeline(&self) -> Result<pipeline::Settings, Error> {
-        let level = match self.level {
+        let level = match self.level() {
             Level::O0 => pipeline::Level::O0,
             Level::O1 => pipeline::Level::O1,
             Level::O2 => pipeline::Level::O2,
@@ -72,6 +72,7 @@ impl Settings {
         let linked = link(files, &mut loader, cargos_dir.as_deref(), &denied, &mut report.warnings);
         (report.sources, report.absent) = (loader.search.found, loader.search.missed);
         let (mut program, origins) = linked?;
+        program.probing = self.probing();
 
         let folder = match script {
             Some(script) => script.folder(path),

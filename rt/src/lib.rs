@@ -52,7 +52,7 @@ mod rules;
 mod sources;
 
 #[cfg(not(refal_standalone))]
-pub use host::{CancelToken, IntoIter, SendExpr, View};
+pub use host::{CancelToken, IntoIter, Profile, SendContext, SendExpr, View};
 #[cfg(feature = "serde")]
 pub use host::{from_expr, to_expr};
 pub use run::context::Context;
@@ -81,7 +81,7 @@ pub mod generated {
     #[cfg(feature = "serde")]
     pub use crate::host::serde::signature::*;
     #[cfg(not(refal_standalone))]
-    pub use crate::host::{entry::enter, literal::ExprSoFar, native::*};
+    pub use crate::host::{entry::enter, literal::ExprSoFar, native::*, probes::*};
     #[cfg(refal_parallel)]
     pub use crate::parallel::{fork, join, may_fork};
     #[cfg(refal_profile)]
@@ -135,6 +135,7 @@ pub mod compiler {
     #[cfg(fuzzing)]
     pub use crate::fuzzing::check_storage;
     pub use crate::run::context::Context;
+    pub use crate::run::error::most_shown;
     pub use crate::run::failure::Stop;
     pub use crate::run::program::run_in;
     #[cfg(feature = "sources")]

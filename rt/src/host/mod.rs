@@ -7,14 +7,19 @@ pub(crate) mod literal;
 mod mismatch;
 pub(crate) mod native;
 mod order;
+pub(crate) mod probes;
+mod profile;
 mod send;
+mod send_context;
 mod sequence;
 #[cfg(feature = "serde")]
 pub(crate) mod serde;
 mod settings;
 mod view;
 
+pub use profile::Profile;
 pub use send::SendExpr;
+pub use send_context::SendContext;
 pub use sequence::IntoIter;
 #[cfg(feature = "serde")]
 pub use serde::{from_expr, to_expr};

@@ -55,7 +55,8 @@ impl Context {
 
     /// `Card` and `<Get 0>` read this text.
     pub fn input_text(&mut self, text: impl Into<Vec<u8>>) -> &mut Context {
-        self.input(Cursor::new(text.into()))
+        self.channels.input = Input::from_text(Some(Cursor::new(text.into())));
+        self
     }
 
     /// `Prout` and `Print` write to `writer`, and not to standard output. It is flushed at the end

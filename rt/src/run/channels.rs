@@ -1,7 +1,7 @@
 //! The standard streams and the numbered files of a run, with their buffers.
 
 use std::fs::File;
-use std::io::{self, BufReader, Seek, Write};
+use std::io::{self, BufReader, Cursor, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use super::error::{Error, ErrorKind};
@@ -35,6 +35,21 @@ pub(crate) struct Channels {
     pub(crate) denies_files: bool,
     /// By channel number; empty until a file is used.
     files: Vec<Option<Channel>>,
+}
+
+/// The same between calls, if the host has given it no reader or writer. It is `Send`.
+pub(crate) struct SentChannels {
+    input: Option<Cursor<Vec<u8>>>,
+    captured: [Option<Vec<u8>>; 2],
+    denies_files: bool,
+    files: Vec<Option<Channel>>,
+}
+
+impl From<SentChannels> for Channels {
+    fn from(SentChannels { input, captured, denies_files, files }: SentChannels) -> Channels {
+        let [output, errors] = captured.map(Output::from_captured);
+        Channels { input: Input::from_text(input), output, errors, denies_files, files }
+    }
 }
 
 struct Channel {
@@ -117,6 +132,22 @@ impl Channels {
     pub(crate) fn of_program() -> Channels {
         let (output, errors) = (Output::of_program(), Output::of_program());
         Channels { output, errors, ..Channels::default() }
+    }
+
+    pub(crate) fn take_to_send(&mut self) -> Option<SentChannels> {
+        if self.input.is_of_host() || self.output.is_of_host() || self.errors.is_of_host() {
+            return None;
+        }
+        let Channels { input, output, errors, denies_files, files } = std::mem::take(self);
+        let captured = [output, errors].map(Output::into_captured);
+        Some(SentChannels { input: input.into_text(), captured, denies_files, files })
+    }
+
+    /// Writes the runtime's own words where channel 0 does.
+    pub(crate) fn write_error_text(&mut self, text: &str) -> Result<(), Error> {
+        self.flush_stdout()?;
+        self.errors.unwritten.extend(text.as_bytes());
+        (&mut self.errors, Stream::Errors).flush()
     }
 
     fn flush_stdout(&mut self) -> Result<(), Error> {

@@ -8,6 +8,7 @@ use std::time::Instant;
 use super::channels::Channels;
 use super::error::Error;
 use super::store::Store;
+use super::watch::Watch;
 use crate::system::meter::Limits;
 use crate::system::{budget, clock, exhaustion};
 
@@ -35,7 +36,8 @@ use crate::system::{budget, clock, exhaustion};
 /// ```
 ///
 /// The store, the open files and the place in the input last from call to call. The limits hold
-/// for each call afresh. Like an [`Expr`](crate::Expr), a context stays on its thread.
+/// for each call afresh. Like an [`Expr`](crate::Expr), a context stays on its thread;
+/// [`into_send`](Context::into_send) takes it to another.
 #[derive(Default)]
 pub struct Context {
     /// With the program's name first; `None` for those of the process.
@@ -51,6 +53,7 @@ pub struct Context {
     pub(crate) denies_env: bool,
     pub(crate) steps: u64,
     pub(crate) phase: Phase,
+    pub(crate) watch: Watch,
 }
 
 /// What an entry function finds the thread's context in.

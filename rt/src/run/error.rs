@@ -1,8 +1,9 @@
 //! The error that a run or a conversion ends with.
 
-use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+use std::{env, fmt};
 
+use super::pending::{PendingCalls, Place};
 use super::site::Site;
 use crate::storage::Term;
 use crate::system::meter::Overrun;
@@ -16,7 +17,7 @@ pub enum ErrorKind {
     Failure,
     /// The program called `Exit`. [`exit_status`](crate::Error::exit_status) has its status.
     Exit,
-    /// A native function returned an error, which is the [`source`](std::error::Error::source).
+    /// A native function returned an error, which [`downcast`](crate::Error::downcast) gives.
     Native,
     /// The call used up its [steps](crate::Context::step_limit).
     StepLimit,
@@ -34,9 +35,19 @@ pub enum ErrorKind {
     Syntax,
 }
 
-/// The error of a native function.
+pub(crate) type AnyError = Box<dyn std::error::Error + Send + Sync>;
+
+/// The error of a native function. The box can be taken out, to be downcast by value.
 #[derive(Clone)]
-pub(crate) struct Source(pub(crate) Arc<dyn std::error::Error + Send + Sync>);
+struct Source(Arc<AnyError>);
+
+impl Source {
+    /// Whether it is what a string becomes, whose type has no name to test for.
+    fn is_text(&self) -> bool {
+        let error = &*self.0;
+        error.source().is_none() && format!("{error:?}") == format!("{:?}", error.to_string())
+    }
+}
 
 /// Two errors that read the same are the same.
 impl PartialEq for Source {
@@ -54,10 +65,19 @@ impl std::panic::RefUnwindSafe for Source {}
 /// How many symbols and parentheses of an argument a report shows.
 const SHOWN: usize = 300;
 
+/// How much of a value is shown: what `REFAL_MAX_SHOWN` says, in which 0 is all, or else `usual`.
+pub fn most_shown(usual: usize) -> usize {
+    static LIMIT: OnceLock<Option<usize>> = OnceLock::new();
+    let limit = LIMIT.get_or_init(|| env::var("REFAL_MAX_SHOWN").ok()?.trim().parse().ok());
+    limit.map_or(usual, |limit| if limit == 0 { usize::MAX } else { limit })
+}
+
 /// Why a Refal function gave no result, or why a value could not be converted.
 ///
 /// [`kind`](Error::kind) tells the causes apart. The error of a native function is its
-/// [`source`](std::error::Error::source).
+/// [`source`](std::error::Error::source), which `Display` leaves out, so that a reporter which
+/// walks the chain says it once. `{:#}` and `Debug` have it. An error that is only a string is a
+/// part of the message instead, and no source.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Error(Box<Details>);
 
@@ -65,7 +85,10 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     reason: Reason,
-    source: Option<Source>,
+    native: Option<Source>,
+    /// Where the native function is declared, if its error is only a string.
+    declared: Option<(&'static str, u32)>,
+    pending: PendingCalls,
 }
 
 #[derive(Clone, PartialEq, Eq)]
@@ -77,7 +100,8 @@ enum Reason {
 
 impl Error {
     fn new(kind: ErrorKind, reason: Reason) -> Error {
-        Error(Box::new(Details { kind, reason, source: None }))
+        let pending = PendingCalls::default();
+        Error(Box::new(Details { kind, reason, native: None, declared: None, pending }))
     }
 
     pub(crate) fn other(message: String) -> Error {
@@ -90,7 +114,7 @@ impl Error {
 
     /// The call of `function` could not be made. `argument` is shown if it is known.
     pub(crate) fn call(function: &str, cause: &str, argument: Option<&[Term]>, at: Site) -> Error {
-        let arg = argument.map(|argument| shown_up_to(argument, SHOWN));
+        let arg = argument.map(|argument| shown_up_to(argument, most_shown(SHOWN)));
         let (cause, function, file) = (cause.into(), function.into(), at.module.file);
         Error::new(ErrorKind::Failure, Reason::Call { cause, function, file, line: at.line, arg })
     }
@@ -116,8 +140,25 @@ impl Error {
         self
     }
 
-    pub(crate) fn caused_by(mut self, source: Source) -> Error {
-        self.0.source = Some(source);
+    /// The native `function`, which is `declared` there and was called `at`, has returned `error`.
+    pub(crate) fn of_native(
+        function: &str,
+        error: AnyError,
+        argument: Option<&[Term]>,
+        [declared, at]: [Site; 2],
+    ) -> Error {
+        let source = Source(Arc::new(error));
+        let text = source.is_text().then(|| source.0.to_string());
+        let cause = text.as_deref().unwrap_or("the native function returned an error");
+        let mut error = Error::call(function, cause, argument, at).of_kind(ErrorKind::Native);
+        error.0.declared = text.map(|_| (declared.module.file, declared.line));
+        error.0.native = Some(source);
+        error
+    }
+
+    /// The same, once it has passed a call that `function` made at `at`.
+    pub(crate) fn passing(mut self, function: &'static str, at: Site) -> Error {
+        self.0.pending.add(Place { function, file: at.module.file, line: at.line });
         self
     }
 
@@ -135,7 +176,7 @@ impl Error {
     }
 
     /// The argument of the call that failed, in Refal's notation. It is cut after 300 symbols and
-    /// parentheses. A limit ends a call without one.
+    /// parentheses, or as `REFAL_MAX_SHOWN` says. A limit ends a call without one.
     pub fn argument(&self) -> Option<&str> {
         match &self.0.reason {
             Reason::Call { arg, .. } => arg.as_deref(),
@@ -151,6 +192,52 @@ impl Error {
         }
     }
 
+    /// The calls that were waiting for the one that failed, innermost first: the function, and the
+    /// file and line of its call. Only a debug build knows them.
+    ///
+    /// Calls in a row from one place are given once. Of more than 16 places, the 12 innermost and
+    /// the 4 outermost are given.
+    pub fn pending_calls(&self) -> impl Iterator<Item = (&str, &str, u32)> {
+        self.0.pending.places().map(|place| (place.function, place.file, place.line))
+    }
+
+    /// The error that a native function returned, if it is an `E`. It is also found in a call that
+    /// a native function made in its turn.
+    pub fn downcast_ref<E: std::error::Error + 'static>(&self) -> Option<&E> {
+        let mut error = &**self.0.native.as_ref()?.0;
+        loop {
+            if let Some(found) = error.downcast_ref() {
+                return Some(found);
+            }
+            error = &**error.downcast_ref::<Error>()?.0.native.as_ref()?.0;
+        }
+    }
+
+    /// The same by value.
+    ///
+    /// # Errors
+    ///
+    /// It gives itself back if it holds no `E`, or if a clone of it still shares that.
+    pub fn downcast<E: std::error::Error + 'static>(mut self) -> Result<E, Error> {
+        if self.downcast_ref::<E>().is_none() {
+            return Err(self);
+        }
+        let Some(Source(shared)) = self.0.native.take() else { return Err(self) };
+        let kept = match Arc::try_unwrap(shared).map(|error| error.downcast::<E>()) {
+            Ok(Ok(found)) => return Ok(*found),
+            Ok(Err(other)) => {
+                Arc::new(match other.downcast::<Error>().map(|it| Error::downcast(*it)) {
+                    Ok(Ok(found)) => return Ok(found),
+                    Ok(Err(inner)) => inner.into(),
+                    Err(other) => other,
+                })
+            }
+            Err(shared) => shared,
+        };
+        self.0.native = Some(Source(kept));
+        Err(self)
+    }
+
     /// The status, if the program ended by calling `Exit`.
     pub fn exit_status(&self) -> Option<u8> {
         match self.0.reason {
@@ -162,29 +249,41 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0.reason {
+        let (cause, function, file, line, arg) = match &self.0.reason {
             Reason::Call { cause, function, file, line, arg } => {
-                write!(f, "{function}: {cause}\n  --> {file}:{line}")?;
-                let Some(arg) = arg else { return Ok(()) };
-                let space = if arg.is_empty() { "" } else { " " };
-                write!(f, "\n  call: <{function}{space}{arg}>")
+                (cause, function, *file, *line, arg)
             }
-            Reason::Exit(status) => write!(f, "the program called Exit with status {status}"),
-            Reason::Other(message) => f.write_str(message),
+            Reason::Exit(status) => {
+                return write!(f, "the program called Exit with status {status}");
+            }
+            Reason::Other(message) => return write!(f, "{message}{}", self.0.pending),
+        };
+        match std::error::Error::source(self).filter(|_| f.alternate()) {
+            Some(source) => write!(f, "{function}: {source:#}")?,
+            None => write!(f, "{function}: {cause}")?,
         }
+        let (shown_file, shown_line) = self.0.declared.unwrap_or((file, line));
+        write!(f, "\n  --> {shown_file}:{shown_line}")?;
+        if let Some(arg) = arg {
+            write!(f, "\n  call: <{function}{}{arg}>", if arg.is_empty() { "" } else { " " })?;
+        }
+        if self.0.declared.is_some() {
+            write!(f, "\n  called at: {file}:{line}")?;
+        }
+        self.0.pending.fmt(f)
     }
 }
 
-/// The same as `Display`, so that an error returned from `main` is readable.
+/// The same as `{:#}`, so that an error returned from `main` is readable and whole.
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
+        write!(f, "{self:#}")
     }
 }
 
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        Some(&*self.0.source.as_ref()?.0)
+        Some(&**self.0.native.as_ref().filter(|_| self.0.declared.is_none())?.0)
     }
 }
 

@@ -40,6 +40,12 @@ mod stopping {
         Stop(())
     }
 
+    /// The failure is passing a call that `function` has made at `at`.
+    #[cold]
+    pub(crate) fn note_pending(_: &Stop, function: &'static str, at: super::Site) {
+        REASON.with(|reason| reason.set(reason.take().map(|it| it.passing(function, at))));
+    }
+
     impl From<Stop> for Error {
         fn from(_: Stop) -> Error {
             REASON.with(|reason| reason.take()).expect("every `Stop` leaves its reason")
@@ -66,6 +72,8 @@ mod stopping {
 }
 
 pub use stopping::Stop;
+#[cfg(not(refal_standalone))]
+pub(crate) use stopping::note_pending;
 pub(crate) use stopping::stop;
 
 /// Stops the run because the call `<function argument>` cannot be made.

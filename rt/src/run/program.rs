@@ -10,6 +10,7 @@ use super::failure::Result;
 use super::limits::{catch_exhaustion, catch_refusal};
 use super::site::Module;
 use super::steps::STEPS;
+use super::watch::NO_PROBES;
 use crate::storage::Expr;
 use crate::system::budget;
 use crate::system::memory_limit::program_limit;
@@ -42,8 +43,10 @@ pub(crate) fn call<T>(
         }
     }
 
+    let mut is_traced = false;
     let limits = context::with(|run| {
         run.phase = Phase::Running;
+        (is_traced, run.watch.has_probed) = (run.watch.trace.is_some(), false);
         match run.limits.clone() {
             limits if limits.memory.is_some() => limits,
             limits => Limits { memory: default, is_of_program: true, ..limits },
@@ -54,7 +57,11 @@ pub(crate) fn call<T>(
     crate::storage::sweep::note_call();
     let room = budget::start(limits.memory);
     let _running = Running(Metering::start(limits), STEPS.replace(0), room);
-    flushed(catch_refusal(|| Ok(body()?)))
+    let outcome = catch_refusal(|| Ok(body()?));
+    if is_traced && context::with(|run| !run.watch.has_probed) {
+        _ = context::with(|run| run.channels.write_error_text(NO_PROBES));
+    }
+    flushed(outcome)
 }
 
 /// The `main` of a compiled program.

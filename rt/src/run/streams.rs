@@ -1,6 +1,6 @@
 //! The input and the two outputs of a run: those of the process, or what its context was given.
 
-use std::io::{self, BufRead, BufReader, IsTerminal, Read, Write};
+use std::io::{self, BufRead, BufReader, Cursor, IsTerminal, Read, Write};
 use std::mem;
 
 use super::limits;
@@ -15,16 +15,37 @@ pub(crate) fn read_line(
 }
 
 #[derive(Default)]
+enum Origin {
+    /// The process's stream.
+    #[default]
+    Standard,
+    Text(Cursor<Vec<u8>>),
+    Reader(BufReader<Box<dyn Read>>),
+}
+
+#[derive(Default)]
 pub(crate) struct Input {
-    /// `None` for standard input.
-    reader: Option<BufReader<Box<dyn Read>>>,
+    origin: Origin,
     /// Whether the next line has arrived, so that reading it cannot wait.
     pub(crate) line_is_ready: bool,
 }
 
 impl Input {
     pub(crate) fn from_reader(reader: impl Read + 'static) -> Input {
-        Input { reader: Some(BufReader::new(Box::new(reader))), line_is_ready: false }
+        Input { origin: Origin::Reader(BufReader::new(Box::new(reader))), line_is_ready: false }
+    }
+
+    /// `None` stands for standard input.
+    pub(crate) fn from_text(text: Option<Cursor<Vec<u8>>>) -> Input {
+        Input { origin: text.map_or(Origin::Standard, Origin::Text), line_is_ready: false }
+    }
+
+    pub(crate) fn is_of_host(&self) -> bool {
+        matches!(self.origin, Origin::Reader(_))
+    }
+
+    pub(crate) fn into_text(self) -> Option<Cursor<Vec<u8>>> {
+        if let Origin::Text(text) = self.origin { Some(text) } else { None }
     }
 
     pub(crate) fn read_line(&mut self, line: &mut Vec<u8>, most: usize) -> io::Result<usize> {
@@ -38,9 +59,10 @@ impl Input {
             self.line_is_ready = length < buffered && reader.fill_buf()?.contains(&b'\n');
             Ok(length)
         };
-        match &mut self.reader {
-            Some(reader) => limits::call_host(|| read(reader)),
-            None => read(&mut io::stdin().lock()),
+        match &mut self.origin {
+            Origin::Standard => read(&mut io::stdin().lock()),
+            Origin::Text(text) => read(text),
+            Origin::Reader(reader) => limits::call_host(|| read(reader)),
         }
     }
 }
@@ -93,6 +115,20 @@ impl Output {
             Destination::Captured(text) => mem::take(text),
             Destination::Standard | Destination::Writer(_) => Vec::new(),
         }
+    }
+
+    /// `None` stands for the process's stream.
+    pub(crate) fn from_captured(text: Option<Vec<u8>>) -> Output {
+        let destination = text.map_or(Destination::Standard, Destination::Captured);
+        Output { destination, ..Output::default() }
+    }
+
+    pub(crate) fn into_captured(self) -> Option<Vec<u8>> {
+        if let Destination::Captured(text) = self.destination { Some(text) } else { None }
+    }
+
+    pub(crate) fn is_of_host(&self) -> bool {
+        matches!(self.destination, Destination::Writer(_))
     }
 
     pub(crate) fn is_standard(&self) -> bool {

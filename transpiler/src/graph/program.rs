@@ -27,14 +27,26 @@ pub struct Program {
     pub counts_steps: bool,
     /// Whether it has closures or named brackets, which are marked parentheses.
     pub has_opaque_terms: bool,
-    /// Whether its Rust is to measure itself, for `refal2rs profile`.
-    pub is_profiled: bool,
+    pub probing: Probing,
     /// The sentences of the source. Metacode needs them at run time.
     pub rules: Option<Arc<Rules>>,
     /// The weight at which its branches have been cut, if they have.
     pub max_weight: Option<usize>,
     pub pattern_limits: Option<PatternLimits>,
     pub data: Data,
+}
+
+/// What its Rust is to tell the runtime about itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Probing {
+    #[default]
+    None,
+    /// A library's failure notes each pending call that it passes.
+    Pending,
+    /// That, and each call and value, for a context's trace and profile. It needs `-O0`.
+    Tracing,
+    /// A program measures itself, for `refal2rs profile`.
+    Profile,
 }
 
 /// The most that a pattern may have, to be Rust code. One that has more is data for the runtime.

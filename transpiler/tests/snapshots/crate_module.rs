@@ -8,3 +8,9 @@ fn log(message: refal_rt::Expr) -> refal_rt::Expr {
     eprintln!("{message}");
     refal_rt::Expr::new()
 }
+
+// That of `tracing.ref`.
+
+fn reject(number: u32) -> ! {
+    panic!("{number} is refused")
+}

@@ -70,7 +70,9 @@ impl Cache {
         }
         let mut program = pipeline::link(units, Target::Program)?;
         let toolchain = toolchain.map_err(|unusable| unusable.failure)?;
-        program.is_profiled = flavour == Flavour::Profiled;
+        if flavour == Flavour::Profiled {
+            program.probing = refal2rs::graph::Probing::Profile;
+        }
         let pipeline::Executable { rust, forks, needs_evaluator } =
             pipeline::to_executable(program, settings);
         let flavour = match flavour {

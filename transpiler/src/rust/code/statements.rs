@@ -81,7 +81,7 @@ impl Code {
     pub fn callees(&self) -> Vec<FnId> {
         let mut callees = Vec::new();
         for_each_op(&self.body, &mut |op| {
-            if let Op::Call(callee) | Op::Function(callee) = op {
+            if let Op::Call(callee, _) | Op::Function(callee) = op {
                 callees.push(*callee);
             }
         });

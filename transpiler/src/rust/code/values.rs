@@ -104,7 +104,8 @@ pub enum Op {
     /// The values for these holes, from a tuple of pieces that most likely are those. If they do
     /// not fit, the function fails. Pieces for that report may stand before and after the tuple.
     Fit(FnId, Vec<(Hole, Form)>),
-    Call(FnId),
+    /// With the line that it is made on.
+    Call(FnId, Site),
 }
 
 /// An operation and its arguments, which are evaluated from left to right.
@@ -154,7 +155,7 @@ impl Op {
     pub fn can_fail(&self) -> bool {
         match self {
             Op::Runtime(function) => function.can_fail(),
-            Op::Fit(..) | Op::Call(_) => true,
+            Op::Fit(..) | Op::Call(..) => true,
             Op::Local(..) | Op::Method(_) | syntax!() => false,
         }
     }
@@ -163,7 +164,7 @@ impl Op {
         match self {
             Op::Method(method) => method.in_place(),
             Op::Runtime(function) => function.in_place(),
-            Op::Call(_) | Op::Local(_, Mode::Change | Mode::Destination) => InPlace::Always,
+            Op::Call(..) | Op::Local(_, Mode::Change | Mode::Destination) => InPlace::Always,
             Op::Local(_, Mode::Move | Mode::Clone | Mode::Borrow | Mode::Place) => InPlace::Never,
             Op::Fit(..) | syntax!() => InPlace::Never,
         }
@@ -191,9 +192,12 @@ impl Op {
             Op::Constant(_) => Yields::Static,
             Op::Large(_) | Op::Node(_) => Yields::Whole,
             Op::Slice(..) | Op::Deref | Op::Fields | Op::Tuple => Yields::View,
-            Op::Var(..) | Op::Local(..) | Op::Array | Op::Reference | Op::Fit(..) | Op::Call(_) => {
-                Yields::Any
-            }
+            Op::Var(..)
+            | Op::Local(..)
+            | Op::Array
+            | Op::Reference
+            | Op::Fit(..)
+            | Op::Call(..) => Yields::Any,
         }
     }
 }

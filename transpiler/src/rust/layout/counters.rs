@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::graph::{FnId, Linkage, Program};
+use crate::graph::{FnId, Linkage, Probing, Program};
 
 /// A program that is not profiled has none.
 #[derive(Default)]
@@ -16,7 +16,7 @@ pub struct Counters {
 impl Counters {
     pub fn new(program: &Program) -> Counters {
         let (mut counters, mut known) = (Counters::default(), FxHashMap::default());
-        for id in program.ids().filter(|_| program.is_profiled) {
+        for id in program.ids().filter(|_| program.probing == Probing::Profile) {
             let function = &program[id];
             // What does the work of a built-in counts towards its caller, as built-ins do.
             if matches!(function.linkage, Linkage::Adapter | Linkage::Wrapper)

@@ -133,7 +133,7 @@ impl Releaser<'_> {
         };
         for value in passed {
             value.for_each(&mut |op| match *op {
-                Op::Call(callee) if (self.is_recursive)(callee) => {
+                Op::Call(callee, _) if (self.is_recursive)(callee) => {
                     let is_open = |it: &&Local| self.locals[**it].ty == Type::Expr;
                     let loose = state.holding.difference(&state.whole).filter(is_open);
                     waiting.extend(loose.filter(|local| point.after.contains(local)));

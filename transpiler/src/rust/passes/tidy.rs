@@ -126,7 +126,7 @@ fn lends_temporary(value: &Value) -> bool {
 }
 
 fn calls_function(value: &Value) -> bool {
-    matches!(value.op, Op::Call(_)) || value.args.iter().any(calls_function)
+    matches!(value.op, Op::Call(..)) || value.args.iter().any(calls_function)
 }
 
 fn depth(value: &Value) -> usize {

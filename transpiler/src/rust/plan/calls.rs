@@ -22,7 +22,7 @@ impl Planner<'_> {
             return RuntimeFn::Fork.on(args);
         }
         args.extend(out.map(|out| out.used(Mode::Destination)));
-        Op::Call(callee).on(args)
+        Op::Call(callee, call.site).on(args)
     }
 
     /// Evaluates `arg`, and gives the value of each parameter.

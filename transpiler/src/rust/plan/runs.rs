@@ -7,7 +7,7 @@ use refal_rt::Symbol;
 
 use crate::graph::contractions::Tests;
 use crate::graph::shape::{dealt, ends};
-use crate::graph::{Binding, End, FnId, Hole, Item, Node, Side, Step, Var};
+use crate::graph::{Binding, End, FnId, Hole, Item, Node, Probing, Side, Step, Var};
 use crate::rust::conventions::Conventions;
 
 pub(super) struct Run {
@@ -26,7 +26,8 @@ pub(super) struct Run {
 
 pub(super) fn runs(conventions: &Conventions, id: FnId) -> Vec<Run> {
     let function = &conventions.program[id];
-    if !function.callees().contains(&id) {
+    // A trace shows each step.
+    if !function.callees().contains(&id) || conventions.program.probing == Probing::Tracing {
         return Vec::new();
     }
     let sentences = function.body.clone().into_sentences();

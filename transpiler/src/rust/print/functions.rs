@@ -8,6 +8,7 @@ use super::names::Name;
 use super::spelling::{Fixed, Support, TypeName, full_path};
 use super::statements::{Body, Then, body};
 use super::text::tuple;
+use super::tracing::Tracing;
 use super::writer::ModuleWriter;
 use crate::graph::{FnId, Linkage, Output};
 use crate::rust::code::Type;
@@ -45,19 +46,23 @@ impl ModuleWriter<'_> {
     /// A program that is in no crate has nothing that `is_supplied`.
     fn native(&mut self, id: FnId, name: &Name, is_supplied: bool) -> TokenStream {
         let function = &self.layout.program[id];
-        let (refal_name, site) = (self.literals.string(&function.name), self.site(function.site));
+        let refal_name = self.literals.string(&function.name);
         let docs = format!("The native function `{}`, line {}.", function.name, function.site.line);
         let (docs, visibility) = (doc_attributes(&[docs]), self.visibility(id));
         let (call, expr, result) =
             (self.support(Support::CallNative), TypeName::Expr, TypeName::Result);
         let value = match is_supplied {
-            true => quote!(#call(#refal_name, #site, arg, host::#name)),
+            true => {
+                let site = self.site(function.site);
+                quote!(#call(#refal_name, [#site, from], arg, host::#name))
+            }
             false => {
                 let undefined = full_path(&Support::CallUndefined);
-                quote!(#undefined(#refal_name, #site, &arg))
+                quote!(#undefined(#refal_name, from, &arg))
             }
         };
-        quote!(#docs #visibility fn #name(arg: #expr) -> #result<#expr> { #value })
+        let site = TypeName::Site;
+        quote!(#docs #visibility fn #name(arg: #expr, from: #site) -> #result<#expr> { #value })
     }
 
     /// `head` has its attributes and visibility.
@@ -87,11 +92,12 @@ impl ModuleWriter<'_> {
         let (params, block) = if let Some(shared) = shared {
             let function = self.path(self.layout.home(id), &shared.function);
             let call = self.next_call(id, own);
-            (args.clone(), quote!(#function(#call #(, #out)*)))
+            (args.clone(), self.traced_body(id, quote!(#function(#call #(, #out)*)), out))
         } else {
             let Body { params, block, .. } = body(self, id, &names, Then::Value);
             let (check, frame) =
                 (self.stack_check(id, quote!(#name(#(#args),*))), self.probes.frame());
+            let block = self.traced_body(id, block, out);
             ([&params, out].concat(), quote!(#check #frame #block))
         };
         // A loop may pass one reference in the place of another.

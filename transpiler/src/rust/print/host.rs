@@ -7,7 +7,7 @@
 //! error in a type or a path.
 
 use proc_macro2::{Group, Literal, TokenStream, TokenTree};
-use quote::quote;
+use quote::{format_ident, quote};
 
 use super::comments::printable;
 use super::names::{Case, Name, cased};
@@ -150,10 +150,7 @@ impl Host {
         let path = self.rebased(if is_bare { quote!(self::#path) } else { path });
         let outcome = full_path(&Support::NativeOutcome);
         let body = match &declaration.signature {
-            None => quote! {
-                let refal_outcome = #path(refal_argument);
-                #outcome(refal_outcome)
-            },
+            None => quote!(#outcome(#path, refal_argument)),
             Some(Signature { params, result }) => {
                 let values = params.iter().map(|(_, value)| {
                     let ty = self.users(value.owner.as_ref().unwrap_or(&value.ty));
@@ -164,13 +161,22 @@ impl Host {
                 let count = Literal::usize_unsuffixed(params.len());
                 let has_spread = params.iter().any(|(_, value)| value.is_spread);
                 let binding = (!params.is_empty()).then(|| quote!(let mut refal_arguments =));
-                let (output, finish) =
-                    (self.users(&result.ty), full_path(&conversions(result).result));
                 let (arguments, new) = (full_path(&TypeName::TypedArguments), Support::New);
-                quote! {
-                    #binding #arguments::#new(refal_argument, #count, #has_spread)?;
-                    let refal_outcome = #path(#(#values),*);
-                    #finish::<#output>(refal_outcome)
+                let start =
+                    quote!(#binding #arguments::#new(refal_argument, #count, #has_spread)?;);
+                if result.ty == "!" {
+                    // In a closure the call leaves no code unreachable.
+                    let names = (1..=params.len()).map(|it| format_ident!("refal_argument_{it}"));
+                    let (names, finish) = (Vec::from_iter(names), full_path(&Support::NeverResult));
+                    quote!(#start #(let #names = #values;)* #finish(|| #path(#(#names),*)))
+                } else {
+                    let (output, finish) =
+                        (self.users(&result.ty), full_path(&conversions(result).result));
+                    quote! {
+                        #start
+                        let refal_outcome = #path(#(#values),*);
+                        #finish::<#output>(refal_outcome)
+                    }
                 }
             }
         };

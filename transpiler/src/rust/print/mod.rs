@@ -9,6 +9,7 @@
 //! | `functions`, `data` | Functions and entry points, and enums |
 //! | `statements` | The body of a function |
 //! | `values` | Expressions |
+//! | `tracing` | A library's probes: pending calls, and what a trace shows |
 //! | `writer` | Paths and constants, and it notes what its module must declare |
 //! | `host`, `probes` | The border with the user's Rust, and the counters of a profile |
 //! | `literals`, `comments`, `lints`, `text` | Data, docs, attributes and indentation |
@@ -29,6 +30,7 @@ mod probes;
 pub(super) mod spelling;
 mod statements;
 mod text;
+mod tracing;
 mod values;
 mod writer;
 

@@ -6,6 +6,7 @@ use quote::quote;
 use super::names::LocalNames;
 use super::spelling::{Fixed, Variant};
 use super::text::tuple;
+use super::tracing::Tracing;
 use super::values::ValueWriter;
 use super::writer::ModuleWriter;
 use crate::graph::FnId;
@@ -52,10 +53,11 @@ struct BodyWriter<'a, 'w> {
 
 pub fn body(module: &mut ModuleWriter, id: FnId, names: &LocalNames, then: Then) -> Body {
     let (code, probe) = (&module.layout.codes[&id], module.probes.call(id));
+    let probe = probe.or_else(|| module.traced_call(id, names));
     let mut writer = BodyWriter {
         is_loop: code.is_loop(),
         is_in_trampoline: module.layout.is_in_trampoline(id),
-        values: ValueWriter { module, locals: &code.locals, names },
+        values: ValueWriter { module, id, locals: &code.locals, names },
         searches: 0,
         needs_own_label: false,
         needs_shared_label: false,

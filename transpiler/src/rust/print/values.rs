@@ -6,11 +6,14 @@ use quote::quote;
 use super::names::LocalNames;
 use super::spelling::{Support, TypeName};
 use super::text::tuple;
+use super::tracing::Tracing;
 use super::writer::ModuleWriter;
+use crate::graph::{FnId, Linkage};
 use crate::rust::code::{Locals, Method, Mode, Op, RuntimeFn, Type, Value};
 
 pub struct ValueWriter<'a, 'w> {
     pub module: &'a mut ModuleWriter<'w>,
+    pub id: FnId,
     pub locals: &'a Locals,
     pub names: &'a LocalNames,
 }
@@ -95,7 +98,7 @@ impl ValueWriter<'_, '_> {
             Op::Runtime(function) if !function.can_fail() => {
                 self.call(self.module.runtime(*function), args)
             }
-            Op::Runtime(_) | Op::Call(_) | Op::Fit(..) => {
+            Op::Runtime(_) | Op::Call(..) | Op::Fit(..) => {
                 let result = self.result(value);
                 quote!(#result?)
             }
@@ -112,7 +115,15 @@ impl ValueWriter<'_, '_> {
     /// The value as a `Result`.
     pub fn result(&mut self, value: &Value) -> TokenStream {
         let function = match &value.op {
-            Op::Call(callee) => self.module.function(*callee),
+            Op::Call(callee, site) => {
+                let (function, mut args) =
+                    (self.module.function(*callee), self.values(&value.args));
+                if self.module.layout.program[*callee].linkage == Linkage::Extern {
+                    args.push(self.module.site(*site));
+                }
+                let call = quote!(#function(#(#args),*));
+                return self.module.as_pending(call, self.id, (*callee, *site));
+            }
             Op::Runtime(function) if function.can_fail() => self.module.runtime(*function),
             Op::Fit(callee, holes) => {
                 let fit = if value.args.len() == 1 { Support::Fit } else { Support::FitBetween };

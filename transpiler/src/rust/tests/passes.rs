@@ -18,7 +18,7 @@ fn after(pass: fn(&mut Code), body: Vec<Stmt>) -> Vec<Stmt> {
 }
 
 fn call<const N: usize>(args: [Value; N]) -> Value {
-    Op::Call(FnId(0)).on(args)
+    Op::Call(FnId(0), crate::graph::Site { module: crate::graph::ModuleId(0), line: 1 }).on(args)
 }
 
 fn moved(local: Local) -> Value {

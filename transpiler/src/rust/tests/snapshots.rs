@@ -8,7 +8,7 @@ use std::fmt::Debug;
 use std::fs;
 
 use super::{function, optimised};
-use crate::graph::{Hole, Output, Program};
+use crate::graph::{Hole, Output, Probing, Program};
 use crate::pipeline::{Level, Settings};
 use crate::rust::code::{Constructor, Method, Op, Passing, RuntimeFn, for_each_op};
 use crate::rust::print::spelling::{Fixed, Macro, Support, TypeName, Variant};
@@ -39,7 +39,7 @@ impl Sample {
         // With low limits, a short program shows what happens to a long one.
         let limited = |weight| Settings { max_weight: Some(weight), ..Level::O1.into() };
         let settings = match name {
-            "unoptimised" | "profile" => Level::O0.into(),
+            "unoptimised" | "profile" | "tracing" => Level::O0.into(),
             "forks" => Settings { is_parallel: true, ..Settings::default() },
             "cut_functions" => limited(12),
             "tabled_patterns" => limited(100),
@@ -53,7 +53,11 @@ impl Sample {
         let borrows = settings.level > Level::O0;
         let source = Source::new(format!("{name}.ref"), source.as_bytes());
         let mut program = optimised(source, settings, target);
-        program.is_profiled = name == "profile";
+        program.probing = match name {
+            "profile" => Probing::Profile,
+            "tracing" => Probing::Tracing,
+            _ => Probing::None,
+        };
         if name == "known_format" {
             let saved = function(&program, "Saved");
             program[saved].output = Output::Format(vec![Hole::Term]);
@@ -142,7 +146,7 @@ fn every_operation_is_planned_for_some_snapshot() {
                 Op::Method(_),
                 Op::Runtime(_),
                 Op::Fit(..),
-                Op::Call(_)
+                Op::Call(..)
             ],
             [Op::Var(..)]
         ),
