@@ -37,7 +37,7 @@ const MAX_INDENT: usize = 30;
 
 /// The outcome of a call that `function` makes at `at`. If it is a failure, that place is added
 /// to its pending calls.
-#[inline(always)]
+#[inline]
 pub fn pending<T>(outcome: Result<T>, function: &'static str, at: Site) -> Result<T> {
     if let Err(stop) = &outcome {
         note_pending(stop, function, at);
