@@ -71,9 +71,11 @@ pub mod generated {
     };
     pub use crate::builtins::expression_files::{de_sysfun, sysfun};
     pub use crate::builtins::io::{
-        card, card_text, close, get, get_text, open, print, prout, put, putout, write,
+        card, card_text, close, free_channel, get, get_text, open, print, prout, put, putout, write,
     };
     pub use crate::builtins::metacode::{dn, freeze, freezer};
+    pub use crate::builtins::order::{term_hash, term_order};
+    pub use crate::builtins::sort::sort_along;
     pub use crate::builtins::store::{br, bury, cp, dg, dgall, rebury, rp};
     pub use crate::builtins::symbols::*;
     pub use crate::builtins::system::*;

@@ -4,8 +4,10 @@ use std::cell::Cell;
 
 use super::arithmetic::{add, compare, div, divmod, modulo, mul, numb, sub, symb};
 use super::expression_files::{de_sysfun, sysfun};
-use super::io::{card, close, get, open, print, prout, put, putout, write};
+use super::io::{card, close, free_channel, get, open, print, prout, put, putout, write};
 use super::metacode::{dn, freeze, freezer};
+use super::order::{term_hash, term_order};
+use super::sort::sort_along;
 use super::store::{br, cp, dg, dgall, rp};
 use super::symbols::*;
 use super::system::*;
@@ -88,6 +90,10 @@ impl Builtin {
             Builtin::Random => random(&arg, at)?,
             Builtin::RandomDigit => random_digit(&arg, at)?.into_expr(),
             Builtin::ListOfBuiltin => list_of_builtin(&arg, at)?,
+            Builtin::TermOrder => term_order(&arg, at)?.into_expr(),
+            Builtin::TermHash => term_hash(&arg, at)?.into_expr(),
+            Builtin::SortAlong => sort_along(arg, at)?,
+            Builtin::FreeChannel => free_channel(&arg, at)?.into_expr(),
             Builtin::Stop => return Err(stop(Error::exit(0))),
             Builtin::Mu | Builtin::Residue => {
                 return Err(self.refuse(

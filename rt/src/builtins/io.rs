@@ -2,7 +2,7 @@
 
 use super::arguments::{leading_number, os_text};
 use super::table::Builtin;
-use crate::run::channels::{COUNT, Port};
+use crate::run::channels::{COUNT, Channels, Port};
 use crate::run::failure::{Result, stop};
 use crate::run::modes::Mode;
 use crate::run::scratch;
@@ -132,4 +132,11 @@ pub fn open(arg: &[Term], at: Site) -> Result<()> {
 pub fn close(arg: &[Term], at: Site) -> Result<()> {
     let Port::File(number) = Builtin::Close.channel(arg, Port::Input, at)? else { return Ok(()) };
     Builtin::Close.on_channels(arg, at, |channels| channels.close(number))
+}
+
+/// The highest channel that is not open, so that the library leaves the program's own alone.
+pub fn free_channel(arg: &[Term], at: Site) -> Result<Symbol> {
+    let free = |channels: &mut Channels| Ok((1..COUNT).rfind(|&it| !channels.is_open(it)));
+    let found = Builtin::FreeChannel.on_channels(arg, at, free)?.map(Symbol::number);
+    found.ok_or_else(|| Builtin::Open.refuse("all channels are open", &[], at))
 }

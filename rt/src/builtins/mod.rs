@@ -11,6 +11,8 @@ pub(crate) mod dispatch;
 pub(crate) mod expression_files;
 pub(crate) mod io;
 pub(crate) mod metacode;
+pub(crate) mod order;
+pub(crate) mod sort;
 pub(crate) mod store;
 pub(crate) mod symbols;
 pub(crate) mod system;

@@ -4,19 +4,27 @@ use crate::storage::Symbol;
 use crate::values::vocabulary;
 
 macro_rules! builtins {
-    ($($number:literal $variant:ident $name:literal,)*) => {
+    (
+        $($number:literal $variant:ident $name:literal,)*
+        primitives: $($primitive:ident $hidden:literal,)*
+    ) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub enum Builtin {
             $($variant = $number,)*
+            $($primitive,)*
         }
 
         impl Builtin {
             /// In the order of `ListOfBuiltin`.
             pub const ALL: &[Builtin] = &[$(Builtin::$variant),*];
+            /// Functions of the standard library that the runtime has in Rust. They are not among
+            /// `ALL`, and their names begin with `$`, so no source can call or hide one.
+            pub const PRIMITIVES: &[Builtin] = &[$(Builtin::$primitive),*];
 
             pub fn name(self) -> &'static str {
                 match self {
                     $(Builtin::$variant => $name,)*
+                    $(Builtin::$primitive => $hidden,)*
                 }
             }
         }
@@ -39,10 +47,14 @@ builtins! {
     63 XmlParse "XMLParse", 64 Random "Random", 65 RandomDigit "RandomDigit", 66 Write "Write",
     67 ListOfBuiltin "ListOfBuiltin", 68 SizeOf "SizeOf", 69 GetPid "GetPID",
     70 Int4fab "int4fab_1", 71 GetPpid "GetPPID",
+    primitives: TermOrder "$Term-Order", TermHash "$Term-Hash", SortAlong "$Sort-Along",
+    FreeChannel "$Free-Channel",
 }
 
-/// The built-in with this name, or with this sign of the call sugar.
+/// The built-in with this name, or with this sign of the call sugar. After a `$`, a name means the
+/// built-in also in a program that has a function of that name.
 pub fn builtin_named(name: &[u8]) -> Option<Builtin> {
+    let among = |all: &[Builtin], name| all.iter().copied().find(|it| it.name().as_bytes() == name);
     match name {
         b"+" => Some(Builtin::Add),
         b"-" => Some(Builtin::Sub),
@@ -50,7 +62,8 @@ pub fn builtin_named(name: &[u8]) -> Option<Builtin> {
         b"/" => Some(Builtin::Div),
         b"%" => Some(Builtin::Mod),
         b"?" => Some(Builtin::Residue),
-        _ => Builtin::ALL.iter().copied().find(|builtin| builtin.name().as_bytes() == name),
+        [b'$', plain @ ..] => among(Builtin::PRIMITIVES, name).or(among(Builtin::ALL, plain)),
+        _ => among(Builtin::ALL, name),
     }
 }
 

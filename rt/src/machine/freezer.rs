@@ -49,7 +49,7 @@ pub(super) fn stop_before(callee: Callee, arg: &[Term]) -> Option<Outcome> {
         B::Prout | B::Print | B::Put | B::Putout | B::Write | B::Card | B::Get => (false, true),
         B::Open | B::Close | B::Arg | B::GetEnv | B::System | B::Exit => (false, true),
         B::ExistFile | B::RemoveFile | B::GetCurrentDirectory | B::GetPid => (false, true),
-        B::GetPpid | B::ListOfBuiltin | B::SizeOf | B::Residue => (false, true),
+        B::GetPpid | B::ListOfBuiltin | B::SizeOf | B::Residue | B::FreeChannel => (false, true),
         B::Freeze => (!arg.is_empty() && is_known(arg), true),
         B::Dn | B::Freezer | B::Up | B::EvMet | B::Step | B::Time | B::Dgall => (true, true),
         B::Mu => (is_known(first), true),

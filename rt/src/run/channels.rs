@@ -183,9 +183,13 @@ impl Channels {
         Ok(())
     }
 
+    pub(crate) fn is_open(&self, number: u32) -> bool {
+        matches!(self.files.get(number as usize), Some(Some(_)))
+    }
+
     fn file(&mut self, number: u32, default: Mode) -> Result<&mut Channel, Error> {
         self.require_files()?;
-        if !matches!(self.files.get(number as usize), Some(Some(_))) {
+        if !self.is_open(number) {
             self.open(number, default, PathBuf::new())?;
         }
         Ok(self.files[number as usize].as_mut().expect("it is open"))

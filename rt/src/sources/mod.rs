@@ -21,6 +21,8 @@ pub static SOURCES: &[(&str, &str)] = sources![
     "builtins/io.rs",
     "builtins/metacode.rs",
     "builtins/mod.rs",
+    "builtins/order.rs",
+    "builtins/sort.rs",
     "builtins/store.rs",
     "builtins/symbols.rs",
     "builtins/system.rs",

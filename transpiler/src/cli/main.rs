@@ -11,7 +11,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 use refal_rt::compiler::Allocator;
 
-use actions::{build, check, completions, emit, graph, optimize, profile, repl, run, trace};
+use actions::{build, check, completions, doc, emit, graph, optimize, profile, repl, run, trace};
 use terminal::failure::Failure;
 use terminal::progress;
 
@@ -43,6 +43,8 @@ enum Action {
     Repl(repl::Repl),
     /// Run a program with a log of its calls, or step by step
     Trace(trace::Trace),
+    /// Show the format and an example of a built-in or of a function of the library
+    Doc(doc::Doc),
     /// Print a script that completes this command in a shell
     Completions(completions::Completions),
     /// Run a compiled program, and show the calls, time and copying of each function
@@ -64,6 +66,7 @@ fn main() -> ExitCode {
         Action::Optimize(action) => action.perform(),
         Action::Repl(action) => action.perform(),
         Action::Trace(action) => action.perform(),
+        Action::Doc(action) => action.perform(),
         Action::Completions(action) => action.perform(Action::command()),
         Action::Profile(action) => action.perform(),
         Action::Graph(action) => action.perform(),

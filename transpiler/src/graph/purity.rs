@@ -27,7 +27,8 @@ pub fn is_pure(builtin: Builtin) -> bool {
             | B::Implode
             | B::ImplodeExt
     );
-    is_arithmetic || converts || matches!(builtin, B::Type | B::Lenw | B::First | B::Last)
+    let orders = matches!(builtin, B::TermOrder | B::TermHash | B::SortAlong);
+    is_arithmetic || converts || orders || matches!(builtin, B::Type | B::Lenw | B::First | B::Last)
 }
 
 /// Whether the call itself may have an effect, whatever the program's functions do.

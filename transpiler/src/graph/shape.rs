@@ -107,6 +107,7 @@ impl Shapes<'_> {
             B::First | B::Last => vec![Hole::Parens, Hole::Expr],
             B::Compare | B::ImplodeExt | B::Step | B::ExistFile | B::System => vec![Hole::Symbol],
             B::GetPid | B::GetPpid | B::SizeOf | B::RandomDigit => vec![Hole::Symbol],
+            B::TermOrder | B::TermHash | B::FreeChannel => vec![Hole::Symbol],
             B::Br | B::Rp | B::Prout | B::Putout | B::Write | B::Open | B::Close | B::DeSysfun => {
                 Vec::new()
             }

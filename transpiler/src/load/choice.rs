@@ -10,6 +10,7 @@ use refal_rt::generated::Chars;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::built_in::{LIBRARY_EX, built_in};
+use super::standard::module_of;
 use super::unit::Unit;
 use crate::graph::Callee;
 
@@ -19,7 +20,6 @@ pub(super) fn keep_those_used(units: &mut Vec<Unit>, mut named: Vec<Vec<usize>>,
     named.iter_mut().for_each(|named| named.retain(|&index| !is_replaced[index]));
     let mut is_taken = Choice::of(units, &named, listed).into_iter();
     units.retain(|_| is_taken.next() == Some(true));
-    add_library(units);
 }
 
 /// For each unit, whether it is a candidate whose place a listed module of its name has taken, as
@@ -141,6 +141,7 @@ impl<'a> Choice<'a> {
                 match self.exporters.get(name) {
                     Some(exporters) => users.entry(exporters[0]).or_default().push(index),
                     None if builtin_named(name.as_bytes()).is_some() => {}
+                    None if is_standard(unit, name) => {}
                     None => is_sound &= names_library(unit) && library.defines(name, true),
                 }
             }
@@ -158,11 +159,16 @@ fn library(chars: Chars) -> Unit {
     Unit::parse(built_in(LIBRARY_EX.as_ref(), "ref").expect("it is built in"), chars)
 }
 
+fn is_standard(unit: &Unit, function: &str) -> bool {
+    let module = module_of(function).map(|module| module.name);
+    unit.syntax.imports().any(|(import, _)| Some(&*import.name) == module)
+}
+
 fn names_library(unit: &Unit) -> bool {
     unit.syntax.imports().any(|(import, _)| import.name == LIBRARY_EX)
 }
 
-fn add_library(units: &mut Vec<Unit>) {
+pub(super) fn add_library_ex(units: &mut Vec<Unit>) {
     if units.iter().any(|unit| unit.source.name() == LIBRARY_EX) {
         return;
     }

@@ -6,8 +6,10 @@ use refal_rt::generated::Chars;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::built_in::{LIBRARY_EX, built_in};
+use super::library::{Primitives, import_all};
 use super::paths::{has_extension, is_scheme, without_rsl};
 use super::search::Search;
+use super::standard::{self, module_named};
 use super::unit::Unit;
 use super::{choice, list};
 use crate::source::diagnostic::{Diagnostics, Problem};
@@ -21,12 +23,13 @@ const BUILTINS: &str = "Library";
 pub struct Loader<'a> {
     chars: Chars,
     pub search: Search<'a>,
+    pub primitives: Primitives,
 }
 
 impl<'a> Loader<'a> {
     /// Modules are also looked for in `folders`.
     pub fn new(sources: &'a dyn Sources, chars: Chars, folders: &'a [PathBuf]) -> Loader<'a> {
-        Loader { chars, search: Search::new(sources, folders) }
+        Loader { chars, search: Search::new(sources, folders), primitives: Primitives::InRust }
     }
 
     /// The listed modules, and then those that they name.
@@ -57,6 +60,24 @@ impl<'a> Loader<'a> {
         let listed = units.len();
         let named = self.add_candidates(units);
         choice::keep_those_used(units, named, listed);
+        self.add_standard_library(units);
+        choice::add_library_ex(units);
+    }
+
+    /// Gives the modules what they use of it. A module of the user's takes the place of its own.
+    pub fn add_standard_library(&mut self, units: &mut [Unit]) {
+        let own = Vec::from_iter(units.iter().map(|unit| unit.source.name()));
+        for Unit { source, syntax, libraries, .. } in &mut *units {
+            for (import, place) in syntax.imports() {
+                if let Some(module) = module_named(&import.name)
+                    && !own.contains(&import.name)
+                    && self.search.imported(&source.path, &import.words).is_none()
+                {
+                    libraries.push(standard::Import { module, place, is_included: false });
+                }
+            }
+        }
+        import_all(units, self.primitives);
     }
 
     pub fn parse(&mut self, source: Source) -> Unit {
@@ -77,6 +98,10 @@ impl<'a> Loader<'a> {
         let (shown, Search { sources, folders, .. }) = (name.display(), &self.search);
         if sources.kind(name) == Some(Kind::Folder) {
             format!("{shown} is a folder, not a source file")
+        } else if name.to_str().and_then(module_named).is_some() {
+            format!(
+                "there is no file {shown}; a module gets the library's with `$INCLUDE \"{shown}\";`"
+            )
         } else if has_extension(name, "rsl")
             || sources.kind(&with_added_extension(name, "rsl")) == Some(Kind::File)
         {

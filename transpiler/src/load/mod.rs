@@ -3,10 +3,12 @@
 
 mod built_in;
 mod choice;
+pub mod library;
 mod list;
 mod loader;
 mod paths;
 mod search;
+pub(crate) mod standard;
 mod unit;
 
 #[cfg(feature = "tasks")]
@@ -14,4 +16,4 @@ pub(crate) use built_in::REFLIB;
 pub(crate) use built_in::is_built_in;
 pub use loader::Loader;
 pub use paths::is_scheme;
-pub use unit::{Unit, is_in_reflib};
+pub use unit::{Unit, is_in_library_ex, is_in_reflib};

@@ -7,8 +7,9 @@ use std::sync::{Arc, LazyLock};
 use refal_rt::generated::Chars;
 use rustc_hash::FxHashSet;
 
-use super::built_in::{REFLIB, built_in, is_built_in};
+use super::built_in::{LIBRARY_EX, REFLIB, built_in, is_built_in};
 use super::search::Search;
+use super::standard::{Import, module_named};
 use crate::source::diagnostic::Problem;
 use crate::source::{InMemory, Source};
 use crate::syntax::{self, ast};
@@ -20,9 +21,13 @@ pub struct Unit {
     pub problems: Vec<Problem>,
     /// What its `*$FROM` comments name, and is neither a file nor a module of the program.
     pub unfound: Vec<ast::Name>,
+    /// The modules of the standard library that it names.
+    pub(crate) libraries: Vec<Import>,
 }
 
 impl Unit {
+    pub(super) const TOO_LARGE: &str = "a module and all that it includes may hold at most 64 MiB";
+
     /// It can include only built-in files.
     pub fn parse(source: Source, chars: Chars) -> Unit {
         Unit::parse_with(source, chars, &mut Search::new(&InMemory::default(), &[]))
@@ -39,12 +44,18 @@ impl Unit {
         let (mut wanted, mut included) = (VecDeque::from(own.includes.clone()), Vec::new());
         let mut known: FxHashSet<_> =
             wanted.front().map(|_| search.sources.identity(&source.path)).into_iter().collect();
+        let mut libraries = Vec::new();
         while let Some(name) = wanted.pop_front() {
+            let user = &source.locate(name.span).0.path;
+            if let Some(module) = module_named(&name.text)
+                && search.included(user, name.text.as_ref()).is_none()
+            {
+                libraries.push(Import { module, place: name.span, is_included: true });
+                continue;
+            }
             let file = match read_included(search, &source, &name, &mut known) {
                 Ok(None) => continue,
-                Ok(Some(file)) => source.include(file, name.span).ok_or_else(|| {
-                    "a module and all that it includes may hold at most 64 MiB".into()
-                }),
+                Ok(Some(file)) => source.include(file, name.span).ok_or(Unit::TOO_LARGE.into()),
                 Err(cause) => Err(cause),
             };
             match file {
@@ -57,7 +68,7 @@ impl Unit {
             }
         }
         let syntax = syntax::join(own, included, &mut problems);
-        Unit { source: source.into(), syntax, problems, unfound: Vec::new() }
+        Unit { source: source.into(), syntax, problems, unfound: Vec::new(), libraries }
     }
 
     /// Makes each use of an extension an error, unless the module is a built-in one.
@@ -114,5 +125,13 @@ fn read_included(
 /// Whether the built-in `reflib` exports `name`.
 pub fn is_in_reflib(name: &str) -> bool {
     static MODULE: LazyLock<Unit> = LazyLock::new(|| Unit::of_text(REFLIB));
+    MODULE.defines(name, true)
+}
+
+/// Whether the built-in `LibraryEx` exports `name`.
+pub fn is_in_library_ex(name: &str) -> bool {
+    static MODULE: LazyLock<Unit> = LazyLock::new(|| {
+        Unit::parse(built_in(LIBRARY_EX.as_ref(), "ref").expect("it is built in"), Chars::Bytes)
+    });
     MODULE.defines(name, true)
 }

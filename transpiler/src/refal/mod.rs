@@ -59,7 +59,7 @@ fn name_for(builtin: Builtin, hidden: &[Builtin]) -> Option<&'static str> {
     if hidden.contains(&builtin) {
         return signs.find(|sign| builtin_named(sign.as_bytes()) == Some(builtin));
     }
-    Some(builtin.name())
+    (!Builtin::PRIMITIVES.contains(&builtin)).then(|| builtin.name())
 }
 
 /// Finds what classic Refal has no way to write. `print` needs there to be nothing.

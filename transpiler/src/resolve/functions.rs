@@ -10,7 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::directives::{fault, header};
 use super::resolved::{DefId, Header, Module, Target};
 use super::sentences::{Bodies, bodies};
-use crate::load::{Unit, is_in_reflib};
+use crate::load::standard::{entries_of, is_library, module_named, module_of};
+use crate::load::{Unit, is_in_library_ex, is_in_reflib};
 use crate::source::diagnostic::{Diagnostics, MAX_SUGGESTIONS, Problem, suggestion};
 use crate::source::{Source, Span};
 use crate::syntax::ast::{self, Name};
@@ -120,6 +121,12 @@ fn no_entry(unit: &Unit) -> Problem {
             Problem::new(Span::default(), "this file defines no function").hint(SMALLEST_PROGRAM)
         }
     }
+}
+
+/// The module that `$INCLUDE` gets this function from.
+fn library_of(function: &str) -> Option<&'static str> {
+    let standard = module_of(function).map(|module| module.name);
+    standard.or_else(|| is_in_library_ex(function).then_some("LibraryEx"))
 }
 
 /// The file and line of a place.
@@ -268,13 +275,24 @@ impl<'a> Linker<'a> {
     }
 
     fn how_to_export(&self, module: usize, text: &str) -> String {
-        if let Some(&id) = self.defined.iter().find_map(|defined| defined.get(text)) {
+        let is_unknown = |it: &&Name| library_of(text).and(module_named(&it.text)).is_none();
+        let is_written = |id: &&DefId| {
+            let (source, function) = self.definition(**id);
+            !is_library(source.locate(function.name.span).0)
+        };
+        if let Some(&id) = self.defined.iter().find_map(|it| it.get(text).filter(is_written)) {
             let file = self.definition(id).0.path.display();
             format!("put `$ENTRY` before its definition in {file}")
         } else if is_in_reflib(text) {
             "add `reflib` to the list of modules".into()
-        } else if let Some(Name { text, .. }) = self.unfound_module_of(module, text) {
+        } else if let Some(Name { text, .. }) =
+            self.unfound_module_of(module, text).filter(is_unknown)
+        {
             format!("`*$FROM {text}` leads to no file; {HOW_TO_FIND}")
+        } else if let Some(library) = library_of(text) {
+            format!(
+                "it is in the built-in module `{library}`; put `*$FROM {library}` above the `$EXTERN`"
+            )
         } else {
             suggestion(text, self.entries.keys().copied()).unwrap_or_else(|| match self.goal {
                 Goal::Library => format!(
@@ -301,13 +319,34 @@ impl<'a> Linker<'a> {
     }
 
     fn how_to_define(&self, module: usize, text: &str) -> String {
-        if self.entries.contains_key(text) || is_in_reflib(text) {
-            format!("it is in another module; declare it with `$EXTERN {text};`")
-        } else {
-            let own = self.defined[module].keys().chain(&self.declared[module]).copied();
-            suggestion(text, own.chain(Builtin::ALL.iter().map(|builtin| builtin.name())))
-                .unwrap_or_else(|| format!("define it, or declare it with `$EXTERN {text};`"))
+        if self.entries.contains_key(text) {
+            return format!("it is in another module; declare it with `$EXTERN {text};`");
         }
+        let Unit { source, syntax, libraries, .. } = &self.units[module];
+        let written = syntax.functions.iter().map(|function| &function.name);
+        let written = written.filter(|name| !is_library(source.locate(name.span).0));
+        let own = written.chain(&syntax.externs).map(|name| &*name.text);
+        let builtins = Builtin::ALL.iter().map(|builtin| builtin.name());
+        let near = suggestion(text, own.chain(builtins));
+        let offered = libraries.iter().flat_map(|import| entries_of(import.module));
+        let import = match library_of(text) {
+            Some(library) if libraries.iter().any(|import| import.module.name == library) => {
+                format!(
+                    "it is in the built-in module `{library}`; declare it with `$EXTERN {text};`"
+                )
+            }
+            Some(library) => {
+                format!("it is in the built-in module `{library}`; add `$INCLUDE \"{library}\";`")
+            }
+            None if is_in_reflib(text) => format!(
+                "it is in the built-in module `reflib`; list that, and declare it with `$EXTERN {text};`"
+            ),
+            None => {
+                return (near.or_else(|| suggestion(text, offered.map(|name| -> &str { name }))))
+                    .unwrap_or_else(|| format!("define it, or declare it with `$EXTERN {text};`"));
+            }
+        };
+        near.map_or(import.clone(), |near| format!("{import}. Or {near}"))
     }
 }
 

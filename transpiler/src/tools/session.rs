@@ -14,6 +14,8 @@ use refal_rt::generated::{Chars, word};
 use rustc_hash::FxHashSet;
 
 use super::script::Script;
+use crate::load::library::import_at_prompt;
+use crate::load::standard::is_library;
 use crate::load::{Loader, Unit};
 use crate::lower::classic::{Function, Module};
 use crate::pipeline::{self, Stages};
@@ -79,10 +81,6 @@ fn definitions(
     let all = (first..units.len()).flat_map(in_unit).zip(index..);
     all.map(|(((function, place), unit), index)| (function, Defined { index, unit, place }))
         .filter(|(function, _)| !function.is_made() && function.name.text != PROMPT_FUNCTION)
-}
-
-fn called(unit: &Unit) -> Vec<String> {
-    unit.syntax.called().into_iter().map(str::to_owned).collect()
 }
 
 impl Session {
@@ -158,7 +156,10 @@ impl Session {
             let is_private = old.is_some_and(|old| !self.function(*old).is_entry);
             let scopes = [first].into_iter().chain(old.map(|old| old.unit)).map(Some);
             scopes.chain((!is_private).then_some(None)).for_each(|it| link(it, name, defined));
-            self.visible.insert(name.clone(), defined);
+            // The library's copies have names that cannot be typed.
+            if !name.contains('.') {
+                self.visible.insert(name.clone(), defined);
+            }
         }
         let program = Rc::get_mut(&mut self.program).expect("a script borrows its session");
         program.extend(crate::lower::rules::of(&self.units[first..]), &links);
@@ -187,10 +188,11 @@ impl Session {
 
     /// Each function that can be called, with its file and line.
     pub fn functions(&self) -> impl Iterator<Item = (String, String)> {
-        self.visible.iter().map(|(name, &defined)| {
-            let source = &self.units[defined.unit].header.source;
-            let line = source.line(self.function(defined).name.span.start);
-            (name.clone(), format!("{}:{line}", source.path.display()))
+        self.visible.iter().filter_map(|(name, &defined)| {
+            let (source, span) =
+                (&self.units[defined.unit].header.source, self.function(defined).name.span);
+            let place = format!("{}:{}", source.path.display(), source.line(span.start));
+            (!is_library(source.locate(span).0)).then(|| (name.clone(), place))
         })
     }
 
@@ -209,11 +211,19 @@ impl Session {
         Some(String::from_utf8_lossy(&source.text[line.start..end]).into_owned())
     }
 
+    /// Gives a typed unit what it uses of the standard library, and says what else it calls.
+    fn with_library(&self, unit: &mut Unit) -> Vec<String> {
+        let mut called = Vec::from_iter(unit.syntax.called().into_iter().map(str::to_owned));
+        import_at_prompt(unit, &|name| self.visible.contains_key(name));
+        called.retain(|name| !unit.defines(name, false));
+        called
+    }
+
     /// Adds typed definitions. They may call functions that are still to be defined.
     pub fn define(&mut self, source: Source) -> Result<(), Diagnostics> {
-        let unit = Loader::new(&*self.sources, self.chars(), &[]).parse(source);
+        let mut unit = Loader::new(&*self.sources, self.chars(), &[]).parse(source);
         if !(unit.syntax.functions.is_empty() && unit.problems.is_empty()) {
-            let called = called(&unit);
+            let called = self.with_library(&mut unit);
             self.add(lowered(unit, called)?);
         }
         Ok(())
@@ -223,8 +233,8 @@ impl Session {
     /// the typed expression.
     pub fn expression(&mut self, source: Source) -> Result<(Script<'_>, usize), Diagnostics> {
         let last = Term::Variable(Variable::new(LAST_VALUE), Span::default());
-        let unit = prompt_unit(source, self.chars(), vec![last]);
-        let mut known = called(&unit);
+        let mut unit = prompt_unit(source, self.chars(), vec![last]);
+        let mut known = self.with_library(&mut unit);
         let is_defined = |name: &String| self.visible.contains_key(name);
         let has_miss =
             !known.iter().all(|name| is_defined(name) || builtin_named(name.as_bytes()).is_some());

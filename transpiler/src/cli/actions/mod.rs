@@ -3,6 +3,7 @@
 pub mod build;
 pub mod check;
 pub mod completions;
+pub mod doc;
 pub mod emit;
 pub mod graph;
 pub mod optimize;

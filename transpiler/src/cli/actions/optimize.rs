@@ -8,6 +8,7 @@ use clap::Args;
 use refal_rt::generated::Chars;
 use refal2rs::disk::Disk;
 use refal2rs::graph::Function;
+use refal2rs::load::library::Primitives;
 use refal2rs::load::{Loader, Unit};
 use refal2rs::pipeline;
 use refal2rs::source::Source;
@@ -56,10 +57,13 @@ impl Optimize {
     pub fn perform(self) -> Result<ExitCode, Failure> {
         let folders = self.search.folders();
         let mut loader = Loader::new(&Disk, self.characters.or(Chars::Bytes), &folders);
+        loader.primitives = Primitives::InRefal;
         let mut units = loader.read_listed(&self.files)?;
         let listed = units.len();
         if listed > 1 {
             loader.add_imports(&mut units);
+        } else {
+            loader.add_standard_library(&mut units);
         }
         let units = self.dialect.applied(units);
         refuse_overwriting(&units, self.output.as_deref())?;

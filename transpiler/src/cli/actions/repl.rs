@@ -28,12 +28,14 @@ Name { ... }         define a function, or replace one
 :load FILES          add modules
 :reload              read the modules again
 :list [NAME]         list the functions, or show one
+:doc [NAME]          list the built-ins and the library, or describe one of them
 :trace EXPRESSION    evaluate it, with a log of its calls
 :debug EXPRESSION    evaluate it step by step
 :quit                end the session, as Ctrl-D does
 Input goes on while a bracket is open. Tab completes a name, and Ctrl-C stops an evaluation.
 ";
-const COMMANDS: [&str; 7] = [":load", ":list", ":reload", ":trace", ":debug", ":help", ":quit"];
+const COMMANDS: [&str; 8] =
+    [":load", ":list", ":reload", ":trace", ":debug", ":doc", ":help", ":quit"];
 
 /// Unless `REFAL_MAX_MEMORY` says otherwise. An endless recursion should end soon.
 const MEMORY: u64 = 4 << 30;
@@ -169,7 +171,9 @@ impl Evaluator {
             Some(":load") => self.load(&file_names(&operand))?,
             Some(":reload") => self.load(&[])?,
             Some(":list") => self.list(&operand)?,
-            Some(":help") => print(HELP)?,
+            Some(":help") if operand.is_empty() => print(HELP)?,
+            Some(":doc") => print(&super::doc::text(&operand)?)?,
+            Some(":help") => print(&super::doc::text(&operand).unwrap_or(HELP.into()))?,
             Some(":quit") => return Ok(false),
             Some(other) => {
                 let hint = suggestion(other, COMMANDS.into_iter());

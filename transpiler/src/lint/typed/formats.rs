@@ -9,6 +9,7 @@ use super::outline::{Choice, Ending, extent};
 use super::samples::{Part, Sample, Sampler, to_expr};
 use crate::graph::FnId;
 use crate::lint::kinds::Lint;
+use crate::load::standard::is_library;
 use crate::lower::classic::{Term, for_each_term};
 use crate::source::diagnostic::Problem;
 use crate::types::{Approximation, Format, Grammar, InstanceId, Meaning, Row, Type};
@@ -308,7 +309,8 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// A block over the value of a declared function must take all that this call can give.
+    /// A block over the value of a declared function must take all that this call can give. The
+    /// standard library's formats are for all programs, and a caller may know better.
     fn check_block(
         &mut self,
         function: &Function<'a>,
@@ -316,6 +318,10 @@ impl<'a> Checker<'_, 'a> {
         (callee, call): (FnId, usize),
         result: &Meaning,
     ) {
+        let name = self.analysis.function(callee).map(|it| it.text.name.span);
+        if name.is_some_and(|name| is_library(self.analysis.source(callee).locate(name).0)) {
+            return;
+        }
         let given = function.in_sight.values.get(call).cloned().unwrap_or_default();
         for missed in self
             .samples(choice, result)

@@ -387,6 +387,22 @@ impl Walker<'_> {
                 return holes.iter().map(new).collect();
             }
             Some(B::Numb) => _ = self.join(&parts),
+            // These see into any parentheses, and a sort gives the items after its keys back.
+            Some(B::TermOrder | B::TermHash | B::SortAlong) => {
+                let has_keys = parts.first().is_some_and(|part| part.hole == Hole::Parens);
+                if has_keys && builtin == Some(B::SortAlong) {
+                    let keys = parts.remove(0).place.expect("parentheses have a place");
+                    self.places().pin(keys);
+                }
+                let whole = self.join(&parts);
+                self.places().flow(GENERAL, whole);
+                if builtin == Some(B::SortAlong) {
+                    if !has_keys {
+                        self.places().unite(GENERAL, whole);
+                    }
+                    return vec![Part::new(Hole::Expr, whole)];
+                }
+            }
             _ => {
                 // These read all of their argument.
                 let is_paid = matches!(

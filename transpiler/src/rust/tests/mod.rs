@@ -8,15 +8,17 @@ mod snapshots;
 use refal_rt::generated::Chars;
 
 use crate::graph::{FnId, Linkage, Program};
-use crate::load::Unit;
+use crate::load::{Loader, Unit};
 use crate::pipeline::{self, Level, Settings};
 use crate::rust::Target;
-use crate::source::Source;
+use crate::source::{InMemory, Source};
 
 /// The program as the back end gets it.
 fn optimised(source: Source, settings: Settings, target: Target) -> Program {
     let chars = if target == Target::File { Chars::Unicode } else { Chars::Bytes };
-    let linked = pipeline::link(&[Unit::parse(source, chars)], target);
+    let mut units = [Unit::parse(source, chars)];
+    Loader::new(&InMemory::default(), chars, &[]).add_standard_library(&mut units);
+    let linked = pipeline::link(&units, target);
     let mut program = linked.unwrap_or_else(|errors| panic!("{errors}"));
     pipeline::optimise(&mut program, settings);
     program

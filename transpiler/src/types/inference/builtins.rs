@@ -39,6 +39,13 @@ impl Visit<'_, '_> {
                 return usual();
             }
             B::Print => return argument.clone(),
+            B::TermOrder => return builtins.formats[&B::Compare].result.clone(),
+            B::TermHash | B::FreeChannel => return builtins.formats[&B::Step].result.clone(),
+            B::SortAlong => {
+                let items = builtins.rest(grammar, argument);
+                let terms = grammar.terms_in(&items);
+                return grammar.list(terms);
+            }
             B::Put => return builtins.rest(grammar, argument),
             B::Add | B::Sub | B::Mul | B::Div | B::Mod => {
                 return arithmetic(grammar, builtin, argument);

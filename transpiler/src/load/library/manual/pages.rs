@@ -1,0 +1,65 @@
+//! The manual as Markdown: the part of two pages of `docs/` that follows their introductions.
+
+use super::topics::{COMMON_TYPES, Entry, Kind, TOPICS, Topic};
+
+fn block(language: &str, lines: &[impl std::borrow::Borrow<str>]) -> String {
+    if lines.is_empty() {
+        String::new()
+    } else {
+        format!("```{language}\n{}\n```\n", lines.join("\n"))
+    }
+}
+
+fn paragraphs(parts: impl IntoIterator<Item = String>) -> String {
+    Vec::from_iter(parts.into_iter().filter(|part| !part.trim().is_empty())).join("\n")
+}
+
+fn section(topic: &Topic) -> String {
+    // The evaluator needs no import, but has to load a foreign module.
+    let language =
+        if topic.kind == Kind::Foreign { format!("eval {}", topic.name) } else { "eval".into() };
+    let entry = |Entry { name, format, about, example }: &Entry| {
+        let (title, format) = (format!("### {name}\n"), format!("`{format}`\n"));
+        paragraphs([title, format, about.join("\n") + "\n", block(&language, example)])
+    };
+    let start = [
+        format!("## {}\n", topic.name),
+        topic.about.join("\n") + "\n",
+        block("types", &topic.types),
+    ];
+    paragraphs(start.into_iter().chain(topic.functions.iter().map(entry)))
+}
+
+fn sections(is_wanted: impl Fn(Kind) -> bool) -> impl Iterator<Item = String> {
+    TOPICS.iter().filter(move |topic| is_wanted(topic.kind)).map(section)
+}
+
+pub fn builtins_page() -> String {
+    paragraphs(sections(|kind| kind == Kind::BuiltIn))
+}
+
+pub fn library_page() -> String {
+    let common = ["## Common types\n".into(), block("types", &COMMON_TYPES)];
+    paragraphs(common.into_iter().chain(sections(|kind| kind != Kind::BuiltIn)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MARK: &str = "<!-- The rest is made from the comments in transpiler/lib. -->\n\n";
+
+    #[test]
+    fn the_pages_say_what_the_comments_do() {
+        for (name, made) in [("builtins", builtins_page()), ("library", library_page())] {
+            let path = format!("{}/../docs/{name}.md", env!("CARGO_MANIFEST_DIR"));
+            let page = std::fs::read_to_string(&path).unwrap();
+            let (introduction, rest) = page.split_once(MARK).unwrap();
+            if std::env::var("INSTA_UPDATE").is_ok_and(|it| it == "always") {
+                std::fs::write(&path, [introduction, MARK, &made].concat()).unwrap();
+            } else {
+                assert!(rest == made, "renew docs/{name}.md with INSTA_UPDATE=always");
+            }
+        }
+    }
+}
