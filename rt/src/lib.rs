@@ -87,9 +87,10 @@ pub mod generated {
     #[cfg(refal_parallel)]
     pub use crate::parallel::{fork, join, may_fork};
     #[cfg(refal_profile)]
-    pub use crate::profile::{Counter, Profiled, start_profile};
+    pub use crate::profile::{Activity, Counter, Profiled, start_profile};
     pub use crate::run::failure::{Never, Result, call_undefined, fail};
     pub use crate::run::limits::leave_pending;
+    pub use crate::run::lines::Lines;
     pub use crate::run::program::run_program;
     pub use crate::run::site::{Module, Site};
     pub use crate::run::steps::{count_locals, count_step, grow, tick};
@@ -137,7 +138,7 @@ pub mod compiler {
     #[cfg(fuzzing)]
     pub use crate::fuzzing::check_storage;
     pub use crate::run::context::Context;
-    pub use crate::run::error::most_shown;
+    pub use crate::run::error::{help_if_cut, most_shown};
     pub use crate::run::failure::Stop;
     pub use crate::run::program::run_in;
     #[cfg(feature = "sources")]
@@ -166,7 +167,10 @@ pub mod compiler {
     pub mod evaluation {
         pub use crate::builtins::arithmetic::{of_digits, takes};
         pub use crate::machine::stacks::{ShrinkSchedule, Stacks};
+        pub use crate::run::steps::renew_allowance;
         pub use crate::storage::tails::{move_tail, take_tail};
+        pub use crate::system::budget::{has_grown, tell_of_growth};
+        pub use crate::system::meter::take_step;
         pub use crate::system::stack::{grow, stack_low};
         pub use crate::values::opaque::{is_closure, is_marked};
     }

@@ -59,7 +59,10 @@ fn the_compiler_is_in_stages() {
 
 #[test]
 fn the_command_is_in_layers() {
-    assert_layered("transpiler/src/cli", &["terminal", "rustc", "options", "new_crate", "actions"]);
+    assert_layered(
+        "transpiler/src/cli",
+        &["terminal", "rustc", "options", "running", "new_crate", "actions"],
+    );
 }
 
 #[test]

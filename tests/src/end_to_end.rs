@@ -27,8 +27,12 @@ mod parallel;
 mod passes;
 mod pictures;
 mod profile;
+mod projects;
 mod repl;
 mod residuals;
+#[cfg(target_os = "linux")]
+mod runaways;
+mod scripts;
 mod supercompiler;
 mod tasks;
 mod trace;

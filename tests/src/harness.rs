@@ -187,8 +187,23 @@ impl Conversation {
 
     /// Types `text`, and gives the next line of the output.
     pub fn ask(&mut self, text: &str) -> String {
+        self.tell(text);
+        self.answer()
+    }
+
+    pub fn tell(&mut self, text: &str) {
         writeln!(self.child.stdin.as_ref().unwrap(), "{text}").unwrap();
+    }
+
+    pub fn answer(&mut self) -> String {
         self.lines.recv_timeout(TIME_LIMIT).unwrap()
+    }
+
+    /// Its input stays open.
+    #[cfg(target_os = "linux")]
+    pub fn wait(mut self) -> Outcome {
+        let _input = self.child.stdin.take();
+        self.end()
     }
 
     /// Ctrl-C, which reaches the command and its children.

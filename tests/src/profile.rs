@@ -98,3 +98,28 @@ fn joins_in_any_order_copy_in_proportion_to_the_length() {
         assert!(many[name] <= few[name] + 5, "{name}: {few:?} {many:?}");
     }
 }
+
+#[test]
+fn time_is_divided_among_built_ins_open_variables_and_repeated_ones() {
+    let source = "\
+$ENTRY Go { = <Turns 300 <Row 200000>>; }
+Row { 0 = ; s.N = 1 <Row <Sub s.N 1>>; }
+Turns { 0 e.X = ; s.N e.X = <Mu (<Arg 1>) e.X> <Turns <Sub s.N 1> e.X>; }
+Open { e.1 s.A 2 e.2 = ; e.1 = ; }
+Repeated { s.1 e.X, e.X s.1 : e.Y, <Same (s.1 e.X) (e.Y)> : e.2 = ; }
+Same { (e.X) (e.X) = ; }
+Built { e.X, <Chr e.X> : e.1 = ; }
+";
+    let folder = Folder::new().with("busy.ref", source);
+    for (kind, activity, function) in [
+        ("Open", "open variables:", "Open"),
+        ("Repeated", "repeated variables:", "Same"),
+        ("Built", "built-ins:", "Built"),
+    ] {
+        let report = folder.refal2rs(&format!("profile busy -- {kind}")).finish().stderr;
+        let line = |start| report.lines().find(|line| line.starts_with(start)).unwrap_or_default();
+        assert!(line(activity).ends_with(&format!("most in {function}")), "{report}");
+        let peak = line("peak memory:").split_whitespace().nth(2).map(|it| it.parse::<f64>());
+        assert!(!cfg!(target_os = "linux") || peak.unwrap().unwrap() > 3.0, "{report}");
+    }
+}

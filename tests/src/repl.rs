@@ -176,3 +176,18 @@ fn prompts_stay_at_the_terminal() {
         assert_eq!(fs::read_to_string(folder.path("out")).unwrap(), "done\n");
     }
 }
+
+#[test]
+fn it_says_once_where_a_crate_could_answer_otherwise() {
+    let folder = Folder::new()
+        .with("open.ref", "$ENTRY Shout { e.X = <Upper e.X>; }")
+        .with("stated.ref", "*$CHARS Bytes;\n$ENTRY Shout { e.X = <Upper e.X>; }");
+    let said = |typed, arguments| folder.typing(typed, arguments).finish().stderr;
+    assert_eq!(said("<Lenw 'é'>\n<Lenw 'é'>", "repl").matches("--chars unicode").count(), 1);
+    assert!(said("<Card>\né", "repl").contains("--chars unicode"));
+    assert!(said("", "repl open").contains("unstated-chars"));
+    for arguments in ["repl stated", "repl open --chars unicode", "repl open --chars bytes"] {
+        assert_eq!(said("<Shout 'é'>", arguments), "", "{arguments}");
+    }
+    assert_eq!(said("<Lenw 'e'>", "repl"), "");
+}

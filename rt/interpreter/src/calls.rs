@@ -3,12 +3,12 @@
 use refal_rt::Symbol;
 use refal_rt::Term::{Br, Sym};
 use refal_rt::compiler::Builtin;
-use refal_rt::compiler::evaluation::of_digits;
-use refal_rt::compiler::machine::evaluate_guarded;
-use refal_rt::compiler::rules::{Callee, Line, PlanStep};
+use refal_rt::compiler::evaluation::{has_grown, of_digits, renew_allowance, take_step};
+use refal_rt::compiler::machine::{MOVED, NotedCall, evaluate_guarded};
+use refal_rt::compiler::rules::{Callee, Function, Line, PlanStep};
 use refal_rt::generated::{Result, Take, count_step, cp, dg, lenw, tick, type_of};
 
-use crate::code::{Bytecode, Entry, RAISED};
+use crate::code::{Bytecode, Entry, HALT, RAISED};
 use crate::registers::inside_mut;
 use crate::state::{Frame, Run};
 
@@ -17,10 +17,46 @@ impl Run<'_> {
     #[inline(always)]
     pub(crate) fn enter(&mut self, code: &Bytecode, entry: &Entry) -> Result<u32> {
         tick(1);
-        let function = code.lines[entry.start as usize].function;
-        count_step(function.spelling, function.at(function.line).site())?;
+        if !take_step() {
+            self.renew_at_call(code.lines[entry.start as usize].function)?;
+        }
         let fits = self.operands.close_into(entry.format, &mut self.registers);
         Ok(if fits { entry.start } else { entry.misfit })
+    }
+
+    /// The allowance of steps is used up as `function` is called.
+    #[cold]
+    #[inline(never)]
+    fn renew_at_call(&mut self, function: &Function) -> Result<()> {
+        let outcome = renew_allowance(function.spelling, function.at(function.line).site());
+        if has_grown() || outcome.is_err() {
+            let argument = |most| self.operands.built(self.operands.depth(), most);
+            self.noted = Some(NotedCall::new(function, argument, outcome.is_err()));
+        }
+        outcome.inspect_err(|_| self.frame.next = HALT)
+    }
+
+    /// The same in a search. Its function's argument is still in the first registers.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn renew_in_search(&mut self, code: &Bytecode, at: Line) -> Result<()> {
+        let function = at.function;
+        renew_allowance(function.spelling, at.site()).inspect_err(|_| {
+            let format = code.entries[function.id.0 as usize].expect("it is running").format;
+            let registers = &self.registers[self.frame.base as usize..];
+            let (terms, rest) = registers.split_at((format.terms as usize).min(registers.len()));
+            let rest = match rest.first() {
+                Some(Br(rest)) if format.has_rest => &rest[..],
+                _ => &[],
+            };
+            let argument = |most| terms.iter().chain(rest).take(most).cloned().collect();
+            let mut noted = NotedCall::new(function, argument, true);
+            // A block's sentence may have taken them.
+            if registers.iter().take(format.registers() as usize).any(|term| *term == MOVED) {
+                noted.argument = "...".into();
+            }
+            (self.noted, self.frame.next) = (Some(noted), HALT);
+        })
     }
 
     fn start_frame(&mut self, call: u32, is_last: bool) {
@@ -79,7 +115,12 @@ impl Run<'_> {
             Builtin::Dg => self.operands.push_small(dg(&arg, at.site())?),
             Builtin::Cp => self.operands.push_small(cp(&arg, at.site())?),
             Builtin::EvMet => self.operands.push_expr(evaluate_guarded(self.program, arg, at)?),
-            _ => self.operands.push_small(builtin.call(arg, at.site())?.into()),
+            _ => {
+                self.knows_its_place = true;
+                let value = builtin.call(arg, at.site())?;
+                self.knows_its_place = false;
+                self.operands.push_small(value.into())
+            }
         }
         Ok(())
     }

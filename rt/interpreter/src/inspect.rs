@@ -2,7 +2,9 @@
 
 use std::slice;
 
-use refal_rt::compiler::machine::{Ahead, Inspect, Miss, Pending, ahead_in_plan, show_waiting};
+use refal_rt::compiler::machine::{
+    Ahead, Inspect, Miss, NotedCall, Pending, ahead_in_plan, show_waiting,
+};
 use refal_rt::compiler::rules::Function;
 use refal_rt::generated::Build;
 use refal_rt::{Expr, Symbol};
@@ -20,6 +22,11 @@ impl Note {
 }
 
 impl Interpreter<'_> {
+    /// The call at which a limit has stopped it, or else the last at which its memory had grown.
+    pub fn noted_call(&self) -> Option<&NotedCall> {
+        self.run.noted.as_ref()
+    }
+
     fn frame_at(&self, index: usize) -> &Frame {
         self.run.callers.get(index).unwrap_or(&self.run.frame)
     }
@@ -87,29 +94,30 @@ impl<'r> Inspect<'r> for Interpreter<'r> {
         Some((function, misses.collect()))
     }
 
-    fn pending(&self) -> Vec<Pending<'r>> {
-        let mut pending = Vec::new();
-        for index in (1..=self.run.callers.len()).rev() {
+    fn pending(&self) -> Box<dyn Iterator<Item = Pending<'r>> + '_> {
+        Box::new((1..=self.run.callers.len()).rev().flat_map(|index| {
             let frame = self.frame_at(index);
             let call = match frame.next {
+                _ if index == self.run.callers.len() && !self.run.knows_its_place => None,
                 RAISED => Some(self.run.call_of_up(frame)),
                 next => (next.checked_sub(1))
                     .filter(|last| self.callee(&self.code.ops[*last as usize]).is_some()),
             };
             let at = |call: u32| self.code.lines[call as usize];
-            pending.extend(call.map(|call| Pending { at: at(call), frame: Some(index) }));
-            if frame.tail_call != HALT {
-                pending.push(Pending { at: at(frame.tail_call), frame: None });
-            }
-        }
-        pending
+            let replaced = Some(frame.tail_call).filter(|call| *call != HALT);
+            let replaced = replaced.map(|call| Pending { at: at(call), frame: None });
+            call.map(|call| Pending { at: at(call), frame: Some(index) })
+                .into_iter()
+                .chain(replaced)
+        }))
     }
 
     fn waiting(&self, pending: Pending) -> Option<String> {
         let frame = self.frame_at(pending.frame?);
         let (ahead, ops) = (self.ahead(frame), &self.code.ops[frame.next as usize - 1..]);
         let is_condition = frame.next != RAISED && matches!(ops[ahead.len() + 1], Op::Hold(..));
-        let built = |level: usize| self.run.operands.built(frame.level as usize + level);
+        let built =
+            |level: usize, most| self.run.operands.built(frame.level as usize + level, most);
         show_waiting(built, is_condition, self.callee(&ops[0]), &ahead)
     }
 }

@@ -57,15 +57,16 @@ impl Operands {
         Stacks::fit(&mut self.terms) + Stacks::fit(&mut self.outer)
     }
 
-    /// What has been built of a level.
-    pub fn built(&self, depth: usize) -> Expr {
+    /// The first terms of what has been built of a level.
+    pub fn built(&self, depth: usize, most: usize) -> Vec<Term> {
         let level = |depth: usize| *self.outer.get(depth).unwrap_or(&self.level);
         let end = if depth < self.depth() { level(depth + 1).start } else { self.terms.len() };
         let Level { start, splice } = level(depth);
-        (start..end).fold(Expr::new(), |built, index| match self.terms[index].clone() {
-            Br(expr) if index == splice => built.append(expr),
-            term => built.append(term),
-        })
+        let terms = (start..end).flat_map(|index| match self.terms.get(index) {
+            Some(Br(expr)) if index == splice => &expr[..],
+            term => term.map_or(&[][..], std::slice::from_ref),
+        });
+        terms.take(most).cloned().collect()
     }
 
     #[inline(always)]

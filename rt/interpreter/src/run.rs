@@ -2,10 +2,10 @@
 
 use refal_rt::Expr;
 use refal_rt::Term::{Br, Sym};
-use refal_rt::compiler::evaluation::{is_marked, of_digits};
+use refal_rt::compiler::evaluation::{is_marked, of_digits, take_step};
 use refal_rt::compiler::machine::{MOVED, Program};
 use refal_rt::compiler::rules::{Callee, Function};
-use refal_rt::generated::{Inner, Result, Take, count_step, fail, tick};
+use refal_rt::generated::{Inner, Result, Take, fail, tick};
 
 use crate::code::{Bytecode, HALT, Op};
 use crate::compile::compile;
@@ -22,14 +22,15 @@ impl<'r> Interpreter<'r> {
         Interpreter { code: compile(program.linked()), run: Run::new(program) }
     }
 
-    /// Makes its one call. After a failure it stays as it was, to be inspected.
+    /// Makes a call. After a failure it stays as it was, to be inspected.
     pub fn run(&mut self, function: &Function, arg: Expr) -> Result<Expr> {
         let Interpreter { code, run } = self;
         run.operands.open();
         run.operands.open();
         run.operands.push_expr(arg);
-        run.call(code, Callee::Function(function.id), HALT, false)?;
-        run.perform(code)?;
+        let outcome = run.call(code, Callee::Function(function.id), HALT, false);
+        // Want of memory unwinds, and does not come here.
+        outcome.and_then(|()| run.perform(code)).inspect_err(|_| run.knows_its_place = true)?;
         Ok(run.operands.close())
     }
 }
@@ -82,8 +83,9 @@ impl Run<'_> {
                     next = if self.search(search, 0) { next + 1 } else { *miss }
                 }
                 Op::Lengthen(search, miss) => {
-                    let at = code.lines[next as usize - 1];
-                    count_step(at.function.spelling, at.site())?;
+                    if !take_step() {
+                        self.renew_in_search(code, code.lines[next as usize - 1])?;
+                    }
                     self.registers.truncate(base + search.register as usize + 1);
                     next = if self.search(search, 1) { next } else { *miss }
                 }

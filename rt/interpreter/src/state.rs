@@ -5,7 +5,7 @@ use std::mem;
 use refal_rt::Expr;
 use refal_rt::Term::{self, Br};
 use refal_rt::compiler::evaluation::{ShrinkSchedule, Stacks};
-use refal_rt::compiler::machine::{MOVED, Program};
+use refal_rt::compiler::machine::{MOVED, NotedCall, Program};
 use refal_rt::compiler::rules::{Side, open_value};
 use refal_rt::generated::{Build, Inner, Take};
 
@@ -41,6 +41,9 @@ pub(crate) struct Run<'r> {
     pub registers: Vec<Term>,
     pub operands: Operands,
     pub notes: Vec<Note>,
+    pub noted: Option<NotedCall>,
+    /// Whether `frame.next` is true. It is kept up only around a built-in, and at a failure.
+    pub knows_its_place: bool,
     memory: Stacks,
     shrinking: ShrinkSchedule,
 }
@@ -54,6 +57,8 @@ impl<'r> Run<'r> {
             registers: Vec::new(),
             operands: Operands::new(),
             notes: Vec::new(),
+            noted: None,
+            knows_its_place: false,
             memory: Stacks::default(),
             shrinking: ShrinkSchedule::default(),
         }

@@ -184,6 +184,17 @@ impl Context {
         self.limits.memory = Some(self.limits.memory.map_or(bytes, |limit| limit.min(bytes)));
     }
 
+    /// For Unix. It writes nothing, starts nothing, and reads only plain files.
+    pub fn without_effects(&mut self) {
+        self.output(std::io::sink()).error_output(std::io::sink()).allow_files(false);
+        self.channels.withheld = Some(Vec::new());
+    }
+
+    /// As `cancel_on`, for a flag that a signal raises.
+    pub fn cancel_by(&mut self, flag: Arc<AtomicBool>) {
+        self.limits.token = Some(flag);
+    }
+
     pub fn captured_output(&self) -> &[u8] {
         self.channels.output.captured()
     }

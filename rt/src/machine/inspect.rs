@@ -63,6 +63,11 @@ impl<'r> Machine<'r> {
         named.collect()
     }
 
+    /// While a search goes on, the function that it is in, and that one's argument.
+    pub fn matching(&self) -> (&'r Function, Expr) {
+        (self.frame.function, self.share(self.slot(0)))
+    }
+
     fn shown_miss(&self, miss: &Missed) -> Miss {
         let mut window = miss.window;
         if let Check::Term(side, _) = miss.test.check {
@@ -92,31 +97,27 @@ impl<'r> Inspect<'r> for Machine<'r> {
         Some((self.frame.function, stopped.map(|miss| self.shown_miss(miss)).collect()))
     }
 
-    fn pending(&self) -> Vec<Pending<'r>> {
-        let mut pending = Vec::new();
-        for index in (1..=self.callers.len()).rev() {
+    fn pending(&self) -> Box<dyn Iterator<Item = Pending<'r>> + '_> {
+        Box::new((1..=self.callers.len()).rev().flat_map(|index| {
             let frame = self.frame_at(index);
             let last = (frame.next as usize).checked_sub(1).map(|last| &frame.code[last]);
-            match (frame.code.first(), last) {
-                (Some(Op::Raised), _) => {
-                    pending.push(Pending { at: frame.called_at, frame: Some(index) })
-                }
-                (_, Some(Op::Call { line, .. })) => {
-                    pending.push(Pending { at: frame.function.at(*line), frame: Some(index) });
-                }
-                _ => {}
-            }
-            if frame.is_tail_call {
-                pending.push(Pending { at: frame.called_at, frame: None });
-            }
-        }
-        pending
+            let at = match (frame.code.first(), last) {
+                (Some(Op::Raised), _) => Some(frame.called_at),
+                (_, Some(Op::Call { line, .. })) => Some(frame.function.at(*line)),
+                _ => None,
+            };
+            let replaced =
+                frame.is_tail_call.then_some(Pending { at: frame.called_at, frame: None });
+            at.map(|at| Pending { at, frame: Some(index) }).into_iter().chain(replaced)
+        }))
     }
 
     fn waiting(&self, pending: Pending) -> Option<String> {
         let frame = self.frame_at(pending.frame?);
-        let built =
-            |level| self.outer.get(frame.outer as usize + level).unwrap_or(&self.out).clone();
+        let built = |level, most| {
+            let terms = self.outer.get(frame.outer as usize + level).unwrap_or(&self.out);
+            terms.iter().take(most).cloned().collect()
+        };
         let callee = match (frame.next as usize).checked_sub(1).map(|last| &frame.code[last]) {
             Some(Op::Call { callee, .. }) => Some(self.program.linked().name(*callee)),
             _ => None,

@@ -22,6 +22,6 @@ mod state;
 pub use freezer::{Ahead, ahead_in_plan};
 pub use program::Program;
 #[cfg(feature = "compiler")]
-pub use report::{Inspect, Miss, Needed, Pending, flush_output, show_waiting};
+pub use report::{Inspect, Miss, Needed, NotedCall, Pending, flush_output, show_waiting};
 pub use run::evaluate_guarded;
 pub use state::{Event, MOVED, Machine, Observer};

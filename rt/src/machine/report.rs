@@ -1,7 +1,8 @@
 //! What the report of a failure says, whether the Refal machine or the interpreter has met it.
 
 use super::freezer::Ahead;
-use crate::rules::{Function, Line, Place};
+use crate::rules::{Function, FunctionId, Line, Place};
+use crate::run::error::most_shown;
 use crate::storage::Term::{self, Sym};
 use crate::storage::{Expr, Symbol};
 use crate::values::notation::shown_up_to;
@@ -9,6 +10,7 @@ use crate::values::opaque::Opaque;
 
 /// How many symbols and parentheses are shown of each value around a pending call.
 const SHOWN: usize = 24;
+const SHOWN_ARGUMENT: usize = 300;
 
 /// What a term of a pattern needed.
 pub enum Needed {
@@ -41,12 +43,32 @@ pub struct Pending<'r> {
     pub frame: Option<usize>,
 }
 
+/// The call that a run had come to when it was interrupted, or when its memory grew.
+#[derive(Clone)]
+pub struct NotedCall {
+    pub function: FunctionId,
+    /// In Refal's notation, and cut.
+    pub argument: String,
+    /// Whether the run went no further.
+    pub is_last: bool,
+}
+
+impl NotedCall {
+    /// `argument` gives at most so many of its first terms.
+    pub fn new(function: &Function, argument: impl Fn(usize) -> Vec<Term>, is_last: bool) -> Self {
+        // The others are noted again and again, so their time must not grow with their size.
+        let most = most_shown(SHOWN_ARGUMENT).min(if is_last { usize::MAX - 1 } else { 10_000 });
+        let argument = shown_up_to(&argument(most + 1), most);
+        NotedCall { function: function.id, argument, is_last }
+    }
+}
+
 /// A run that has stopped, in the Refal machine or in the interpreter.
 pub trait Inspect<'r> {
     /// After recognition impossible: the function, and each sentence of it or of its block.
     fn failed_match(&self) -> Option<(&'r Function, Vec<Miss>)>;
     /// Innermost first. Of a chain of tail calls only the first and the last are known.
-    fn pending(&self) -> Vec<Pending<'r>>;
+    fn pending(&self) -> Box<dyn Iterator<Item = Pending<'r>> + '_>;
     /// The result or condition that waits for the call, with the values that it has so far.
     fn waiting(&self, pending: Pending) -> Option<String>;
 }
@@ -63,14 +85,15 @@ pub fn flush_output() {
     _ = crate::run::context::flush();
 }
 
-/// `built` gives what there is of each open level, from that of the frame's own value on. That one
+/// `built` gives at most so many terms of each open level, from that of the frame's own value on. That one
 /// belongs to the caller, and is not shown. A condition is one more.
 pub fn show_waiting(
-    built: impl Fn(usize) -> Expr,
+    built: impl Fn(usize, usize) -> Vec<Term>,
     is_condition: bool,
     callee: Option<Symbol>,
     ahead: &[Ahead],
 ) -> Option<String> {
+    let most = most_shown(SHOWN);
     let (mut depth, mut open) = (0, usize::from(is_condition));
     for part in ahead {
         match part {
@@ -81,19 +104,22 @@ pub fn show_waiting(
         }
     }
     let mut levels = if is_condition { Vec::new() } else { vec![Vec::new()] };
-    levels.extend((1..=open).map(|level| vec![shown_up_to(&built(level), SHOWN)]));
+    levels.extend(
+        (1..=open).map(|level| vec![shown_up_to(&built(level, most.saturating_add(1)), most)]),
+    );
     let call = callee.map_or("<...>".into(), |name| format!("<{name:?} ...>"));
     levels.last_mut()?.push(call);
     let joined = |mut parts: Vec<String>| {
         parts.retain(|part| !part.is_empty());
         parts.join(" ")
     };
-    for part in ahead.iter().take(8 * SHOWN) {
+    for part in ahead.iter().take(most.saturating_mul(8)) {
         let text = match part {
-            Ahead::Terms(terms) => shown_up_to(terms, SHOWN),
+            Ahead::Terms(terms) => shown_up_to(terms, most),
             Ahead::Symbols(symbols) => {
-                let terms: Vec<Term> = symbols.iter().take(SHOWN + 1).copied().map(Sym).collect();
-                shown_up_to(&terms, SHOWN)
+                let terms: Vec<Term> =
+                    symbols.iter().take(most.saturating_add(1)).copied().map(Sym).collect();
+                shown_up_to(&terms, most)
             }
             Ahead::Open => {
                 levels.push(Vec::new());

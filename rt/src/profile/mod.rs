@@ -4,8 +4,11 @@
 //! about once a millisecond. It also saves the figures now and then, so that a run which is killed
 //! leaves them too. Only the program's thread writes the marks, so plain loads and stores will do.
 //!
-//! The file has a line `function calls copied own total module line name` for each function, and
-//! `stack time function...` for each chain of calls, outermost first. Times are in nanoseconds.
+//! The file has a line `function calls copied total time time time time module line name` for each
+//! function, with its own time in each `Activity`, and `stack time function...` for each chain of
+//! calls, outermost first. Times are in nanoseconds. `memory kibibytes` gives the peak, if it is known.
+
+mod activity;
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -16,7 +19,11 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 use std::{env, fs, thread};
 
+pub use activity::Activity;
+use activity::Earlier;
+
 use crate::run::exit::AT_EXIT;
+use crate::run::lines::line_of;
 use crate::storage::copies::COPIED;
 
 const PAUSE: Duration = Duration::from_millis(1);
@@ -69,12 +76,14 @@ pub struct Profiled {
     counters: &'static [Counter],
     caller: usize,
     function: usize,
+    activity: Earlier,
 }
 
 impl Profiled {
     #[inline(always)]
     pub fn new(counters: &'static [Counter]) -> Profiled {
-        Profiled { counters, caller: RUNNING.load(Relaxed), function: NONE }
+        let activity = Activity::Linear.begin();
+        Profiled { counters, caller: RUNNING.load(Relaxed), function: NONE, activity }
     }
 
     #[inline(always)]
@@ -109,6 +118,7 @@ impl Drop for Profiled {
     #[inline(always)]
     fn drop(&mut self) {
         self.pass_to(self.caller);
+        self.activity.after(());
     }
 }
 
@@ -117,7 +127,7 @@ struct Samples {
     file: PathBuf,
     taken_at: Instant,
     /// For each function, the time for which it ran, and for which it ran or waited.
-    own: Vec<Duration>,
+    own: Vec<[Duration; activity::COUNT]>,
     total: Vec<Duration>,
     /// Innermost first, each function under the caller of its outermost call.
     stacks: BTreeMap<Vec<usize>, Duration>,
@@ -127,14 +137,15 @@ impl Samples {
     fn take(&mut self) {
         let now = Instant::now();
         let time = now - std::mem::replace(&mut self.taken_at, now);
-        let (mut stack, mut next) = (Vec::new(), RUNNING.load(Relaxed));
+        let (mut next, activity, mut stack) =
+            (RUNNING.load(Relaxed), activity::current(), Vec::new());
         // The program goes on meanwhile, so the callers may even seem to form a ring.
         while next != NONE && !stack.contains(&next) {
             stack.push(next);
             next = self.counters[next].caller.load(Relaxed);
         }
         let Some(&running) = stack.first() else { return };
-        self.own[running] += time;
+        self.own[running][activity] += time;
         for (function, counter) in self.counters.iter().enumerate() {
             if counter.pending.load(Relaxed) > 0 || stack.contains(&function) {
                 self.total[function] += time;
@@ -148,10 +159,17 @@ impl Samples {
         for (function, counter) in self.counters.iter().enumerate() {
             let latest = if function == running { COPIED.load(Relaxed) } else { 0 };
             let (calls, copied) = (counter.calls.load(Relaxed), counter.copied.load(Relaxed));
-            let [own, total] = [&self.own, &self.total].map(|times| times[function].as_nanos());
-            let (copied, place) = (copied + latest, counter.place);
-            _ = writeln!(text, "function {calls} {copied} {own} {total} {place}");
+            let own: String =
+                self.own[function].map(|time| format!(" {}", time.as_nanos())).concat();
+            let (copied, total) = (copied + latest, self.total[function].as_nanos());
+            let mut place: Vec<String> = counter.place.split(' ').map(String::from).collect();
+            place[1] = place[1].parse().map_or(0, line_of).to_string();
+            _ = writeln!(text, "function {calls} {copied} {total}{own} {}", place.join(" "));
         }
+        let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+        let peak =
+            status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next());
+        _ = peak.map(|peak| writeln!(text, "memory {peak}"));
         for (stack, time) in &self.stacks {
             let stack: String = stack.iter().rev().map(|function| format!(" {function}")).collect();
             _ = writeln!(text, "stack {}{stack}", time.as_nanos());
@@ -169,8 +187,8 @@ fn with_samples(work: impl FnOnce(&mut Option<Samples>)) {
 /// Starts to measure, for the file that `REFAL2RS_PROFILE` names.
 pub fn start_profile(counters: &'static [Counter]) {
     let Some(file) = env::var_os("REFAL2RS_PROFILE").map(PathBuf::from) else { return };
-    let (own, taken_at) = (vec![Duration::ZERO; counters.len()], Instant::now());
-    let (total, stacks) = (own.clone(), BTreeMap::new());
+    let (own, taken_at) = (vec![Default::default(); counters.len()], Instant::now());
+    let (total, stacks) = (vec![Duration::ZERO; counters.len()], BTreeMap::new());
     with_samples(|it| *it = Some(Samples { counters, file, taken_at, own, total, stacks }));
     _ = AT_EXIT.set(finish);
     thread::spawn(|| {

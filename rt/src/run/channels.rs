@@ -33,6 +33,8 @@ pub(crate) struct Channels {
     pub(crate) output: Output,
     pub(crate) errors: Output,
     pub(crate) denies_files: bool,
+    /// For a run with no effects: the files that it has meant to write. It may read any other.
+    pub(crate) withheld: Option<Vec<PathBuf>>,
     /// By channel number; empty until a file is used.
     files: Vec<Option<Channel>>,
 }
@@ -48,7 +50,14 @@ pub(crate) struct SentChannels {
 impl From<SentChannels> for Channels {
     fn from(SentChannels { input, captured, denies_files, files }: SentChannels) -> Channels {
         let [output, errors] = captured.map(Output::from_captured);
-        Channels { input: Input::from_text(input), output, errors, denies_files, files }
+        Channels {
+            input: Input::from_text(input),
+            output,
+            errors,
+            denies_files,
+            files,
+            ..Channels::default()
+        }
     }
 }
 
@@ -138,7 +147,7 @@ impl Channels {
         if self.input.is_of_host() || self.output.is_of_host() || self.errors.is_of_host() {
             return None;
         }
-        let Channels { input, output, errors, denies_files, files } = std::mem::take(self);
+        let Channels { input, output, errors, denies_files, files, .. } = std::mem::take(self);
         let captured = [output, errors].map(Output::into_captured);
         Some(SentChannels { input: input.into_text(), captured, denies_files, files })
     }
@@ -172,7 +181,14 @@ impl Channels {
 
     /// An empty `path` means the channel's default file.
     pub(crate) fn open(&mut self, number: u32, mode: Mode, path: PathBuf) -> Result<(), Error> {
-        self.require_files()?;
+        let path = match &mut self.withheld {
+            Some(withheld) if !mode.reads() => {
+                withheld.push(path);
+                "/dev/null".into()
+            }
+            Some(withheld) if !mode.writes() && path.is_file() && !withheld.contains(&path) => path,
+            _ => self.require_files().map(|()| path)?,
+        };
         self.close(number)?;
         let path =
             if path.as_os_str().is_empty() { format!("REFAL{number}.DAT").into() } else { path };
@@ -188,7 +204,9 @@ impl Channels {
     }
 
     fn file(&mut self, number: u32, default: Mode) -> Result<&mut Channel, Error> {
-        self.require_files()?;
+        if self.withheld.is_none() {
+            self.require_files()?;
+        }
         if !self.is_open(number) {
             self.open(number, default, PathBuf::new())?;
         }

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::ffi::OsString;
 use std::mem;
+use std::sync::atomic::{Ordering, compiler_fence};
 use std::time::Instant;
 
 use super::channels::Channels;
@@ -132,7 +133,12 @@ pub(crate) fn with_store<T>(action: impl FnOnce(&mut Store) -> T) -> T {
 /// Gives `action` the state of the current run. It must not stop the run: that needs the state.
 #[inline]
 pub(crate) fn with<T>(action: impl FnOnce(&mut Context) -> T) -> T {
-    let value = CURRENT.with_borrow_mut(action);
+    let value = CURRENT.with_borrow_mut(|context| {
+        // A program's handler of Ctrl-C goes by the borrow, which must enclose the whole change.
+        let fence = || cfg!(refal_standalone).then(|| compiler_fence(Ordering::SeqCst));
+        let (_, value, _) = (fence(), action(context), fence());
+        value
+    });
     if cfg!(refal_standalone) && budget::is_overdrawn() {
         exhaustion::note_overdraft();
     }

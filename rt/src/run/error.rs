@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 use std::{env, fmt};
 
+use super::lines::line_of;
 use super::pending::{PendingCalls, Place};
 use super::site::Site;
 use crate::storage::Term;
@@ -72,6 +73,15 @@ pub fn most_shown(usual: usize) -> usize {
     limit.map_or(usual, |limit| if limit == 0 { usize::MAX } else { limit })
 }
 
+/// What a program's report adds after a value that it has shown, if that has been cut.
+pub fn help_if_cut(shown: &str) -> &'static str {
+    if shown.ends_with(" ...") {
+        "\n  help: for the whole of each value, set REFAL_MAX_SHOWN=0"
+    } else {
+        ""
+    }
+}
+
 /// Why a Refal function gave no result, or why a value could not be converted.
 ///
 /// [`kind`](Error::kind) tells the causes apart. The error of a native function is its
@@ -116,7 +126,8 @@ impl Error {
     pub(crate) fn call(function: &str, cause: &str, argument: Option<&[Term]>, at: Site) -> Error {
         let arg = argument.map(|argument| shown_up_to(argument, most_shown(SHOWN)));
         let (cause, function, file) = (cause.into(), function.into(), at.module.file);
-        Error::new(ErrorKind::Failure, Reason::Call { cause, function, file, line: at.line, arg })
+        let line = line_of(at.line);
+        Error::new(ErrorKind::Failure, Reason::Call { cause, function, file, line, arg })
     }
 
     /// A limit has ended the run. `place` is the call that it had come to.

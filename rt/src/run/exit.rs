@@ -5,7 +5,7 @@ use std::io::Write;
 use std::sync::OnceLock;
 
 use super::context;
-use super::error::{Error, ErrorKind};
+use super::error::{Error, ErrorKind, help_if_cut};
 use crate::system::exhaustion::{self, Ending};
 use crate::system::meter::Overrun;
 
@@ -40,7 +40,15 @@ fn report(error: &Error) -> u8 {
         // If standard error is gone too, the status is all that is left to tell.
         let is_in_a_call = error.kind() == ErrorKind::Failure && error.location().is_some();
         let help = if is_in_a_call { FULL_REPORT } else { "" };
-        _ = writeln!(std::io::stderr(), "error: {error}{help}");
+        _ = writeln!(
+            std::io::stderr(),
+            "error: {error}{help}{}",
+            help_if_cut(error.argument().unwrap_or_default())
+        );
+        #[cfg(all(refal_standalone, target_os = "linux"))]
+        if error.kind() == ErrorKind::MemoryLimit {
+            super::record::note_exhaustion();
+        }
         1
     })
 }

@@ -6,9 +6,12 @@ pub(crate) mod error;
 pub(crate) mod exit;
 pub(crate) mod failure;
 pub(crate) mod limits;
+pub(crate) mod lines;
 pub(crate) mod modes;
 mod pending;
 pub(crate) mod program;
+#[cfg(all(refal_standalone, target_os = "linux"))]
+mod record;
 pub(crate) mod scratch;
 pub(crate) mod site;
 pub(crate) mod steps;

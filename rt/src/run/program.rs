@@ -17,6 +17,19 @@ use crate::system::memory_limit::program_limit;
 use crate::system::meter::{Limits, Metering};
 use crate::system::stack::{run_as_program, with_room};
 
+#[cfg(all(refal_standalone, target_os = "linux"))]
+use super::record;
+
+/// Elsewhere no command waits for a program.
+#[cfg(not(all(refal_standalone, target_os = "linux")))]
+mod record {
+    pub fn open() -> bool {
+        false
+    }
+
+    pub fn start() {}
+}
+
 /// Runs `body` as one call in `context`.
 pub fn run_in<T>(context: &mut Context, body: impl FnOnce() -> Result<T>) -> Result<T, Error> {
     context.run(|| call(None, body))
@@ -74,7 +87,14 @@ pub fn run_program(module: &'static Module, go: fn(Expr) -> Result<Expr>) -> Exi
     // glibc returns free memory to the system in pieces of the largest block that it has seen
     // freed. With small ones, a loop over a long list faults the same pages in at every turn.
     budget::is_available(2 << 20);
-    let run = move |()| run_in(&mut Context::within(limit, None), || go(Expr::new()).map(drop));
+    let is_recorded = record::open();
+    let go = move || {
+        if is_recorded {
+            record::start();
+        }
+        go(Expr::new()).map(drop)
+    };
+    let run = move |()| run_in(&mut Context::within(limit, None), go);
     let outcome = move || {
         catch_exhaustion(|| with_room(|| module.register().map_err(Error::other).and_then(run)))
     };

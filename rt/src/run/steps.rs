@@ -38,18 +38,20 @@ pub(crate) fn steps() -> u64 {
 #[inline(always)]
 pub fn count_step(function: &str, at: Site) -> Result<()> {
     #[cold]
-    #[inline(never)]
-    fn renew(function: &str, at: Site) -> Result<()> {
-        meter::renew_allowance().map_err(|cause| stop(Error::overrun(cause, Some((function, at)))))
-    }
-    #[cold]
     fn overflow(function: &str, at: Site) -> Result<()> {
         Err(stop(Error::overrun(meter::note_overflow(), Some((function, at)))))
     }
     if stack::is_used_up::<()>() {
         return overflow(function, at);
     }
-    if meter::take_step() { Ok(()) } else { renew(function, at) }
+    if meter::take_step() { Ok(()) } else { renew_allowance(function, at) }
+}
+
+/// Counts the step for which the allowance was used up.
+#[cold]
+#[inline(never)]
+pub fn renew_allowance(function: &str, at: Site) -> Result<()> {
+    meter::renew_allowance().map_err(|cause| stop(Error::overrun(cause, Some((function, at)))))
 }
 
 /// Comes before `count_step` in a function with more locals than that allows for.

@@ -33,6 +33,22 @@ thread_local! {
     static LATER: Cell<i64> = const { Cell::new(UNLIMITED - STRIDE) };
     /// How many the running call could take at its start; 0 outside a call.
     static AT_START: Cell<i64> = const { Cell::new(0) };
+    /// Whether a stride has ended since `has_grown` was asked; `None` if no tool will ask.
+    static HAS_GROWN: Cell<Option<bool>> = const { Cell::new(None) };
+}
+
+/// For a tool that is to say at which call memory ran out. From now on the step after each stride
+/// renews its allowance, and a small overdraft ends the call only at its next step.
+#[cfg(feature = "compiler")]
+pub fn tell_of_growth() {
+    HAS_GROWN.set(Some(false));
+}
+
+/// Whether a stride has ended since this was last asked.
+#[cfg(feature = "compiler")]
+#[inline]
+pub fn has_grown() -> bool {
+    HAS_GROWN.get() == Some(true) && HAS_GROWN.replace(Some(false)).is_some()
 }
 
 /// What a call that is interrupted by another had left.
@@ -92,6 +108,10 @@ fn is_overdrawn_by(bytes: usize) -> bool {
 #[cold]
 #[inline(never)]
 fn may_go_on(bytes: usize) -> bool {
+    if HAS_GROWN.get().is_some() {
+        HAS_GROWN.set(Some(true));
+        meter::end_allowance();
+    }
     let total = total();
     let ahead = (AT_START.get() - total).max(0).saturating_mul(FORESIGHT);
     let headroom = usize::try_from(ahead).unwrap_or(usize::MAX).saturating_add(HEADROOM);
@@ -118,8 +138,14 @@ pub(crate) fn is_available(bytes: usize) -> bool {
 /// unwinding, so all must be in a state to be dropped.
 #[inline(always)]
 pub(crate) fn request(bytes: usize) {
+    #[cold]
+    #[inline(never)]
+    fn refuse() {
+        let can_wait = !cfg!(refal_standalone) && HAS_GROWN.get().is_some() && ROOM.get() > -STRIDE;
+        if can_wait { exhaustion::note_overdraft() } else { exhaustion::refuse_memory() }
+    }
     if is_overdrawn_by(bytes) {
-        exhaustion::refuse_memory();
+        refuse();
     }
 }
 

@@ -92,7 +92,7 @@ impl Meter {
 
 /// Counts a step. If this is `false`, the allowance must be renewed first.
 #[inline(always)]
-pub(crate) fn take_step() -> bool {
+pub fn take_step() -> bool {
     let (left, is_used_up) = ALLOWANCE.get().overflowing_sub(1);
     ALLOWANCE.set(left);
     !is_used_up
@@ -111,6 +111,11 @@ pub(crate) fn renew_allowance() -> Result<(), Overrun> {
         ALLOWANCE.set(left.min(most) - 1);
         Ok(())
     })
+}
+
+/// Makes the next step renew the allowance.
+pub(super) fn end_allowance() {
+    with_meter(|meter| meter.granted -= ALLOWANCE.replace(0));
 }
 
 /// Whether the call may go on. A standalone program has ended already if it may not.

@@ -2,7 +2,7 @@
 //!
 //! | Files | Job |
 //! |---|---|
-//! | `clock`, `address_space`, `physical_memory`, `process` | What `std` does not tell or do on every target |
+//! | `clock`, `address_space`, `parent`, `physical_memory`, `process` | What `std` does not tell or do on every target |
 //! | `memory_limit`, `meter`, `budget` | The limits of a call, and what it has used of them |
 //! | `exhaustion` | How a call ends when memory cannot be had |
 //! | `allocator`, `pages` | The memory of a process that is ours |
@@ -55,6 +55,8 @@ pub(crate) mod memory_limit;
 pub(crate) mod meter;
 #[cfg(all(refal_standalone, target_os = "linux", target_pointer_width = "64"))]
 pub(crate) mod pages;
+#[cfg(all(refal_standalone, target_os = "linux"))]
+pub(crate) mod parent;
 mod physical_memory;
 pub(crate) mod process;
 #[cfg(refal_standalone)]

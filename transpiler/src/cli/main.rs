@@ -3,15 +3,19 @@
 mod actions;
 mod new_crate;
 mod options;
+mod running;
 mod rustc;
 mod terminal;
 
+use std::env;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, Parser, Subcommand};
 use refal_rt::compiler::Allocator;
 
-use actions::{build, check, completions, doc, emit, graph, optimize, profile, repl, run, trace};
+use actions::{
+    build, check, completions, doc, emit, eval, graph, new, optimize, profile, repl, run, trace,
+};
 use terminal::failure::Failure;
 use terminal::progress;
 
@@ -39,6 +43,10 @@ enum Action {
     Check(check::Check),
     /// Supercompile modules, and print the residual program as one module of Refal-5
     Optimize(optimize::Optimize),
+    /// Make a project that runs
+    New(new::New),
+    /// Print the value of an expression, or apply sentences to each line of the input
+    Eval(eval::Eval),
     /// Evaluate expressions and definitions as they are typed
     Repl(repl::Repl),
     /// Run a program with a log of its calls, or step by step
@@ -54,12 +62,17 @@ enum Action {
 }
 
 fn main() -> ExitCode {
-    let action = Action::parse();
+    let mut given = env::args_os();
+    let is_action = |word: &str| word == "help" || Action::has_subcommand(word);
+    let (name, words) = (given.next(), options::explicit(given.collect(), is_action));
+    let action = Action::parse_from(name.iter().chain(&words));
     if !matches!(action, Action::Repl(_)) {
         progress::start();
     }
     let outcome = refal2rs::disk::on_large_stack(|| match action {
-        Action::Run(action) => action.perform(),
+        Action::Run(action) => action.perform(&words[1..]),
+        Action::New(action) => action.perform(),
+        Action::Eval(action) => action.perform(),
         Action::Build(action) => action.perform(),
         Action::Emit(action) => action.perform(),
         Action::Check(action) => action.perform(),

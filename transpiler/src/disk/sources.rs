@@ -1,5 +1,6 @@
 //! The file system, as the compiler's sources.
 
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -17,6 +18,11 @@ impl Sources for Disk {
         let mut bytes = Vec::new();
         let read = File::open(path).and_then(|it| it.take(limit as u64).read_to_end(&mut bytes));
         read.map(|_| bytes).map_err(|error| error.to_string())
+    }
+
+    fn names(&self, folder: &Path) -> Result<Vec<OsString>, String> {
+        let names = folder.read_dir().and_then(|all| all.map(|it| Ok(it?.file_name())).collect());
+        names.map_err(|error| error.to_string())
     }
 
     fn identity(&self, path: &Path) -> PathBuf {

@@ -39,7 +39,7 @@ pub use interface::{Declaration, Interface, Signature, Value};
 pub use node::{Call, Callee, End, Failure, Item, Node, Side, Step};
 pub use operation::Operation;
 pub use phase::Phase;
-pub use program::{Function, Linkage, Module, PatternLimits, Probing, Program};
+pub use program::{Function, LineTable, Linkage, Module, PatternLimits, Probing, Program};
 pub use variables::{Binding, Hole, Kind, Output, Var, Vars};
 pub use walk::{
     constant, failure_after, for_each_call_mut, for_each_item, for_each_var, has_call, size_of,

@@ -28,12 +28,22 @@ pub struct Program {
     /// Whether it has closures or named brackets, which are marked parentheses.
     pub has_opaque_terms: bool,
     pub probing: Probing,
+    /// It has one if its sites count tokens, and not lines.
+    pub lines: Option<LineTable>,
     /// The sentences of the source. Metacode needs them at run time.
     pub rules: Option<Arc<Rules>>,
     /// The weight at which its branches have been cut, if they have.
     pub max_weight: Option<usize>,
     pub pattern_limits: Option<PatternLimits>,
     pub data: Data,
+}
+
+/// Room in an executable for the line of each site, which the command fills in.
+#[derive(Clone)]
+pub struct LineTable {
+    /// The 24 bytes that it is found by.
+    pub mark: String,
+    pub count: usize,
 }
 
 /// What its Rust is to tell the runtime about itself.

@@ -20,5 +20,5 @@ mod warnings;
 
 pub use denied::Denied;
 pub use kinds::Lint;
-pub use warnings::old_style;
+pub use warnings::{old_style, unstated_chars};
 pub(crate) use warnings::{types, warnings};

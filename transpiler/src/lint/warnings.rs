@@ -24,6 +24,7 @@ pub fn warnings(
     allowed: &[Lint],
 ) -> Diagnostics {
     let typed = Analysis::new(units, lowered, program).warnings();
+    let is_library = program.start().is_none();
     let has_opaque_terms = program.names_a_mark();
     let linked = Linked { program, ids: FunctionIds::of(lowered).written };
     let (unused, mut diagnostics) = (reach::unused_functions(&linked), Diagnostics::default());
@@ -56,7 +57,7 @@ pub fn warnings(
         found.extend(typed);
         dotless::check(unit, &mut found);
         directives::check(unit, &mut found);
-        characters::check(unit, &mut found);
+        characters::check(unit, is_library, &mut found);
         report((unit, Some(&lowered[module as usize])), found, allowed, &mut diagnostics);
     }
     diagnostics
@@ -75,6 +76,20 @@ pub fn old_style(units: &[Unit]) -> Diagnostics {
         dotless::check(unit, &mut found);
         if !found.is_empty() {
             report((unit, None), found, &[], &mut diagnostics);
+        }
+    }
+    diagnostics
+}
+
+/// A warning for each module that means one thing to the command, and another to a crate.
+pub fn unstated_chars(units: &[Unit], lowered: &[classic::Module]) -> Diagnostics {
+    let is_library = !units.iter().any(|unit| unit.defines("Go", true) || unit.defines("GO", true));
+    let mut diagnostics = Diagnostics::default();
+    for (unit, module) in units.iter().zip(lowered) {
+        let mut found = Found::new();
+        characters::check(unit, is_library, &mut found);
+        if !found.is_empty() {
+            report((unit, Some(module)), found, &[], &mut diagnostics);
         }
     }
     diagnostics
@@ -144,6 +159,24 @@ mod tests {
         for used in ["<Prout <Lenw 'é'>>", "<Print 'é'>", "{ 'aé' = ; }"] {
             assert_eq!(kinds(&format!("$ENTRY F {{ = {used}; }}")), ["unstated-chars"], "{used}");
         }
+    }
+
+    #[test]
+    fn escapes_codes_words_and_a_librarys_look_at_its_text_depend_on_the_characters_too() {
+        let letter = "<Type e.X> : { 'L' e.1 = ; e.1 = ; }";
+        for used in
+            ["'\\xc3\\xa9' e.X", "<Chr 233> e.X", "<Explode \"é\"> e.X", "<Upper e.X>", letter]
+        {
+            assert_eq!(
+                kinds(&format!("$ENTRY F {{ e.X = {used}; }}")),
+                ["unstated-chars"],
+                "{used}"
+            );
+        }
+        for plain in ["'\\xff' <Chr 10> <Upper 'a'> e.X", "<Type e.X> : { 'N' e.1 = ; e.1 = ; }"] {
+            assert!(kinds(&format!("$ENTRY F {{ e.X = {plain}; }}")).is_empty(), "{plain}");
+        }
+        assert!(kinds("$ENTRY Go { = <Prout <Upper <Card>>>; }").is_empty());
     }
 
     #[test]

@@ -14,12 +14,27 @@ use super::standard::module_of;
 use super::unit::Unit;
 use crate::graph::Callee;
 
-/// The first `listed` units stay in any case. `named` has, for each unit, those that it names.
+/// The first `listed` units stay in any case. `named` has, for each unit, those that it names,
+/// and last those that a folder offers.
 pub(super) fn keep_those_used(units: &mut Vec<Unit>, mut named: Vec<Vec<usize>>, listed: usize) {
     let is_replaced = replaced(units, listed);
     named.iter_mut().for_each(|named| named.retain(|&index| !is_replaced[index]));
-    let mut is_taken = Choice::of(units, &named, listed).into_iter();
+    let mut is_taken = Choice::of(units, &named, listed);
+    take_rivals(units, &named, &mut is_taken);
+    let mut is_taken = is_taken.into_iter();
     units.retain(|_| is_taken.next() == Some(true));
+}
+
+/// Where a folder offers a function twice and no comment says which is meant, both modules are
+/// taken, so that linking names them.
+fn take_rivals(units: &[Unit], named: &[Vec<usize>], is_taken: &mut [bool]) {
+    let Some((offered, by_comments)) = named.split_last() else { return };
+    let chosen = FxHashSet::from_iter(by_comments.concat());
+    let guessed = offered.iter().filter(|index| is_taken[**index] && !chosen.contains(index));
+    let entries = FxHashSet::from_iter(guessed.flat_map(|&index| units[index].entries()));
+    offered
+        .iter()
+        .for_each(|&it| is_taken[it] |= units[it].entries().any(|it| entries.contains(it)));
 }
 
 /// For each unit, whether it is a candidate whose place a listed module of its name has taken, as

@@ -1,11 +1,13 @@
 //! Reads the listed modules, and those that their `*$FROM` comments lead to.
 
+use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
 
 use refal_rt::generated::Chars;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::built_in::{LIBRARY_EX, built_in};
+use super::folder::{Folder, Selection, has_go};
 use super::library::{Primitives, import_all};
 use super::paths::{has_extension, is_scheme, without_rsl};
 use super::search::Search;
@@ -24,12 +26,15 @@ pub struct Loader<'a> {
     chars: Chars,
     pub search: Search<'a>,
     pub primitives: Primitives,
+    /// The modules of listed folders that the program takes only if it needs them.
+    offered: Vec<PathBuf>,
 }
 
 impl<'a> Loader<'a> {
     /// Modules are also looked for in `folders`.
     pub fn new(sources: &'a dyn Sources, chars: Chars, folders: &'a [PathBuf]) -> Loader<'a> {
-        Loader { chars, search: Search::new(sources, folders), primitives: Primitives::InRust }
+        let search = Search::new(sources, folders);
+        Loader { chars, search, primitives: Primitives::InRust, offered: Vec::new() }
     }
 
     /// The listed modules, and then those that they name.
@@ -39,20 +44,92 @@ impl<'a> Loader<'a> {
         Ok(units)
     }
 
-    /// A name that is no file may be a list, as for `refgo`.
+    /// As `load`, but a lone folder gives each of its programs, and so each module at least once.
+    pub fn load_each(
+        &mut self,
+        names: &[PathBuf],
+        mut visit: impl FnMut(Result<Vec<Unit>, Diagnostics>),
+    ) {
+        let sources = self.search.sources;
+        let folder = match names {
+            [only] if self.is_folder(only) => Folder::read(sources, only).ok(),
+            _ => None,
+        };
+        let Some(folder) = folder else { return visit(self.load(names)) };
+        let (mut seen, mut usual) = (FxHashSet::default(), folder.selection(true).ok());
+        for module in folder.modules() {
+            while !seen.contains(&sources.identity(module)) {
+                let Selection { listed, offered } =
+                    usual.take().unwrap_or_else(|| folder.around(module));
+                seen.extend(listed.iter().map(|path| sources.identity(path)));
+                let mut units = self.read_listed(&listed);
+                if let Ok(units) = &mut units {
+                    self.offered = offered;
+                    self.add_imports(units);
+                    seen.extend(units.iter().map(|unit| sources.identity(&unit.source.path)));
+                }
+                visit(units);
+            }
+        }
+    }
+
+    /// Whether the name means a folder. With no slash at its end, a module of that name comes first.
+    pub fn is_folder(&mut self, name: &Path) -> bool {
+        let is_marked =
+            name.file_name().is_none() || name.as_os_str().as_encoded_bytes().ends_with(b"/");
+        self.search.sources.kind(name) == Some(Kind::Folder)
+            && (is_marked
+                || (self.search.module("".as_ref(), name).is_none()
+                    && built_in(name, "ref").is_none()))
+    }
+
+    /// A name that is no file may be a folder, or a list as for `refgo`.
     pub fn read_listed(&mut self, names: &[PathBuf]) -> Result<Vec<Unit>, Diagnostics> {
-        let (mut units, mut diagnostics) = (Vec::new(), Diagnostics::default());
+        let (mut units, mut folders, mut diagnostics) =
+            (Vec::new(), Vec::new(), Diagnostics::default());
+        self.offered.clear();
         for name in names {
-            let parts =
-                list::parts(name, &mut |part| self.search.module("".as_ref(), part).is_some());
+            let parts = list::parts(name, &mut |part| {
+                self.search.module("".as_ref(), part).is_some() || self.is_folder(part)
+            });
             for part in parts.map_err(|cause| diagnostics.error(cause, None)).unwrap_or_default() {
+                if self.is_folder(&part) {
+                    folders.push((units.len(), part));
+                    continue;
+                }
                 match self.read_module(&part) {
                     Ok(source) => units.push(self.parse(source)),
                     Err(cause) => diagnostics.error(cause, None),
                 }
             }
         }
+        let files = units.len();
+        for (place, name) in folders {
+            let place = place + units.len() - files;
+            match self.read_folder(&name, &units) {
+                Ok(more) => _ = units.splice(place..place, more),
+                Err(cause) => diagnostics.error(cause, None),
+            }
+        }
         if diagnostics.has_errors() { Err(diagnostics) } else { Ok(units) }
+    }
+
+    /// What a folder adds to the modules that are `known`. It adds a program only if they have none.
+    fn read_folder(&mut self, name: &Path, known: &[Unit]) -> Result<Vec<Unit>, String> {
+        let sources = self.search.sources;
+        let Selection { mut listed, offered } =
+            Folder::read(sources, name)?.selection(!known.iter().any(has_go))?;
+        let known = FxHashSet::from_iter(known.iter().map(|it| sources.identity(&it.source.path)));
+        listed.retain(|path| !known.contains(&sources.identity(path)));
+        // A new file in it may change the program.
+        self.search.found.insert(name.into());
+        self.offered.extend(offered);
+        listed.iter().map(|path| Ok(self.parse(sources.read(path)?))).collect()
+    }
+
+    /// Whether a listed folder has further modules, which `add_imports` may take.
+    pub fn has_offers(&self) -> bool {
+        !self.offered.is_empty()
     }
 
     /// The built-in `LibraryEx` comes last, and exports only what no other module does.
@@ -96,9 +173,7 @@ impl<'a> Loader<'a> {
 
     fn why_missing(&self, name: &Path) -> String {
         let (shown, Search { sources, folders, .. }) = (name.display(), &self.search);
-        if sources.kind(name) == Some(Kind::Folder) {
-            format!("{shown} is a folder, not a source file")
-        } else if name.to_str().and_then(module_named).is_some() {
+        if name.to_str().and_then(module_named).is_some() {
             format!(
                 "there is no file {shown}; a module gets the library's with `$INCLUDE \"{shown}\";`"
             )
@@ -113,12 +188,21 @@ impl<'a> Loader<'a> {
         }
     }
 
-    /// Adds all modules that the comments lead to. For each unit, it gives those that it names.
+    /// Adds all modules that are on offer, and that the comments lead to. For each unit, it gives
+    /// those that it names, and last those on offer.
     fn add_candidates(&mut self, units: &mut Vec<Unit>) -> Vec<Vec<usize>> {
         let sources = self.search.sources;
         let mut known: FxHashMap<PathBuf, usize> =
             units.iter().map(|unit| sources.identity(&unit.source.path)).zip(0..).collect();
-        let mut named = Vec::new();
+        let (mut named, mut offered) = (Vec::new(), Vec::new());
+        for path in std::mem::take(&mut self.offered) {
+            if let (Entry::Vacant(new), Ok(source)) =
+                (known.entry(sources.identity(&path)), sources.read(&path))
+            {
+                offered.push(*new.insert(units.len()));
+                units.push(self.parse(source));
+            }
+        }
         while named.len() < units.len() {
             let (user, mut own) = (named.len(), Vec::new());
             let imports = units[user].syntax.imports().map(|(import, span)| (import.clone(), span));
@@ -155,6 +239,7 @@ impl<'a> Loader<'a> {
         for unit in units {
             unit.unfound.retain(|it| !names.contains(module(&it.text).trim_end_matches(".ref")));
         }
+        named.push(offered);
         named
     }
 }
@@ -183,9 +268,9 @@ mod tests {
 
     #[test]
     fn a_missing_module_is_explained() {
-        let files = InMemory::default().with("old.rsl", "").with("src/a.ref", "");
+        let files = InMemory::default().with("old.rsl", "").with("src/a.txt", "");
         let cause = |name| load(&files, name).unwrap_err();
-        assert_eq!(cause("src"), "src is a folder, not a source file");
+        assert_eq!(cause("src"), "the folder src has no .ref file");
         assert_eq!(cause("old"), "there is no file old.ref, the source of old.rsl");
         assert_eq!(cause("a"), "there is no file a, nor in lib");
     }

@@ -3,6 +3,7 @@
 
 mod built_in;
 mod choice;
+mod folder;
 pub mod library;
 mod list;
 mod loader;
@@ -11,6 +12,7 @@ mod search;
 pub(crate) mod standard;
 mod unit;
 
+pub use crate::syntax::code_spans;
 #[cfg(feature = "tasks")]
 pub(crate) use built_in::REFLIB;
 pub(crate) use built_in::is_built_in;

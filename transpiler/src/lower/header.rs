@@ -15,7 +15,7 @@ use crate::syntax::signature::{self, Form, Type};
 pub fn module(Header { source, chars, comment, controls, entries, natives }: &Header) -> Module {
     let declaration = |(declared, span): &(signature::Declaration, Span)| Declaration {
         name: declared.name.clone(),
-        line: source.line(span.start),
+        line: source.site(span.start),
         signature: declared.signature.as_ref().map(signature),
         path: declared.path.clone(),
     };

@@ -130,7 +130,7 @@ impl Scope for Builder<'_> {
 
     fn site(&self, span: Span) -> Site {
         let source = &self.modules[self.current.0 as usize].header.source;
-        Site { module: self.current, line: source.line(span.start) }
+        Site { module: self.current, line: source.site(span.start) }
     }
 }
 

@@ -62,7 +62,7 @@ impl Lowering<'_> {
             numbering.sentence(|numbering, number| Lowering(source, numbering).sentence(it, number))
         };
         let sentences = sentences.iter().map(sentence).collect();
-        Block { line: source.line(start.start), sentences }
+        Block { line: source.site(start.start), sentences }
     }
 
     fn sentence(&mut self, sentence: &classic::Sentence, number: u32) -> Sentence {
@@ -77,7 +77,7 @@ impl Lowering<'_> {
             conditions: conditions.collect(),
             result: self.result(&sentence.result),
             block: sentence.block.as_ref().map(|(start, sentences)| self.block(*start, sentences)),
-            line: self.0.line(sentence.head.start),
+            line: self.0.site(sentence.head.start),
         }
     }
 
@@ -105,7 +105,7 @@ impl Lowering<'_> {
             Term::Parens(inner, _) => Item::Parens(self.result(inner)),
             Term::Call(callee, argument, span) => Item::Call {
                 name: name_of(callee),
-                line: self.0.line(span.start),
+                line: self.0.site(span.start),
                 argument: self.result(argument),
             },
         };

@@ -220,6 +220,11 @@ impl Diagnostics {
         self.messages.iter_mut().for_each(|message| message.is_error |= is_denied(message.code));
     }
 
+    /// Keeps only the messages that pass the test. Whether there were errors stays known.
+    pub fn retain(&mut self, is_kept: impl FnMut(&Message) -> bool) {
+        self.messages.retain(is_kept);
+    }
+
     pub fn messages(&self) -> &[Message] {
         &self.messages
     }

@@ -1,6 +1,7 @@
 //! The one way by which files reach the compiler.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
 
 use super::text::{MAX_SIZE, Source};
@@ -18,6 +19,11 @@ pub trait Sources {
 
     /// The first `limit` bytes of the file, or why there are none.
     fn bytes(&self, path: &Path, limit: usize) -> Result<Vec<u8>, String>;
+
+    /// The names of what is in a folder, in any order, or why they are not known.
+    fn names(&self, _folder: &Path) -> Result<Vec<OsString>, String> {
+        Err("its files cannot be listed".into())
+    }
 
     /// The same for all the names of one file.
     fn identity(&self, path: &Path) -> PathBuf;
@@ -60,6 +66,12 @@ impl Sources for InMemory {
     fn bytes(&self, path: &Path, limit: usize) -> Result<Vec<u8>, String> {
         let bytes = self.0.get(&self.identity(path)).ok_or("there is no such file")?;
         Ok(bytes[..bytes.len().min(limit)].to_vec())
+    }
+
+    fn names(&self, folder: &Path) -> Result<Vec<OsString>, String> {
+        let folder = self.identity(folder);
+        let names = self.0.keys().filter_map(|path| path.strip_prefix(&folder).ok()?.iter().next());
+        Ok(BTreeSet::from_iter(names).into_iter().map(OsString::from).collect())
     }
 
     fn identity(&self, path: &Path) -> PathBuf {

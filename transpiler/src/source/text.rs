@@ -31,6 +31,7 @@ impl Span {
 }
 
 /// The text of one module.
+#[derive(Clone)]
 pub struct Source {
     /// As the user wrote it; messages show it.
     pub path: PathBuf,
@@ -42,9 +43,12 @@ pub struct Source {
     counts: OnceLock<Vec<u32>>,
     /// Their offsets follow its own.
     included: Vec<Included>,
+    /// If sites count tokens: how many come before those of this module, and where each begins.
+    pub tokens: Option<(u32, Vec<u32>)>,
 }
 
 /// A file that `$INCLUDE` has brought into a module, directly or not.
+#[derive(Clone)]
 struct Included {
     source: Source,
     start: u32,
@@ -76,7 +80,15 @@ impl Source {
         let ends = text.iter().enumerate().filter(|(_, byte)| **byte == b'\n');
         let line_starts = [0].into_iter().chain(ends.map(|(at, _)| at as u32 + 1)).collect();
         let (end, counts) = (text.trim_ascii_end().len() as u32, OnceLock::new());
-        Source { path: path.into(), text, line_starts, end, counts, included: Vec::new() }
+        Source {
+            path: path.into(),
+            text,
+            line_starts,
+            end,
+            counts,
+            included: Vec::new(),
+            tokens: None,
+        }
     }
 
     /// The module's name: that of the file, without its extension.
@@ -97,6 +109,19 @@ impl Source {
     /// Itself, and the files that it includes.
     pub fn files(&self) -> impl Iterator<Item = &Source> {
         [self].into_iter().chain(self.included.iter().map(|it| &it.source))
+    }
+
+    /// The offset of the first byte of each of its `files`.
+    pub fn starts(&self) -> impl Iterator<Item = u32> {
+        [0].into_iter().chain(self.included.iter().map(|it| it.start))
+    }
+
+    /// The number by which code knows this offset: that of its line, or else of its token.
+    pub fn site(&self, offset: u32) -> u32 {
+        match &self.tokens {
+            Some((before, starts)) => before + starts.partition_point(|&it| it <= offset) as u32,
+            None => self.line(offset),
+        }
     }
 
     fn included_at(&self, offset: u32) -> Option<&Included> {

@@ -52,6 +52,20 @@ pub fn lex(text: &[u8], problems: &mut Vec<Problem>) -> Lexed {
     lexed
 }
 
+/// The tokens, and the directives that can change what a program does, in order. All else is
+/// comments, layout, and what is only for warnings.
+pub fn code_spans(text: &[u8]) -> Vec<Span> {
+    use Meaning::{Allow, AllowHere, Detached, Type, Unknown};
+    let Lexed { tokens, mut directives, .. } = lex(text, &mut Vec::new());
+    directives.retain(|it| {
+        !matches!(it.meaning, Allow(_) | AllowHere(_) | Type(_) | Detached(_) | Unknown(_))
+    });
+    let mut spans = Vec::from_iter(tokens.into_iter().map(|(_, span)| span));
+    spans.extend(directives.iter().map(|directive| directive.span));
+    spans.sort_by_key(|span| span.start);
+    spans
+}
+
 impl Lexed {
     /// Moves all spans, as for a file that is included at `start`.
     pub fn shift(&mut self, start: u32) {
@@ -75,6 +89,11 @@ impl Lexer<'_> {
                         continue;
                     }
                     &self.take_while(|byte| byte != b'\n')[1..]
+                }
+                // It names the program that runs a script.
+                [b'#', b'!', ..] if start == 0 => {
+                    self.take_while(|byte| byte != b'\n');
+                    continue;
                 }
                 [b'/', b'*', inside @ ..] => {
                     let Some(length) = inside.windows(2).position(|pair| pair == b"*/") else {

@@ -22,6 +22,7 @@ pub mod types;
 pub use definitions::parse_file;
 #[cfg(feature = "tasks")]
 pub use lexer::MAX_NESTING;
+pub use lexer::code_spans;
 pub use module::join;
 #[cfg(feature = "tools")]
-pub use sentences::parse_expression;
+pub use sentences::{parse_expression, parse_sentences};

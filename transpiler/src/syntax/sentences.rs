@@ -27,6 +27,25 @@ pub fn parse_expression(
     whole.map_err(|problem| problems.extend(problem)).unwrap_or_default()
 }
 
+/// The sentences of a function, with no braces around them.
+#[cfg(feature = "tools")]
+pub fn parse_sentences(
+    source: &crate::source::Source,
+    chars: refal_rt::generated::Chars,
+    problems: &mut Vec<Problem>,
+) -> Vec<Sentence> {
+    let mut lexed = super::lexer::lex(&source.text, problems);
+    let last = lexed.tokens.len() - 1;
+    lexed.tokens.insert(last, (Token::Sign(b'}'), lexed.tokens[last].1));
+    lexed.tokens.insert(0, (Token::Sign(b'{'), Span::default()));
+    let mut cursor = Cursor::new(source, 0, lexed, chars, problems);
+    let whole = cursor.block().and_then(|sentences| match cursor.peek() {
+        Token::End => Ok(sentences),
+        _ => Err(cursor.expected("the end of the sentences")),
+    });
+    whole.map_err(|problem| problems.extend(problem)).unwrap_or_default()
+}
+
 fn nested_function(block: Block) -> Box<Nested> {
     Box::new(Nested { block, number: 0, captured: Vec::new() })
 }

@@ -14,7 +14,13 @@ pub struct Profile {
     functions: Vec<Measured>,
     /// Chains of calls, outermost first, with their times.
     stacks: Vec<(Vec<usize>, u64)>,
+    /// The most memory that the process had, in kibibytes.
+    peak: Option<u64>,
 }
+
+/// In the order of the runtime's `Activity`.
+const ACTIVITIES: [&str; 4] =
+    ["matching and building", "built-ins", "open variables", "repeated variables"];
 
 /// Times are in nanoseconds.
 struct Measured {
@@ -24,6 +30,8 @@ struct Measured {
     calls: u64,
     copied: u64,
     own: u64,
+    /// The parts of `own`.
+    activities: [u64; ACTIVITIES.len()],
     total: u64,
 }
 
@@ -39,19 +47,21 @@ pub enum Order {
 impl Profile {
     /// `None` if `text` is no profile of these modules.
     pub fn read(text: &str, units: &[Unit]) -> Option<Profile> {
-        let (mut functions, mut stacks) = (Vec::new(), Vec::new());
+        let (mut functions, mut stacks, mut peak) = (Vec::new(), Vec::new(), None);
         for line in text.lines() {
             match line.split(' ').collect::<Vec<_>>()[..] {
-                ["function", calls, copied, own, total, module, line, name] => {
+                ["function", calls, copied, total, ref own @ .., module, line, name] => {
                     let file = units.get(module.parse::<usize>().ok()?)?.source.path.display();
-                    let [calls, copied, own, total] =
-                        [calls, copied, own, total].map(|number| number.parse().ok());
+                    let [calls, copied, total] = [calls, copied, total].map(|it| it.parse().ok());
+                    let own = own.iter().map(|time| time.parse().ok());
+                    let own: Vec<u64> = own.collect::<Option<_>>()?;
                     functions.push(Measured {
                         name: name.into(),
                         place: legible(&format!("{file}:{line}")),
                         calls: calls?,
                         copied: copied?,
-                        own: own?,
+                        own: own.iter().sum(),
+                        activities: own.try_into().ok()?,
                         total: total?,
                     });
                 }
@@ -62,10 +72,11 @@ impl Profile {
                         time.parse().ok()?,
                     ));
                 }
+                ["memory", size] => peak = size.parse().ok(),
                 _ => return None,
             }
         }
-        Some(Profile { functions, stacks })
+        Some(Profile { functions, stacks, peak })
     }
 
     /// The first `limit` of the functions that were called, and the sums for all.
@@ -82,8 +93,7 @@ impl Profile {
         });
         let sum = |figure: fn(&Measured) -> u64| called.iter().map(|it| figure(it)).sum::<u64>();
         let whole = sum(|it| it.own);
-        let share = |time: u64| format!("{:.1}%", 100.0 * time as f64 / whole.max(1) as f64);
-        let seconds = |time: u64| format!("{:.3}", time as f64 / 1e9);
+        let share = |time: u64| share(time, whole);
 
         let mut rows =
             vec![["seconds", "own", "total", "calls", "copied", "function", ""].map(String::from)];
@@ -103,6 +113,29 @@ impl Profile {
                 _ = write!(text, "{figure:>width$}  ");
             }
             _ = writeln!(text, "{}", format!("{name:0$}  {place}", widths[5]).trim_end());
+        }
+        text
+    }
+
+    /// What the time went into, with the function that took the most of each, and the peak of memory.
+    pub fn summary(&self) -> String {
+        let (whole, mut text) = (self.functions.iter().map(|it| it.own).sum(), String::new());
+        for (index, activity) in ACTIVITIES.into_iter().enumerate() {
+            let time = self.functions.iter().map(|it| it.activities[index]).sum();
+            _ = write!(
+                text,
+                "{:<23}{:>7} s {:>6}",
+                format!("{activity}:"),
+                seconds(time),
+                share(time, whole)
+            );
+            _ = match self.functions.iter().max_by_key(|it| it.activities[index]) {
+                Some(most) if time > 0 => writeln!(text, ", most in {}", most.name),
+                _ => writeln!(text),
+            };
+        }
+        if let Some(peak) = self.peak {
+            _ = writeln!(text, "{:<23}{:>7.1} MiB", "peak memory:", peak as f64 / 1024.0);
         }
         text
     }
@@ -128,6 +161,14 @@ impl Profile {
             Ok(svg)
         })
     }
+}
+
+fn seconds(time: u64) -> String {
+    format!("{:.3}", time as f64 / 1e9)
+}
+
+fn share(time: u64, whole: u64) -> String {
+    format!("{:.1}%", 100.0 * time as f64 / whole.max(1) as f64)
 }
 
 /// With a comma between thousands.

@@ -3,9 +3,10 @@
 use std::fmt::Write;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Snippet};
-use refal_rt::compiler::machine::{Inspect, Miss, Needed, Pending};
-use refal_rt::compiler::rules::Function;
-use refal_rt::compiler::shown_up_to;
+use refal_rt::compiler::machine::{Inspect, Miss, Needed, NotedCall, Pending};
+use refal_rt::compiler::rules::{Function, Line};
+use refal_rt::compiler::{help_if_cut, most_shown, shown_up_to};
+use refal_rt::{Error, ErrorKind};
 
 use super::script::Script;
 use super::session::PROMPT_FUNCTION;
@@ -20,10 +21,29 @@ const MAX_SENTENCES: usize = 200;
 const INNERMOST: usize = 12;
 const OUTERMOST: usize = 4;
 
+/// Pending calls in a row from one place.
+struct Run<'r> {
+    at: Line<'r>,
+    calls: usize,
+    /// Those that are no tail calls.
+    waiting: usize,
+    first_waiting: Option<Pending<'r>>,
+}
+
 impl Script<'_> {
-    pub(super) fn explain(&self, state: &dyn Inspect, colour: bool) -> String {
+    pub(super) fn explain(
+        &self,
+        error: &Error,
+        (state, noted): (&dyn Inspect, Option<&NotedCall>),
+        colour: bool,
+    ) -> String {
         let mut text = String::new();
-        if let Some((function, misses)) = state.failed_match().filter(|(_, it)| !it.is_empty()) {
+        let is_out_of_memory = error.kind() == ErrorKind::MemoryLimit;
+        if let Some(call) = noted.filter(|call| call.is_last || is_out_of_memory) {
+            text += &self.running(call);
+        } else if error.kind() == ErrorKind::Failure
+            && let Some((function, misses)) = state.failed_match().filter(|(_, it)| !it.is_empty())
+        {
             _ = writeln!(text, "\n{}", self.misses(function, &misses, colour));
         }
         let pending = self.pending(state);
@@ -31,6 +51,16 @@ impl Script<'_> {
             _ = write!(text, "\nnote: pending calls, innermost first\n{pending}");
         }
         text
+    }
+
+    fn running(&self, NotedCall { function, argument, is_last }: &NotedCall) -> String {
+        let function = self.program.linked().function(*function);
+        let (name, file, line) = (function.spelling, function.file(), function.line);
+        let when = if *is_last { "the run had come to" } else { "memory ran out in or soon after" };
+        let (space, help) = (if argument.is_empty() { "" } else { " " }, help_if_cut(argument));
+        format!(
+            "\nnote: {when} a call of {name}\n  --> {file}:{line}\n  call: <{name}{space}{argument}>{help}\n"
+        )
     }
 
     fn misses(&self, function: &Function, misses: &[Miss], colour: bool) -> String {
@@ -60,29 +90,34 @@ impl Script<'_> {
 
     /// A paragraph for each place, innermost first. Calls from one place in a row count as one.
     pub(super) fn pending(&self, state: &dyn Inspect) -> String {
-        let mut pending = state.pending();
-        pending.retain(|call| call.at.function.spelling != PROMPT_FUNCTION);
-        let place = |call: &Pending| (call.at.function.id, call.at.line);
-        let runs: Vec<_> = pending.chunk_by(|a, b| place(a) == place(b)).collect();
-        let left_out = INNERMOST..runs.len().saturating_sub(OUTERMOST);
-        let mut text = String::new();
-        for (index, run) in runs.iter().enumerate() {
-            if left_out.contains(&index) {
-                if index == left_out.start {
-                    let count: usize = runs[left_out.clone()].iter().map(|run| run.len()).sum();
-                    _ = writeln!(text, "  ... {count} more");
+        // A runaway may have more of them than there is memory left for.
+        let (mut runs, mut left_out) = (Vec::<Run>::new(), 0);
+        let place = |at: Line| (at.function.id, at.line);
+        for call in state.pending().filter(|call| call.at.function.spelling != PROMPT_FUNCTION) {
+            if runs.last().is_none_or(|run| place(run.at) != place(call.at)) {
+                if runs.len() == INNERMOST + OUTERMOST {
+                    left_out += runs.remove(INNERMOST).calls;
                 }
-                continue;
+                runs.push(Run { at: call.at, calls: 0, waiting: 0, first_waiting: None });
             }
-            let (at, mut waiting) = (run[0].at, run.iter().filter(|call| call.is_waiting()));
+            let run = runs.last_mut().expect("one has been added");
+            (run.calls, run.waiting) =
+                (run.calls + 1, run.waiting + usize::from(call.is_waiting()));
+            run.first_waiting = run.first_waiting.or(Some(call).filter(Pending::is_waiting));
+        }
+        let mut text = String::new();
+        for (index, Run { at, waiting, first_waiting, .. }) in runs.into_iter().enumerate() {
+            if index == INNERMOST && left_out > 0 {
+                _ = writeln!(text, "  ... {left_out} more");
+            }
             _ = write!(text, "  in {}, {}:{}", at.function.spelling, at.function.file(), at.line);
-            _ = match waiting.clone().count() {
+            _ = match waiting {
                 0 => writeln!(text, ", as its last act"),
                 1 => writeln!(text),
                 count => writeln!(text, ", {count} times"),
             };
             _ = writeln!(text, "     | {}", self.line(at));
-            if let Some(result) = waiting.next().and_then(|call| state.waiting(*call)) {
+            if let Some(result) = first_waiting.and_then(|call| state.waiting(call)) {
                 _ = writeln!(text, "     = {result}");
             }
         }
@@ -95,7 +130,8 @@ fn label(sentence: &Sentence, miss: &Miss) -> (Span, String) {
     let pattern = sentence.patterns().nth(miss.place.pattern as usize).unwrap_or_default();
     let mut terms = vec![None];
     for_each_term(pattern, &mut |term| terms.push(Some(term)));
-    let (term, found) = (terms[miss.place.term as usize], shown_up_to(&miss.found, SHOWN));
+    let (term, found) =
+        (terms[miss.place.term as usize], shown_up_to(&miss.found, most_shown(SHOWN)));
     let whole = match (pattern, miss.place.pattern.checked_sub(1)) {
         ([first, .., last] | [first @ last], _) => Span { end: last.span().end, ..first.span() },
         ([], Some(condition)) => {
@@ -116,7 +152,7 @@ fn label(sentence: &Sentence, miss: &Miss) -> (Span, String) {
         _ => format!("{found} is not a symbol"),
     };
     if miss.place.pattern > 0 && miss.found != miss.subject {
-        _ = write!(text, "; the condition gave {}", shown_up_to(&miss.subject, SHOWN));
+        _ = write!(text, "; the condition gave {}", shown_up_to(&miss.subject, most_shown(SHOWN)));
     }
     if miss.place.is_searched {
         text += "; no other place of the search went further";

@@ -3,9 +3,11 @@
 use std::rc::Rc;
 
 use refal_interpreter::Interpreter;
-use refal_rt::compiler::machine::{Inspect, Machine, Observer, Program};
+use refal_rt::compiler::evaluation::{has_grown, tell_of_growth};
+use refal_rt::compiler::machine::{Event, Inspect, Machine, NotedCall, Observer, Program};
 use refal_rt::compiler::rules::{Function, Line};
 use refal_rt::compiler::{Context, run_in};
+use refal_rt::generated::{Result as Outcome, Site};
 use refal_rt::{Error, ErrorKind, Expr};
 
 use crate::lower::classic::Module;
@@ -16,10 +18,15 @@ pub struct Script<'a> {
     pub(super) program: Rc<Program>,
 }
 
+/// Whether a run that is interrupted should stop at this event, where its report can name a call.
+pub fn is_place_to_stop(event: Event) -> bool {
+    matches!(event, Event::Call { function: Some(_), .. } | Event::Busy)
+}
+
 /// A run that gave no value.
 pub struct Stopped {
     pub error: Error,
-    /// Where each sentence stopped, and the pending calls: paragraphs to follow the error.
+    /// Where it was, and the pending calls: paragraphs to follow the error.
     pub notes: String,
 }
 
@@ -38,18 +45,61 @@ impl<'a> Script<'a> {
         colour: bool,
     ) -> Result<Expr, Stopped> {
         let function = &self.program.linked().functions()[function];
-        let stopped = |error: Error, run: &dyn Inspect| {
-            let is_in_a_call = matches!(error.kind(), ErrorKind::Failure | ErrorKind::Io);
-            let notes = if is_in_a_call { self.explain(run, colour) } else { String::new() };
-            Stopped { error, notes }
-        };
-        if observer.is_some() {
-            let mut machine = Machine::new(&self.program, function);
-            run_in(context, || machine.run(arg, observer)).map_err(|error| stopped(error, &machine))
-        } else {
+        tell_of_growth();
+        let Some(observer) = observer else {
             let mut run = Interpreter::new(&self.program);
-            run_in(context, || run.run(function, arg)).map_err(|error| stopped(error, &run))
-        }
+            let outcome = run_in(context, || run.run(function, arg));
+            return outcome.map_err(|error| self.stopped(error, (&run, run.noted_call()), colour));
+        };
+        let (mut machine, mut noted) = (Machine::new(&self.program, function), None);
+        let mut noting = |machine: &Machine, event: Event| {
+            let goes_on = observer(machine, event);
+            let mut note = |function: &Function, argument: &Expr| {
+                let argument = |most| argument.iter().take(most).cloned().collect();
+                noted = Some(NotedCall::new(function, argument, !goes_on));
+            };
+            match event {
+                Event::Call { function: Some(function), argument, .. }
+                    if !goes_on || has_grown() =>
+                {
+                    note(function, argument)
+                }
+                Event::Busy if !goes_on => {
+                    let (function, argument) = machine.matching();
+                    note(function, &argument)
+                }
+                _ => {}
+            }
+            goes_on
+        };
+        let outcome = run_in(context, || machine.run(arg, Some(&mut noting)));
+        outcome.map_err(|error| self.stopped(error, (&machine, noted.as_ref()), colour))
+    }
+
+    /// Gives `work` a way to call the function as often as it likes, all in one run.
+    pub fn call_often(
+        &self,
+        function: usize,
+        context: &mut Context,
+        colour: bool,
+        work: impl FnOnce(&mut dyn FnMut(Expr) -> Outcome<Expr>, Site) -> Outcome<()>,
+    ) -> Result<(), Stopped> {
+        let function = &self.program.linked().functions()[function];
+        let (mut run, at) = (Interpreter::new(&self.program), function.at(1).site());
+        tell_of_growth();
+        let outcome = run_in(context, || work(&mut |arg| run.run(function, arg), at));
+        outcome.map_err(|error| self.stopped(error, (&run, run.noted_call()), colour))
+    }
+
+    fn stopped(
+        &self,
+        error: Error,
+        run: (&dyn Inspect, Option<&NotedCall>),
+        colour: bool,
+    ) -> Stopped {
+        let has_ended = error.kind() == ErrorKind::Exit;
+        let notes = if has_ended { String::new() } else { self.explain(&error, run, colour) };
+        Stopped { error, notes }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &'static str> {

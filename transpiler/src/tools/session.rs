@@ -7,9 +7,10 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use refal_rt::compiler::builtin_named;
+use refal_rt::Symbol;
 use refal_rt::compiler::machine::Program;
 use refal_rt::compiler::rules::{FunctionId, Link, ModuleId, Rules};
+use refal_rt::compiler::{builtin_named, intern};
 use refal_rt::generated::{Chars, word};
 use rustc_hash::FxHashSet;
 
@@ -20,10 +21,11 @@ use crate::load::{Loader, Unit};
 use crate::lower::classic::{Function, Module};
 use crate::pipeline::{self, Stages};
 use crate::resolve::Goal;
-use crate::source::diagnostic::{Diagnostics, MAX_SUGGESTIONS};
+use crate::source::diagnostic::{Diagnostics, MAX_SUGGESTIONS, Problem};
 use crate::source::{Source, Sources, Span};
 use crate::syntax;
 use crate::syntax::ast::{self, Body, Name, Place, Sentence, Term, Variable};
+use crate::syntax::directive::Meaning;
 use crate::syntax::fragment::end_of_braces;
 pub use crate::syntax::fragment::{Fragment, Kind};
 
@@ -38,6 +40,9 @@ pub struct Session {
     folders: Vec<PathBuf>,
     /// For modules with no `*$CHARS` line.
     default_chars: Chars,
+    leaves_chars_open: bool,
+    /// The warnings of the loaded modules whose meaning depends on that.
+    pub unstated_chars: Diagnostics,
     files: Vec<PathBuf>,
     /// The `loaded` modules, and then all that has been typed, oldest first.
     units: Vec<Module>,
@@ -62,13 +67,28 @@ struct Defined {
 
 /// A module of one function, whose one sentence has `source` for its result.
 pub(super) fn prompt_unit(source: Source, chars: Chars, pattern: Vec<Term>) -> Unit {
-    let (mut unit, head) = (Unit::parse(Source::new("", b""), chars), Span::default());
-    let result = syntax::parse_expression(&source, chars, &mut unit.problems);
-    let name = Name { text: PROMPT_FUNCTION.into(), span: head };
-    let function =
-        ast::Function::new(name, Body::Sentences(vec![Sentence::plain(head, pattern, result)]));
+    unit_of(source, chars, |source, problems| {
+        let result = syntax::parse_expression(source, chars, problems);
+        vec![Sentence::plain(Span::default(), pattern, result)]
+    })
+}
+
+/// A module of one function, whose sentences `parse` makes of `source`.
+fn unit_of(
+    source: Source,
+    chars: Chars,
+    parse: impl FnOnce(&Source, &mut Vec<Problem>) -> Vec<Sentence>,
+) -> Unit {
+    let mut unit = Unit::parse(Source::new("", b""), chars);
+    let name = Name { text: PROMPT_FUNCTION.into(), span: Span::default() };
+    let function = ast::Function::new(name, Body::Sentences(parse(&source, &mut unit.problems)));
     unit.syntax.functions.push(ast::Function { place: Place::Prompt, ..function });
     Unit { source: source.into(), ..unit }
+}
+
+/// The value of `Session::sentences` for an argument that none of them matches.
+pub(super) fn unmatched() -> Symbol {
+    intern(b"\0no sentence matches").expect("no other name has its hash")
 }
 
 /// The functions that have names of their own. The `first` unit's first has the number `index`.
@@ -92,6 +112,8 @@ impl Session {
             sources,
             folders,
             default_chars,
+            leaves_chars_open: true,
+            unstated_chars: Diagnostics::default(),
             files,
             units,
             loaded: 0,
@@ -110,10 +132,20 @@ impl Session {
         let mut loader = Loader::new(&*self.sources, self.default_chars, &self.folders);
         let mut known: FxHashSet<_> =
             paths.iter().map(|path| self.sources.identity(path)).collect();
-        let added = loader.read_listed(files)?.into_iter().map(|unit| unit.source.path.clone());
-        paths.extend(added.filter(|path| known.insert(self.sources.identity(path))));
+        // A folder stays one, so that it is read again with its new modules.
+        let (folders, files): (Vec<_>, Vec<_>) =
+            files.iter().cloned().partition(|it| loader.is_folder(it));
+        let added = loader.read_listed(&files)?.into_iter().map(|unit| unit.source.path.clone());
+        paths.extend(added.chain(folders).filter(|path| known.insert(self.sources.identity(path))));
+        let units = loader.load(&paths)?;
         let Stages { classic: modules, warnings, .. } =
-            pipeline::front_end(&loader.load(&paths)?, Goal::Fragment)?;
+            pipeline::front_end(&units, Goal::Fragment)?;
+        let is_open = |unit: &Unit| {
+            let mut directives = unit.syntax.directives.iter();
+            !unit.is_built_in() && !directives.any(|it| matches!(it.meaning, Meaning::Chars(_)))
+        };
+        self.unstated_chars = crate::lint::unstated_chars(&units, &modules);
+        self.leaves_chars_open = units.is_empty() || units.iter().any(is_open);
         self.of_modules.clear();
         for (function, defined) in definitions(&modules, 0, 0) {
             let known = self.of_modules.entry(function.name.text.clone()).or_insert(defined);
@@ -233,7 +265,26 @@ impl Session {
     /// the typed expression.
     pub fn expression(&mut self, source: Source) -> Result<(Script<'_>, usize), Diagnostics> {
         let last = Term::Variable(Variable::new(LAST_VALUE), Span::default());
-        let mut unit = prompt_unit(source, self.chars(), vec![last]);
+        self.with_prompt(prompt_unit(source, self.chars(), vec![last]))
+    }
+
+    /// The same for a function that has the typed sentences, and a last one that gives `unmatched`.
+    pub fn sentences(&mut self, source: Source) -> Result<(Script<'_>, usize), Diagnostics> {
+        let (chars, head) = (self.chars(), Span::default());
+        self.with_prompt(unit_of(source, chars, |source, problems| {
+            let mut sentences = syntax::parse_sentences(source, chars, problems);
+            let any = Term::Variable(Variable::new(LAST_VALUE), head);
+            sentences.push(Sentence::plain(head, vec![any], vec![Term::Symbol(unmatched(), head)]));
+            sentences
+        }))
+    }
+
+    /// Whether a loaded module, or the prompt, has characters of the default kind for want of a `*$CHARS`.
+    pub fn leaves_chars_open(&self) -> bool {
+        self.leaves_chars_open
+    }
+
+    fn with_prompt(&mut self, mut unit: Unit) -> Result<(Script<'_>, usize), Diagnostics> {
         let mut known = self.with_library(&mut unit);
         let is_defined = |name: &String| self.visible.contains_key(name);
         let has_miss =

@@ -24,7 +24,7 @@ fn report(run: &dyn Inspect) -> Vec<String> {
         let of_try = if place.is_searched && place.pattern > 0 { "" } else { &of_try };
         format!("{} {} {} {of_try}", place.sentence, place.pattern, place.is_searched)
     });
-    let pending = run.pending().into_iter().map(|call| {
+    let pending = run.pending().map(|call| {
         let waiting = run.waiting(call).unwrap_or_default().replace([' ', '\''], "");
         format!("{} {} {waiting}", call.at.line, call.is_waiting())
     });

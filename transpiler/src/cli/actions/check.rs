@@ -1,10 +1,12 @@
 //! `refal2rs check`
 
+use std::collections::HashSet;
 use std::process::ExitCode;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use refal2rs::lint::{Denied, Lint};
+use refal2rs::load::Unit;
 use refal2rs::pipeline;
 use refal2rs::resolve::Goal;
 use refal2rs::source::diagnostic::{Diagnostics, Message, Note};
@@ -51,7 +53,17 @@ fn denied_parser() -> impl TypedValueParser<Value = Denied> {
 
 impl Check {
     pub fn perform(self) -> Result<ExitCode, Failure> {
-        let (mut found, types) = self.findings().unwrap_or_else(|errors| (vec![errors], None));
+        let (mut found, mut types, mut seen) = (Vec::new(), None::<String>, HashSet::new());
+        self.modules.load_each(|units| {
+            let findings = units.and_then(|units| self.findings(&units));
+            let (mut more, listing) = findings.unwrap_or_else(|errors| (vec![errors], None));
+            // The programs of a folder may share modules.
+            let texts = Vec::from_iter(more.iter().flat_map(Diagnostics::messages).map(identity));
+            more.iter_mut().for_each(|it| it.retain(|message| !seen.contains(&identity(message))));
+            seen.extend(texts);
+            found.extend(more);
+            listing.inspect(|listing| *types.get_or_insert_default() += listing);
+        });
         found.iter_mut().for_each(|diagnostics| Denied::apply(&self.deny, diagnostics));
         match self.message_format {
             Format::Human => found.iter().for_each(show),
@@ -67,13 +79,16 @@ impl Check {
     }
 
     /// The warnings, and the types if they are wanted.
-    fn findings(&self) -> Result<(Vec<Diagnostics>, Option<String>), Diagnostics> {
-        let units = self.modules.load()?;
-        let stages = pipeline::front_end(&units, Goal::Fragment)?;
-        let lints = pipeline::lint(&units, &stages, &self.allow);
-        let types = self.types.then(|| pipeline::types(&units, &stages));
+    fn findings(&self, units: &[Unit]) -> Result<(Vec<Diagnostics>, Option<String>), Diagnostics> {
+        let stages = pipeline::front_end(units, Goal::Fragment)?;
+        let lints = pipeline::lint(units, &stages, &self.allow);
+        let types = self.types.then(|| pipeline::types(units, &stages));
         Ok((vec![stages.warnings, lints], types))
     }
+}
+
+fn identity(message: &Message) -> (String, Option<(String, usize)>) {
+    (message.cause.clone(), message.place.as_ref().map(|place| (place.path.clone(), place.line)))
 }
 
 fn json(message: &Message) -> String {

@@ -60,16 +60,17 @@ impl Optimize {
         loader.primitives = Primitives::InRefal;
         let mut units = loader.read_listed(&self.files)?;
         let listed = units.len();
-        if listed > 1 {
+        let is_alone = listed == 1 && !loader.has_offers();
+        if !is_alone {
             loader.add_imports(&mut units);
         } else {
             loader.add_standard_library(&mut units);
         }
         let units = self.dialect.applied(units);
         refuse_overwriting(&units, self.output.as_deref())?;
-        let text = match listed {
-            1 => self.alone(units, &mut loader)?,
-            _ => self.together(units, listed)?.into_bytes(),
+        let text = match is_alone {
+            true => self.alone(units, &mut loader)?,
+            false => self.together(units, listed)?.into_bytes(),
         };
         write_text(self.output.as_deref(), &text)?;
         Ok(ExitCode::SUCCESS)

@@ -9,16 +9,16 @@ use std::{env, fs};
 use clap::Args;
 use refal2rs::tools::profile::{self, Order};
 
-use super::run::{command, exit_code};
 use crate::options::Options;
+use crate::running::{command, exit_code};
 use crate::rustc::Flavour;
 use crate::rustc::{Cache, Scratch};
-use crate::terminal::console::Interrupt;
 use crate::terminal::failure::Failure;
 use crate::terminal::output::{named_after, refuse_overwriting, write_text};
+use crate::terminal::signals::Interrupt;
 
 #[derive(Args)]
-#[command(mut_arg("level", |level| level.default_value("1")))]
+#[command(mut_arg("level", |level| level.default_value("1").help("The level of optimisation, from 0 to 2")))]
 pub struct Profile {
     #[command(flatten)]
     options: Options,
@@ -39,13 +39,15 @@ pub struct Profile {
 impl Profile {
     pub fn perform(self) -> Result<ExitCode, Failure> {
         let Profile { mut options, output, sort, limit, mut arguments } = self;
-        let units = options.modules.load()?;
+        let mut units = options.modules.load_to_run(&arguments)?;
         let name = units[0].source.name();
-        let output = output.unwrap_or_else(|| named_after(&units, ".flame.svg"));
+        let output =
+            output.unwrap_or_else(|| named_after(&options.modules.files[0], &units, ".flame.svg"));
         refuse_overwriting(&units, Some(&output))?;
         let cache = Cache::open()?;
         options.flavour = Flavour::Profiled;
-        let executable = options.executable(&cache, &units)?;
+        let order = options.order(&units, false);
+        let executable = cache.executable(&mut units, order)?;
 
         let scratch = Scratch::new(&env::temp_dir())?;
         let file = scratch.path().join("profile");
@@ -64,7 +66,7 @@ impl Profile {
         })?;
         let table = profile.table(sort, if limit == 0 { usize::MAX } else { limit });
         let cut = if status.is_none() { "note: the run was interrupted\n" } else { "" };
-        _ = write!(io::stderr(), "\n{cut}{table}");
+        _ = write!(io::stderr(), "\n{cut}{table}\n{}", profile.summary());
         _ = match profile.flame_graph(&name) {
             Some(svg) => {
                 write_text(Some(&output), &svg.map_err(Failure::of_file("draw", &output))?)?;

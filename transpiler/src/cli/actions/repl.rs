@@ -8,17 +8,19 @@ use std::process::ExitCode;
 use clap::Args;
 use refal_rt::Expr;
 use refal_rt::compiler::machine::{Event, Machine};
-use refal_rt::compiler::{Context, shown_up_to};
+use refal_rt::compiler::{Context, most_shown, shown_up_to};
 use refal_rt::generated::Chars;
 use refal2rs::disk::Disk;
 use refal2rs::source::diagnostic::suggestion;
 use refal2rs::source::{Source, with_added_extension};
 use refal2rs::tools::debug::{Debugger, Operator};
+use refal2rs::tools::script::is_place_to_stop;
 use refal2rs::tools::session::{Fragment, Kind, PROMPT_FUNCTION, Session};
 use refal2rs::tools::trace::Tracer;
 
-use super::trace::USUAL_LIMIT;
+use super::trace::usual_limit;
 use crate::options::{Characters, Search};
+use crate::running::program_context;
 use crate::terminal::console::{Console, Input};
 use crate::terminal::failure::{CLOSED_PIPE, Failure, has_colour, report_stop, show};
 
@@ -34,17 +36,19 @@ Name { ... }         define a function, or replace one
 :quit                end the session, as Ctrl-D does
 Input goes on while a bracket is open. Tab completes a name, and Ctrl-C stops an evaluation.
 ";
+const CHARS: &str = "note: here a character is a byte, but in a crate it is a Unicode one; \
+                     choose with `--chars unicode` or `--chars bytes`, or with a `*$CHARS` line";
 const COMMANDS: [&str; 8] =
     [":load", ":list", ":reload", ":trace", ":debug", ":doc", ":help", ":quit"];
 
 /// Unless `REFAL_MAX_MEMORY` says otherwise. An endless recursion should end soon.
 const MEMORY: u64 = 4 << 30;
 /// A value with shared parts can be far too long to print.
-const PRINTED: usize = 10_000_000;
+pub const PRINTED: usize = 10_000_000;
 
 #[derive(Args)]
 pub struct Repl {
-    /// The modules to load, with or without `.ref`; `a+b+c` is three of them
+    /// The modules to load, with or without `.ref`, or folders of them
     files: Vec<PathBuf>,
     #[command(flatten)]
     search: Search,
@@ -62,6 +66,8 @@ struct Evaluator {
     last_value: Expr,
     /// How many entries have been typed.
     count: usize,
+    /// Whether the user has chosen the kind of characters, or has been told of the choice.
+    knows_chars: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -73,16 +79,21 @@ enum Watch {
 
 impl Repl {
     pub fn perform(self) -> Result<ExitCode, Failure> {
-        let mut context =
-            super::run::program_context([vec![OsString::new()], self.arguments].concat())?;
+        let mut context = program_context([vec![OsString::new()], self.arguments].concat())?;
         if std::env::var_os("REFAL_MAX_MEMORY").is_none_or(|size| size.is_empty()) {
             context.memory_at_most(MEMORY.try_into().unwrap_or(usize::MAX));
         }
         let chars = self.characters.or(Chars::Bytes);
         let (session, console) =
             (Session::new(Box::new(Disk), self.search.folders(), chars), Console::open());
-        let mut evaluator =
-            Evaluator { session, console, context, last_value: Expr::new(), count: 0 };
+        let mut evaluator = Evaluator {
+            session,
+            console,
+            context,
+            last_value: Expr::new(),
+            count: 0,
+            knows_chars: self.characters.is_given(),
+        };
         evaluator.load(&self.files)?;
         let version = env!("CARGO_PKG_VERSION");
         evaluator
@@ -161,7 +172,10 @@ impl Evaluator {
         let (source, operand) =
             (Source::new(format!("<input {}>", self.count), text), String::from_utf8_lossy(text));
         match command.as_deref() {
-            None if kind == Kind::Definitions => self.session.define(source)?,
+            None if kind == Kind::Definitions => {
+                self.session.define(source)?;
+                self.note_chars(text.is_ascii());
+            }
             None => self.evaluate(source, Watch::Nothing)?,
             Some(":trace") => self.evaluate(source, Watch::Trace)?,
             Some(":debug") => self.evaluate(source, Watch::Debug)?,
@@ -186,6 +200,9 @@ impl Evaluator {
 
     fn load(&mut self, files: &[PathBuf]) -> Result<(), Failure> {
         show(&self.session.load(files)?);
+        if !self.knows_chars {
+            show(&self.session.unstated_chars);
+        }
         let names: Vec<_> =
             self.session.modules().iter().map(|module| module.header.source.name()).collect();
         if !names.is_empty() {
@@ -211,6 +228,23 @@ impl Evaluator {
     }
 
     fn evaluate(&mut self, source: Source, watch: Watch) -> Result<(), Failure> {
+        let is_ascii = source.text.is_ascii();
+        let outcome = self.value_of(source, watch);
+        self.note_chars(is_ascii && shown_up_to(&self.last_value, 10_000).is_ascii());
+        outcome
+    }
+
+    /// The first text beyond ASCII may be why an answer differs from that of a crate.
+    fn note_chars(&mut self, is_ascii: bool) {
+        if !is_ascii
+            && self.session.leaves_chars_open()
+            && !std::mem::replace(&mut self.knows_chars, true)
+        {
+            _ = writeln!(io::stderr(), "{CHARS}");
+        }
+    }
+
+    fn value_of(&mut self, source: Source, watch: Watch) -> Result<(), Failure> {
         let Evaluator { session, console, context, last_value, .. } = self;
         let (script, function) = session.expression(source)?;
         let mut run = |observer: &mut dyn FnMut(&Machine, Event) -> bool| {
@@ -225,15 +259,19 @@ impl Evaluator {
             script.call((function, last_value.clone()), context, Some(&mut observer), has_colour())
         };
         let outcome = match watch {
-            Watch::Nothing => run(&mut |_, _| !console.interrupts()),
+            Watch::Nothing => {
+                run(&mut |_, event| !(is_place_to_stop(event) && console.interrupts()))
+            }
             Watch::Trace => {
-                let mut tracer = Tracer::new(Vec::new(), USUAL_LIMIT, io::stderr());
-                let outcome = run(&mut |_, event| !console.interrupts() && tracer.observe(event));
+                let mut tracer = Tracer::new(Vec::new(), usual_limit(), io::stderr());
+                let outcome = run(&mut |_, event| {
+                    !(is_place_to_stop(event) && console.interrupts()) && tracer.observe(event)
+                });
                 _ = tracer.finish();
                 outcome
             }
             Watch::Debug => {
-                let mut debugger = Debugger::new(&script, console, Vec::new(), USUAL_LIMIT);
+                let mut debugger = Debugger::new(&script, console, Vec::new(), usual_limit());
                 let outcome = run(&mut |machine, event| debugger.observe(machine, event));
                 if debugger.has_quit() {
                     return Ok(());
@@ -244,7 +282,7 @@ impl Evaluator {
         match outcome {
             Ok(value) if value.is_empty() => {}
             Ok(value) => {
-                print(&(shown_up_to(&value, PRINTED) + "\n"))?;
+                print(&(shown_up_to(&value, most_shown(PRINTED).max(PRINTED)) + "\n"))?;
                 *last_value = value;
             }
             Err(stop) => {

@@ -8,20 +8,25 @@ use std::process::ExitCode;
 use clap::Args;
 use refal_rt::Expr;
 use refal_rt::compiler::machine::Observer;
+use refal_rt::compiler::most_shown;
 use refal2rs::disk::files;
 use refal2rs::pipeline::{self, Stages};
 use refal2rs::resolve::Goal;
 use refal2rs::tools::calls::CallPattern;
 use refal2rs::tools::debug::Debugger;
-use refal2rs::tools::script::Script;
+use refal2rs::tools::script::{Script, is_place_to_stop};
 use refal2rs::tools::trace::Tracer;
 
 use crate::options::Modules;
-use crate::terminal::console::{Console, Interrupt};
+use crate::running::program_context;
+use crate::terminal::console::Console;
 use crate::terminal::failure::{CLOSED_PIPE, Failure, has_colour, report_stop};
 use crate::terminal::output::refuse_overwriting;
+use crate::terminal::signals::Interrupt;
 
-pub const USUAL_LIMIT: usize = 60;
+pub fn usual_limit() -> usize {
+    most_shown(60)
+}
 
 #[derive(Args)]
 pub struct Trace {
@@ -39,9 +44,9 @@ pub struct Trace {
     /// Run until such a call, and then take commands; it may be given several times
     #[arg(short, long = "break", value_name = "CALL")]
     breaks: Vec<String>,
-    /// Cut each value after this many symbols and parentheses; 0 is no limit
-    #[arg(long, value_name = "COUNT", default_value_t = USUAL_LIMIT)]
-    limit: usize,
+    /// Cut each value after this many symbols and parentheses; 0 is no limit [default: 60]
+    #[arg(long, value_name = "COUNT")]
+    limit: Option<usize>,
     /// The program's arguments
     #[arg(last = true, value_name = "ARGS")]
     arguments: Vec<OsString>,
@@ -50,16 +55,17 @@ pub struct Trace {
 impl Trace {
     pub fn perform(self) -> Result<ExitCode, Failure> {
         let Trace { modules, only, output, interactive, breaks, limit, mut arguments } = self;
-        let units = modules.load()?;
+        let units = modules.load_to_run(&arguments)?;
         refuse_overwriting(&units, output.as_deref())?;
         let Stages { classic, program, .. } = pipeline::front_end(&units, Goal::Program)?;
         let (script, go) = (Script::new(&classic), program.roots[0].0 as usize);
         let patterns = |texts: &[String]| {
             texts.iter().map(|text| CallPattern::parse(text, &script)).collect::<Result<_, _>>()
         };
-        let limit = if limit == 0 { usize::MAX } else { limit };
+        let limit =
+            limit.map_or(usual_limit(), |limit| if limit == 0 { usize::MAX } else { limit });
         arguments.insert(0, modules.files[0].clone().into());
-        let mut context = super::run::program_context(arguments)?;
+        let mut context = program_context(arguments)?;
         let mut run = |observer: Observer| {
             script.call((go, Expr::new()), &mut context, Some(observer), has_colour())
         };
@@ -84,7 +90,9 @@ impl Trace {
                 None => Box::new(io::stderr()),
             };
             let (mut tracer, interrupt) = (Tracer::new(only, limit, log), Interrupt::catch());
-            let outcome = run(&mut |_, event| !interrupt.take() && tracer.observe(event));
+            let outcome = run(&mut |_, event| {
+                !(is_place_to_stop(event) && interrupt.take()) && tracer.observe(event)
+            });
             match tracer.finish() {
                 Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
                     return Ok(CLOSED_PIPE.into());

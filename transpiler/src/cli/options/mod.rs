@@ -1,8 +1,10 @@
 //! The arguments that several actions share.
 
+mod script;
 mod shared;
 mod task;
 mod watcher;
 
+pub use script::explicit;
 pub use shared::{Characters, Dialect, Modules, Options, Parallel, Search, Supercompiler};
 pub use task::Task;

@@ -1,25 +1,28 @@
 //! The modules of a program, and how it is to be compiled.
 
-use std::env;
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::{env, slice};
 
 use clap::{Args, ValueEnum};
 use refal_rt::generated::Chars;
 use refal2rs::disk::Disk;
 use refal2rs::load::{Loader, Unit};
-use refal2rs::pipeline::{Level, Settings};
+use refal2rs::pipeline::{self, Level, Settings};
+use refal2rs::resolve::Goal;
 use refal2rs::source::diagnostic::Diagnostics;
 use refal2rs::supercompile::{MAX_BUDGET, Tuning};
 
 use super::watcher::Watcher;
-use crate::rustc::{Cache, Flavour};
-use crate::terminal::failure::Failure;
+use crate::rustc::{Flavour, Order};
+use crate::terminal::failure::{Failure, show};
+use crate::terminal::output::for_shell;
 use crate::terminal::progress;
 
 #[derive(Args)]
 pub struct Modules {
-    /// The modules, with or without `.ref`; `a+b+c` is three of them
+    /// The modules, with or without `.ref`, or folders of them; `a+b+c` is three modules
     #[arg(required = true)]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
@@ -45,6 +48,10 @@ enum CharsName {
 }
 
 impl Characters {
+    pub fn is_given(&self) -> bool {
+        self.chars.is_some()
+    }
+
     pub fn or(&self, default: Chars) -> Chars {
         self.chars.map_or(default, |name| match name {
             CharsName::Bytes => Chars::Bytes,
@@ -81,8 +88,9 @@ pub struct Options {
     #[command(flatten)]
     pub modules: Modules,
     /// 0 builds soonest, 1 adds ownership and rustc's optimisation, 2 adds supercompilation
-    #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = level)]
-    level: Level,
+    /// [default: 2]
+    #[arg(short = 'O', value_name = "LEVEL", value_parser = level)]
+    level: Option<Level>,
     #[arg(skip)]
     pub flavour: Flavour,
     #[command(flatten)]
@@ -118,15 +126,26 @@ pub struct Supercompiler {
 
 impl Options {
     pub fn settings(&self) -> Settings {
-        if self.level < Level::O2 && self.supercompiler.explain {
+        let level = self.level.unwrap_or_default();
+        if level < Level::O2 && self.supercompiler.explain {
             progress::print("every function is left as it is: only -O2 supercompiles\n");
         }
         let is_parallel = self.flavour == Flavour::Parallel;
-        Settings { tuning: self.supercompiler.tuning(), is_parallel, ..self.level.into() }
+        Settings { tuning: self.supercompiler.tuning(), is_parallel, ..level.into() }
     }
 
-    pub fn executable(&self, cache: &Cache, units: &[Unit]) -> Result<PathBuf, Failure> {
-        cache.executable(units, self.settings(), self.flavour)
+    pub fn order(&self, units: &[Unit], has_task: bool) -> Order {
+        Order::new(units, self.settings(), self.flavour, has_task)
+    }
+
+    /// Whether the user has left it open how the program is to be compiled.
+    pub fn are_usual(&self) -> bool {
+        let Supercompiler { budget, extend_domain, explain } = self.supercompiler;
+        self.level.is_none()
+            && self.flavour == Flavour::Plain
+            && budget == 1.0
+            && !extend_domain
+            && !explain
     }
 }
 
@@ -156,10 +175,50 @@ impl Modules {
         self.load_as(Chars::Bytes)
     }
 
-    /// For a program that is to run, with the one warning that no run should go without.
-    pub fn load_to_run(&self) -> Result<Vec<Unit>, Diagnostics> {
-        self.load()
-            .inspect(|units| crate::terminal::failure::show(&refal2rs::lint::old_style(units)))
+    /// As `load`, for each program of a folder.
+    pub fn load_each(&self, mut visit: impl FnMut(Result<Vec<Unit>, Diagnostics>)) {
+        let folders = self.search.folders();
+        let mut loader = Loader::new(&Disk, self.characters.or(Chars::Bytes), &folders);
+        loader
+            .load_each(&self.files, |units| visit(units.map(|units| self.dialect.applied(units))));
+    }
+
+    /// For a program that is to be built, with the one warning that no run should go without.
+    pub fn load_to_build(&self) -> Result<Vec<Unit>, Diagnostics> {
+        self.load().inspect(|units| show(&refal2rs::lint::old_style(units)))
+    }
+
+    /// The same for one that is to run with `arguments`. If the last of the modules cannot be read
+    /// as one, it may have been meant as an argument.
+    pub fn load_to_run(&self, arguments: &[OsString]) -> Result<Vec<Unit>, Failure> {
+        let is_source = |file: &PathBuf| file.extension().is_some_and(|it| it == "ref");
+        let is_module = |file: &PathBuf| {
+            let folders = self.search.folders();
+            let units =
+                Loader::new(&Disk, Chars::Bytes, &folders).read_listed(slice::from_ref(file));
+            let is_sound = |unit: &Unit| unit.problems.is_empty() || is_source(&unit.source.path);
+            units.is_ok_and(|units| units.iter().all(is_sound))
+        };
+        let errors = match self.load_to_build() {
+            Ok(units) if units.iter().all(|unit| unit.problems.is_empty()) => return Ok(units),
+            Ok(units) => match pipeline::front_end(&units, Goal::Program) {
+                Ok(_) => return Ok(units),
+                Err(errors) => errors,
+            },
+            Err(errors) => errors,
+        };
+        let Some(first @ 1..) = self.files.iter().position(|file| !is_module(file)) else {
+            return Err(errors.into());
+        };
+        let (files, others) = self.files.split_at(first);
+        let files = files.iter().map(|file| for_shell(file.as_os_str()));
+        let others = others.iter().map(|it| it.as_os_str()).chain(arguments.iter().map(|it| &**it));
+        let line =
+            Vec::from_iter(files.chain(["--".into()]).chain(others.map(for_shell))).join(" ");
+        Err(Failure::Helped(
+            errors,
+            format!("a program's arguments come after `--`, as in `{line}`"),
+        ))
     }
 
     /// `--chars` overrides the `default`.

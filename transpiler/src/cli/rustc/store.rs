@@ -53,7 +53,7 @@ fn seal(path: &Path) -> io::Result<String> {
     Ok(hash([&fs::read(path)?[..], &[is_executable.into()]]))
 }
 
-fn touch(path: &Path) -> io::Result<()> {
+pub fn touch(path: &Path) -> io::Result<()> {
     let mut options = File::options();
     // Windows asks for the right to write attributes, which it grants for a running program too.
     #[cfg(windows)]
@@ -84,12 +84,22 @@ impl Store {
         Ok(Store { folder: temporary.path().to_owned(), temporary: Some(temporary) })
     }
 
+    /// For a file that is no entry.
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.join(name)
+    }
+
     /// A sound entry whose key begins with `key`. It counts as just used, and damaged ones go.
     pub fn find(&self, key: &str) -> Option<PathBuf> {
+        self.find_where(key, |_| true)
+    }
+
+    /// The same, among those whose name `suits`.
+    pub fn find_where(&self, key: &str, suits: impl Fn(&str) -> bool) -> Option<PathBuf> {
         let names = fs::read_dir(&self.folder)
             .ok()?
             .filter_map(|it| it.ok()?.file_name().into_string().ok());
-        names.filter(|name| name.starts_with(key)).find_map(|name| {
+        names.filter(|name| name.starts_with(key) && suits(name)).find_map(|name| {
             let (path, stem) = (self.folder.join(&name), name.split('.').next()?);
             if !seal(&path).is_ok_and(|seal| stem.ends_with(&seal)) {
                 _ = remove(&path);

@@ -3,8 +3,6 @@
 use std::collections::VecDeque;
 use std::io::{self, BufRead, IsTerminal, Write};
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use refal_rt::compiler::{Builtin, is_identifier, is_name_byte};
 use refal2rs::tools::debug::{self, Operator};
@@ -12,7 +10,8 @@ use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
-use signal_hook::consts::SIGINT;
+
+use super::signals::Interrupt;
 
 const HISTORY: usize = 1000;
 
@@ -24,27 +23,6 @@ pub struct Console {
     pasted: VecDeque<String>,
     history: Option<PathBuf>,
     interrupt: Interrupt,
-}
-
-/// Whether Ctrl-C has been pressed.
-pub struct Interrupt(Arc<AtomicBool>);
-
-impl Interrupt {
-    /// From now on Ctrl-C only raises a flag. A second one that finds it raised ends the process,
-    /// which is the way out of a built-in that takes too long.
-    pub fn catch() -> Interrupt {
-        crate::terminal::signals::leave_interrupt();
-        let flag = Arc::new(AtomicBool::new(false));
-        // Without the handlers Ctrl-C ends the process, as it does any other.
-        _ = signal_hook::flag::register_conditional_default(SIGINT, flag.clone())
-            .and_then(|_| signal_hook::flag::register(SIGINT, flag.clone()));
-        Interrupt(flag)
-    }
-
-    /// Lowers the flag, and says whether it was raised.
-    pub fn take(&self) -> bool {
-        self.0.load(Ordering::Relaxed) && self.0.swap(false, Ordering::Relaxed)
-    }
 }
 
 pub enum Input {

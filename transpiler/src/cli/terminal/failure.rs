@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
+use refal_rt::compiler::help_if_cut;
 use refal2rs::source::diagnostic::Diagnostics;
 use refal2rs::tools::script::Stopped;
 
@@ -12,6 +13,8 @@ pub const CLOSED_PIPE: u8 = 141;
 
 pub enum Failure {
     Source(Diagnostics),
+    /// With a hint that follows them all.
+    Helped(Diagnostics, String),
     Other(String),
     /// A run has ended with this status, and all has been said.
     Status(u8),
@@ -33,6 +36,10 @@ impl Failure {
     pub fn report(&self) {
         match self {
             Failure::Source(diagnostics) => show(diagnostics),
+            Failure::Helped(diagnostics, hint) => {
+                show(diagnostics);
+                _ = writeln!(io::stderr(), "help: {hint}");
+            }
             Failure::Other(message) => _ = writeln!(io::stderr(), "error: {message}"),
             Failure::Status(_) => {}
         }
@@ -46,7 +53,11 @@ pub fn has_colour() -> bool {
 /// Reports how an interpreted run has ended, and gives its status.
 pub fn report_stop(Stopped { error, notes }: Stopped) -> ExitCode {
     ExitCode::from(error.exit_status().unwrap_or_else(|| {
-        _ = write!(io::stderr(), "error: {error}\n{notes}");
+        _ = write!(
+            io::stderr(),
+            "error: {error}{}\n{notes}",
+            help_if_cut(error.argument().unwrap_or_default())
+        );
         1
     }))
 }

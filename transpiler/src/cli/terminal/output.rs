@@ -1,5 +1,6 @@
 //! Writes what an action makes, to a file or to standard output.
 
+use std::ffi::OsStr;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -8,11 +9,30 @@ use refal2rs::load::Unit;
 
 use crate::terminal::failure::Failure;
 
-/// A file in the current folder that is named after the first module.
-pub fn named_after(units: &[Unit], suffix: &str) -> PathBuf {
-    let mut name = units[0].source.path.file_stem().unwrap_or_default().to_owned();
+/// A file in the current folder that is named after the first module. If `first`, as it was listed,
+/// is a folder, the file is in that, and has its name.
+pub fn named_after(first: &Path, units: &[Unit], suffix: &str) -> PathBuf {
+    let module = &units[0].source.path;
+    let is_folder = first.is_dir() && (module.starts_with(first) || first == Path::new("."));
+    let folder = first.canonicalize().ok().filter(|_| is_folder);
+    let mut name = folder
+        .as_ref()
+        .and_then(|it| it.file_name())
+        .or(module.file_stem())
+        .unwrap_or_default()
+        .to_owned();
     name.push(suffix);
-    name.into()
+    if is_folder { first.join(name) } else { name.into() }
+}
+
+/// A word of a command line that is shown to the user, in quotes if it needs them.
+pub fn for_shell(word: &OsStr) -> String {
+    let word = word.to_string_lossy();
+    let is_plain = |it: char| it.is_alphanumeric() || "+,-./:=@_".contains(it);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        return word.into();
+    }
+    format!("'{}'", word.replace('\'', "'\\''"))
 }
 
 pub fn refuse_overwriting(units: &[Unit], output: Option<&Path>) -> Result<(), Failure> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use refal_rt::compiler::Builtin;
 use refal_rt::generated::Chars;
@@ -12,11 +12,11 @@ use super::files::RustModule;
 use super::lints::allowances;
 use super::names::Names;
 use super::probes::Probes;
-use super::spelling::{Fixed, Macro, Support, TypeName, Variant, runtime_module};
+use super::spelling::{Fixed, Macro, Support, TypeName, Variant, full_path, runtime_module};
 use super::text::{module, pretty};
 use super::writer::ModuleWriter;
-use crate::graph::ModuleId;
 use crate::graph::fixpoint::reachable;
+use crate::graph::{LineTable, ModuleId};
 use crate::rust::layout::{Layout, Target};
 
 /// The modules that the roots need, and for a program the `main` that follows them.
@@ -45,9 +45,20 @@ pub fn modules(layout: &Layout) -> (Vec<RustModule>, String) {
     let main = roots.first().filter(|_| layout.target == Target::Program).map(|&root| {
         let (module, counters, start) =
             (names.module(root), Probes(layout).table(), Probes(layout).start());
-        pretty(quote!(#counters fn main() -> ::std::process::ExitCode { #start #module::main() }))
+        let (lines, install) = program.lines.as_ref().map(table_of_lines).unzip();
+        pretty(quote! {
+            #counters #lines
+            fn main() -> ::std::process::ExitCode { #install #start #module::main() }
+        })
     });
     (modules.collect(), main.unwrap_or_default())
+}
+
+/// The item beside `main`, and the first statement of that.
+fn table_of_lines(LineTable { mark, count }: &LineTable) -> (TokenStream, TokenStream) {
+    let (ty, new, install) = (full_path(&TypeName::Lines), Support::New, Support::Install);
+    let mark = Literal::byte_string(mark.as_bytes());
+    (quote!(static LINES: #ty<#count> = #ty::#new(#mark);), quote!(LINES.#install();))
 }
 
 impl ModuleWriter<'_> {

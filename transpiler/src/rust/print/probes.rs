@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::spelling::{Support, TypeName, full_path};
+use super::spelling::{Support, TypeName, Variant, full_path};
 use crate::graph::FnId;
 use crate::rust::layout::Layout;
 
@@ -15,7 +15,19 @@ impl Probes<'_> {
         (!self.0.counters.functions.is_empty()).then(code)
     }
 
-    /// The first statement of `main`.
+    /// Says what the code that follows is busy with.
+    pub fn begin(self, activity: Variant) -> Option<TokenStream> {
+        let (ty, begin) = (full_path(&TypeName::Activity), Support::Begin);
+        self.if_any(|| quote!(#ty::#activity.#begin();))
+    }
+
+    /// Wraps a value, all of whose work is that activity.
+    pub fn during(self, activity: Variant, value: TokenStream) -> TokenStream {
+        let (ty, begin, after) = (full_path(&TypeName::Activity), Support::Begin, Support::After);
+        self.if_any(|| quote!(#ty::#activity.#begin().#after(#value))).unwrap_or(value)
+    }
+
+    /// A statement at the start of `main`.
     pub fn start(self) -> Option<TokenStream> {
         let start = full_path(&Support::StartProfile);
         self.if_any(|| quote!(#start(&COUNTERS);))

@@ -224,6 +224,10 @@ declare! {
         Continue => "Continue",
         Bytes => "Bytes",
         Unicode => "Unicode",
+        Linear => "Linear",
+        Builtin => "Builtin",
+        Search => "Search",
+        Repeat => "Repeat",
     }
 }
 
@@ -250,6 +254,8 @@ declare! {
         RulesText => "RulesText",
         Counter => "Counter",
         Profiled => "Profiled",
+        Activity => "Activity",
+        Lines => "Lines",
         Traced => "Traced",
         Shown => "Shown",
         TypedCall => "TypedCall",
@@ -294,6 +300,9 @@ declare! {
         StartProfile => "start_profile",
         CountCall => "call",
         CountRun => "run",
+        Begin => "begin",
+        After => "after",
+        Install => "install",
         Pending => "pending",
         TraceCall => "trace_call",
         TraceValue => "value",

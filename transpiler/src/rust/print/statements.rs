@@ -47,6 +47,8 @@ struct BodyWriter<'a, 'w> {
     is_in_trampoline: bool,
     /// How many searches enclose the statement being written.
     searches: usize,
+    /// Whether it can still go back to one of them.
+    is_searching: bool,
     needs_own_label: bool,
     needs_shared_label: bool,
 }
@@ -59,6 +61,7 @@ pub fn body(module: &mut ModuleWriter, id: FnId, names: &LocalNames, then: Then)
         is_in_trampoline: module.layout.is_in_trampoline(id),
         values: ValueWriter { module, id, locals: &code.locals, names },
         searches: 0,
+        is_searching: false,
         needs_own_label: false,
         needs_shared_label: false,
     };
@@ -80,7 +83,14 @@ impl BodyWriter<'_, '_> {
     fn block(&mut self, block: &[Stmt], then: Then) -> TokenStream {
         let thens =
             (1..=block.len()).map(|count| if count == block.len() { then } else { Then::Other });
-        block.iter().zip(thens).map(|(stmt, then)| self.stmt(stmt, then)).collect()
+        // A search is over where it can no longer miss.
+        let is_found = self.is_searching && !falls_through(block);
+        let probe = self.values.module.probes.begin(Variant::Linear).filter(|_| is_found);
+        self.is_searching &= !is_found;
+        let stmts: TokenStream =
+            block.iter().zip(thens).map(|(stmt, then)| self.stmt(stmt, then)).collect();
+        self.is_searching |= is_found;
+        quote!(#probe #stmts)
     }
 
     fn stmt(&mut self, stmt: &Stmt, then: Then) -> TokenStream {
@@ -116,9 +126,13 @@ impl BodyWriter<'_, '_> {
             Stmt::For { index, places, body } => {
                 self.searches += 1;
                 let index = self.pat(&Pat::bind(*index), Binds::ByValue);
+                let (was_searching, probes) =
+                    (std::mem::replace(&mut self.is_searching, true), self.values.module.probes);
                 let (places, body) = (self.values.value(places), self.block(body, Then::Other));
-                self.searches -= 1;
-                quote!(for #index in #places { #body })
+                (self.searches, self.is_searching) = (self.searches - 1, was_searching);
+                let (begin, end) = (probes.begin(Variant::Search), probes.begin(Variant::Linear));
+                let end = end.filter(|_| !was_searching);
+                quote!(#begin for #index in #places { #body } #end)
             }
             Stmt::Return(value) => {
                 let (leave, end) =

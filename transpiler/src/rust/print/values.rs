@@ -4,7 +4,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use super::names::LocalNames;
-use super::spelling::{Support, TypeName};
+use super::spelling::{Support, TypeName, Variant};
 use super::text::tuple;
 use super::tracing::Tracing;
 use super::writer::ModuleWriter;
@@ -67,7 +67,10 @@ impl ValueWriter<'_, '_> {
                 quote!(#whole.#trimmed(#left, #right))
             }
             Op::Sum => self.fold(args, |sum, more| quote!(usize::wrapping_add(#sum, #more))),
-            Op::Equal => self.fold(args, |left, right| quote!(#left == #right)),
+            Op::Equal => {
+                let test = self.fold(args, |left, right| quote!(#left == #right));
+                self.module.probes.during(Variant::Repeat, test)
+            }
             Op::And => self.fold(args, |left, right| quote!(#left && #right)),
             Op::Deref => self.place(&args[0]),
             Op::Tuple => tuple(&self.values(args)),
@@ -93,11 +96,13 @@ impl ValueWriter<'_, '_> {
             Op::Method(method) => {
                 let receiver = self.receiver(&args[0]);
                 let call = self.call(quote!(#receiver.#method), &args[1..]);
-                if let Method::SkipRun(_) = method { self.module.probes.run(call) } else { call }
+                match method {
+                    Method::SkipRun(_) => self.module.probes.run(call),
+                    Method::Strip(_) => self.module.probes.during(Variant::Repeat, call),
+                    _ => call,
+                }
             }
-            Op::Runtime(function) if !function.can_fail() => {
-                self.call(self.module.runtime(*function), args)
-            }
+            Op::Runtime(function) if !function.can_fail() => self.runtime(*function, args),
             Op::Runtime(_) | Op::Call(..) | Op::Fit(..) => {
                 let result = self.result(value);
                 quote!(#result?)
@@ -124,7 +129,9 @@ impl ValueWriter<'_, '_> {
                 let call = quote!(#function(#(#args),*));
                 return self.module.as_pending(call, self.id, (*callee, *site));
             }
-            Op::Runtime(function) if function.can_fail() => self.module.runtime(*function),
+            Op::Runtime(function) if function.can_fail() => {
+                return self.runtime(*function, &value.args);
+            }
             Op::Fit(callee, holes) => {
                 let fit = if value.args.len() == 1 { Support::Fit } else { Support::FitBetween };
                 let format = self.module.format(*callee, holes);
@@ -145,6 +152,17 @@ impl ValueWriter<'_, '_> {
             let reference = self.value(value);
             quote!(*#reference)
         })
+    }
+
+    fn runtime(&mut self, function: RuntimeFn, args: &[Value]) -> TokenStream {
+        use RuntimeFn::{Builtin, Bury, ByName, OnText, Rebury, TermsAt, UpPlan};
+        let call = self.call(self.module.runtime(function), args);
+        match function {
+            Builtin(_) | OnText(_) | Bury | Rebury | TermsAt(_) | ByName | UpPlan => {
+                self.module.probes.during(Variant::Builtin, call)
+            }
+            _ => call,
+        }
     }
 
     fn call(&mut self, function: TokenStream, args: &[Value]) -> TokenStream {

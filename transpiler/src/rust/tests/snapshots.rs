@@ -8,7 +8,7 @@ use std::fmt::Debug;
 use std::fs;
 
 use super::{function, optimised};
-use crate::graph::{Hole, Output, Probing, Program};
+use crate::graph::{Hole, LineTable, Output, Probing, Program};
 use crate::pipeline::{Level, Settings};
 use crate::rust::code::{Constructor, Method, Op, Passing, RuntimeFn, for_each_op};
 use crate::rust::print::spelling::{Fixed, Macro, Support, TypeName, Variant};
@@ -58,6 +58,7 @@ impl Sample {
             "tracing" => Probing::Tracing,
             _ => Probing::None,
         };
+        program.lines = (name == "profile").then(|| LineTable { mark: "0".repeat(24), count: 9 });
         if name == "known_format" {
             let saved = function(&program, "Saved");
             program[saved].output = Output::Format(vec![Hole::Term]);
