@@ -76,9 +76,11 @@ pub mod generated {
     pub use crate::builtins::metacode::{dn, freeze, freezer};
     pub use crate::builtins::order::{term_hash, term_order};
     pub use crate::builtins::sort::sort_along;
+    pub use crate::builtins::split::*;
     pub use crate::builtins::store::{br, bury, cp, dg, dgall, rebury, rp};
     pub use crate::builtins::symbols::*;
     pub use crate::builtins::system::*;
+    pub use crate::builtins::tree::{tree_get, tree_put};
     pub use crate::embedded::{RulesText, ev_met, up_plan};
     #[cfg(feature = "serde")]
     pub use crate::host::serde::signature::*;

@@ -16,6 +16,7 @@ mod harness;
 mod in_no_crate;
 mod kept_code;
 mod large;
+mod library;
 mod memory;
 mod merged;
 mod messages;

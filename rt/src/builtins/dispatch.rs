@@ -8,10 +8,12 @@ use super::io::{card, close, free_channel, get, open, print, prout, put, putout,
 use super::metacode::{dn, freeze, freezer};
 use super::order::{term_hash, term_order};
 use super::sort::sort_along;
+use super::split::{split_blanks, split_symbol};
 use super::store::{br, cp, dg, dgall, rp};
 use super::symbols::*;
 use super::system::*;
 use super::table::{Builtin, builtin_for};
+use super::tree::{tree_get, tree_put};
 use crate::run::error::Error;
 use crate::run::failure::{Result, refuse, stop};
 use crate::run::site::Site;
@@ -93,6 +95,13 @@ impl Builtin {
             Builtin::TermOrder => term_order(&arg, at)?.into_expr(),
             Builtin::TermHash => term_hash(&arg, at)?.into_expr(),
             Builtin::SortAlong => sort_along(arg, at)?,
+            Builtin::SplitBlanks => split_blanks(&arg, at)?,
+            Builtin::SplitSymbol => split_symbol(&arg, at)?,
+            Builtin::TreeGet => {
+                let (found, value) = tree_get(&arg, at)?;
+                found.before(value)
+            }
+            Builtin::TreePut => tree_put(arg, at)?.into_expr(),
             Builtin::FreeChannel => free_channel(&arg, at)?.into_expr(),
             Builtin::Stop => return Err(stop(Error::exit(0))),
             Builtin::Mu | Builtin::Residue => {

@@ -98,15 +98,14 @@ pub fn term_order(arg: &[Term], at: Site) -> Result<Symbol> {
 }
 
 /// It takes only what Refal's own arithmetic can do as well.
-fn mixed(hash: u32, code: u32) -> u32 {
-    let sum = hash.wrapping_add(code).wrapping_add(2_654_435_769);
-    let product = u64::from(sum) * u64::from(sum.wrapping_mul(2_246_822_519));
-    (product as u32).wrapping_add((product >> 32) as u32)
+#[inline(always)]
+fn mixed(hash: u64, code: u32) -> u64 {
+    hash.rotate_left(32).wrapping_add(u64::from(code) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
-/// A macrodigit that depends on all of the argument, and is the same in every run.
-pub fn term_hash(arg: &[Term], _: Site) -> Result<Symbol> {
-    let hash = tokens(arg).fold(0, |hash, token| match token {
+#[inline(always)]
+fn mixed_with(hash: u64, token: Token) -> u64 {
+    match token {
         Token::Open => mixed(hash, 1),
         Token::Close => mixed(hash, 2),
         Token::Symbol(symbol) => match class(symbol) {
@@ -117,6 +116,25 @@ pub fn term_hash(arg: &[Term], _: Site) -> Result<Symbol> {
                 name_of(symbol).iter().fold(mixed(hash, 4), |hash, &it| mixed(hash, it.into()))
             }
         },
-    });
-    Ok(Symbol::number(mixed(hash, 0)))
+    }
+}
+
+#[inline]
+pub(super) fn hash_of(key: &Term) -> u32 {
+    let with_ascii = |hash, term: &Term| match term {
+        Sym(symbol) => Some(mixed(hash, symbol.ascii()?.into())),
+        Br(_) => None,
+    };
+    let of_plain_text = match key {
+        Br(text) if !text.is_empty() => text.iter().try_fold(mixed(0, 1), with_ascii),
+        _ => None,
+    };
+    let of_any = || tokens(std::slice::from_ref(key)).fold(0, mixed_with);
+    (mixed(of_plain_text.map_or_else(of_any, |hash| mixed(hash, 2)), 0) >> 32) as u32
+}
+
+/// A macrodigit that depends on all of one term, and is the same in every run.
+pub fn term_hash(arg: &[Term], at: Site) -> Result<Symbol> {
+    let [key] = arg else { return Err(Builtin::TermHash.expects("one term", arg, at)) };
+    Ok(Symbol::number(hash_of(key)))
 }

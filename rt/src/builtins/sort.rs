@@ -125,9 +125,11 @@ fn sort_by_packing(entries: &mut [Entry], keys: &[Term]) {
 }
 
 /// `(e.Keys) e.Items` gives the items in the order of their keys. Those with equal keys keep theirs.
+/// With no keys, each item is its own.
 pub fn sort_along(mut arg: Expr, at: Site) -> Result<Expr> {
     let keys = match &arg[..] {
-        [Br(keys), items @ ..] if keys.len() == items.len() => keys,
+        [Br(keys), items @ ..] if keys.is_empty() => items,
+        [Br(keys), items @ ..] if keys.len() == items.len() => &keys[..],
         _ => return Err(Builtin::SortAlong.expects("keys, and a term for each", &arg, at)),
     };
     let _memory = Reservation::new(keys.len() * 2 * size_of::<Entry>()).map_err(stop)?;

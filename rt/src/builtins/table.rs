@@ -48,7 +48,8 @@ builtins! {
     67 ListOfBuiltin "ListOfBuiltin", 68 SizeOf "SizeOf", 69 GetPid "GetPID",
     70 Int4fab "int4fab_1", 71 GetPpid "GetPPID",
     primitives: TermOrder "$Term-Order", TermHash "$Term-Hash", SortAlong "$Sort-Along",
-    FreeChannel "$Free-Channel",
+    SplitBlanks "$Split-Blanks", SplitSymbol "$Split-Symbol", TreeGet "$Tree-Get",
+    TreePut "$Tree-Put", FreeChannel "$Free-Channel",
 }
 
 /// The built-in with this name, or with this sign of the call sugar. After a `$`, a name means the

@@ -23,7 +23,10 @@ impl Chars {
     }
 
     pub(crate) fn decode_text(self, text: &[u8]) -> Text {
-        if self == Chars::Bytes || text.is_ascii() {
+        if text.is_ascii() {
+            // With the high bit known, the loop takes several bytes at a time.
+            return Text::from_each(text, |&value| Letter::byte(value & 127));
+        } else if self == Chars::Bytes {
             return Text::from_each(text, |&value| Letter::byte(value));
         }
         let room = Text::with_room(0, unicode_symbols(text).count());

@@ -27,8 +27,11 @@ pub fn is_pure(builtin: Builtin) -> bool {
             | B::Implode
             | B::ImplodeExt
     );
-    let orders = matches!(builtin, B::TermOrder | B::TermHash | B::SortAlong);
-    is_arithmetic || converts || orders || matches!(builtin, B::Type | B::Lenw | B::First | B::Last)
+    let is_primitive = Builtin::PRIMITIVES.contains(&builtin) && builtin != B::FreeChannel;
+    is_arithmetic
+        || converts
+        || is_primitive
+        || matches!(builtin, B::Type | B::Lenw | B::First | B::Last)
 }
 
 /// Whether the call itself may have an effect, whatever the program's functions do.

@@ -387,6 +387,10 @@ impl Walker<'_> {
                 return holes.iter().map(new).collect();
             }
             Some(B::Numb) => _ = self.join(&parts),
+            Some(B::SplitBlanks | B::SplitSymbol) => {
+                let whole = self.join(&parts);
+                self.places().share_parentheses(whole, GENERAL);
+            }
             // These see into any parentheses, and a sort gives the items after its keys back.
             Some(B::TermOrder | B::TermHash | B::SortAlong) => {
                 let has_keys = parts.first().is_some_and(|part| part.hole == Hole::Parens);

@@ -181,6 +181,8 @@ pub enum TextBuiltin {
     Get,
     Type,
     Numb,
+    SplitBlanks,
+    SplitSymbol,
 }
 
 /// A variant or a tuple struct, in a value or in a pattern.
@@ -384,12 +386,13 @@ impl Passing {
             Last => Passing::CountAndTerms(Side::Right),
             Ord | Chr | Upper | Lower => Passing::Symbols,
             Type | Lenw => Passing::Prefix,
-            Implode | Print | Put | EvMet | SortAlong => Passing::Owned,
+            Implode | Print | Put | EvMet | SortAlong | TreePut => Passing::Owned,
             Numb | Symb | Explode | ExplodeExt | ImplodeExt | Dg | Cp | Dgall | Prout | Putout
             | Write | Card | Get | Open | Close | Sysfun | DeSysfun | ExistFile | RemoveFile
             | GetCurrentDirectory | Arg | GetEnv | System | Exit | Step | Time | TimeElapsed
             | GetPid | GetPpid | SizeOf | Random | RandomDigit | ListOfBuiltin | Dn | Freeze
-            | Freezer | TermOrder | TermHash | FreeChannel => Passing::Borrowed,
+            | Freezer | TermOrder | TermHash | SplitBlanks | SplitSymbol | TreeGet
+            | FreeChannel => Passing::Borrowed,
             // The passes have replaced the first three.
             Mu | Residue | Up | Imp | Stop | Unnamed | XmlParse | Int4fab => Passing::Unsupported,
         }

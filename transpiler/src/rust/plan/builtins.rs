@@ -94,6 +94,12 @@ impl Planner<'_> {
         let function = match builtin {
             Builtin::Type if self.has_text(arg) => RuntimeFn::OnText(TextBuiltin::Type),
             Builtin::Numb if self.has_text(arg) => RuntimeFn::OnText(TextBuiltin::Numb),
+            Builtin::SplitSymbol if self.has_text(arg) => {
+                RuntimeFn::OnText(TextBuiltin::SplitSymbol)
+            }
+            Builtin::SplitBlanks if self.has_text(arg) => {
+                RuntimeFn::OnText(TextBuiltin::SplitBlanks)
+            }
             _ => RuntimeFn::Builtin(builtin),
         };
         let site = Op::Site(call.site).into();

@@ -41,6 +41,15 @@ impl Visit<'_, '_> {
             B::Print => return argument.clone(),
             B::TermOrder => return builtins.formats[&B::Compare].result.clone(),
             B::TermHash | B::FreeChannel => return builtins.formats[&B::Step].result.clone(),
+            B::SplitBlanks | B::SplitSymbol => {
+                let (terms, may_be_empty) = (grammar.terms_in(argument), builtin == B::SplitSymbol);
+                let part = [Item::one(terms), Item::many(terms)];
+                let part = grammar.row_of(&part[usize::from(may_be_empty)..]).into();
+                let part = self.parens(Maker::Call(place), Tag::None, &part);
+                let parts = self.grammar().terms_in(&part);
+                let parts = [Item::one(parts), Item::many(parts)];
+                return self.grammar().row_of(&parts[usize::from(!may_be_empty)..]).into();
+            }
             B::SortAlong => {
                 let items = builtins.rest(grammar, argument);
                 let terms = grammar.terms_in(&items);
@@ -53,6 +62,8 @@ impl Visit<'_, '_> {
             B::Ord | B::Chr | B::Upper | B::Lower => return converted(grammar, builtin, argument),
             B::Type => return classified(grammar, &builtins, argument),
             B::Lenw => (grammar.term(Terms::NUMBER), argument.clone()),
+            B::TreeGet => (grammar.term(Terms::NUMBER), Type::any()),
+            B::TreePut => (grammar.term(Terms::NUMBER), grammar.term(Terms::ANY)),
             B::Implode => {
                 let (word, [_, rest]) =
                     (grammar.term(Terms::WORD), builtins.halves(grammar, argument));
