@@ -38,10 +38,21 @@ pub fn add(cases: &mut Cases) {
             (2, 4),
             "the field goes on after its closing quote; a quote within it is written \"\"",
         ),
+        (
+            "Sales\na,b",
+            (2, 1),
+            "this row has 2 fields, and the first has 1; if that is a title, remove it",
+        ),
         ("a\0,\0b\0", (1, 1), "the text is in UTF-16; save it as UTF-8"),
         ("PK\x03\x04", (1, 1), "this is a zip file, such as a workbook; save it as CSV"),
     ] {
         cases.expect_mistake("Csv-Read", text, place, cause);
+    }
+    let field = |name, value| parens([cases.texts([name]), cases.text(value)].concat());
+    let record = parens([field("a", " 1"), field("bc", "2")].concat());
+    for text in ["a,bc\n 1,2", "a, bc\n 1, 2", "a ;bc ;\n 1;2;"] {
+        let rows = call("Result", [call("Csv-Read", [cases.text(text)])]);
+        cases.expect(call("Csv-Records", [rows]), record.clone());
     }
 }
 
