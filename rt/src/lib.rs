@@ -82,6 +82,8 @@ pub mod generated {
     pub use crate::builtins::system::*;
     pub use crate::builtins::tree::{tree_get, tree_put};
     pub use crate::embedded::{RulesText, ev_met, up_plan};
+    #[cfg(not(refal_standalone))]
+    pub use crate::host::own;
     #[cfg(feature = "serde")]
     pub use crate::host::serde::signature::*;
     #[cfg(not(refal_standalone))]

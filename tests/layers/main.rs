@@ -52,7 +52,7 @@ fn the_runtime_is_in_layers() {
 
 #[test]
 fn the_compiler_is_in_stages() {
-    let front = ["source", "syntax", "graph", "types", "load", "resolve", "lower", "lint"];
+    let front = ["source", "syntax", "graph", "types", "load", "resolve", "lower", "own", "lint"];
     let back = ["passes", "supercompile", "refal", "rust", "pipeline"];
     assert_layered("transpiler/src", &[&front[..], &back, &["task", "tools", "disk"]].concat());
 }

@@ -11,6 +11,7 @@ pub mod graph;
 pub mod lint;
 pub mod load;
 pub mod lower;
+pub mod own;
 pub mod passes;
 pub mod pipeline;
 pub mod refal;

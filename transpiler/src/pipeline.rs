@@ -21,7 +21,7 @@ use crate::resolve::{Goal, resolve, resolved};
 use crate::rust::{self, RustModule, Target};
 use crate::source::diagnostic::Diagnostics;
 use crate::supercompile::{self, Options, Rounds, Tuning};
-use crate::{passes, refal};
+use crate::{own, passes, refal};
 use Level::{O0, O1, O2};
 use conditions::*;
 pub use pass::{About, Observer};
@@ -124,12 +124,26 @@ pub struct Stages {
     pub program: Program,
     /// Those of `resolve`.
     pub warnings: Diagnostics,
+    /// That of the modules with `*$TYPES`, if the goal is a library.
+    own: Option<own::Compiled>,
 }
 
 impl Stages {
     /// The graph as `lower` has made it. Its patterns mean what those of the source do.
     pub fn lowered(&self) -> Program {
         lower_to_graph(&self.classic, self.goal)
+    }
+
+    /// Something of the modules with `*$TYPES`, whatever the goal.
+    fn own<T>(
+        &self,
+        units: &[Unit],
+        part: fn(&own::Compiled) -> T,
+    ) -> Result<Option<T>, Diagnostics> {
+        match &self.own {
+            Some(own) => Ok(Some(part(own))),
+            None => Ok(own::compile(units, &self.classic)?.as_ref().map(part)),
+        }
     }
 }
 
@@ -160,21 +174,29 @@ fn front_end_with(
     let (resolved, warnings) = resolve(units, goal)?;
     let classic = lower_extensions(&resolved)?;
     let mut program = lower_to_graph(&classic, goal);
+    let own = if goal == Goal::Library { own::compile(units, &classic)? } else { None };
+    own.iter().for_each(|own| own.take_over(&mut program));
     keep_roots(&mut program);
     let mut runner = Runner { level: O0, observer };
     runner.has_run(&LOWER, &program);
     runner.run(LINKING, &mut program, &mut goal);
-    Ok(Stages { goal, resolved, classic, program, warnings })
+    Ok(Stages { goal, resolved, classic, program, warnings, own })
 }
 
 /// The warnings of the lints, but for the `allowed` kinds. `stages` are those of `units`.
 pub fn lint(units: &[Unit], stages: &Stages, allowed: &[Lint]) -> Diagnostics {
-    lint::warnings(units, &stages.resolved, &stages.classic, &stages.lowered(), allowed)
+    let missing_cases = match stages.own(units, |own| own.missing_cases.clone()) {
+        Ok(found) => found.unwrap_or_default(),
+        Err(errors) => return errors,
+    };
+    let program = stages.lowered();
+    lint::warnings(units, &stages.resolved, &stages.classic, &program, &missing_cases, allowed)
 }
 
 /// The inferred types, as `*$TYPE` comments.
 pub fn types(units: &[Unit], stages: &Stages) -> String {
-    lint::types(units, &stages.classic, &stages.lowered())
+    let own = stages.own(units, |own| own.listing.clone()).ok().flatten();
+    own.unwrap_or_else(|| lint::types(units, &stages.classic, &stages.lowered()))
 }
 
 /// Makes a linked program ready for the Rust back end.

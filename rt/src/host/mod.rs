@@ -7,6 +7,7 @@ pub(crate) mod literal;
 mod mismatch;
 pub(crate) mod native;
 mod order;
+pub mod own;
 pub(crate) mod probes;
 mod profile;
 mod send;

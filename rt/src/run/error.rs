@@ -64,7 +64,7 @@ impl std::panic::UnwindSafe for Source {}
 impl std::panic::RefUnwindSafe for Source {}
 
 /// How many symbols and parentheses of an argument a report shows.
-const SHOWN: usize = 300;
+pub(crate) const SHOWN: usize = 300;
 
 /// How much of a value is shown: what `REFAL_MAX_SHOWN` says, in which 0 is all, or else `usual`.
 pub fn most_shown(usual: usize) -> usize {
@@ -144,6 +144,14 @@ impl Error {
             None => Error::other(overrun.to_string()),
         };
         error.of_kind(kind)
+    }
+
+    /// `shown` is in Refal's notation.
+    pub(crate) fn with_argument(mut self, shown: String) -> Error {
+        if let Reason::Call { arg, .. } = &mut self.0.reason {
+            *arg = Some(shown);
+        }
+        self
     }
 
     pub(crate) fn of_kind(mut self, kind: ErrorKind) -> Error {

@@ -83,6 +83,8 @@ pub(crate) fn refuse(function: &str, cause: &str, argument: &[Term], at: Site) -
     stop(Error::call(function, cause, Some(argument), at))
 }
 
+pub(crate) const NO_SENTENCE: &str = "recognition impossible, no sentence matches";
+
 /// Why a call of a function that has neither sentences nor Rust code fails.
 pub(crate) const UNDEFINED: &str = "this function is not defined";
 
@@ -90,7 +92,7 @@ pub(crate) const UNDEFINED: &str = "this function is not defined";
 #[inline(never)]
 fn no_sentence(function: &str, at: Site, argument: impl Piece) -> Stop {
     let argument: Expr = argument.after(Expr::new());
-    refuse(function, "recognition impossible, no sentence matches", &argument, at)
+    refuse(function, NO_SENTENCE, &argument, at)
 }
 
 /// Recognition impossible: no sentence of `function`, or of its block, matches `argument`.

@@ -90,6 +90,7 @@ pub static SOURCES: &[(&str, &str)] = sources![
     "storage/join.rs",
     "storage/leak.rs",
     "storage/letters.rs",
+    "storage/list.rs",
     "storage/mod.rs",
     "storage/pool.rs",
     "storage/room.rs",

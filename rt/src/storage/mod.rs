@@ -9,6 +9,7 @@
 //! | `room`, `shrink`, `take`, `join` | Taking expressions apart, and putting them together |
 //! | `text` | The same for texts |
 //! | `counted` | The nodes of generated types, in the same memory |
+//! | `list` | Lists of a crate's own values, in the allocator's memory |
 //! | `walk` | Going through nested expressions |
 //!
 //! Two rules keep it sound. A term that a slice can see is changed or moved only through the
@@ -28,6 +29,8 @@ mod heap;
 mod join;
 pub(crate) mod leak;
 mod letters;
+#[cfg(not(refal_standalone))]
+pub(crate) mod list;
 mod pool;
 mod room;
 mod schedule;

@@ -21,6 +21,8 @@ const UNKNOWN: u64 = 1 << 62;
 const RESERVED: u64 = 1 << 61;
 /// With `RESERVED`, a function. A hash of its name follows.
 const FUNCTION: u64 = 1 << 60;
+/// With `RESERVED` and no `FUNCTION`, a value of a crate's own. `host::own` reads the bits below.
+const HOSTED: u64 = 1 << 59;
 
 /// What a symbol is, for matching.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +56,16 @@ impl Symbol {
 
     pub(crate) const fn internal(number: u8) -> Symbol {
         Symbol(INTERNAL | number as u64)
+    }
+
+    /// It keeps the lower 59 bits of `code`.
+    pub(crate) const fn hosted(code: u64) -> Symbol {
+        Symbol(RESERVED | HOSTED | code & (HOSTED - 1))
+    }
+
+    #[inline]
+    pub(crate) fn hosted_code(self) -> Option<u64> {
+        (self.0 / HOSTED == (RESERVED | HOSTED) / HOSTED).then_some(self.0 & (HOSTED - 1))
     }
 
     /// The value of a macrodigit.

@@ -20,6 +20,7 @@ mod node;
 pub mod numbers;
 mod operation;
 pub mod outputs;
+pub mod own;
 mod phase;
 mod print;
 mod program;

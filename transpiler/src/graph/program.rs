@@ -36,6 +36,8 @@ pub struct Program {
     pub max_weight: Option<usize>,
     pub pattern_limits: Option<PatternLimits>,
     pub data: Data,
+    /// The code of its modules with `*$TYPES`, whose functions are then no roots.
+    pub own: Option<Arc<super::own::OwnCode>>,
 }
 
 /// Room in an executable for the line of each site, which the command fills in.

@@ -15,12 +15,14 @@ use crate::source::diagnostic::{Diagnostics, Problem};
 use crate::syntax::ast::Name;
 
 /// The warnings by module and line, but for the `allowed` kinds. The other arguments are one
-/// program at each stage, up to its first graph, which no pass has changed.
+/// program at each stage, up to its first graph, which no pass has changed; and the cases that
+/// its modules with `*$TYPES` miss.
 pub fn warnings(
     units: &[Unit],
     modules: &[Module],
     lowered: &[classic::Module],
     program: &Program,
+    missing_cases: &[(usize, Problem)],
     allowed: &[Lint],
 ) -> Diagnostics {
     let typed = Analysis::new(units, lowered, program).warnings();
@@ -54,7 +56,11 @@ pub fn warnings(
             variables::check(source, function, &mut found, &mut unused_variables);
         }
         variables::report_unused(unused_variables, &mut found);
-        found.extend(typed);
+        // The Rust types say more, and know the names that only Rust code uses.
+        let is_declared = |lint| matches!(lint, Lint::TypeMismatch | Lint::BadType);
+        found.extend(typed.into_iter().filter(|it| !unit.syntax.has_types() || is_declared(it.0)));
+        let own = missing_cases.iter().filter(|(own, _)| *own == module as usize);
+        found.extend(own.map(|(_, problem)| (Lint::MissingCase, problem.clone())));
         dotless::check(unit, &mut found);
         directives::check(unit, &mut found);
         characters::check(unit, is_library, &mut found);
@@ -120,7 +126,7 @@ mod tests {
         let (modules, _) = resolve(&units, Goal::Library).unwrap();
         let lowered = lower_extensions(&modules).unwrap();
         let program = lower_to_graph(&lowered, Goal::Library);
-        let found = warnings(&units, &modules, &lowered, &program, &[]);
+        let found = warnings(&units, &modules, &lowered, &program, &[], &[]);
         found.messages().iter().filter_map(|message| message.code).collect()
     }
 

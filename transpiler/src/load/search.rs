@@ -45,6 +45,10 @@ impl<'a> Search<'a> {
         self.first_file(places.flat_map(|path| [with_added_extension(&path, "refi"), path]))
     }
 
+    pub(super) fn beside(&mut self, user: &Path, name: &Path) -> Option<PathBuf> {
+        self.first_file([user.parent().unwrap_or(user).join(name)])
+    }
+
     fn places(&self, beside: &Path, name: &Path) -> Vec<PathBuf> {
         let folders = [beside].into_iter().chain(self.folders.iter().map(|folder| &**folder));
         folders.map(|folder| folder.join(name)).collect()

@@ -12,6 +12,7 @@ use super::search::Search;
 use super::standard::{Import, module_named};
 use crate::source::diagnostic::Problem;
 use crate::source::{InMemory, Source};
+use crate::syntax::directive::Meaning;
 use crate::syntax::{self, ast};
 
 /// A parsed module, with the mistakes found in it so far.
@@ -23,6 +24,10 @@ pub struct Unit {
     pub unfound: Vec<ast::Name>,
     /// The modules of the standard library that it names.
     pub(crate) libraries: Vec<Import>,
+    /// The Rust files of its `*$TYPES`, each with its identity.
+    pub type_files: Vec<(PathBuf, Source)>,
+    /// They matter only to a crate.
+    pub missing_type_files: Vec<Problem>,
 }
 
 impl Unit {
@@ -68,7 +73,9 @@ impl Unit {
             }
         }
         let syntax = syntax::join(own, included, &mut problems);
-        Unit { source: source.into(), syntax, problems, unfound: Vec::new(), libraries }
+        let (type_files, missing_type_files) = read_type_files(search, &source, &syntax);
+        let (source, unfound) = (source.into(), Vec::new());
+        Unit { source, syntax, problems, unfound, libraries, type_files, missing_type_files }
     }
 
     /// Makes each use of an extension an error, unless the module is a built-in one.
@@ -99,6 +106,31 @@ impl Unit {
     pub(crate) fn defines(&self, name: &str, as_entry: bool) -> bool {
         self.syntax.functions.iter().any(|f| f.name.text == name && (f.is_entry || !as_entry))
     }
+}
+
+fn read_type_files(
+    search: &mut Search,
+    module: &Source,
+    syntax: &ast::Module,
+) -> (Vec<(PathBuf, Source)>, Vec<Problem>) {
+    let (mut files, mut missing) = (Vec::new(), Vec::new());
+    for directive in &syntax.directives {
+        let Meaning::Types(Ok(names)) = &directive.meaning else { continue };
+        for name in names {
+            let found = search
+                .beside(&module.path, name.as_ref())
+                .ok_or_else(|| format!("there is no file {name}"));
+            match found
+                .and_then(|path| Ok((search.sources.identity(&path), search.sources.read(&path)?)))
+            {
+                Ok(file) => files.push(file),
+                Err(cause) => missing.push(
+                    Problem::new(directive.span, cause).hint("the path is relative to this file"),
+                ),
+            }
+        }
+    }
+    (files, missing)
 }
 
 /// The file that `$INCLUDE` names, unless it is one of the `known`.

@@ -12,7 +12,9 @@ use crate::syntax::ast::{self, Variable};
 use crate::syntax::directive::{Control, Parameterised};
 use crate::syntax::signature::{self, Form, Type};
 
-pub fn module(Header { source, chars, comment, controls, entries, natives }: &Header) -> Module {
+pub fn module(
+    Header { source, chars, comment, controls, entries, natives, .. }: &Header,
+) -> Module {
     let declaration = |(declared, span): &(signature::Declaration, Span)| Declaration {
         name: declared.name.clone(),
         line: source.site(span.start),
@@ -87,7 +89,7 @@ fn signature(signature::Signature { params, result }: &signature::Signature) -> 
     }
 }
 
-fn value(Type { text, form, is_reference, is_spread }: &Type) -> Value {
+fn value(Type { text, form, is_reference, is_spread, .. }: &Type) -> Value {
     let owner = is_reference.then(|| match form {
         Form::Str => "::std::string::String".into(),
         Form::Slice(element) => format!("::std::vec::Vec<{element}>"),

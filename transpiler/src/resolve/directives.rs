@@ -1,6 +1,7 @@
 //! Checks the functions that a module's directives name, and keeps the directives that make sense.
 
 use refal_rt::compiler::builtin_named;
+use refal_rt::generated::Chars;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::resolved::Header;
@@ -25,15 +26,18 @@ struct Names<'a> {
     externs: FxHashSet<&'a str>,
     /// Whether a hint is still worth a search.
     suggests: bool,
+    has_types: bool,
 }
 
-pub fn header(Unit { source, syntax, .. }: &Unit) -> (Header, Faults) {
+pub fn header(Unit { source, syntax, missing_type_files, .. }: &Unit) -> (Header, Faults) {
     let (mut header, mut faults) = (Header::new(source, syntax), Faults::default());
     let mut names = Names {
         defined: syntax.functions.iter().rev().map(|it| (&*it.name.text, it.is_entry)).collect(),
         externs: syntax.externs.iter().map(|name| &*name.text).collect(),
         suggests: true,
+        has_types: header.has_types,
     };
+    faults.interface.clone_from(missing_type_files);
     let mut lines = FxHashMap::default();
     for &Directive { span, ref meaning } in &syntax.directives {
         names.suggests = faults.controls.len() + faults.interface.len() < MAX_SUGGESTIONS;
@@ -48,6 +52,15 @@ pub fn header(Unit { source, syntax, .. }: &Unit) -> (Header, Faults) {
                 }
                 continue;
             }
+            Meaning::Types(Err(malformed)) => {
+                faults.interface.push(malformed.at(span));
+                continue;
+            }
+            Meaning::Chars(Ok(Chars::Bytes)) if header.has_types => {
+                let cause = "a module with `*$TYPES` has the characters of Rust, which are Unicode";
+                faults.interface.push(Problem::new(span, cause));
+                continue;
+            }
             _ => continue,
         };
         let checked =
@@ -58,6 +71,10 @@ pub fn header(Unit { source, syntax, .. }: &Unit) -> (Header, Faults) {
                     return Err(problem.hint(format!("the first is on line {first}")));
                 }
                 check(&names, declared, span)?;
+                if !names.has_types && declared.params().iter().any(|(_, ty)| ty.is_mutable) {
+                    let problem = fault(declared, span, "takes `&mut`, but Refal gets a copy");
+                    return Err(problem.hint("write `&T`; only a module with `*$TYPES` has state"));
+                }
                 lines.insert((keyword, &declared.name), source.line(span.start));
                 kept.push((declared.clone(), span));
                 Ok(())
@@ -96,8 +113,10 @@ impl Names<'_> {
         Err(match self.defined.get(&*entry.name) {
             None => fault("is not defined in this module")
                 .maybe_hint(self.nearest(&entry.name, self.defined.keys())),
-            Some(false) => fault("is not an entry function, so Rust cannot call it")
-                .hint("put `$ENTRY` before its definition"),
+            Some(false) if !self.has_types => {
+                fault("is not an entry function, so Rust cannot call it")
+                    .hint("put `$ENTRY` before its definition")
+            }
             _ if params.contains(&&None) => {
                 fault("needs a name for each parameter").hint(ENTRY_FORM)
             }

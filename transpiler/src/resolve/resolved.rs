@@ -27,6 +27,7 @@ pub struct Header {
     pub chars: Chars,
     pub comment: String,
     pub controls: Vec<Control>,
+    pub has_types: bool,
     /// The `*$SIGNATURE` lines.
     pub entries: Vec<(Declaration, Span)>,
     pub natives: Vec<(Declaration, Span)>,
@@ -68,7 +69,15 @@ impl Header {
     pub fn new(source: &Arc<Source>, module: &ast::Module) -> Header {
         let (controls, entries, natives) = Default::default();
         let (source, comment) = (source.clone(), module.comment.clone());
-        Header { source, chars: module.chars, comment, controls, entries, natives }
+        Header {
+            source,
+            chars: module.chars,
+            has_types: module.has_types(),
+            comment,
+            controls,
+            entries,
+            natives,
+        }
     }
 }
 

@@ -40,6 +40,10 @@ impl Problem {
         Problem { span, code: None, cause: cause.into(), hint: None, note: None }
     }
 
+    pub fn at(self, span: Span) -> Problem {
+        Problem { span, ..self }
+    }
+
     pub fn code(self, code: &'static str) -> Problem {
         Problem { code: Some(code), ..self }
     }

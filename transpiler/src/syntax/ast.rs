@@ -159,6 +159,11 @@ impl Module {
         })
     }
 
+    /// Whether it works on a crate's own types.
+    pub fn has_types(&self) -> bool {
+        self.directives.iter().any(|directive| matches!(directive.meaning, Meaning::Types(Ok(_))))
+    }
+
     /// The name of each function that it calls or makes a value of, as often as it does.
     pub fn called(&self) -> Vec<&str> {
         let mut names = Vec::new();

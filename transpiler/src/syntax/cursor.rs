@@ -58,6 +58,7 @@ impl<'a> Cursor<'a> {
         for directive in &lexed.directives {
             match directive.meaning {
                 Meaning::Chars(Ok(own)) => chars = own,
+                Meaning::Types(Ok(_)) => chars = Chars::Unicode,
                 Meaning::Classic => modes.push((directive.span.end, true)),
                 Meaning::Extended => modes.push((directive.span.end, false)),
                 _ => {}

@@ -6,6 +6,7 @@
 use refal_rt::Symbol;
 use refal_rt::generated::Chars;
 
+pub use super::signature::FieldOrder;
 use super::signature::{self, Declaration};
 use super::types;
 use crate::source::Span;
@@ -37,6 +38,9 @@ pub enum Meaning {
     Idle(Idle),
     Signature(Result<Declaration, Malformed>),
     Native(Result<Declaration, Malformed>),
+    /// The paths of Rust files.
+    Types(Result<Vec<String>, Malformed>),
+    Fields(Result<FieldOrder, Malformed>),
     /// `*$ NAME`, which the blank makes a comment.
     Detached(Keyword),
     /// The name of one that is for another tool, or is misspelt.
@@ -142,6 +146,7 @@ keywords! {
     Classic "CLASSIC"
     Depth "DEPTH"
     Extended "EXTENDED"
+    Fields "FIELDS"
     From "FROM"
     GoAhead "GO_AHEAD"
     Length "LENGTH"
@@ -154,6 +159,7 @@ keywords! {
     Strategy "STRATEGY"
     Transient "TRANSIENT"
     Type "TYPE"
+    Types "TYPES"
 }
 
 const SEPARATORS: [char; 4] = [' ', '\t', '\r', ';'];
@@ -188,9 +194,11 @@ fn parse_line(bytes: &[u8], read_type: &mut dyn FnMut() -> Meaning) -> Meaning {
     // After a control, whatever follows the semicolon is a comment.
     let setting = value.split(';').next().unwrap_or_default().trim();
     let is_second = |choices| keyword.choice(setting, choices).map(|place| place == 1);
-    let declaration = |parse: fn(&str) -> Result<Declaration, String>, hint: &str| {
-        let cause = |cause| format!("`*${name}` cannot be read: {cause}");
-        parse(value).map_err(|it| Malformed { cause: cause(it), hint: hint.into() })
+    let malformed = |hint: &'static str| {
+        move |cause| Malformed {
+            cause: format!("`*${name}` cannot be read: {cause}"),
+            hint: hint.into(),
+        }
     };
     match keyword {
         K::From => Meaning::From(words.next().map(|name| import(name, bytes))),
@@ -201,8 +209,18 @@ fn parse_line(bytes: &[u8], read_type: &mut dyn FnMut() -> Meaning) -> Meaning {
         K::Allow => Meaning::Allow(list(value)),
         K::AllowHere => Meaning::AllowHere(list(value.split(';').next().unwrap_or_default())),
         K::Type => read_type(),
-        K::Signature => Meaning::Signature(declaration(signature::entry, signature::ENTRY_FORM)),
-        K::Native => Meaning::Native(declaration(signature::native, signature::NATIVE_FORM)),
+        K::Signature => {
+            Meaning::Signature(signature::entry(value).map_err(malformed(signature::ENTRY_FORM)))
+        }
+        K::Native => {
+            Meaning::Native(signature::native(value).map_err(malformed(signature::NATIVE_FORM)))
+        }
+        K::Types => {
+            Meaning::Types(signature::files(value).map_err(malformed(signature::TYPES_FORM)))
+        }
+        K::Fields => Meaning::Fields(
+            signature::field_order(value).map_err(malformed(signature::FIELDS_FORM)),
+        ),
         K::Strategy => Meaning::Control(
             is_second(&["Lazy", "Applicative"]).map(|it| Control::Strategy { is_applicative: it }),
         ),

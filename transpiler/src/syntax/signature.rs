@@ -1,15 +1,26 @@
-//! Parses the Rust in `*$SIGNATURE`, which gives an entry function Rust types, and in `*$NATIVE`,
-//! which binds an `$EXTERN` function to a Rust one.
+//! Parses the Rust in directives: `*$SIGNATURE` gives a function Rust types, `*$NATIVE` binds an
+//! `$EXTERN` function to a Rust one, and `*$TYPES` and `*$FIELDS` bring in a crate's own types.
 //!
 //! Types and paths are kept as the text of their tokens, since tokens cannot pass between threads.
 
 use proc_macro2::TokenStream;
 use refal_rt::compiler::is_name_byte;
+use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::{Token, parenthesized};
 
 pub const ENTRY_FORM: &str = "write it like `*$SIGNATURE Wrap(width: u32, text: ..&str) -> Page;`";
 pub const NATIVE_FORM: &str = "write it like `*$NATIVE Gcd;`, `*$NATIVE Gcd = math::gcd;` or `*$NATIVE Gcd(u32, u32) -> u32;`";
+pub const TYPES_FORM: &str = "write it like `*$TYPES \"../src/ast.rs\", \"../src/span.rs\";`";
+pub const FIELDS_FORM: &str = "write it like `*$FIELDS Let(name, value, body);`";
+
+/// `Owner::Name(fields)`
+#[derive(Clone, Debug, PartialEq)]
+pub struct FieldOrder {
+    pub owner: Option<String>,
+    pub name: String,
+    pub fields: Vec<String>,
+}
 
 /// `Name(parameters) -> result = path`
 #[derive(Clone, Debug, PartialEq)]
@@ -28,7 +39,7 @@ pub struct Signature {
     pub result: Option<Type>,
 }
 
-/// `T`, `&T`, `..T` or `..&T`
+/// `T`, `&T`, `..T`, `..&T` or `&mut T`
 #[derive(Clone, Debug, PartialEq)]
 pub struct Type {
     /// The `T`.
@@ -36,6 +47,7 @@ pub struct Type {
     pub form: Form,
     pub is_reference: bool,
     pub is_spread: bool,
+    pub is_mutable: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -78,6 +90,43 @@ fn declaration(text: &str, is_native: bool) -> Result<Declaration, String> {
     parts.parse2(tokens).map_err(|error| error.to_string())
 }
 
+/// Whatever follows the semicolon is a comment.
+fn before_comment<T>(
+    text: &str,
+    parse: impl FnOnce(ParseStream) -> syn::Result<T>,
+) -> Result<T, String> {
+    let mut is_quoted = false;
+    let end = text.find(|c| (is_quoted ^= c == '"', c == ';' && !is_quoted).1);
+    let tokens = text[..end.unwrap_or(text.len())]
+        .parse()
+        .map_err(|_| "a bracket or a quote has no partner")?;
+    parse.parse2(tokens).map_err(|error| error.to_string())
+}
+
+pub fn files(text: &str) -> Result<Vec<String>, String> {
+    before_comment(text, |input| {
+        let paths = input.parse_terminated(|input| input.parse::<syn::LitStr>(), Token![,])?;
+        Ok(paths.iter().map(syn::LitStr::value).collect())
+    })
+}
+
+pub fn field_order(text: &str) -> Result<FieldOrder, String> {
+    before_comment(text, |input| {
+        let ident = |input: ParseStream| Ok(syn::Ident::parse_any(input)?.unraw().to_string());
+        let (mut owner, mut name) = (None, ident(input)?);
+        if input.parse::<Option<Token![::]>>()?.is_some() {
+            owner = Some(std::mem::replace(&mut name, ident(input)?));
+        }
+        let fields;
+        parenthesized!(fields in input);
+        Ok(FieldOrder {
+            owner,
+            name,
+            fields: fields.parse_terminated(ident, Token![,])?.into_iter().collect(),
+        })
+    })
+}
+
 /// A `T`, and the text of its tokens.
 fn with_text<T: Parse>(input: ParseStream) -> syn::Result<(T, String)> {
     let (mut cursor, parsed, mut tokens) = (input.cursor(), input.parse()?, TokenStream::new());
@@ -114,8 +163,9 @@ impl Parse for Type {
     fn parse(input: ParseStream) -> syn::Result<Type> {
         let is_spread = input.parse::<Option<Token![..]>>()?.is_some();
         let is_reference = input.parse::<Option<Token![&]>>()?.is_some();
+        let is_mutable = is_reference && input.parse::<Option<Token![mut]>>()?.is_some();
         if input.peek(Token![mut]) || input.peek(syn::Lifetime) {
-            return Err(input.error("a reference is written `&T`, since Refal gets a copy"));
+            return Err(input.error("a reference is written `&T`, with no lifetime"));
         }
         let (parsed, text) = with_text::<syn::Type>(input)?;
         let form = match parsed {
@@ -124,7 +174,7 @@ impl Parse for Type {
             _ if text == "str" => Form::Str,
             _ => Form::Sized,
         };
-        Ok(Type { text, form, is_reference, is_spread })
+        Ok(Type { text, form, is_reference, is_spread, is_mutable })
     }
 }
 

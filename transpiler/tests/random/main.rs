@@ -12,6 +12,7 @@ mod long;
 mod machine;
 mod naive;
 mod outcome;
+mod own;
 mod patterns;
 mod pipelines;
 mod searches;

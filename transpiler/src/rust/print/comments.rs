@@ -11,7 +11,7 @@ pub fn doc_attributes(lines: &[String]) -> TokenStream {
 }
 
 /// The source's `comment`, and then a paragraph that says where it comes from.
-fn docs(comment: &str, origin: String) -> TokenStream {
+pub fn docs(comment: &str, origin: String) -> TokenStream {
     let mut lines = doc_lines(comment);
     lines.extend(lines.first().map(|_| String::new()));
     lines.push(origin);

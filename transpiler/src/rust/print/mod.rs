@@ -5,6 +5,7 @@
 //! | Files | What they write |
 //! |---|---|
 //! | `modules` | A module for each source file |
+//! | `own` | That of a file with `*$TYPES` |
 //! | `loops`, `files` | Shared loops, and files of modules |
 //! | `functions`, `data` | Functions and entry points, and enums |
 //! | `statements` | The body of a function |
@@ -26,6 +27,7 @@ mod literals;
 mod loops;
 mod modules;
 mod names;
+mod own;
 mod probes;
 pub(super) mod spelling;
 mod statements;

@@ -51,7 +51,14 @@ pub fn modules(layout: &Layout) -> (Vec<RustModule>, String) {
             fn main() -> ::std::process::ExitCode { #install #start #module::main() }
         })
     });
-    (modules.collect(), main.unwrap_or_default())
+    let mut modules: Vec<_> = modules.collect();
+    for (code, &id) in
+        program.own.iter().flat_map(|code| code.entries.keys().map(move |id| (code, id)))
+    {
+        modules.push(super::own::module(program, code, id, names.module(id), layout.target));
+    }
+    modules.sort_by_key(|module| module.id);
+    (modules, main.unwrap_or_default())
 }
 
 /// The item beside `main`, and the first statement of that.

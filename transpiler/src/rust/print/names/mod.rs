@@ -5,6 +5,6 @@ mod identifiers;
 mod items;
 mod locals;
 
-pub use identifiers::{Case, Name, Namespace, cased, package_name};
+pub use identifiers::{Case, Name, Namespace, cased, numbered, package_name};
 pub use items::Names;
 pub use locals::LocalNames;
