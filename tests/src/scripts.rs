@@ -80,6 +80,7 @@ fn eval_applies_sentences_to_each_line() {
     {
         assert_eq!(eval(&folder, input, &errors).printed(), " a\n\n b\n");
     }
+    assert_eq!(eval(&folder, "ERROR a\rok\rERROR b\r", &errors).printed(), " a\n b\n");
     assert_eq!(eval(&folder, "", &["--lines", "e.X = 'x'"]).printed(), "");
     let counted = "'#' e.1 = 'skip'; s.1 e.2, <Br 'n=' <Dg 'n'> 'i'> : = <Cp 'n'> <Twice s.1>";
     assert_eq!(
@@ -94,6 +95,9 @@ fn a_failure_inside_a_sentence_is_not_skipped() {
     let outcome = eval(&folder, "2\n0\n1\n", &["--lines", "e.N = <Symb <Div 6 <Numb e.N>>>"]);
     outcome.assert_failure("it was at line 2 of the input");
     assert_eq!(outcome.stdout, b"3\n");
+    eval(&folder, "", &["--lines", ""]).assert_failure("expected a sentence");
+    let wide = r#"printf '\377\376a\0' | "$@" --lines 'e.X = e.X'"#;
+    folder.in_shell(wide, "eval").finish().assert_failure("the input is in UTF-16");
     eval(&folder, "", &["--lines", "e.A = e.B"]).assert_failure("--lines:1:7");
     eval(&folder, "", &["--lines", "e.A = e.A", "data"]).assert_failure("`< FILE`");
 }

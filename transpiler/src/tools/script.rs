@@ -77,13 +77,13 @@ impl<'a> Script<'a> {
     }
 
     /// Gives `work` a way to call the function as often as it likes, all in one run.
-    pub fn call_often(
+    pub fn call_often<T>(
         &self,
         function: usize,
         context: &mut Context,
         colour: bool,
-        work: impl FnOnce(&mut dyn FnMut(Expr) -> Outcome<Expr>, Site) -> Outcome<()>,
-    ) -> Result<(), Stopped> {
+        work: impl FnOnce(&mut dyn FnMut(Expr) -> Outcome<Expr>, Site) -> Outcome<T>,
+    ) -> Result<T, Stopped> {
         let function = &self.program.linked().functions()[function];
         let (mut run, at) = (Interpreter::new(&self.program), function.at(1).site());
         tell_of_growth();

@@ -273,6 +273,10 @@ impl Session {
         let (chars, head) = (self.chars(), Span::default());
         self.with_prompt(unit_of(source, chars, |source, problems| {
             let mut sentences = syntax::parse_sentences(source, chars, problems);
+            if sentences.is_empty() && problems.is_empty() {
+                problems
+                    .push(Problem::new(head, "expected a sentence, such as `e.Line = e.Line;`"));
+            }
             let any = Term::Variable(Variable::new(LAST_VALUE), head);
             sentences.push(Sentence::plain(head, vec![any], vec![Term::Symbol(unmatched(), head)]));
             sentences

@@ -64,6 +64,11 @@ impl Eval {
                 session.sentences(Source::new("--lines", text.as_encoded_bytes()))?;
             let mut run = Interruptible::new(arguments)?;
             let outcome = for_each_line(&script, function, &mut run.context, has_colour());
+            if matches!(outcome, Ok(false)) {
+                let cause =
+                    "the input is in UTF-16; convert it to UTF-8, as `iconv -f UTF-16` does";
+                return Err(Failure::Other(cause.into()));
+            }
             return Ok(run.status(outcome));
         }
         let source = Source::new("<expression>", text.as_encoded_bytes());
