@@ -1,7 +1,7 @@
 //! What ties a program to the `refal2rs run` that has started it, and waits for it.
 
+use std::cell::Cell;
 use std::ffi::{c_int, c_ulong};
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 const SIGINT: c_int = 2;
@@ -12,7 +12,10 @@ const PR_SET_PDEATHSIG: c_int = 1;
 /// The parent repeats the signal. After so many, the program ends as it is.
 const TRIES: u32 = 20;
 
-static LAST_ACT: OnceLock<fn() -> bool> = OnceLock::new();
+thread_local! {
+    /// The signal may also reach a thread of the pool, which has none.
+    static LAST_ACT: Cell<Option<fn() -> bool>> = const { Cell::new(None) };
+}
 
 unsafe extern "C" {
     fn prctl(option: c_int, ...) -> c_int;
@@ -35,14 +38,14 @@ pub(crate) fn attach() {
 pub(crate) fn on_interrupt(act: fn() -> bool) {
     extern "C" fn handle(_: c_int) {
         static COUNT: AtomicU32 = AtomicU32::new(0);
-        if LAST_ACT.get().is_none_or(|act| act()) || COUNT.fetch_add(1, Ordering::Relaxed) >= TRIES
+        if LAST_ACT.get().is_some_and(|act| act()) || COUNT.fetch_add(1, Ordering::Relaxed) >= TRIES
         {
             // SAFETY: it is the default action, which takes effect when this handler returns.
             unsafe { signal(SIGINT, SIG_DFL) };
             raise(SIGINT);
         }
     }
-    _ = LAST_ACT.set(act);
+    LAST_ACT.set(Some(act));
     // SAFETY: `handle` is a handler, and is kept to what one may do by the rule for `act`. A signal
     // that was ignored stays so.
     unsafe {

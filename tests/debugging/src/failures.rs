@@ -77,3 +77,11 @@ fn a_native_function_need_not_return() {
         assert_eq!(payload.downcast_ref(), Some(&"abandoned"));
     }
 }
+
+#[test]
+#[cfg(debug_assertions)]
+fn a_limit_gives_the_calls_of_a_recursion_that_never_returns() {
+    let error =
+        refal_rt::Context::new().step_limit(50).run(|| crate::prices::endless(1)).unwrap_err();
+    assert!(error.to_string().ends_with("in Endless, refal/prices.ref:44, 50 times"), "{error}");
+}

@@ -23,10 +23,10 @@ fn words_of(path: &Path) -> Option<Vec<String>> {
 /// The system names a script by a path with a slash, and runs only one that is executable.
 fn may_have_been_run(path: &Path) -> bool {
     #[cfg(unix)]
-    return path.as_os_str().as_encoded_bytes().contains(&b'/')
-        && path.metadata().is_ok_and(|it| std::os::unix::fs::MetadataExt::mode(&it) & 0o111 != 0);
+    let is_executable = |it| std::os::unix::fs::MetadataExt::mode(&it) & 0o111 != 0;
     #[cfg(not(unix))]
-    false
+    let is_executable = |_| false;
+    path.as_os_str().as_encoded_bytes().contains(&b'/') && path.metadata().is_ok_and(is_executable)
 }
 
 /// The words after the command's name. Where they run a script, `run` and `--` are put in.

@@ -7,7 +7,7 @@ use crate::graph::data::{EnumId, Form};
 use crate::graph::deferrals::Deferrals;
 use crate::graph::numbers::Emptiness;
 use crate::graph::shape::Shapes;
-use crate::graph::{Call, Callee, Cycles, FnId, Item, Output, Program};
+use crate::graph::{Call, Callee, Cycles, FnId, Item, Output, Probing, Program};
 use crate::rust::code::Type;
 
 pub struct Conventions<'p> {
@@ -72,9 +72,16 @@ impl<'p> Conventions<'p> {
         Shapes { program: self.program, vars: &self.program[id].vars }
     }
 
+    /// Whether an error is to give them. A recursion that never returns then stays one.
+    pub fn keeps_pending_calls(&self) -> bool {
+        matches!(self.program.probing, Probing::Pending | Probing::Tracing)
+    }
+
     /// The call that ends the result `items` of `caller`, if its value needs no more work.
     pub fn tail_call<'a>(&self, caller: FnId, items: &'a [Item]) -> Option<(FnId, &'a Call)> {
+        let is_last = |call| matches!(items, [.., Item::Call(last)] if std::ptr::eq(&**last, call));
         let call = match (self.shapes(caller).first_endless_call(items), items) {
+            (Some(call), _) if self.keeps_pending_calls() && !is_last(call) => return None,
             (Some(call), _) => call,
             (None, [.., Item::Call(call)]) if self.pushes(caller) => call,
             (None, [effects @ .., Item::Call(call)])

@@ -110,7 +110,7 @@ impl Planner<'_> {
                 self.leave_pending(&waiting, usize::from(is_inside) + items.len() - index - 1);
             }
             if is_inside {
-                return self.diverge(inner, is_result);
+                return self.diverge(inner, jump.is_some());
             }
             match (call, jump) {
                 (Some(call), Some((callee, jump))) if std::ptr::eq(&**call, jump) => {

@@ -48,10 +48,7 @@ impl Tracing for ModuleWriter<'_> {
         let is_own_part = callee.linkage == Linkage::Derived
             && callee.name == caller.name
             && !self.layout.conventions.is_recursive(id, of.0);
-        if !matches!(program.probing, Probing::Pending | Probing::Tracing)
-            || !is_of_source(caller)
-            || is_own_part
-        {
+        if !self.layout.conventions.keeps_pending_calls() || !is_of_source(caller) || is_own_part {
             return call;
         }
         let (pending, name) = (full_path(&Support::Pending), self.literals.string(&caller.name));
