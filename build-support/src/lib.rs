@@ -62,7 +62,7 @@ impl Builder {
     }
 
     /// Sets the level of optimisation. Unless this or the [`budget`](Builder::budget) is set, a
-    /// debug build has [`Level::O1`], so that a failure can give all its pending calls.
+    /// debug build has a budget of 0, so that a failure can give all its pending calls.
     pub fn level(&mut self, level: Level) -> &mut Builder {
         self.0.level = Some(level);
         self
@@ -134,8 +134,8 @@ impl Builder {
         let mut script = SCRIPT.lock().unwrap_or_else(PoisonError::into_inner);
         script.take_if(|script| script.out_dir != out_dir);
         let script = script.get_or_insert_with(|| Script::start(out_dir.into()));
-        let mut settings = self.0.clone();
-        settings.is_debug = env::var_os("PROFILE").is_some_and(|profile| profile == "debug");
+        let is_debug = env::var_os("PROFILE").is_some_and(|profile| profile == "debug");
+        let mut settings = if is_debug { self.0.clone().for_debugging() } else { self.0.clone() };
         settings.is_tracing |=
             env::var_os("REFAL_TRACE").is_some_and(|it| !it.is_empty() && it != "0");
         println!("cargo::rerun-if-env-changed=REFAL_TRACE");

@@ -42,14 +42,15 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    /// Supercompilation leaves few of the source's calls, and a debug build is to report those.
+    /// These settings in a debug build. Supercompilation leaves few of the source's calls, and such
+    /// a build is to report them.
+    pub(crate) fn for_debugging(self) -> Settings {
+        let budget = self.budget.or(self.level.is_none().then_some(0.0));
+        Settings { is_debug: true, budget, ..self }
+    }
+
     pub(crate) fn level(&self) -> Level {
-        match self.level {
-            _ if self.is_tracing => Level::O0,
-            Some(level) => level,
-            None if self.is_debug && self.budget.is_none() => Level::O1,
-            None => Level::default(),
-        }
+        if self.is_tracing { Level::O0 } else { self.level.unwrap_or_default() }
     }
 
     pub(crate) fn probing(&self) -> Probing {

@@ -21,7 +21,7 @@ use std::sync::OnceLock;
 
 use crate::run::context;
 use crate::run::error::most_shown;
-use crate::run::failure::{Result, note_pending};
+use crate::run::failure::{Result, Stop, note_pending};
 use crate::run::site::Site;
 use crate::run::watch::{Frame, Key, Watch};
 use crate::storage::Expr;
@@ -43,6 +43,13 @@ pub fn pending<T>(outcome: Result<T>, function: &'static str, at: Site) -> Resul
         note_pending(stop, function, at);
     }
     outcome
+}
+
+/// The same for a failure that is in hand. In place of `?` it takes less of an unoptimised frame.
+#[cold]
+pub fn passing(stop: Stop, function: &'static str, at: Site) -> Stop {
+    note_pending(&stop, function, at);
+    stop
 }
 
 /// What `REFAL_TRACE` asks for: `1` for all functions, or their names with commas.

@@ -275,7 +275,10 @@ impl fmt::Display for Error {
             Reason::Exit(status) => {
                 return write!(f, "the program called Exit with status {status}");
             }
-            Reason::Other(message) => return write!(f, "{message}{}", self.0.pending),
+            Reason::Other(message) if f.alternate() => {
+                return write!(f, "{message}{}", self.0.pending);
+            }
+            Reason::Other(message) => return f.write_str(message),
         };
         match std::error::Error::source(self).filter(|_| f.alternate()) {
             Some(source) => write!(f, "{function}: {source:#}")?,

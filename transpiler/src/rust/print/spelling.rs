@@ -310,6 +310,7 @@ declare! {
         After => "after",
         Install => "install",
         Pending => "pending",
+        Passing => "passing",
         TraceCall => "trace_call",
         TraceValue => "value",
         ThenShown => "then_shown",

@@ -33,8 +33,8 @@ fn shown(values: impl Iterator<Item = (Hole, TokenStream)>) -> TokenStream {
 }
 
 pub trait Tracing {
-    /// The `call` of `callee` that `caller` makes at `site`.
-    fn as_pending(&mut self, call: TokenStream, caller: FnId, of: (FnId, Site)) -> TokenStream;
+    /// The name and the site that a failure is to note, if any, for this call that `caller` makes.
+    fn pending_place(&mut self, caller: FnId, of: (FnId, Site)) -> Option<TokenStream>;
     /// Opens the body of `id`, inside its loop.
     fn traced_call(&mut self, id: FnId, names: &LocalNames) -> Option<TokenStream>;
     /// The `block` of the Rust function for `id`. `out` has its destination, if there is one.
@@ -42,18 +42,17 @@ pub trait Tracing {
 }
 
 impl Tracing for ModuleWriter<'_> {
-    fn as_pending(&mut self, call: TokenStream, id: FnId, of: (FnId, Site)) -> TokenStream {
+    fn pending_place(&mut self, id: FnId, of: (FnId, Site)) -> Option<TokenStream> {
         let program = self.layout.program;
         let (caller, callee) = (&program[id], &program[of.0]);
         let is_own_part = callee.linkage == Linkage::Derived
             && callee.name == caller.name
             && !self.layout.conventions.is_recursive(id, of.0);
         if !self.layout.conventions.keeps_pending_calls() || !is_of_source(caller) || is_own_part {
-            return call;
+            return None;
         }
-        let (pending, name) = (full_path(&Support::Pending), self.literals.string(&caller.name));
-        let site = self.site(of.1);
-        quote!(#pending(#call, #name, #site))
+        let (name, site) = (self.literals.string(&caller.name), self.site(of.1));
+        Some(quote!(#name, #site))
     }
 
     fn traced_call(&mut self, id: FnId, names: &LocalNames) -> Option<TokenStream> {

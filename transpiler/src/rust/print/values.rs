@@ -4,11 +4,11 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use super::names::LocalNames;
-use super::spelling::{Support, TypeName, Variant};
+use super::spelling::{Support, TypeName, Variant, full_path};
 use super::text::tuple;
 use super::tracing::Tracing;
 use super::writer::ModuleWriter;
-use crate::graph::{FnId, Linkage};
+use crate::graph::{FnId, Linkage, Site};
 use crate::rust::code::{Locals, Method, Mode, Op, RuntimeFn, Type, Value};
 
 pub struct ValueWriter<'a, 'w> {
@@ -103,7 +103,19 @@ impl ValueWriter<'_, '_> {
                 }
             }
             Op::Runtime(function) if !function.can_fail() => self.runtime(*function, args),
-            Op::Runtime(_) | Op::Call(..) | Op::Fit(..) => {
+            Op::Call(callee, site) => match self.invocation((*callee, *site), args) {
+                (call, None) => quote!(#call?),
+                (call, Some(place)) => {
+                    let passing = full_path(&Support::Passing);
+                    quote! {
+                        (match #call {
+                            Ok(value) => value,
+                            Err(stop) => return Err(#passing(stop, #place)),
+                        })
+                    }
+                }
+            },
+            Op::Runtime(_) | Op::Fit(..) => {
                 let result = self.result(value);
                 quote!(#result?)
             }
@@ -121,13 +133,9 @@ impl ValueWriter<'_, '_> {
     pub fn result(&mut self, value: &Value) -> TokenStream {
         let function = match &value.op {
             Op::Call(callee, site) => {
-                let (function, mut args) =
-                    (self.module.function(*callee), self.values(&value.args));
-                if self.module.layout.program[*callee].linkage == Linkage::Extern {
-                    args.push(self.module.site(*site));
-                }
-                let call = quote!(#function(#(#args),*));
-                return self.module.as_pending(call, self.id, (*callee, *site));
+                let (call, place) = self.invocation((*callee, *site), &value.args);
+                let pending = full_path(&Support::Pending);
+                return place.map(|place| quote!(#pending(#call, #place))).unwrap_or(call);
             }
             Op::Runtime(function) if function.can_fail() => {
                 return self.runtime(*function, &value.args);
@@ -152,6 +160,19 @@ impl ValueWriter<'_, '_> {
             let reference = self.value(value);
             quote!(*#reference)
         })
+    }
+
+    /// A call of a function, and its place among the pending calls of a failure.
+    fn invocation(
+        &mut self,
+        of: (FnId, Site),
+        args: &[Value],
+    ) -> (TokenStream, Option<TokenStream>) {
+        let (function, mut args) = (self.module.function(of.0), self.values(args));
+        if self.module.layout.program[of.0].linkage == Linkage::Extern {
+            args.push(self.module.site(of.1));
+        }
+        (quote!(#function(#(#args),*)), self.module.pending_place(self.id, of))
     }
 
     fn runtime(&mut self, function: RuntimeFn, args: &[Value]) -> TokenStream {

@@ -221,7 +221,9 @@ impl Items<'_> {
             Kind::Ordering => self.users(&format!("Ordering::{}", case.name)),
             Kind::Option(_) | Kind::Result(..) => ident(&case.name),
             Kind::Tuple(_) => {
-                return tuple(&Vec::from_iter(fields.into_iter().map(|it| it.unwrap_or(quote!(_)))));
+                return tuple(&Vec::from_iter(
+                    fields.into_iter().map(|it| it.unwrap_or(quote!(_))),
+                ));
             }
             Kind::Union(_) => {
                 let (_, name, variants) = self.union(ty);
