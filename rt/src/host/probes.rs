@@ -36,19 +36,23 @@ const SHOWN: usize = 200;
 const MAX_INDENT: usize = 30;
 
 /// The outcome of a call that `function` makes at `at`. If it is a failure, that place is added
-/// to its pending calls.
+/// to its pending calls. Without debug assertions this costs nothing, and does nothing.
 #[inline]
 pub fn pending<T>(outcome: Result<T>, function: &'static str, at: Site) -> Result<T> {
-    if let Err(stop) = &outcome {
+    if cfg!(debug_assertions)
+        && let Err(stop) = &outcome
+    {
         note_pending(stop, function, at);
     }
     outcome
 }
 
 /// The same for a failure that is in hand. In place of `?` it takes less of an unoptimised frame.
-#[cold]
+#[inline]
 pub fn passing(stop: Stop, function: &'static str, at: Site) -> Stop {
-    note_pending(&stop, function, at);
+    if cfg!(debug_assertions) {
+        note_pending(&stop, function, at);
+    }
     stop
 }
 
