@@ -195,7 +195,7 @@ pub fn lint(units: &[Unit], stages: &Stages, allowed: &[Lint]) -> Diagnostics {
 
 /// The inferred types, as `*$TYPE` comments.
 pub fn types(units: &[Unit], stages: &Stages) -> String {
-    let own = stages.own(units, |own| own.listing.clone()).ok().flatten();
+    let own = stages.own(units, |own| own.listing.clone()).unwrap_or(Some(String::new()));
     own.unwrap_or_else(|| lint::types(units, &stages.classic, &stages.lowered()))
 }
 

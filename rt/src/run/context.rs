@@ -1,6 +1,6 @@
 //! The state of a run: its arguments, store and channels, and what it is allowed.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ffi::OsString;
 use std::mem;
 use std::sync::atomic::{Ordering, compiler_fence};
@@ -86,17 +86,18 @@ impl Context {
     /// Runs `calls`, in which every entry function of this thread uses this context.
     pub fn run<T>(&mut self, calls: impl FnOnce() -> T) -> T {
         /// Puts the caller's context back, also if the host panics.
-        struct Restore<'a>(&'a mut Context);
+        struct Restore<'a>(&'a mut Context, bool);
 
         impl Drop for Restore<'_> {
             fn drop(&mut self) {
+                IS_CHOSEN.set(self.1);
                 self.0.swap_with_current();
             }
         }
 
         self.phase = Phase::Chosen;
         self.swap_with_current();
-        let _restore = Restore(self);
+        let _restore = Restore(self, IS_CHOSEN.replace(true));
         calls()
     }
 
@@ -123,6 +124,13 @@ thread_local! {
     static CURRENT: RefCell<Context> = RefCell::default();
     /// It lies apart, so that the output can be flushed if memory runs out in a change to it.
     static STORE: RefCell<Store> = RefCell::default();
+    static IS_CHOSEN: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether the thread is within the `run` of any context.
+#[inline]
+pub(crate) fn is_chosen() -> bool {
+    IS_CHOSEN.get()
 }
 
 #[inline]

@@ -44,8 +44,13 @@ impl Module {
     }
 
     #[inline]
+    pub(crate) fn is_registered(&self) -> bool {
+        self.registered.load(Ordering::Acquire)
+    }
+
+    #[inline]
     pub(crate) fn register(&self) -> Result<(), String> {
-        if self.registered.load(Ordering::Acquire) { Ok(()) } else { self.declare_words() }
+        if self.is_registered() { Ok(()) } else { self.declare_words() }
     }
 
     /// Those of all the modules that its code can reach.

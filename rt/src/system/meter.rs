@@ -65,6 +65,7 @@ thread_local! {
         const { ManuallyDrop::new(RefCell::new(Meter::IDLE)) };
 }
 
+#[inline]
 fn with_meter<T>(action: impl FnOnce(&mut Meter) -> T) -> T {
     METER.with(|meter| action(&mut meter.borrow_mut()))
 }
@@ -124,6 +125,7 @@ pub(crate) fn poll() -> Result<(), Overrun> {
 }
 
 /// What has been found so far. Unlike `poll`, it does not look for a cancellation.
+#[inline]
 pub(crate) fn overrun() -> Option<Overrun> {
     with_meter(|meter| meter.overrun)
 }
@@ -161,6 +163,7 @@ pub(crate) struct Metering {
 }
 
 impl Metering {
+    #[inline]
     pub(crate) fn start(limits: Limits) -> Metering {
         let started = Meter { limits, is_running: true, ..Meter::IDLE };
         let meter = with_meter(|meter| mem::replace(meter, started));
@@ -173,6 +176,7 @@ impl Metering {
 }
 
 impl Drop for Metering {
+    #[inline]
     fn drop(&mut self) {
         with_meter(|meter| mem::swap(meter, &mut self.meter));
         ALLOWANCE.set(self.allowance);

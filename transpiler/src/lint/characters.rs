@@ -99,7 +99,7 @@ impl Uses {
 /// constants count, since no crate is likely to give it text.
 pub fn check(unit: &Unit, is_in_library: bool, found: &mut Found) {
     let is_stated = unit.syntax.directives.iter().any(|it| matches!(it.meaning, Meaning::Chars(_)));
-    if is_stated || unit.is_built_in() {
+    if is_stated || unit.syntax.has_types() || unit.is_built_in() {
         return;
     }
     let uses = Uses::of(unit);

@@ -393,10 +393,17 @@ impl Joining<'_> {
         })
     }
 
-    /// The declared type that has all these terms. Words alone say too little.
+    /// The declared type that has all these terms. Words alone say too little, unless they are all of its own.
     fn declared_type_of(&self, kinds: &[Shape]) -> Option<Slot> {
         if let [Item::Term(only)] = kinds {
             return Some(*only);
+        }
+        let has_just_these = |(_, data): &(Ty, &Data)| {
+            data.cases.len() == kinds.len()
+                && data.cases.iter().all(|it| kinds.contains(&it.row[0]))
+        };
+        if let [(only, _)] = Vec::from_iter(self.types.declared().filter(has_just_these))[..] {
+            return Some(only.into());
         }
         let first = kinds.iter().find(|kind| matches!(kind, Item::Parens(_)))?;
         let all = self.types.types_for(first).into_iter().filter_map(|slot| {

@@ -9,7 +9,7 @@ use crate::graph::own::types::*;
 const MOST_CASES: usize = 6;
 
 impl Types {
-    /// As Rust has it, but without paths and lifetimes.
+    /// As Rust has it, but without lifetimes, and with a path only if two types have the name.
     pub fn written(&self, ty: Ty) -> String {
         let list =
             |types: &[Ty]| Vec::from_iter(types.iter().map(|it| self.written(*it))).join(", ");
@@ -37,8 +37,19 @@ impl Types {
                 }
             }
             Type::Data(index) => match &self.data[index].kind {
-                Kind::Declared { name, arguments, .. } if arguments.is_empty() => name.clone(),
-                Kind::Declared { name, arguments, .. } => format!("{name}<{}>", list(arguments)),
+                Kind::Declared { name, file, arguments, .. } => {
+                    let is_namesake = |it: &Data| matches!(&it.kind, Kind::Declared { name: own, file: home, .. } if own == name && home != file);
+                    let prefix = if self.data.iter().any(is_namesake) {
+                        self.prefixes[*file].replace(' ', "")
+                    } else {
+                        String::new()
+                    };
+                    if arguments.is_empty() {
+                        prefix + name
+                    } else {
+                        format!("{prefix}{name}<{}>", list(arguments))
+                    }
+                }
                 Kind::Bool => "bool".into(),
                 Kind::Ordering => "{'-' | '0' | '+'}".into(),
                 Kind::Option(inner) => format!("Option<{}>", self.written(*inner)),

@@ -13,6 +13,8 @@ use crate::graph::own::types::*;
 const MAX_DEPTH: usize = 24;
 /// So is a generic type after this many lists of arguments.
 const MAX_INSTANCES: usize = 200;
+/// And one with an argument that takes so many bytes to write.
+const MAX_NAME: usize = 300;
 
 pub struct Reader<'a> {
     pub files: &'a [File],
@@ -193,7 +195,8 @@ impl<'a> Reader<'a> {
     ) -> Option<Ty> {
         let Definition { name, generics, body, traits } = definition;
         let mut scope = Scope { file: Some(file), names: Vec::new(), depth };
-        if depth > MAX_DEPTH || generics.const_params().next().is_some() {
+        let is_huge = arguments.iter().any(|it| self.types.written(*it).len() > MAX_NAME);
+        if depth > MAX_DEPTH || is_huge || generics.const_params().next().is_some() {
             return None;
         }
         for (index, parameter) in generics.type_params().enumerate() {

@@ -111,6 +111,7 @@ pub fn compile(units: &[Unit], modules: &[Module]) -> Result<Option<Compiled>, D
 fn round(program: &mut Program, entries: &[Definition]) -> Option<Vec<FunctionId>> {
     program.begun.clear();
     program.planned.clear();
+    program.undecided.clear();
     program.families.have_changed = false;
     let roots = entries.iter().map(|entry| body::plan(program, Job::Entry(*entry))).collect();
     (!program.families.have_changed).then_some(roots)

@@ -19,7 +19,7 @@ fn fold(code: &mut Vec<Statement>, uses: &[usize], is_opened: &[bool]) {
             Statement::Match { arms, .. } => {
                 arms.iter_mut().for_each(|(_, body)| fold(body, uses, is_opened))
             }
-            Statement::For(_, _, body) => fold(body, uses, is_opened),
+            Statement::For(_, _, body) | Statement::Block(_, body) => fold(body, uses, is_opened),
             _ => {}
         }
         match_by_value(&mut statement, uses);

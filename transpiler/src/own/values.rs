@@ -51,6 +51,8 @@ pub struct About {
     pub is_named: bool,
     pub ty: Ty,
     pub is_reference: bool,
+    /// Whether it is what is left of a sequence after its first terms.
+    pub is_rest: bool,
     /// The number of the opening that has made it.
     pub opening: Option<usize>,
 }
@@ -82,6 +84,7 @@ impl Locals {
             is_named: false,
             ty: slot.ty,
             is_reference,
+            is_rest: false,
             opening: None,
         });
         Leaf { local, slot, is_given: false }
@@ -91,7 +94,8 @@ impl Locals {
     pub fn successor(&mut self, old: Local, ty: Ty) -> Local {
         let (name, is_named) = (self[old].name.clone(), self[old].is_named);
         let new = self.add(&name, ty.into(), false).local;
-        self.all[new.0 as usize].is_named = is_named;
+        let (is_rest, about) = (self[old].is_rest, &mut self.all[new.0 as usize]);
+        (about.is_named, about.is_rest) = (is_named, is_rest);
         new
     }
 
@@ -110,8 +114,23 @@ impl Locals {
             let about = &mut self.all[part.0 as usize];
             about.opening = about.is_reference.then_some(self.openings.len());
         }
+        if let ([_, rest], Look::Front | Look::Cut) = (&parts[..], look) {
+            self.all[rest.0 as usize].is_rest = true;
+        }
         self.openings.push(Opening { whole, look, parts: parts.clone() });
         parts
+    }
+
+    /// Whether some parentheses of the row hold a sequence that has lost or gained terms at its
+    /// front. To make a `Vec` of that moves all of it.
+    pub fn has_new_front(&self, row: &[Value]) -> bool {
+        row.iter().any(|item| match item {
+            Item::Parens(inner) => match &inner[..] {
+                [Item::Run(first), ..] => self[first.local].is_rest,
+                _ => inner.iter().any(Item::is_run) || self.has_new_front(inner),
+            },
+            _ => false,
+        })
     }
 
     /// The local, and each that it lies in.

@@ -142,7 +142,9 @@ impl Session {
             pipeline::front_end(&units, Goal::Fragment)?;
         let is_open = |unit: &Unit| {
             let mut directives = unit.syntax.directives.iter();
-            !unit.is_built_in() && !directives.any(|it| matches!(it.meaning, Meaning::Chars(_)))
+            !unit.is_built_in()
+                && !directives
+                    .any(|it| matches!(it.meaning, Meaning::Chars(_) | Meaning::Types(Ok(_))))
         };
         self.unstated_chars = crate::lint::unstated_chars(&units, &modules);
         self.leaves_chars_open = units.is_empty() || units.iter().any(is_open);

@@ -10,7 +10,7 @@ use crate::run::failure::Result;
 use crate::storage::Term::{Br, Sym};
 use crate::storage::walk::{Token, tokens};
 use crate::storage::{Expr, Symbol, Term};
-use crate::values::builder::Builder;
+use crate::values::builder::{Builder, map_symbols};
 
 /// A built-in as any other module has it. Those that only pass terms on keep the crate's values.
 pub fn builtin(builtin: Builtin, arg: Expr, at: At) -> Result<Expr> {
@@ -28,8 +28,42 @@ pub fn builtin(builtin: Builtin, arg: Expr, at: At) -> Result<Expr> {
             }
             _ => call(classic(arg)),
         },
+        Builtin::TermOrder => call(ranked(&arg)),
+        Builtin::TermHash => call(map_symbols(&arg, as_key)),
+        Builtin::SortAlong => match arg.split_first() {
+            Some((Br(keys), items)) => {
+                let keys = if keys.is_empty() { items } else { &keys[..] };
+                call(Expr::from(Br(ranked(keys))) + arg.slice(1..))
+            }
+            _ => call(arg),
+        },
         _ => call(arg),
     }
+}
+
+/// One symbol for all that a repeated variable may take to be equal.
+fn as_key(symbol: Symbol) -> Symbol {
+    let number = symbol.hosted_code().map(|_| Number::of(&Sym(symbol)));
+    match number.map(|it| it.map(|number| Number::Integer(number.as_float() as i128).term())) {
+        Some(Some(Sym(whole))) => whole,
+        Some(_) => Symbol::number(0),
+        None => symbol,
+    }
+}
+
+/// The terms with each number as its place among them all, so that the order of terms is by value.
+/// Opaque values have no order.
+fn ranked(terms: &[Term]) -> Expr {
+    let symbols =
+        tokens(terms).filter_map(|it| if let Token::Symbol(it) = it { Some(it) } else { None });
+    let mut numbers: Vec<_> = symbols.filter_map(|it| Number::of(&Sym(it))).collect();
+    numbers.sort_by(Number::order);
+    map_symbols(terms, |symbol| match Number::of(&Sym(symbol)) {
+        Some(number) => {
+            Symbol::number(numbers.partition_point(|it| it.order(&number).is_lt()) as u32)
+        }
+        None => as_key(symbol),
+    })
 }
 
 /// The terms as any Refal has them: an integer is its sign and its macrodigits, a float is its

@@ -5,6 +5,7 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
+use std::cmp::Ordering;
 use std::collections::HashMap;
 use std::fmt;
 use std::marker::PhantomData;
@@ -141,6 +142,17 @@ impl Number {
             Number::Single(it) => it.into(),
             Number::Double(it) => it,
         }
+    }
+
+    /// It is total: a NaN has its place at an end.
+    pub(super) fn order(&self, other: &Number) -> Ordering {
+        let exact = |number: &Number| match *number {
+            Number::Integer(it) => (it, 0),
+            Number::Large(it) => (i128::MAX, it),
+            float => (float.as_float() as i128, 0),
+        };
+        let key = |number: &Number| number.as_float() + 0.0;
+        key(self).total_cmp(&key(other)).then_with(|| exact(self).cmp(&exact(other)))
     }
 
     fn equals(self, other: Number) -> bool {

@@ -95,6 +95,9 @@ pub enum Statement {
         others: Others,
     },
     For(Pattern, Expr, Vec<Statement>),
+    /// A block with this label, which a `Break` within it leaves.
+    Block(Local, Vec<Statement>),
+    Break(Local),
     Return(Expr),
     /// The next turn, with new values for parameters.
     Continue(Vec<(Local, Expr)>),
@@ -301,14 +304,14 @@ impl Statement {
             | Statement::Return(expr)
             | Statement::Fail(expr) => vec![expr],
             Statement::Continue(values) => values.iter().map(|(_, value)| value).collect(),
-            Statement::Unreachable => Vec::new(),
+            Statement::Block(..) | Statement::Break(_) | Statement::Unreachable => Vec::new(),
         }
     }
 
     pub fn blocks(&self) -> Vec<&[Statement]> {
         match self {
             Statement::Match { arms, .. } => arms.iter().map(|(_, body)| &body[..]).collect(),
-            Statement::For(_, _, body) => vec![body],
+            Statement::For(_, _, body) | Statement::Block(_, body) => vec![body],
             _ => Vec::new(),
         }
     }
@@ -353,6 +356,7 @@ pub fn falls_through(code: &[Statement]) -> bool {
         Some(
             Statement::Let(..) | Statement::Do(_) | Statement::Refill(..) | Statement::For(..),
         )
+        | Some(Statement::Block(..))
         | None => true,
         Some(_) => false,
     }

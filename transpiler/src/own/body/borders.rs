@@ -100,8 +100,12 @@ impl<'p, 'a> Planner<'p, 'a> {
         if align(&row, declared).is_some() || !self.types().has_general_run(&shapes(&row)) {
             return checked(self, scope, row);
         }
-        self.in_outline(scope, &row, declared, &checked);
-        self.fail_as_unfit(&row, &format!("`{}` as {what}", self.types().row(declared)));
+        self.or_unfit(&row, &format!("`{}` as {what}", self.types().row(declared)), |this, end| {
+            this.in_outline(scope, &row, declared, &|this, scope, row| {
+                checked(this, scope, row);
+                this.emit(end.clone());
+            });
+        });
     }
 
     pub fn call_native(

@@ -1,18 +1,16 @@
-//! Calls of Refal functions, also through `Mu`. What the caller still needs is lent, and the rest moved.
+//! Calls of Refal functions. What the caller still needs is lent, and the rest moved.
 
-use refal_rt::compiler::{Builtin, is_reserved};
+use refal_rt::compiler::Builtin;
 
 use super::super::families::FamilyId;
 use super::super::fitting::{Checks, align};
 use super::super::joining::Apart;
 use super::super::program::Job;
 use super::super::source::{Called, Definition};
-use super::super::standard::{named, term};
+use super::super::standard::term;
 use super::super::values::{Scope, Value, shapes};
 use super::converting::{Feed, feeds};
-use super::lists::known_text;
 use super::planner::{Planner, WithValue, plan};
-use crate::graph::marks::Opaque;
 use crate::graph::own::code::*;
 use crate::graph::own::types::*;
 
@@ -74,14 +72,16 @@ impl<'p, 'a> Planner<'p, 'a> {
     }
 
     /// `None` if the argument is not what the signature declares.
-    fn family_for(&mut self, function: Definition, argument: &[Shape]) -> Option<FamilyId> {
-        let (source, caller) = (self.program.source, self.family);
-        let is_recursive = !self.program.families.chain(caller, function).is_empty();
-        let general = self
-            .program
-            .joining()
-            .1
-            .generalised(argument, if is_recursive { Apart::Cut } else { Apart::None });
+    fn family_for(&mut self, function: Definition, values: &[Value]) -> Option<FamilyId> {
+        let (source, caller, argument) = (self.program.source, self.family, &shapes(values));
+        let is_in_loop =
+            !self.program.families.chain(caller, function).is_empty() || self.has_params_apart();
+        let apart = match self.locals.has_new_front(values) {
+            _ if !is_in_loop => Apart::None,
+            true => Apart::Rebuilt,
+            false => Apart::Cut,
+        };
+        let general = self.program.joining().1.generalised(argument, apart);
         let declared = source.signatures.get(&function).map(|it| it.argument(self.types()));
         let declared = declared.filter(|it| it.iter().filter(|item| item.is_run()).count() <= 1);
         if let Some(declared) = declared.filter(|_| !self.types().has_general_run(argument)) {
@@ -161,7 +161,7 @@ impl<'p, 'a> Planner<'p, 'a> {
         position: Position,
         then: WithValue<'_, 'p, 'a>,
     ) {
-        let Some(family) = self.family_for(function, &shapes(&argument)) else {
+        let Some(family) = self.family_for(function, &argument) else {
             return self.emit(Statement::Unreachable);
         };
         let mut destination = self.function.destination.filter(|(_, list)| {
@@ -248,6 +248,11 @@ impl<'p, 'a> Planner<'p, 'a> {
         }
     }
 
+    pub fn has_params_apart(&self) -> bool {
+        self.family
+            .is_some_and(|id| self.types().has_variant_apart(&self.program.families[id].params))
+    }
+
     fn has_results_of(&self, other: FamilyId) -> bool {
         let families = &self.program.families;
         self.family.is_some_and(|own| families[own].results == families[other].results)
@@ -256,7 +261,7 @@ impl<'p, 'a> Planner<'p, 'a> {
     /// A call of the function itself, as a turn of its loop.
     fn next_turn(&mut self, scope: Scope, args: Vec<Expr>, grown: Option<(Local, Ty)>) {
         if let Some((_, list)) = self.function.destination {
-            self.add_result(&[&scope.given[..], &[Item::Run(list.into())]].concat());
+            self.add_result(&[&scope.given[..], &[Item::Run(list.into())]].concat(), false);
         }
         let values = self.function.params.iter().map(|param| param.local).zip(args);
         let values: Vec<_> = values
@@ -273,88 +278,5 @@ impl<'p, 'a> Planner<'p, 'a> {
             ));
         }
         self.emit(Statement::Continue(values));
-    }
-
-    /// `Mu`: the function is found now, or else each that it may be is tried.
-    fn call_by_name(
-        &mut self,
-        scope: Scope,
-        argument: Vec<Value>,
-        position: Position,
-        then: WithValue<'_, 'p, 'a>,
-    ) {
-        let (source, module) = (self.program.source, self.module().expect("a call has a place"));
-        let again = |this: &mut Self, mut scope: Scope, row: Vec<Value>| {
-            let row = this.taken(&mut scope, row);
-            this.call_by_name(scope, row, position, then);
-        };
-        let with_head = |head: &[Value]| [head, &argument[1..]].concat();
-        let name = match argument.first() {
-            Some(Item::Symbol(name)) => Some(*name),
-            Some(closure @ Item::Parens(inner))
-                if closure.tag() == Some(Opaque::Closure.mark()) =>
-            {
-                return self.call_by_name(scope, with_head(&inner[1..]), position, then);
-            }
-            Some(Item::Parens(inner)) => known_text(inner).map(|name| named(&name)),
-            Some(Item::Run(_)) => {
-                let (any, list) = (self.ty(Type::Any), self.program.types.general_list());
-                self.in_outline(
-                    scope.clone(),
-                    &argument,
-                    &[term(any), Item::Run(list.into())],
-                    &again,
-                );
-                None
-            }
-            Some(&Item::Term(leaf)) if self.types().data(leaf.slot.ty).is_some() => {
-                return self.each_case(leaf, &|_| true, &|this, _, head| {
-                    again(this, scope.clone(), with_head(&[head]))
-                });
-            }
-            Some(&Item::Term(leaf)) if self.types().seen(leaf.slot.ty) == Type::Any => {
-                let list = self.program.types.general_list();
-                let known = self
-                    .program
-                    .escaped
-                    .iter()
-                    .copied()
-                    .filter(|it| source.by_name(module, *it).is_some());
-                for name in Vec::from_iter(known) {
-                    let closure = Item::Parens(vec![
-                        Item::Symbol(Opaque::Closure.mark()),
-                        Item::Symbol(name),
-                        Item::Run(list.into()),
-                    ]);
-                    for head in [Some(Item::Symbol(name)), is_reserved(name).then_some(closure)]
-                        .into_iter()
-                        .flatten()
-                    {
-                        let errors = self.notes.errors.len();
-                        let code = self.block(|this| {
-                            this.in_outline(
-                                scope.clone(),
-                                &argument[..1],
-                                &[head],
-                                &|this, scope, head| again(this, scope, with_head(&head)),
-                            );
-                        });
-                        // A word may name a function by chance, as the variant `Add` does.
-                        if self.notes.errors.len() == errors || is_reserved(name) {
-                            code.into_iter().for_each(|statement| self.emit(statement));
-                        } else {
-                            self.notes.errors.truncate(errors);
-                        }
-                    }
-                }
-                None
-            }
-            _ => None,
-        };
-        match name.and_then(|name| source.by_name(module, name)) {
-            Some(callee) => self.call(scope, callee, argument[1..].into(), position, then),
-            None => self
-                .fail_as_unfit(&argument, "the name of a function that the source has as a word"),
-        }
     }
 }

@@ -102,6 +102,30 @@ impl<'p, 'a> Planner<'p, 'a> {
         self.fail_as_unfit(&[Item::Term(leaf)], &format!("`{}`", self.types().written(to)));
     }
 
+    /// The row is unfit if none of the `tests` passes. Each that does must end with the given statement,
+    /// since what follows it may still miss.
+    pub fn or_unfit(
+        &mut self,
+        row: &[Value],
+        expected: &str,
+        tests: impl FnOnce(&mut Self, &Statement),
+    ) {
+        let unit = self.program.types.standard(Kind::Tuple(Vec::new()));
+        let (label, mut is_left) = (self.locals.add("label", unit.into(), false).local, false);
+        let code = self.block(|this| {
+            tests(this, &Statement::Break(label));
+            this.fail_as_unfit(row, expected);
+        });
+        for_each_statement(&code, &mut |it| {
+            is_left |= matches!(it, Statement::Break(own) if *own == label)
+        });
+        if is_left {
+            self.emit(Statement::Block(label, code))
+        } else {
+            code.into_iter().for_each(|it| self.emit(it))
+        }
+    }
+
     pub fn fail_as_unfit(&mut self, row: &[Value], expected: &str) {
         if self.goes_on() {
             let sketch = self.sketch(row);

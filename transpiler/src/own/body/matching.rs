@@ -158,7 +158,7 @@ impl<'p, 'a> Planner<'p, 'a> {
     /// Tries each length for the first part of the first goal, from the shortest on.
     fn search(&mut self, mut scope: Scope, goals: &[Goal], next: Next<'_, 'p, 'a>) {
         let (pattern, row) = &goals[0];
-        scope.has_open_variable = true;
+        (scope.has_open_variable, scope.first_movable) = (true, self.locals.next());
         let attempt = |this: &mut Self, before: Vec<Value>, after: Vec<Value>| {
             let new = [(pattern[..1].into(), before), (pattern[1..].into(), after)];
             this.solve(scope.clone(), with(goals, 0, new), next);

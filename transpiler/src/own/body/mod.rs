@@ -9,13 +9,14 @@
 //! | `sentences` | The order of sentences and conditions, and where a sentence is chosen |
 //! | `matching`, `equality` | Patterns, by reference |
 //! | `taking` | Moves the parts out of a value that has been matched |
-//! | `results`, `calls`, `builtins` | Expressions |
+//! | `results`, `calls`, `by_name`, `builtins` | Expressions |
 //! | `converting`, `lists` | From a value to a Rust expression of a type |
 //! | `borders` | Entries and native functions |
 //! | `helpers` | The functions that copy, convert and show values |
 
 mod borders;
 mod builtins;
+mod by_name;
 mod calls;
 mod converting;
 mod equality;

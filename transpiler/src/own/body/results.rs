@@ -173,13 +173,13 @@ impl<'p, 'a> Planner<'p, 'a> {
 
     /// Notes that the function gives this row, and says which of its results that is.
     /// `None` if it is not what the signature declares.
-    pub fn add_result(&mut self, row: &[Shape]) -> Option<usize> {
+    pub fn add_result(&mut self, row: &[Shape], has_new_front: bool) -> Option<usize> {
         let (id, source) =
             (self.family.expect("only an instance has results"), self.program.source);
         let (family, types) = (&self.program.families[id], &self.program.types);
         let function = source.function(family.function);
-        let apart =
-            if types.has_variant_apart(&family.params) { Apart::Rebuilt } else { Apart::None };
+        let is_in_loop = self.has_params_apart();
+        let apart = if is_in_loop || has_new_front { Apart::Rebuilt } else { Apart::None };
         let signature =
             source.signatures.get(&family.function).filter(|_| !types.has_general_run(row));
         let declared = signature.map(|it| it.result.as_ref().map(|result| result.row(types)));
@@ -191,7 +191,7 @@ impl<'p, 'a> Planner<'p, 'a> {
                 self.types().fit_row(row, &declared, Checks::ALL),
                 &format!("the result of `{}`", function.name.text),
             )?;
-            if apart == Apart::None || !self.types().has_variant_apart(&general) {
+            if !is_in_loop || !self.types().has_variant_apart(&general) {
                 let mut whole = self.program.joining().1.generalised(&declared, Apart::None);
                 // What is known of its cases stays known.
                 if let ([Item::Term(declared)], [Item::Term(own)]) = (&mut whole[..], &general[..])
@@ -217,7 +217,9 @@ impl<'p, 'a> Planner<'p, 'a> {
     fn give(&mut self, mut scope: Scope, row: Vec<Value>) {
         let id = self.family.expect("only an instance has results");
         let whole = [&scope.given[..], &shapes(&row)].concat();
-        let Some(case) = self.add_result(&whole) else { return self.emit(Statement::Unreachable) };
+        let Some(case) = self.add_result(&whole, self.locals.has_new_front(&row)) else {
+            return self.emit(Statement::Unreachable);
+        };
         let result = self.program.families[id].results[case].clone();
         if self.checked(self.types().fit_row(&whole, &result, Checks::ALL), "this result").is_none()
         {

@@ -251,10 +251,10 @@ impl<'a> Planner<'_, 'a> {
         let (sentence, is_chosen) = (attempt.sentence, index >= attempt.undecided);
         let needed = variables_after(sentence, index);
         scope.bound.retain(|(variable, _)| needed.contains(&variable));
-        scope.first_movable = if is_chosen { Local(0) } else { self.locals.next() };
         if is_chosen {
-            self.take(&mut scope);
+            scope.first_movable = Local(0);
         }
+        self.take(&mut scope);
         let Some((value, pattern)) = sentence.conditions.get(index) else {
             return self.ending(scope, sentence);
         };

@@ -324,7 +324,12 @@ impl Writer<'_> {
         argument.extend(self.row(&params[1..], depth + 1));
         let name = self.functions[callee].name.clone();
         Some(if self.chance(10) {
-            call("Apply", [vec![symbol(&name)], argument].concat())
+            let name = if self.chance(self.leaks / 4) {
+                call("StoredTerm", vec![symbol(&name)])
+            } else {
+                symbol(&name)
+            };
+            call("Apply", [vec![name], argument].concat())
         } else {
             call(&name, argument)
         })

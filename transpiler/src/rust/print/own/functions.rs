@@ -30,7 +30,7 @@ struct Writer<'w, 'a> {
     /// The locals that can be seen here.
     visible: Vec<Local>,
     states: Vec<(Ty, Name)>,
-    /// How many `for` loops are around this place.
+    /// How many `for` loops and labelled blocks are around this place.
     loops: usize,
     has_label: bool,
     has_places: bool,
@@ -90,6 +90,10 @@ pub fn function<'a>(
         has_places: false,
     };
     writer.function(id, trace)
+}
+
+fn label_of(Local(number): Local) -> syn::Lifetime {
+    syn::Lifetime::new(&format!("'fits_{number}"), proc_macro2::Span::call_site())
 }
 
 impl Writer<'_, '_> {
@@ -185,11 +189,18 @@ impl Writer<'_, '_> {
                     &function.comment,
                     format!("The entry function `{}`, line {line}.", function.name),
                 );
+                let mut needs_context = self.probing == Probing::Tracing;
+                for callee in self.code.reached(&[id], false) {
+                    for_each_expr(&self.code.functions[&callee].body, &mut |it| {
+                        needs_context |= matches!(it, Expr::Op(Op::CallBuiltin, _))
+                    });
+                }
+                let enter = if needs_context { quote!(enter_with_context) } else { quote!(enter) };
                 quote! {
                     #docs
                     pub fn #name #generics(#(#params),*) -> Result<#result, refal_rt::Error> {
                         #(#before)*
-                        rt::enter(&SOURCE, move || { #body })
+                        rt::#enter(&SOURCE, move || { #body })
                     }
                 }
             }
@@ -380,6 +391,16 @@ impl Writer<'_, '_> {
                 let (pattern, body) = self.arm(pattern, body, false);
                 self.loops -= 1;
                 quote!(for #pattern in #all { #body })
+            }
+            Statement::Block(label, body) => {
+                self.loops += 1;
+                let (label, body) = (label_of(*label), self.block(body, false));
+                self.loops -= 1;
+                quote!(#label: { #body })
+            }
+            Statement::Break(label) => {
+                let label = label_of(*label);
+                quote!(break #label;)
             }
             Statement::Return(_) if self.function.role == Role::Sketch => quote!(return;),
             Statement::Return(call @ Expr::Call { .. }) => leave(self.outcome(call)),
