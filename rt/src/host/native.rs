@@ -69,12 +69,16 @@ impl<E: Into<AnyError>> NativeOutcome<Expr> for Result<Infallible, E> {
     }
 }
 
-/// It is given the function, and not its value, so that a `!` keeps its type.
-pub fn native_outcome<R: NativeOutcome<Expr>>(
-    function: impl FnOnce(Expr) -> R,
-    arg: Expr,
-) -> NativeResult {
-    function(arg).into_result()
+/// Before edition 2024, that is the type of a closure that ends in a `!`.
+impl NativeOutcome<Expr> for () {
+    fn into_result(self) -> NativeResult {
+        Ok(Expr::new())
+    }
+}
+
+/// The call is in a closure, so that a `!` leaves no code unreachable.
+pub fn native_outcome<R: NativeOutcome<Expr>>(call: impl FnOnce() -> R) -> NativeResult {
+    call().into_result()
 }
 
 /// What a native function that is declared `-> !` may return.

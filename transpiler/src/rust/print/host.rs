@@ -150,7 +150,7 @@ impl Host {
         let path = self.rebased(if is_bare { quote!(self::#path) } else { path });
         let outcome = full_path(&Support::NativeOutcome);
         let body = match &declaration.signature {
-            None => quote!(#outcome(#path, refal_argument)),
+            None => quote!(#outcome(|| #path(refal_argument))),
             Some(Signature { params, result }) => {
                 let values = params.iter().map(|(_, value)| {
                     let ty = self.users(value.owner.as_ref().unwrap_or(&value.ty));
