@@ -17,6 +17,8 @@ mod in_no_crate;
 mod kept_code;
 mod large;
 mod library;
+#[cfg(unix)]
+mod manual;
 mod memory;
 mod merged;
 mod messages;
