@@ -4,6 +4,7 @@
 //! `commit` moves what the last result needs to registers of its own. All work on the `state`.
 
 mod commit;
+mod last_uses;
 mod patterns;
 mod results;
 mod sentences;

@@ -1,9 +1,9 @@
 //! Lays out a function: its sentences, their conditions, and where each miss leads.
 
 use refal_rt::compiler::evaluation::{grow, stack_low};
-use refal_rt::compiler::rules::{Block, Callee, Condition, Element, Item, Linked, Place, Sentence};
+use refal_rt::compiler::rules::{Block, Callee, Condition, Element, Linked, Place, Sentence};
 
-use super::state::{Compiler, Label, rigid_length};
+use super::state::{Compiler, Label, Ops, rigid_length};
 use crate::code::{Bytecode, Entry, Format, Op, Subject};
 
 pub(crate) fn compile(linked: &Linked) -> Bytecode<'_> {
@@ -111,7 +111,8 @@ impl<'r> Compiler<'r> {
         notes: &mut Vec<(Label, Op)>,
     ) {
         let (format, index) = (format_of([&pattern[..]].into_iter()), self.code.patterns.len());
-        let (misfit, missed, back) = (self.hold(result, format), self.label(), self.on_miss);
+        let (misfit, missed, back) =
+            (self.hold(self.value(result, format), format), self.label(), self.on_miss);
         let subject = self.subject(format);
         for (label, format) in [(misfit, Format::WHOLE), (missed, format)] {
             notes.push((label, Op::Note(Box::new((index, Subject { format, ..subject })), back.0)));
@@ -124,8 +125,8 @@ impl<'r> Compiler<'r> {
     }
 
     /// Evaluates a condition, and gives the label for a value that does not fit.
-    fn hold(&mut self, result: &[Item], format: Format) -> Label {
-        let (ops, misfit) = (self.value(result, format), self.label());
+    fn hold(&mut self, ops: Ops, format: Format) -> Label {
+        let misfit = self.label();
         self.emit(Op::Open);
         self.emit_all(ops);
         self.emit(Op::Hold(format, misfit.0));
@@ -138,7 +139,9 @@ impl<'r> Compiler<'r> {
         }
         let Some(block) = &sentence.block else { return self.last_result(&sentence.result) };
         let (format, registers) = (format_of_block(block), self.registers);
-        let misfit = self.hold(&sentence.result, format);
+        let mut ops = self.value(&sentence.result, format);
+        self.move_last_uses(&mut ops, &sentence.result, block);
+        let misfit = self.hold(ops, format);
         self.at.line = block.line;
         self.block(format, misfit, block);
         self.registers = registers;
