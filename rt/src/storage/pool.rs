@@ -33,8 +33,8 @@ struct Pool {
     spare: Cell<*mut Header>,
     /// The slots of the extents that have been begun since the last merge.
     handed_out: Cell<usize>,
-    /// The buffers that merging may yet look at.
-    looks: Cell<usize>,
+    /// The buffers that merging may yet look at. A merge looks at all, and may leave a debt.
+    looks: Cell<isize>,
 }
 
 thread_local! {
@@ -121,7 +121,8 @@ pub(super) fn begin_extent() -> usize {
             },
             None => {
                 let chunk = chunks::new_chunk();
-                pool.looks.update(|looks| looks.saturating_add(chunk.slots / SLOTS_FOR_A_LOOK));
+                pool.looks
+                    .update(|looks| looks.saturating_add_unsigned(chunk.slots / SLOTS_FOR_A_LOOK));
                 chunk
             }
         };
@@ -156,7 +157,7 @@ pub(super) fn merge() {
     }
     POOL.with(|pool| {
         pool.handed_out.set(0);
-        pool.looks.update(|looks| looks.saturating_sub(free.len()));
+        pool.looks.update(|looks| looks.saturating_sub_unsigned(free.len()));
     });
     free.sort_unstable_by_key(|buffer| buffer.start);
     for neighbours in free.chunk_by(Extent::adjoins).rev() {
