@@ -97,10 +97,7 @@ impl Builtin {
             Builtin::SortAlong => sort_along(arg, at)?,
             Builtin::SplitBlanks => split_blanks(&arg, at)?,
             Builtin::SplitSymbol => split_symbol(&arg, at)?,
-            Builtin::TreeGet => {
-                let (found, value) = tree_get(&arg, at)?;
-                found.before(value)
-            }
+            Builtin::TreeGet => tree_get(&arg, at)?.into_expr(),
             Builtin::TreePut => tree_put(arg, at)?.into_expr(),
             Builtin::FreeChannel => free_channel(&arg, at)?.into_expr(),
             Builtin::Stop => return Err(stop(Error::exit(0))),

@@ -10,11 +10,11 @@ use super::table::Builtin;
 use crate::run::failure::Result;
 use crate::run::site::Site;
 use crate::storage::Term::{self, Br, Sym};
-use crate::storage::symbol::ch;
-use crate::storage::{Expr, Inner, Symbol, Take, bracket};
+use crate::storage::{Expr, Inner, Symbol, Take};
 use crate::values::piece::SmallExpr::One;
 use crate::values::piece::{Build, Parens};
 
+const ZERO: Symbol = Symbol::number(0);
 const WIDTH: u32 = 8;
 /// By then a hash has no digit left.
 const MAX_DEPTH: u32 = 12;
@@ -34,8 +34,8 @@ fn place_in(leaf: &[Term], key: &Term) -> Result<usize, usize> {
     Err(leaf.len())
 }
 
-/// `t.Tree t.Key` gives 1 and the value, or 0.
-pub fn tree_get(arg: &[Term], at: Site) -> Result<(Symbol, Expr)> {
+/// `t.Tree t.Key` gives the key's entry, or empty parentheses.
+pub fn tree_get(arg: &[Term], at: Site) -> Result<Term> {
     let [Br(node), key] = arg else { return Err(Builtin::TreeGet.expects(FORMAT, arg, at)) };
     let (mut node, mut hash) = (node, hash_of(key));
     while let [Br(_), ..] = node[..]
@@ -43,10 +43,7 @@ pub fn tree_get(arg: &[Term], at: Site) -> Result<(Symbol, Expr)> {
     {
         (node, hash) = (child, hash / WIDTH);
     }
-    Ok(match place_in(node, key).map(|place| &node[place]) {
-        Ok(Br(entry)) => (Symbol::number(1), entry.share(&entry[1..])),
-        _ => (Symbol::number(0), Expr::new()),
-    })
+    Ok(place_in(node, key).map_or(Br(Expr::new()), |place| node[place].clone()))
 }
 
 /// The tree with the leaf for this hash changed. What is not shared changes in place.
@@ -73,39 +70,50 @@ fn with_leaf(
     Some(node.with_term_at(place, 1, Br(child)))
 }
 
-/// `t.Tree '=' t.Key e.Value` gives the key that value, and with `'+'` adds an integer to its own.
-/// It gives 1 for a new key and 0 for an old one, and the tree. If the value to add to is in
-/// parentheses, it gives 2 and changes nothing.
+/// `t.Tree t.Entry` puts the entry in, and `t.Tree t.Key s.Number` adds to the key's value. It gives 1
+/// for a new key and 0 for an old one, and the tree. If the value to add to is in parentheses, it
+/// gives 2 and changes nothing.
 pub fn tree_put(mut arg: Expr, at: Site) -> Result<(Symbol, Term)> {
-    let [Br(_), Sym(how), ref key, ..] = arg[..] else {
-        return Err(Builtin::TreePut.expects(FORMAT, &arg, at));
+    let hash = match &arg[..] {
+        [Br(_), Br(entry)] if !entry.is_empty() => hash_of(&entry[0]),
+        [Br(_), key, Sym(_)] => hash_of(key),
+        _ => return Err(Builtin::TreePut.expects(FORMAT, &arg, at)),
     };
-    let (hash, adds, mut outcome) = (hash_of(key), how == ch!('+'), Ok(0));
-    let tree = arg.pop_front().into_inner();
-    arg.skip(1);
+    let (tree, mut outcome) = (arg.pop_front().into_inner(), Ok(0));
     let changed = with_leaf(tree, (hash, 0), &mut |mut leaf| {
-        let found = place_in(&leaf, &arg[0]);
+        let found = place_in(&leaf, if let [Br(entry)] = &arg[..] { &entry[0] } else { &arg[0] });
         let (Ok(place) | Err(place)) = found;
-        let mut entry = match found {
-            Ok(_) => leaf.take(place).into_inner(),
-            Err(_) if adds => Expr::from([arg[0].clone(), Sym(Symbol::number(0))]),
-            Err(_) => Expr::new(),
-        };
         outcome = Ok(found.is_err().into());
-        match entry[..] {
-            _ if !adds => entry = std::mem::take(&mut arg),
-            [_, Br(_)] => outcome = Ok(2),
-            _ => match add(Parens(&entry[1..]), &arg[1..], at) {
-                Ok(One(sum)) if entry.len() == 2 => entry = entry.with_term_at(1, 1, sum),
-                Ok(sum) => {
-                    let count = entry.len() - 1;
-                    entry = entry.replace(1, count, sum)
-                }
-                Err(stop) => outcome = Err(stop),
-            },
-        }
-        leaf.with_term_at(place, found.is_ok().into(), bracket(entry))
+        let entry = match (&arg[..], found) {
+            (&[_, Sym(number)], Ok(_)) => {
+                let entry;
+                (entry, outcome) = increased(leaf.take(place).into_inner(), number, at);
+                Br(entry)
+            }
+            (&[ref key, Sym(number)], Err(_)) => {
+                let (entry, added) = increased(Expr::from([key.clone(), Sym(ZERO)]), number, at);
+                outcome = added.and(Ok(1));
+                Br(entry)
+            }
+            _ => arg.take(0),
+        };
+        leaf.with_term_at(place, found.is_ok().into(), entry)
     });
     let tree = changed.ok_or_else(|| Builtin::TreePut.expects(FORMAT, &[], at))?;
     Ok((Symbol::number(outcome?), Br(tree)))
+}
+
+/// The entry, and what `tree_put` gives for an old key.
+#[inline(always)]
+fn increased(entry: Expr, number: Symbol, at: Site) -> (Expr, Result<u32>) {
+    let (sum, length) = match entry[..] {
+        [_, Br(_)] => return (entry, Ok(2)),
+        [_, Sym(old)] => (add(old, number, at), 1),
+        _ => (add(Parens(&entry[1..]), number, at), entry.len() - 1),
+    };
+    match sum {
+        Ok(One(sum)) => (entry.with_term_at(1, length, sum), Ok(0)),
+        Ok(sum) => (entry.replace(1, length, sum), Ok(0)),
+        Err(stop) => (entry, Err(stop)),
+    }
 }

@@ -73,6 +73,7 @@ fn its_sources_fit_their_declared_types() {
     let texts = files.map(|file| fs::read_to_string(file.unwrap().path()).unwrap());
     let all: String = texts.collect();
     assert!(all.is_ascii());
+    let all = format!("*$CHARS Bytes;\n{all}");
     // A function may fail for a test that is none, and `Are-Unicode` has a pattern for each kind.
     let check = "check all --deny all --allow missing-case --allow impossible-pattern";
     assert_eq!(Folder::new().with("all.ref", all).refal2rs(check).finish().printed(), "");

@@ -10,7 +10,7 @@ const PROMPTS: [&str; 3] = ["refal> ", "  ...> ", "(trace) "];
 const THROUGH_CARGO: &str = "cargo run -p refal2rs --";
 
 pub fn faults(page: &str) -> Vec<String> {
-    let mut folder = Folder::new();
+    let mut folder = Folder::new().with("docs/.keep", "");
     let mut copy = folder.command("cp");
     copy.arg("-R").args(["examples", "bench"].map(in_repository)).arg(".").finish().printed();
     let mut faults = Vec::new();
@@ -23,7 +23,15 @@ pub fn faults(page: &str) -> Vec<String> {
                 let later = Vec::from_iter(page.lines().skip(line)).join("\n");
                 require(later.contains(stem), || format!("no later block uses {name}"))
             }
-            (_, ("from", origin)) => excerpt(&folder, &text, origin),
+            (_, ("from", origin)) => {
+                // What a test in Rust expects is in its strings, perhaps a line here and a line there.
+                let is_expected = language == "text" && origin.ends_with(".rs");
+                excerpt(
+                    &folder,
+                    &if is_expected { text.replace('\n', "...") } else { text },
+                    origin,
+                )
+            }
             ("refal", ("", _)) => {
                 folder = folder.with("example.ref", &text);
                 folder.refal2rs("check example.ref").finish().require_status(0)
@@ -32,6 +40,7 @@ pub fn faults(page: &str) -> Vec<String> {
             ("eval", (modules, _)) => evaluated(&folder, &text, modules),
             ("sh", ("", _)) => script(&folder, &text),
             ("rust", ("run", _)) => rust(&folder, &text),
+            ("toml", ("", _)) if text.starts_with("[profile") => profiles(&text),
             ("toml", ("", _)) => dependencies(&text),
             ("text", ("figure", _)) | ("types", _) => Ok(()),
             _ => Err("nothing runs this block; tests/src/manual/mod.rs lists the kinds".into()),
@@ -143,4 +152,14 @@ fn dependencies(text: &str) -> Verdict {
             format!("`{line}` is not in the repository")
         })
     })
+}
+
+/// Cargo takes them, and finds no key that it does not know.
+fn profiles(text: &str) -> Verdict {
+    let manifest =
+        format!("[package]\nname = \"example\"\nedition = \"2024\"\n[workspace]\n{text}");
+    let folder = Folder::new().with("Cargo.toml", manifest).with("src/lib.rs", "");
+    let outcome = folder.command(env!("CARGO")).args(["generate-lockfile", "--offline"]).finish();
+    outcome.require_status(0)?;
+    require(!outcome.stderr.contains("unused manifest key"), || outcome.stderr.clone())
 }

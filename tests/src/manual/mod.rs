@@ -12,7 +12,7 @@
 //! | `sh` | Each command succeeds, but for those that build or test the project. |
 //! | `LANGUAGE from=PATH`, `from=$ COMMAND` | It is made of parts of that file or of that output. |
 //! | `rust run` | It runs as the body of `main`, beside a `rules.rs` if there is one. |
-//! | `toml` | Its dependencies are this repository's crates, with their features. |
+//! | `toml` | Its dependencies are this repository's crates and features, or cargo takes its profiles. |
 //! | `text figure`, `types` | Nothing: it is a diagram, a synopsis or a grammar. |
 //!
 //! In what is shown, `...` stands for any text.

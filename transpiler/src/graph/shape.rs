@@ -103,7 +103,8 @@ impl Shapes<'_> {
             {
                 vec![Hole::Symbol]
             }
-            B::Lenw | B::Implode | B::TreeGet => vec![Hole::Symbol, Hole::Expr],
+            B::Lenw | B::Implode => vec![Hole::Symbol, Hole::Expr],
+            B::TreeGet => vec![Hole::Term],
             B::TreePut => vec![Hole::Symbol, Hole::Term],
             B::First | B::Last => vec![Hole::Parens, Hole::Expr],
             B::Compare | B::ImplodeExt | B::Step | B::ExistFile | B::System => vec![Hole::Symbol],

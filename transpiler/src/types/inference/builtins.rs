@@ -62,7 +62,7 @@ impl Visit<'_, '_> {
             B::Ord | B::Chr | B::Upper | B::Lower => return converted(grammar, builtin, argument),
             B::Type => return classified(grammar, &builtins, argument),
             B::Lenw => (grammar.term(Terms::NUMBER), argument.clone()),
-            B::TreeGet => (grammar.term(Terms::NUMBER), Type::any()),
+            B::TreeGet => return grammar.term(Terms::ANY),
             B::TreePut => (grammar.term(Terms::NUMBER), grammar.term(Terms::ANY)),
             B::Implode => {
                 let (word, [_, rest]) =
