@@ -49,22 +49,6 @@ fn benchmark_programs_are_fit_to_ship() {
 }
 
 #[test]
-fn the_red_black_tree_in_the_manual_is_todays() {
-    let page = include_str!("../../docs/representation.md");
-    let source = include_str!("../../bench/rewriting/redblack.ref");
-    let emitted =
-        Folder::new().with("redblack.ref", source).refal2rs("emit redblack").finish().printed();
-    let blocks = page.split("```rust\n").skip(1).map(|it| it.split("```").next().unwrap());
-    let wholes = [&*emitted, include_str!("../../bench/rust/redblack.rs")];
-    // Where lines break, and so where commas trail, depends on the settings of rustfmt.
-    let bare = |text: &str| text.replace(|it: char| it == ',' || it.is_whitespace(), "");
-    assert_eq!(blocks.clone().count(), wholes.len());
-    for (block, whole) in blocks.zip(wholes) {
-        block.split("\n\n").for_each(|item| assert!(bare(whole).contains(&bare(item)), "{item}"));
-    }
-}
-
-#[test]
 fn names_that_rust_reserves_are_fit_for_a_library() {
     let program = Case::read(in_repository("tests/cases/optimiser/rust-names.ref"));
     // With `Go` renamed it is a library, and each of its functions becomes a public name.

@@ -85,3 +85,13 @@ fn a_limit_gives_the_calls_of_a_recursion_that_never_returns() {
         refal_rt::Context::new().step_limit(50).run(|| crate::prices::endless(1)).unwrap_err();
     assert!(error.to_string().ends_with("in Endless, refal/prices.ref:44, 50 times"), "{error}");
 }
+
+#[test]
+fn the_manuals_example_holds() {
+    let told = match total(expr!((1 "ale"))).map_err(Error::downcast::<Unknown>) {
+        Ok(total) => format!("it costs {total}"),
+        Err(Ok(Unknown(name))) => format!("we have no {name}"),
+        Err(Err(other)) => other.to_string(),
+    };
+    assert_eq!(told, "we have no ale");
+}

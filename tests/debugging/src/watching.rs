@@ -86,3 +86,18 @@ fn the_environment_switches_a_trace_on_and_shows_values_whole() {
     assert!(log("").starts_with(&format!("<Trim '{} ...>\n", "x".repeat(199))));
     assert!(log("0").starts_with(&format!("<Trim '{}'>\n", "x".repeat(500))));
 }
+
+#[test]
+fn the_manuals_examples_hold() -> Result<(), Error> {
+    let mut context = Context::new();
+    context.trace(true).capture_error_output();
+    context.run(|| total(expr!((2 "tea"))))?;
+    let log = context.take_error_output();
+    assert!(log.starts_with(b"<Total (2 'tea')>"));
+
+    context.profile(true).run(|| total(expr!((1 "tea") (1 "jam"))))?;
+    let profile = context.take_profile();
+    assert_eq!(profile.calls("Cost"), 2);
+    println!("{profile}");
+    Ok(())
+}

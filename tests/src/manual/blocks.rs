@@ -45,9 +45,12 @@ pub fn shows(shown: &str, printed: &str) -> bool {
 }
 
 /// Each paragraph is in `whole`. Where lines break, and so where commas trail, does not count: in
-/// Rust that depends on the settings of rustfmt.
+/// Rust that depends on the settings of rustfmt. Nor does a comment after code.
 pub fn is_excerpt(excerpt: &str, whole: &str) -> bool {
-    let bare = |text: &str| text.replace(|it: char| it == ',' || it.is_whitespace(), "");
+    let bare = |text: &str| {
+        let code = text.lines().map(|line| line.split_once(" // ").map_or(line, |it| it.0));
+        String::from_iter(code).replace(|it: char| it == ',' || it.is_whitespace(), "")
+    };
     let whole = bare(whole);
     excerpt.split("\n\n").all(|paragraph| has_in_order(&whole, bare(paragraph).split("...")))
 }

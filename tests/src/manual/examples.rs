@@ -5,7 +5,9 @@ use std::fs;
 use super::blocks::{Block, is_excerpt, parts, shows};
 use crate::harness::{Finish, Folder, Outcome, Verdict, in_repository, require};
 
-const PROMPTS: [&str; 3] = ["refal> ", "  ...> ", "(trace) "];
+/// With piped input, only the tracer shows its prompt and what was typed.
+const PROMPTS: [&str; 3] = ["refal> ", "  ...> ", TRACER];
+const TRACER: &str = "(trace) ";
 /// The README's way to run the command before it is installed.
 const THROUGH_CARGO: &str = "cargo run -p refal2rs --";
 
@@ -36,7 +38,7 @@ pub fn faults(page: &str) -> Vec<String> {
                 folder = folder.with("example.ref", &text);
                 folder.refal2rs("check example.ref").finish().require_status(0)
             }
-            ("console", ("", _)) => console(&folder, &text),
+            ("console", (kind @ ("" | "varies"), _)) => console(&folder, &text, kind == "varies"),
             ("eval", (modules, _)) => evaluated(&folder, &text, modules),
             ("sh", ("", _)) => script(&folder, &text),
             ("rust", ("run", _)) => rust(&folder, &text),
@@ -64,32 +66,50 @@ fn require_shown(command: &str, shown: &str, printed: &str) -> Verdict {
 fn excerpt(folder: &Folder, text: &str, origin: &str) -> Verdict {
     let whole = match origin.strip_prefix("$ ") {
         Some(command) => String::from_utf8_lossy(&shell(folder, command, "").stdout).into_owned(),
-        None => {
-            fs::read_to_string(in_repository(origin)).map_err(|it| format!("{origin}: {it}"))?
-        }
+        None => fs::read_to_string(in_repository(origin))
+            .map_err(|it| format!("{origin}: {it}"))?
+            .replace("\\\n", ""),
     };
     require(is_excerpt(text, &whole), || {
         format!("it is no part of {origin}, which is\n{whole:.6000}")
     })
 }
 
-fn console(folder: &Folder, text: &str) -> Verdict {
+/// Of measurements, neither the figures nor the function that has the most stay the same.
+fn without_figures(text: &str) -> String {
+    let line = |line: &str| {
+        let line = line
+            .split(", most in")
+            .next()
+            .unwrap_or(line)
+            .replace(|it: char| it.is_ascii_digit(), "");
+        Vec::from_iter(line.split_whitespace()).join(" ") + "\n"
+    };
+    text.lines().map(line).collect()
+}
+
+fn console(folder: &Folder, text: &str, varies: bool) -> Verdict {
     let (text, mut moves) = (format!("\n{text}"), String::new());
     require(text.starts_with("\n$ "), || "it begins with no `$ command`".into())?;
     text.split("\n$ ").skip(1).try_for_each(|run| {
         let (command, rest) = run.split_once('\n').unwrap_or((run, ""));
         let (mut typed, mut shown) = (String::new(), String::new());
         for line in rest.lines() {
-            match PROMPTS.iter().find_map(|prompt| line.strip_prefix(prompt)) {
-                Some(entry) => typed.extend([entry, "\n"]),
-                None => shown.extend([line, "\n"]),
+            let entry = PROMPTS.iter().find_map(|prompt| line.strip_prefix(prompt));
+            typed.extend(entry.map(|entry| format!("{entry}\n")));
+            if entry.is_none() || line.starts_with(TRACER) {
+                shown.extend([line, "\n"]);
             }
         }
         let outcome = shell(folder, &format!("{moves}{command}"), &typed);
         if command.starts_with("cd ") && !command.contains("&&") {
             moves.extend([command, "\n"]);
         }
-        require_shown(command, &shown, &String::from_utf8_lossy(&outcome.stdout))
+        let printed = String::from_utf8_lossy(&outcome.stdout);
+        match varies && shows(&without_figures(&shown), &without_figures(&printed)) {
+            true => Ok(()),
+            false => require_shown(command, &shown, &printed),
+        }
     })
 }
 

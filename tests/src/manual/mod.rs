@@ -8,6 +8,7 @@
 //! | `refal` | `check` takes it. |
 //! | `refal file=NAME`, or another language | It is saved, for a later block to use. |
 //! | `console` | Each `$ command` shows what follows it. What follows a prompt is typed. |
+//! | `console varies` | The same, but for the figures. |
 //! | `eval`, `eval MODULES` | Each `> expression` shows what follows it. A line after `<` is input. |
 //! | `sh` | Each command succeeds, but for those that build or test the project. |
 //! | `LANGUAGE from=PATH`, `from=$ COMMAND` | It is made of parts of that file or of that output. |
