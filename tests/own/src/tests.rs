@@ -142,9 +142,16 @@ fn a_long_list_is_taken_apart_at_either_end() {
 }
 
 #[test]
+fn a_window_moves_both_ways_along_a_list() {
+    let all = vec![Int(1), Hole, neg(var("x")), var("x"), Int(-3), var(""), Int(9), var("y")];
+    assert_eq!(shown(lists::compact(all).map(Sum)), "[-2 _ y]");
+}
+
+#[test]
 fn a_string_is_its_characters() {
     assert_eq!(lists::split("€", "a€€ñ").unwrap(), ["a", "", "ñ"]);
     assert_eq!(lists::is_palindrome("añb".into()), Ok(false));
+    assert_eq!([2, 9].map(|count| lists::ends(count, "éañ").unwrap()), ["éa..añ", "éañ..éañ"]);
     assert_eq!(lists::shout("aÉé").unwrap(), "A201!ThenÉ");
 }
 

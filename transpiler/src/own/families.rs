@@ -12,11 +12,11 @@ use crate::graph::own::types::*;
 
 /// After so many families of a function that have called each other, the next joins the last.
 const MAX_CHAIN: usize = 8;
-/// The same for all the families of a function.
+/// The same for all the families of a function. After twice as many, it takes general terms.
 const MAX_FAMILIES: usize = 64;
 /// A function that gives more kinds of rows gives one row that holds them all.
 const MAX_RESULTS: usize = 8;
-/// A shape that has been joined so often is given up for general terms.
+/// A result that has grown so often is given up for general terms.
 const MAX_CHANGES: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,14 +29,16 @@ pub struct Family {
     pub results: Vec<Vec<Shape>>,
     /// The family whose call has founded it.
     founder: Option<FamilyId>,
+    /// The more general one that calls now go to.
+    successor: Option<FamilyId>,
+    /// How often its results have grown.
     changes: usize,
 }
 
 #[derive(Default)]
 pub struct Families {
     all: Vec<Family>,
-    /// Those that no more general one has replaced.
-    current: FxHashMap<Definition, Vec<FamilyId>>,
+    of_function: FxHashMap<Definition, Vec<FamilyId>>,
     /// Whether code that has been planned may be out of date.
     pub have_changed: bool,
 }
@@ -68,9 +70,12 @@ impl Families {
         caller: Option<FamilyId>,
         joining: &mut Joining,
     ) -> FamilyId {
-        let (current, types) =
-            (self.current.get(&function).cloned().unwrap_or_default(), &*joining.types);
-        let chain = self.chain(caller, function);
+        let (all, types) =
+            (self.of_function.get(&function).cloned().unwrap_or_default(), &*joining.types);
+        let current: Vec<_> =
+            all.iter().copied().filter(|id| self[*id].successor.is_none()).collect();
+        let chain: Vec<_> =
+            self.chain(caller, function).into_iter().map(|id| self.latest(id)).collect();
         let params = |id: &FamilyId| &self[*id].params[..];
         let has_grown = |id: &&FamilyId| {
             let (old, kept) = (
@@ -97,32 +102,35 @@ impl Families {
                 && types.fit_row(&shape, params(id), Checks::NONE).is_ok()
         };
         let is_full = chain.len() >= MAX_CHAIN && shape.len() >= params(&chain[0]).len();
-        let found = (current.iter().find(|id| same_types(params(id), &shape)))
+        let found = (all.iter().find(|id| same_types(params(id), &shape)))
             .or_else(|| current.iter().rev().find(|id| types.are_rows_alike(params(id), &shape)))
             .or_else(|| current.iter().rev().find(is_within_run))
             .or_else(|| chain.iter().find(has_grown))
             .or_else(|| chain.first().filter(|_| is_full))
-            .or_else(|| current.last().filter(|_| current.len() >= MAX_FAMILIES))
-            .copied();
-        let Some(old) = found else { return self.found(function, shape, caller, 0) };
+            .or_else(|| current.last().filter(|_| current.len() >= MAX_FAMILIES));
+        let Some(old) = found.map(|id| self.latest(*id)) else {
+            return self.found(function, shape, caller);
+        };
         let mut joined = joining.rows(&self[old].params, &shape);
-        if self[old].changes >= MAX_CHANGES {
+        if same_types(&self[old].params, &joined) {
+            self.have_changed |= joined != self[old].params;
+            self.all[old.0].params = joined;
+            return old;
+        }
+        if all.len() >= 2 * MAX_FAMILIES {
             joined = vec![Item::Run(joining.types.general_list().into())];
         }
-        let same =
-            [old].into_iter().chain(current).find(|id| same_types(&self[*id].params, &joined));
-        match same {
-            Some(id) => {
-                let joined = joining.rows(&self[id].params, &joined);
-                self.have_changed |= joined != self[id].params;
-                self.all[id.0].params = joined;
-                id
-            }
-            None => {
-                self.current.entry(function).or_default().retain(|id| *id != old);
-                self.found(function, joined, self[old].founder, self[old].changes + 1)
-            }
+        let same = current.into_iter().find(|id| same_types(&self[*id].params, &joined));
+        let new = same.unwrap_or_else(|| self.found(function, joined.clone(), self[old].founder));
+        if new != old {
+            self.all[new.0].params = joining.rows(&self[new].params, &joined);
+            (self.all[old.0].successor, self.have_changed) = (Some(new), true);
         }
+        new
+    }
+
+    fn latest(&self, id: FamilyId) -> FamilyId {
+        std::iter::successors(Some(id), |id| self[*id].successor).last().unwrap_or(id)
     }
 
     /// The family with just these parameters, which a signature has given.
@@ -135,7 +143,7 @@ impl Families {
         let same = (0..self.all.len())
             .map(FamilyId)
             .find(|id| self[*id].function == function && self[*id].params == params);
-        same.unwrap_or_else(|| self.found(function, params.into(), caller, 0))
+        same.unwrap_or_else(|| self.found(function, params.into(), caller))
     }
 
     fn found(
@@ -143,11 +151,17 @@ impl Families {
         function: Definition,
         params: Vec<Shape>,
         founder: Option<FamilyId>,
-        changes: usize,
     ) -> FamilyId {
         let id = FamilyId(self.all.len());
-        self.all.push(Family { function, params, results: Vec::new(), founder, changes });
-        self.current.entry(function).or_default().push(id);
+        self.all.push(Family {
+            function,
+            params,
+            results: Vec::new(),
+            founder,
+            successor: None,
+            changes: 0,
+        });
+        self.of_function.entry(function).or_default().push(id);
         self.have_changed = true;
         id
     }
@@ -187,7 +201,7 @@ impl Families {
 fn are_one_result(a: &[Shape], b: &[Shape], types: &Types) -> bool {
     let has_flag = |row: &[Shape]| leading_word(row).is_some_and(|it| it.as_number().is_some());
     let begins_its_list = |word: &[Shape], list: &[Shape]| {
-        list.iter().any(|it| matches!(it, Item::Run(run) if types.fit(&word[0], types.element(run.ty), Checks::NONE).is_ok()))
+        list.iter().any(|it| matches!(it, Item::Run(run) if !types.is_any(it) && types.fit(&word[0], types.element(run.ty), Checks::NONE).is_ok()))
     };
     if a.len() == b.len() && types.has_variant_apart(a) != types.has_variant_apart(b) {
         return false;

@@ -52,12 +52,6 @@ fn tags(inner: &[Shape]) -> &[Shape] {
     }
 }
 
-/// Whether two pairs of parentheses are to be joined within.
-fn are_one_kind(a: &[Shape], b: &[Shape]) -> bool {
-    let has_run = a.iter().chain(b).any(Item::is_run);
-    tags(a) == tags(b) && (tags(a).is_empty() || has_run || a.len() == b.len())
-}
-
 fn have_one_outline(a: &[Shape], b: &[Shape]) -> bool {
     a.iter().map(Item::is_run).eq(b.iter().map(Item::is_run))
 }
@@ -101,6 +95,39 @@ impl Types {
         let named = item.tag().map(|tag| self.variants_named(tag)).unwrap_or_default();
         let fitting = named.into_iter().filter(|(ty, _)| self.fit(item, *ty, Checks::NONE).is_ok());
         fitting.map(|(ty, case)| Slot { ty, cases: Cases::NONE.with(case) }).collect()
+    }
+
+    /// Whether two pairs of parentheses are to be joined within. A word at the front of one is no
+    /// tag if the other is a list of such words.
+    fn are_one_kind(&self, a: &[Shape], b: &[Shape]) -> bool {
+        let begins = |list: &[Shape], word: &Shape| match list.first() {
+            Some(Item::Run(run)) => self.fit(word, self.element(run.ty), Checks::NONE).is_ok(),
+            Some(first @ Item::Term(_)) => self.are_alike(first, word),
+            _ => false,
+        };
+        match (tags(a), tags(b)) {
+            ([word], []) => begins(b, word),
+            ([], [word]) => begins(a, word),
+            (a, b) => a == b,
+        }
+    }
+
+    /// The enum of which all these are values, if the first is a word, as in `(Ret Nop)`.
+    fn enum_of_list(&self, inner: &[Shape]) -> Option<Slot> {
+        let ([word], []) = (tags(inner), &self.variants_named(inner.first()?.tag()?)[..]) else {
+            return None;
+        };
+        self.declared().find_map(|(ty, data)| {
+            let case = data.cases.iter().position(|case| case.row[0] == *word)?;
+            let is_list = inner.iter().all(|item| self.fit(item, ty, Checks::NONE).is_ok());
+            is_list.then_some(Slot { ty, cases: Cases::NONE.with(case) })
+        })
+    }
+
+    /// Whether a declared type has both terms, though they may be too unlike to share a function.
+    fn are_of_one_enum(&self, a: &Shape, b: &Shape) -> bool {
+        let is_of = |item: &Shape, ty| !item.is_run() && self.fit(item, ty, Checks::NONE).is_ok();
+        self.declared().any(|(ty, _)| is_of(a, ty) && is_of(b, ty))
     }
 
     fn depth(&self, ty: Ty) -> usize {
@@ -154,8 +181,8 @@ impl Types {
             }
             (Item::Run(_), _) | (_, Item::Run(_)) => false,
             (Item::Parens(a), Item::Parens(b)) => {
-                let skipped = tags(a).len();
-                are_one_kind(a, b)
+                let skipped = if tags(a) == tags(b) { tags(a).len() } else { 0 };
+                self.are_one_kind(a, b)
                     && (self.are_rows_alike(a, b)
                         || self.are_one_list(&a[skipped..], &b[skipped..]))
             }
@@ -209,17 +236,20 @@ impl Joining<'_> {
     fn general_row(&mut self, row: &[Shape], apart: Apart, depth: usize) -> Vec<Shape> {
         let mut general: Vec<_> = row.iter().map(|item| self.general(item, apart, depth)).collect();
         // A string is a text, unless that would make one run of all that lies around it.
-        let strings: Vec<_> = general.chunk_by(|a, b| is_letter(a) && is_letter(b)).collect();
-        let is_string = |piece: &[Shape]| {
-            is_letter(&piece[0]) && (piece.len() > 1 || (depth > 0 && row.len() == 1))
-        };
-        let count = strings.iter().filter(|piece| is_string(piece) || piece[0].is_run()).count();
         let text = Item::Run(self.types.text().into());
-        if count == 1 || general.iter().all(|item| self.types.is_char(item) || *item == text) {
-            let pieces = strings
-                .into_iter()
-                .map(|it| if is_string(it) { text.clone() } else { it[0].clone() });
-            general = pieces.collect();
+        let is_text = |item: &Shape| is_letter(item) || *item == text;
+        let is_string = |piece: &[Shape]| {
+            let is_whole = depth > 0 && row.len() == 1 && is_letter(&piece[0]);
+            is_whole || piece.windows(2).any(|pair| pair.iter().all(is_letter))
+        };
+        let pieces = general.chunk_by(|a, b| is_text(a) && is_text(b));
+        let pieces =
+            pieces.flat_map(|it| if is_string(it) { std::slice::from_ref(&text) } else { it });
+        let with_texts: Vec<_> = pieces.cloned().collect();
+        if with_texts.iter().filter(|it| it.is_run()).count() == 1
+            || general.iter().all(|it| self.types.is_char(it) || *it == text)
+        {
+            general = with_texts;
         }
         let runs =
             general.iter().position(Item::is_run).zip(general.iter().rposition(Item::is_run));
@@ -256,12 +286,23 @@ impl Joining<'_> {
                         Item::Term(only)
                     }
                     _ => {
-                        let parens = Item::Parens(self.general_row(inner, apart, depth + 1));
+                        let mut inner = inner.clone();
+                        if let Some(slot) = types.enum_of_list(&inner) {
+                            inner[0] = Item::Term(slot);
+                        }
+                        let parens = Item::Parens(self.general_row(&inner, apart, depth + 1));
                         if is_deep { Item::Term(self.packed(&[parens])) } else { parens }
                     }
                 }
             }
         }
+    }
+
+    /// The type of a list that can hold all the items.
+    pub fn list_of(&mut self, items: &[Shape]) -> Ty {
+        let general: Vec<_> = items.iter().map(|item| self.general(item, Apart::None, 0)).collect();
+        let element = self.packed(&general).ty;
+        self.types.list(element)
     }
 
     fn run_of(&mut self, items: &[Shape]) -> Shape {
@@ -282,7 +323,11 @@ impl Joining<'_> {
             };
             return pairs.into_iter().map(joined).collect();
         }
-        let is_kept = |(a, b): &(&Shape, &Shape)| !a.is_run() && self.types.are_alike(a, b);
+        let is_kept = |&(a, b): &(&Shape, &Shape)| {
+            matches!((a, b), (Item::Parens(_), Item::Parens(_)))
+                || self.types.are_of_one_enum(a, b)
+                || (!a.is_run() && self.types.are_alike(a, b))
+        };
         let same_tags = if tags(a) == tags(b) { tags(a).len() } else { 0 };
         let (mut before, mut after) = (same_tags, 0);
         if !self.types.are_one_list(&a[before..], &b[before..]) {
@@ -305,7 +350,7 @@ impl Joining<'_> {
                 a.clone()
             }
             (Item::Run(_), _) => self.run_of(&[a.clone(), b.clone()]),
-            (Item::Parens(a), Item::Parens(b)) if are_one_kind(a, b) => {
+            (Item::Parens(a), Item::Parens(b)) if self.types.are_one_kind(a, b) => {
                 Item::Parens(self.rows(a, b))
             }
             _ => self
@@ -349,7 +394,7 @@ impl Joining<'_> {
         match (a, b) {
             _ if a == b => Some(a.clone()),
             (Item::Parens(a), Item::Parens(b)) => {
-                are_one_kind(a, b).then(|| Item::Parens(self.rows(a, b)))
+                self.types.are_one_kind(a, b).then(|| Item::Parens(self.rows(a, b)))
             }
             _ => self
                 .absorbed(a, b)

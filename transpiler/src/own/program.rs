@@ -13,6 +13,10 @@ use crate::graph::own::types::*;
 use crate::lower::classic::Term;
 use crate::source::Span;
 
+/// The work that planning may take. Most programs need a hundredth of it.
+const BRANCHES: usize = 500_000;
+const BRANCHES_PER_FUNCTION: usize = 10_000;
+
 /// What a Rust function is for.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Job {
@@ -72,6 +76,10 @@ pub struct Program<'a> {
     pub planned: BTreeMap<FunctionId, (Function, Notes<'a>)>,
     /// The functions that this round has begun.
     pub begun: FxHashSet<FunctionId>,
+    /// How many more branches may be planned, in all rounds.
+    pub branches: usize,
+    /// The function in which they ran out.
+    pub too_large: Option<Definition>,
     ids: FxHashMap<Job, FunctionId>,
 }
 
@@ -85,8 +93,21 @@ impl<'a> Program<'a> {
                 pending.extend(types.parts(ty));
             }
         }
+        let branches = BRANCHES + BRANCHES_PER_FUNCTION * source.definitions().count();
         let (families, escaped, undecided, planned, begun, ids) = Default::default();
-        Program { source, types, families, preferred, escaped, undecided, planned, begun, ids }
+        Program {
+            source,
+            types,
+            families,
+            preferred,
+            escaped,
+            undecided,
+            planned,
+            begun,
+            branches,
+            too_large: None,
+            ids,
+        }
     }
 
     pub fn id(&mut self, job: &Job) -> FunctionId {

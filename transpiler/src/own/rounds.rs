@@ -17,9 +17,6 @@ use crate::load::Unit;
 use crate::lower::classic::Module;
 use crate::source::diagnostic::{Diagnostics, Problem};
 
-/// Each shape changes a bounded number of times, and most settle in a few rounds.
-const MAX_ROUNDS: usize = 1000;
-
 pub struct Compiled {
     code: Arc<OwnCode>,
     modules: Vec<ModuleId>,
@@ -61,16 +58,20 @@ pub fn compile(units: &[Unit], modules: &[Module]) -> Result<Option<Compiled>, D
         .filter(|it| source.has_types(it.module) && source.function(*it).is_entry)
         .collect();
     let mut program = Program::new(&source, types);
-    let Some(roots) = (0..MAX_ROUNDS).find_map(|_| round(&mut program, &entries)) else {
-        let problem = Problem::new(
-            source.function(entries[0]).name.span,
-            "the types of this module's functions do not settle",
-        );
-        return refuse(
-            units,
-            vec![(entries[0].module, problem.hint("give its recursive functions a `*$SIGNATURE`"))],
-        )
-        .map(|()| None);
+    let roots = loop {
+        let roots = round(&mut program, &entries);
+        if program.branches == 0 {
+            let id = program.too_large.unwrap_or(entries[0]);
+            let problem = Problem::new(
+                source.function(id).name.span,
+                "this function has too many combinations of cases to compile",
+            );
+            let hint = "give it a `*$SIGNATURE`, or match fewer variants at once with s-variables";
+            return refuse(units, vec![(id.module, problem.hint(hint))]).map(|()| None);
+        }
+        if let Some(roots) = roots {
+            break roots;
+        }
     };
     let Program { types, planned, .. } = program;
     let (functions, mut notes): (BTreeMap<_, _>, BTreeMap<_, _>) =

@@ -4,6 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::run::failure::Result;
+use crate::storage::list::{List, Utf8};
 
 /// A slice, or a string as the sequence of its characters.
 pub trait Sequence {
@@ -129,6 +130,28 @@ impl Cut for str {
 #[inline(always)]
 pub fn cut_at<S: Cut + ?Sized>(all: &S, length: usize) -> Option<(&S, &S)> {
     all.cut_at(length)
+}
+
+/// `First` and `Last`, which leave the second part in place.
+impl<T> List<T> {
+    pub fn cut_first(&mut self, count: usize) -> List<T> {
+        self.cut_front(count.min(self.len()))
+    }
+
+    pub fn cut_all_but_last(&mut self, count: usize) -> List<T> {
+        self.cut_front(self.len().saturating_sub(count))
+    }
+}
+
+impl Utf8 {
+    pub fn cut_first(&mut self, count: usize) -> Utf8 {
+        self.cut_front(self.chars().take(count).map(char::len_utf8).sum())
+    }
+
+    pub fn cut_all_but_last(&mut self, count: usize) -> Utf8 {
+        let last: usize = self.chars().rev().take(count).map(char::len_utf8).sum();
+        self.cut_front(self.len() - last)
+    }
 }
 
 /// What a shared pointer holds. It is copied only if another pointer holds it too.

@@ -190,6 +190,9 @@ pub enum Op {
     PopFront,
     PopBack,
     CutFront,
+    /// So many terms, or all that there are.
+    CutFirst,
+    CutAllButLast,
     Append,
     Extend,
     Reserve,
@@ -249,6 +252,8 @@ impl Op {
                 | PopFront
                 | PopBack
                 | CutFront
+                | CutFirst
+                | CutAllButLast
                 | Append
                 | Extend
                 | Reserve

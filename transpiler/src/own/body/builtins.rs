@@ -78,6 +78,13 @@ impl<'p, 'a> Planner<'p, 'a> {
                 });
                 Some([&[Item::Term(self.bind("length", computed, length))], &argument[..]].concat())
             }
+            Builtin::First | Builtin::Last
+                if self
+                    .operand(&argument[..argument.len().min(1)])
+                    .is_some_and(|it| self.types().is_integer(it.0.ty)) =>
+            {
+                Some(self.halves_at(&mut scope, builtin, &argument))
+            }
             Builtin::Type => Some([&self.kinds(&mut scope, &argument)[..], &argument].concat()),
             _ => return self.call_on_general_terms(scope, builtin, argument, then),
         };
@@ -217,6 +224,21 @@ impl<'p, 'a> Planner<'p, 'a> {
             }
         };
         Some(Item::Term(self.bind(if ty == order { "order" } else { "number" }, ty, value)))
+    }
+
+    /// `First` or `Last`, with a count whose type is known.
+    fn halves_at(&mut self, scope: &mut Scope, builtin: Builtin, argument: &[Value]) -> Vec<Value> {
+        let size = self.ty(Type::Integer(Integer { is_signed: false, bits: None }));
+        let count = self.operand(argument).expect("it begins with one").0.value;
+        let count = self.bind("count", size, Op::Fit(size).of([count, self.at()]));
+        let list = self.program.joining().1.list_of(&shapes(&argument[1..]));
+        let items = self.given(scope, &argument[1..], false);
+        let items = self.list(scope, &items, list);
+        let rest = self.bind("rest", list, items);
+        let op = if builtin == Builtin::First { Op::CutFirst } else { Op::CutAllButLast };
+        let before =
+            self.bind("before", list, op.of([Expr::Local(rest.local), Expr::Local(count.local)]));
+        vec![Item::Parens(vec![Item::Run(before)]), Item::Run(rest)]
     }
 
     /// `Type` looks at the first term alone, and passes the whole argument on.

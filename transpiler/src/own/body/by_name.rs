@@ -50,10 +50,18 @@ impl<'p, 'a> Planner<'p, 'a> {
                     again(this, scope.clone(), with_head(&[head]))
                 });
             }
-            Some(head @ Item::Term(leaf)) if self.types().seen(leaf.slot.ty) == Type::Any => {
-                let call =
-                    |this: &mut Self, scope, head: Vec<Value>| again(this, scope, with_head(&head));
-                return self.or_unfit(&argument, EXPECTED, |this, end| {
+            Some(&Item::Term(leaf)) if self.types().seen(leaf.slot.ty) == Type::Any => {
+                // The argument is meant for only one of the functions, so they get it as general terms.
+                let (mut scope, list) = (scope, self.program.types.general_list());
+                scope.pending.push(argument[..1].into());
+                let rest = self.given(&mut scope, &argument[1..], false);
+                let rest = self.list(&mut scope, &rest, list);
+                let (head, rest) = (&argument[0], [Item::Run(self.bind("argument", list, rest))]);
+                scope.pending.pop();
+                let call = |this: &mut Self, scope, head: Vec<Value>| {
+                    again(this, scope, [&head[..], &rest].concat())
+                };
+                return self.or_unfit(&argument[..1], EXPECTED, |this, end| {
                     this.each_function(&scope, head, end, &call)
                 });
             }

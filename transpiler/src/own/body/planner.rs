@@ -23,8 +23,6 @@ pub struct Planner<'p, 'a> {
     pub family: Option<FamilyId>,
     /// The Refal function and the place in it. A helper has none.
     pub place: Option<(Definition, Span)>,
-    /// How many more branches it may have.
-    branches: usize,
     code: Vec<Statement>,
 }
 
@@ -33,11 +31,9 @@ pub type Next<'k, 'p, 'a> = &'k dyn Fn(&mut Planner<'p, 'a>, Scope);
 /// What follows an expression.
 pub type WithValue<'k, 'p, 'a> = &'k dyn Fn(&mut Planner<'p, 'a>, Scope, Vec<Value>);
 
-const MAX_BRANCHES: usize = 200_000;
-
 /// The function for the job. It is planned now, unless this round has begun it.
 pub fn plan(program: &mut Program, job: Job) -> FunctionId {
-    let id = program.id(&job);
+    let (id, had_branches) = (program.id(&job), program.branches > 0);
     if !program.begun.insert(id) {
         return id;
     }
@@ -59,17 +55,8 @@ pub fn plan(program: &mut Program, job: Job) -> FunctionId {
         names,
     };
     let (locals, notes, code) = Default::default();
-    let mut planner = Planner {
-        program,
-        id,
-        function,
-        locals,
-        notes,
-        family: None,
-        place: None,
-        branches: MAX_BRANCHES,
-        code,
-    };
+    let mut planner =
+        Planner { program, id, function, locals, notes, family: None, place: None, code };
     match job {
         Job::Entry(function) => planner.entry(function),
         Job::Instance(family, borrowed) => planner.instance(family, &borrowed),
@@ -78,12 +65,8 @@ pub fn plan(program: &mut Program, job: Job) -> FunctionId {
         Job::CompareRuns(left, right) => planner.comparison_of_runs(left, right),
         Job::Show(ty) => planner.showing(ty),
     }
-    if planner.branches == 0 {
-        let problem =
-            Problem::new(planner.span(), "this function has too many combinations of cases");
-        planner.error(problem.hint(
-            "match fewer variants at once with an s-variable, or move a part into another function",
-        ));
+    if had_branches && planner.program.branches == 0 {
+        planner.program.too_large = planner.program.too_large.or(planner.place.map(|it| it.0));
     }
     let Planner { program, mut function, locals, notes, mut code, .. } = planner;
     tidy::fold_temporaries(&mut code, &locals);
@@ -158,8 +141,8 @@ impl<'p, 'a> Planner<'p, 'a> {
 
     pub fn block(&mut self, write: impl FnOnce(&mut Self)) -> Vec<Statement> {
         let (outer, place) = (mem::take(&mut self.code), self.place);
-        if self.branches > 0 {
-            self.branches -= 1;
+        if self.program.branches > 0 {
+            self.program.branches -= 1;
             write(self);
         }
         self.place = place;

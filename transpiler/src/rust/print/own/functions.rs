@@ -610,6 +610,8 @@ impl Writer<'_, '_> {
             Op::PopFront => method("pop_front"),
             Op::PopBack => method("pop_back"),
             Op::CutFront => method("cut_front"),
+            Op::CutFirst => method("cut_first"),
+            Op::CutAllButLast => method("cut_all_but_last"),
             Op::Append => method("append"),
             Op::Extend => method("extend_from"),
             Op::Reserve => method("reserve"),
