@@ -26,7 +26,7 @@ pub fn add(cases: &mut Cases) {
             (2, 1),
             "a second value begins here; if each line holds one, read the lines apart",
         ),
-        ("[\01\0]\0", (1, 1), "the text is in UTF-16; save it as UTF-8"),
+        ("[\x001\0]\0", (1, 1), "the text is in UTF-16; save it as UTF-8"),
     ] {
         cases.expect_mistake("Json-Read", text, place, cause);
     }

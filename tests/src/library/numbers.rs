@@ -52,7 +52,7 @@ pub fn add(cases: &mut Cases) {
     for _ in 0..200 {
         add_arithmetic(cases);
         let text = cases.string(5, "0019.+-e ,x");
-        let is_short = !text.split('e').nth(1).is_some_and(|exponent| exponent.len() > 4);
+        let is_short = text.split('e').nth(1).is_none_or(|exponent| exponent.len() <= 4);
         let readers = [
             ("Integer-Read", text.parse::<i128>().is_ok()),
             ("Decimal-Read", text.parse::<f64>().is_ok() && is_short),

@@ -4,6 +4,8 @@
 
 mod help;
 mod pages;
+#[cfg(test)]
+mod tests;
 mod topics;
 
 pub use help::{contents, help};
