@@ -64,3 +64,24 @@ fn an_entry_function_stands_in_for_a_native_one() {
     folder.refal2rs("build -O0 a b").finish().printed();
     assert_eq!(folder.command(folder.path("a")).arg("wide").finish().printed(), "begun\n4 \n");
 }
+
+#[test]
+fn the_prompt_says_that_it_has_not_the_numbers_of_a_crate() {
+    let rules = "*$TYPES;\n*$SIGNATURE Less(n: i8) -> i8;\n$ENTRY Less { s.N = <Sub s.N 1>; }";
+    let outcome =
+        Folder::new().with("rules.ref", rules).typing("<Less 0>\n", "repl rules.ref").finish();
+    assert!(outcome.stderr.contains("runs as plain Refal"), "{}", outcome.stderr);
+    assert!(String::from_utf8_lossy(&outcome.stdout).contains("'-' 1"));
+}
+
+#[test]
+fn a_module_on_own_types_can_be_checked_in() {
+    let rules = "*$TYPES \"main.rs\";\n*$NATIVE Stride() -> i8 = step;\n$EXTERN Stride;\n\
+                 *$SIGNATURE Move(level: Level) -> Level;\n$ENTRY Move { (Level s.N) = (Level <Sub s.N <Stride>>); }";
+    let main = "mod rules;\nstruct Level(i8);\nfn step() -> i8 { 3 }\n\
+                fn main() { print!(\"{}\", rules::r#move(Level(1)).unwrap().0); }";
+    let folder = Folder::new().with("rules.ref", rules).with("main.rs", main);
+    folder.refal2rs("emit --module rules.ref -o rules.rs").finish().printed();
+    folder.rustc("main.rs", "2024").finish().require_status(0).unwrap();
+    assert_eq!(folder.command(folder.path("main")).finish().printed(), "-2");
+}

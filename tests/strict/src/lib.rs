@@ -52,6 +52,26 @@ pub mod side_by_side {
     use std::convert::{identity as square, identity as mark};
 }
 
+/// A module with `*$TYPES`, among types with the names that its code uses.
+pub mod own_types {
+    pub mod names;
+
+    use names::{Ok, Term, Vec};
+
+    runtime::include_refal!(typed);
+
+    #[test]
+    fn the_crate_keeps_its_names() {
+        let term = Term::Some(Vec(["a".to_owned(), "b".to_owned()].into()), Ok);
+        assert_eq!(typed::count(term, &mut 3).ok(), Some((Term::None, Some(4))));
+    }
+
+    const fn at(state: &mut u8) -> u8 {
+        *state = state.saturating_sub(1);
+        *state
+    }
+}
+
 /// Nothing uses these. The names are those that the first release gave.
 mod unused {
     runtime::include_refal!(core_2);

@@ -2,7 +2,7 @@
 
 use refal_rt::Symbol;
 
-use super::standard::term;
+use super::standard::{named, term};
 use crate::graph::own::types::*;
 
 /// What may be left for the running program to check.
@@ -33,11 +33,10 @@ pub fn misfit<T>(found: &[Shape], expected: &[Shape]) -> Fit<T> {
     Err(Misfit { found: found.into(), expected: expected.into(), field: None }.into())
 }
 
+type Pair<'a, L> = (&'a [Item<L>], &'a Shape);
+
 /// Pairs each shape with its items: one term, or for the only run all that are left.
-pub fn align<'a, L>(
-    row: &'a [Item<L>],
-    shapes: &'a [Shape],
-) -> Option<Vec<(&'a [Item<L>], &'a Shape)>> {
+pub fn align<'a, L>(row: &'a [Item<L>], shapes: &'a [Shape]) -> Option<Vec<Pair<'a, L>>> {
     let has_run = shapes.iter().any(Item::is_run);
     let spare = (row.len() + usize::from(has_run)).checked_sub(shapes.len())?;
     let (mut rest, mut pairs) = (row, Vec::new());
@@ -121,10 +120,16 @@ impl Types {
         let cases = self
             .declared()
             .flat_map(|(ty, data)| data.cases.iter().enumerate().map(move |it| (ty, it)));
-        let named = cases.filter(
+        let same = cases.filter(
             |(_, (_, case))| matches!(&case.row[0], it @ Item::Parens(_) if it.tag() == Some(tag)),
         );
-        named.map(|(ty, (index, _))| (ty, index)).collect()
+        same.map(|(ty, (index, _))| (ty, index)).collect()
+    }
+
+    /// The same, if parentheses with this tag can be nothing else, as an `Option` or a `Result`.
+    pub fn variants_owning(&self, tag: Symbol) -> Vec<(Ty, usize)> {
+        let is_standard = ["Some", "Ok", "Err"].map(named).contains(&tag);
+        if is_standard { Vec::new() } else { self.variants_named(tag) }
     }
 
     pub fn is_any(&self, item: &Shape) -> bool {

@@ -347,3 +347,35 @@ fn the_listing_has_the_shapes_and_each_clone() {
         "* m.ref:3: <F Tree> = Tree\n* m.ref:6: <Twice Tree> = Tree Tree\n* m.ref:6: a clone of `Tree`\n"
     );
 }
+
+/// To renew it: `INSTA_UPDATE=always cargo test -p refal2rs --lib own`
+#[test]
+fn the_code_matches_by_reference_and_moves_what_is_chosen() {
+    let rules = "*$FIELDS Let(name, value, body);
+        * Folds constants.
+        $ENTRY F {
+          (Neg (Int s.N)) = (Int <Sub 0 s.N>);
+          (Neg t.Inner), <IsZero t.Inner> : False = (Neg <F t.Inner>);
+          (Sum (e.Before (Int 0) e.After)) = <F (Sum (e.Before e.After))>;
+          (Sum (e.All)) = (Sum (<Each e.All>));
+          (Let t.Name t.Value (Var t.Name)) = <F t.Value>;
+          t.Other = t.Other;
+        }
+        Each { t.First e.Rest = <F t.First> <Each e.Rest>; e.None = e.None; }
+        IsZero { (Int 0) = True; t._ = False; }";
+    let files = InMemory::default()
+        .with("ast.rs", AST)
+        .with("m.ref", format!("{HEAD}{rules}").replace("  * ", "\n* "));
+    let units = Loader::new(&files, Chars::Bytes, &[]).load(&["m.ref".into()]).ok().unwrap();
+    let program = pipeline::link(&units, Target::Library).ok().unwrap();
+    let mut settings = insta::Settings::clone_current();
+    settings.set_snapshot_path("../../tests/snapshots/own");
+    settings.set_prepend_module_to_snapshot(false);
+    settings.set_omit_expression(true);
+    settings.bind(|| {
+        insta::assert_snapshot!(
+            "fold",
+            pipeline::to_rust(program, pipeline::Level::O2, Target::Library)
+        )
+    });
+}

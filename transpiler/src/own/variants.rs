@@ -104,7 +104,7 @@ fn fault(types: &Types, terms: &[Term], cases: &[&Case], span: Span) -> Option<P
 pub fn check(source: &Source, types: &Types, findings: &mut Vec<Finding>) {
     let cases_for = |inner: &[Term]| -> Vec<&Case> {
         let [Term::Symbol(tag, _), ..] = inner else { return Vec::new() };
-        types.variants_named(*tag).into_iter().map(|(ty, case)| types.case(ty, case)).collect()
+        types.variants_owning(*tag).into_iter().map(|(ty, case)| types.case(ty, case)).collect()
     };
     for id @ Definition { module, .. } in source.definitions().filter(|it| source.is_typed(*it)) {
         source.for_each_term(id, &mut |term| {

@@ -73,7 +73,9 @@ pub fn header(Unit { source, syntax, missing_type_files, .. }: &Unit) -> (Header
                 check(&names, declared, span)?;
                 if !names.has_types && declared.params().iter().any(|(_, ty)| ty.is_mutable) {
                     let problem = fault(declared, span, "takes `&mut`, but Refal gets a copy");
-                    return Err(problem.hint("write `&T`; only a module with `*$TYPES` has state"));
+                    return Err(problem.hint(
+                        "a reference is written `&T`; only a module with `*$TYPES` has state",
+                    ));
                 }
                 lines.insert((keyword, &declared.name), source.line(span.start));
                 kept.push((declared.clone(), span));

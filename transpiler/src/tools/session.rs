@@ -103,6 +103,14 @@ fn definitions(
         .filter(|(function, _)| !function.is_made() && function.name.text != PROMPT_FUNCTION)
 }
 
+fn as_plain_refal(types: Span) -> Problem {
+    Problem::new(
+        types,
+        "here this module runs as plain Refal, and may answer otherwise than in its crate",
+    )
+    .hint("a negative number is two symbols, there are no floats, and nothing overflows")
+}
+
 impl Session {
     pub fn new(sources: Box<dyn Sources>, folders: Vec<PathBuf>, default_chars: Chars) -> Session {
         let (files, units, program) =
@@ -138,8 +146,18 @@ impl Session {
         let added = loader.read_listed(&files)?.into_iter().map(|unit| unit.source.path.clone());
         paths.extend(added.chain(folders).filter(|path| known.insert(self.sources.identity(path))));
         let units = loader.load(&paths)?;
-        let Stages { classic: modules, warnings, .. } =
+        let Stages { classic: modules, mut warnings, .. } =
             pipeline::front_end(&units, Goal::Fragment)?;
+        for unit in &units {
+            let types = unit
+                .syntax
+                .directives
+                .iter()
+                .find(|it| matches!(it.meaning, Meaning::Types(Ok(_))));
+            types
+                .into_iter()
+                .for_each(|it| warnings.warning(&unit.source, as_plain_refal(it.span)));
+        }
         let is_open = |unit: &Unit| {
             let mut directives = unit.syntax.directives.iter();
             !unit.is_built_in()

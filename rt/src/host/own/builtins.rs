@@ -188,6 +188,7 @@ pub fn numb(arg: Expr, at: At) -> Result<i128> {
 mod tests {
     use super::super::general::{double_term, integer_term};
     use super::*;
+    use crate::run::error::Error;
     use crate::run::site::Module;
     use crate::values::text::Chars;
 
@@ -197,8 +198,8 @@ mod tests {
     #[test]
     fn numbers_of_any_kind_meet_in_general_terms() {
         let value = |builtin, terms: Vec<Term>| {
-            let value = calculate(builtin, terms.into(), AT).map_err(crate::Error::from)?;
-            Ok::<_, crate::Error>(classic(value.into()).to_string())
+            let value = calculate(builtin, terms.into(), AT).map_err(Error::from)?;
+            Ok::<_, Error>(classic(value.into()).to_string())
         };
         let minus = || char_term('-');
         assert_eq!(value(Builtin::Mul, vec![integer_term(-2), minus(), 3.into()]).unwrap(), "6 ");

@@ -241,6 +241,11 @@ impl Op {
         Expr::Op(self, args.into())
     }
 
+    pub fn can_fail(self) -> bool {
+        use Op::*;
+        matches!(self, Integer(_) | CompareFloats | Fit(_) | CallBuiltin | Calculate | Symb | Numb)
+    }
+
     /// Whether it changes its first operand.
     pub fn changes_first(self) -> bool {
         use Op::*;

@@ -161,7 +161,7 @@ impl<'p, 'a> Planner<'p, 'a> {
         let named = shape
             .tag()
             .filter(|_| self.has_types())
-            .map(|it| types.variants_named(it))
+            .map(|it| types.variants_owning(it))
             .unwrap_or_default();
         let mut fits: Vec<_> =
             named.into_iter().map(|(ty, _)| types.fit(&shape, ty, Checks::ALL)).collect();

@@ -404,6 +404,14 @@ impl Writer<'_, '_> {
             }
             Statement::Return(_) if self.function.role == Role::Sketch => quote!(return;),
             Statement::Return(call @ Expr::Call { .. }) => leave(self.outcome(call)),
+            Statement::Return(value)
+                if matches!(value, Expr::Native { .. })
+                    || matches!(value, Expr::Op(op, _) if op.can_fail()) =>
+            {
+                let mut tokens = Vec::from_iter(self.expr(value));
+                tokens.pop().expect("it ends with `?`");
+                leave(tokens.into_iter().collect())
+            }
             Statement::Return(value) => {
                 let value = self.expr(value);
                 leave(quote!(Ok(#value)))
@@ -516,7 +524,10 @@ impl Writer<'_, '_> {
                     .map_or(quote!(native_never), |ty| quote!(native::<#ty, _>));
                 quote!(rt::#caller(#name, #at, || #path(#(#args),*))?)
             }
-            Expr::Op(op, args) => self.operation(*op, args),
+            Expr::Op(op, args) => {
+                let (value, mark) = (self.operation(*op, args), op.can_fail().then(|| quote!(?)));
+                quote!(#value #mark)
+            }
             Expr::Unshared(pointer, shared, copy) => {
                 let (pointer, shared, copy) =
                     (self.expr(pointer), self.binding(*shared), self.expr(copy));
@@ -552,10 +563,6 @@ impl Writer<'_, '_> {
             let name: TokenStream = name.parse().expect("it is a path");
             quote!(rt::#name(#(#args),*))
         };
-        let fallible = |name: &str| {
-            let call = function(name);
-            quote!(#call?)
-        };
         let method = |name: &str| {
             let name = ident(name);
             quote!(#first.#name(#(#rest),*))
@@ -579,7 +586,10 @@ impl Writer<'_, '_> {
                 let owner: TokenStream =
                     ty.clone().into_iter().take_while(|it| !is_argument(it)).collect();
                 let is_pointer = matches!(op, Op::From(it) if types.sequence(it).is_some_and(|it| matches!(it.holder, Holder::Pointer(_))));
-                if is_pointer {
+                if args.is_empty() && ty.clone().into_iter().any(|it| is_argument(&it)) {
+                    let arguments = ty.into_iter().skip_while(|it| !is_argument(it));
+                    quote!(#owner::#(#arguments)*::new())
+                } else if is_pointer {
                     quote!(<#ty>::#name(#first))
                 } else {
                     quote!(#owner::#name(#first))
@@ -600,11 +610,11 @@ impl Writer<'_, '_> {
                 let (right, left) = tight.split_last().expect("it has an operand");
                 quote!(#(#left)* #sign #right)
             }
-            Op::Integer(Builtin::Mod) => fallible("rem"),
-            Op::Integer(builtin) => fallible(&builtin.name().to_lowercase()),
+            Op::Integer(Builtin::Mod) => function("rem"),
+            Op::Integer(builtin) => function(&builtin.name().to_lowercase()),
             Op::Compare => function("compare"),
-            Op::CompareFloats => fallible("compare_floats"),
-            Op::Fit(ty) => fallible(&format!("to_{}", typed(ty))),
+            Op::CompareFloats => function("compare_floats"),
+            Op::Fit(ty) => function(&format!("to_{}", typed(ty))),
             Op::Push => method("push"),
             Op::PushFront => method("push_front"),
             Op::PopFront => method("pop_front"),
@@ -651,11 +661,11 @@ impl Writer<'_, '_> {
             Op::IsSymbol => function("is_symbol"),
             Op::Is => function("is"),
             Op::Same => function("same"),
-            Op::CallBuiltin => fallible("builtin"),
-            Op::Calculate => fallible("calculate"),
+            Op::CallBuiltin => function("builtin"),
+            Op::Calculate => function("calculate"),
             Op::KindOf => function("kind_of"),
-            Op::Symb => fallible("symb"),
-            Op::Numb => fallible("numb"),
+            Op::Symb => function("symb"),
+            Op::Numb => function("numb"),
             Op::TextOf => function("text_of"),
             Op::NoMatch => function("no_match"),
             Op::NoMatchInCondition => function("no_match_in_condition"),

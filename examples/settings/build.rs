@@ -1,0 +1,3 @@
+fn main() -> Result<(), refal_build::Error> {
+    refal_build::Builder::new().deny("all").compile(&["refal/reader.ref"])
+}
