@@ -1,3 +1,3 @@
 fn main() -> Result<(), refal_build::Error> {
-    refal_build::compile(&["refal/shipping.ref"])
+    refal_build::Builder::new().budget(1.0).compile(&["refal/shipping.ref"])
 }

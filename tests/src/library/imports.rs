@@ -146,3 +146,15 @@ fn it_works_in_a_crate_and_adds_nothing_public() {
     folder.rustc("main.rs", "2024").finish().printed();
     assert_eq!(folder.command(folder.path("main")).finish().printed(), "{\"JAM\":1,\"THÉ\":2}\n");
 }
+
+#[test]
+fn beside_library_ex_it_sorts_in_the_same_order_and_is_the_one_that_runs() {
+    let go = "$ENTRY Go { = <Prout <Sort (2) 7 'a' B (1 0) A> <Unique 1 2 1> <Map Inc 1>>; }";
+    let folder = Folder::new().with("old.ref", format!("$INCLUDE \"LibraryEx\"; {go}"));
+    let folder =
+        folder.with("both.ref", format!("$INCLUDE \"LibraryEx\"; $INCLUDE \"List\"; {go}"));
+    assert_eq!(interpreted(&folder, "both"), interpreted(&folder, "old"));
+    let compares =
+        |name| folder.refal2rs("trace").arg(name).finish().stderr.contains("TermCompare");
+    assert_eq!(["old", "both"].map(compares), [true, false]);
+}
