@@ -24,7 +24,7 @@ fn register(registers: &Registers, name: &str) -> u32 {
 
 /// The nodes of all the trees of one measurement.
 const NODES: usize = 100_000;
-const SIZES: [usize; 3] = [20, 1000, 50_000];
+const SIZES: [usize; 4] = [5, 20, 1000, 50_000];
 const ROUNDS: usize = 30;
 
 /// The inputs are copied before the clock starts.
@@ -86,7 +86,7 @@ fn table(nodes: usize, rounds: usize) -> String {
     ];
     let rows = rows.map(|(name, cell)| format!("| {name} | {} |\n", SIZES.map(cell).join(" | ")));
     format!(
-        "| Rules | Trees of {} nodes |\n|---|--:|--:|--:|\n{}",
+        "| Rules | Trees of {} nodes |\n|---|--:|--:|--:|--:|\n{}",
         SIZES.map(|it| it.to_string()).join(" | "),
         rows.concat()
     )

@@ -6,7 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use super::fitting::Checks;
-use super::joining::{Joining, leading_word};
+use super::joining::Joining;
+use super::likeness::leading_word;
 use super::source::Definition;
 use crate::graph::own::types::*;
 

@@ -7,9 +7,9 @@
 //! | Files, lowest first | Job |
 //! |---|---|
 //! | `standard`, `notation`, `files`, `reader`, `source`, `declarations` | Rust's types, and the signatures |
-//! | `fitting`, `joining`, `families` | The order of shapes, and the shapes of each function |
+//! | `fitting`, `likeness`, `joining`, `families` | The order of shapes, and the shapes of each function |
 //! | `variants`, `patterns`, `coverage`, `misfits`, `findings` | What is wrong, and why |
-//! | `values`, `program`, `body`, `tidy` | The code |
+//! | `values`, `program`, `body`, `tidy`, `rounds` | The code |
 
 mod body;
 mod coverage;
@@ -19,6 +19,7 @@ mod files;
 mod findings;
 mod fitting;
 mod joining;
+mod likeness;
 mod misfits;
 mod notation;
 mod patterns;

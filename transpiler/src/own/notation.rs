@@ -4,6 +4,7 @@ use refal_rt::Term;
 use refal_rt::compiler::shown_up_to;
 
 use crate::graph::own::types::*;
+use crate::source::diagnostic::suggestion;
 
 /// How many cases of a union a message lists.
 const MOST_CASES: usize = 6;
@@ -88,9 +89,15 @@ impl Types {
                 format!("`{name}` is one symbol, with its sign; -5 is written `<Sub 0 5>`")
             }
             Type::Char => "a `char` is one symbol, as in `'a'`".into(),
-            Type::Opaque(_) => format!(
-                "`{name}` is opaque: it is one symbol, which only Rust can make or look into"
-            ),
+            Type::Opaque(_) => {
+                let declared = Vec::from_iter(self.declared().map(|(ty, _)| self.type_title(ty)));
+                let near =
+                    suggestion(&name, declared.iter().map(|it| &**it).filter(|it| *it != name));
+                let near = near.map(|it| format!("; {it}")).unwrap_or_default();
+                format!(
+                    "`{name}` is opaque: it is one symbol, which only Rust can make or look into{near}"
+                )
+            }
             Type::Sequence(Sequence { is_text: true, .. }) => format!(
                 "a `{name}` is its characters in parentheses, as in `('abc')` or `(e.Text)`"
             ),

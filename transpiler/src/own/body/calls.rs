@@ -4,7 +4,7 @@ use refal_rt::compiler::Builtin;
 
 use super::super::families::FamilyId;
 use super::super::fitting::{Checks, align};
-use super::super::joining::Apart;
+use super::super::likeness::Apart;
 use super::super::program::Job;
 use super::super::source::{Called, Definition};
 use super::super::standard::term;

@@ -4,7 +4,7 @@ use refal_rt::Symbol;
 use refal_rt::compiler::{Class, class};
 
 use super::super::fitting::Checks;
-use super::super::joining::Apart;
+use super::super::likeness::Apart;
 use super::super::source::Called;
 use super::super::standard::term;
 use super::super::values::{Scope, Value, shape, shapes};

@@ -6,13 +6,13 @@
 //! Each of their lines ends with its place in the Refal source, which rustc then shows with any
 //! error in a type or a path.
 
-use proc_macro2::{Group, Literal, TokenStream, TokenTree};
+use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::comments::printable;
 use super::names::{Case, Name, cased};
 use super::spelling::{Fixed, Macro, Support, TypeName, full_path};
-use super::text::{module, pretty, with_comments};
+use super::text::{module, parsed, pretty, rebased, with_comments};
 use crate::graph::{Declaration, Signature, Value};
 use crate::rust::layout::Target;
 
@@ -46,11 +46,6 @@ fn conversions(value: &Value) -> Conversions {
     }
 }
 
-/// The user's Rust.
-fn parsed(rust: &str) -> TokenStream {
-    rust.parse().expect("it has been parsed before")
-}
-
 impl Host {
     pub fn new(file: &str, target: Target) -> Host {
         let users_module = match target {
@@ -72,25 +67,7 @@ impl Host {
 
     /// The user's Rust, with `self::` and `super::` made to mean what they do in the user's module.
     fn users(&self, rust: &str) -> TokenStream {
-        self.rebased(parsed(rust))
-    }
-
-    fn rebased(&self, tokens: TokenStream) -> TokenStream {
-        let (base, mut follows_colon) = (&self.users_module, false);
-        let rebase = |token: TokenTree| {
-            let is_colon = matches!(&token, TokenTree::Punct(mark) if mark.as_char() == ':');
-            let begins_path = !std::mem::replace(&mut follows_colon, is_colon);
-            match token {
-                TokenTree::Ident(name) if begins_path && name == "self" => base.clone(),
-                TokenTree::Ident(name) if begins_path && name == "super" => quote!(#base::super),
-                TokenTree::Group(group) => {
-                    TokenTree::from(Group::new(group.delimiter(), self.rebased(group.stream())))
-                        .into()
-                }
-                other => other.into(),
-            }
-        };
-        tokens.into_iter().map(rebase).collect()
+        rebased(parsed(rust), &self.users_module, &|_| false)
     }
 
     fn place(&self, line: u32) -> String {
@@ -147,7 +124,7 @@ impl Host {
         let path = declaration.path.as_deref().map_or_else(|| quote!(#own), parsed);
         // A bare name could be that of a function in `host`.
         let is_bare = path.clone().into_iter().count() == 1;
-        let path = self.rebased(if is_bare { quote!(self::#path) } else { path });
+        let path = rebased(path, &self.users_module, &|_| is_bare);
         let outcome = full_path(&Support::NativeOutcome);
         let body = match &declaration.signature {
             None => quote!(#outcome(|| #path(refal_argument))),

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use proc_macro2::{Group, Ident, Literal, Span, TokenStream, TokenTree};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote;
 use refal_rt::Symbol;
 use refal_rt::compiler::{Class, class, is_reserved, name_of};
 
 use super::super::names::{Case as NameCase, Name, Namespace, cased};
-use super::super::text::tuple;
+use super::super::text::{parsed, rebased, tuple};
 use crate::graph::ModuleId;
 use crate::graph::own::code::{FunctionId, Place};
 use crate::graph::own::types::*;
@@ -70,35 +70,12 @@ pub fn generics(
 impl Items<'_> {
     /// The crate's Rust, with each path made to mean what it does in the crate's module.
     pub fn users(&self, rust: &str) -> TokenStream {
-        self.rebased(rust.parse().expect("it has been parsed before"), false)
+        rebased(parsed(rust), &self.users_module, &|name| name == "rt")
     }
 
     /// The same for the path of a function, whose name one of ours may hide.
     pub fn users_function(&self, path: &str) -> TokenStream {
-        self.rebased(path.parse().expect("it has been parsed before"), !path.contains(':'))
-    }
-
-    fn rebased(&self, tokens: TokenStream, is_hidden: bool) -> TokenStream {
-        let (base, mut follows_colon) = (&self.users_module, false);
-        let rebase = |token: TokenTree| {
-            let is_colon = matches!(&token, TokenTree::Punct(mark) if mark.as_char() == ':');
-            let begins_path = !std::mem::replace(&mut follows_colon, is_colon);
-            match token {
-                TokenTree::Ident(name) if begins_path && name == "self" => base.clone(),
-                TokenTree::Ident(name)
-                    if begins_path && (is_hidden || name == "super" || name == "rt") =>
-                {
-                    quote!(#base::#name)
-                }
-                TokenTree::Group(group) => TokenTree::from(Group::new(
-                    group.delimiter(),
-                    self.rebased(group.stream(), false),
-                ))
-                .into(),
-                other => other.into(),
-            }
-        };
-        tokens.into_iter().map(rebase).collect()
+        rebased(parsed(path), &self.users_module, &|name| name == "rt" || !path.contains(':'))
     }
 
     fn declared(&self, name: &str, file: usize) -> TokenStream {

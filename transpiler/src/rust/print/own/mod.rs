@@ -6,5 +6,6 @@
 mod functions;
 mod items;
 mod module;
+mod operations;
 
 pub use module::module;
