@@ -4,9 +4,10 @@ use heck::ToSnakeCase;
 
 use super::files;
 use super::reader::Reader;
-use super::source::{Declared, Finding, Signature, Source};
+use super::source::{Declared, Definition, Finding, Signature, Source};
 use crate::graph::own::types::*;
 use crate::load::Unit;
+use crate::lower::classic::Module;
 use crate::source::Span;
 use crate::source::diagnostic::{Diagnostics, Problem, suggestion};
 use crate::syntax::directive::{FieldOrder, Meaning};
@@ -37,10 +38,9 @@ pub fn read(
     let mut reader = Reader { files: &read, types: &mut types };
     reader.read_all();
     let modules = source.modules;
-    let has_types = modules.iter().enumerate().filter(|(_, module)| module.header.has_types);
-    for (module, lowered) in has_types {
-        for (declaration, span) in &lowered.header.entries {
-            let is_named = |id: &super::source::Definition| {
+    for (module, Module { header, .. }) in modules.iter().enumerate() {
+        for (declaration, span) in header.entries.iter().filter(|_| header.has_types) {
+            let is_named = |id: &Definition| {
                 let function = source.function(*id);
                 id.module == module && function.name.text == declaration.name && !function.is_made()
             };
@@ -52,7 +52,9 @@ pub fn read(
                 Err(problem) => findings.push((module, problem)),
             }
         }
-        for (declaration, span) in &lowered.header.natives {
+        for (declaration, span) in
+            header.natives.iter().filter(|it| header.has_types || it.0.signature.is_none())
+        {
             match signature_of(declaration, module, *span, &mut reader) {
                 Ok(signature) => _ = source.natives.insert(&declaration.name, signature),
                 Err(problem) => findings.push((module, problem)),

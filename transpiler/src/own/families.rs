@@ -1,7 +1,8 @@
 //! The shapes of argument for which each function is compiled, and what it gives for each.
 //!
-//! A call joins the family whose shape is like its own, and else founds a new one. So a helper such
-//! as `Map` is compiled apart for each use, and a recursion comes back to a family that exists.
+//! A call with a new shape founds a family, so a helper such as `Map` is compiled apart for each use,
+//! and gives each its own types. Only within a recursion are like shapes joined, so that it comes
+//! back to a family that exists.
 
 use rustc_hash::FxHashMap;
 
@@ -11,10 +12,13 @@ use super::likeness::leading_word;
 use super::source::Definition;
 use crate::graph::own::types::*;
 
-/// After so many families of a function that have called each other, the next joins the last.
+/// After so many families of a function that have called each other, the next joins the last. Those
+/// that begin with different words, such as the states of a machine, count only a quarter.
 const MAX_CHAIN: usize = 8;
-/// The same for all the families of a function. After twice as many, it takes general terms.
-const MAX_FAMILIES: usize = 64;
+/// The same after so many families have come of one call from outside.
+const MAX_OFFSPRING: usize = 64;
+/// A function with so many families takes general terms.
+const MAX_FAMILIES: usize = 2000;
 /// A function that gives more kinds of rows gives one row that holds them all.
 const MAX_RESULTS: usize = 8;
 /// A result that has grown so often is given up for general terms.
@@ -32,6 +36,8 @@ pub struct Family {
     founder: Option<FamilyId>,
     /// The more general one that calls now go to.
     successor: Option<FamilyId>,
+    /// The first family of its function in its recursion.
+    origin: FamilyId,
     /// How often its results have grown.
     changes: usize,
 }
@@ -46,6 +52,15 @@ pub struct Families {
 
 fn same_types(a: &[Shape], b: &[Shape]) -> bool {
     map_row(a, |slot| slot.ty) == map_row(b, |slot| slot.ty)
+}
+
+/// Whether the new row is the old one with more terms in a list.
+fn has_grown(old: &[Shape], new: &[Shape], types: &Types) -> bool {
+    let is_kept = |(a, b): &(&Shape, &Shape)| !a.is_run() && types.are_alike(a, b);
+    let before = old.iter().zip(new).take_while(is_kept).count();
+    let after = old[before..].iter().rev().zip(new.iter().rev()).take_while(is_kept).count();
+    old.len() < new.len()
+        && types.are_one_list(&old[before..old.len() - after], &new[before..new.len() - after])
 }
 
 impl std::ops::Index<FamilyId> for Families {
@@ -71,45 +86,10 @@ impl Families {
         caller: Option<FamilyId>,
         joining: &mut Joining,
     ) -> FamilyId {
-        let (all, types) =
-            (self.of_function.get(&function).cloned().unwrap_or_default(), &*joining.types);
-        let current: Vec<_> =
-            all.iter().copied().filter(|id| self[*id].successor.is_none()).collect();
-        let chain: Vec<_> =
-            self.chain(caller, function).into_iter().map(|id| self.latest(id)).collect();
-        let params = |id: &FamilyId| &self[*id].params[..];
-        let has_grown = |id: &&FamilyId| {
-            let (old, kept) = (
-                params(id),
-                params(id).iter().zip(&shape).take_while(|(a, b)| types.are_alike(a, b)).count(),
-            );
-            let kept = kept.min(old.iter().position(Item::is_run).unwrap_or(kept));
-            let ends = old[kept..]
-                .iter()
-                .rev()
-                .zip(shape.iter().rev())
-                .take_while(|(a, b)| !a.is_run() && types.are_alike(a, b))
-                .count();
-            old.len() < shape.len()
-                && types
-                    .are_one_list(&old[kept..old.len() - ends], &shape[kept..shape.len() - ends])
-        };
-        // A row of fixed length keeps it, since what the function gives for it may have one too.
-        let is_within_run = |id: &&FamilyId| {
-            let is_open = shape.iter().any(Item::is_run) || chain.contains(id);
-            is_open
-                && chain.first().is_some_and(|_| params(id).iter().any(Item::is_run))
-                && !params(id).iter().any(|it| types.is_any(it))
-                && types.fit_row(&shape, params(id), Checks::NONE).is_ok()
-        };
-        let is_full = chain.len() >= MAX_CHAIN && shape.len() >= params(&chain[0]).len();
-        let found = (all.iter().find(|id| same_types(params(id), &shape)))
-            .or_else(|| current.iter().rev().find(|id| types.are_rows_alike(params(id), &shape)))
-            .or_else(|| current.iter().rev().find(is_within_run))
-            .or_else(|| chain.iter().find(has_grown))
-            .or_else(|| chain.first().filter(|_| is_full))
-            .or_else(|| current.last().filter(|_| current.len() >= MAX_FAMILIES));
-        let Some(old) = found.map(|id| self.latest(*id)) else {
+        let all = self.of_function.get(&function).cloned().unwrap_or_default();
+        let same = all.iter().copied().find(|id| same_types(&self[*id].params, &shape));
+        let found = same.or_else(|| self.in_recursion(function, &shape, caller, joining.types));
+        let Some(old) = found.or(all.get(MAX_FAMILIES).copied()).map(|id| self.latest(id)) else {
             return self.found(function, shape, caller);
         };
         let mut joined = joining.rows(&self[old].params, &shape);
@@ -118,16 +98,59 @@ impl Families {
             self.all[old.0].params = joined;
             return old;
         }
-        if all.len() >= 2 * MAX_FAMILIES {
+        if all.len() > MAX_FAMILIES || self.offspring(old) > 2 * MAX_OFFSPRING {
             joined = vec![Item::Run(joining.types.general_list().into())];
         }
-        let same = current.into_iter().find(|id| same_types(&self[*id].params, &joined));
-        let new = same.unwrap_or_else(|| self.found(function, joined.clone(), self[old].founder));
+        let same = all
+            .into_iter()
+            .find(|id| self[*id].successor.is_none() && same_types(&self[*id].params, &joined));
+        let new = same.unwrap_or_else(|| {
+            let new = self.found(function, joined.clone(), self[old].founder);
+            self.all[new.0].origin = self[old].origin;
+            new
+        });
         if new != old {
             self.all[new.0].params = joining.rows(&self[new].params, &joined);
             (self.all[old.0].successor, self.have_changed) = (Some(new), true);
         }
         new
+    }
+
+    /// The family among the caller and its founders that a call with this shape is to be joined with.
+    fn in_recursion(
+        &self,
+        function: Definition,
+        shape: &[Shape],
+        caller: Option<FamilyId>,
+        types: &Types,
+    ) -> Option<FamilyId> {
+        let chain: Vec<_> =
+            self.chain(caller, function).into_iter().map(|id| self.latest(id)).collect();
+        let (last, params) = (*chain.first()?, |id: &FamilyId| &self[*id].params[..]);
+        let is_of_state = |id: &&FamilyId| leading_word(params(id)) == leading_word(shape);
+        // A row of fixed length keeps it, since what the function gives for it may have one too.
+        let holds_it = |id: &&FamilyId| {
+            params(id).iter().any(Item::is_run)
+                && !params(id).iter().any(|it| types.is_any(it))
+                && types.fit_row(shape, params(id), Checks::NONE).is_ok()
+        };
+        let same_state: Vec<_> = chain.iter().filter(is_of_state).collect();
+        let is_full = same_state.len() >= MAX_CHAIN || chain.len() >= 4 * MAX_CHAIN;
+        let must_join =
+            (is_full && shape.len() >= params(&last).len()) || self.offspring(last) > MAX_OFFSPRING;
+        (chain.iter().find(|id| types.are_rows_alike(params(id), shape)))
+            .or_else(|| chain.iter().find(holds_it))
+            .or_else(|| same_state.iter().copied().find(|id| has_grown(params(id), shape, types)))
+            .or_else(|| must_join.then(|| same_state.first().copied().unwrap_or(&last)))
+            .copied()
+    }
+
+    /// How many families of its function have the same origin as this one.
+    fn offspring(&self, id: FamilyId) -> usize {
+        self.of_function[&self[id].function]
+            .iter()
+            .filter(|other| self[**other].origin == self[id].origin)
+            .count()
     }
 
     fn latest(&self, id: FamilyId) -> FamilyId {
@@ -154,12 +177,14 @@ impl Families {
         founder: Option<FamilyId>,
     ) -> FamilyId {
         let id = FamilyId(self.all.len());
+        let origin = self.chain(founder, function).first().map_or(id, |last| self[*last].origin);
         self.all.push(Family {
             function,
             params,
             results: Vec::new(),
             founder,
             successor: None,
+            origin,
             changes: 0,
         });
         self.of_function.entry(function).or_default().push(id);

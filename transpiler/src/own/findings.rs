@@ -71,7 +71,7 @@ pub fn calls_from_outside(source: &Source) -> Vec<Finding> {
             let is_typed = match source.called(callee) {
                 Called::Defined(function) => source.has_types(function.module),
                 Called::Native(name) => source.has_types(source.natives[name].module),
-                Called::Builtin(_) | Called::Unknown => false,
+                Called::Builtin(_) | Called::Converting | Called::Unknown => false,
             };
             if is_typed {
                 let cause = format!(

@@ -117,11 +117,7 @@ impl Joining<'_> {
             };
             return pairs.into_iter().map(joined).collect();
         }
-        let is_kept = |&(a, b): &(&Shape, &Shape)| {
-            matches!((a, b), (Item::Parens(_), Item::Parens(_)))
-                || self.types.are_of_one_enum(a, b)
-                || (!a.is_run() && self.types.are_alike(a, b))
-        };
+        let is_kept = |(a, b): &(&Shape, &Shape)| self.types.are_counterparts(a, b);
         let same_tags = if tags(a) == tags(b) { tags(a).len() } else { 0 };
         let (mut before, mut after) = (same_tags, 0);
         if !self.types.are_one_list(&a[before..], &b[before..]) {

@@ -109,7 +109,7 @@ impl Types {
     }
 
     /// Whether a declared type has both terms, though they may be too unlike to share a function.
-    pub fn are_of_one_enum(&self, a: &Shape, b: &Shape) -> bool {
+    fn are_of_one_enum(&self, a: &Shape, b: &Shape) -> bool {
         let is_of = |item: &Shape, ty| !item.is_run() && self.fit(item, ty, Checks::NONE).is_ok();
         self.declared().any(|(ty, _)| is_of(a, ty) && is_of(b, ty))
     }
@@ -190,6 +190,19 @@ impl Types {
         }
     }
 
+    /// Whether two terms at the same end of two rows should be joined apart from the run between.
+    pub fn are_counterparts(&self, a: &Shape, b: &Shape) -> bool {
+        let are_both = |test: &dyn Fn(&Shape) -> bool| test(a) && test(b);
+        are_both(&|it| matches!(it, Item::Parens(_)))
+            || are_both(&|it| self.is_tagged(it))
+            || self.are_of_one_enum(a, b)
+            || (!a.is_run() && self.are_alike(a, b))
+    }
+
+    fn is_tagged(&self, item: &Shape) -> bool {
+        item.tag().is_some_and(is_word) || matches!(item, Item::Term(it) if self.is_union(it.ty))
+    }
+
     pub fn are_rows_alike(&self, a: &[Shape], b: &[Shape]) -> bool {
         a.len() == b.len() && a.iter().zip(b).all(|(a, b)| self.are_alike(a, b))
     }
@@ -201,12 +214,8 @@ impl Types {
             item => item.clone(),
         };
         let elements: Vec<_> = a.iter().chain(b).map(element).collect();
-        let is_tagged = |item: &Shape| {
-            item.tag().is_some_and(is_word)
-                || matches!(item, Item::Term(it) if self.is_union(it.ty))
-        };
         let is_like_all = |one: &Shape| elements.iter().all(|other| self.are_alike(one, other));
         !have_one_outline(a, b)
-            && (elements.iter().any(is_like_all) || elements.iter().all(is_tagged))
+            && (elements.iter().any(is_like_all) || elements.iter().all(|it| self.is_tagged(it)))
     }
 }

@@ -29,6 +29,8 @@ pub enum Called<'a> {
     Defined(Definition),
     Builtin(Builtin),
     Native(&'a str),
+    /// A native function of a module with no `*$TYPES`, whose signature goes through serde.
+    Converting,
     /// It is in a module that is not at hand.
     Unknown,
 }
@@ -141,7 +143,9 @@ impl<'a> Source<'a> {
     }
 
     fn native(&self, name: &str) -> Option<Called<'a>> {
-        self.natives.get_key_value(name).map(|(name, _)| Called::Native(name))
+        let mut all = self.modules.iter().flat_map(|module| &module.header.natives);
+        let own = self.natives.get_key_value(name).map(|(name, _)| Called::Native(name));
+        own.or_else(|| all.any(|(native, _)| native.name == name).then_some(Called::Converting))
     }
 
     /// What `Mu` takes the symbol for in that module.

@@ -211,6 +211,33 @@ fn a_word_of_its_own_may_stand_beside_a_tree_until_a_sentence_has_taken_it() {
 }
 
 #[test]
+fn a_helper_has_the_types_of_each_use_apart() {
+    let uses = "(Sum ((Int s.A) (Byte s.B) (Real s.C))) = (Sum ((Int <Same s.A>) (Byte <Same s.B>) (Real <Same s.C>) (Byte <Same 1>)));";
+    let empty = "(Sum (e.X)) = (Call (<All>) (Some (Sum (<All e.X>))));";
+    assert_eq!(
+        said(&format!(
+            "$ENTRY F {{ {uses} {empty} t.X = t.X; }} Same {{ s.X = s.X; }} All {{ e.X = e.X; }}"
+        )),
+        ""
+    );
+}
+
+#[test]
+fn a_native_function_of_a_plain_module_is_reached_unless_it_needs_serde() {
+    let with = |native| {
+        let plain = format!("*$NATIVE N{native};\n$EXTERN N;\n$ENTRY G {{ = <N>; }}");
+        let own = format!("{HEAD}*$FROM plain\n$EXTERN G; $ENTRY F {{ t.X = <G>; }}");
+        checked(InMemory::default().with("ast.rs", AST).with("plain.ref", plain).with("m.ref", own))
+            .0
+            .concat()
+    };
+    assert_eq!(with(""), "");
+    assert!(
+        with("() -> Tree").starts_with("plain.ref:3: a module with `*$TYPES` leads to this native")
+    );
+}
+
+#[test]
 fn a_missing_case_is_a_warning_with_a_value() {
     let missing =
         |rules: &str| said(rules).replace(" (add a sentence for it, or the call fails there)", "");

@@ -13,6 +13,7 @@ use super::converting::{Feed, feeds};
 use super::planner::{Planner, WithValue, plan};
 use crate::graph::own::code::*;
 use crate::graph::own::types::*;
+use crate::source::diagnostic::Problem;
 
 /// Where a call stands.
 #[derive(Clone, Copy, PartialEq)]
@@ -63,6 +64,14 @@ impl<'p, 'a> Planner<'p, 'a> {
             }
             Called::Builtin(builtin) => self.call_builtin(scope, builtin, argument, then),
             Called::Native(name) => self.call_native(scope, name, argument, then),
+            Called::Converting => {
+                let cause = "a module with `*$TYPES` leads to this native function, whose signature is over serde";
+                self.error(
+                    Problem::new(self.span(), cause)
+                        .hint("add `*$TYPES` to the module that declares it"),
+                );
+                self.emit(Statement::Unreachable);
+            }
             Called::Unknown => {
                 let list = self.program.types.general_list();
                 let value = self.locals.add("value", list.into(), false);

@@ -41,6 +41,8 @@ const HELPERS: &str = "
 $EXTERN NewTag, Tick;
 *$NATIVE NewTag(u8) -> Tag = new_tag;
 *$NATIVE Tick(&mut i64) -> i64;
+Same { t.X = t.X; }
+Reversed { t.First e.Rest = <Reversed e.Rest> t.First; = ; }
 Apply { s.F e.X = <Mu s.F e.X>; }
 Stored { e.X = <Br Key '=' e.X> <Dg Key>; }
 StoredTerm { t.X, <Stored t.X> : t.Y = t.Y; }

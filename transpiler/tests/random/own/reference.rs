@@ -75,7 +75,8 @@ impl Run<'_> {
             ("NewTag", [Value::Number(tag)]) => Value::Tag(*tag),
             ("Tick", []) => Value::Number((self.ticks += 1, self.ticks).1),
             ("Prout", _) => return Ok((self.output += &(printed(&argument) + "\n"), Vec::new()).1),
-            ("Stored" | "StoredTerm", _) => return Ok(argument),
+            ("Stored" | "StoredTerm" | "Same", _) => return Ok(argument),
+            ("Reversed", _) => return Ok(argument.into_iter().rev().collect()),
             ("Apply", [Value::Word(name), rest @ ..]) => return self.call(name, rest.to_vec()),
             _ => {
                 let function = self

@@ -374,6 +374,9 @@ impl Writer<'_> {
             };
             terms.extend(part.unwrap_or_else(|| vec![self.term(element, depth + 1)]));
         }
+        if self.chance(12) {
+            terms = vec![call("Reversed", terms)];
+        }
         if self.chance(self.leaks) { vec![call("Stored", terms)] } else { terms }
     }
 
@@ -385,6 +388,7 @@ impl Writer<'_> {
         let called =
             |this: &mut Self| if this.chance(2) { this.call_giving(&one(ty), depth) } else { None };
         let term = called(self).or(known).unwrap_or_else(|| self.built(ty, depth));
+        let term = if self.chance(12) { call("Same", vec![term]) } else { term };
         if self.chance(self.leaks) { call("StoredTerm", vec![term]) } else { term }
     }
 

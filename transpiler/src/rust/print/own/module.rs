@@ -46,10 +46,13 @@ pub fn module(
         sources: Default::default(),
         has_non_ascii: false,
     };
-    RESERVED.iter().for_each(|name| items.names.reserve(name));
     let needed = code.reached(&code.entries[&id], program.probing == Probing::Tracing);
     for id in &needed {
         let own = &code.functions[id];
+        // The entries come first, and nothing here calls them, so they may have any name.
+        if own.role != Role::Entry {
+            RESERVED.iter().for_each(|name| items.names.reserve(name));
+        }
         let mut name = cased(&own.name, NameCase::Snake, "function");
         if own.role != Role::Entry
             && code.entries.values().flatten().any(|entry| {
