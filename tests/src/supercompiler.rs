@@ -388,6 +388,120 @@ fn a_program_in_the_cache_is_explained_too() {
     assert!(first.contains("a.ref:2: Task") && first == second, "{first}\n{second}");
 }
 
+/// What `Go` prints when it makes `calls`, in one module with `code`.
+fn output(code: &str, calls: &str) -> Outcome {
+    let folder = Folder::new().with("a.ref", format!("{code}\n$ENTRY Go {{ = {calls}; }}"));
+    folder.refal2rs("run --interpret a").finish()
+}
+
+mod peeling {
+    use super::*;
+
+    fn task(source: &str, call: &str) -> String {
+        let folder = Folder::new().with("a.ref", source).with("a.mst", format!("{call};"));
+        folder.refal2rs("optimize a --task a.mst").finish().printed()
+    }
+
+    const COUNT: &str = "$ENTRY Loop { (e.N) A e.X = <Loop (e.N I) e.X>; (e.N) = e.N; }";
+
+    #[test]
+    fn a_task_makes_the_first_turns_of_its_loop() {
+        let residual = on_one_line(&task(COUNT, "<Loop () e.X>"));
+        assert!(residual.contains("Task { A A e.X = <Loop (I I) e.X>; A = I; =; }"), "{residual}");
+    }
+
+    #[test]
+    fn values_effects_and_failures_stay() {
+        let loops = [
+            COUNT,
+            "$ENTRY Loop { (e.N) e.X A = <Loop (A e.N) e.X> B; (e.N) e.X = e.X e.N; }",
+            "$ENTRY Loop { (e.N) s.Y e.X = <Loop (s.Y e.N) e.X> <Prout e.N>; (e.N) = e.N; }",
+            "$ENTRY Loop { (e.N) A e.X = <Prout e.N> <Loop (e.N I) e.X>; (e.N) = e.N; }",
+            "$ENTRY Loop { (e.N) (e.Y) e.X = <Loop (e.N I) e.Y>; (e.N) A e.X = e.N e.X; }",
+            "$ENTRY Loop { (e.N s.Y) s.Y e.X = e.N; (e.N) t.Y e.X = <Loop (e.N t.Y) e.X>; }",
+        ];
+        for source in loops {
+            let residual = task(source, "<Loop () e.X>");
+            for input in ["", "A", "B", "A A", "A B", "B A A", "A A A", "(A B) A", "((A)) B"] {
+                let [before, after] = [(source, "Loop ()"), (&residual, "Task")]
+                    .map(|(code, start)| output(code, &format!("<Prout <{start} {input}>>")))
+                    .map(|outcome| (outcome.require_status(0).is_ok(), outcome.stdout));
+                assert_eq!(before, after, "{input} in {residual}");
+            }
+        }
+    }
+}
+
+mod executable {
+    use super::*;
+
+    fn dropped(source: &str) -> String {
+        on_one_line(&optimize(source, "--drop-executable --extend-domain").printed())
+    }
+
+    const TABLE: &str = "*$EXECUTABLE Fill;
+        $ENTRY Task { s.X = <Fill 2> <Prout Ready> <Find s.X <Cp Squares>>; }
+        Fill { s.N, <Print s.N> : s.M = <Prout Filling> <Br Squares '=' (s.M <Mul s.N s.N>)>; }
+        Find { s.X (s.X s.Y) = s.Y; s.X t.Other = None; }";
+
+    #[test]
+    fn effects_stay_without_the_flag() {
+        let calls = "<Prout <Task 2> <Cp Squares>>";
+        assert_eq!(output(&extended(TABLE), calls).printed(), output(TABLE, calls).printed());
+    }
+
+    #[test]
+    fn only_those_of_the_named_function_go() {
+        let calls = "<Prout <Task 2> <Task 3> <Cp Squares>>";
+        assert_eq!(output(&dropped(TABLE), calls).printed(), "Ready \nReady \n4 None \n");
+        let unnamed = TABLE.replace("*$EXECUTABLE Fill;", "");
+        assert_eq!(dropped(&unnamed), extended(&unnamed));
+    }
+
+    #[test]
+    fn a_built_in_may_be_named() {
+        let source = "*$EXECUTABLE Br, Cp, Print;
+            $ENTRY Task { s.X = <Br A '=' 1> <Br B '=' s.X> <Print 2> <Print s.X> <Cp A>; }";
+        assert_eq!(dropped(source), "$ENTRY Task { s.X = 2 <Br B '=' s.X> <Print s.X> 1; }");
+    }
+
+    #[test]
+    fn a_function_of_another_module_may_be_named() {
+        let folder = Folder::new()
+            .with("a.ref", "*$EXECUTABLE Log;\n$EXTERN Log; $ENTRY F { = <Log 1>; }")
+            .with("b.ref", "$ENTRY Log { e.X = <Prout e.X> e.X; }");
+        let residual = folder.refal2rs("optimize a b --drop-executable").finish().printed();
+        let printed = output(&residual, "<Prout <F> <Log 2>>").printed();
+        assert_eq!(printed, "2 \n1 2 \n");
+    }
+
+    #[test]
+    fn a_call_on_unknown_data_keeps_its_effects() {
+        let source = "*$EXECUTABLE Log;
+            $ENTRY Task { e.X = <Log <Skip e.X>>; }
+            Skip { t.Y e.X = <Skip e.X> t.Y; = ; }
+            Log { e.X = <Prout Called> <Br A '=' 1>; }";
+        assert_eq!(output(&dropped(source), "<Task 1> <Prout <Cp A>>").printed(), "Called \n1 \n");
+    }
+
+    #[test]
+    fn a_function_that_reads_input_keeps_its_effects() {
+        let source = "*$EXECUTABLE Ask;\n$ENTRY Task { = <Ask>; } Ask { = <Prout Name> <Card>; }";
+        assert_eq!(dropped(source), extended(source));
+    }
+
+    #[test]
+    fn an_entry_that_may_be_read_stays() {
+        for call in ["<Cp e.X>", "<Dg A>", "<Dgall>", "<Mu e.X>", "<Other>"] {
+            let source = format!(
+                "*$EXECUTABLE Br;\n$EXTERN Other; $ENTRY F {{ = <Br A '=' 1>; }}
+                 $ENTRY G {{ e.X = {call}; }}"
+            );
+            assert!(dropped(&source).contains("<Br A '=' 1>"), "{source}");
+        }
+    }
+}
+
 mod store {
     use super::*;
 

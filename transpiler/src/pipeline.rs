@@ -98,8 +98,9 @@ const BEFORE_REFAL: &[Pass<()>] = &[
     pass("drop-step-counts", O0, |it, _| passes::drop_step_counts(it)),
 ];
 
-const FOR_REFAL: &[Pass<()>] = &[
+const FOR_REFAL: &[Pass<Options>] = &[
     pass("absorb-wrappers", O2, |it, _| supercompile::absorb_wrappers(it)),
+    pass("peel-loops", O2, |it, options| supercompile::peel_loops(it, options)),
     pass("prune", O2, |it, _| passes::prune(it)),
     pass("hide-values", O2, |it, _| passes::hide_unnamed_values(it)),
 ];
@@ -237,7 +238,7 @@ pub fn residual(program: &Program, options: &Options) -> Result<Program, &'stati
     let (mut residual, mut runner) =
         (program.clone(), Runner { level: O2, observer: &mut |_, _| {} });
     run_rounds(&mut residual, options, &mut runner);
-    runner.run(FOR_REFAL, &mut residual, &mut ());
+    runner.run(FOR_REFAL, &mut residual, &mut options.clone());
     Ok(residual)
 }
 

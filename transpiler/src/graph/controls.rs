@@ -1,5 +1,6 @@
 //! What the supercompiler is told by SCP4's directives in a module, and by the scheme of the tasks
-//! that the module hosts. The directives never change what a program means.
+//! that the module hosts. The directives never change what a program means, unless the user
+//! lets `*$EXECUTABLE` drop effects.
 
 use super::node::Item;
 use super::variables::Vars;
@@ -23,10 +24,22 @@ pub struct Controls {
     pub depth: Option<usize>,
     /// `*$MATCHING ForRepeatedSpecialization`: sentences that only fail stay, whatever the domain.
     pub keeps_failures: bool,
+    /// `*$EXECUTABLE`, and whether the user has let it drop effects.
+    pub executable: Vec<String>,
+    pub drops_executable: bool,
+    /// Whether the roots that it has are tasks, and no functions of the source.
+    pub has_tasks: bool,
     /// The calls of the scheme's `$BASIC`.
     pub basic: Vec<Basic>,
     /// The parameters of tasks that the scheme raises with `!`.
     pub subtypes: Vec<Subtype>,
+}
+
+impl Controls {
+    /// The functions whose calls on known data count as made before the residual starts.
+    pub fn dropped(&self) -> &[String] {
+        if self.drops_executable { &self.executable } else { &[] }
+    }
 }
 
 /// A basic configuration that the user has declared.

@@ -5,7 +5,7 @@ use super::linked::Found;
 use crate::load::Unit;
 use crate::resolve::unfound;
 use crate::source::diagnostic::{Problem, suggestion};
-use crate::syntax::directive::{Directive, Idle, Keyword, Meaning};
+use crate::syntax::directive::{Control, Directive, Idle, Keyword, Meaning};
 
 /// Only a name that is near to a known one counts. Others are for other tools, or are code that
 /// has been switched off, as `*$ENTRY Go` is.
@@ -19,6 +19,12 @@ pub fn check(unit: &Unit, found: &mut Found) {
             Meaning::Idle(Idle { name, why }) => {
                 let problem = Problem::new(*span, format!("`*${name}` has no effect: {why}"));
                 found.push((Lint::IdleControl, problem));
+                continue;
+            }
+            Meaning::Control(Ok(Control::Executable(_))) => {
+                let cause = "`*$EXECUTABLE` has no effect without `optimize --drop-executable`, \
+                             since to leave out an effect changes the program";
+                found.push((Lint::IdleControl, Problem::new(*span, cause)));
                 continue;
             }
             _ => continue,

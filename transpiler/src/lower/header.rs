@@ -39,6 +39,7 @@ fn with_control(mut controls: Controls, control: &Control) -> Controls {
         Control::MatchingForRepeatedSpecialization => controls.keeps_failures = true,
         Control::PutInHistory(ref names) => controls.put_in_history.extend_from_slice(names),
         Control::GoAhead(ref names) => controls.go_ahead.extend_from_slice(names),
+        Control::Executable(ref names) => controls.executable.extend_from_slice(names),
         Control::CallDepth(most) => controls.call_depth = Some(most),
         Control::Length(least) => controls.length = Some(least),
         Control::Depth(least) => controls.depth = Some(least),

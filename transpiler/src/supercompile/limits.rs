@@ -80,6 +80,9 @@ pub const MAX_CONTEXT: usize = 12;
 pub const MAX_PRINTED_CONTEXT: usize = 80;
 /// The largest function that is inlined in several places, to save a step in Refal.
 pub const MAX_INLINED: usize = 120;
+/// The most turns of a loop that a task which starts it makes itself, and its size with them.
+pub const MAX_PEELED_TURNS: usize = 2;
+pub const MAX_PEELED_SIZE: usize = 40;
 
 // Global analysis.
 

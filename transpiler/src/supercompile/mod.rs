@@ -35,7 +35,9 @@ mod source;
 mod tests;
 mod whistle;
 
-pub use global::{absorb_wrappers, analyse_loops, clean_branches, merge_duplicates, share_calls};
+pub use global::{
+    absorb_wrappers, analyse_loops, clean_branches, merge_duplicates, peel_loops, share_calls,
+};
 pub use options::{MAX_BUDGET, Observer, Options, Tuning};
 pub use process::{NodeKind, ProcessTree, TreeNode, drive, process_tree};
 pub use report::Report;

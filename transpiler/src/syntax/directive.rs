@@ -70,6 +70,7 @@ pub enum Control {
     MatchingForRepeatedSpecialization,
     PutInHistory(Vec<String>),
     GoAhead(Vec<String>),
+    Executable(Vec<String>),
     CallDepth(usize),
     Length(usize),
     Depth(usize),
@@ -92,11 +93,7 @@ pub struct Idle {
     pub why: &'static str,
 }
 
-const IDLE: [Idle; 3] = [
-    Idle {
-        name: "EXECUTABLE",
-        why: "calls on known data are computed anyway, and to run an effect early would change the program",
-    },
+const IDLE: [Idle; 2] = [
     Idle {
         name: "MST_FROM_ENTRY",
         why: "without `--task` the entry functions are the tasks already",
@@ -145,6 +142,7 @@ keywords! {
     Chars "CHARS"
     Classic "CLASSIC"
     Depth "DEPTH"
+    Executable "EXECUTABLE"
     Extended "EXTENDED"
     Fields "FIELDS"
     From "FROM"
@@ -232,6 +230,7 @@ fn parse_line(bytes: &[u8], read_type: &mut dyn FnMut() -> Meaning) -> Meaning {
         ),
         K::PutInHistory => Meaning::Control(Ok(Control::PutInHistory(list(setting)))),
         K::GoAhead => Meaning::Control(Ok(Control::GoAhead(list(setting)))),
+        K::Executable => Meaning::Control(Ok(Control::Executable(list(setting)))),
         K::CallDepth => Meaning::Control(keyword.number(setting).map(Control::CallDepth)),
         K::Length => Meaning::Control(keyword.number(setting).map(Control::Length)),
         K::Depth => Meaning::Control(keyword.number(setting).map(Control::Depth)),

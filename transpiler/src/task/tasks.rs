@@ -53,6 +53,8 @@ impl Tasks {
         for root in std::mem::take(&mut program.roots) {
             if self.names.iter().any(|name| **name == *program[root].name) {
                 program.roots.push(root);
+                let host = program[root].site.module;
+                program.modules[host.0 as usize].controls.has_tasks = true;
             } else if is_alone {
                 program[root].linkage = Linkage::Private;
             }

@@ -189,6 +189,8 @@ fn the_printed_residual_keeps_the_meaning() {
         if passes::names_step(&sample.program) {
             return;
         }
+        // The entry of a task makes the first turns of its loop.
+        sample.program.modules[0].controls.has_tasks = sample.seed % 2 == 0;
         let residual = pipeline::to_refal(sample.program.clone(), &tuning(false)).unwrap();
         sample.check(&link(residual.as_bytes()), &residual, Outcome::without_failing_call);
 

@@ -188,6 +188,7 @@ fn fusion_keeps_values_effects_and_failures_in_order() {
             }
             values += sample.cases.iter().filter(|(_, it)| it.result.is_ok()).count();
             let tuning = Tuning { extends_domain, ..Tuning::default() };
+            sample.program.modules[0].controls.has_tasks = true;
             let residual = pipeline::to_refal(sample.program.clone(), &tuning).unwrap();
             sample.check(&link(residual.as_bytes()), &residual, Outcome::without_failing_call);
             fused += usize::from(

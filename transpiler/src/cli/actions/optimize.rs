@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use clap::Args;
 use refal_rt::generated::Chars;
 use refal2rs::disk::Disk;
-use refal2rs::graph::Function;
+use refal2rs::graph::{Function, Program};
 use refal2rs::load::library::Primitives;
 use refal2rs::load::{Loader, Unit};
 use refal2rs::pipeline;
@@ -28,6 +28,9 @@ pub struct Optimize {
     /// Write it to this file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Leave out what the calls that `*$EXECUTABLE` names print and bury, where their arguments are known
+    #[arg(long)]
+    drop_executable: bool,
     #[command(flatten)]
     search: Search,
     #[command(flatten)]
@@ -76,13 +79,21 @@ impl Optimize {
         Ok(ExitCode::SUCCESS)
     }
 
+    fn link(&self, units: &mut [Unit], unoffered: &[usize]) -> Result<Program, Failure> {
+        let mut program = self.task.link(units, unoffered, self.output.as_deref())?;
+        for module in &mut program.modules {
+            module.controls.drops_executable = self.drop_executable;
+        }
+        Ok(program)
+    }
+
     /// The residual takes the place of the module among the others of its program.
     fn alone(&self, mut units: Vec<Unit>, loader: &mut Loader) -> Result<Vec<u8>, Failure> {
         let has_task = self.task.is_set();
         if !has_task && units[0].is_list() && units[0].problems.is_empty() {
             return Ok(units[0].source.text.to_vec());
         }
-        let program = self.task.link(&mut units, &[], self.output.as_deref())?;
+        let program = self.link(&mut units, &[])?;
         let Unit { source, syntax, .. } = &units[0];
         // A failure that crosses modules must still be caught where it was.
         let is_called = |name: &str| syntax.externs.iter().any(|declared| declared.text == name);
@@ -107,7 +118,7 @@ impl Optimize {
         // Whoever else needs a built-in module gets it as these did.
         let built_in: Vec<_> =
             (listed..units.len()).filter(|&it| units[it].is_built_in()).collect();
-        let program = self.task.link(&mut units, &built_in, self.output.as_deref())?;
+        let program = self.link(&mut units, &built_in)?;
         for &root in &program.roots {
             let Function { name, site, .. } = &program[root];
             if units[site.module.0 as usize].fallible_entries().any(|fallible| *fallible == **name)

@@ -106,6 +106,9 @@ impl<'p> Driver<'p> {
                 return Err(Halt::Limit(Limit::Calls));
             }
             self.resolve_mu(path, &mut call);
+            if self.source.executables.quieten(&mut call) {
+                self.budget.add_gain(TURNS_OF_A_LOOP);
+            }
             let outline = LoopWatch::outline(&call);
             if let Some(origin) = watch.origin(outline, waiting.len()) {
                 waiting.truncate(origin.waiting);

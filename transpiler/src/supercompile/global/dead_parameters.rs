@@ -21,7 +21,7 @@ use crate::graph::{
 use crate::supercompile::configuration::{Task, Term};
 use crate::supercompile::report::{Finding, Report};
 
-const BLANK: &[u8] = b"Unused__";
+pub const BLANK: &[u8] = b"Unused__";
 
 pub fn has_blank(task: &Task) -> bool {
     fn is_in(terms: &[Term]) -> bool {

@@ -13,9 +13,11 @@ mod input_formats;
 mod monomials;
 mod output_formats;
 mod passes;
+mod peeling;
 mod rejections;
 mod wrappers;
 
-pub use dead_parameters::has_blank;
+pub use dead_parameters::{BLANK, has_blank};
 pub use passes::{analyse_loops, clean_branches, merge_duplicates, share_calls};
+pub use peeling::peel_loops;
 pub use wrappers::absorb_wrappers;

@@ -16,7 +16,7 @@ use crate::supercompile::options::Options;
 use crate::supercompile::report::{Finding, Reason};
 use crate::supercompile::residual::{size_of_node, size_of_program};
 use crate::supercompile::rounds::Rounds;
-use crate::supercompile::source::{Continuations, Source};
+use crate::supercompile::source::{Continuations, Executables, Source};
 
 /// The program as it is driven: with output formats, and with continuations after its own functions.
 fn prepared(program: &Program, options: &Options) -> (Program, Continuations) {
@@ -33,13 +33,14 @@ pub fn drive(program: &mut Program, rounds: &mut Rounds) {
     program.enter(Phase::Driven);
     let Rounds { options, report, number, most_size, work, .. } = rounds;
     let size = size_of_program(program);
+    // Later rounds have functions whose arguments are no longer those of the source.
+    let executables = if *number == 1 { Executables::add_to(program) } else { Default::default() };
     // Elsewhere steps may be counted in any order, since only their sum is ever read.
     let reads_steps = passes::step_readers(program);
     let (prepared, continuations) = prepared(program, options);
-    let (source, budget) = (
-        Source::new(&prepared, &continuations),
-        Budget::new(options, (*work).max(options.work_per_program / 4)),
-    );
+    let mut source = Source::new(&prepared, &continuations);
+    source.executables = executables;
+    let budget = Budget::new(options, (*work).max(options.work_per_program / 4));
     let (mut table, controls) = (Table::new(prepared.functions.len()), Controls::default());
     let hints = Hints::new(&source, &controls);
     let usual = most_size.saturating_sub(size);
@@ -71,6 +72,7 @@ pub fn drive(program: &mut Program, rounds: &mut Rounds) {
     let added = prepared.functions[program.functions.len()..].iter().cloned();
     program.functions.extend(added.map(|it| Function { output: Output::any(), ..it }));
     program.functions.extend(table.into_functions());
+    source.executables.drop_unread_entries(program);
 }
 
 /// The tree that the first round of supercompilation builds for `function`.

@@ -7,6 +7,7 @@ use refal_rt::generated::Site as RuntimeSite;
 use super::code::Code;
 use super::continuations::{Continuations, Role};
 use super::equivalence;
+use super::executable::Executables;
 use super::pseudo::{Pseudo, pseudo};
 use super::store::Store;
 use crate::graph::purity::Purity;
@@ -20,6 +21,7 @@ pub struct Source<'p> {
     pub mu: MuScope,
     pub purity: Purity,
     pub store: Store<'p>,
+    pub executables: Executables,
     code: Vec<OnceCell<Code<'p>>>,
     /// For each function, the first one that is the same as it.
     classes: OnceCell<Vec<FnId>>,
@@ -36,6 +38,7 @@ impl<'p> Source<'p> {
             mu: MuScope::new(program),
             purity: Purity::of(program, &cycles),
             store: Store::new(program),
+            executables: Executables::default(),
             cycles,
             code: program.ids().map(|_| OnceCell::new()).collect(),
             classes: OnceCell::new(),

@@ -10,7 +10,7 @@ use crate::graph::fixpoint::reachable;
 use crate::graph::marks::AsSymbol;
 use crate::graph::purity::is_pure;
 use crate::graph::{
-    Call, Callee, End, FnId, Item, Linkage, Node, Program, Side, Step, Var, for_each_item,
+    Call, Callee, End, FnId, Function, Item, Linkage, Node, Program, Side, Step, Var, for_each_item,
 };
 use crate::supercompile::configuration::{Pending, Term, term};
 
@@ -120,6 +120,17 @@ impl Start {
             End::Fail(_) => {}
         }
     }
+}
+
+/// Whether a call in the function may see what is buried under `key`, by `Cp` or in any other way.
+pub fn may_read(function: &Function, key: &[Item]) -> bool {
+    let mut may = function.linkage == Linkage::Extern;
+    function.body.for_each_call(&mut |Call { callee, arg, .. }| {
+        let only_buries = matches!(callee, Callee::Builtin(Builtin::Br | Builtin::Rp));
+        may |= !only_buries
+            && [Access::Read, Access::Write].iter().any(|it| is_direct(*it, key, *callee, arg));
+    });
+    may
 }
 
 /// Whether the call itself may access `key`, whatever the program's functions do.
