@@ -352,6 +352,16 @@ fn what_cannot_work_on_own_values_is_an_error() {
 }
 
 #[test]
+fn a_search_in_a_long_constant_is_one_loop() {
+    let (letters, words) =
+        (String::from_iter('a'..='z'), String::from_iter(('A'..='Z').map(|it| format!("{it} "))));
+    let tests = ["A", "B", "C", "D"]
+        .map(|it| format!(", '{letters}' : e._ s.{it} e._, {words} : e._ s.{it}1 s.{it}2 e._"))
+        .concat();
+    assert_eq!(of_sentence(&format!("(Var (s.A s.B s.C s.D)){tests} = Hole")), "");
+}
+
+#[test]
 fn types_that_never_end_are_read_to_a_depth() {
     let ast = "pub enum Tree { Hole, A(Nest<u8>), B(Loop) } pub enum Nest<T> { End(T), More(Box<Nest<(T, T)>>) } pub type Loop = Vec<Loop>;";
     assert!(

@@ -3,10 +3,12 @@
 //! Every step that needs no search comes first. Then the leftmost open variable is lengthened.
 
 use refal_rt::Symbol;
+use refal_rt::compiler::{Class, class};
 
 use super::super::fitting::is_of;
 use super::super::patterns::Symbols;
-use super::super::values::{Leaf, Look, Scope, Value, shape};
+use super::super::values::{Leaf, Look, Scope, Value, shape, shapes};
+use super::lists::known_text;
 use super::planner::{Next, Planner};
 use crate::graph::marks::Opaque;
 use crate::graph::own::code::*;
@@ -14,6 +16,9 @@ use crate::graph::own::types::*;
 use crate::lower::classic::Term;
 use crate::source::Span;
 use crate::syntax::ast::{self, Variable};
+
+/// The most items of a row that a search tries one by one.
+const MAX_SEARCHED: usize = 4;
 
 /// A part of a pattern.
 #[derive(Clone)]
@@ -155,9 +160,38 @@ impl<'p, 'a> Planner<'p, 'a> {
         halves
     }
 
+    /// A search has code for each item of its row. So a long row of one type is first made a list.
+    fn as_one_run(&mut self, row: &[Value]) -> Vec<Value> {
+        let text = self.program.types.text();
+        if let Some(letters) = known_text(row).filter(|_| row.len() > 1) {
+            let run = self.locals.add("letters", text.into(), true);
+            self.emit(Statement::Let(Pattern::Bind(run.local), Expr::Text(letters)));
+            return vec![Item::Run(run)];
+        }
+        if row.len() <= MAX_SEARCHED {
+            return row.into();
+        }
+        let list = self.program.joining().1.list_of(&shapes(row));
+        let element = self.types().element(list);
+        let is_of_words =
+            row.iter().all(|it| matches!(it, Item::Symbol(word) if class(*word) == Class::Word));
+        let is_mixed = self.types().is_union(element) || self.types()[element] == Type::Any;
+        if is_mixed
+            && !is_of_words
+            && !shapes(row).iter().any(|it| {
+                it.is_run()
+                    && self.types().share_slices(leaves(std::slice::from_ref(it))[0].ty, list)
+            })
+        {
+            return row.into();
+        }
+        let items = self.list(&mut Scope::new(), row, list);
+        vec![Item::Run(self.bind("list", list, items))]
+    }
+
     /// Tries each length for the first part of the first goal, from the shortest on.
     fn search(&mut self, mut scope: Scope, goals: &[Goal], next: Next<'_, 'p, 'a>) {
-        let (pattern, row) = &goals[0];
+        let (pattern, row) = (&goals[0].0, &self.as_one_run(&goals[0].1));
         (scope.has_open_variable, scope.first_movable) = (true, self.locals.next());
         let attempt = |this: &mut Self, before: Vec<Value>, after: Vec<Value>| {
             let new = [(pattern[..1].into(), before), (pattern[1..].into(), after)];
