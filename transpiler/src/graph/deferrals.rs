@@ -4,7 +4,6 @@ use refal_rt::compiler::Builtin;
 
 use super::calls::spread;
 use super::data::Form;
-use super::destinations::pushing;
 use super::node::{Callee, Item, Step};
 use super::program::{Function, Linkage, Program};
 use super::shape::Shapes;
@@ -44,8 +43,8 @@ fn passes_argument_on(function: &Function) -> bool {
 }
 
 impl Deferrals {
-    pub fn of(program: &Program) -> Deferrals {
-        let pushes = pushing(program);
+    /// `pushes` says which functions add their value to a destination.
+    pub fn of(program: &Program, pushes: &[bool]) -> Deferrals {
         let Tails { last_callees, passes_on, joins } = Tails::of(program);
         let mut takes: Vec<bool> = program.functions.iter().map(passes_argument_on).collect();
         let (mut cut, mut is_taken) = (Vec::new(), false);

@@ -13,7 +13,7 @@ use crate::graph::data::{Enum, EnumId, Field, Holds, Row, Variant, VariantId};
 use crate::graph::{FnId, Hole, Program, Step, Var};
 
 /// With more words than this, an enum has one variant for all symbols.
-const MAX_WORDS: usize = 64;
+pub(super) const MAX_WORDS: usize = 64;
 
 pub struct Choice {
     pub flows: Flows,

@@ -10,6 +10,7 @@ use refal_rt::Symbol;
 use refal_rt::compiler::name_of;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::enums::MAX_WORDS;
 use super::names::usual;
 use super::rows::Head;
 use crate::graph::contractions::Tests;
@@ -21,7 +22,6 @@ use crate::graph::{
     Callee, End, FnId, Hole, Item, Kind, Linkage, ModuleId, Node, Operation, Program, Step, Var,
 };
 
-const MAX_WORDS: usize = 64;
 /// A trampoline has a variant for each list of types.
 const MAX_ENUMS: usize = 128;
 /// An enum of so few words is named by them, if no variable gives it a name.

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::places::{GENERAL, INPUT, Place, Places};
 use crate::graph::deferrals::Deferrals;
+use crate::graph::destinations::pushing;
 use crate::graph::shape::{Shapes, dealt, fits, fits_only_in_place, may_fit, placed_past_numbers};
 use crate::graph::{
     Call, Callee, Cycles, End, FnId, Hole, Item, Kind, Linkage, Node, Output, Program, Step, Var,
@@ -55,7 +56,8 @@ impl Flows {
         }
         let (built, copied) = Default::default();
         let mut flows = Flows { places: Places::new(count), starts, built, copied };
-        let (calls, deferrals) = (Cycles::of_calls(program), Deferrals::of(program));
+        let (calls, deferrals) =
+            (Cycles::of_calls(program), Deferrals::of(program, &pushing(program)));
         for id in program.ids() {
             let (flows, calls) = (&mut flows, &calls);
             Walker {

@@ -16,10 +16,11 @@ use crate::graph::{Cycles, FnId, Program};
 
 /// Each step relies on those before it. Unless it `borrows`, every parameter is owned.
 pub fn infer(program: &Program, borrows: bool) -> Conventions<'_> {
+    let pushes = pushing(program);
     let mut conventions = Conventions {
         program,
-        deferrals: Deferrals::of(program),
-        pushes: pushing(program),
+        deferrals: Deferrals::of(program, &pushes),
+        pushes,
         emptiness: Emptiness::of(program),
         nodes: nodes::given_nodes(program),
         calls: Cycles::of_calls(program),

@@ -147,6 +147,18 @@ fn no_level_copies_more_than_the_interpreter() {
 }
 
 #[test]
+#[cfg_attr(not(debug_assertions), ignore = "only a debug build counts copies")]
+fn the_interpreter_changes_the_total_of_a_fold_in_place() {
+    let (copied, value) = interpreted(&format!(
+        "$ENTRY Task {{ s.Turns s.Size, <Fold s.Turns (<Count s.Size>)> : (e.All) = <Length e.All>; }}
+         Fold {{ 0 t.Total = t.Total; s.N t.Total = <Turn t.Total> : t.New = <Fold <Sub s.N 1> t.New>; }}
+         Turn {{ (t.First e.Rest) = (0 e.Rest); }}{HELPERS}"
+    ));
+    assert_eq!(value, format!("Ok({SIZE})"));
+    assert!(copied < 20 * SIZE, "{copied}");
+}
+
+#[test]
 fn memory_is_within_a_constant_of_the_live_data() {
     check("memory", 180, records::program, |(_, value), (_, own)| {
         (own != value || !value.starts_with("Ok"))
