@@ -78,3 +78,6 @@ pub enum Expr {
     Real(f64),
     Binary(Sign, Box<Expr>, Box<Expr>),
 }
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Held(pub Rc<[i64]>, pub Arc<[String]>, pub Box<str>, pub Rc<str>, pub refal_rt::Expr);

@@ -148,6 +148,21 @@ fn a_window_moves_both_ways_along_a_list() {
 }
 
 #[test]
+fn a_sequence_looks_the_same_whatever_holds_it() {
+    let held = |numbers: [i64; 2], [a, b, c, d]: [&str; 4], terms: &str| {
+        Held(
+            numbers.into(),
+            [a.into(), b.into()].into(),
+            c.into(),
+            d.into(),
+            terms.parse().unwrap(),
+        )
+    };
+    let rotated = lists::rotate(held([-1, 2], ["a", "b", "c", "d"], "(X) Y"));
+    assert_eq!(rotated, Ok(held([2, -1], ["c", "a", "d", "b"], "Y (X) '-' 1")));
+}
+
+#[test]
 fn a_string_is_its_characters() {
     assert_eq!(lists::split("€", "a€€ñ").unwrap(), ["a", "", "ñ"]);
     assert_eq!(lists::is_palindrome("añb".into()), Ok(false));

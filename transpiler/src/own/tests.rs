@@ -361,6 +361,17 @@ fn a_search_in_a_long_constant_is_one_loop() {
     assert_eq!(of_sentence(&format!("(Var (s.A s.B s.C s.D)){tests} = Hole")), "");
 }
 
+/// A build script has Cargo watch both lists.
+#[test]
+fn the_files_of_types_are_among_those_that_the_program_depends_on() {
+    let files =
+        InMemory::default().with("ast.rs", AST).with("m.ref", "*$TYPES \"ast.rs\", \"new.rs\";");
+    let mut loader = Loader::new(&files, Chars::Bytes, &[]);
+    assert!(loader.load(&["m.ref".into()]).is_ok());
+    assert!(loader.search.found.iter().any(|it| it.ends_with("ast.rs")));
+    assert!(loader.search.missed.iter().any(|it| it.ends_with("new.rs")));
+}
+
 #[test]
 fn types_that_never_end_are_read_to_a_depth() {
     let ast = "pub enum Tree { Hole, A(Nest<u8>), B(Loop) } pub enum Nest<T> { End(T), More(Box<Nest<(T, T)>>) } pub type Loop = Vec<Loop>;";
