@@ -10,3 +10,6 @@ pub use restriction::{Entry, Restriction, Sort};
 pub use task::{Configuration, Focus, Pending, Task, task_length};
 pub use term::Term;
 pub use trace::Trace;
+
+/// The word that stands in the place of a value that nothing looks at.
+pub const BLANK: &[u8] = b"Unused__";

@@ -18,10 +18,8 @@ use crate::graph::{
     Callee, Cycles, End, FnId, Hole, Item, Linkage, Output, Program, Side, Step, Var,
     for_each_item, has_call,
 };
-use crate::supercompile::configuration::{Task, Term};
+use crate::supercompile::configuration::{BLANK, Task, Term};
 use crate::supercompile::report::{Finding, Report};
-
-pub const BLANK: &[u8] = b"Unused__";
 
 pub fn has_blank(task: &Task) -> bool {
     fn is_in(terms: &[Term]) -> bool {

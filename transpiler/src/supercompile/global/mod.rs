@@ -17,7 +17,7 @@ mod peeling;
 mod rejections;
 mod wrappers;
 
-pub use dead_parameters::{BLANK, has_blank};
+pub use dead_parameters::has_blank;
 pub use passes::{analyse_loops, clean_branches, merge_duplicates, share_calls};
 pub use peeling::peel_loops;
 pub use wrappers::absorb_wrappers;

@@ -14,8 +14,7 @@ use crate::graph::purity::is_pure;
 use crate::graph::{
     self, Call, Callee, End, FnId, Function, Item, Linkage, ModuleId, Node, Program, Site,
 };
-use crate::supercompile::configuration::{Pending, Term, term};
-use crate::supercompile::global::BLANK;
+use crate::supercompile::configuration::{BLANK, Pending, Term, term};
 
 /// The bit of a site's line that marks a `Br` or an `Rp`, until `drop_unread_entries`.
 const MARK: u32 = 1 << 31;
