@@ -54,14 +54,15 @@ fn the_runtime_is_in_layers() {
 fn the_compiler_is_in_stages() {
     let front = ["source", "syntax", "graph", "types", "load", "resolve", "lower", "own", "lint"];
     let back = ["passes", "supercompile", "refal", "rust", "pipeline"];
-    assert_layered("transpiler/src", &[&front[..], &back, &["task", "tools", "disk"]].concat());
+    let tools = ["task", "tools", "format", "equations", "testing", "editor", "disk"];
+    assert_layered("transpiler/src", &[&front[..], &back, &tools].concat());
 }
 
 #[test]
 fn the_command_is_in_layers() {
     assert_layered(
         "transpiler/src/cli",
-        &["terminal", "rustc", "options", "running", "new_crate", "actions"],
+        &["terminal", "rustc", "options", "running", "new_crate", "server", "actions"],
     );
 }
 

@@ -7,6 +7,12 @@
 
 #[cfg(feature = "disk")]
 pub mod disk;
+#[cfg(feature = "tools")]
+pub mod editor;
+#[cfg(feature = "tools")]
+pub mod equations;
+#[cfg(feature = "tools")]
+pub mod format;
 pub mod graph;
 pub mod lint;
 pub mod load;
@@ -22,6 +28,7 @@ pub mod supercompile;
 mod syntax;
 #[cfg(feature = "tasks")]
 pub mod task;
+pub mod testing;
 #[cfg(feature = "tools")]
 pub mod tools;
 pub mod types;

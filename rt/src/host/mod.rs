@@ -32,7 +32,7 @@ pub use view::View;
 #[doc(hidden)]
 #[macro_export]
 macro_rules! require_version {
-    ("0.1.2") => {};
+    ("0.1.3") => {};
     ($version:literal) => {
         ::core::compile_error!(::core::concat!(
             "this code was generated for another version of refal-rt, ",

@@ -5,6 +5,7 @@ mod new_crate;
 mod options;
 mod running;
 mod rustc;
+mod server;
 mod terminal;
 
 use std::env;
@@ -14,7 +15,8 @@ use clap::{CommandFactory, Parser, Subcommand};
 use refal_rt::compiler::Allocator;
 
 use actions::{
-    build, check, completions, doc, emit, eval, graph, new, optimize, profile, repl, run, trace,
+    build, check, completions, doc, emit, eval, fmt, graph, lsp, new, optimize, profile, prove,
+    repl, run, solve, test, trace,
 };
 use terminal::failure::Failure;
 use terminal::progress;
@@ -41,6 +43,16 @@ enum Action {
     Emit(emit::Emit),
     /// Report the mistakes in modules, and compile nothing
     Check(check::Check),
+    /// Run the tests in modules, and the programs in `tests`
+    Test(test::Test),
+    /// Prove that two expressions are equal, or find a counterexample
+    Prove(prove::Prove),
+    /// List the arguments for which a call gives a result
+    Solve(solve::Solve),
+    /// Format modules in place
+    Fmt(fmt::Fmt),
+    /// Serve an editor, on standard input and output
+    Lsp(lsp::Lsp),
     /// Supercompile modules, and print the residual program as one module of Refal-5
     Optimize(optimize::Optimize),
     /// Make a project that runs
@@ -66,7 +78,7 @@ fn main() -> ExitCode {
     let is_action = |word: &str| word == "help" || Action::has_subcommand(word);
     let (name, words) = (given.next(), options::explicit(given.collect(), is_action));
     let action = Action::parse_from(name.iter().chain(&words));
-    if !matches!(action, Action::Repl(_)) {
+    if !matches!(action, Action::Repl(_) | Action::Lsp(_)) {
         progress::start();
     }
     let outcome = refal2rs::disk::on_large_stack(|| match action {
@@ -76,6 +88,11 @@ fn main() -> ExitCode {
         Action::Build(action) => action.perform(),
         Action::Emit(action) => action.perform(),
         Action::Check(action) => action.perform(),
+        Action::Test(action) => action.perform(),
+        Action::Prove(action) => action.perform(),
+        Action::Solve(action) => action.perform(),
+        Action::Fmt(action) => action.perform(),
+        Action::Lsp(action) => action.perform(),
         Action::Optimize(action) => action.perform(),
         Action::Repl(action) => action.perform(),
         Action::Trace(action) => action.perform(),
