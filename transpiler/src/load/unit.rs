@@ -72,7 +72,10 @@ impl Unit {
                 Err(cause) => problems.push(Problem::new(name.span, cause)),
             }
         }
-        let syntax = syntax::join(own, included, &mut problems);
+        let directives = included.iter().flat_map(|file| &file.module.directives);
+        let tests = Vec::from_iter(directives.filter(|it| it.meaning == Meaning::Test).cloned());
+        let mut syntax = syntax::join(own, included, &mut problems);
+        syntax.directives.extend(tests);
         let (type_files, missing_type_files) = read_type_files(search, &source, &syntax);
         let (source, unfound) = (source.into(), Vec::new());
         Unit { source, syntax, problems, unfound, libraries, type_files, missing_type_files }

@@ -3,11 +3,15 @@
 //! Each is parsed here, once. One that is unknown or malformed is a node as well, and the stage
 //! that would have used it says so, if it matters there.
 
+use std::ops::Range;
+
 use refal_rt::Symbol;
+use refal_rt::compiler::is_name_byte;
 use refal_rt::generated::Chars;
 
 pub use super::signature::FieldOrder;
 use super::signature::{self, Declaration};
+use super::tokens::{Lexer, Token};
 use super::types;
 use crate::source::Span;
 use crate::source::diagnostic::Problem;
@@ -34,6 +38,8 @@ pub enum Meaning {
     AllowHere(Vec<String>),
     /// Its places are counted from the start of the directive.
     Type(Result<types::Declaration, types::Mistake>),
+    /// Most runs have no use for it, so `test::parse` reads its text only on demand.
+    Test,
     Control(Result<Control, Malformed>),
     Idle(Idle),
     Signature(Result<Declaration, Malformed>),
@@ -155,6 +161,7 @@ keywords! {
     Signature "SIGNATURE"
     Simplify "SIMPLIFY"
     Strategy "STRATEGY"
+    Test "TEST"
     Transient "TRANSIENT"
     Type "TYPE"
     Types "TYPES"
@@ -165,6 +172,11 @@ const SEPARATORS: [char; 4] = [' ', '\t', '\r', ';'];
 /// Reads the directive that `text` begins with, and says how long it is.
 pub fn parse(text: &[u8]) -> (Meaning, usize) {
     let mut length = text.iter().take_while(|byte| **byte != b'\n').count();
+    if let Some(rest) = text[2..].strip_prefix(Keyword::Test.name().as_bytes())
+        && !rest.first().copied().is_some_and(is_name_byte)
+    {
+        return (Meaning::Test, TestText::read(text).map_or(length, |it| it.length));
+    }
     let meaning = parse_line(&text[2..length], &mut || {
         let (declaration, end) = types::parse(text, 2 + Keyword::Type.name().len());
         length = end;
@@ -173,7 +185,53 @@ pub fn parse(text: &[u8]) -> (Meaning, usize) {
     (meaning, length)
 }
 
-/// `bytes` are those of the line after its `*$`. Only a type goes on over further lines.
+/// The text of a `*$TEST`. Places are counted from the start of the directive.
+pub struct TestText {
+    /// What comes before its semicolon, with blanks for its keyword, its comments and the `*` of
+    /// each further line.
+    pub code: Vec<u8>,
+    pub tokens: Vec<(Token, Range<usize>)>,
+    /// Up to the end of the line that has its semicolon.
+    pub length: usize,
+}
+
+impl TestText {
+    /// It goes on over comment lines, up to a semicolon outside braces. `None` if there is none.
+    pub fn read(text: &[u8]) -> Option<TestText> {
+        let mut code = vec![b' '; 2 + Keyword::Test.name().len()];
+        let (mut tokens, mut problems, mut braces) = (Vec::new(), Vec::new(), 0_usize);
+        loop {
+            let at = code.len();
+            let length = at + text[at..].iter().take_while(|byte| **byte != b'\n').count();
+            let mut lexer = Lexer { at, ..Lexer::new(&text[..length], &mut problems) };
+            loop {
+                lexer.take_while(|byte| byte.is_ascii_whitespace());
+                let (start, rest) = (lexer.at, lexer.rest());
+                code.resize(start, b' ');
+                match rest {
+                    [] => break,
+                    [b';', ..] if braces == 0 => return Some(TestText { code, tokens, length }),
+                    [b'/', b'*', inside @ ..] => {
+                        let length = inside.windows(2).position(|pair| pair == b"*/");
+                        lexer.at += length.map_or(rest.len(), |length| length + 4);
+                        continue;
+                    }
+                    [b'{', ..] => braces += 1,
+                    [b'}', ..] => braces = braces.saturating_sub(1),
+                    _ => {}
+                }
+                tokens.push((lexer.token_or_invalid(), start..lexer.at));
+                code.extend(&text[start..lexer.at]);
+            }
+            match text[length..] {
+                [b'\n', b'*', ref rest @ ..] if !rest.starts_with(b"$") => code.extend(b"\n "),
+                _ => return None,
+            }
+        }
+    }
+}
+
+/// `bytes` are those of the line after its `*$`. A type goes on over further lines.
 fn parse_line(bytes: &[u8], read_type: &mut dyn FnMut() -> Meaning) -> Meaning {
     use Keyword as K;
     let line = String::from_utf8_lossy(bytes);
@@ -207,6 +265,7 @@ fn parse_line(bytes: &[u8], read_type: &mut dyn FnMut() -> Meaning) -> Meaning {
         K::Allow => Meaning::Allow(list(value)),
         K::AllowHere => Meaning::AllowHere(list(value.split(';').next().unwrap_or_default())),
         K::Type => read_type(),
+        K::Test => Meaning::Test,
         K::Signature => {
             Meaning::Signature(signature::entry(value).map_err(malformed(signature::ENTRY_FORM)))
         }

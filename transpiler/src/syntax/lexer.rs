@@ -55,10 +55,10 @@ pub fn lex(text: &[u8], problems: &mut Vec<Problem>) -> Lexed {
 /// The tokens, and the directives that can change what a program does, in order. All else is
 /// comments, layout, and what is only for warnings.
 pub fn code_spans(text: &[u8]) -> Vec<Span> {
-    use Meaning::{Allow, AllowHere, Detached, Type, Unknown};
+    use Meaning::{Allow, AllowHere, Detached, Test, Type, Unknown};
     let Lexed { tokens, mut directives, .. } = lex(text, &mut Vec::new());
     directives.retain(|it| {
-        !matches!(it.meaning, Allow(_) | AllowHere(_) | Type(_) | Detached(_) | Unknown(_))
+        !matches!(it.meaning, Allow(_) | AllowHere(_) | Type(_) | Test | Detached(_) | Unknown(_))
     });
     let mut spans = Vec::from_iter(tokens.into_iter().map(|(_, span)| span));
     spans.extend(directives.iter().map(|directive| directive.span));

@@ -16,6 +16,7 @@ mod module;
 pub mod scheme;
 mod sentences;
 pub mod signature;
+pub mod test;
 mod tokens;
 pub mod types;
 

@@ -11,7 +11,6 @@ use crate::source::Span;
 use crate::source::diagnostic::Problem;
 
 /// A source that is one result, as it is typed at a prompt.
-#[cfg(feature = "tools")]
 pub fn parse_expression(
     source: &crate::source::Source,
     chars: refal_rt::generated::Chars,
