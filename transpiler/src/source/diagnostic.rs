@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::path::PathBuf;
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 
@@ -25,7 +26,22 @@ pub struct Problem {
     code: Option<&'static str>,
     cause: String,
     hint: Option<String>,
-    note: Option<Box<Note>>,
+    more: Option<Box<More>>,
+}
+
+/// What few problems have. It is boxed, since the parser passes them in its results.
+#[derive(Clone, Debug, Default)]
+struct More {
+    note: Option<Note>,
+    fixes: Vec<Fix>,
+}
+
+/// A change that an editor offers for a message: `text` in the place of `span`, in the same file.
+#[derive(Clone, Debug)]
+pub struct Fix {
+    pub title: String,
+    pub span: Span,
+    pub text: String,
 }
 
 /// A second place that a message is about.
@@ -37,7 +53,7 @@ pub struct Note {
 
 impl Problem {
     pub fn new(span: Span, cause: impl Into<String>) -> Problem {
-        Problem { span, code: None, cause: cause.into(), hint: None, note: None }
+        Problem { span, code: None, cause: cause.into(), hint: None, more: None }
     }
 
     pub fn at(self, span: Span) -> Problem {
@@ -56,19 +72,50 @@ impl Problem {
         Problem { hint, ..self }
     }
 
-    pub fn note(self, source: &Source, span: Span, text: String) -> Problem {
-        Problem { note: Some(Note { text, place: Place::new(source, span) }.into()), ..self }
+    pub fn note(mut self, source: &Source, span: Span, text: String) -> Problem {
+        self.more.get_or_insert_default().note =
+            Some(Note { text, place: Place::new(source, span) });
+        self
+    }
+
+    /// Offers to put `text` in the place of `span`, which is empty for an insertion.
+    pub fn fix(mut self, title: impl Into<String>, span: Span, text: impl Into<String>) -> Problem {
+        let fix = Fix { title: title.into(), span, text: text.into() };
+        self.more.get_or_insert_default().fixes.push(fix);
+        self
+    }
+
+    /// Offers to put `text`, if there is one, in the place of what the problem is about.
+    pub fn respelt(self, text: Option<&str>) -> Problem {
+        let span = self.span;
+        text.into_iter().fold(self, |it, text| it.fix(format!("Change to `{text}`"), span, text))
+    }
+
+    /// Moves its places, as for a file that is included at `start`.
+    pub fn shift(&mut self, start: u32) {
+        self.span.shift(start);
+        let fixes = self.more.iter_mut().flat_map(|more| &mut more.fixes);
+        fixes.for_each(|fix| fix.span.shift(start));
     }
 }
 
 /// "did you mean ...?", with the candidate nearest to `name`, if one is near enough.
 pub fn suggestion<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
+    nearest(name, candidates).map(did_you_mean)
+}
+
+pub fn did_you_mean(name: &str) -> String {
+    format!("did you mean `{name}`?")
+}
+
+/// The candidate nearest to `name`, if one is near enough.
+pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let folded = Some(name).filter(|name| name.len() <= MAX_SUGGESTED)?.to_lowercase();
     let near = candidates
         .filter(|candidate| candidate.len().abs_diff(name.len()) <= 3)
         .map(|candidate| (strsim::osa_distance(&folded, &candidate.to_lowercase()), candidate));
     let (distance, nearest) = near.min()?;
-    (distance <= (name.len() / 3).min(3)).then(|| format!("did you mean `{nearest}`?"))
+    (distance <= (name.len() / 3).min(3)).then_some(nearest)
 }
 
 /// An error or a warning.
@@ -80,6 +127,8 @@ pub struct Message {
     pub hint: Option<String>,
     pub place: Option<Place>,
     pub note: Option<Note>,
+    /// Their spans are within the file of `place`.
+    pub fixes: Vec<Fix>,
 }
 
 /// A part of one line of source.
@@ -87,6 +136,9 @@ pub struct Message {
 pub struct Place {
     pub path: String,
     pub line: usize,
+    /// The file itself, and all the bytes of it that are meant.
+    pub file: PathBuf,
+    pub span: Span,
     columns: Range<usize>,
     /// The line, and the bytes of it that are meant.
     text: String,
@@ -122,7 +174,7 @@ impl Place {
         add(&source.text[end..to]);
         add(if to < range.end { b"..." } else { b"" });
         let (path, line) = (source.path.display().to_string(), line as usize);
-        Place { path, line, columns, text, range: marked, is_cut }
+        Place { path, line, file: source.path.clone(), span, columns, text, range: marked, is_cut }
     }
 
     /// In characters, counted from 1.
@@ -202,16 +254,13 @@ impl Diagnostics {
         };
         *count += 1;
         if *count <= most {
-            let Problem { span, code, cause, hint, note } = problem;
+            let Problem { span, code, cause, hint, more } = problem;
+            let More { note, mut fixes } = more.map(|more| *more).unwrap_or_default();
+            for fix in &mut fixes {
+                fix.span = source.map_or(fix.span, |source| source.locate(fix.span).1);
+            }
             let place = source.map(|source| Place::new(source, span));
-            self.messages.push(Message {
-                is_error,
-                code,
-                cause,
-                hint,
-                place,
-                note: note.map(|it| *it),
-            });
+            self.messages.push(Message { is_error, code, cause, hint, place, note, fixes });
         }
     }
 
