@@ -25,7 +25,7 @@ pub mod resolve;
 pub mod rust;
 pub mod source;
 pub mod supercompile;
-mod syntax;
+pub mod syntax;
 #[cfg(feature = "tasks")]
 pub mod task;
 pub mod testing;

@@ -17,6 +17,10 @@ pub struct Lexed {
     /// Each comment's span, and its text without the marks around it.
     pub comments: Vec<(Span, String)>,
     pub directives: Vec<Directive>,
+    /// The `#!` line, which names the program that runs a script.
+    pub script_line: Option<Span>,
+    /// The offset of the text's first byte.
+    pub start: u32,
 }
 
 pub fn lex(text: &[u8], problems: &mut Vec<Problem>) -> Lexed {
@@ -32,7 +36,8 @@ pub fn lex(text: &[u8], problems: &mut Vec<Problem>) -> Lexed {
                 "this is a binary file, not Refal source",
             );
             *lexer.problems = vec![problem];
-            lexed.tokens.clear();
+            let tokens = vec![(Token::Invalid, Span::new(0..text.len()))];
+            lexed = Lexed { tokens, ..Lexed::default() };
             break;
         }
         let token = lexer.token_or_invalid();
@@ -72,7 +77,9 @@ impl Lexed {
         let tokens = self.tokens.iter_mut().map(|(_, span)| span);
         let comments = self.comments.iter_mut().map(|(span, _)| span);
         let directives = self.directives.iter_mut().map(|directive| &mut directive.span);
-        tokens.chain(comments).chain(directives).for_each(|span| span.shift(start));
+        let spans = tokens.chain(comments).chain(directives).chain(&mut self.script_line);
+        spans.for_each(|span| span.shift(start));
+        self.start += start;
     }
 }
 
@@ -90,9 +97,9 @@ impl Lexer<'_> {
                     }
                     &self.take_while(|byte| byte != b'\n')[1..]
                 }
-                // It names the program that runs a script.
                 [b'#', b'!', ..] if start == 0 => {
-                    self.take_while(|byte| byte != b'\n');
+                    let line = self.take_while(|byte| byte != b'\n');
+                    lexed.script_line = Some(Span::new(0..line.len()));
                     continue;
                 }
                 [b'/', b'*', inside @ ..] => {

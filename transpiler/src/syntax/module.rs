@@ -5,8 +5,8 @@ use refal_rt::generated::word;
 use rustc_hash::FxHashSet;
 
 use super::ast::{Body, Module, Name, Term, for_each_sentence, for_each_term};
-use super::definitions::File;
 use super::directive::{Directive, Import, Meaning};
+use super::reader::File;
 use crate::source::diagnostic::{MAX_SUGGESTIONS, Problem, suggestion};
 
 pub fn join(mut file: File, included: Vec<File>, problems: &mut Vec<Problem>) -> Module {
@@ -86,7 +86,7 @@ fn check_declarations(file: &File, problems: &mut Vec<Problem>) {
 mod tests {
     use refal_rt::generated::Chars;
 
-    use super::super::definitions::parse_file;
+    use super::super::reader::parse_file;
     use super::*;
     use crate::source::Source;
 

@@ -8,7 +8,7 @@ use refal_rt::generated::Chars;
 
 use super::ast::{Ending, Module, Sentence, Term};
 use super::directive::{Meaning, TestText};
-use super::sentences::parse_expression;
+use super::reader::parse_expression;
 use super::tokens::Token;
 use crate::source::diagnostic::Problem;
 use crate::source::{Source, Span};

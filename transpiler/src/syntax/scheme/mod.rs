@@ -8,9 +8,10 @@ use refal_rt::compiler::intern;
 use refal_rt::generated::Chars;
 
 use super::ast::{self, Name};
-use super::cursor::Cursor;
 use super::lexer::{Lexed, MAX_NESTING};
 use super::module::join;
+use super::parser::{Goal, parse_tokens};
+use super::reader::read_file;
 use super::tokens::{Token, characters};
 use crate::source::diagnostic::Problem;
 use crate::source::{Source, Span};
@@ -196,7 +197,8 @@ impl Parser<'_> {
         }
         lexed.tokens.push((Token::End, self.peek().span));
         let mut problems = Vec::new();
-        let file = Cursor::new(self.source, 0, lexed, self.chars, &mut problems).file();
+        let tree = parse_tokens(self.source, lexed, Goal::File, &mut problems);
+        let file = read_file(self.source, tree, self.chars, &mut problems);
         let refuse = |name: &Name| Problem::new(name.span, "only a module can include a file");
         problems.extend(file.includes.iter().map(refuse));
         let module = join(file, Vec::new(), &mut problems);
