@@ -3,15 +3,13 @@
 //! No manifest says so. The program is the module with `Go` that lies highest, and those without
 //! one beside it. Modules in other folders are taken as far as they are needed.
 
-use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
 use refal_rt::generated::Chars;
-use rustc_hash::FxHashSet;
 
-use super::paths::has_extension;
 use super::unit::Unit;
-use crate::source::{Kind, Sources};
+use super::walk::files_in;
+use crate::source::Sources;
 
 /// What is in a folder with such a name is no part of the program or the library around it.
 const APART: [&str; 3] = ["tests", "test", "examples"];
@@ -43,45 +41,18 @@ pub(super) fn has_go(unit: &Unit) -> bool {
 }
 
 impl Folder {
-    /// Hidden files and folders are passed over, and so is Cargo's `target`.
     pub(super) fn read(sources: &dyn Sources, name: &Path) -> Result<Folder, String> {
-        let start = if name == Path::new(".") { PathBuf::new() } else { name.to_owned() };
-        let (mut files, mut pending) = (Vec::new(), VecDeque::from([(start, 0, false)]));
-        let mut seen = FxHashSet::from_iter([sources.identity(name)]);
-        while let Some((folder, depth, is_apart)) = pending.pop_front() {
-            let listed = sources.names(if depth == 0 { name } else { &folder });
-            let mut names = match listed {
-                Err(cause) if depth == 0 => {
-                    Err(format!("cannot read {}: {cause}", name.display()))?
-                }
-                listed => listed.unwrap_or_default(),
-            };
-            names.retain(|name| !name.as_encoded_bytes().starts_with(b".") && name != "target");
-            names.sort();
-            for (own, path) in names.iter().map(|own| (own, folder.join(own))) {
-                let kind = sources.kind(&path);
-                let is_wanted = kind == Some(Kind::Folder) || has_extension(&path, "ref");
-                match kind.filter(|_| is_wanted && seen.insert(sources.identity(&path))) {
-                    Some(Kind::Folder) => pending.push_back((
-                        path,
-                        depth + 1,
-                        is_apart || APART.iter().any(|it| own == it),
-                    )),
-                    Some(Kind::File) => {
-                        let source = sources.read(&path).ok();
-                        let source = source
-                            .filter(|it| it.text.windows(2).any(|it| it == b"Go" || it == b"GO"));
-                        let has_go =
-                            source.is_some_and(|it| has_go(&Unit::parse(it, Chars::Bytes)));
-                        files.push(File { path, depth, has_go, is_apart });
-                    }
-                    None => {}
-                }
-            }
-        }
-        if files.is_empty() {
-            return Err(format!("the folder {} has no .ref file", name.display()));
-        }
+        let file = |path: PathBuf| {
+            let within = path.strip_prefix(name).unwrap_or(&path);
+            let depth = within.iter().count() - 1;
+            let is_apart = within.iter().any(|own| APART.iter().any(|it| own == *it));
+            let source = sources.read(&path).ok();
+            let source =
+                source.filter(|it| it.text.windows(2).any(|it| it == b"Go" || it == b"GO"));
+            let has_go = source.is_some_and(|it| has_go(&Unit::parse(it, Chars::Bytes)));
+            File { path, depth, has_go, is_apart }
+        };
+        let files = files_in(sources, name, &["ref"])?.into_iter().map(file).collect();
         let title = sources.identity(name).file_name().unwrap_or_default().into();
         Ok(Folder { name: name.into(), title, files })
     }

@@ -11,6 +11,7 @@ mod paths;
 mod search;
 pub(crate) mod standard;
 mod unit;
+mod walk;
 
 pub use crate::syntax::code_spans;
 #[cfg(feature = "tasks")]
@@ -19,3 +20,4 @@ pub(crate) use built_in::is_built_in;
 pub use loader::Loader;
 pub use paths::is_scheme;
 pub use unit::{Unit, is_in_library_ex, is_in_reflib};
+pub use walk::files_in;

@@ -34,15 +34,25 @@ pub trait Sources {
         false
     }
 
+    /// All the bytes of a source file, or a message that names it.
+    fn whole(&self, path: &Path) -> Result<Vec<u8>, String> {
+        within_limit(path, self.bytes(path, MAX_SIZE + 1))
+    }
+
     /// The file as a source, or a message that names it.
     fn read(&self, path: &Path) -> Result<Source, String> {
-        let cause = match self.bytes(path, MAX_SIZE + 1) {
-            Ok(bytes) if bytes.len() <= MAX_SIZE => return Ok(Source::new(path, &bytes)),
-            Ok(_) => "a source file may hold at most 64 MiB".into(),
-            Err(cause) => cause,
-        };
-        Err(format!("cannot read {}: {cause}", path.display()))
+        Ok(Source::new(path, &self.whole(path)?))
     }
+}
+
+/// What has been read of a source file, unless it is too much.
+pub fn within_limit(path: &Path, read: Result<Vec<u8>, String>) -> Result<Vec<u8>, String> {
+    let cause = match read {
+        Ok(bytes) if bytes.len() <= MAX_SIZE => return Ok(bytes),
+        Ok(_) => "a source file may hold at most 64 MiB".into(),
+        Err(cause) => cause,
+    };
+    Err(format!("cannot read {}: {cause}", path.display()))
 }
 
 /// Files that are given as values.

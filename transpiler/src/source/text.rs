@@ -4,8 +4,10 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
+use super::encoding::Encoding;
+
 /// The largest source file, in bytes.
-pub(super) const MAX_SIZE: usize = 64 << 20;
+pub const MAX_SIZE: usize = 64 << 20;
 /// How far apart the places are up to which characters have been counted.
 const STRIDE: usize = 512;
 
@@ -57,26 +59,9 @@ struct Included {
 }
 
 impl Source {
-    /// Takes the bytes of a file as an editor saved them: a byte order mark, UTF-16, old line ends
-    /// and a final Ctrl-Z are all undone. Other bytes stay as they are, whatever their code page.
+    /// Takes the bytes of a file as an editor saved them: see `Encoding`.
     pub fn new(path: impl Into<PathBuf>, bytes: &[u8]) -> Source {
-        let mut text = match bytes {
-            [0xef, 0xbb, 0xbf, rest @ ..] => rest.to_vec(),
-            [0xff, 0xfe, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
-            [0xfe, 0xff, rest @ ..] => from_utf16(rest, u16::from_be_bytes),
-            [1..128, 0, 1..128, 0, ..] => from_utf16(bytes, u16::from_le_bytes),
-            [0, 1..128, 0, 1..128, ..] => from_utf16(bytes, u16::from_be_bytes),
-            _ => bytes.to_vec(),
-        };
-        // An editor may have padded the file with it, or added a line end after it.
-        let is_padding = |byte: &&u8| **byte == 0x1a || byte.is_ascii_whitespace();
-        let tail = text.len() - text.iter().rev().take_while(is_padding).count();
-        if let Some(end) = text[tail..].iter().position(|byte| *byte == 0x1a) {
-            text.truncate(tail + end);
-        }
-        if !text.contains(&b'\n') {
-            text.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
-        }
+        let (text, _) = Encoding::decode(bytes);
         let ends = text.iter().enumerate().filter(|(_, byte)| **byte == b'\n');
         let line_starts = [0].into_iter().chain(ends.map(|(at, _)| at as u32 + 1)).collect();
         let (end, counts) = (text.trim_ascii_end().len() as u32, OnceLock::new());
@@ -176,9 +161,4 @@ impl Source {
             self.line_starts.get(line as usize).map_or(self.text.len(), |&next| next as usize);
         start..start + self.text[start..end].trim_ascii_end().len()
     }
-}
-
-fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Vec<u8> {
-    let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
-    String::from_utf16_lossy(&units).into_bytes()
 }
