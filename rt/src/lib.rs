@@ -157,6 +157,13 @@ pub mod compiler {
     pub use crate::values::opaque::{BOX_MARK, Opaque, function_symbol, shown_name};
     pub use crate::values::vocabulary::{intern, is_identifier, is_name_byte, name_of};
 
+    /// What stands for the operating system in a web page.
+    pub mod sandbox {
+        #[cfg(target_family = "wasm")]
+        pub use crate::system::embedder;
+        pub use crate::system::{memory_files::MemoryFiles, sandbox::Sandbox};
+    }
+
     pub mod rules {
         pub use crate::rules::*;
     }
@@ -171,7 +178,7 @@ pub mod compiler {
     pub mod evaluation {
         pub use crate::builtins::arithmetic::{of_digits, takes};
         pub use crate::machine::stacks::{ShrinkSchedule, Stacks};
-        pub use crate::run::steps::renew_allowance;
+        pub use crate::run::steps::{renew_allowance, steps};
         pub use crate::storage::tails::{move_tail, take_tail};
         pub use crate::system::budget::{has_grown, tell_of_growth};
         pub use crate::system::meter::take_step;

@@ -1,7 +1,6 @@
 //! `DeSysfun` and `Sysfun`: expressions written to files, and read back.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::Path;
 
 use super::arguments::leading_number;
@@ -10,12 +9,14 @@ use super::table::Builtin;
 use crate::run::channels::{Channels, file_error};
 use crate::run::error::Error;
 use crate::run::failure::{Result, stop};
+use crate::run::modes::Mode;
 use crate::run::scratch::{Reservation, Text};
 use crate::run::site::Site;
 use crate::storage::Term::{self, Br};
 use crate::storage::symbol::is_reserved;
 use crate::storage::walk::{Token, tokens};
 use crate::storage::{Expr, Symbol};
+use crate::system::files;
 use crate::values::builder::Builder;
 use crate::values::notation::unescape;
 use crate::values::text::Chars;
@@ -178,7 +179,7 @@ fn read_expression(file: &[u8], chars: Chars) -> Result<Expr, (usize, String)> {
 
 /// The outer error ends the call, and the inner one is the file's.
 fn read_file(path: &Path) -> Result<io::Result<Text>, Error> {
-    let (mut file, mut text) = match File::open(path) {
+    let (mut file, mut text) = match files::open(path, Mode::READ.access()) {
         Ok(file) => (file, Text::default()),
         Err(error) => return Ok(Err(error)),
     };
@@ -232,7 +233,8 @@ pub fn de_sysfun(arg: &[Term], at: Site) -> Result<()> {
             at,
         ));
     };
-    let written = fs::write(&name, &*text);
+    let file = files::open(name.as_ref(), Mode::WRITE.access());
+    let written = file.and_then(|mut file| file.write_all(&text));
     written.map_err(|error| {
         Builtin::DeSysfun.because(file_error("write to", name.as_ref(), &error), arg, at)
     })

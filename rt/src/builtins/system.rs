@@ -2,8 +2,7 @@
 
 use std::ffi::OsStr;
 use std::hash::{BuildHasher, RandomState};
-use std::path::Path;
-use std::{env, ffi, fs, mem};
+use std::{env, ffi, mem};
 
 use super::arguments::leading_number;
 use super::table::Builtin;
@@ -17,7 +16,9 @@ use crate::run::steps::{steps, tick};
 use crate::storage::Term::{self, Br, Sym};
 use crate::storage::symbol::ch;
 use crate::storage::{Expr, Symbol};
-use crate::system::{clock, process};
+#[cfg(feature = "compiler")]
+use crate::system::sandbox;
+use crate::system::{clock, files, process};
 use crate::values::piece::Piece;
 
 const NO_CLOCK: &str = "this target has no clock";
@@ -43,14 +44,13 @@ impl Builtin {
 pub fn exist_file(arg: &[Term], at: Site) -> Result<Symbol> {
     let name = Builtin::ExistFile.text(arg, at)?;
     Builtin::ExistFile.on_channels(arg, at, Channels::require_files)?;
-    Builtin::ExistFile.truth(Path::new(&name).is_file(), at)
+    Builtin::ExistFile.truth(files::is_file(name.as_ref()), at)
 }
 
 pub fn remove_file(arg: &[Term], at: Site) -> Result<Expr> {
     let name = Builtin::RemoveFile.text(arg, at)?;
     Builtin::RemoveFile.on_channels(arg, at, Channels::require_files)?;
-    let is_directory = fs::symlink_metadata(&name).is_ok_and(|about| about.is_dir());
-    let outcome = if is_directory { fs::remove_dir(&name) } else { fs::remove_file(&name) };
+    let outcome = files::remove(name.as_ref());
     let removed = Builtin::RemoveFile.truth(outcome.is_ok(), at)?;
     let message = outcome.map_or_else(|error| describe(&error), |()| String::new());
     Ok(Expr::from([Sym(removed), Br(characters(message.as_ref(), at))]))
@@ -58,7 +58,7 @@ pub fn remove_file(arg: &[Term], at: Site) -> Result<Expr> {
 
 pub fn get_current_directory(arg: &[Term], at: Site) -> Result<Expr> {
     Builtin::GetCurrentDirectory.on_channels(arg, at, Channels::require_files)?;
-    match env::current_dir() {
+    match files::current_folder() {
         Ok(path) => Ok(characters(path.as_os_str(), at)),
         Err(error) => Err(Builtin::GetCurrentDirectory.refuse(&describe(&error), arg, at)),
     }
@@ -87,6 +87,11 @@ pub fn get_env(arg: &[Term], at: Site) -> Result<Expr> {
 
 pub fn system(arg: &[Term], at: Site) -> Result<Symbol> {
     let command = Builtin::System.text(arg, at)?;
+    #[cfg(feature = "compiler")]
+    if sandbox::is_entered() {
+        let cause = "it is not available here, where there are no other programs to run";
+        return Err(Builtin::System.refuse(cause, arg, at));
+    }
     if !context::with(|run| run.allows_commands()) {
         return Err(Builtin::System.because(denied("running commands"), arg, at));
     }
@@ -123,6 +128,10 @@ pub fn time(arg: &[Term], at: Site) -> Result<Expr> {
 /// How many seconds the local time is ahead of the universal one.
 fn zone_offset(seconds: i64) -> i64 {
     const DAY: i64 = 86_400;
+    #[cfg(feature = "compiler")]
+    if let Some(zone) = sandbox::with(|it| it.zone) {
+        return zone;
+    }
     clock::local_time(seconds).map_or(0, |(weekday, second)| {
         // The epoch was a Thursday, and no zone is three days away.
         ((weekday - 4) * DAY + second - seconds + 3 * DAY).rem_euclid(7 * DAY) - 3 * DAY
@@ -160,7 +169,7 @@ pub fn time_elapsed(arg: &[Term], at: Site) -> Result<Expr> {
         );
     let (now, start) =
         now.zip(start).ok_or_else(|| Builtin::TimeElapsed.refuse(NO_CLOCK, arg, at))?;
-    Ok(format!("{:.3}", (now - start).as_secs_f64()).as_str().into_expr())
+    Ok(format!("{:.3}", now.saturating_sub(start).as_secs_f64()).as_str().into_expr())
 }
 
 pub fn get_pid(arg: &[Term], at: Site) -> Result<Symbol> {
@@ -186,11 +195,20 @@ pub fn size_of(arg: &[Term], at: Site) -> Result<Symbol> {
     Ok(Symbol::number(size as u32))
 }
 
+fn seed() -> u64 {
+    #[cfg(feature = "compiler")]
+    if let Some(seed) = sandbox::with(|it| it.seed) {
+        // The generator's first numbers are small if its state is.
+        return seed.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    }
+    RandomState::new().hash_one(clock::since_epoch())
+}
+
 /// A number from 0 to `most`, by a xorshift generator.
 fn draw(most: u32) -> u32 {
     let state = context::with(|run| {
         let mut state = match run.random {
-            0 => RandomState::new().hash_one(clock::since_epoch()) | 1,
+            0 => seed() | 1,
             seeded => seeded,
         };
         state ^= state << 13;

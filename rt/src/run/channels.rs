@@ -1,6 +1,5 @@
 //! The standard streams and the numbered files of a run, with their buffers.
 
-use std::fs::File;
 use std::io::{self, BufReader, Cursor, Seek, Write};
 use std::path::{Path, PathBuf};
 
@@ -9,6 +8,7 @@ use super::limits;
 use super::modes::Mode;
 use super::streams::{Input, Output, Stream, read_line};
 use crate::storage::Term;
+use crate::system::files::{self, File};
 use crate::values::notation::print_in_parts;
 
 /// Channel numbers are taken modulo this.
@@ -192,7 +192,8 @@ impl Channels {
         self.close(number)?;
         let path =
             if path.as_os_str().is_empty() { format!("REFAL{number}.DAT").into() } else { path };
-        let file = mode.options().open(&path).map_err(|error| file_error("open", &path, &error))?;
+        let file =
+            files::open(&path, mode.access()).map_err(|error| file_error("open", &path, &error))?;
         self.files.resize_with(COUNT as usize, || None);
         let file = BufReader::new(file);
         self.files[number as usize] = Some(Channel { path, file, mode, unwritten: Vec::new() });

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::ffi::OsString;
 use std::mem;
 use std::sync::atomic::{Ordering, compiler_fence};
-use std::time::Instant;
+use std::time::Duration;
 
 use super::channels::Channels;
 use super::error::Error;
@@ -69,7 +69,7 @@ pub(crate) enum Phase {
 }
 
 /// Where `TimeElapsed` counts from.
-pub(crate) struct Timer(pub(crate) Option<Instant>);
+pub(crate) struct Timer(pub(crate) Option<Duration>);
 
 impl Default for Timer {
     fn default() -> Timer {

@@ -75,6 +75,10 @@ pub fn most_shown(usual: usize) -> usize {
 
 /// What a program's report adds after a value that it has shown, if that has been cut.
 pub fn help_if_cut(shown: &str) -> &'static str {
+    #[cfg(feature = "compiler")]
+    if crate::system::sandbox::is_entered() {
+        return "";
+    }
     if shown.ends_with(" ...") {
         "\n  help: for the whole of each value, set REFAL_MAX_SHOWN=0"
     } else {

@@ -1,8 +1,7 @@
 //! The modes of `Open`, which are those of C's `fopen`.
 
-use std::fs::OpenOptions;
-
 use crate::storage::Term::{self, Br, Sym};
+use crate::system::access::Access;
 use crate::values::text::text_of;
 use crate::values::vocabulary::name_of;
 
@@ -52,11 +51,14 @@ impl Mode {
         self.letter != b'r' || self.update
     }
 
-    pub(crate) fn options(self) -> OpenOptions {
-        let mut options = OpenOptions::new();
-        options.read(self.reads()).write(self.writes()).append(self.letter == b'a');
-        options.create(self.letter != b'r').create_new(self.exclusive);
-        options.truncate(self.letter == b'w');
-        options
+    pub(crate) fn access(self) -> Access {
+        Access {
+            read: self.reads(),
+            write: self.writes(),
+            append: self.letter == b'a',
+            create: self.letter != b'r',
+            create_new: self.exclusive,
+            truncate: self.letter == b'w',
+        }
     }
 }

@@ -30,7 +30,7 @@ pub(crate) fn steps_of<T>(job: impl FnOnce() -> T) -> (T, u64) {
     (value, STEPS.replace(outer))
 }
 
-pub(crate) fn steps() -> u64 {
+pub fn steps() -> u64 {
     STEPS.get()
 }
 
@@ -51,6 +51,8 @@ pub fn count_step(function: &str, at: Site) -> Result<()> {
 #[cold]
 #[inline(never)]
 pub fn renew_allowance(function: &str, at: Site) -> Result<()> {
+    #[cfg(feature = "compiler")]
+    crate::system::sandbox::with(|it| (it.on_poll)());
     meter::renew_allowance().map_err(|cause| stop(Error::overrun(cause, Some((function, at)))))
 }
 

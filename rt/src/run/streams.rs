@@ -136,12 +136,14 @@ impl Output {
     }
 
     /// Whether standard output is to get each line at once, as a terminal is. So is a capture,
-    /// which counts against the memory limit.
+    /// which counts against the memory limit, and so is a writer in a sandbox.
     pub(crate) fn wants_each_line(&mut self) -> bool {
         match self.destination {
             Destination::Standard => {
                 *self.is_terminal.get_or_insert_with(|| io::stdout().is_terminal())
             }
+            #[cfg(feature = "compiler")]
+            Destination::Writer(_) if crate::system::sandbox::is_entered() => true,
             Destination::Writer(_) => false,
             Destination::Captured(_) => true,
         }

@@ -1,7 +1,7 @@
 //! What a context keeps for a trace and a profile. `host::probes` fills it in.
 
 use std::collections::BTreeMap;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// A function's name, file and line.
 pub(crate) type Key = (&'static str, &'static str, u32);
@@ -19,7 +19,7 @@ pub(crate) struct Watch {
     pub depth: usize,
     pub figures: BTreeMap<Key, Figures>,
     /// Since when the innermost function has run.
-    pub since: Option<Instant>,
+    pub since: Option<Duration>,
 }
 
 /// Its loop may make many calls, one after another.
@@ -38,7 +38,7 @@ pub(crate) struct Figures {
     pub total: Duration,
     /// How many of its calls are pending, and when the outermost began.
     pub pending: u64,
-    pub began: Option<Instant>,
+    pub began: Option<Duration>,
 }
 
 /// Follows a call that was to be traced, and could not be.

@@ -114,6 +114,9 @@ fn may_go_on(bytes: usize) -> bool {
     }
     let total = total();
     let ahead = (AT_START.get() - total).max(0).saturating_mul(FORESIGHT);
+    // The host of a sandbox is ready for a trap.
+    #[cfg(all(feature = "compiler", target_family = "wasm"))]
+    let ahead = if super::sandbox::is_entered() { 0 } else { ahead };
     let headroom = usize::try_from(ahead).unwrap_or(usize::MAX).saturating_add(HEADROOM);
     if total < 0 || (!is_available(headroom) && meter::note_exhaustion()) {
         return false;

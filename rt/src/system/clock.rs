@@ -1,15 +1,29 @@
 //! The clocks, on a target that may have none, and the local time zone, which `std` does not tell.
 
+use std::sync::OnceLock;
 use std::time::{Duration, Instant, SystemTime};
+
+#[cfg(feature = "compiler")]
+use super::sandbox;
 
 /// Where it has not, `std` panics.
 const HAS_CLOCK: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
 
-pub(crate) fn now() -> Option<Instant> {
-    HAS_CLOCK.then(Instant::now)
+/// The time since some moment.
+pub(crate) fn now() -> Option<Duration> {
+    static FIRST: OnceLock<Instant> = OnceLock::new();
+    #[cfg(feature = "compiler")]
+    if sandbox::is_entered() {
+        return since_epoch();
+    }
+    HAS_CLOCK.then(|| FIRST.get_or_init(Instant::now).elapsed())
 }
 
 pub(crate) fn since_epoch() -> Option<Duration> {
+    #[cfg(feature = "compiler")]
+    if let Some(time) = sandbox::with(|it| (it.clock)()) {
+        return Some(time);
+    }
     HAS_CLOCK.then(|| SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default())
 }
 

@@ -4,6 +4,7 @@ mod arithmetic;
 mod depth;
 mod formats;
 mod notation;
+mod sandbox;
 mod search;
 #[cfg(feature = "serde")]
 mod serde_format;
