@@ -6,12 +6,14 @@ use refal_interpreter::Interpreter;
 use refal_rt::compiler::evaluation::{has_grown, tell_of_growth};
 use refal_rt::compiler::machine::{Event, Inspect, Machine, NotedCall, Observer, Program};
 use refal_rt::compiler::rules::{Function, Line};
-use refal_rt::compiler::{Context, run_in};
+use refal_rt::compiler::{Context, help_if_cut, run_in};
 use refal_rt::generated::{Result as Outcome, Site};
 use refal_rt::{Error, ErrorKind, Expr};
 
 use crate::lower::classic::Module;
 use crate::source::Source;
+
+const MOST_PLACES: usize = 100;
 
 pub struct Script<'a> {
     pub(super) modules: &'a [Module],
@@ -28,6 +30,27 @@ pub struct Stopped {
     pub error: Error,
     /// Where it was, and the pending calls: paragraphs to follow the error.
     pub notes: String,
+    /// Files and lines: of the failure or the last call, and then of the innermost pending calls.
+    pub places: Vec<(String, u32)>,
+}
+
+impl Stopped {
+    /// That of a process which ends in this way.
+    pub fn status(&self) -> u8 {
+        self.error.exit_status().unwrap_or(1)
+    }
+
+    /// What such a process prints. After `Exit` that is nothing.
+    pub fn report(&self) -> String {
+        let Stopped { error, notes, .. } = self;
+        let help = help_if_cut(error.argument().unwrap_or_default());
+        error.exit_status().map_or_else(|| format!("error: {error}{help}\n{notes}"), |_| "".into())
+    }
+
+    /// The cause, in one line.
+    pub fn headline(&self) -> String {
+        self.error.to_string().lines().next().unwrap_or_default().into()
+    }
 }
 
 impl<'a> Script<'a> {
@@ -99,7 +122,13 @@ impl<'a> Script<'a> {
     ) -> Stopped {
         let has_ended = error.kind() == ErrorKind::Exit;
         let notes = if has_ended { String::new() } else { self.explain(&error, run, colour) };
-        Stopped { error, notes }
+        let noted = run.1.map(|call| self.program.linked().function(call.function));
+        let pending = run.0.pending().take(MOST_PLACES).map(|call| call.at);
+        let lines = noted.map(|it| it.at(it.line)).into_iter().chain(pending);
+        let places =
+            error.location().into_iter().chain(lines.map(|at| (at.function.file(), at.line)));
+        let places = places.map(|(file, line)| (file.into(), line)).collect();
+        Stopped { error, notes, places }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &'static str> {

@@ -32,7 +32,7 @@ pub use crate::syntax::fragment::{Fragment, Kind};
 /// The function that is made of a typed expression. No source can define it.
 pub const PROMPT_FUNCTION: &str = "(prompt)";
 /// In a typed expression, the last value.
-const LAST_VALUE: &str = "e.It";
+pub(super) const LAST_VALUE: &str = "e.It";
 
 pub struct Session {
     sources: Box<dyn Sources>,
@@ -43,6 +43,8 @@ pub struct Session {
     leaves_chars_open: bool,
     /// The warnings of the loaded modules whose meaning depends on that.
     pub unstated_chars: Diagnostics,
+    /// Is called for each module as it is loaded.
+    pub prepare: Box<dyn Fn(&mut Unit)>,
     files: Vec<PathBuf>,
     /// The `loaded` modules, and then all that has been typed, oldest first.
     units: Vec<Module>,
@@ -74,7 +76,7 @@ pub(super) fn prompt_unit(source: Source, chars: Chars, pattern: Vec<Term>) -> U
 }
 
 /// A module of one function, whose sentences `parse` makes of `source`.
-fn unit_of(
+pub(super) fn unit_of(
     source: Source,
     chars: Chars,
     parse: impl FnOnce(&Source, &mut Vec<Problem>) -> Vec<Sentence>,
@@ -122,6 +124,7 @@ impl Session {
             default_chars,
             leaves_chars_open: true,
             unstated_chars: Diagnostics::default(),
+            prepare: Box::new(|_| {}),
             files,
             units,
             loaded: 0,
@@ -145,7 +148,8 @@ impl Session {
             files.iter().cloned().partition(|it| loader.is_folder(it));
         let added = loader.read_listed(&files)?.into_iter().map(|unit| unit.source.path.clone());
         paths.extend(added.chain(folders).filter(|path| known.insert(self.sources.identity(path))));
-        let units = loader.load(&paths)?;
+        let mut units = loader.load(&paths)?;
+        units.iter_mut().for_each(&self.prepare);
         let Stages { classic: modules, mut warnings, .. } =
             pipeline::front_end(&units, Goal::Fragment)?;
         for unit in &units {

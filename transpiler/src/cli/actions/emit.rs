@@ -8,7 +8,8 @@ use refal_rt::generated::Chars;
 use refal2rs::graph::Program;
 use refal2rs::pipeline::{self, Settings, Snapshot};
 use refal2rs::resolve::Goal;
-use refal2rs::rust::{self, Target};
+use refal2rs::rust::Target;
+use refal2rs::tools::package;
 
 use crate::new_crate::NewCrate;
 use crate::options::Options;
@@ -61,17 +62,15 @@ impl Emit {
             Ok::<_, Failure>(program)
         };
         let mut program = link(if self.module { Chars::Unicode } else { Chars::Bytes })?;
-        let target = match program.start().filter(|go| !self.module && program.roots.contains(go)) {
-            Some(go) => {
-                program.roots = vec![go];
-                Target::Program
-            }
-            None if self.module => Target::File,
-            None if self.crate_folder.is_some() => {
-                program = link(Chars::Unicode)?;
-                Target::File
-            }
-            None => Target::Library,
+        let target = if self.module {
+            Target::File
+        } else if package::start_at_go(&mut program) {
+            Target::Program
+        } else if self.crate_folder.is_some() {
+            program = link(Chars::Unicode)?;
+            Target::File
+        } else {
+            Target::Library
         };
         let settings = self.options.settings();
         if let Some(mut snapshot) = snapshot {
@@ -89,16 +88,12 @@ impl Emit {
             .map(|folder| NewCrate::plan(folder, self.runtime.as_deref(), &program, target));
         let new_crate = new_crate.transpose()?;
         let rust = match target {
-            Target::File => rust::module_file(&pipeline::to_modules(program, settings, target).0),
             Target::Program if new_crate.is_none() => {
                 let rust = pipeline::to_rust(program, settings, target);
                 formatted(&rust).unwrap_or(rust)
             }
-            _ if new_crate.is_none() => pipeline::to_rust(program, settings, target),
-            _ => {
-                let (modules, main) = pipeline::to_modules(program, settings, target);
-                rust::kept_file_with(&modules, &main)
-            }
+            Target::Library if new_crate.is_none() => pipeline::to_rust(program, settings, target),
+            _ => package::generated(program, settings, target),
         };
         match new_crate {
             Some(new_crate) => new_crate.write(&rust)?,

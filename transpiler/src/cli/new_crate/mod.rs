@@ -9,24 +9,11 @@ use std::{env, fs, io};
 
 use refal2rs::graph::Program;
 use refal2rs::rust::{Target, is_generated, package_name};
+use refal2rs::tools::package;
 
 use crate::terminal::failure::Failure;
 use crate::terminal::output::write_text;
 use crate::terminal::progress;
-
-const LIBRARY_ROOT: &str = "\
-//! Functions written in Refal. Types that their signatures name, and native functions, go here.
-
-mod generated;
-
-pub use generated::*;
-";
-
-const PROGRAM_ROOT: &str = "\
-//! A program written in Refal. Its native functions go here.
-
-include!(\"generated.rs\");
-";
 
 pub struct NewCrate {
     name: String,
@@ -43,7 +30,7 @@ impl NewCrate {
         program: &Program,
         target: Target,
     ) -> Result<NewCrate, Failure> {
-        let generated = folder.join("src/generated.rs");
+        let generated = folder.join(package::GENERATED);
         if fs::read(&generated).is_ok_and(|text| !is_generated(&text)) {
             return Err(Failure::Other(format!(
                 "{} was not written by refal2rs; move it, or name another folder",
@@ -55,23 +42,9 @@ impl NewCrate {
             .file_name()
             .map_or(program.modules[0].name.clone(), |name| name.to_string_lossy().into_owned());
         let name = package_name(&name);
-        let mut declarations = program
-            .modules
-            .iter()
-            .flat_map(|module| module.interface.entries.iter().chain(&module.interface.natives));
-        let is_typed = declarations.any(|declaration| declaration.signature.is_some());
-        let manifest = format!(
-            "[package]\nname = \"{name}\"\nversion = \"0.1.0\"\nedition = \"2024\"\n\
-             rust-version = \"{}\"\n\n[dependencies]\nrefal-rt = {{ {}{} }}\n{}",
-            env!("CARGO_PKG_RUST_VERSION"),
-            dependency::keys(runtime, !folder.join("Cargo.toml").exists())?,
-            if is_typed { ", features = [\"serde\"]" } else { "" },
-            if is_typed { "serde = { version = \"1\", features = [\"derive\"] }\n" } else { "" },
-        );
-        let (root, text) = match target {
-            Target::Program => ("src/main.rs", PROGRAM_ROOT),
-            Target::Library | Target::File => ("src/lib.rs", LIBRARY_ROOT),
-        };
+        let runtime = dependency::keys(runtime, !folder.join("Cargo.toml").exists())?;
+        let (manifest, (root, text)) =
+            (package::manifest(&name, &runtime, program), package::root(target));
         let (manifest, root) =
             ((folder.join("Cargo.toml"), manifest), (folder.join(root), text.into()));
         Ok(NewCrate { name, generated, manifest, root })

@@ -4,7 +4,6 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use refal_rt::compiler::help_if_cut;
 use refal2rs::source::diagnostic::Diagnostics;
 use refal2rs::tools::script::Stopped;
 
@@ -51,15 +50,9 @@ pub fn has_colour() -> bool {
 }
 
 /// Reports how an interpreted run has ended, and gives its status.
-pub fn report_stop(Stopped { error, notes }: Stopped) -> ExitCode {
-    ExitCode::from(error.exit_status().unwrap_or_else(|| {
-        _ = write!(
-            io::stderr(),
-            "error: {error}{}\n{notes}",
-            help_if_cut(error.argument().unwrap_or_default())
-        );
-        1
-    }))
+pub fn report_stop(stopped: Stopped) -> ExitCode {
+    _ = io::stderr().write_all(stopped.report().as_bytes());
+    stopped.status().into()
 }
 
 pub fn show(diagnostics: &Diagnostics) {
