@@ -10,7 +10,7 @@ export interface File {
 /** A folder in memory. A program can open any of its files. */
 export interface Project {
   readonly files: readonly File[];
-  /** As they would be listed for the command. By default, every `.ref` file, in order. */
+  /** As they would be listed for the command. By default, the whole folder. */
   readonly modules?: readonly string[];
   /** As `--chars`. By default, as for the command: bytes, unless a module has `*$CHARS`. */
   readonly chars?: "bytes" | "unicode";
@@ -29,7 +29,7 @@ export interface Place extends Range {
   readonly file: string;
 }
 
-/** The name of the "file" that holds a task or an equation. */
+/** The name of the "file" that holds a task, an equation or an expression. */
 export const QUESTION = "<question>";
 
 // Editing
@@ -94,8 +94,7 @@ export interface Token extends Range {
 
 /** The answer to a question about a program that may have errors. */
 export type Checked<T> =
-  | ({ readonly ok: true } & T)
-  | { readonly ok: false; readonly diagnostics: readonly Diagnostic[] };
+  ({ readonly ok: true } & T) | { readonly ok: false; readonly diagnostics: readonly Diagnostic[] };
 
 // Running
 
@@ -104,12 +103,16 @@ export interface Launch {
   /** `<Arg 1>` and on. */
   readonly arguments: readonly string[];
   /** The standard input. */
-  readonly input: string;
+  readonly input: string | Uint8Array;
+  /** In the place of `Go`: as `eval`, or as `eval --lines`. Its file is `QUESTION`. */
+  readonly evaluate?: { readonly expression: string } | { readonly lines: string } | undefined;
 }
 
 export interface Output {
   readonly stream: "stdout" | "stderr";
   readonly text: string;
+  /** They need not be UTF-8. */
+  readonly bytes: Uint8Array;
 }
 
 export interface Failure {
@@ -131,6 +134,7 @@ export interface Ending {
 }
 
 export interface Ran extends Ending {
+  /** The calls of functions that it made. */
   readonly steps: number;
   /** The files that it made or changed. They do not become part of the project. */
   readonly written: readonly File[];
@@ -246,12 +250,17 @@ export interface Specialised {
 
 export interface Task {
   readonly project: Project;
-  /** As for `--task`: `<Power s.X 3>`, or an MST scheme. */
+  /**
+   * As for `--task`: `<Power s.X 3>`, or the name of an `.mst` file. If it is empty, the whole
+   * program is supercompiled, and the tree is that of its first entry other than `Go`, if any.
+   */
   readonly task: string;
   /**
    * Values to count the steps on, each as `e.X = 'abc'; s.N = 3`. With none, some are made up.
    */
   readonly samples: readonly string[];
+  /** For the runs that count the steps. With no task, those are runs of `Go`. */
+  readonly launch?: Pick<Launch, "arguments" | "input">;
 }
 
 // Tests and equations
@@ -294,7 +303,7 @@ export interface Proof {
 export interface Crate {
   /** A name for its folder. */
   readonly name: string;
-  /** With the runtime's sources, so `cargo run --offline` builds it. */
+  /** With the runtime's sources. A program's crate needs no other, and so builds offline. */
   readonly files: readonly File[];
 }
 
@@ -338,7 +347,11 @@ export interface Engine {
   specialise(task: Task): Job<Checked<Specialised>>;
   test(project: Project, onResult: (result: TestResult) => void): Job<Checked<Tested>>;
   /** An answer is a line such as `e.X = 1 2; e.Y = 3`. */
-  solve(equation: Equation, limit: number, onAnswer: (answer: string) => void): Job<Checked<Solved>>;
+  solve(
+    equation: Equation,
+    limit: number,
+    onAnswer: (answer: string) => void,
+  ): Job<Checked<Solved>>;
   prove(equation: Equation): Job<Checked<Proof>>;
   crate(project: Project, level: Level): Job<Checked<Crate>>;
 }

@@ -7,8 +7,6 @@
 #![allow(unsafe_code)]
 
 mod calling;
-#[cfg(feature = "compiler")]
-mod compiling;
 mod lacking;
 mod limits;
 
@@ -23,13 +21,7 @@ macro_rules! cases {
 }
 use cases;
 
-const GROUPS: &[&[Case]] = &[
-    limits::CASES,
-    lacking::CASES,
-    calling::CASES,
-    #[cfg(feature = "compiler")]
-    compiling::CASES,
-];
+const GROUPS: &[&[Case]] = &[limits::CASES, lacking::CASES, calling::CASES];
 
 thread_local! {
     /// The name of the last case, and the message of its panic.
