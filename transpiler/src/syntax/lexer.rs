@@ -6,7 +6,7 @@ use crate::source::Span;
 use crate::source::diagnostic::Problem;
 
 /// How deep parentheses, calls and blocks may nest in a source.
-pub const MAX_NESTING: usize = if cfg!(target_family = "wasm") { 100 } else { 1000 };
+pub const MAX_NESTING: usize = 1000;
 /// After so many mistakes in its tokens, a file is read no further.
 const MAX_PROBLEMS: usize = 1000;
 
