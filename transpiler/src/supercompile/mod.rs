@@ -43,4 +43,4 @@ pub use process::{NodeKind, ProcessTree, TreeNode, drive, process_tree};
 pub use report::Report;
 pub use residual::{drop_idle_parameters, pack_parameters};
 pub use rounds::{Rounds, inline_single_calls};
-pub use source::drop_pseudo_calls;
+pub use source::{Continuations, Role, drop_pseudo_calls};

@@ -35,6 +35,15 @@ pub struct Continuations {
 impl Continuations {
     /// Adds them to a program that counts no steps. Their failures have arguments if `has_reports`.
     pub fn add_to(program: &mut Program, has_reports: bool) -> Continuations {
+        Continuations::add(program, has_reports, false)
+    }
+
+    /// The same, and each search becomes a recursion, whether or not a condition follows it.
+    pub fn add_with_searches(program: &mut Program) -> Continuations {
+        Continuations::add(program, false, true)
+    }
+
+    fn add(program: &mut Program, has_reports: bool, with_searches: bool) -> Continuations {
         let mut all = Continuations::default();
         for id in program.ids() {
             let origin = &program[id];
@@ -42,14 +51,14 @@ impl Continuations {
             origin.body.for_each_node(&mut |node| {
                 is_long |= node.steps.iter().filter(|it| !it.is_test()).count() > MAX_LIVE
             });
-            if is_long || !has_condition(&origin.body) {
+            if is_long || !has_condition(&origin.body, with_searches) {
                 continue;
             }
             let mut failure = origin.failure();
             failure.argument.retain(|_| has_reports);
             let (vars, first) = (origin.vars.clone(), program.functions.len() as u32);
-            let mut splitter =
-                Splitter { origin, vars, first, made: Vec::new(), second_forms: Vec::new() };
+            let (made, second_forms) = Default::default();
+            let mut splitter = Splitter { origin, vars, first, made, second_forms, with_searches };
             let body = splitter.node(origin.body.clone(), &Node::leaf(End::Fail(failure)));
             let second = splitter.reserve(Role::SecondForm, vec![origin.params[0].var]);
             splitter.define(second, body);
@@ -78,20 +87,23 @@ fn is_condition(step: &Step) -> bool {
     matches!(step, Step::Assign { value, .. } if has_call(value))
 }
 
-fn has_condition(node: &Node) -> bool {
+fn has_condition(node: &Node, with_searches: bool) -> bool {
+    let is_one =
+        |it: &Step| is_condition(it) || (with_searches && matches!(it, Step::Search { .. }));
     let mut has_one = false;
-    node.for_each_node(&mut |node| has_one |= node.steps.iter().any(is_condition));
+    node.for_each_node(&mut |node| has_one |= node.steps.iter().any(is_one));
     has_one
 }
 
 /// Whether `node` may miss after a condition, or in a search that leads to one.
-fn needs_miss(node: &Node) -> bool {
+fn needs_miss(node: &Node, with_searches: bool) -> bool {
     let (steps, end) = (&node.steps, &node.end);
     match steps.iter().position(|it| is_condition(it) || matches!(it, Step::Search { .. })) {
         Some(at) => {
-            has_condition(node) && (steps[at..].iter().any(Step::can_miss) || end.can_miss())
+            has_condition(node, with_searches)
+                && (steps[at..].iter().any(Step::can_miss) || end.can_miss())
         }
-        None => end.can_miss() && has_condition(node),
+        None => end.can_miss() && has_condition(node, with_searches),
     }
 }
 
@@ -131,6 +143,8 @@ struct Splitter<'f> {
     first: u32,
     made: Vec<Made>,
     second_forms: Vec<(FnId, FnId)>,
+    /// Whether a search counts as a condition.
+    with_searches: bool,
 }
 
 impl Splitter<'_> {
@@ -138,7 +152,7 @@ impl Splitter<'_> {
     fn node(&mut self, mut node: Node, miss: &Node) -> Node {
         let is_cut = |step: &Step| is_condition(step) || matches!(step, Step::Search { .. });
         let cut = node.steps.iter().position(is_cut);
-        match (cut, has_condition(&node)) {
+        match (cut, has_condition(&node, self.with_searches)) {
             (_, false) => node,
             (Some(at), true) => {
                 let mut steps: Vec<Step> = node.steps.drain(..=at).collect();
@@ -165,13 +179,14 @@ impl Splitter<'_> {
         let mut later: Vec<Node> = Vec::new();
         for child in children.into_iter().rev() {
             let is_leaf = |node: &Node| node.steps.is_empty() && matches!(node.end, End::Fail(_));
-            if needs_miss(&child) && !later.iter().all(is_leaf) {
+            let needs_miss = needs_miss(&child, self.with_searches);
+            if needs_miss && !later.iter().all(is_leaf) {
                 let body = or_else(Node::branch(later.drain(..).rev().collect()), miss);
                 let id = self.reserve(Role::Miss, live(&[&body]));
                 self.define(id, body);
                 later.push(self.call(id, &[]));
             }
-            let own_miss = later.last().filter(|_| needs_miss(&child)).unwrap_or(miss).clone();
+            let own_miss = later.last().filter(|_| needs_miss).unwrap_or(miss).clone();
             later.push(self.node(child, &own_miss));
         }
         later.reverse();
@@ -211,7 +226,11 @@ impl Splitter<'_> {
         let again = self.call(id, &[(before, longer), (left, vec![Item::Var(next)])]);
         let again =
             again.after(vec![Step::Take { side: Side::Left, from: rest, term, rest: next }]);
-        let after = self.node(after, &or_else(again, miss));
+        let again = or_else(again, miss);
+        let mut after = self.node(after, &again);
+        if self.with_searches {
+            after = or_else(after, &again);
+        }
         self.define(second, or_else(after.after(steps), miss));
         self.second_forms.push((id, second));
         self.call(id, &[(before, Vec::new()), (left, vec![Item::Var(from)])])

@@ -1,0 +1,128 @@
+//! From the text of an equation to a module, whose functions take the values of its variables.
+
+use refal_rt::generated::Chars;
+
+use crate::load::{Unit, code_spans};
+use crate::source::diagnostic::Problem;
+use crate::source::{Source, Span};
+use crate::syntax::ast::{self, Body, Name, Place, Sentence, Term, Variable};
+use crate::syntax::parse_expression;
+
+/// The functions of the module, which no source can define: the two sides, and the calls that say
+/// which values the equation is about.
+pub const PARTS: [&str; 3] = ["(left side)", "(right side)", "(domain)"];
+
+const FORM: &str = "write it as `<F <G e.X>> == <H e.X>`, in quotes for the shell";
+
+/// The module, and the variables in the order of the text. Each function takes their values, each
+/// in parentheses.
+pub fn unit_of(source: Source, chars: Chars) -> (Unit, Vec<Variable>) {
+    let mut unit = Unit::parse(Source::new("", b""), chars);
+    let read = |problems: &mut Vec<Problem>| {
+        let (mut sides, mut variables) = (sides(&source, chars, problems), Vec::new());
+        sides.iter_mut().for_each(|side| gather_variables(side, &mut variables));
+        (sides, variables)
+    };
+    let (sides, variables) = read(&mut unit.problems);
+    let (nowhere, domain) = (Span::default(), domain(read(&mut Vec::new()).0));
+    let parameter =
+        |it: &Variable| Term::Parens(vec![Term::Variable(it.clone(), nowhere)], nowhere);
+    for (name, result) in PARTS.into_iter().zip(sides.into_iter().chain([domain])) {
+        let sentence = Sentence::plain(nowhere, variables.iter().map(parameter).collect(), result);
+        let name = Name { text: name.into(), span: nowhere };
+        let function = ast::Function::new(name, Body::Sentences(vec![sentence]));
+        unit.syntax.functions.push(ast::Function { place: Place::Prompt, ..function });
+    }
+    (Unit { source: source.into(), ..unit }, variables)
+}
+
+/// Whether the text has written it as `e._`.
+pub fn is_unnamed(variable: &str) -> bool {
+    variable[2..].starts_with('(')
+}
+
+fn sides(source: &Source, chars: Chars, problems: &mut Vec<Problem>) -> [Vec<Term>; 2] {
+    let (text, spans) = (&source.text[..], code_spans(&source.text));
+    let is = |span: &Span, sign: &[u8]| text[span.start as usize..span.end as usize] == *sign;
+    let is_sign = |it: &&[Span]| is(&it[0], b"=") && is(&it[1], b"=") && it[0].end == it[1].start;
+    let Some(sign) = spans.windows(2).find(is_sign) else {
+        // A quote that is not closed may hide the sign, and is then the better thing to report.
+        if !spans.iter().any(|span| is(span, b"=")) {
+            parse_expression(source, chars, problems);
+        }
+        if problems.is_empty() {
+            let place = spans.iter().find(|span| is(span, b"=")).copied();
+            let place = place.unwrap_or(Span::new(0..text.len()));
+            problems.push(Problem::new(place, "an equation has `==` between its sides").hint(FORM));
+        }
+        return Default::default();
+    };
+    let last = spans.iter().rfind(|span| !span.is_empty()).filter(|span| is(span, b";"));
+    let end = last.map_or(text.len(), |span| span.start as usize);
+    [0..sign[0].start as usize, sign[1].end as usize..end].map(|side| {
+        // Blanks keep the places.
+        let own = [&vec![b' '; side.start], &text[side]].concat();
+        parse_expression(&Source::new(&source.path, &own), chars, problems)
+    })
+}
+
+/// Those that have no name get one.
+fn gather_variables(terms: &mut [Term], variables: &mut Vec<Variable>) {
+    for term in terms {
+        match term {
+            Term::Variable(variable, _) => {
+                if variable.is_unnamed() {
+                    *variable =
+                        Variable::new(&format!("{}.({})", variable.letter(), variables.len()));
+                }
+                if !variables.contains(variable) {
+                    variables.push(variable.clone());
+                }
+            }
+            _ => inner_of(term).into_iter().for_each(|inner| gather_variables(inner, variables)),
+        }
+    }
+}
+
+fn inner_of(term: &mut Term) -> Option<&mut Vec<Term>> {
+    match term {
+        Term::Parens(inner, _)
+        | Term::Call(_, inner)
+        | Term::Apply(inner, _)
+        | Term::Named(_, inner, _)
+        | Term::Chained(inner, _) => Some(inner),
+        _ => None,
+    }
+}
+
+/// Whether there is a variable outside all calls.
+fn shows_variable(terms: &[Term]) -> bool {
+    let shows = |it: &Term| !it.is_call() && shows_variable(it.inner());
+    terms.iter().any(|it| matches!(it, Term::Variable(..)) || shows(it))
+}
+
+/// The calls that are given a variable itself. What they refuse is outside the equation, unless it
+/// says that one function does the same as another.
+fn domain(sides: [Vec<Term>; 2]) -> Vec<Term> {
+    fn add_calls(terms: Vec<Term>, calls: &mut Vec<Term>) {
+        for mut term in terms {
+            match term.is_call() && shows_variable(term.inner()) {
+                true => calls.push(term),
+                false => {
+                    add_calls(inner_of(&mut term).map(std::mem::take).unwrap_or_default(), calls)
+                }
+            }
+        }
+    }
+    let only_function = |side: &[Term]| {
+        let [Term::Call(name, argument)] = side else { return None };
+        let mut has_call = false;
+        ast::for_each_term(argument, &mut |term| has_call |= term.is_call());
+        (!has_call && shows_variable(argument)).then(|| name.text.clone())
+    };
+    let mut calls = Vec::new();
+    if only_function(&sides[0]).zip(only_function(&sides[1])).is_none_or(|(a, b)| a == b) {
+        sides.into_iter().for_each(|side| add_calls(side, &mut calls));
+    }
+    calls
+}
