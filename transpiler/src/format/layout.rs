@@ -189,7 +189,8 @@ impl Layout<'_> {
         let mut was_tall = false;
         for term in terms {
             if term.range().start > tokens.start {
-                self.fill(term, self.tail(term.range().end, b';'), was_tall, indent);
+                let must_break = was_tall || self.out.was_on_new_line();
+                self.fill(term, self.tail(term.range().end, b';'), must_break, indent);
             }
             let lines = self.out.lines;
             self.term(term, indent);
@@ -200,7 +201,7 @@ impl Layout<'_> {
     /// The gap before one of several items that need more than a line.
     fn fill(&mut self, item: Child, tail: usize, must_break: bool, indent: usize) {
         let fits = self.fits(self.widths.with_gap(item.range()), tail);
-        if fits && !must_break && !self.out.was_on_new_line() {
+        if fits && !must_break {
             self.out.same_line(indent);
         } else {
             self.out.line(Line::next(indent));

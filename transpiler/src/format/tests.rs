@@ -92,6 +92,19 @@ fn the_encoding_and_the_line_ends_stay() {
 }
 
 #[test]
+fn mixed_line_ends_become_the_most_usual_but_not_within_a_comment() {
+    assert_becomes("/*\n\n\n*/\r\n* A\r\nF {}\n", "/*\n\n\n*/\r\n* A\r\nF {}\r\n");
+    assert_becomes("/*\r\n*/", "/*\r\n*/\r\n");
+}
+
+#[test]
+fn names_fill_their_lines() {
+    let names = ["Name-Of-Twenty-Signs"; 3].join(", ");
+    let expected = format!("$EXTERN {names},\n  {names};\n");
+    assert_becomes(&expected.replace(", ", ",\n"), &expected);
+}
+
+#[test]
 fn a_text_that_cannot_be_kept_is_refused() {
     let cause = |bytes: &[u8]| format("a.ref".as_ref(), bytes).err().unwrap().render(false);
     assert!(cause(b"F {\n  = (;\n}").contains("a.ref:2:5"));

@@ -1,10 +1,10 @@
 //! Writes the tokens in order, and before each its comments, each on the side where it was.
 
-use std::ops::RangeInclusive;
+use std::ops::{Add, Range, RangeInclusive};
 
 use super::gaps::{Comment, are_spaced, comments, is_spaced_from_comment, slice, width};
 use crate::syntax::tokens::Token;
-use crate::syntax::tree::Tree;
+use crate::syntax::tree::{Tree, Trivia};
 
 /// Deeper code stays in this column, so that the text grows only with the number of tokens.
 const MAX_INDENT: usize = 60;
@@ -49,12 +49,24 @@ pub struct Writer<'a> {
     pub next: usize,
 }
 
+/// The most usual one. Those within comments stay as they are, so they count only if all are there.
+fn line_end(text: &[u8], tree: &Tree) -> &'static [u8] {
+    let lead = |bytes: Range<usize>| {
+        let ends = bytes.filter(|at| text[*at] == b'\n');
+        ends.map(|at| if text[..at].ends_with(b"\r") { 1 } else { -1 }).reduce(Add::add)
+    };
+    let trivia = tree.leaves().flat_map(|leaf| tree.trivia_before(leaf.index));
+    let blanks = trivia.filter(|(trivia, _)| matches!(trivia, Trivia::Blanks));
+    let leads = blanks.filter_map(|(_, span)| lead(span.start as usize..span.end as usize));
+    match leads.reduce(Add::add).or_else(|| lead(0..text.len())) {
+        Some(1..) => b"\r\n",
+        _ => b"\n",
+    }
+}
+
 impl<'a> Writer<'a> {
-    /// Lines end as most of the text's do.
     pub fn new(text: &'a [u8], tree: &'a Tree) -> Writer<'a> {
-        let all = text.iter().filter(|byte| **byte == b'\n').count();
-        let long = text.windows(2).filter(|pair| pair == b"\r\n").count();
-        let line_end: &[u8] = if 2 * long > all { b"\r\n" } else { b"\n" };
+        let line_end = line_end(text, tree);
         Writer { text, tree, line_end, output: Vec::new(), column: 0, lines: 0, next: 0 }
     }
 
