@@ -8,14 +8,11 @@ use std::process::ExitCode;
 use clap::Args;
 use refal_rt::Expr;
 use refal_rt::compiler::{most_shown, shown_up_to};
-use refal_rt::generated::Chars;
-use refal2rs::disk::Disk;
 use refal2rs::source::Source;
 use refal2rs::tools::lines::for_each_line;
-use refal2rs::tools::session::Session;
 
 use super::repl::PRINTED;
-use crate::options::{Characters, Search};
+use crate::options::Evaluation;
 use crate::running::Interruptible;
 use crate::terminal::failure::{Failure, has_colour, show};
 use crate::terminal::output::write_text;
@@ -32,20 +29,14 @@ pub struct Eval {
     #[arg(long, value_name = "SENTENCES")]
     lines: Option<OsString>,
     #[command(flatten)]
-    search: Search,
-    #[command(flatten)]
-    characters: Characters,
-    /// The arguments for `Arg`
-    #[arg(last = true, value_name = "ARGS")]
-    arguments: Vec<OsString>,
+    evaluation: Evaluation,
 }
 
 impl Eval {
     pub fn perform(self) -> Result<ExitCode, Failure> {
-        let Eval { mut words, lines, search, characters, arguments } = self;
+        let Eval { mut words, lines, evaluation } = self;
         let text = lines.clone().or_else(|| words.pop()).unwrap_or_default();
-        let mut session =
-            Session::new(Box::new(Disk), search.folders(), characters.or(Chars::Bytes));
+        let mut session = evaluation.session();
         let files = Vec::from_iter(words.into_iter().map(PathBuf::from));
         let loaded = session.load(&files).map_err(|errors| {
             let is_data = |file: &PathBuf| file.extension().is_none_or(|it| it != "ref");
@@ -58,7 +49,7 @@ impl Eval {
             }
         });
         show(&loaded?);
-        let arguments = [vec![OsString::new()], arguments].concat();
+        let arguments = evaluation.arguments();
         if lines.is_some() {
             let (script, function) =
                 session.sentences(Source::new("--lines", text.as_encoded_bytes()))?;

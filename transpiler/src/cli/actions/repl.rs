@@ -1,6 +1,5 @@
 //! `refal2rs repl`
 
-use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -9,8 +8,6 @@ use clap::Args;
 use refal_rt::Expr;
 use refal_rt::compiler::machine::{Event, Machine};
 use refal_rt::compiler::{Context, most_shown, shown_up_to};
-use refal_rt::generated::Chars;
-use refal2rs::disk::Disk;
 use refal2rs::source::diagnostic::suggestion;
 use refal2rs::source::{Source, with_added_extension};
 use refal2rs::tools::debug::{Debugger, Operator};
@@ -19,7 +16,7 @@ use refal2rs::tools::session::{Fragment, Kind, PROMPT_FUNCTION, Session};
 use refal2rs::tools::trace::Tracer;
 
 use super::trace::usual_limit;
-use crate::options::{Characters, Search};
+use crate::options::Evaluation;
 use crate::running::program_context;
 use crate::terminal::console::{Console, Input};
 use crate::terminal::failure::{CLOSED_PIPE, Failure, has_colour, report_stop, show};
@@ -51,12 +48,7 @@ pub struct Repl {
     /// The modules to load, with or without `.ref`, or folders of them
     files: Vec<PathBuf>,
     #[command(flatten)]
-    search: Search,
-    #[command(flatten)]
-    characters: Characters,
-    /// The arguments for `Arg`
-    #[arg(last = true, value_name = "ARGS")]
-    arguments: Vec<OsString>,
+    evaluation: Evaluation,
 }
 
 struct Evaluator {
@@ -79,20 +71,18 @@ enum Watch {
 
 impl Repl {
     pub fn perform(self) -> Result<ExitCode, Failure> {
-        let mut context = program_context([vec![OsString::new()], self.arguments].concat())?;
+        let mut context = program_context(self.evaluation.arguments())?;
         if std::env::var_os("REFAL_MAX_MEMORY").is_none_or(|size| size.is_empty()) {
             context.memory_at_most(MEMORY.try_into().unwrap_or(usize::MAX));
         }
-        let chars = self.characters.or(Chars::Bytes);
-        let (session, console) =
-            (Session::new(Box::new(Disk), self.search.folders(), chars), Console::open());
+        let (session, console) = (self.evaluation.session(), Console::open());
         let mut evaluator = Evaluator {
             session,
             console,
             context,
             last_value: Expr::new(),
             count: 0,
-            knows_chars: self.characters.is_given(),
+            knows_chars: self.evaluation.characters.is_given(),
         };
         evaluator.load(&self.files)?;
         let version = env!("CARGO_PKG_VERSION");
