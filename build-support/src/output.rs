@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use refal2rs::disk::files::write_whole;
 use refal2rs::graph::Module;
 use refal2rs::rust::{self, RustModule, Visibility};
+use refal2rs::testing::CrateTests;
 
 use crate::error::Error;
 
@@ -87,6 +88,7 @@ impl Folder {
     pub(crate) fn write(
         &mut self,
         modules: Vec<RustModule>,
+        mut tests: CrateTests,
         origins: &[Origin],
     ) -> Result<(), Error> {
         let origin = |module: &RustModule| &origins[module.id.0 as usize];
@@ -105,12 +107,19 @@ impl Folder {
             None if found.is_empty() => {}
             None => files.push(found),
         }
-        for file in &files {
+        // The first file comes last, and takes all the tests that are left.
+        for (place, file) in files.iter().enumerate().rev() {
+            let own = if place == 0 {
+                std::mem::take(&mut tests).into_values().collect()
+            } else {
+                tests.remove(&file[0].id).unwrap_or_default()
+            };
+            let include = self.write_tests(&file[0].name, &own, origin(&file[0]))?;
             let text = |visibility| {
                 let aliases = aliases.iter().filter_map(|(id, alias)| {
                     Some(file.iter().find(|it| it.id == *id)?.weak_alias(alias, visibility))
                 });
-                rust::kept_file(file, visibility) + &String::from_iter(aliases)
+                rust::kept_file(file, visibility) + &String::from_iter(aliases) + &include
             };
             self.write_file(&file[0].name, text, origin(&file[0]))?;
         }
@@ -119,6 +128,16 @@ impl Folder {
             self.write_other_names(module, origin(module), &mut names)?;
         }
         Ok(())
+    }
+
+    /// Writes the code of a module's tests, if it has any, and gives the item that includes it.
+    fn write_tests(&mut self, module: &str, code: &str, origin: &Origin) -> Result<String, Error> {
+        if code.is_empty() {
+            return Ok(String::new());
+        }
+        let name = format!("{module}.tests");
+        self.write_file(&name, |_| rust::tests_file(code), origin)?;
+        Ok(rust::tests_include(&format!("{name}.rs")))
     }
 
     /// Serves an `include_refal!` that goes by the name of the source. `names` are those of the

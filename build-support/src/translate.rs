@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use refal_rt::generated as rt;
 use refal2rs::disk::{Disk, on_large_stack};
-use refal2rs::graph::Program;
+use refal2rs::graph::{ModuleId, Program};
 use refal2rs::lint::Denied;
-use refal2rs::load::Loader;
+use refal2rs::load::{Loader, Tests, Unit};
 use refal2rs::pipeline;
 use refal2rs::resolve::Goal;
 use refal2rs::rust::Target;
 use refal2rs::supercompile::{MAX_BUDGET, Tuning};
+use refal2rs::testing::{CrateTests, for_crate};
 
 use crate::cargo::{Report, Script};
 use crate::error::Error;
@@ -70,8 +71,9 @@ impl Settings {
         };
         let mut loader = Loader::new(&Disk, chars, &self.search_dirs);
         let linked = link(files, &mut loader, cargos_dir.as_deref(), &denied, &mut report.warnings);
-        (report.sources, report.absent) = (loader.search.found, loader.search.missed);
-        let (mut program, origins) = linked?;
+        let watched = (loader.search.found.clone(), loader.search.missed.clone());
+        (report.sources, report.absent) = watched;
+        let Linked { mut program, origins, has_tests } = linked?;
         program.probing = self.probing();
 
         let folder = match script {
@@ -79,18 +81,30 @@ impl Settings {
             None => &mut Folder::new(path, None),
         };
         folder.avoid_taken_names(&mut program.modules, &origins);
-        folder.write(pipeline::to_modules(program, settings, Target::Library).0, &origins)
+        let mut tests = CrateTests::new();
+        if has_tests {
+            loader.tests = Tests::Functions;
+            let names = program.modules.iter().map(|module| module.name.clone());
+            tests = tests_of(files, &mut loader, cargos_dir.as_deref(), &origins, names.collect())?;
+        }
+        folder.write(pipeline::to_modules(program, settings, Target::Library).0, tests, &origins)
     }
 }
 
-/// The program, and the origin of each of its modules.
+struct Linked {
+    program: Program,
+    /// That of each of its modules.
+    origins: Vec<Origin>,
+    has_tests: bool,
+}
+
 fn link(
     files: &[PathBuf],
     loader: &mut Loader,
     cargos_dir: Option<&Path>,
     denied: &[Denied],
     warnings: &mut Vec<String>,
-) -> Result<(Program, Vec<Origin>), Error> {
+) -> Result<Linked, Error> {
     let mut units = loader.read_listed(files).map_err(Error::of_sources)?;
     let listed = units.len();
     loader.add_imports(&mut units);
@@ -109,16 +123,44 @@ fn link(
     if !errors.is_empty() {
         return Err(Error::of_denied(&errors));
     }
-    if !origins.iter().any(|origin| origin.path.is_absolute()) {
-        return Ok((stages.program, origins));
+    let (mut program, has_tests) = (stages.program, units.iter().any(Unit::has_tests));
+    if origins.iter().any(|origin| origin.path.is_absolute()) {
+        let units = with_portable_paths(loader.load(files).map_err(Error::of_sources)?, cargos_dir);
+        program = pipeline::front_end(&units, Goal::Library).map_err(Error::of_sources)?.program;
     }
-    // Messages have had the true paths. The code gets those that are the same in any folder.
-    let mut units = loader.load(files).map_err(Error::of_sources)?;
+    Ok(Linked { program, origins, has_tests })
+}
+
+/// The code of the tests, by the module of `origins` that it goes with. Those have these `names`.
+fn tests_of(
+    files: &[PathBuf],
+    loader: &mut Loader,
+    cargos_dir: Option<&Path>,
+    origins: &[Origin],
+    names: Vec<String>,
+) -> Result<CrateTests, Error> {
+    let units = loader.load(files).map_err(Error::of_sources)?;
+    // Tests may bring in further modules, which go with the first.
+    let place = |unit: &Unit| origins.iter().position(|origin| origin.path == unit.source.path);
+    let places = Vec::from_iter(units.iter().map(place));
+    let name = |(unit, place): (&Unit, &Option<usize>)| {
+        place.map_or_else(|| format!("{}_{}", names[0], unit.source.name()), |it| names[it].clone())
+    };
+    let names = Vec::from_iter(units.iter().zip(&places).map(name));
+    let mut tests = CrateTests::new();
+    for (module, code) in for_crate(with_portable_paths(units, cargos_dir), &names) {
+        *tests.entry(ModuleId(places[module.0 as usize].unwrap_or(0) as u32)).or_default() += &code;
+    }
+    Ok(tests)
+}
+
+/// Messages have had the true paths. The code gets those that are the same in any folder.
+fn with_portable_paths(mut units: Vec<Unit>, cargos_dir: Option<&Path>) -> Vec<Unit> {
     for unit in units.iter_mut().filter(|unit| unit.source.path.is_absolute()) {
         let source = Arc::get_mut(&mut unit.source).expect("it has just been read");
         source.path = portable(&source.path, cargos_dir);
     }
-    Ok((pipeline::front_end(&units, Goal::Library).map_err(Error::of_sources)?.program, origins))
+    units
 }
 
 /// An absolute path without what depends on where the build is made.

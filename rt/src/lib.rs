@@ -87,6 +87,8 @@ pub mod generated {
     #[cfg(feature = "serde")]
     pub use crate::host::serde::signature::*;
     #[cfg(not(refal_standalone))]
+    pub use crate::host::testing as refal_testing;
+    #[cfg(not(refal_standalone))]
     pub use crate::host::{entry::enter, literal::ExprSoFar, native::*, probes::*};
     #[cfg(refal_parallel)]
     pub use crate::parallel::{fork, join, may_fork};

@@ -22,6 +22,11 @@ impl<'r> Interpreter<'r> {
         Interpreter { code: compile(program.linked()), run: Run::new(program) }
     }
 
+    /// Forgets what a failure has left, so that it can make another call.
+    pub fn reset(&mut self) {
+        self.run = Run::new(self.run.program);
+    }
+
     /// Makes a call. After a failure it stays as it was, to be inspected.
     pub fn run(&mut self, function: &Function, arg: Expr) -> Result<Expr> {
         let Interpreter { code, run } = self;

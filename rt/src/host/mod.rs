@@ -16,6 +16,7 @@ mod sequence;
 #[cfg(feature = "serde")]
 pub(crate) mod serde;
 mod settings;
+pub mod testing;
 mod view;
 
 pub use profile::Profile;

@@ -63,6 +63,12 @@ impl Folder {
         with(true).chain(with(false)).map(|file| &*file.path)
     }
 
+    /// Those that a test may use: all but the programs that stand apart.
+    pub(super) fn usable(&self) -> impl Iterator<Item = PathBuf> {
+        let those = |has_go| self.files.iter().filter(move |file| file.has_go == has_go);
+        those(false).chain(those(true).filter(|file| !file.is_apart)).map(|file| file.path.clone())
+    }
+
     /// `start`, and all the modules without `Go` on offer.
     pub fn around(&self, start: &Path) -> Selection {
         let others = self.files.iter().filter(|file| !file.has_go && file.path != start);

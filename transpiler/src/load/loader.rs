@@ -22,19 +22,34 @@ use crate::syntax::directive::Import;
 /// What Refal-5λ calls the module of its built-in functions.
 const BUILTINS: &str = "Library";
 
+/// What becomes of `*$TEST`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Tests {
+    Comments,
+    Functions,
+    /// The same, and `Go` is no entry, so that one program can use the module of another.
+    WithoutGo,
+}
+
 pub struct Loader<'a> {
     chars: Chars,
     pub search: Search<'a>,
     pub primitives: Primitives,
+    pub tests: Tests,
     /// The modules of listed folders that the program takes only if it needs them.
-    offered: Vec<PathBuf>,
+    pub(super) offered: Vec<PathBuf>,
 }
 
 impl<'a> Loader<'a> {
     /// Modules are also looked for in `folders`.
     pub fn new(sources: &'a dyn Sources, chars: Chars, folders: &'a [PathBuf]) -> Loader<'a> {
         let search = Search::new(sources, folders);
-        Loader { chars, search, primitives: Primitives::InRust, offered: Vec::new() }
+        let (primitives, tests) = (Primitives::InRust, Tests::Comments);
+        Loader { chars, search, primitives, tests, offered: Vec::new() }
+    }
+
+    pub fn sources(&self) -> &'a dyn Sources {
+        self.search.sources
     }
 
     /// The listed modules, and then those that they name.
@@ -158,7 +173,11 @@ impl<'a> Loader<'a> {
     }
 
     pub fn parse(&mut self, source: Source) -> Unit {
-        Unit::parse_with(source, self.chars, &mut self.search)
+        let has_tests = self.tests != Tests::Comments;
+        let mut unit = Unit::parse_with(source, self.chars, has_tests, &mut self.search);
+        let functions = unit.syntax.functions.iter_mut().filter(|_| self.tests == Tests::WithoutGo);
+        functions.for_each(|it| it.is_entry &= !matches!(&*it.name.text, "Go" | "GO"));
+        unit
     }
 
     fn read_module(&mut self, name: &Path) -> Result<Source, String> {

@@ -8,8 +8,10 @@ pub mod library;
 mod list;
 mod loader;
 mod paths;
+mod projects;
 mod search;
 pub(crate) mod standard;
+pub mod tested;
 mod unit;
 mod walk;
 
@@ -17,7 +19,8 @@ pub use crate::syntax::code_spans;
 #[cfg(feature = "tasks")]
 pub(crate) use built_in::REFLIB;
 pub(crate) use built_in::is_built_in;
-pub use loader::Loader;
+pub use loader::{Loader, Tests};
 pub use paths::is_scheme;
+pub use projects::Group;
 pub use unit::{Unit, is_in_library_ex, is_in_reflib};
 pub use walk::files_in;

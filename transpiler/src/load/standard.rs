@@ -88,3 +88,11 @@ pub fn is_library(source: &Source) -> bool {
         .iter()
         .any(|file| source.path == Path::new(file.name).with_extension("ref") && is_source(file))
 }
+
+/// Whether it is one of these files, in any folder, and perhaps with changes.
+pub fn resembles_library(source: &Source) -> bool {
+    let begins = |file: &File| {
+        file.text.lines().next().is_some_and(|it| source.text.starts_with(it.as_bytes()))
+    };
+    FILES.iter().any(|file| source.name() == file.name && begins(file))
+}

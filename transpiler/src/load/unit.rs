@@ -9,7 +9,8 @@ use rustc_hash::FxHashSet;
 
 use super::built_in::{LIBRARY_EX, REFLIB, built_in, is_built_in};
 use super::search::Search;
-use super::standard::{Import, module_named};
+use super::standard::{Import, module_named, resembles_library};
+use super::tested::{self, Tested};
 use crate::source::diagnostic::Problem;
 use crate::source::{InMemory, Source};
 use crate::syntax::directive::Meaning;
@@ -28,6 +29,10 @@ pub struct Unit {
     pub type_files: Vec<(PathBuf, Source)>,
     /// They matter only to a crate.
     pub missing_type_files: Vec<Problem>,
+    /// Those that it has functions for.
+    pub tests: Vec<Tested>,
+    /// Whether it is a file of the standard library whose own tests are run.
+    pub(crate) is_of_library: bool,
 }
 
 impl Unit {
@@ -35,7 +40,7 @@ impl Unit {
 
     /// It can include only built-in files.
     pub fn parse(source: Source, chars: Chars) -> Unit {
-        Unit::parse_with(source, chars, &mut Search::new(&InMemory::default(), &[]))
+        Unit::parse_with(source, chars, false, &mut Search::new(&InMemory::default(), &[]))
     }
 
     /// A module that the compiler has written itself.
@@ -43,9 +48,14 @@ impl Unit {
         Unit::parse(Source::new("", text.as_bytes()), Chars::Bytes)
     }
 
-    pub(super) fn parse_with(mut source: Source, chars: Chars, search: &mut Search) -> Unit {
+    pub(super) fn parse_with(
+        mut source: Source,
+        chars: Chars,
+        has_tests: bool,
+        search: &mut Search,
+    ) -> Unit {
         let mut problems = Vec::new();
-        let own = syntax::parse_file(&source, 0, chars, &mut problems);
+        let mut own = syntax::parse_file(&source, 0, chars, &mut problems);
         let (mut wanted, mut included) = (VecDeque::from(own.includes.clone()), Vec::new());
         let mut known: FxHashSet<_> =
             wanted.front().map(|_| search.sources.identity(&source.path)).into_iter().collect();
@@ -73,12 +83,26 @@ impl Unit {
             }
         }
         let directives = included.iter().flat_map(|file| &file.module.directives);
-        let tests = Vec::from_iter(directives.filter(|it| it.meaning == Meaning::Test).cloned());
+        let more = Vec::from_iter(directives.filter(|it| it.meaning == Meaning::Test).cloned());
+        let all = own.module.directives.iter().chain(&more);
+        let spans = all.filter(|it| has_tests && it.meaning == Meaning::Test).map(|it| it.span);
+        let tests = tested::add(&source, &Vec::from_iter(spans), &mut own.module);
         let mut syntax = syntax::join(own, included, &mut problems);
-        syntax.directives.extend(tests);
+        syntax.directives.extend(more);
         let (type_files, missing_type_files) = read_type_files(search, &source, &syntax);
-        let (source, unfound) = (source.into(), Vec::new());
-        Unit { source, syntax, problems, unfound, libraries, type_files, missing_type_files }
+        let (source, unfound) = (Arc::new(source), Vec::new());
+        let is_of_library = has_tests && resembles_library(&source);
+        Unit {
+            source,
+            syntax,
+            problems,
+            unfound,
+            libraries,
+            type_files,
+            missing_type_files,
+            tests,
+            is_of_library,
+        }
     }
 
     /// Makes each use of an extension an error, unless the module is a built-in one.
@@ -90,6 +114,11 @@ impl Unit {
 
     pub fn is_built_in(&self) -> bool {
         is_built_in(&self.source)
+    }
+
+    /// Whether it has a `*$TEST`, with a function or not.
+    pub fn has_tests(&self) -> bool {
+        self.syntax.directives.iter().any(|directive| directive.meaning == Meaning::Test)
     }
 
     pub fn fallible_entries(&self) -> impl Iterator<Item = &str> {

@@ -13,10 +13,11 @@ use crate::source::diagnostic::{Diagnostics, Problem, suggestion};
 use crate::syntax::directive::{FieldOrder, Meaning};
 use crate::syntax::signature::{self, Declaration};
 
-/// The types, with the signatures left in `source`.
+/// The types, with the signatures left in `source`: those of modules with `*$TYPES`, unless it `reads_all`.
 pub fn read(
     units: &[Unit],
     source: &mut Source,
+    reads_all: bool,
     findings: &mut Vec<Finding>,
 ) -> Result<Types, Diagnostics> {
     let (mut read, mut known, mut errors) = (Vec::new(), Vec::new(), Diagnostics::default());
@@ -39,7 +40,7 @@ pub fn read(
     reader.read_all();
     let modules = source.modules;
     for (module, Module { header, .. }) in modules.iter().enumerate() {
-        for (declaration, span) in header.entries.iter().filter(|_| header.has_types) {
+        for (declaration, span) in header.entries.iter().filter(|_| header.has_types || reads_all) {
             let is_named = |id: &Definition| {
                 let function = source.function(*id);
                 id.module == module && function.name.text == declaration.name && !function.is_made()

@@ -34,4 +34,4 @@ mod tidy;
 mod values;
 mod variants;
 
-pub use rounds::{Compiled, compile};
+pub use rounds::{Compiled, arguments, compile};

@@ -11,10 +11,11 @@ use super::source::{Definition, Finding, Source};
 use super::{body, declarations, findings, variants};
 use crate::graph::own::OwnCode;
 use crate::graph::own::code::*;
-use crate::graph::own::types::Ty;
+use crate::graph::own::types::{Shape, Ty, Types};
 use crate::graph::{self, Linkage, ModuleId};
 use crate::load::Unit;
-use crate::lower::classic::Module;
+use crate::load::tested::is_test;
+use crate::lower::classic::{self, Module};
 use crate::source::diagnostic::{Diagnostics, Problem};
 
 pub struct Compiled {
@@ -48,14 +49,17 @@ pub fn compile(units: &[Unit], modules: &[Module]) -> Result<Option<Compiled>, D
         return Ok(None);
     }
     let (mut source, mut errors) = (Source::new(modules), Vec::new());
-    let types = declarations::read(units, &mut source, &mut errors)?;
+    let types = declarations::read(units, &mut source, false, &mut errors)?;
     refuse(units, errors)?;
     let mut errors = findings::calls_from_outside(&source);
     variants::check(&source, &types, &mut errors);
 
+    // The program of a crate's tests is entered only by those.
+    let has_tests = units.iter().any(|unit| !unit.tests.is_empty());
+    let is_entry = |it: &classic::Function| it.is_entry && is_test(&it.name.text) == has_tests;
     let entries: Vec<_> = source
         .definitions()
-        .filter(|it| source.has_types(it.module) && source.function(*it).is_entry)
+        .filter(|it| source.has_types(it.module) && is_entry(source.function(*it)))
         .collect();
     let mut program = Program::new(&source, types);
     let roots = loop {
@@ -108,6 +112,19 @@ pub fn compile(units: &[Unit], modules: &[Module]) -> Result<Option<Compiled>, D
     Ok(Some(Compiled { code: code.into(), modules, missing_cases, listing }))
 }
 
+/// A function's module, its place there, and the argument that its signature gives it.
+pub type Argument = (usize, usize, Vec<Shape>);
+
+/// Those of all modules, with `*$TYPES` or not. A signature that cannot be read is left out.
+pub fn arguments(units: &[Unit], modules: &[Module]) -> (Types, Vec<Argument>) {
+    let mut source = Source::new(modules);
+    let types = declarations::read(units, &mut source, true, &mut Vec::new()).unwrap_or_default();
+    let argument =
+        |id: Definition| Some((id.module, id.index, source.signatures.get(&id)?.argument(&types)));
+    let arguments = source.definitions().filter_map(argument).collect();
+    (types, arguments)
+}
+
 /// The entries, if no shape has changed while they were planned.
 fn round(program: &mut Program, entries: &[Definition]) -> Option<Vec<FunctionId>> {
     program.begun.clear();
@@ -156,7 +173,7 @@ fn mark_recursion(functions: &mut BTreeMap<FunctionId, Function>) {
 }
 
 /// Gives each function below the entry the states that its native functions take. It is an error
-/// if the entry has not got one of them.
+/// if the entry has not got one of them, but a test gets all that it needs.
 fn pass_states(
     entry: Definition,
     root: FunctionId,
@@ -176,6 +193,13 @@ fn pass_states(
                 needs.extend(states.map(|ty| (*id, ty, name.clone())));
             }
         });
+    }
+    if is_test(&source.function(entry).name.text) {
+        let Function { params, names, .. } = functions.get_mut(&root).expect("it is planned");
+        for ty in BTreeSet::from_iter(needs.iter().map(|(_, ty, _)| *ty)) {
+            params.push(Param { local: Local(names.len() as u32), ty, mode: Mode::State });
+            names.push("state".into());
+        }
     }
     let is_had =
         |ty: Ty| functions[&root].params.iter().any(|it| it.mode == Mode::State && it.ty == ty);

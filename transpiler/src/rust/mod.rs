@@ -16,8 +16,8 @@ use std::collections::BTreeMap;
 
 pub use layout::Target;
 pub use print::{
-    RUNTIME_VERSION, RustModule, Visibility, is_generated, kept_file, kept_file_with, module_file,
-    package_name,
+    RUNTIME_VERSION, RustModule, TestFunction, Visibility, is_generated, kept_file, kept_file_with,
+    module_file, package_name, test_module, tests_file, tests_include,
 };
 
 use crate::graph::fixpoint::reachable;

@@ -6,9 +6,9 @@ use std::ops::Range;
 
 use refal_rt::generated::Chars;
 
-use super::ast::{Ending, Module, Sentence, Term};
+use super::ast::{Module, Term};
 use super::directive::{Meaning, TestText};
-use super::reader::parse_expression;
+use super::reader::parse_expression_at;
 use super::tokens::Token;
 use crate::source::diagnostic::Problem;
 use crate::source::{Source, Span};
@@ -73,12 +73,8 @@ pub fn parse(source: &Source, span: Span, chars: Chars) -> Result<Test, Vec<Prob
         // The blank lines make the parser's hints name the right line.
         let lines = file.line(within.start + part.start as u32) as usize - 1;
         let text = [&vec![b'\n'; lines][..], &code[part.clone()]].concat();
-        let (by, mut found) = (span.start + (part.start as u32) - lines as u32, Vec::new());
-        let mut terms = parse_expression(&Source::new("", &text), chars, &mut found);
-        shift(&mut terms, by);
-        found.iter_mut().for_each(|problem| problem.span.shift(by));
-        problems.append(&mut found);
-        terms
+        let start = span.start + part.start as u32 - lines as u32;
+        parse_expression_at(&Source::new("", &text), start, chars, &mut problems)
     };
     let (left, right) = (side(left), right.map(side));
     if !problems.is_empty() {
@@ -98,49 +94,6 @@ fn on_one_line(code: &[u8], tokens: &[(Token, Range<usize>)]) -> String {
         line.extend(&code[place.clone()]);
     }
     String::from_utf8_lossy(&line).into_owned()
-}
-
-fn shift(terms: &mut [Term], by: u32) {
-    for term in terms {
-        let (spans, inner, nested) = match term {
-            Term::Symbol(_, span) | Term::Variable(_, span) | Term::ScopeId(span) => {
-                ([Some(span), None], None, None)
-            }
-            Term::Parens(inner, span) | Term::Apply(inner, span) => {
-                ([Some(span), None], Some(inner), None)
-            }
-            Term::Call(name, inner) | Term::FallibleCall(name, inner) => {
-                ([Some(&mut name.span), None], Some(inner), None)
-            }
-            Term::Function(name) => ([Some(&mut name.span), None], None, None),
-            Term::Named(name, inner, span) => {
-                ([Some(&mut name.span), Some(span)], Some(inner), None)
-            }
-            Term::Closure(nested) => ([None, None], None, Some(nested)),
-            Term::Chained(inner, nested) => ([None, None], Some(inner), Some(nested)),
-        };
-        spans.into_iter().flatten().for_each(|span| span.shift(by));
-        inner.into_iter().for_each(|inner| shift(inner, by));
-        if let Some(nested) = nested {
-            nested.block.open.shift(by);
-            nested.block.sentences.iter_mut().for_each(|it| shift_sentence(it, by));
-        }
-    }
-}
-
-fn shift_sentence(sentence: &mut Sentence, by: u32) {
-    let Sentence { head, pattern, conditions, result, ending } = sentence;
-    head.shift(by);
-    let conditions = conditions.iter_mut().flat_map(|(result, pattern)| [result, pattern]);
-    conditions.chain([pattern, result]).for_each(|terms| shift(terms, by));
-    match ending {
-        Ending::Return => {}
-        Ending::Block(block) | Ending::AssignedBlock(block) => {
-            block.open.shift(by);
-            block.sentences.iter_mut().for_each(|it| shift_sentence(it, by));
-        }
-        Ending::Assignment(rest) => shift_sentence(rest, by),
-    }
 }
 
 #[cfg(test)]

@@ -16,8 +16,8 @@ use crate::source::Source;
 const MOST_PLACES: usize = 100;
 
 pub struct Script<'a> {
-    pub(super) modules: &'a [Module],
-    pub(super) program: Rc<Program>,
+    pub(crate) modules: &'a [Module],
+    pub(crate) program: Rc<Program>,
 }
 
 /// Whether a run that is interrupted should stop at this event, where its report can name a call.
@@ -114,7 +114,7 @@ impl<'a> Script<'a> {
         outcome.map_err(|error| self.stopped(error, (&run, run.noted_call()), colour))
     }
 
-    fn stopped(
+    pub(crate) fn stopped(
         &self,
         error: Error,
         run: (&dyn Inspect, Option<&NotedCall>),

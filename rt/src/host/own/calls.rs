@@ -40,6 +40,12 @@ impl Drop for Call {
     }
 }
 
+/// Makes calls whose results may hold the crate's values until the last has returned.
+pub(crate) fn keeping_values<T>(calls: impl FnOnce() -> T) -> T {
+    let _call = Call::begin();
+    calls()
+}
+
 /// Runs the body of an entry function that may use its context.
 #[inline]
 pub fn enter_with_context<T>(

@@ -138,7 +138,8 @@ impl<'c> Copier<'c> {
             Meaning::Type(Ok(it)) if *subject(&mut it.clone()) == name => Some((*span, it.clone())),
             _ => None,
         });
-        let (span, mut declaration) = found.expect("all that is public is declared");
+        // Only a file of the library itself wants a private function, which has none.
+        let Some((span, mut declaration)) = found else { return };
         *subject(&mut declaration) = self.local_name(name);
         for_each_type(&mut declaration, &mut |part| *part = self.local_name(part));
         self.unit

@@ -10,8 +10,10 @@ use super::copies::{Copier, Primitives};
 use super::names::{declarations, for_each_type, words};
 use crate::load::built_in::is_built_in;
 use crate::load::standard::{Import, definition, module_of};
+use crate::load::tested::is_test;
 use crate::load::unit::Unit;
 use crate::source::Span;
+use crate::syntax::ast::{Term, for_each_sentence};
 use crate::syntax::directive::Meaning;
 use crate::syntax::types::Declaration;
 
@@ -65,23 +67,58 @@ fn wanted(unit: &Unit, shared: &FxHashSet<String>) -> Vec<(String, Span)> {
     let used = unit.syntax.called().into_iter().chain(named.map(|word| -> &str { word }));
     wanted
         .extend(used.filter(|name| !declared.contains(name)).filter_map(|name| offer(name, true)));
+    for (name, place) in unimported(unit, shared) {
+        if !(declared.contains(name) || unit.defines(name, false)) {
+            wanted.entry(name.to_owned()).or_insert(place);
+        }
+    }
+    let first = unit.libraries.first().map(|import| import.place);
+    let Some(place) = first.or(unit.is_of_library.then(Span::default)) else {
+        return wanted.into_iter().collect();
+    };
     for declaration in declarations(&unit.syntax) {
         for_each_type(&mut declaration.clone(), &mut |name| {
             if definition(name).is_some() && !shared.contains(name) {
-                wanted.insert(name.clone(), unit.libraries[0].place);
+                wanted.insert(name.clone(), place);
             }
         });
     }
     wanted.into_iter().collect()
 }
 
+/// The library's functions that need no import: those that a test calls, or has as words beside such
+/// a call, and all that a file of the library itself names.
+fn unimported<'u>(unit: &'u Unit, shared: &FxHashSet<String>) -> Vec<(&'u str, Span)> {
+    let mut found = Vec::new();
+    for function in
+        unit.syntax.functions.iter().filter(|it| unit.is_of_library || is_test(&it.name.text))
+    {
+        let is_offered = |name: &&str| match unit.is_of_library {
+            true => definition(name).is_some(),
+            false => module_of(name).is_some() && !shared.contains(*name),
+        };
+        let (mut called, mut words) = (Vec::new(), Vec::new());
+        for_each_sentence(function.sentences(), &mut |sentence| {
+            sentence.for_each_term(&mut |term| match term {
+                Term::Symbol(symbol, _) => words.extend(symbol.as_word().filter(is_offered)),
+                term => called.extend(term.function().map(|it| &*it.text).filter(is_offered)),
+            })
+        });
+        words
+            .retain(|_| called.iter().any(|name| unit.is_of_library || !unit.defines(name, false)));
+        found.extend(called.into_iter().chain(words).map(|name| (name, function.name.span)));
+    }
+    found
+}
+
 /// Gives each module its copies.
 pub fn import_all(units: &mut [Unit], primitives: Primitives) {
-    if units.iter().all(|unit| unit.libraries.is_empty()) {
+    let may_use = |it: &Unit| !(it.libraries.is_empty() && it.tests.is_empty()) || it.is_of_library;
+    if !units.iter().any(may_use) {
         return;
     }
     let shared = shared_names(units);
-    for unit in units.iter_mut().filter(|unit| !unit.libraries.is_empty()) {
+    for unit in units.iter_mut().filter(|unit| may_use(unit)) {
         let (wanted, own) = (wanted(unit, &shared), own_names(unit));
         let is_taken = |name: &str| own.contains(name) || shared.contains(name);
         Copier::new(unit, primitives, &is_taken, false).copy(&wanted);
@@ -98,7 +135,7 @@ pub fn import_all(units: &mut [Unit], primitives: Primitives) {
 /// only calls the copy. So a later definition can take that name, and leaves the library whole.
 #[cfg(feature = "tools")]
 pub fn import_at_prompt(unit: &mut Unit, is_defined: &dyn Fn(&str) -> bool) {
-    use crate::syntax::ast::{Body, Function, Name, Sentence, Term, Variable};
+    use crate::syntax::ast::{Body, Function, Name, Sentence, Variable};
 
     let is_new = |name: &String| !is_defined(name) && !unit.defines(name, false);
     let names = own_names(unit).into_iter().filter(|it| module_of(it).is_some() && is_new(it));

@@ -78,6 +78,16 @@ pub fn module_file(modules: &[RustModule]) -> String {
     kept_file_with(modules, &pretty(quote!(#(#[allow(clippy::pub_use)] pub use self::#first::*;)*)))
 }
 
+/// A file of the `items` that only a crate's tests need.
+pub fn tests_file(items: &str) -> String {
+    [GENERATED, "\n", items].concat()
+}
+
+/// The item that brings such a file in from beside its own. No other build even reads that.
+pub fn tests_include(file: &str) -> String {
+    unformatted(&enclosed(&pretty(quote!(#[cfg(test)] ::core::include!(#file);))))
+}
+
 impl RustModule {
     pub(super) fn new(id: ModuleId, name: &Name, item: String, is_alone: bool) -> RustModule {
         RustModule { id, name: name.to_string(), ident: name.clone(), item, is_alone }
@@ -97,6 +107,14 @@ impl RustModule {
     /// `pub mod name { ... }`, kept from lints.
     pub fn text(&self) -> String {
         if self.is_alone { alone(&self.item) } else { enclosed(&self.item) }
+    }
+
+    /// The same with no `pub`.
+    pub fn private_text(&self) -> String {
+        let public = format!("pub mod {} {{\n", self.name);
+        let is_head = |(at, _): &(usize, &str)| *at == 0 || self.item[..*at].ends_with('\n');
+        let (head, _) = self.item.match_indices(&public).find(is_head).expect("it is a module");
+        enclosed(&[&self.item[..head], &self.item[head + "pub ".len()..]].concat())
     }
 
     /// A file that includes the module's own, and calls the module `alias`.

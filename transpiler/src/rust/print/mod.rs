@@ -21,6 +21,7 @@ mod comments;
 mod data;
 mod files;
 mod functions;
+mod harness;
 mod host;
 mod lints;
 mod literals;
@@ -38,6 +39,8 @@ mod writer;
 
 pub use files::{
     RUNTIME_VERSION, RustModule, Visibility, is_generated, kept_file, kept_file_with, module_file,
+    tests_file, tests_include,
 };
+pub use harness::{TestFunction, test_module};
 pub use modules::modules;
 pub use names::package_name;
