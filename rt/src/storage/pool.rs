@@ -48,6 +48,12 @@ thread_local! {
     };
 }
 
+#[cfg(test)]
+thread_local! {
+    /// The buffers that all merges have looked at.
+    pub(super) static LOOKED_AT: Cell<usize> = const { Cell::new(0) };
+}
+
 #[inline(always)]
 pub(super) fn pop(list: usize) -> Option<NonNull<Header>> {
     let buffer = NonNull::new(POOL.with(|pool| pool.free[list].get()))?;
@@ -159,6 +165,8 @@ pub(super) fn merge() {
         pool.handed_out.set(0);
         pool.looks.update(|looks| looks.saturating_sub_unsigned(free.len()));
     });
+    #[cfg(test)]
+    LOOKED_AT.set(LOOKED_AT.get() + free.len());
     free.sort_unstable_by_key(|buffer| buffer.start);
     for neighbours in free.chunk_by(Extent::adjoins).rev() {
         let slots = neighbours.iter().map(|buffer| buffer.slots).sum();

@@ -50,6 +50,16 @@ fn free_buffers_of_one_size_come_to_serve_another() {
     assert_eq!(Expr::statistics().buffers, before);
 }
 
+/// Every other buffer is free, so none can be merged, and the heap goes on growing.
+#[test]
+fn merging_looks_at_buffers_only_as_far_as_the_heap_has_grown() {
+    let mut kept: Vec<Expr> = (0..800_000).map(|_| numbers(1)).collect();
+    kept.iter_mut().step_by(2).for_each(|expr| *expr = Expr::new());
+    kept.extend((0..40_000).map(|_| numbers(100)));
+    let (heap, looked_at) = (Expr::statistics(), pool::LOOKED_AT.get());
+    assert!(looked_at > 0 && looked_at < heap.slots + heap.free_slots, "{looked_at} of {heap:?}");
+}
+
 #[test]
 fn a_large_buffer_grows_with_its_terms_and_not_under_a_second_slice() {
     let before = Expr::statistics().buffers;
