@@ -3,7 +3,7 @@ import { defineConfig, globalIgnores } from "eslint/config";
 import typescript from "typescript-eslint";
 
 export default defineConfig(
-  globalIgnores(["dist", "engine", "generated", "test-results"]),
+  globalIgnores(["dist", "engine", "src/engine/generated", "test-results"]),
   js.configs.recommended,
   typescript.configs.strictTypeChecked,
   {

@@ -1,0 +1,29 @@
+// The page: a header, and under it the tutorial, the source and the views, side by side.
+
+import { useSignal } from "@preact/signals";
+import type { JSX } from "preact";
+import { Source } from "./editor/Source.tsx";
+import { Header } from "./Header.tsx";
+import { isTutorialOpen, Tutorial } from "./tutorial/Tutorial.tsx";
+import { Notices } from "./ui/Notices.tsx";
+import { Splitter } from "./ui/Splitter.tsx";
+import { Views } from "./views/Views.tsx";
+import { opening } from "./work/store.ts";
+
+export function App(): JSX.Element {
+  const share = useSignal(47);
+  return (
+    <div class="app">
+      <Header />
+      <main class={isTutorialOpen.value ? "with-tutorial" : undefined}>
+        {isTutorialOpen.value && <Tutorial />}
+        <div class="panes" key={opening.value} style={{ "--share": `${share.value}%` }}>
+          <Source />
+          <Splitter share={share} />
+          <Views />
+        </div>
+      </main>
+      <Notices />
+    </div>
+  );
+}
