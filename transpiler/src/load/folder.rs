@@ -12,7 +12,7 @@ use super::walk::files_in;
 use crate::source::Sources;
 
 /// What is in a folder with such a name is no part of the program or the library around it.
-const APART: [&str; 3] = ["tests", "test", "examples"];
+pub(crate) const APART: [&str; 3] = ["tests", "test", "examples"];
 
 pub struct Folder {
     name: PathBuf,

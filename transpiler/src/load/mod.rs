@@ -22,5 +22,11 @@ pub(crate) use built_in::is_built_in;
 pub use loader::{Loader, Tests};
 pub use paths::is_scheme;
 pub use projects::Group;
+#[cfg(feature = "tools")]
+pub(crate) use folder::APART;
+pub use loader::Loader;
+pub use paths::is_scheme;
+#[cfg(feature = "tools")]
+pub(crate) use search::Search;
 pub use unit::{Unit, is_in_library_ex, is_in_reflib};
 pub use walk::files_in;

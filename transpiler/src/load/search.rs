@@ -16,7 +16,7 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(sources: &'a dyn Sources, folders: &'a [PathBuf]) -> Search<'a> {
+    pub(crate) fn new(sources: &'a dyn Sources, folders: &'a [PathBuf]) -> Search<'a> {
         Search { sources, folders, missed: BTreeSet::new(), found: BTreeSet::new() }
     }
 
@@ -33,14 +33,14 @@ impl<'a> Search<'a> {
     }
 
     /// A name after `*$FROM` may hold blanks, as for `rlmake`, or else words may follow it.
-    pub(super) fn imported(&mut self, user: &Path, words: &[u8]) -> Option<PathBuf> {
+    pub(crate) fn imported(&mut self, user: &Path, words: &[u8]) -> Option<PathBuf> {
         let words: Vec<u8> = words.iter().map(|&it| if it == b'\\' { b'/' } else { it }).collect();
         let first = words.split(u8::is_ascii_whitespace).next().unwrap_or_default();
         let beside = user.parent().unwrap_or(user);
         self.module(beside, &path_of(&words)).or_else(|| self.module(beside, &path_of(first)))
     }
 
-    pub(super) fn included(&mut self, user: &Path, name: &Path) -> Option<PathBuf> {
+    pub(crate) fn included(&mut self, user: &Path, name: &Path) -> Option<PathBuf> {
         let places = self.places(user.parent().unwrap_or(user), name).into_iter();
         self.first_file(places.flat_map(|path| [with_added_extension(&path, "refi"), path]))
     }

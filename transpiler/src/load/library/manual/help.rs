@@ -18,7 +18,7 @@ fn title(topic: &Topic) -> String {
 }
 
 /// The definitions of the types in a format, but for those whose names say it all.
-fn types_in(entry: &Entry, topic: &Topic) -> Vec<&'static str> {
+pub fn types_in(entry: &Entry, topic: &Topic) -> Vec<&'static str> {
     let is_related = |other: &&Topic| other.kind == topic.kind;
     let all = TOPICS.iter().filter(is_related).flat_map(|topic| &topic.types);
     let all = all.chain(COMMON_TYPES.iter().filter(|_| topic.kind == Kind::Standard));

@@ -8,5 +8,7 @@ mod pages;
 mod tests;
 mod topics;
 
+pub(crate) use help::types_in;
 pub use help::{contents, help};
 pub use pages::{builtins_page, library_page};
+pub(crate) use topics::{COMMON_TYPES, Entry, Kind, TOPICS, Topic};
