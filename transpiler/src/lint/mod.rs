@@ -20,5 +20,7 @@ mod warnings;
 
 pub use denied::Denied;
 pub use kinds::Lint;
+#[cfg(feature = "tools")]
+pub(crate) use typed::{Described, described};
 pub use warnings::{old_style, unstated_chars};
 pub(crate) use warnings::{types, warnings};

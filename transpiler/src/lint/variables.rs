@@ -71,10 +71,8 @@ pub fn report_unused(unused: Vec<Unused>, found: &mut Found) {
     {
         let (text, suspicion) = (&name.text, suspicion.map(|it| it + "; ").unwrap_or_default());
         let problem = Problem::new(span, format!("the variable `{text}` is never used"));
-        found.push((
-            Lint::UnusedVariable,
-            problem.hint(format!("{suspicion}if that is meant, call it `{text}_`")),
-        ));
+        let problem = problem.hint(format!("{suspicion}if that is meant, call it `{text}_`"));
+        found.push((Lint::UnusedVariable, problem.respelt(Some(&format!("{text}_")))));
     }
 }
 

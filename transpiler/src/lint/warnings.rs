@@ -71,7 +71,7 @@ pub fn warnings(
 
 /// The inferred types of the program's functions, as `*$TYPE` comments.
 pub fn types(units: &[Unit], lowered: &[classic::Module], program: &Program) -> String {
-    Analysis::new(units, lowered, program).listing()
+    Analysis::new(units, lowered, program).listing().0.text()
 }
 
 /// A warning for each module that is all in the old style, and so cannot run as it is meant to.

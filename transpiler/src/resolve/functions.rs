@@ -12,7 +12,9 @@ use super::resolved::{DefId, Header, Module, Target};
 use super::sentences::{Bodies, bodies};
 use crate::load::standard::{entries_of, is_library, module_named, module_of};
 use crate::load::{Unit, is_in_library_ex, is_in_reflib};
-use crate::source::diagnostic::{Diagnostics, MAX_SUGGESTIONS, Problem, suggestion};
+use crate::source::diagnostic::{
+    Diagnostics, MAX_SUGGESTIONS, Problem, did_you_mean, nearest, suggestion,
+};
 use crate::source::{Source, Span};
 use crate::syntax::ast::{self, Name};
 use crate::syntax::directive::Meaning;
@@ -253,9 +255,9 @@ impl<'a> Linker<'a> {
 
     fn check_external(&mut self, module: usize, Name { text, span }: &'a Name) {
         if !self.declared[module].contains(&**text) {
-            let hint = self.may_hint().then(|| self.how_to_define(module, text));
+            let (hint, near) = self.may_hint().then(|| self.how_to_define(module, text)).unzip();
             let problem = Problem::new(*span, format!("there is no function `{text}`"));
-            return self.problems[module].push(problem.maybe_hint(hint));
+            return self.problems[module].push(problem.maybe_hint(hint).respelt(near.flatten()));
         }
         if self.natives.contains(text) || !self.missing.insert(text) {
             return;
@@ -318,16 +320,17 @@ impl<'a> Linker<'a> {
         unfound.iter().find(|name| name.span == line.span)
     }
 
-    fn how_to_define(&self, module: usize, text: &str) -> String {
+    /// With the name that may have been meant.
+    fn how_to_define(&self, module: usize, text: &str) -> (String, Option<&'a str>) {
         if self.entries.contains_key(text) {
-            return format!("it is in another module; declare it with `$EXTERN {text};`");
+            return (format!("it is in another module; declare it with `$EXTERN {text};`"), None);
         }
         let Unit { source, syntax, libraries, .. } = &self.units[module];
         let written = syntax.functions.iter().map(|function| &function.name);
         let written = written.filter(|name| !is_library(source.locate(name.span).0));
         let own = written.chain(&syntax.externs).map(|name| &*name.text);
         let builtins = Builtin::ALL.iter().map(|builtin| builtin.name());
-        let near = suggestion(text, own.chain(builtins));
+        let near = nearest(text, own.chain(builtins));
         let offered = libraries.iter().flat_map(|import| entries_of(import.module));
         let import = match library_of(text) {
             Some(library) if libraries.iter().any(|import| import.module.name == library) => {
@@ -342,11 +345,12 @@ impl<'a> Linker<'a> {
                 "it is in the built-in module `reflib`; list that, and declare it with `$EXTERN {text};`"
             ),
             None => {
-                return (near.or_else(|| suggestion(text, offered.map(|name| -> &str { name }))))
-                    .unwrap_or_else(|| format!("define it, or declare it with `$EXTERN {text};`"));
+                let near = near.or_else(|| nearest(text, offered.map(|name| -> &str { name })));
+                let otherwise = || format!("define it, or declare it with `$EXTERN {text};`");
+                return (near.map_or_else(otherwise, did_you_mean), near);
             }
         };
-        near.map_or(import.clone(), |near| format!("{import}. Or {near}"))
+        (near.map_or(import.clone(), |near| format!("{import}. Or {}", did_you_mean(near))), near)
     }
 }
 

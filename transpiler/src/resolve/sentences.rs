@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::resolved::{Function, Nested, Reference, Sentence, Target, Term};
 use super::scoped::Scoped;
 use crate::source::Span;
-use crate::source::diagnostic::{MAX_SUGGESTIONS, Problem, suggestion};
+use crate::source::diagnostic::{MAX_SUGGESTIONS, Problem, did_you_mean, nearest};
 use crate::syntax::ast::{self, Block, Body, Ending, Name, Variable, Version, for_each_term};
 
 /// What a name means in the module, and whether a call of it is fallible.
@@ -175,8 +175,8 @@ impl<'a> Resolver<'a, '_> {
     fn version_of(&mut self, written: &'a Variable, span: Span) -> Version {
         let Some((at, &Variable { version, .. })) = self.scope.find(&&*written.text) else {
             let problem = Problem::new(span, format!("`{}` is not bound here", written.text));
-            let hint = (self.problems.len() < MAX_SUGGESTIONS).then(|| self.how_to_bind(written));
-            self.problems.push(problem.maybe_hint(hint));
+            let has_hint = self.problems.len() < MAX_SUGGESTIONS;
+            self.problems.push(if has_hint { self.how_to_bind(written, problem) } else { problem });
             return Version::First;
         };
         self.capture(at);
@@ -189,7 +189,7 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    fn how_to_bind(&self, variable: &Variable) -> String {
+    fn how_to_bind(&self, variable: &Variable, problem: Problem) -> Problem {
         let dotless = format!("{}{}", variable.letter(), variable.index());
         let (word, mut is_matched) = (word(dotless.as_bytes()), false);
         for pattern in &self.patterns {
@@ -198,13 +198,13 @@ impl<'a> Resolver<'a, '_> {
             });
         }
         if is_matched {
-            return format!(
+            return problem.hint(format!(
                 "`{dotless}` in the pattern is a word: variables without a dot are an old style"
-            );
+            ));
         }
-        suggestion(&variable.text, self.scope.after(0).map(|(text, _)| *text)).unwrap_or_else(
-            || "a variable gets its value in a pattern to the left of its use".into(),
-        )
+        let near = nearest(&variable.text, self.scope.after(0).map(|(text, _)| *text));
+        let otherwise = || "a variable gets its value in a pattern to the left of its use".into();
+        problem.hint(near.map_or_else(otherwise, did_you_mean)).respelt(near)
     }
 
     fn nested(&mut self, block: &'a Block) -> Box<Nested> {

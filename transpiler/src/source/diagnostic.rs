@@ -10,6 +10,8 @@ use super::text::{Source, Span};
 
 /// How many errors are shown; more would bury the first.
 const MAX_ERRORS: usize = 20;
+/// An editor shows them in their files, so it gets more.
+const MAX_UNSHOWN: usize = 1000;
 /// Warnings do not follow from each other, so only their memory needs a bound.
 const MAX_WARNINGS: usize = 10_000;
 /// A suggestion takes a pass over all names, so no more messages than this get one.
@@ -89,6 +91,11 @@ impl Problem {
     pub fn respelt(self, text: Option<&str>) -> Problem {
         let span = self.span;
         text.into_iter().fold(self, |it, text| it.fix(format!("Change to `{text}`"), span, text))
+    }
+
+    /// Offers to insert a sign at `offset`.
+    pub fn lacking(self, sign: char, offset: u32) -> Problem {
+        self.fix(format!("Add `{sign}`"), Span { start: offset, end: offset }, sign)
     }
 
     /// Moves its places, as for a file that is included at `start`.
@@ -221,6 +228,8 @@ pub(crate) fn renderer(colour: bool) -> Renderer {
 #[derive(Default)]
 pub struct Diagnostics {
     messages: Vec<Message>,
+    /// The first of the errors that are only counted.
+    unshown: Vec<Message>,
     errors: usize,
     warnings: usize,
 }
@@ -253,14 +262,15 @@ impl Diagnostics {
             false => (&mut self.warnings, MAX_WARNINGS),
         };
         *count += 1;
-        if *count <= most {
+        if *count <= most + if is_error { MAX_UNSHOWN } else { 0 } {
             let Problem { span, code, cause, hint, more } = problem;
             let More { note, mut fixes } = more.map(|more| *more).unwrap_or_default();
             for fix in &mut fixes {
                 fix.span = source.map_or(fix.span, |source| source.locate(fix.span).1);
             }
             let place = source.map(|source| Place::new(source, span));
-            self.messages.push(Message { is_error, code, cause, hint, place, note, fixes });
+            let list = if *count <= most { &mut self.messages } else { &mut self.unshown };
+            list.push(Message { is_error, code, cause, hint, place, note, fixes });
         }
     }
 
@@ -280,6 +290,11 @@ impl Diagnostics {
 
     pub fn messages(&self) -> &[Message] {
         &self.messages
+    }
+
+    /// With those that a terminal is spared.
+    pub fn into_all(self) -> impl Iterator<Item = Message> {
+        self.messages.into_iter().chain(self.unshown)
     }
 
     pub fn render(&self, colour: bool) -> String {

@@ -5,7 +5,7 @@ use refal_rt::generated::Chars;
 use refal_rt::{Expr, Symbol};
 
 use crate::source::Span;
-use crate::source::diagnostic::{Problem, suggestion};
+use crate::source::diagnostic::{Problem, did_you_mean, nearest};
 
 #[derive(Clone, PartialEq)]
 pub enum Token {
@@ -63,6 +63,11 @@ const KEYWORDS: [(&str, Keyword); 14] = [
     ("$SCOPEID", Keyword::ScopeId),
     ("$EASTEREGG", Keyword::EasterEgg),
 ];
+
+/// The usual spelling of each, those of classic Refal-5 first.
+pub fn keywords() -> impl Iterator<Item = &'static str> {
+    ["$ENTRY", "$EXTERN"].into_iter().chain(KEYWORDS.map(|(own, _)| own))
+}
 
 impl Keyword {
     pub fn spelling(self) -> &'static str {
@@ -240,7 +245,12 @@ impl<'a> Lexer<'a> {
                 _ => {
                     let hint =
                         format!("text in quotes ends on its own line; add `{}`", char::from(quote));
-                    return Err(self.problem(start, "this quote is never closed").hint(hint));
+                    // What ends the line is more likely to be code than text.
+                    let line = &self.text[start + 1..self.at];
+                    let is_code = |byte: &&u8| b" \t\r)>;}".contains(byte);
+                    let end = self.at - line.iter().rev().take_while(is_code).count();
+                    let problem = self.problem(start, "this quote is never closed").hint(hint);
+                    return Err(problem.lacking(char::from(quote), end as u32));
                 }
             }
         }
@@ -278,10 +288,13 @@ impl<'a> Lexer<'a> {
                 if let Some((_, known)) = KEYWORDS.iter().find(|(own, _)| *own == keyword) {
                     return Ok(Token::Keyword(*known));
                 }
-                let all = ["$ENTRY", "$EXTERN"].into_iter().chain(KEYWORDS.map(|(own, _)| own));
-                let hint = suggestion(&keyword, all)
+                let near = nearest(&keyword, keywords());
+                let hint = (near.map(did_you_mean))
                     .unwrap_or_else(|| "the usual keywords are `$ENTRY` and `$EXTERN`".into());
-                Err(self.problem(start, format!("unknown keyword `{keyword}`")).hint(hint))
+                Err(self
+                    .problem(start, format!("unknown keyword `{keyword}`"))
+                    .hint(hint)
+                    .respelt(near))
             }
         }
     }

@@ -60,6 +60,21 @@ struct Parser {
 /// Reads the declaration that begins at `start` of `text`, and says where it ends. It goes on over
 /// comment lines, up to a semicolon.
 pub fn parse(text: &[u8], start: usize) -> (Result<Declaration, Mistake>, usize) {
+    let (mut words, end) = read_lines(text, start);
+    let last = words.last().map_or(start, |(_, place)| place.end);
+    words.push((Word::Token(Token::End), last..last));
+    words.reverse();
+    (Parser { words, depth: 0 }.declaration(), end)
+}
+
+/// Its tokens, whatever its mistakes, with `None` for an operator.
+#[cfg(feature = "tools")]
+pub fn tokens(text: &[u8], start: usize) -> Vec<(Option<Token>, Range<usize>)> {
+    let token = |word| if let Word::Token(token) = word { Some(token) } else { None };
+    read_lines(text, start).0.into_iter().map(|(word, place)| (token(word), place)).collect()
+}
+
+fn read_lines(text: &[u8], start: usize) -> (Vec<(Word, Range<usize>)>, usize) {
     let (mut words, mut problems, mut end) = (Vec::new(), Vec::new(), start);
     loop {
         let from = end;
@@ -69,13 +84,9 @@ pub fn parse(text: &[u8], start: usize) -> (Result<Declaration, Mistake>, usize)
         let has_ended = read_line(&mut lexer, &mut words);
         match text[end..] {
             [b'\n', b'*', ref rest @ ..] if !has_ended && !rest.starts_with(b"$") => end += 2,
-            _ => break,
+            _ => return (words, end),
         }
     }
-    let last = words.last().map_or(start, |(_, place)| place.end);
-    words.push((Word::Token(Token::End), last..last));
-    words.reverse();
-    (Parser { words, depth: 0 }.declaration(), end)
 }
 
 /// Says whether it has met the semicolon.

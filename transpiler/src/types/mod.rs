@@ -39,7 +39,7 @@ pub use inference::{Facts, Types, infer};
 pub(crate) use inference::{InstanceId, Made};
 pub(crate) use matching::Taken;
 pub use membership::{Checker, Precision};
-pub(crate) use notation::{Line, Vote, listing, symbols_of};
+pub(crate) use notation::{Line, Listed, Vote, listing, symbols_of};
 pub use rows::Type;
 pub(crate) use rows::{Item, Row};
 pub(crate) use terms::{Atom, Sorts, Terms};

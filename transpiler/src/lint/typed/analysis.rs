@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use refal_rt::compiler::is_name_byte;
 use rustc_hash::FxHashSet;
 
 use super::declarations::{self, Declarations};
@@ -144,7 +145,30 @@ impl<'a> Analysis<'a> {
         [cause, hint]: [String; 2],
         other: Option<(Spot, String)>,
     ) {
-        let mut problem = Problem::new(at.1, cause).hint(hint);
+        self.warn_of(lint, at, Problem::new(at.1, cause).hint(hint), other);
+    }
+
+    /// The word `suspect` looks like a slip for `meant`.
+    pub(super) fn warn_of_spelling(
+        &mut self,
+        at: Spot,
+        [suspect, meant]: [&str; 2],
+        hint: String,
+        other: Option<(Spot, String)>,
+    ) {
+        let cause = format!("`{suspect}` looks like a misspelling of `{meant}`");
+        let is_bare = meant.starts_with(char::is_alphabetic) && meant.bytes().all(is_name_byte);
+        let problem = Problem::new(at.1, cause).hint(hint).respelt(is_bare.then_some(meant));
+        self.warn_of(Lint::MisspeltWord, at, problem, other);
+    }
+
+    fn warn_of(
+        &mut self,
+        lint: Lint,
+        at: Spot,
+        mut problem: Problem,
+        other: Option<(Spot, String)>,
+    ) {
         if let Some((Spot(other, span), note)) = other {
             problem = problem.note(self.source(other), span, note);
             self.faulty.insert(other);

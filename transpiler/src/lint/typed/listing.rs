@@ -1,17 +1,18 @@
 //! Chooses what `check --types` lists, and gathers the names that the program has for its terms.
 
 use super::analysis::{Analysis, Function, Spot, any_of, type_of};
-use crate::graph::Kind;
+use crate::graph::{FnId, Kind};
 use crate::lower::classic::Term;
-use crate::types::{Approximation, Line, Meaning, Sorts, Type, Vote, listing};
+use crate::types::{Approximation, Line, Listed, Meaning, Sorts, Type, Vote, listing};
 
 /// A helper with more kinds of uses than this gets one line for all.
 const MAX_USES: usize = 4;
 
 impl Analysis<'_> {
-    /// The inferred types, as `*$TYPE` comments.
-    pub fn listing(&mut self) -> String {
-        let (mut lines, mut votes, mut module) = (Vec::new(), Vec::new(), None);
+    /// The inferred types, and the function that each line is about.
+    pub fn listing(&mut self) -> (Listed, Vec<Option<FnId>>) {
+        let (mut lines, mut owners, mut votes, mut module) =
+            (Vec::new(), Vec::new(), Vec::new(), None);
         let is_listed = |it: &&std::rc::Rc<Function>| {
             it.is_written() && self.is_own(Spot(it.id, it.text.name.span))
         };
@@ -22,9 +23,11 @@ impl Analysis<'_> {
             let own = self.program[function.id].site.module;
             if has_several && module.replace(own) != Some(own) {
                 lines.push(Line::Comment(self.program[own].file.escape_debug().to_string()));
+                owners.push(None);
             }
             for (argument, result) in self.uses(&function) {
                 lines.push(Line::Format { function: function.name().into(), argument, result });
+                owners.push(Some(function.id));
             }
             self.add_votes(&function, &mut votes);
         }
@@ -44,7 +47,7 @@ impl Analysis<'_> {
                 is_declared: true,
             });
         }
-        listing(self.grammar(), lines, votes)
+        (listing(self.grammar(), lines, votes), owners)
     }
 
     /// Its argument and result, apart for uses on different sorts of terms.

@@ -8,6 +8,8 @@ mod analysis;
 mod calls;
 mod conditions;
 mod declarations;
+#[cfg(feature = "tools")]
+mod described;
 mod formats;
 mod listing;
 mod outline;
@@ -20,6 +22,8 @@ mod usual;
 mod words;
 
 pub use analysis::Analysis;
+#[cfg(feature = "tools")]
+pub use described::{Described, described};
 
 impl Analysis<'_> {
     /// The warnings of each module.

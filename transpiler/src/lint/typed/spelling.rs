@@ -155,20 +155,16 @@ impl Spelling {
             analysis.warn(Lint::ImpossiblePattern, at, texts, made_here);
             self.blamed.insert(other);
         } else if let Some(made) = made.filter(|_| blames_result) {
-            let texts = [misspelt(name, own), format!("no pattern of the program has `{name}`")];
-            analysis.warn(
-                Lint::MisspeltWord,
+            analysis.warn_of_spelling(
                 made,
-                texts,
+                [name, own],
+                format!("no pattern of the program has `{name}`"),
                 Some((at, format!("it comes here, where `{own}` is expected"))),
             );
             self.blamed.insert(other);
         } else {
-            let texts = [
-                misspelt(own, name),
-                format!("`{own}` is never made, so this pattern cannot match"),
-            ];
-            analysis.warn(Lint::MisspeltWord, at, texts, made_here);
+            let hint = format!("`{own}` is never made, so this pattern cannot match");
+            analysis.warn_of_spelling(at, [own, name], hint, made_here);
             self.blamed.insert(word);
         }
     }
@@ -216,23 +212,15 @@ impl Spelling {
             if let Some((other, (spot, verb))) =
                 slips.filter_map(|it| Some((it, answer(it)?))).max_by_key(|(it, _)| it.count())
             {
-                let texts = [
-                    misspelt(&own.name, &other.name),
-                    format!("`{}` stands nowhere else in the program", own.name),
-                ];
-                analysis.warn(
-                    Lint::MisspeltWord,
+                analysis.warn_of_spelling(
                     *at,
-                    texts,
+                    [&own.name, &other.name],
+                    format!("`{}` stands nowhere else in the program", own.name),
                     Some((spot, format!("`{}` is {verb} here", other.name))),
                 );
             }
         }
     }
-}
-
-fn misspelt(suspect: &str, meant: &str) -> String {
-    format!("`{suspect}` looks like a misspelling of `{meant}`")
 }
 
 /// The name in small letters, and that without each letter. Names a slip apart share one.

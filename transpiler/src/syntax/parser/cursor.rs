@@ -154,6 +154,36 @@ impl<'a> Cursor<'a> {
         self.mistake(self.unexpected(what).map(|it| it.maybe_hint(hint.map(str::to_owned))));
     }
 
+    /// The same, where the cure is to put `sign` after the token before.
+    pub fn lacks(&mut self, sign: char, what: &str, hint: &str) {
+        self.mistake(
+            self.unexpected(what).map(|it| it.hint(hint).lacking(sign, self.after_previous())),
+        );
+    }
+
+    pub fn after_previous(&self) -> u32 {
+        self.lexed.tokens[self.at.saturating_sub(1)].1.end
+    }
+
+    /// Where a result ends that has run on into the next sentence: before the line of the current
+    /// token, if the result began above that.
+    fn end_of_result(&self) -> Option<u32> {
+        let line = |span: &Span| self.source.line(span.start - self.lexed.start);
+        let is_in_pattern = |(token, span): &&(Token, Span)| {
+            line(span) == self.line() && !matches!(token, Token::Sign(b'=' | b':' | b';' | b'>'))
+        };
+        let (_, last) = self.lexed.tokens[..self.at].iter().rfind(|it| !is_in_pattern(it))?;
+        (line(last) < self.line()).then_some(last.end)
+    }
+
+    /// The mistake of a sentence that goes on where it should end.
+    pub fn lacks_semicolon(&mut self) {
+        let problem =
+            self.unexpected("`;` or `}`").map(|it| it.hint("sentences are separated by `;`"));
+        let end = self.is_sound.then(|| self.end_of_result()).flatten();
+        self.mistake(problem.map(|it| end.into_iter().fold(it, |it, end| it.lacking(';', end))));
+    }
+
     pub fn expect_end(&mut self, what: &str) {
         if *self.peek() != Token::End {
             self.expected(what, None);

@@ -54,7 +54,8 @@ impl Cursor<'_> {
         while self.name() && !self.eat(b';') && *self.peek() != Token::End {
             if !self.eat(b',') {
                 let hint = format!("write `{keyword} First, Second;`");
-                return self.expected("`,` or `;`", Some(&hint));
+                let is_list = matches!(self.ahead(1), Token::Sign(b',' | b';'));
+                return self.lacks(if is_list { ',' } else { ';' }, "`,` or `;`", &hint);
             }
         }
     }
@@ -84,7 +85,7 @@ impl Cursor<'_> {
 
     fn semicolon(&mut self, hint: &str) {
         if !self.eat(b';') {
-            self.expected("`;`", Some(hint));
+            self.lacks(';', "`;`", hint);
         }
     }
 }

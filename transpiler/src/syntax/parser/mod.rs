@@ -31,7 +31,7 @@ pub fn parse(source: &Source, start: u32, goal: Goal, problems: &mut Vec<Problem
     let mut lexed = lex(&source.text, &mut found);
     lexed.shift(start);
     problems.extend(found.into_iter().map(|mut problem| {
-        problem.span.shift(start);
+        problem.shift(start);
         problem
     }));
     parse_tokens(source, lexed, goal, problems)

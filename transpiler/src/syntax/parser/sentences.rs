@@ -4,6 +4,7 @@
 //! `;`, to the `}` of its block or to the next definition.
 
 use super::cursor::Cursor;
+use crate::source::Span;
 use crate::source::diagnostic::Problem;
 use crate::syntax::tokens::{Keyword, Token};
 use crate::syntax::tree::Kind;
@@ -17,7 +18,10 @@ impl Cursor<'_> {
             let are_sound = cursor.sentences();
             if !cursor.eat(b'}') {
                 let problem = Problem::new(open, "this `{` is never closed");
-                cursor.mistake(are_sound.then(|| problem.hint("add `}` after its last sentence")));
+                let problem = problem.hint("add `}` after its last sentence");
+                let end = cursor.after_previous();
+                let fix = Span { start: end, end };
+                cursor.mistake(are_sound.then(|| problem.fix("Add `}`", fix, " }")));
             }
         });
     }
@@ -46,7 +50,7 @@ impl Cursor<'_> {
                 break;
             }
             if !needs_clause {
-                self.expected("`;` or `}`", Some("sentences are separated by `;`"));
+                self.lacks_semicolon();
             }
             if self.at_clause() {
                 self.node(Kind::Clause, |cursor| needs_clause = cursor.clause());
@@ -91,7 +95,8 @@ impl Cursor<'_> {
             cursor.terms(kind);
             while let Token::Sign(closing @ (b')' | b'>' | b']')) = *cursor.peek() {
                 let cause = format!("this `{}` closes nothing", char::from(closing));
-                cursor.mistake(Problem::new(cursor.span(), cause));
+                let title = format!("Remove this `{}`", char::from(closing));
+                cursor.mistake(Problem::new(cursor.span(), cause).fix(title, cursor.span(), ""));
                 cursor.node(Kind::Skipped, Self::advance);
                 cursor.terms(kind);
             }
@@ -193,7 +198,8 @@ impl Cursor<'_> {
                 }
                 _ => format!("add `{closing}`"),
             };
-            cursor.mistake(Problem::new(open, format!("this {what} is never closed")).hint(hint));
+            let problem = Problem::new(open, format!("this {what} is never closed")).hint(hint);
+            cursor.mistake(problem.lacking(closing, cursor.after_previous()));
         });
     }
 }

@@ -52,7 +52,23 @@ struct Listing<'g> {
     open: Vec<Terms>,
 }
 
-pub fn listing(grammar: &mut Grammar, mut lines: Vec<Line>, votes: Vec<Vote>) -> String {
+/// All of it is `*$TYPE` comments.
+pub struct Listed {
+    /// Each name, with its declaration.
+    pub types: Vec<(String, String)>,
+    /// One for each `Line`.
+    pub lines: Vec<String>,
+}
+
+impl Listed {
+    pub fn text(mut self) -> String {
+        let types = String::from_iter(self.types.into_iter().map(|(_, text)| text));
+        self.lines.dedup();
+        [&*types, if types.is_empty() { "" } else { "\n" }, &self.lines.concat()].concat()
+    }
+}
+
+pub fn listing(grammar: &mut Grammar, mut lines: Vec<Line>, votes: Vec<Vote>) -> Listed {
     let formats = |lines: &mut [Line], change: &mut dyn FnMut(&mut Type)| {
         for line in lines {
             if let Line::Format { argument, result, .. } = line {
@@ -85,18 +101,13 @@ pub fn listing(grammar: &mut Grammar, mut lines: Vec<Line>, votes: Vec<Vote>) ->
         named,
         open,
     };
-    let mut lines: Vec<String> = lines.iter().map(|line| listing.line(line)).collect();
-    lines.dedup();
-    let mut text = String::new();
+    let (lines, mut types) = (lines.iter().map(|line| listing.line(line)).collect(), Vec::new());
     for at in 0.. {
         let Some(&terms) = listing.named.get(at) else { break };
         let (start, choices) = (format!("{} ::=", listing.names[&terms]), listing.choices(terms));
-        text += &declaration(&start, &choices);
+        types.push((listing.names[&terms].clone(), declaration(&start, &choices)));
     }
-    if !text.is_empty() {
-        text.push('\n');
-    }
-    text + &lines.concat()
+    Listed { types, lines }
 }
 
 /// Sets that share most of their brackets are one family, and so are a set of words and a larger one.

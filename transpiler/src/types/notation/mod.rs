@@ -8,5 +8,5 @@ mod listing;
 mod rows;
 mod sketch;
 
-pub(crate) use listing::{Line, Vote, listing};
+pub(crate) use listing::{Line, Listed, Vote, listing};
 pub(crate) use sketch::symbols_of;
