@@ -62,15 +62,26 @@ impl Workspace {
 
     pub(super) fn check_of(&self, program: usize) -> Check {
         let (modules, program) = (&self.programs().modules, &self.programs().all[program]);
-        let (mut documents, mut pending) = (FxHashMap::default(), program.members.clone());
+        let listed = program.listed.iter().map(|&it| modules[it].path().to_owned()).collect();
+        self.check_with(listed, program.members.clone())
+    }
+
+    /// The program of just these modules and of those that they name.
+    pub fn check_listed(&self, listed: Vec<PathBuf>) -> Check {
+        let modules =
+            listed.iter().flat_map(|path| self.programs().modules_of(path)).copied().collect();
+        self.check_with(listed, modules)
+    }
+
+    fn check_with(&self, listed: Vec<PathBuf>, mut pending: Vec<usize>) -> Check {
+        let (modules, mut documents) = (&self.programs().modules, FxHashMap::default());
         while let Some(module) = pending.pop().map(|at| &modules[at]) {
             if !documents.contains_key(module.path()) {
                 documents.extend(module.files.iter().map(|it| (it.path().to_owned(), it.clone())));
                 pending.extend(&module.imports);
             }
         }
-        let listed = Vec::from_iter(program.listed.iter().map(|&it| modules[it].path().to_owned()));
-        let folders = self.folders(&listed[0]);
+        let folders = listed.first().map(|first| self.folders(first)).unwrap_or_default();
         Check { listed, chars: Chars::Bytes, is_classic: false, folders, documents }
     }
 
@@ -180,7 +191,11 @@ impl Check {
         let found = match self.load(others, Primitives::InRust) {
             Err(errors) => vec![errors],
             // A file that is only there to be included lacks what its module would give it.
-            Ok(units) if self.listed[0].extension().is_some_and(|it| it == "refi") => {
+            Ok(units)
+                if units
+                    .first()
+                    .is_some_and(|it| it.source.path.extension() == Some("refi".as_ref())) =>
+            {
                 let mut errors = Diagnostics::default();
                 errors.errors_in(&units[0].source, units[0].problems.clone());
                 vec![errors]

@@ -10,6 +10,7 @@ use super::document::{Document, Location};
 use super::index::{Definition, Link, Role, touches};
 use super::modules::{Module, is_type};
 use super::workspace::Workspace;
+use crate::load::standard::module_of;
 use crate::source::Span;
 
 pub struct Reference {
@@ -170,7 +171,10 @@ impl Workspace {
         found.extend(natives.filter(|it| it.1 == Role::Native).map(|it| Origin::Native(it.0)));
         if found.is_empty() && !is_type(name) {
             let library = module.library_of(name).map(|(library, _)| Origin::Library(library));
-            found.extend(library.or(builtin_named(name.as_bytes()).map(|_| Origin::Builtin)));
+            let builtin = builtin_named(name.as_bytes()).map(|_| Origin::Builtin);
+            // A test needs no import.
+            found
+                .extend(library.or(builtin).or(module_of(name).map(|it| Origin::Library(it.name))));
         }
         found
     }

@@ -180,7 +180,26 @@ impl<'a> Finder<'a> {
                 }
             }
         }
-        Program { members: program.members, listed: program.listed }
+        let tested = self.tested(&program);
+        Program { members: [program.members, tested].concat(), listed: program.listed }
+    }
+
+    /// The modules with `Go` whose other entries it needs, as a test of them may. They count for
+    /// names, and are not checked with it.
+    fn tested(&self, program: &Growing) -> Vec<usize> {
+        let start = program.members[0];
+        let needs = program.members.iter().flat_map(|&member| &self.needs[member]);
+        let unmet =
+            Vec::from_iter(needs.filter(|it| !is_type(it) && !program.exported.contains(*it)));
+        let is_tested = |&it: &usize| {
+            self.has_go[it]
+                && !program.taken.contains(&it)
+                && unmet.iter().any(|name| self.modules[it].exports(name))
+                && self.root(start).is_some_and(|root| self.modules[it].path().starts_with(root))
+                && !self.is_apart(it)
+        };
+        let may_test = !unmet.is_empty() && self.is_apart(start);
+        (0..self.modules.len()).take_while(|_| may_test).filter(is_tested).collect()
     }
 
     fn take(&self, program: &mut Growing<'a>, module: usize, is_listed: bool) {

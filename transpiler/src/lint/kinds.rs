@@ -11,6 +11,7 @@ pub enum Lint {
     TypeMismatch,
     MissingCase,
     BadType,
+    BadTest,
     RepeatedVariable,
     UnusedFunction,
     UnusedVariable,
@@ -23,7 +24,7 @@ pub enum Lint {
 }
 
 impl Lint {
-    pub const ALL: [Lint; 17] = [
+    pub const ALL: [Lint; 18] = [
         Lint::UnreachableSentence,
         Lint::ImpossibleCall,
         Lint::ImpossiblePattern,
@@ -32,6 +33,7 @@ impl Lint {
         Lint::TypeMismatch,
         Lint::MissingCase,
         Lint::BadType,
+        Lint::BadTest,
         Lint::RepeatedVariable,
         Lint::UnusedFunction,
         Lint::UnusedVariable,
@@ -54,6 +56,7 @@ impl Lint {
             Lint::TypeMismatch => "type-mismatch",
             Lint::MissingCase => "missing-case",
             Lint::BadType => "bad-type",
+            Lint::BadTest => "bad-test",
             Lint::RepeatedVariable => "repeated-variable",
             Lint::UnusedFunction => "unused-function",
             Lint::UnusedVariable => "unused-variable",

@@ -21,8 +21,8 @@ enum Fact {
 }
 
 /// A function that `Mu` or metacode could name counts as used: if its name is a word in some
-/// result, or if words can come from outside the source.
-pub fn unused_functions(linked: &Linked) -> FxHashSet<FnId> {
+/// result, or if words can come from outside the source. So does one of the `tested`.
+pub fn unused_functions(linked: &Linked, tested: &FxHashSet<FnId>) -> FxHashSet<FnId> {
     let program = linked.program;
     let is_whole = program.start().is_some() && !program.has_any(Linkage::Extern);
     let (scope, written) = (MuScope::new(program), FxHashSet::from_iter(linked.ids.values()));
@@ -30,6 +30,7 @@ pub fn unused_functions(linked: &Linked) -> FxHashSet<FnId> {
     let visit = |id: FnId, work: &mut Worklist<FnId, Fact>| {
         let function = &program[id];
         let is_used = function.linkage == Linkage::Entry
+            || tested.contains(&id)
             || !written.contains(&id)
             || work.holds(Fact::Calls(id))
             || (work.holds(Fact::CallsByName(function.site.module))

@@ -8,7 +8,7 @@ use super::linked::{Found, Linked};
 use super::typed::Analysis;
 use super::{characters, directives, dotless, reach, sentences, variables};
 use crate::graph::Program;
-use crate::load::{Unit, is_built_in};
+use crate::load::{Unit, is_built_in, tested};
 use crate::lower::{FunctionIds, classic};
 use crate::resolve::resolved::{DefId, Module};
 use crate::source::diagnostic::{Diagnostics, Problem};
@@ -29,7 +29,12 @@ pub fn warnings(
     let is_library = program.start().is_none();
     let has_opaque_terms = program.names_a_mark();
     let linked = Linked { program, ids: FunctionIds::of(lowered).written };
-    let (unused, mut diagnostics) = (reach::unused_functions(&linked), Diagnostics::default());
+    let called = Vec::from_iter(units.iter().map(|it| tested::called(&it.source, &it.syntax)));
+    let is_tested =
+        |id: &DefId| called[id.module as usize].contains(&id.function(modules).name.text);
+    let tested = linked.ids.iter().filter(|(id, _)| is_tested(id)).map(|(_, id)| *id).collect();
+    let (unused, mut diagnostics) =
+        (reach::unused_functions(&linked, &tested), Diagnostics::default());
     for ((unit, typed), module) in units.iter().zip(typed).zip(0..) {
         let (source, mut found) = (&*unit.source, Found::new());
         let mut unused_variables = Vec::new();
@@ -61,6 +66,8 @@ pub fn warnings(
         found.extend(typed.into_iter().filter(|it| !unit.syntax.has_types() || is_declared(it.0)));
         let own = missing_cases.iter().filter(|(own, _)| *own == module as usize);
         found.extend(own.map(|(_, problem)| (Lint::MissingCase, problem.clone())));
+        let faults = tested::faults(source, &unit.syntax).into_iter();
+        found.extend(faults.map(|problem| (Lint::BadTest, problem)));
         dotless::check(unit, &mut found);
         directives::check(unit, &mut found);
         characters::check(unit, is_library, &mut found);
@@ -145,6 +152,7 @@ mod tests {
             ("*$TYPE <F> == A;\n$ENTRY F { = B; }", Lint::TypeMismatch),
             ("*$TYPE <F A?> == ;\n$ENTRY F { = ; }", Lint::MissingCase),
             ("*$TYPE <F> == t.Nothing;\n$ENTRY F { = A; }", Lint::BadType),
+            ("*$TEST <G> == ;\n$ENTRY F { = ; }", Lint::BadTest),
             ("$ENTRY F { = ; } G { = ; }", Lint::UnusedFunction),
             ("$ENTRY F { e.Rest = ; }", Lint::UnusedVariable),
             ("$ENTRY F { eX = eX; }", Lint::DotlessVariable),
@@ -183,6 +191,11 @@ mod tests {
             assert!(kinds(&format!("$ENTRY F {{ e.X = {plain}; }}")).is_empty(), "{plain}");
         }
         assert!(kinds("$ENTRY Go { = <Prout <Upper <Card>>>; }").is_empty());
+    }
+
+    #[test]
+    fn a_function_that_only_tests_lead_to_is_used() {
+        assert!(kinds("*$TEST <G> == ;\n$ENTRY F { = ; } G { = <H>; } H { = ; }").is_empty());
     }
 
     #[test]

@@ -19,13 +19,11 @@ pub use crate::syntax::code_spans;
 #[cfg(feature = "tasks")]
 pub(crate) use built_in::REFLIB;
 pub(crate) use built_in::is_built_in;
+#[cfg(feature = "tools")]
+pub(crate) use folder::APART;
 pub use loader::{Loader, Tests};
 pub use paths::is_scheme;
 pub use projects::Group;
-#[cfg(feature = "tools")]
-pub(crate) use folder::APART;
-pub use loader::Loader;
-pub use paths::is_scheme;
 #[cfg(feature = "tools")]
 pub(crate) use search::Search;
 pub use unit::{Unit, is_in_library_ex, is_in_reflib};

@@ -173,7 +173,8 @@ impl<'a> Linker<'a> {
         self.defined.push(defined);
 
         let leads_on = unit.is_list() && self.units.iter().rev().any(|other| !other.is_list());
-        if self.problems[module].is_empty() && !leads_on && !has_entry {
+        let only_tests = unit.has_tests() && unit.syntax.functions.is_empty();
+        if self.problems[module].is_empty() && !leads_on && !has_entry && !only_tests {
             self.problems[module].push(no_entry(unit));
         }
         header
