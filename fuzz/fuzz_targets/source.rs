@@ -1,4 +1,5 @@
-//! Any bytes are rejected with a message, or go all the way to Rust and to a residual.
+//! Any bytes are rejected with a message, or go all the way to Rust and to a residual. The
+//! formatter refuses them, or gives a text that it does not change again.
 //!
 //! Deep nesting needs the stack that the command has, as by `ulimit -s unlimited`.
 #![no_main]
@@ -6,6 +7,7 @@
 use refal_interpreter::Interpreter;
 use refal_rt::compiler::machine::Program;
 use refal_rt::generated::Chars;
+use refal2rs::format::format;
 use refal2rs::load::Unit;
 use refal2rs::pipeline::{self, Level};
 use refal2rs::resolve::Goal;
@@ -17,6 +19,9 @@ fn parsed(bytes: &[u8]) -> [Unit; 1] {
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    if let Ok(once) = format("fuzz.ref".as_ref(), bytes) {
+        assert!(format("fuzz.ref".as_ref(), &once).ok() == Some(once));
+    }
     let units = parsed(bytes);
     let stages = match pipeline::front_end(&units, Goal::Library) {
         Ok(stages) => stages,
