@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use crate::places::Offsets;
 use crate::project::{File, Project};
 
-/// The folder of the runtime in a crate. `client.ts` puts its sources there.
+/// The folder of the runtime in a crate. `runtime.ts` puts its sources there.
 const RUNTIME: &str = "refal-rt";
 const RUNTIME_MANIFEST: &str = include_str!("../../../rt/Cargo.toml");
 
@@ -100,7 +100,9 @@ pub fn package(project: &Project, level: Level) -> Result<Value, Diagnostics> {
             (package::GENERATED.into(), package::generated(program, level.into(), target)),
         ],
     });
-    files.extend(project.files.iter().map(|it| (format!("refal/{}", it.name), it.text.clone())));
+    let is_inside = |file: &&File| file.name.split(['/', '\\']).all(|part| part != "..");
+    let sources = project.files.iter().filter(is_inside);
+    files.extend(sources.map(|it| (format!("refal/{}", it.name), it.text.clone())));
     let files = files.into_iter().map(|(name, text)| File { name, text });
     Ok(json!({ "name": name, "files": Vec::from_iter(files) }))
 }

@@ -5,17 +5,21 @@
 //! the way there. `project` loads the visitor's files, and `places` says where in them a thing is.
 //! The other modules each answer some requests, by calling the compiler's library.
 
+mod editing;
 mod emitting;
+mod equations;
 mod page;
 mod places;
 mod project;
 mod running;
 mod specialising;
 mod stepping;
+mod testing;
 
 use serde::Deserialize;
 use serde_json::Value;
 
+use editing::{Cursor, Editor};
 use page::{Channel, Start};
 use project::Project;
 use running::Launch;
@@ -31,6 +35,14 @@ struct Request {
 #[serde(rename_all = "camelCase")]
 enum Question {
     Check {},
+    Hover(Cursor),
+    Complete(Cursor),
+    Definition(Cursor),
+    Highlight { file: String },
+    Format { file: String },
+    Test {},
+    Solve { equation: String, limit: usize },
+    Prove { equation: String },
     Run(Launch),
     Record(Launch),
     Steps { launch: Launch, from: usize, to: usize },
@@ -41,13 +53,18 @@ enum Question {
 
 fn answer(Request { start, project, question }: Request) -> Value {
     match question {
-        Question::Check {} => {
-            let stages = project.load(refal_rt::generated::Chars::Bytes).and_then(|units| {
-                let stages =
-                    refal2rs::pipeline::front_end(&units, refal2rs::resolve::Goal::Fragment)?;
-                Ok(refal2rs::pipeline::lint(&units, &stages, &[]))
-            });
-            project.places("").diagnostics(&stages.unwrap_or_else(|errors| errors)).into()
+        Question::Check {} => Editor::new(&project, "").diagnostics().into(),
+        Question::Hover(cursor) => cursor.hover(&project).into(),
+        Question::Complete(cursor) => cursor.complete(&project).into(),
+        Question::Definition(cursor) => cursor.definition(&project).into(),
+        Question::Highlight { file } => Editor::new(&project, &file).tokens(&file).into(),
+        Question::Format { file } => project.places("").checked(editing::format(&project, &file)),
+        Question::Test {} => testing::test(&project, start),
+        Question::Solve { equation, limit } => {
+            project.places(&equation).checked(equations::solve(&project, &equation, limit))
+        }
+        Question::Prove { equation } => {
+            project.places(&equation).checked(equations::prove(&project, &equation))
         }
         Question::Run(launch) => {
             project.places(launch.typed()).checked(running::run(&project, &launch, start))

@@ -16,12 +16,16 @@ pub use embedder::request;
 /// How many bytes a program may add to the files.
 const ROOM_FOR_FILES: usize = 16 << 20;
 
+/// What programs expect every system to have. The project is the only folder that these can name.
+const ENVIRONMENT: [(&str, &str); 3] = [("HOME", "/"), ("PATH", "/"), ("PWD", "/")];
+
 /// `instance.ts` has the same numbers.
 #[derive(Clone, Copy)]
 pub enum Channel {
     Answer = 0,
     Output = 1,
     Errors = 2,
+    Event = 3,
     /// Nothing, but the worker has a moment to pass on what it holds.
     Pause = 4,
     Panic = 5,
@@ -29,6 +33,11 @@ pub enum Channel {
 
 pub fn send(channel: Channel, bytes: &[u8]) {
     embedder::send(channel as u32, bytes);
+}
+
+/// Sends a part of the answer ahead.
+pub fn tell(event: serde_json::Value) {
+    send(Channel::Event, event.to_string().as_bytes());
 }
 
 /// The time since the epoch.
@@ -51,6 +60,7 @@ impl Start {
         let files = project.files.iter().map(|it| (it.name.clone().into(), it.text.clone().into()));
         Sandbox {
             files: MemoryFiles::new(files, ROOM_FOR_FILES),
+            environment: &ENVIRONMENT,
             clock: Box::new(now),
             zone: self.zone,
             seed: self.seed,

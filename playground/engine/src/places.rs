@@ -14,9 +14,9 @@ pub const QUESTION: &str = "<question>";
 
 #[derive(Debug, PartialEq, Serialize)]
 pub struct Place<'p> {
-    file: &'p str,
-    from: usize,
-    to: usize,
+    pub file: &'p str,
+    pub from: usize,
+    pub to: usize,
 }
 
 /// The UTF-16 offset of each byte of a text, and of its end.
@@ -88,6 +88,12 @@ impl<'p> Places<'p> {
         Some(Place { file: name, from: offsets.of(bytes.start), to: offsets.of(bytes.end) })
     }
 
+    /// The first byte of the character at a UTF-16 offset.
+    pub fn byte(&self, name: &str, offset: usize) -> Option<u32> {
+        let Offsets(all) = &self.file(name)?.offsets;
+        Some(all.partition_point(|&it| (it as usize) < offset).min(all.len() - 1) as u32)
+    }
+
     pub fn extent(&self, Extent { file, bytes }: &Extent) -> Option<Place<'p>> {
         self.bytes(file, bytes.clone())
     }
@@ -152,6 +158,7 @@ mod tests {
         let places = Places::new([("lib/a.ref", "\u{feff}* я😀\r\n  F {}")].into_iter(), "");
         let place = |from, to| Some(Place { file: "lib/a.ref", from, to });
         assert_eq!(places.bytes("./lib/a.ref", 2..8), place(3, 6));
+        assert_eq!([0, 3, 6, 99].map(|at| places.byte("lib/a.ref", at).unwrap()), [0, 2, 8, 16]);
         assert_eq!(places.line("lib/a.ref", 2), place(10, 14));
         assert_eq!([places.line("lib/a.ref", 3), places.line("b.ref", 1)], [None, None]);
     }

@@ -19,7 +19,7 @@ pub struct File {
 #[derive(Deserialize)]
 pub struct Project {
     pub files: Vec<File>,
-    modules: Option<Vec<PathBuf>>,
+    pub modules: Option<Vec<PathBuf>>,
     chars: Option<CharsName>,
     #[serde(default)]
     pub classic: bool,

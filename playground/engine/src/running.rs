@@ -27,7 +27,7 @@ use crate::places::QUESTION;
 use crate::project::{FOLDERS, File, Project};
 
 /// In MiB. A phone can spare that much.
-const MOST_MEMORY: usize = 256;
+pub const MOST_MEMORY: usize = 256;
 /// In MiB, of both streams together.
 const MOST_OUTPUT: usize = 1;
 

@@ -126,6 +126,9 @@ impl Task {
     }
 
     fn samples(&self, subject: &Subject) -> Result<Vec<Variables>, Diagnostics> {
+        if self.samples.is_empty() && !subject.has_parameters() {
+            return Ok(vec![Variables::new()]);
+        }
         let read = |text: &String| subject.values(Source::new("<values>", text.as_bytes()));
         self.samples.iter().map(read).collect()
     }
@@ -141,9 +144,10 @@ pub fn specialise(project: &Project, task: &Task, start: Start) -> Result<Value,
     let measured = program[go.unwrap_or(drawn)].name.clone();
     let explainer = Arc::new(Explainer::default());
     let tuning = Tuning { observer: Some(explainer.clone()), ..Tuning::default() };
-    let residual = pipeline::to_one_module(program.clone(), &tuning).map_err(|cause| {
-        Refusal::Other(format!("the residual cannot be written as classic Refal: {cause}"))
-    })?;
+    let residual = pipeline::to_one_module(program.clone(), &tuning).unwrap_or_else(|cause| {
+        let cause = cause.to_string().replace(['\n', '\r'], " ");
+        format!("* The residual cannot be written as classic Refal: {cause}.\n")
+    });
 
     let source = pipeline::front_end(&units, Goal::Fragment)?.classic;
     let (result, mut comparisons) = (parsed(&residual, source[0].header.chars)?, Vec::new());

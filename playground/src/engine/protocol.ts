@@ -269,7 +269,7 @@ export interface TestResult {
   /** As it is written. */
   readonly name: string;
   readonly place: Place | null;
-  readonly outcome: "passed" | "proved" | "failed";
+  readonly outcome: "passed" | "proved" | "failed" | "skipped";
   /** What `refal2rs test` says of it: where the values differ, or how many were tried. */
   readonly report: string;
 }

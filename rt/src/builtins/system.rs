@@ -81,7 +81,7 @@ pub fn get_env(arg: &[Term], at: Site) -> Result<Expr> {
     if context::with(|run| run.denies_env) {
         return Err(Builtin::GetEnv.because(denied("the environment"), arg, at));
     }
-    let value = env::var_os(Builtin::GetEnv.text(arg, at)?);
+    let value = process::variable(&Builtin::GetEnv.text(arg, at)?);
     Ok(value.map_or_else(Expr::new, |text| characters(&text, at)))
 }
 

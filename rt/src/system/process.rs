@@ -1,6 +1,6 @@
 //! This process and others, on a target that may have none.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::process::Command;
 
 /// In WebAssembly `std` would panic.
@@ -13,6 +13,15 @@ pub(crate) fn parent_id() -> Option<u32> {
     return Some(std::os::unix::process::parent_id());
     #[cfg(not(unix))]
     return None;
+}
+
+/// The value of a variable of the environment.
+pub(crate) fn variable(name: &OsStr) -> Option<OsString> {
+    #[cfg(feature = "compiler")]
+    if let Some(all) = super::sandbox::with(|it| it.environment) {
+        return all.iter().find(|(own, _)| name == *own).map(|(_, value)| value.into());
+    }
+    std::env::var_os(name)
 }
 
 /// The system's shell, with `line` to run.

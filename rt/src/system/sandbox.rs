@@ -10,6 +10,8 @@ use super::memory_files::MemoryFiles;
 
 pub struct Sandbox {
     pub files: MemoryFiles,
+    /// The names and values of its variables.
+    pub environment: &'static [(&'static str, &'static str)],
     /// The time since the epoch.
     pub clock: Box<dyn Fn() -> Duration>,
     /// How many seconds the local time is ahead of the universal one.

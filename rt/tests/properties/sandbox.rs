@@ -16,6 +16,7 @@ const GIVEN: [(&str, &str); 2] = [("a", "one\ntwo\nend"), ("sub/b", "(1 2)\n")];
 fn sandbox(room: usize, seed: u64) -> Sandbox {
     Sandbox {
         files: MemoryFiles::new(GIVEN.map(|(name, text)| (name.into(), text.into())), room),
+        environment: &[("HOME", "/nest")],
         clock: Box::new(|| Duration::from_secs(86_400)),
         zone: -3600,
         seed,
@@ -97,15 +98,18 @@ fn the_files_have_only_so_much_room_and_get_it_back() {
 }
 
 #[test]
-fn time_and_chance_are_the_hosts_and_there_are_no_commands() {
+fn time_chance_and_the_environment_are_the_hosts_and_there_are_no_commands() {
     let calls = [
         (Builtin::Time, ""),
         (Builtin::TimeElapsed, ""),
         (Builtin::System, "'true'"),
         (Builtin::RandomDigit, "4000000000"),
+        (Builtin::GetEnv, "'HOME'"),
+        (Builtin::GetEnv, "'PATH'"),
     ];
     let [first, again, other] = [1, 1, 2].map(|it| sandbox(0, it).run(|| outcomes(&calls, "/")).0);
     assert_eq!(first[..2], ["'Thu Jan  1 23:00:00 1970'", "'0.000'"]);
     assert!(first[2].starts_with("System: it is not available"), "{}", first[2]);
+    assert_eq!(first[4..], ["'/nest'", ""]);
     assert!(first == again && first[3] != other[3]);
 }

@@ -50,6 +50,10 @@ impl<'m> Subject<'m> {
         })
     }
 
+    pub fn has_parameters(&self) -> bool {
+        !self.parameters().is_empty()
+    }
+
     fn parameters(&self) -> Vec<&'m ast::Variable> {
         let mut found = Vec::new();
         for_each_term(self.pattern, &mut |term| match term {

@@ -63,13 +63,15 @@ fn variants_in(text: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-/// `rust` has been made of `modules`.
+/// One for each function of the `modules` that `rust` has been made of. It may have no Rust.
 pub fn links(rust: &str, modules: &[Module]) -> Vec<Link> {
     let mut origins = FxHashMap::<(&str, u32), Vec<Origin>>::default();
+    let mut found = BTreeMap::<Origin, Vec<Range<usize>>>::new();
     for (number, Module { header, functions }) in modules.iter().enumerate() {
         for (place, it) in functions.iter().enumerate().filter(|(_, it)| !it.is_made()) {
             let key = (&*it.name.text, header.source.line(it.name.span.start));
             origins.entry(key).or_default().push((number, place));
+            found.insert((number, place), Vec::new());
         }
     }
     // A closure has the name of the function around it, and a later line.
@@ -82,7 +84,7 @@ pub fn links(rust: &str, modules: &[Module]) -> Vec<Link> {
         all.clone().find(|it| module_doc.ends_with(&format!("`{}`.", path(it)))).or(all.next())
     };
 
-    let (lines, mut found) = (lines(rust), BTreeMap::<Origin, Vec<Range<usize>>>::new());
+    let lines = lines(rust);
     let bytes =
         |first: usize, last: usize| lines[first].start..lines[last].start + lines[last].text.len();
     let (mut module_doc, mut shared, mut members) = ("", "", FxHashMap::default());

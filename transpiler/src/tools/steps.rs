@@ -69,6 +69,8 @@ struct OpenCall {
     depth: usize,
     start: usize,
     is_builtin: bool,
+    /// Whether it stands for a typed text.
+    is_prompt: bool,
     has_ended: bool,
     /// Those of its caller, and then those of the sentence that is chosen for it.
     callers_variables: Vec<(String, String)>,
@@ -105,6 +107,7 @@ impl Replay<'_> {
             let tokens = tokens.entry(module).or_insert_with(|| Tokens::of(source));
             if kind == Kind::Sentence { tokens.sentence(offset) } else { tokens.call(offset) }
         };
+        let typed = self.script.source(&self.script.program.linked().functions()[self.function]);
         self.each_step(context, &mut |machine, event, step| {
             follow(&mut open, machine, event);
             let (Some((kind, _)), Some(call)) = (step, open.last()) else { return true };
@@ -133,9 +136,17 @@ impl Replay<'_> {
                     _ => result,
                 }),
             }));
-            let (call, variables, more_pending) =
-                (call.text.clone(), variables.clone(), all.count());
-            let place = place(at, kind);
+            let (variables, more_pending) = (variables.clone(), all.count());
+            let place = match call.is_prompt && kind == Kind::Value {
+                true => {
+                    Extent { bytes: 0..typed.text.len(), file: typed.path.display().to_string() }
+                }
+                false => place(at, kind),
+            };
+            let call = match call.is_prompt && !self.is_for_lines {
+                true => String::from_utf8_lossy(&typed.text).into_owned(),
+                false => call.text.clone(),
+            };
             visit(Step { kind, call, value, place, variables, pending, more_pending });
             count < wanted.end
         });
@@ -149,25 +160,21 @@ impl Replay<'_> {
         context: &mut Context,
         visit: &mut dyn FnMut(&Machine, Event, Option<(Kind, usize)>) -> bool,
     ) {
-        let mut is_hidden = false;
+        let mut is_passed_over = false;
         let observer: Observer = &mut |machine, event| {
             let step = match event {
                 Event::Call { function: Some(it), .. } if it.spelling == PROMPT_FUNCTION => None,
-                Event::Call { depth, .. } => {
-                    is_hidden &= depth > 0;
-                    Some((Kind::Call, depth))
-                }
+                Event::Call { depth, .. } => Some((Kind::Call, depth)),
                 Event::Choice { at, depth } => {
-                    if depth == 0 {
-                        is_hidden = at.function.spelling == PROMPT_FUNCTION
-                            && machine.variables().iter().any(|(name, _)| name == LAST_VALUE);
-                    }
-                    Some((Kind::Sentence, depth))
+                    let is_written = at.function.spelling != PROMPT_FUNCTION
+                        || machine.variables().iter().all(|(name, _)| name != LAST_VALUE);
+                    is_passed_over = !is_written && self.is_for_lines;
+                    is_written.then_some((Kind::Sentence, depth))
                 }
-                Event::Return { depth, .. } => Some((Kind::Value, depth)),
+                Event::Return { depth, .. } => (!is_passed_over).then_some((Kind::Value, depth)),
                 Event::Frozen { .. } | Event::Busy => None,
             };
-            visit(machine, event, step.filter(|(_, depth)| *depth > 0 || !is_hidden))
+            visit(machine, event, step)
         };
         let program = &*self.script.program;
         let function = &program.linked().functions()[self.function];
@@ -211,16 +218,15 @@ fn follow(open: &mut Vec<OpenCall>, machine: &Machine, event: Event) {
             let caller = if is_tail { open.last() } else { open[..first].last() };
             let callers_variables = caller.map(|it| it.variables.clone()).unwrap_or_default();
             open.truncate(first + usize::from(is_tail));
-            let text = match function {
-                Some(function) if function.spelling == PROMPT_FUNCTION => shown(argument),
-                _ => shown_call(name, argument, SHOWN),
-            };
+            let is_prompt = function.is_some_and(|it| it.spelling == PROMPT_FUNCTION);
+            let text = if is_prompt { shown(argument) } else { shown_call(name, argument, SHOWN) };
             open.push(OpenCall {
                 text,
                 site: site(at),
                 depth,
                 start,
                 is_builtin: function.is_none(),
+                is_prompt,
                 has_ended: false,
                 callers_variables,
                 variables: Vec::new(),
