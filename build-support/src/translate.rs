@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use refal_rt::generated as rt;
 use refal2rs::disk::{Disk, on_large_stack};
-use refal2rs::graph::{ModuleId, Program};
+use refal2rs::graph::Program;
 use refal2rs::lint::Denied;
 use refal2rs::load::{Loader, Tests, Unit};
 use refal2rs::pipeline;
 use refal2rs::resolve::Goal;
-use refal2rs::rust::Target;
+use refal2rs::rust::{RustModule, Target};
 use refal2rs::supercompile::{MAX_BUDGET, Tuning};
 use refal2rs::testing::{CrateTests, for_crate};
 
@@ -81,13 +81,13 @@ impl Settings {
             None => &mut Folder::new(path, None),
         };
         folder.avoid_taken_names(&mut program.modules, &origins);
+        let (modules, _) = pipeline::to_modules(program, settings, Target::Library);
         let mut tests = CrateTests::new();
         if has_tests {
             loader.tests = Tests::Functions;
-            let names = program.modules.iter().map(|module| module.name.clone());
-            tests = tests_of(files, &mut loader, cargos_dir.as_deref(), &origins, names.collect())?;
+            tests = tests_of(files, &mut loader, cargos_dir.as_deref(), &origins, &modules)?;
         }
-        folder.write(pipeline::to_modules(program, settings, Target::Library).0, tests, &origins)
+        folder.write(modules, tests, &origins)
     }
 }
 
@@ -131,25 +131,27 @@ fn link(
     Ok(Linked { program, origins, has_tests })
 }
 
-/// The code of the tests, by the module of `origins` that it goes with. Those have these `names`.
+/// The code of the tests, by the one of the `modules` that it goes with.
 fn tests_of(
     files: &[PathBuf],
     loader: &mut Loader,
     cargos_dir: Option<&Path>,
     origins: &[Origin],
-    names: Vec<String>,
+    modules: &[RustModule],
 ) -> Result<CrateTests, Error> {
     let units = loader.load(files).map_err(Error::of_sources)?;
     // Tests may bring in further modules, which go with the first.
-    let place = |unit: &Unit| origins.iter().position(|origin| origin.path == unit.source.path);
-    let places = Vec::from_iter(units.iter().map(place));
-    let name = |(unit, place): (&Unit, &Option<usize>)| {
-        place.map_or_else(|| format!("{}_{}", names[0], unit.source.name()), |it| names[it].clone())
+    let own =
+        |unit: &Unit| modules.iter().find(|it| origins[it.id.0 as usize].path == unit.source.path);
+    let owners = Vec::from_iter(units.iter().map(own));
+    let name = |(place, own): (usize, &Option<&RustModule>)| {
+        let name = own.map_or_else(|| format!("{}_{place}", modules[0].name), |it| it.name.clone());
+        name.trim_start_matches("r#").to_owned()
     };
-    let names = Vec::from_iter(units.iter().zip(&places).map(name));
+    let names = Vec::from_iter(owners.iter().enumerate().map(name));
     let mut tests = CrateTests::new();
     for (module, code) in for_crate(with_portable_paths(units, cargos_dir), &names) {
-        *tests.entry(ModuleId(places[module.0 as usize].unwrap_or(0) as u32)).or_default() += &code;
+        *tests.entry(owners[module.0 as usize].unwrap_or(&modules[0]).id).or_default() += &code;
     }
     Ok(tests)
 }

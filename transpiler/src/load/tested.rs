@@ -18,7 +18,8 @@ use crate::syntax::test::{self, Test};
 /// A test of a module.
 pub struct Tested {
     pub span: Span,
-    pub text: String,
+    /// What it says, in the bytes of the source.
+    pub code: Vec<u8>,
     pub expects_failure: bool,
     pub variables: Vec<Variable>,
     pub inputs: usize,
@@ -53,8 +54,8 @@ pub(super) fn add(source: &Source, spans: &[Span], module: &mut ast::Module) -> 
 fn malformed(source: &Source, span: Span, problems: Vec<Problem>) -> Tested {
     let (file, within) = source.locate(span);
     let line = &file.text[within.start as usize..file.line_range(file.line(within.start)).end];
-    let text = String::from_utf8_lossy(line).trim_start_matches("*$TEST").trim().into();
-    Tested { span, text, expects_failure: false, variables: Vec::new(), inputs: 0, problems }
+    let code = line["*$TEST".len()..].trim_ascii().into();
+    Tested { span, code, expects_failure: false, variables: Vec::new(), inputs: 0, problems }
 }
 
 /// A tree cannot be cloned, so `parse` is asked for each copy.
@@ -62,7 +63,7 @@ fn read(
     span: Span,
     parse: &dyn Fn() -> Result<Test, Vec<Problem>>,
 ) -> Result<(Tested, Vec<Sentence>), Vec<Problem>> {
-    let Test { text, left, right, .. } = parse()?;
+    let Test { code, left, right, .. } = parse()?;
     let (mut variables, expects_failure) = (Vec::new(), right.is_none());
     [Some(&left), right.as_ref()].into_iter().flatten().for_each(|it| add_free(it, &mut variables));
     let mut parts = vec![(Part::Left, left)];
@@ -81,7 +82,7 @@ fn read(
         Sentence::plain(span, pattern.chain(variables.iter().map(value)).collect(), result)
     };
     let (sentences, problems) = (parts.into_iter().map(sentence).collect(), Vec::new());
-    Ok((Tested { span, text, expects_failure, variables, inputs, problems }, sentences))
+    Ok((Tested { span, code, expects_failure, variables, inputs, problems }, sentences))
 }
 
 /// Visits the terms, and those of their nested functions.

@@ -20,6 +20,8 @@ pub struct Test {
     pub span: Span,
     /// Its tokens on one line, with no keyword and no semicolon.
     pub text: String,
+    /// The same in the bytes of the source.
+    pub code: Vec<u8>,
     pub left: Vec<Term>,
     /// `None` if it says that the left side fails.
     pub right: Option<Vec<Term>>,
@@ -80,20 +82,21 @@ pub fn parse(source: &Source, span: Span, chars: Chars) -> Result<Test, Vec<Prob
     if !problems.is_empty() {
         return Err(problems);
     }
-    Ok(Test { span, text: on_one_line(&code, &tokens), left, right })
+    let code = on_one_line(&code, &tokens);
+    Ok(Test { span, text: String::from_utf8_lossy(&code).into(), code, left, right })
 }
 
 fn has_equals(text: &[u8]) -> bool {
     text.windows(2).any(|pair| pair == b"==")
 }
 
-fn on_one_line(code: &[u8], tokens: &[(Token, Range<usize>)]) -> String {
+fn on_one_line(code: &[u8], tokens: &[(Token, Range<usize>)]) -> Vec<u8> {
     let (mut line, mut end) = (Vec::new(), None);
     for (_, place) in tokens {
         line.extend(end.replace(place.end).filter(|end| *end < place.start).map(|_| b' '));
         line.extend(&code[place.clone()]);
     }
-    String::from_utf8_lossy(&line).into_owned()
+    line
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use crate::lower::classic::Term;
 use crate::syntax::ast::{Kind, Variable};
 
 /// How many nodes are looked at for one argument, and how many choices are opened for one term.
-const WORK: usize = 2000;
+const WORK: usize = 1000;
 const DEPTH: usize = 6;
 
 pub type Faced<'a> = Vec<(&'a Variable, usize)>;
@@ -42,7 +42,10 @@ pub fn faced<'a>(types: &mut dyn Unfinished, given: &'a [Term], taken: usize) ->
     }
     let mut faced = Faced::new();
     for variable in variables {
-        let own = Vec::from_iter(all.extract_if(.., |(it, _)| *it == variable).map(|(_, it)| it));
+        let mut own =
+            Vec::from_iter(all.extract_if(.., |(it, _)| *it == variable).map(|(_, it)| it));
+        own.sort_unstable();
+        own.dedup();
         if !own.is_empty() {
             faced.push((variable, types.drafts().known(Node::Choice(own))));
         }
@@ -57,9 +60,15 @@ struct Alignment<'x, 'a> {
 }
 
 impl<'a> Alignment<'_, 'a> {
+    /// Once the work is used up, all that is left is taken to fit, and says nothing.
+    fn is_spent(&mut self) -> bool {
+        self.work = self.work.saturating_sub(1);
+        self.work == 0
+    }
+
     /// What the node is a choice of, if that is known by now.
     fn choices(&mut self, place: usize) -> Option<Vec<usize>> {
-        self.work = self.work.checked_sub(1)?;
+        (!self.is_spent()).then_some(())?;
         self.types.read(place);
         match &self.types.drafts().all[place] {
             Draft::Known(Node::Choice(choices)) => Some(choices.clone()),
@@ -78,13 +87,14 @@ impl<'a> Alignment<'_, 'a> {
 
     /// Takes single terms off both ends. `opened` counts the choices since the last term.
     fn ends(&mut self, given: &'a [Term], mut row: Vec<usize>, opened: usize) -> bool {
+        if self.is_spent() {
+            return true;
+        }
         let drafts = self.types.drafts();
         if let Some(at) =
             row.iter().position(|it| matches!(drafts.all[*it], Draft::Known(Node::Sequence(_))))
             && let Draft::Known(sequence) = &drafts.all[row[at]]
-            && self.work > 0
         {
-            self.work -= 1;
             row.splice(at..=at, sequence.parts().to_vec());
             return self.ends(given, row, opened);
         }
@@ -142,6 +152,9 @@ impl<'a> Alignment<'_, 'a> {
 
     /// The same for one term, and a type of one term.
     fn term(&mut self, given: &'a Term, place: usize, opened: usize) -> bool {
+        if self.is_spent() {
+            return true;
+        }
         let inner = match (given, &self.types.drafts().all[place].clone()) {
             (Term::Call(..), _) => return true,
             (
@@ -179,7 +192,7 @@ impl<'a> Alignment<'_, 'a> {
     /// The nodes of one term that a type is known by now to have outside parentheses.
     fn terms_of(&mut self, whole: usize) -> Vec<usize> {
         let (mut all, mut terms, mut next) = (vec![whole], Vec::new(), 0);
-        while let Some(&place) = all.get(next) {
+        while let Some(&place) = all.get(next).filter(|_| !self.is_spent()) {
             let drafts = self.types.drafts();
             let parts = match &drafts.all[place] {
                 _ if drafts.is_term[place] => {

@@ -98,9 +98,9 @@ impl Coverage {
                 let (identity, mut rests) = (sources.identity(&file.path), Vec::new());
                 for_each_sentence(function.sentences(), &mut |sentence| {
                     if let Ending::Assignment(rest) = &sentence.ending {
-                        rests.push(rest.head);
+                        rests.push(&raw const **rest);
                     }
-                    if rests.contains(&sentence.head) {
+                    if rests.contains(&&raw const *sentence) {
                         return;
                     }
                     let span = unit.source.locate(sentence.head).1;

@@ -25,6 +25,7 @@ pub fn for_crate(mut units: Vec<Unit>, names: &[String]) -> CrateTests {
         linked.map_err(|errors| tests.iter_mut().for_each(|it| it.errors += &errors.render(false)));
     let sound = Vec::from_iter(tests.iter().filter(|test| test.errors.is_empty()));
     let (mut files, mut functions) = (CrateTests::new(), BTreeMap::new());
+    let mut copies = BTreeMap::new();
     if let Ok(pipeline::Stages { mut program, classic, .. }) = linked {
         program.roots.retain(|root| is_test(&program.functions[root.0 as usize].name));
         // `Mu` must not find them.
@@ -38,6 +39,7 @@ pub fn for_crate(mut units: Vec<Unit>, names: &[String]) -> CrateTests {
         let own = program.own.clone();
         for module in pipeline::to_modules(program, Level::O0, Target::Library).0 {
             files.insert(module.id, module.private_text());
+            copies.insert(module.id.0 as usize, module.name);
         }
         for (test, plan) in sound.iter().zip(plans(&units, &classic, &sound, true)) {
             let states = own.as_ref().map_or(0, |own| states(own, test));
@@ -53,9 +55,8 @@ pub fn for_crate(mut units: Vec<Unit>, names: &[String]) -> CrateTests {
             entry: &test.function,
             body: functions.remove(&test.function).ok_or(&test.errors),
         });
-        let name = &names[module];
-        let text =
-            test_module(&format!("{name}_refal_tests"), &format!("{name}_under_test"), tests);
+        let copy = copies.get(&module).unwrap_or(&names[module]);
+        let text = test_module(&format!("{}_refal_tests", names[module]), copy, tests);
         *files.entry(ModuleId(module as u32)).or_default() += &text;
     }
     files

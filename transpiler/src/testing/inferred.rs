@@ -21,6 +21,8 @@ use crate::syntax::ast::Variable;
 
 /// How many functions are read within each other.
 const DEPTH: usize = 6;
+/// With more nodes than this, the variables that are left say nothing.
+const MAX_NODES: usize = 100_000;
 /// How many other variables in the same field of like parentheses are asked.
 const FIELDS: usize = 8;
 
@@ -107,7 +109,7 @@ impl<'a> Inference<'a> {
 
     pub fn finish(mut self) -> Vec<Node> {
         let mut next = 0;
-        while next < self.drafts.all.len() {
+        while next < self.drafts.all.len() && self.drafts.all.len() < MAX_NODES {
             self.read(next);
             next += 1;
         }

@@ -71,7 +71,7 @@ pub fn detach(units: &mut [Unit], colour: bool) -> (Vec<Test>, Vec<Function>) {
             tests.push(Test {
                 path: file.path.display().to_string(),
                 line: file.line(span.start),
-                text: tested.text.clone(),
+                text: String::from_utf8_lossy(&tested.code).into(),
                 span,
                 last_line: file.line(span.end),
                 module,

@@ -25,6 +25,8 @@ mod plans;
 #[cfg(feature = "tools")]
 mod programs;
 #[cfg(feature = "tools")]
+mod proofs;
+#[cfg(feature = "tools")]
 mod running;
 
 #[cfg(feature = "tools")]

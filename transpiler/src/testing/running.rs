@@ -13,6 +13,7 @@ use super::evaluator::Evaluator;
 use super::linking::{Test, detach, link};
 use super::plans::plans;
 use super::programs;
+use super::proofs::Prover;
 use crate::load::{Group, Loader, Unit};
 use crate::lower::classic::Module;
 use crate::lower::{lower_extensions, rules};
@@ -29,6 +30,8 @@ pub struct Options<'a> {
     /// Only the tests whose names have one of these texts are run, unless there is none.
     pub filters: &'a [String],
     pub has_coverage: bool,
+    /// Whether a proof of each property is tried.
+    pub has_proofs: bool,
     pub seed: u64,
     /// How many applicable cases a property is to have.
     pub cases: usize,
@@ -46,6 +49,7 @@ impl<'a> Options<'a> {
         Options {
             filters: &[],
             has_coverage: false,
+            has_proofs: true,
             seed: usual::SEED,
             cases: usual::CASES,
             steps: None,
@@ -170,6 +174,7 @@ impl Run<'_> {
 
         let sound = Vec::from_iter(tests.iter().filter(|test| test.errors.is_empty()));
         let mut plans = plans(&units, &modules, &sound, false).into_iter();
+        let mut prover = Prover::new(&units);
         for test in &tests {
             let Some(plan) = test.errors.is_empty().then(|| plans.next()).flatten() else {
                 let (summary, report) = (String::new(), test.errors.clone());
@@ -178,7 +183,11 @@ impl Run<'_> {
             };
             (self.tell)(Event::Starts(test));
             evaluator.select(test.definition(&modules));
-            let outcome = Trial::new(&plan, &setup, &mut evaluator).run();
+            let mut trial = Trial::new(&plan, &setup, &mut evaluator);
+            let mut outcome = trial.run();
+            if self.options.has_proofs {
+                outcome = prover.improve(test, &mut trial, outcome);
+            }
             self.end(test, judged(outcome, &modules, test));
         }
         let program = Test::of_file(units[0].source.path.display().to_string());

@@ -15,6 +15,7 @@ pub use builtins::*;
 pub use calls::*;
 pub use general::*;
 pub use place::At;
+pub(crate) use sketch::shown_within;
 pub use sketch::{Sketch, drawn, no_match, no_match_in_condition, unfit};
 pub use slices::*;
 

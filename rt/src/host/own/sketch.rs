@@ -25,8 +25,12 @@ pub struct Sketch {
 
 impl Sketch {
     pub(super) fn of(draw: impl FnOnce(&mut Sketch)) -> String {
+        Sketch::within(most_shown(SHOWN), draw)
+    }
+
+    fn within(room: usize, draw: impl FnOnce(&mut Sketch)) -> String {
         let (text, letters) = Default::default();
-        let mut sketch = Sketch { text, letters, room: most_shown(SHOWN), is_cut: false };
+        let mut sketch = Sketch { text, letters, room, is_cut: false };
         draw(&mut sketch);
         sketch.end_letters();
         sketch.text + if sketch.is_cut { " ..." } else { "" }
@@ -118,6 +122,15 @@ impl At {
     /// A call of its function begins.
     pub fn trace(self, argument: impl Fn(&mut Sketch)) {
         trace_call(self.function, self.site, &drawn(argument));
+    }
+}
+
+/// As `notation::shown_up_to`, for terms that may hold the crate's values.
+pub(crate) fn shown_within(terms: &[Term], room: usize) -> String {
+    let is_hosted = |token| matches!(token, Token::Symbol(it) if it.hosted_code().is_some());
+    match tokens(terms).take(room).any(is_hosted) {
+        true => Sketch::within(room, |sketch| terms.iter().for_each(|term| sketch.term(term))),
+        false => crate::values::notation::shown_up_to(terms, room),
     }
 }
 

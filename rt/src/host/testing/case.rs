@@ -5,12 +5,15 @@
 use super::difference::are_same;
 use super::grammar::has;
 use super::plan::{Part, Plan};
+use super::values::{LARGE, largest_number};
 use crate::run::context::Context;
 use crate::run::error::{Error, ErrorKind};
 use crate::storage::Expr;
 
-/// The memory of a call with random values.
+/// The memory of a call with random values. A large number may be an exponent, and arithmetic on the
+/// long number that it leads to takes much time in few steps.
 const CASE_MEMORY: usize = 32 << 20;
+const WITH_A_LARGE_NUMBER: usize = 128 << 10;
 /// How much is kept of the end of what a call prints. A report shows less.
 const KEPT_OUTPUT: usize = 1 << 16;
 
@@ -191,7 +194,9 @@ impl<'a> Trial<'a> {
         let left = self.setup.steps.map(|steps| steps.saturating_sub(self.steps));
         let is_brief = match effort {
             Effort::Brief(steps) if left.is_none_or(|left| steps < left) => {
-                let memory = context.limits.memory.map_or(CASE_MEMORY, |it| it.min(CASE_MEMORY));
+                let is_large = largest_number(&self.values) > LARGE;
+                let most = if is_large { WITH_A_LARGE_NUMBER } else { CASE_MEMORY };
+                let memory = context.limits.memory.map_or(most, |it| it.min(most));
                 context.step_limit(steps).memory_limit(memory);
                 true
             }

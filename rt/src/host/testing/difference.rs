@@ -3,9 +3,8 @@
 use std::collections::HashSet;
 use std::fmt::Write;
 
-use super::super::own::same;
+use super::super::own::{same, shown_within};
 use crate::storage::Term::{self, Br, Sym};
-use crate::values::notation::shown_up_to;
 
 /// How many terms before the place are shown, and how many symbols and parentheses after it.
 const BEFORE: usize = 12;
@@ -68,20 +67,23 @@ pub(super) fn describe(left: &[Term], right: &[Term]) -> String {
         if let Some([tag @ Sym(symbol), ..]) = first.and_then(Term::as_expr).map(|it| &it[..])
             && symbol.as_word().is_some()
         {
-            _ = write!(text, " ({} ...)", shown_up_to(std::slice::from_ref(tag), AFTER));
+            _ = write!(text, " ({} ...)", shown_within(std::slice::from_ref(tag), AFTER));
         }
     }
     let Level { left, right, at, .. } = levels[levels.len() - 1];
     text.push('\n');
+    if levels.len() == 1 && at == 0 {
+        return text;
+    }
     // Of the terms before it, only symbols are sure to be short.
     let before = left[..at].iter().rev().take(BEFORE).take_while(|it| matches!(it, Sym(_))).count();
     if before > 0 {
         let more = if before < at { "... " } else { "" };
-        _ = writeln!(text, "  after:     {more}{}", shown_up_to(&left[at - before..at], AFTER));
+        _ = writeln!(text, "  after:     {more}{}", shown_within(&left[at - before..at], AFTER));
     }
     for (side, terms) in [("left has: ", left), ("right has:", right)] {
         let rest =
-            if at < terms.len() { shown_up_to(&terms[at..], AFTER) } else { "no more".into() };
+            if at < terms.len() { shown_within(&terms[at..], AFTER) } else { "no more".into() };
         _ = writeln!(text, "  {side} {rest}");
     }
     text

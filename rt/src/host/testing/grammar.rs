@@ -1,10 +1,14 @@
 //! Types as a regular tree grammar, whose nodes name each other by their places.
 
+use std::cell::Cell;
 use std::collections::{BTreeSet, HashMap};
 
 use super::super::own::as_integer;
 use crate::storage::symbol::{Class, class};
 use crate::storage::{Symbol, Term};
+
+const MAX_PARENS: usize = 20_000;
+const MAX_LENGTH: usize = 200;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Node {
@@ -91,9 +95,19 @@ pub(super) fn levels(grammar: &[Node], needs: impl Fn(&Node) -> usize) -> Vec<Op
     levels
 }
 
-/// Whether `value` is of the type at `place`.
+/// Whether `value` is of the type at `place`. What is far larger than any random value is taken to be.
 pub(super) fn has(grammar: &[Node], place: usize, value: &[Term]) -> bool {
-    let mut reader = Reader { grammar, value, ends: HashMap::new(), seen: BTreeSet::new() };
+    has_within(grammar, place, value, (&Cell::new(MAX_PARENS), MAX_LENGTH))
+}
+
+/// `room` is how many more parentheses are opened, and how many terms and levels this path may have.
+fn has_within(grammar: &[Node], place: usize, value: &[Term], room: (&Cell<usize>, usize)) -> bool {
+    let (parens, length) = room;
+    if parens.replace(parens.get().saturating_sub(1)) == 0 || value.len() >= length {
+        return true;
+    }
+    let (room, (ends, seen)) = ((parens, length - value.len()), Default::default());
+    let mut reader = Reader { grammar, value, room, ends, seen };
     // A type that begins with itself needs several rounds.
     loop {
         let before: usize = reader.ends.values().map(BTreeSet::len).sum();
@@ -102,13 +116,14 @@ pub(super) fn has(grammar: &[Node], place: usize, value: &[Term]) -> bool {
         } else if reader.ends.values().map(BTreeSet::len).sum::<usize>() == before {
             return false;
         }
-        reader.seen.clear();
+        reader.seen.retain(|(place, _)| matches!(grammar[*place], Node::Parens(_)));
     }
 }
 
 struct Reader<'a> {
     grammar: &'a [Node],
     value: &'a [Term],
+    room: (&'a Cell<usize>, usize),
     /// For a node and a start, where a part of the value that it has can end.
     ends: HashMap<(usize, usize), BTreeSet<usize>>,
     /// Those that this round has come to.
@@ -125,9 +140,9 @@ impl Reader<'_> {
             _ if !self.seen.insert((place, start)) => {
                 return self.ends.get(&(place, start)).cloned().unwrap_or_default();
             }
-            Node::Parens(inner) => {
-                one(next.and_then(Term::as_expr).is_some_and(|it| has(grammar, *inner, it)))
-            }
+            Node::Parens(inner) => one(next
+                .and_then(Term::as_expr)
+                .is_some_and(|it| has_within(grammar, *inner, it, self.room))),
             Node::Choice(choices) => {
                 choices.iter().flat_map(|choice| self.ends_of(*choice, start)).collect()
             }

@@ -28,6 +28,8 @@ pub use grammar::{Node, Sorts, heights};
 pub use plan::{Input, Part, Plan, Variable};
 pub use report::{Outcome, Verdict, cut_output};
 
+pub use crate::storage::symbol::{byte, reserved};
+
 /// The defaults of the command and of `cargo test`.
 pub mod usual {
     pub const SEED: u64 = 1;

@@ -7,12 +7,14 @@ use super::super::own::keeping_values;
 use super::case::{Effort, Finding, Judgement, Trial};
 use super::grammar::Sorts;
 use super::report::{Outcome, Verdict};
-use super::shrinking::{find_simpler, recast};
-use super::values::Values;
+use super::shrinking::{as_text, find_simpler, recast};
+use super::values::{LARGE, Values, largest_number};
 use crate::storage::Expr;
 
 /// The steps of a call with random values, at first.
 const BRIEF: u64 = 20_000;
+/// A property whose cases take more on average has fewer of them.
+const STEPS_PER_CASE: u64 = 5_000;
 /// So many cases may be tried for each applicable one that is wanted.
 const PATIENCE: usize = 10;
 /// How many simpler values are tried, and how many steps they may take in all.
@@ -30,7 +32,7 @@ struct Counts {
     seen: HashSet<Vec<Expr>>,
     applicable: usize,
     outside: usize,
-    costly: usize,
+    too_long: usize,
     first_outside: Option<Vec<Expr>>,
 }
 
@@ -47,17 +49,22 @@ impl Trial<'_> {
 
     /// The failure that these values lead to, if they are a counterexample.
     pub fn refute(&mut self, values: Vec<Expr>, heading: &str) -> Option<Outcome> {
-        let (effort, case) = (Effort::Brief(BRIEF), self.judge(&values, Effort::Full));
-        let (values, case) = self.counterexample(values, case, effort)?;
+        let case = self.judge(&values, Effort::Full);
+        // The search for them may have used up the time.
+        (!matches!(case.finding, Finding::Ends(_))).then_some(())?;
+        let (values, case) = self.counterexample(values, case, Effort::Brief(BRIEF))?;
         Some(self.outcome(heading, &values, case))
     }
 
     fn search(&mut self) -> Outcome {
         let (wanted, seed) = (self.setup.cases, self.setup.seed);
         let (mut random, mut counts) = (Values::new(self.plan, seed), Counts::default());
-        let mut budget = BRIEF;
+        let (mut budget, mut finished) = (BRIEF, 0);
         for number in 0..wanted.saturating_mul(PATIENCE) {
-            if counts.applicable == wanted {
+            let most_steps = STEPS_PER_CASE.saturating_mul(wanted as u64);
+            if counts.applicable == wanted
+                || (counts.applicable >= ENOUGH && self.steps > most_steps)
+            {
                 break;
             }
             let mut values = random.next(number);
@@ -67,10 +74,11 @@ impl Trial<'_> {
             let mut case = self.judge(&values, Effort::Brief(budget));
             if matches!(case.finding, Finding::Costly) {
                 random.lower(&values);
-                counts.costly += 1;
-                if counts.costly > FINISHED {
+                if finished == FINISHED || largest_number(&values) > LARGE {
+                    counts.too_long += 1;
                     continue;
                 }
+                finished += 1;
                 (values, _) = self.shrink(values, case, Effort::Brief(budget));
                 let before = self.steps;
                 case = self.judge(&values, Effort::Full);
@@ -82,7 +90,7 @@ impl Trial<'_> {
             {
                 let (tried, option) = (counts.seen.len(), self.setup.seed_option);
                 let heading =
-                    format!("in case {tried} of {option}{seed}, made as small as it gets:\n");
+                    format!("a counterexample, shrunk from case {tried} of {option}{seed}:\n");
                 return self.outcome(&heading, &values, case);
             }
             let is_of_its_type = random.note(is_applicable);
@@ -98,9 +106,9 @@ impl Trial<'_> {
 
     fn summed_up(
         &self,
-        Counts { applicable, outside, costly, first_outside, .. }: Counts,
+        Counts { applicable, outside, too_long, first_outside, .. }: Counts,
     ) -> Outcome {
-        let (seed, too_long) = (self.setup.seed, costly.saturating_sub(FINISHED));
+        let seed = self.setup.seed;
         let mut summary = format!("{applicable} case{}", if applicable == 1 { "" } else { "s" });
         for (count, what) in [(outside, "more outside the domain"), (too_long, "too long to run")] {
             summary.extend((count > 0).then(|| format!(", {count} {what}")));
@@ -132,7 +140,14 @@ impl Trial<'_> {
             Finding::Ends(_) => return Some((values, case)),
             _ => {}
         }
-        let (values, case) = self.shrink(values, case, effort);
+        let (mut values, mut case) = self.shrink(values, case, effort);
+        // Characters are the easiest to read. For a failure they might be the wrong sort.
+        if let (Finding::Differ(..), Some(text)) = (&case.finding, as_text(&values))
+            && let other @ Judgement { finding: Finding::Differ(..), .. } =
+                self.judge(&text, effort)
+        {
+            (values, case) = self.shrink(text, other, effort);
+        }
         if matches!(case.finding, Finding::FailsLater(..))
             && self.holds_for_another_sort(&values, effort)
         {

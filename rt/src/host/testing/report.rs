@@ -2,12 +2,12 @@
 
 use std::fmt::Write;
 
+use super::super::own::shown_within;
 use super::case::{Finding, Judgement, Stop, Trial};
 use super::difference::describe;
 use super::plan::Part;
 use crate::run::error::{ErrorKind, most_shown};
 use crate::storage::Expr;
-use crate::values::notation::shown_up_to;
 
 /// How many symbols and parentheses of a value are shown.
 const SHOWN: usize = 120;
@@ -50,7 +50,7 @@ pub fn cut_output(heading: &str, printed: &[u8]) -> String {
 }
 
 fn shown(value: &Expr) -> String {
-    if value.is_empty() { "/* empty */".into() } else { shown_up_to(value, most_shown(SHOWN)) }
+    if value.is_empty() { "/* empty */".into() } else { shown_within(value, most_shown(SHOWN)) }
 }
 
 impl Outcome {

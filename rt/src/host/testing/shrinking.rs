@@ -30,9 +30,9 @@ pub(super) fn find_simpler(
     };
     // Equal symbols change together first, since the mistake may need them to be equal.
     let _ = in_each(shorter, &mut offer)
-        || symbols.into_iter().any(|old| {
-            simpler(old)
-                .into_iter()
+        || symbols.iter().any(|&old| {
+            let of_first_sort = Some(symbols[0]).filter(|it| Sorts::of(*it) != Sorts::of(old));
+            (of_first_sort.into_iter().chain(simpler(old)))
                 .any(|new| offer(mapped(values, &|term| (*term == Sym(old)).then_some(Sym(new)))))
         })
         || in_each(with_a_simpler_term, &mut offer);
@@ -49,6 +49,15 @@ pub(super) fn recast(values: &[Expr], sort: Sorts) -> Option<Vec<Expr>> {
     let plain = |index| Sym(nth(sort, index + usize::from(sort == Sorts::Number)));
     let recast = mapped(values, &|term| index(term).filter(|_| !sort.has(term)).map(plain));
     (recast != values).then_some(recast)
+}
+
+/// The values with a character of its own for each plain word, if they have any.
+pub(super) fn as_text(values: &[Expr]) -> Option<Vec<Expr>> {
+    let letter = |term: &Term| {
+        let index = (0..PLAIN).find(|index| *term == Sym(nth(Sorts::Word, *index)))?;
+        Some(Sym(nth(Sorts::Char, PLAIN + index)))
+    };
+    Some(mapped(values, &letter)).filter(|text| text != values)
 }
 
 type Offer<'a> = &'a mut dyn FnMut(Expr) -> bool;

@@ -17,6 +17,8 @@ const SIZE: usize = 24;
 /// After so many nodes, or at this depth, a value is finished in the shortest way.
 const FUEL: usize = 1000;
 const DEPTH: usize = 120;
+/// Larger numbers are drawn only where the tested code names them.
+pub(super) const LARGE: u32 = 1000;
 const BEYOND_ASCII: [char; 4] = ['é', 'Я', '€', '😀'];
 
 pub(super) struct Values<'p> {
@@ -121,11 +123,10 @@ impl<'p> Values<'p> {
 
     /// Makes later values smaller than those of a case that took too long.
     pub(super) fn lower(&mut self, values: &[Expr]) {
-        let mut largest = 0;
-        for value in values {
-            for_each_term(value, &mut |it| largest = largest.max(it.as_number().unwrap_or(0)));
+        let largest = largest_number(values);
+        if largest <= LARGE {
+            self.largest_size = (self.largest_size * 2 / 3).max(3);
         }
-        self.largest_size = (self.largest_size * 2 / 3).max(3);
         self.largest_number = (self.largest_number.min(largest) / 3 * 2).max(6);
     }
 
@@ -234,7 +235,8 @@ impl<'p> Values<'p> {
         let last = self.case.last.filter(|last| Sorts::of(*last) == sort && self.one_in(8));
         let symbol = last.or_else(|| self.near_literal(sort)).unwrap_or_else(|| self.plain(sort));
         let too_large = symbol.as_number().filter(|number| *number > self.largest_number);
-        let symbol = too_large.map_or(symbol, |it| Symbol::number(it % (self.largest_number + 1)));
+        let smaller = |number| Symbol::number(number % (self.largest_number.min(LARGE) + 1));
+        let symbol = too_large.map_or(symbol, smaller);
         *self.case.last.insert(symbol)
     }
 
@@ -260,10 +262,42 @@ impl<'p> Values<'p> {
     }
 }
 
+pub(super) fn largest_number(values: &[Expr]) -> u32 {
+    let mut largest = 0;
+    for value in values {
+        for_each_term(value, &mut |term| largest = largest.max(term.as_number().unwrap_or(0)));
+    }
+    largest
+}
+
 /// Visits each term, and then those inside it. These values are never deep.
 pub(super) fn for_each_term(terms: &[Term], visit: &mut impl FnMut(&Term)) {
     for term in terms {
         visit(term);
         term.as_expr().into_iter().for_each(|inner| for_each_term(inner, visit));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::grammar::has;
+    use super::*;
+
+    #[test]
+    fn values_are_of_their_type_and_of_many_sizes() {
+        // `t.0 ::= Leaf | (t.0 s.NUMBER* t.0)`
+        let (leaf, number) = (Node::Symbol(Symbol::word("Leaf")), Node::Sorts(Sorts::Number));
+        let (tree, fields) = (Node::Choice(vec![1, 2]), Node::Sequence(vec![0, 4, 0]));
+        let grammar = vec![tree, leaf, Node::Parens(3), fields, Node::Repeat(5), number];
+        let variable = Variable { name: "t.X".into(), source: 0, widest: 0, declared: Vec::new() };
+        let plan = Plan { variables: vec![variable], grammar, ..Plan::default() };
+        let (mut values, mut sizes) = (Values::new(&plan, 7), std::collections::BTreeSet::new());
+        for number in 0..300 {
+            let (value, mut size) = (values.next(number).remove(0), 0);
+            assert!(has(&plan.grammar, 0, &value), "{value:?}");
+            for_each_term(&value, &mut |_| size += 1);
+            sizes.insert(size);
+        }
+        assert!(sizes.contains(&1) && sizes.len() > 20 && sizes.last() < Some(&200), "{sizes:?}");
     }
 }

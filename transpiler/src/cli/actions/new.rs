@@ -27,8 +27,11 @@ $ENTRY Go {
         "greeting.ref",
         "\
 * `$ENTRY` lets the other modules call a function.
+* `refal2rs test` runs the `*$TEST` lines.
 
 * The greeting for a name, which may be empty.
+*$TEST <Greeting> == 'Hello, world!';
+*$TEST <Greeting 'Ada'> == 'Hello, Ada!';
 $ENTRY Greeting {
   /* empty */ = 'Hello, world!';
   e.Name = 'Hello, ' e.Name '!';

@@ -1,7 +1,8 @@
 //! `refal2rs test`
 
+use std::fs;
 use std::io::{self, IsTerminal, Write};
-use std::path::PathBuf;
+use std::path::{self, Path, PathBuf};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
@@ -31,6 +32,9 @@ pub struct Test {
     /// List the sentences that never ran
     #[arg(long)]
     coverage: bool,
+    /// Only run properties, and try no proof
+    #[arg(long)]
+    no_proofs: bool,
     /// The time limit of each test; 0 is none
     #[arg(long, value_name = "SECONDS", default_value_t = usual::SECONDS, value_parser = seconds)]
     timeout: f64,
@@ -56,6 +60,15 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
 
 fn positive(text: &str) -> Result<usize, &'static str> {
     text.parse().ok().filter(|count| *count > 0).ok_or("expected a whole number from 1")
+}
+
+/// Those that `cargo test` would have, if the path is in a crate whose build script compiles Refal.
+fn usual_chars(path: &Path) -> Chars {
+    let path = path::absolute(path).unwrap_or_default();
+    let package = path.ancestors().find(|folder| folder.join("Cargo.toml").is_file());
+    let script = package.and_then(|folder| fs::read_to_string(folder.join("build.rs")).ok());
+    let is_unicode = script.is_some_and(|it| it.contains("refal_build") && !it.contains("Bytes"));
+    if is_unicode { Chars::Unicode } else { Chars::Bytes }
 }
 
 /// Standard output. The run goes on if nobody reads it, since the status still counts.
@@ -111,8 +124,18 @@ impl Listing {
 
 impl Test {
     pub fn perform(self) -> Result<ExitCode, Failure> {
-        let Test { files, filter, coverage, timeout, memory, seed, cases, search, characters } =
-            self;
+        let Test {
+            files,
+            filter,
+            coverage,
+            no_proofs,
+            timeout,
+            memory,
+            seed,
+            cases,
+            search,
+            characters,
+        } = self;
         progress::stop();
         let timer = Timer::new(Duration::from_secs_f64(timeout))
             .map_err(|error| Failure::Other(format!("cannot start the timer: {error}")))?;
@@ -126,6 +149,7 @@ impl Test {
         let options = Options {
             filters: &filter,
             has_coverage: coverage,
+            has_proofs: !no_proofs,
             seed,
             cases,
             when_cancelled: &format!("the time limit of {timeout} s is used up (--timeout)"),
@@ -133,8 +157,8 @@ impl Test {
             ..Options::new(&context)
         };
         let (folders, began) = (search.folders(), Instant::now());
-        let mut loader = Loader::new(&Disk, characters.or(Chars::Bytes), &folders);
         let names = if files.is_empty() { vec![".".into()] } else { files };
+        let mut loader = Loader::new(&Disk, characters.or(usual_chars(&names[0])), &folders);
         let mut listing = Listing { has_colour, failures: String::new() };
         let summary = testing::run(&mut loader, &names, &options, &mut |event| match event {
             Event::Errors(errors) => show(errors),

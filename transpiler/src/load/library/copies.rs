@@ -118,7 +118,7 @@ impl<'c> Copier<'c> {
         let Some(Module { functions, .. }) = self.parsed_for(name) else { return };
         let place = functions.iter().position(|function| function.name.text == name);
         let mut function = functions.swap_remove(place.expect("the index is of this file"));
-        (function.name.text, function.is_entry) = (self.local_name(name), false);
+        (function.name.text, function.is_entry) = (self.names[name].clone(), false);
         // The example is for the manual.
         let lines =
             function.comment.lines().take_while(|it| !it.trim_start().starts_with(['<', '>']));

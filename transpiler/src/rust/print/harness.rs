@@ -28,8 +28,7 @@ pub fn test_module<'a>(
     tests: impl Iterator<Item = TestFunction<'a>>,
 ) -> String {
     let snake = |text: &str| cased(text, Case::Snake, "test");
-    let (name, code, mut names) =
-        (Name::new(snake(name)), Name::new(snake(code)), Namespace::default());
+    let (name, code, mut names) = (Name::new(snake(name)), Name::new(code), Namespace::default());
     let mut items = vec![pretty(quote!(
         use self::refal_rt::generated::refal_testing as rt;
     ))];
@@ -117,8 +116,8 @@ fn symbol(symbol: Symbol) -> TokenStream {
             let char = parsed(&format!("'{}'", char.escape_default()));
             quote!(refal_rt::Symbol::char(#char))
         }
-        Class::Byte(byte) => quote!(refal_rt::generated::byte(#byte)),
-        Class::Word if is_reserved(symbol) => quote!(refal_rt::generated::reserved(#name)),
+        Class::Byte(byte) => quote!(rt::byte(#byte)),
+        Class::Word if is_reserved(symbol) => quote!(rt::reserved(#name)),
         Class::Word => quote!(rt::named(#name)),
     }
 }
