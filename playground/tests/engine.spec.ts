@@ -2,6 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import type { Page } from "@playwright/test";
+import { type Reply, perform } from "../src/engine/instance.ts";
 import type { Launch, Project, Range, TestResult } from "../src/engine/protocol.ts";
 import { projectOf, withEngine } from "./engine-page.ts";
 import { expect, test } from "./page.ts";
@@ -42,6 +43,14 @@ test("an expression and sentences are evaluated as by the command", async ({ pag
   );
   const lines = { input: "ab\nc\n", evaluate: { lines: "s.1 s.2 = s.2 s.1" } };
   expect((await run(page, project, lines)).output).toBe("ba\n");
+});
+
+test("an expression or an equation needs no module", async ({ page }) => {
+  const project = projectOf("* Only a comment");
+  expect((await run(page, project, { evaluate: { expression: "<Add 1 2>" } })).output).toBe("3\n");
+  const equation = { project, equation: "<Add 1 2> == 3" };
+  const proof = await withEngine(page, equation, (engine, it) => engine.prove(it).result);
+  expect(answered(proof).verdict).toBe("proved");
 });
 
 test("a run has the project's files, the time and chance", async ({ page }) => {
@@ -93,7 +102,26 @@ test("an endless run streams all its output, lets the editor work, and stops", a
   expect(seen).toEqual({ lines: 1000, errors: 1, ending: "stopped" });
 });
 
-test("a trap is a message, and the next request is answered", async ({ page }) => {
+test("a trap says what has run out", async () => {
+  // A module with a memory, whose `main` has these instructions.
+  const trapping = (...code: number[]) =>
+    WebAssembly.compile(
+      Buffer.concat([
+        Buffer.from("\0asm\x01\0\0\0\x01\x04\x01\x60\0\0\x03\x02\x01\0\x05\x03\x01\0\0"),
+        Buffer.from("\x07\x11\x02\x04main\0\0\x06memory\x02\0"),
+        Buffer.of(0x0a, code.length + 4, 1, code.length + 2, 0, ...code, 0x0b),
+      ]),
+    );
+  const [unreachable, callItself] = [[0x00], [0x10, 0]];
+  const replies: Reply[] = [];
+  for (const code of [unreachable, callItself]) {
+    await perform(await trapping(...code), "{}", (it) => replies.push(it));
+  }
+  const messages = replies.map((it) => it.kind === "crash" && it.message);
+  expect(messages).toEqual([expect.stringContaining("memory"), expect.stringContaining("stack")]);
+});
+
+test("a panic is a message, and the next request is answered", async ({ page }) => {
   const source = "$ENTRY Go { = ; }";
   const seen = await withEngine(page, projectOf(source), async (engine, project) => {
     const damaged = { files: [{ name: 7 }] } as unknown as typeof project;
@@ -171,7 +199,7 @@ test("each function is linked to its Rust, also in a shared loop", async ({ page
   const source = `* 😀, line 9.
     $ENTRY Go { = <Prout <Even <Card>>>; }
     Even { = 'чёт'; t.X e.Rest = <Odd e.Rest>; }
-    Odd { = 'odd'; t.X e.Rest = <Even e.Rest>; }`;
+    Odd { = 'unpaired'; t.X e.Rest = <Even e.Rest>; }`;
   const [plain, ...others] = await withEngine(page, projectOf(source), (engine, project) =>
     Promise.all(([0, 1, 2] as const).map((level) => engine.emit(project, level).result)),
   );
@@ -181,7 +209,7 @@ test("each function is linked to its Rust, also in a shared loop", async ({ page
   );
   expect(plain.links.map((it) => part(source, it.source))).toEqual(source.match(/\w+ \{.*\}/g));
   expect(linked[0]).toMatch(/^\/\/\/.*😀.*fn main.*fn go.*\}$/s);
-  expect(linked.map((it) => it.includes("'o'"))).toEqual([false, false, true]);
+  expect(linked.map((it) => it.includes('"unpaired"'))).toEqual([false, false, true]);
   expect(linked[1]).toMatch(/::Even\(\w+\) => \{/);
   for (const level of others) expect(answered(level).links[0]?.name).toBe("Go");
 });
@@ -203,8 +231,29 @@ test("a task has its residual, fewer steps, and a tree that is explained", async
   const folded = tree.nodes.filter((it) => it.kind === "folded");
   expect(folded.length).toBeGreaterThan(0);
   for (const { explanation, foldsTo } of folded) {
-    expect(explanation).toContain(`it is ${tree.nodes[foldsTo ?? -1]?.text} again`);
+    expect(explanation).toContain(`it is \`${tree.nodes[foldsTo ?? -1]?.text}\` again`);
   }
+});
+
+test("a generalisation says what it has replaced", async ({ page }) => {
+  const files = { "collatz.mst": example("compiler/collatz.mst") };
+  const project = projectOf(example("compiler/interpreter.ref"), files);
+  const task = { project, task: "collatz.mst", samples: ["s.Limit = 10"] };
+  const { tree } = answered(await withEngine(page, task, (engine, it) => engine.specialise(it).result));
+  const index = tree.nodes.findIndex((it) => it.kind === "generalised");
+  const replaced = tree.nodes.find((it) => it.parent === index)?.edge[0];
+  expect(replaced).toContain(":=");
+  expect(tree.nodes[index]?.explanation).toContain(`\`${replaced}\``);
+});
+
+test("a residual that Refal cannot express still has its tree", async ({ page }) => {
+  const source = `$INCLUDE "LibraryEx"; $ENTRY Go { = <Br F '=' { = 1; }> <Prout <Apply <Dg <Card>>>>; }`;
+  const task = { project: projectOf(source), task: "", samples: [] };
+  const { residual, tree, comparisons } = answered(
+    await withEngine(page, task, (engine, it) => engine.specialise(it).result),
+  );
+  expect(residual).toMatch(/^\* The residual cannot be written/);
+  expect([tree.name, comparisons]).toEqual(["Go", []]);
 });
 
 test("a mistake in a task or in its values is told", async ({ page }) => {
@@ -270,15 +319,15 @@ test("a fix mends its mistake, and only what parses is formatted", async ({ page
     }),
   );
   expect([part(source, seen.edit), seen.edit?.text]).toEqual(["Prot", "Prout"]);
-  expect(answered(seen.formatted).text).toMatch(/^\* я\n\$ENTRY Go \{\s+= <Prot 'я'>;\s+\}\n$/);
+  expect(answered(seen.formatted).text).toMatch(/^\* я\n\$ENTRY Go \{\s+= <Prot 'я'>\s+\}\n$/);
   expect(seen.refused.ok).toBe(false);
 });
 
 const LISTS = `
-  *$TEST <Reverse 'ab'> == 'ba';
-  *$TEST <Reverse e.X> == e.X;
-  $ENTRY Reverse { = ; t.First e.Rest = <Reverse e.Rest> t.First; }
-  $ENTRY Append { () e.Y = e.Y; (t.First e.X) e.Y = t.First <Append (e.X) e.Y>; }`;
+*$TEST <Reverse 'ab'> == 'ba';
+*$TEST <Reverse e.X> == e.X;
+$ENTRY Reverse { = ; t.First e.Rest = <Reverse e.Rest> t.First; }
+$ENTRY Append { () e.Y = e.Y; (t.First e.X) e.Y = t.First <Append (e.X) e.Y>; }`;
 
 test("tests have their results, and the sentences that never ran", async ({ page }) => {
   const { results, tested } = await withEngine(page, projectOf(LISTS), async (engine, project) => {

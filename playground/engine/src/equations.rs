@@ -12,7 +12,10 @@ use crate::places::QUESTION;
 use crate::project::Project;
 
 fn read(project: &Project, text: &str) -> Result<Equation, Diagnostics> {
-    let units = project.load_with(Chars::Bytes, |it| it.primitives = Primitives::InRefal)?;
+    let units = match project.has_code() {
+        true => project.load_with(Chars::Bytes, |it| it.primitives = Primitives::InRefal)?,
+        false => Vec::new(),
+    };
     let source = Source::new(QUESTION, text.as_bytes());
     Theory::new(&units, project.chars(Chars::Bytes))?.equation(source, None)
 }

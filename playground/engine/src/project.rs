@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use refal_rt::generated::Chars;
-use refal2rs::load::{Loader, Unit};
-use refal2rs::source::InMemory;
+use refal2rs::load::{Loader, Unit, code_spans};
 use refal2rs::source::diagnostic::Diagnostics;
+use refal2rs::source::{InMemory, Source};
 use serde::{Deserialize, Serialize};
 
 use crate::places::Places;
@@ -32,6 +32,8 @@ enum CharsName {
     Unicode,
 }
 
+const MAIN: &str = "main.ref";
+
 /// Where else modules are looked for: in the current folder.
 pub const FOLDERS: [PathBuf; 1] = [PathBuf::new()];
 
@@ -40,8 +42,29 @@ impl Project {
         self.files.iter().fold(InMemory::default(), |all, it| all.with(&it.name, &*it.text))
     }
 
+    fn module_files(&self) -> impl Iterator<Item = &File> {
+        self.files.iter().filter(|file| file.name.ends_with(".ref"))
+    }
+
+    /// The name that a program knows itself by.
+    pub fn title(&self) -> PathBuf {
+        let names = || self.module_files().map(|file| &*file.name);
+        let usual = names().find(|name| *name == MAIN).or(names().next()).unwrap_or(MAIN);
+        self.modules.iter().flatten().next().map_or(usual.into(), PathBuf::clone)
+    }
+
     pub fn listed(&self) -> Vec<PathBuf> {
-        self.modules.clone().unwrap_or_else(|| vec![".".into()])
+        let usual = if self.module_files().next().is_some() { "." } else { MAIN };
+        self.modules.clone().unwrap_or_else(|| vec![usual.into()])
+    }
+
+    /// Whether the modules have more than comments. An expression or an equation needs none.
+    pub fn has_code(&self) -> bool {
+        let has_code = |file: &File| {
+            let source = Source::new("", file.text.as_bytes());
+            code_spans(&source.text).iter().any(|span| !span.is_empty())
+        };
+        self.module_files().any(has_code)
     }
 
     pub fn chars(&self, default: Chars) -> Chars {

@@ -115,8 +115,7 @@ impl Launch {
             prepare(Arc::make_mut(&mut unit.source));
             is_classic.then(|| unit.require_classic());
         });
-        let has_modules = project.files.iter().any(|file| file.name.ends_with(".ref"));
-        session.load(&if has_modules { project.listed() } else { Vec::new() })?;
+        session.load(&if project.has_code() { project.listed() } else { Vec::new() })?;
         let mut source = Source::new(QUESTION, self.typed().as_bytes());
         prepare(&mut source);
         let (script, function) = match typed {
@@ -127,7 +126,7 @@ impl Launch {
     }
 
     pub fn context(&self, project: &Project, printer: &Printer) -> Context {
-        let name = project.listed().into_iter().next().filter(|_| self.evaluate.is_none());
+        let name = self.evaluate.is_none().then(|| project.title());
         let arguments = self.arguments.iter().map(OsString::from);
         let arguments = [name.unwrap_or_default().into()].into_iter().chain(arguments).collect();
         let mut context = Context::of_program(Some(arguments)).expect("no limit is set");

@@ -14,19 +14,21 @@ use refal2rs::supercompile::{self, NodeKind, Observer, Options, Report, Tuning};
 use refal2rs::tools::calls::Variables;
 use refal2rs::tools::comparison::{Outcome, Subject, shown_values};
 use refal2rs::tools::explanation::explanations;
-use refal2rs::{pipeline, task};
+use refal2rs::{pipeline, task, testing};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::page::Start;
 use crate::places::{QUESTION, Refusal};
 use crate::project::Project;
-use crate::running::Launch;
+use crate::running::{Launch, Printer};
 use crate::stepping::Transcript;
 
 const MOST_NODES: usize = 2000;
 /// Of one run in a comparison.
 const MOST_STEPS: u64 = 3_000_000;
+/// Of a run that tries values which are made up.
+const BRIEF: u64 = 20_000;
 /// How many characters of its output are shown.
 const MOST_SHOWN: usize = 300;
 
@@ -125,12 +127,22 @@ impl Task {
         json!({ "steps": steps, "result": result.trim_end(), "ending": ending })
     }
 
-    fn samples(&self, subject: &Subject) -> Result<Vec<Variables>, Diagnostics> {
-        if self.samples.is_empty() && !subject.has_parameters() {
-            return Ok(vec![Variables::new()]);
-        }
+    fn samples(
+        &self,
+        (project, units): (&Project, &[Unit]),
+        subject: &Subject,
+    ) -> Result<Vec<Variables>, Diagnostics> {
         let read = |text: &String| subject.values(Source::new("<values>", text.as_bytes()));
-        self.samples.iter().map(read).collect()
+        let cost = |values: &Variables| {
+            let mut context = self.launch.context(project, &Printer::new(|_, _| {}));
+            let (steps, outcome) = subject.run(subject.argument(values), &mut context, BRIEF);
+            matches!(outcome, Outcome::Value(_)).then_some(steps)
+        };
+        match (&self.samples[..], subject.has_parameters()) {
+            ([], true) => Ok(testing::samples(units, subject, cost)),
+            ([], false) => Ok(vec![Variables::new()]),
+            (texts, _) => texts.iter().map(read).collect(),
+        }
     }
 }
 
@@ -150,9 +162,10 @@ pub fn specialise(project: &Project, task: &Task, start: Start) -> Result<Value,
     });
 
     let source = pipeline::front_end(&units, Goal::Fragment)?.classic;
-    let (result, mut comparisons) = (parsed(&residual, source[0].header.chars)?, Vec::new());
+    let (result, mut comparisons) =
+        (parsed(&residual, source[0].header.chars).unwrap_or_default(), Vec::new());
     if let [Some(before), Some(after)] = [&source, &result].map(|it| Subject::find(it, &measured)) {
-        for values in task.samples(&before)? {
+        for values in task.samples((project, &units), &before)? {
             let [before, after] = [&before, &after].map(|subject| {
                 let run = || task.measure(subject, before.argument(&values), project);
                 start.repeatable(project).run(run).0

@@ -28,7 +28,7 @@ fn result(places: &Places, test: &Test, Outcome { status, summary, report }: &Ou
         "name": if test.text.is_empty() { &test.path } else { &test.text },
         "place": places.span(test.path.as_ref(), test.span),
         "outcome": match status {
-            Status::Passed if summary.starts_with("proved") => "proved",
+            Status::Passed if summary == "proved" => "proved",
             Status::Passed => "passed",
             Status::Failed | Status::Malformed => "failed",
             Status::Skipped => "skipped",

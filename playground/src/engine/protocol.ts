@@ -211,7 +211,7 @@ export interface TreeNode {
   /** The node that a folded one repeats. */
   readonly foldsTo: number | null;
   readonly isCondition: boolean;
-  /** What happened here, and why, in a few sentences. */
+  /** What happened here, and why, in a few sentences. Refal stands in backquotes. */
   readonly explanation: string;
 }
 

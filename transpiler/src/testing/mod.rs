@@ -10,6 +10,7 @@
 //! | `plans`, `linking` | The tests that can run, and what is wrong with the others |
 //! | `in_crate` | The code of a crate's `#[test]`s |
 //! | `evaluator`, `coverage`, `programs`, `proofs`, `running` | A run with the interpreter |
+//! | `samples` | Values for the parameters of a task |
 
 mod alignment;
 #[cfg(feature = "tools")]
@@ -28,6 +29,8 @@ mod programs;
 mod proofs;
 #[cfg(feature = "tools")]
 mod running;
+#[cfg(feature = "tools")]
+mod samples;
 
 #[cfg(feature = "tools")]
 pub use coverage::{Coverage, Unreached};
@@ -36,3 +39,5 @@ pub use linking::Test;
 pub use refal_rt::generated::refal_testing::usual;
 #[cfg(feature = "tools")]
 pub use running::{Event, Options, Outcome, Status, Summary, run};
+#[cfg(feature = "tools")]
+pub use samples::samples;

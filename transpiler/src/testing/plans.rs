@@ -43,14 +43,19 @@ pub fn plans(units: &[Unit], modules: &[Module], tests: &[&Test], is_in_crate: b
             plan.literals = literals(&inference, function);
         }
     }
+    finish(inference, &mut plans);
+    plans
+}
+
+/// Gives each plan the types that it names.
+pub(super) fn finish(inference: Inference, plans: &mut [Plan]) {
     let grammar = inference.finish();
-    for Plan { variables, inputs, grammar: own, .. } in &mut plans {
+    for Plan { variables, inputs, grammar: own, .. } in plans {
         let types = variables
             .iter_mut()
             .flat_map(|it| [&mut it.source, &mut it.widest].into_iter().chain(&mut it.declared));
         *own = extract(&grammar, types.chain(inputs.iter_mut().flat_map(|it| &mut it.format)));
     }
-    plans
 }
 
 /// What the variables of a test face.
@@ -64,7 +69,7 @@ struct Uses<'a> {
     later: Faced<'a>,
 }
 
-fn add_variables(
+pub(super) fn add_variables(
     inference: &mut Inference,
     function: Definition,
     variables: &[Variable],
@@ -149,7 +154,7 @@ fn uses<'a>(
 }
 
 /// The symbols in the test and in the functions that it leads to. Of words, only those of patterns.
-fn literals(inference: &Inference, test: Definition) -> Vec<Symbol> {
+pub(super) fn literals(inference: &Inference, test: Definition) -> Vec<Symbol> {
     let mut found = Vec::new();
     let mut add = |term: &Term, is_pattern: bool| {
         if let Term::Symbol(symbol, _) = term

@@ -31,6 +31,8 @@ pub enum Outcome {
 pub struct Subject<'m> {
     script: Script<'m>,
     function: usize,
+    /// Its module, and its place there.
+    place: (usize, usize),
     /// That of its first sentence.
     pattern: &'m [classic::Term],
     chars: Chars,
@@ -38,23 +40,26 @@ pub struct Subject<'m> {
 
 impl<'m> Subject<'m> {
     pub fn find(modules: &'m [Module], name: &str) -> Option<Subject<'m>> {
-        let all = modules.iter().flat_map(|it| it.functions.iter().map(move |own| (it, own)));
-        let mut entries = all.enumerate().filter(|(_, (_, it))| it.is_entry && !it.is_made());
-        let (function, (module, found)) = entries.find(|(_, (_, it))| it.name.text == name)?;
+        let places = modules.iter().enumerate().flat_map(|(number, module)| {
+            module.functions.iter().enumerate().map(move |(index, it)| ((number, index), it))
+        });
+        let is_meant =
+            |it: &classic::Function| it.is_entry && !it.is_made() && it.name.text == name;
+        let (function, (place, found)) = places.enumerate().find(|(_, (_, it))| is_meant(it))?;
         let pattern = found.sentences.first().map_or(&[][..], |it| &it.pattern);
-        Some(Subject {
-            script: Script::new(modules),
-            function,
-            pattern,
-            chars: module.header.chars,
-        })
+        let chars = modules[place.0].header.chars;
+        Some(Subject { script: Script::new(modules), function, place, pattern, chars })
+    }
+
+    pub(crate) fn definition(&self) -> (&'m [Module], (usize, usize)) {
+        (self.script.modules, self.place)
     }
 
     pub fn has_parameters(&self) -> bool {
         !self.parameters().is_empty()
     }
 
-    fn parameters(&self) -> Vec<&'m ast::Variable> {
+    pub(crate) fn parameters(&self) -> Vec<&'m ast::Variable> {
         let mut found = Vec::new();
         for_each_term(self.pattern, &mut |term| match term {
             classic::Term::Variable(it, _) if !found.contains(&it) => found.push(it),

@@ -7,8 +7,8 @@ const MOST_QUOTED: usize = 120;
 
 fn quoted(node: &TreeNode) -> String {
     match node.text.char_indices().nth(MOST_QUOTED) {
-        Some((end, _)) => format!("{} ...", &node.text[..end]),
-        None => node.text.clone(),
+        Some((end, _)) => format!("`{}…`", &node.text[..end]),
+        None => format!("`{}`", node.text),
     }
 }
 
@@ -19,7 +19,7 @@ struct Tree<'t> {
     is_loop: Vec<bool>,
 }
 
-/// One for each of the first `count` nodes.
+/// One for each of the first `count` nodes. What they quote of Refal is in backquotes.
 pub fn explanations(ProcessTree { nodes }: &ProcessTree, count: usize) -> Vec<String> {
     let (children, is_loop) = (vec![Vec::new(); nodes.len()], vec![false; nodes.len()]);
     let mut tree = Tree { nodes, children, is_loop };
@@ -99,7 +99,7 @@ impl Tree<'_> {
         let general = &self.nodes[child];
         let forgotten = match &general.edge[..] {
             [] => "Only what was known about its parameters is forgotten.".into(),
-            edge => format!("Parameters take the place of some parts: {}.", edge.join(", ")),
+            edge => format!("Parameters take the place of some parts: `{}`.", edge.join("`, `")),
         };
         let reason = match general.kind {
             NodeKind::Folded(to) if self.is_above(to, index) => {

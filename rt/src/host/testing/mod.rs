@@ -27,6 +27,7 @@ pub use case::{Setup, Subject, Trial};
 pub use grammar::{Node, Sorts, heights};
 pub use plan::{Input, Part, Plan, Variable};
 pub use report::{Outcome, Verdict, cut_output};
+pub use values::Values;
 
 pub use crate::storage::symbol::{byte, reserved};
 

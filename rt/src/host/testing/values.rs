@@ -21,7 +21,7 @@ const DEPTH: usize = 120;
 pub(super) const LARGE: u32 = 1000;
 const BEYOND_ASCII: [char; 4] = ['é', 'Я', '€', '😀'];
 
-pub(super) struct Values<'p> {
+pub struct Values<'p> {
     plan: &'p Plan,
     heights: Vec<Option<usize>>,
     /// For each node, whether it leads to no circle, and whether to no repeat either.
@@ -58,7 +58,7 @@ pub(super) fn nth(sort: Sorts, index: usize) -> Symbol {
 }
 
 impl<'p> Values<'p> {
-    pub(super) fn new(plan: &'p Plan, seed: u64) -> Values<'p> {
+    pub fn new(plan: &'p Plan, seed: u64) -> Values<'p> {
         let reached = |extra: fn(&Node) -> bool| {
             let levels = levels(&plan.grammar, |it| it.parts().len() + usize::from(extra(it)));
             levels.iter().map(Option::is_some).collect()
@@ -94,7 +94,7 @@ impl<'p> Values<'p> {
     }
 
     /// The values of a case. Those with a low `number` are small.
-    pub(super) fn next(&mut self, number: usize) -> Vec<Expr> {
+    pub fn next(&mut self, number: usize) -> Vec<Expr> {
         let weights = self.scores.map(|(cases, applicable)| 1 + 100 * applicable / cases);
         let mut left = self.below(weights.iter().sum());
         let sort =
@@ -113,7 +113,7 @@ impl<'p> Values<'p> {
     }
 
     /// Tells how the last case went. It says whether that was expected to be applicable.
-    pub(super) fn note(&mut self, is_applicable: bool) -> bool {
+    pub fn note(&mut self, is_applicable: bool) -> bool {
         let (cases, applicable) = &mut self.scores[self.case.sort];
         if !self.case.is_wide {
             (*cases, *applicable) = (*cases + 1, *applicable + usize::from(is_applicable));
