@@ -13,6 +13,12 @@ import type { Draft, File } from "../src/work/work.ts";
 const SOURCE = fileURLToPath(new URL("../../docs/tutorial.md", import.meta.url));
 const MODULE = "virtual:tutorial";
 
+/** For a command that names no module. */
+const STARTER = {
+  name: "main.ref",
+  text: "* What is run can call the functions here.\n$ENTRY Twice { e.X = e.X e.X; }\n",
+};
+
 const markdown = new Marked({
   renderer: {
     // Comments hold checks for the manual's tests.
@@ -35,7 +41,7 @@ function workOf(command: string, saved: File[]): Draft | undefined {
   const input = saved.find((file) => file.name === redirected)?.text;
   const named = words.flatMap((word) => saved.filter((file) => file.name === word));
   const [, ...args] = words.includes("--") ? words.splice(words.indexOf("--")) : [];
-  const files = named.length > 0 ? named : [{ name: "main.ref", text: "* Functions go here.\n" }];
+  const files = named.length > 0 ? named : [STARTER];
   const common = { files, input, arguments: join(args) };
   switch (action) {
     case "eval":

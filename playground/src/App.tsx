@@ -1,6 +1,6 @@
 // The page: a header, and under it the tutorial, the source and the views, side by side.
 
-import { useSignal } from "@preact/signals";
+import { useComputed, useSignal } from "@preact/signals";
 import type { JSX } from "preact";
 import { Source } from "./editor/Source.tsx";
 import { Header } from "./Header.tsx";
@@ -8,10 +8,18 @@ import { isTutorialOpen, Tutorial } from "./tutorial/Tutorial.tsx";
 import { Notices } from "./ui/Notices.tsx";
 import { Splitter } from "./ui/Splitter.tsx";
 import { Views } from "./views/Views.tsx";
-import { opening } from "./work/store.ts";
+import { opening, work } from "./work/store.ts";
+
+const PHONE = matchMedia("(width < 620px)");
 
 export function App(): JSX.Element {
-  const share = useSignal(47);
+  const usualShare = useSignal(48);
+  // On a phone the process tree needs nearly all the height.
+  const shareBesideTree = useSignal(15);
+  const isCramped = useComputed(
+    () => work.value.view === "supercompile" && work.value.product === "tree" && PHONE.matches,
+  );
+  const share = isCramped.value ? shareBesideTree : usualShare;
   return (
     <div class="app">
       <Header />

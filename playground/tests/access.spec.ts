@@ -74,7 +74,7 @@ test("the keyboard passes through the editor, works the tabs, and switches the t
   await page.keyboard.press("Tab");
   await expect(page.getByRole("separator")).toBeFocused();
   await page.keyboard.press("ArrowRight");
-  await expect(page.getByRole("separator")).toHaveAttribute("aria-valuenow", "52");
+  await expect(page.getByRole("separator")).toHaveAttribute("aria-valuenow", "53");
   await page.keyboard.press("Tab");
   await page.keyboard.press("ArrowRight");
   await expect(tab(page, "Step")).toBeFocused();

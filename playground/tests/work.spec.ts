@@ -81,11 +81,15 @@ test("a damaged, huge or future link gets a message, and the work stays", async 
   }
   await expect(editor(page)).toHaveText("* mine");
 
-  await write(
-    page,
-    `/* ${randomBytes(800_000)
+  await editor(page).evaluate(
+    (content, text) => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text/plain", text);
+      content.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+    },
+    randomBytes(800_000)
       .toString("base64")
-      .replace(/.{100}/g, "$&\n")} */`,
+      .replace(/.{100}/g, "$&\n* "),
   );
   await button(page, "Share").click();
   await expect(page.getByRole("dialog")).toContainText("too large for a link");

@@ -3,7 +3,7 @@
 import { type EditorState, type Extension, StateEffect, StateField } from "@codemirror/state";
 import { Decoration, type DecorationSet, EditorView, ViewPlugin } from "@codemirror/view";
 import { oneAtATime } from "../compiler.ts";
-import type { Range, Token } from "../engine/protocol.ts";
+import type { Range, Token, TokenKind } from "../engine/protocol.ts";
 import type { Mark } from "./places.ts";
 
 /** Decorations that are replaced whole, and move with the text in between. */
@@ -41,7 +41,15 @@ export function mark(view: EditorView, ranges: readonly (Range & Pick<Mark, "kin
   view.dispatch({ effects: marks.set(Decoration.set(all, true)) });
 }
 
-const BRACKET = Decoration.mark({ class: "tok-bracket" });
+const colours = new Map<TokenKind, Decoration>();
+
+function colourOf(kind: TokenKind): Decoration {
+  const colour = colours.get(kind) ?? Decoration.mark({ class: `tok-${kind}` });
+  colours.set(kind, colour);
+  return colour;
+}
+
+const BRACKET = colourOf("bracket");
 const MATCHED = Decoration.mark({ class: "cm-matchingBracket" });
 const [OPENING, CLOSING] = ["(<[{", ")>]}"];
 const MAX_DISTANCE = 20_000;
@@ -73,10 +81,9 @@ export function highlighting(ask: (text: string) => Promise<readonly Token[]>): 
       // The list of problems says so if the engine fails.
       const found = await ask(doc.toString()).catch(() => []);
       if (!isLive || view.state.doc !== doc) return;
-      const ranges = found.flatMap(({ from, to, kind }) => {
-        const token = kind === "bracket" ? BRACKET : Decoration.mark({ class: `tok-${kind}` });
-        return from < to ? token.range(from, to) : [];
-      });
+      const ranges = found.flatMap(({ from, to, kind }) =>
+        from < to ? colourOf(kind).range(from, to) : [],
+      );
       view.dispatch({ effects: tokens.set(Decoration.set(ranges)) });
     });
     refresh();

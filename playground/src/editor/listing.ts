@@ -14,7 +14,7 @@ export function createListing(parent: Element, label: string, extensions: Extens
       // A phone shows no keyboard for it.
       EditorView.contentAttributes.of({ "aria-label": label, tabindex: "0", inputmode: "none" }),
       lineNumbers(),
-      EditorView.lineWrapping,
+
       drawSelection(),
       keymap.of([...standardKeymap, ...searchKeymap]),
     ],

@@ -1,6 +1,6 @@
 // A task for the supercompiler: the residual program, the steps that it saves, and the process tree.
 
-import type { EditorView } from "@codemirror/view";
+import { EditorView } from "@codemirror/view";
 import { Network } from "lucide-preact";
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
@@ -106,11 +106,10 @@ function Residual({ residual, explanation, comparisons, warnings }: Specialised)
   const parent = useRef<HTMLDivElement>(null);
   const listing = useRef<EditorView>(null);
   useLayoutEffect(() => {
-    const view = createListing(
-      parent.current as Element,
-      "Residual program",
+    const view = createListing(parent.current as Element, "Residual program", [
       highlighting(highlightLoose),
-    );
+      EditorView.lineWrapping,
+    ]);
     listing.current = view;
     return () => view.destroy();
   }, []);
