@@ -13,7 +13,7 @@ test("each example of the gallery shows its point", async ({ page }) => {
   await expect(view(page)).toContainText("e.X = 'desserts'");
 
   await choose(page, "Examples", "Derivatives");
-  await expect(output(page)).toHaveText("3*x^2 + 2*sin(x) + 2*x*cos(x)");
+  await expect(output(page)).toHaveText("3*x^2 + 2*(sin(x) + x*cos(x))");
   await choose(page, "Examples", "The KMP test");
   await expect(page.getByRole("treeitem", { name: /^Folding/ }).first()).toBeVisible();
   await tab(page, "Run").click();

@@ -129,7 +129,7 @@ function ProblemList({ onFix }: { onFix: (edits: readonly Edit[]) => void }): JS
                     disabled={known?.project !== project.value}
                     onClick={() => onFix(edits)}
                   >
-                    {title}
+                    <Message text={title} />
                   </button>
                 ))}
               </div>

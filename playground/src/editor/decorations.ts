@@ -73,9 +73,13 @@ function matchedBrackets(state: EditorState): DecorationSet {
   return Decoration.set((pair ?? []).map((at) => MATCHED.range(at, at + 1)));
 }
 
+/** A text of so many characters gets new colours only after so many milliseconds with no key. */
+const [LONG, PAUSE] = [20_000, 250];
+
 export function highlighting(ask: (text: string) => Promise<readonly Token[]>): Extension {
   const asker = ViewPlugin.define((view) => {
     let isLive = true;
+    let timer: number | undefined;
     const refresh = oneAtATime(async () => {
       const { doc } = view.state;
       // The list of problems says so if the engine fails.
@@ -88,11 +92,14 @@ export function highlighting(ask: (text: string) => Promise<readonly Token[]>): 
     });
     refresh();
     return {
-      update({ docChanged }) {
-        if (docChanged) queueMicrotask(refresh);
+      update({ docChanged, state }) {
+        if (!docChanged) return;
+        clearTimeout(timer);
+        timer = window.setTimeout(refresh, state.doc.length < LONG ? 0 : PAUSE);
       },
       destroy() {
         isLive = false;
+        clearTimeout(timer);
       },
     };
   });

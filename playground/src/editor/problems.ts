@@ -5,7 +5,7 @@ import { engine, oneAtATime, project } from "../compiler.ts";
 import type { Diagnostic, Project } from "../engine/protocol.ts";
 import { messageOf } from "../notices.ts";
 
-const DELAY = 200;
+const DELAY = 300;
 
 export interface Problems {
   /** What was checked. */
@@ -28,8 +28,9 @@ const check = oneAtATime(async () => {
 /** Gives the way to stop. */
 export function watchForProblems(): () => void {
   problems.value = undefined;
+  const first = project.peek();
   return effect(() => {
-    const timer = setTimeout(check, project.value === problems.peek()?.project ? 0 : DELAY);
+    const timer = setTimeout(check, project.value === first ? 0 : DELAY);
     return () => clearTimeout(timer);
   });
 }

@@ -13,9 +13,17 @@ import { useJob } from "./job.ts";
 import { Field, Frame, Hint, Verdict, type ViewProps } from "./parts.tsx";
 
 const VERDICTS = {
-  proved: { kind: "good", title: "Proved" },
-  refuted: { kind: "bad", title: "Refuted" },
-  unknown: { kind: "open", title: "Not known" },
+  proved: {
+    kind: "good",
+    title: "Proved",
+    meaning: "There are no values of the variables for which the two sides differ.",
+  },
+  refuted: { kind: "bad", title: "Refuted", meaning: "Both sides have been run on these values." },
+  unknown: {
+    kind: "open",
+    title: "Not known",
+    meaning: "It may hold or not: neither a proof nor a counterexample was found.",
+  },
 } as const;
 
 export function Prove({ isShown }: ViewProps): JSX.Element {
@@ -42,7 +50,11 @@ export function Prove({ isShown }: ViewProps): JSX.Element {
       )}
       {answer && (
         <div class="scroll">
-          <Verdict {...VERDICTS[answer.verdict]} report={answer.report} />
+          <Verdict
+            {...VERDICTS[answer.verdict]}
+            report={answer.report.trim() === "proved" ? undefined : answer.report}
+          />
+          <p class="note">{VERDICTS[answer.verdict].meaning}</p>
         </div>
       )}
     </Frame>

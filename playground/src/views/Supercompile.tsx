@@ -131,6 +131,11 @@ function Residual({ residual, explanation, comparisons, warnings }: Specialised)
           </div>
         </section>
       )}
+      {comparisons.length === 0 && (
+        <p class="cut">
+          Give values to count steps on, and the source and the residual are both run on them.
+        </p>
+      )}
       <div class="residual" ref={parent} />
       {explanation.trim() !== "" && (
         <details class="block">

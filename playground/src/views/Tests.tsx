@@ -9,6 +9,8 @@ import { Code } from "../ui/Code.tsx";
 import { useJob, useMarks } from "./job.ts";
 import { Frame, Hint, Verdict, type ViewProps } from "./parts.tsx";
 
+const KINDS = { passed: "good", proved: "good", failed: "bad", skipped: "open" } as const;
+
 export function Tests({ isShown }: ViewProps): JSX.Element {
   const job = useJob<Tested, TestResult>([project.value], (onResult) =>
     engine.test(project.peek(), onResult),
@@ -44,7 +46,7 @@ export function Tests({ isShown }: ViewProps): JSX.Element {
         <div class="scroll" tabIndex={0}>
           {items.map(({ name, place, outcome, report }) => (
             <Verdict
-              kind={outcome === "failed" ? "bad" : "good"}
+              kind={KINDS[outcome]}
               title={<Code text={name} />}
               aside={
                 <>

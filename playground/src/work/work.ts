@@ -28,6 +28,15 @@ const lines = v.pipe(
 );
 const text = v.optional(lines, "");
 
+/** The fields that only say what is shown. */
+const SHOWN = {
+  open: text,
+  view: v.optional(v.picklist(VIEWS), "run"),
+  level: v.optional(v.picklist([0, 1, 2]), 2),
+  product: v.optional(v.picklist(["residual", "tree"]), "residual"),
+  step: v.optional(v.pipe(v.number(), v.safeInteger(), v.minValue(0)), 0),
+};
+
 export const WorkSchema = v.object({
   title: v.optional(v.pipe(v.string(), v.maxLength(MAX_NAME)), "Untitled"),
   files: v.pipe(
@@ -49,12 +58,7 @@ export const WorkSchema = v.object({
   prove: text,
   solve: text,
   limit: v.optional(v.picklist(LIMITS), 10),
-  // The rest only says what is shown.
-  open: text,
-  view: v.optional(v.picklist(VIEWS), "run"),
-  level: v.optional(v.picklist([0, 1, 2]), 2),
-  product: v.optional(v.picklist(["residual", "tree"]), "residual"),
-  step: v.optional(v.pipe(v.number(), v.safeInteger(), v.minValue(0)), 0),
+  ...SHOWN,
 });
 
 export type Work = v.InferOutput<typeof WorkSchema>;
@@ -68,8 +72,13 @@ export function completed(draft: Draft): Work {
 
 /** Whether they differ in nothing but what is shown. */
 export function haveSameContent(a: Work, b: Work): boolean {
-  const shown = { open: "", view: "run", level: 2, product: "residual", step: 0 };
-  return JSON.stringify({ ...a, ...shown }) === JSON.stringify({ ...b, ...shown });
+  const isSameFile = ({ name, text }: File, at: number): boolean =>
+    name === b.files[at]?.name && text === b.files[at].text;
+  return (Object.keys(a) as (keyof Work)[]).every((key) =>
+    key === "files"
+      ? a.files.length === b.files.length && a.files.every(isSameFile)
+      : key in SHOWN || a[key] === b[key],
+  );
 }
 
 export function isRefal(name: string): boolean {
