@@ -23,6 +23,9 @@ test("the editor has colours, brackets, diagnostics, hover, completion and forma
   await write(page, "/* ё🙂 */ $ENTRY Go { = <Prout e.Lost>; }");
   await expect(page.locator(".cm-lintRange-error")).toHaveText("e.Lost");
   await expect(page.getByRole("list", { name: "Problems" })).toContainText("main.ref:1");
+  await write(page, "/* ё🙂 */ $ENTRY Go { = <Prot 1>; }");
+  await button(page, "Change to Prout").click();
+  await expect(editor(page)).toContainText("<Prout 1>");
 
   await write(page, "Mirror{=;t.A   e.B=<Mirror e.B>t.A;}\n$ENTRY Go{=<Prout ");
   await button(page, "Format").click();

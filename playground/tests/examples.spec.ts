@@ -24,6 +24,8 @@ test("each example of the gallery shows its point", async ({ page }) => {
   await expect(output(page)).toHaveText("42");
   await choose(page, "Examples", "A protocol proved safe");
   await expect(status(page)).toHaveText("Proved");
+  await choose(page, "Examples", "A protocol refuted");
+  await expect(status(page)).toHaveText("Refuted");
 });
 
 test("each command of the tutorial gives what the tutorial shows", async ({ page }) => {

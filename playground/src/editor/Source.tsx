@@ -1,7 +1,7 @@
 // The pane with the files: their tabs, the editor, and the list of problems.
 
 import type { EditorView } from "@codemirror/view";
-import { useSignal } from "@preact/signals";
+import { useComputed, useSignal } from "@preact/signals";
 import {
   CircleCheck,
   CircleX,
@@ -11,7 +11,7 @@ import {
   Trash,
   TriangleAlert,
 } from "lucide-preact";
-import type { JSX } from "preact";
+import type { JSX, RefObject } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { project } from "../compiler.ts";
 import { FileName } from "../dialogs/FileName.tsx";
@@ -85,7 +85,7 @@ export function Source(): JSX.Element {
         />
       </div>
       <div id="editor" class="editor" role="tabpanel" aria-label={file.name} ref={parent} />
-      <ProblemList onFix={(edits) => view.current && applyEdits(view.current, file.name, edits)} />
+      <ProblemList view={view} />
       {naming.value && (
         <FileName
           old={naming.value === "old" ? file.name : undefined}
@@ -96,7 +96,12 @@ export function Source(): JSX.Element {
   );
 }
 
-function ProblemList({ onFix }: { onFix: (edits: readonly Edit[]) => void }): JSX.Element {
+/** Its props never change, so a key that is typed does not draw it again. */
+function ProblemList({ view }: { view: RefObject<EditorView | null> }): JSX.Element {
+  const isStale = useComputed(() => problems.value?.project !== project.value);
+  const onFix = (edits: readonly Edit[]): void => {
+    if (view.current) applyEdits(view.current, openFile.peek().name, edits);
+  };
   const known = problems.value;
   const all = known?.diagnostics ?? [];
   const errors = all.filter(({ severity }) => severity === "error").length;
@@ -124,11 +129,7 @@ function ProblemList({ onFix }: { onFix: (edits: readonly Edit[]) => void }): JS
                   </span>
                 )}{" "}
                 {fixes.map(({ title, edits }) => (
-                  <button
-                    class="link"
-                    disabled={known?.project !== project.value}
-                    onClick={() => onFix(edits)}
-                  >
+                  <button class="link" disabled={isStale} onClick={() => onFix(edits)}>
                     <Message text={title} />
                   </button>
                 ))}

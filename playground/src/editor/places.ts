@@ -1,8 +1,10 @@
 // What the views and the editor tell each other about places in the source.
 
+import { Text } from "@codemirror/state";
 import { signal } from "@preact/signals";
 import type { Place } from "../engine/protocol.ts";
 import { change, files, work } from "../work/store.ts";
+import type { File } from "../work/work.ts";
 
 export interface Mark {
   place: Place;
@@ -22,8 +24,13 @@ export function reveal(place: Place, takesFocus = false): void {
   wanted.value = { place, takesFocus };
 }
 
+const texts = new WeakMap<File, Text>();
+
 /** As in `main.ref:3`, if the place is in a file of the work. */
 export function nameOf(place: Place): string | undefined {
   const file = files.peek().find(({ name }) => name === place.file);
-  return file && `${file.name}:${file.text.slice(0, place.from).split("\n").length}`;
+  if (file === undefined) return undefined;
+  const text = texts.get(file) ?? Text.of(file.text.split("\n"));
+  texts.set(file, text);
+  return `${file.name}:${text.lineAt(Math.min(place.from, text.length)).number}`;
 }

@@ -13,17 +13,9 @@ import { useJob } from "./job.ts";
 import { Field, Frame, Hint, Verdict, type ViewProps } from "./parts.tsx";
 
 const VERDICTS = {
-  proved: {
-    kind: "good",
-    title: "Proved",
-    meaning: "There are no values of the variables for which the two sides differ.",
-  },
-  refuted: { kind: "bad", title: "Refuted", meaning: "Both sides have been run on these values." },
-  unknown: {
-    kind: "open",
-    title: "Not known",
-    meaning: "It may hold or not: neither a proof nor a counterexample was found.",
-  },
+  proved: { kind: "good", title: "Proved" },
+  refuted: { kind: "bad", title: "Refuted" },
+  unknown: { kind: "open", title: "Not known" },
 } as const;
 
 export function Prove({ isShown }: ViewProps): JSX.Element {
@@ -52,9 +44,8 @@ export function Prove({ isShown }: ViewProps): JSX.Element {
         <div class="scroll">
           <Verdict
             {...VERDICTS[answer.verdict]}
-            report={answer.report.trim() === "proved" ? undefined : answer.report}
+            report={answer.report.replace(/^proved\s*$/, "proved, for all values of its variables")}
           />
-          <p class="note">{VERDICTS[answer.verdict].meaning}</p>
         </div>
       )}
     </Frame>

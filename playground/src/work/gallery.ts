@@ -31,8 +31,9 @@ export const BLANK: Draft = {
 const PROTOCOL = {
   view: "prove",
   prove: "<Safe (e.Caches) e.Events> == True",
-  solve: "<Safe (A B) e.Events> == False",
+  solve: "<Safe (A B) s.1 s.2 s.3 s.4> == False",
   task: "<Safe (e.Caches) e.Events>",
+  samples: "e.Caches = A B; e.Events = Read Read Upgrade Write",
   start: "expression",
   expression: "<Safe (A B) Read Read Upgrade Write>",
 } as const;
