@@ -4,9 +4,9 @@
 import { existsSync, readFileSync, readdirSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
+import { expect } from "@playwright/test";
 import type { Project } from "../src/engine/protocol.ts";
-import { withEngine } from "./engine-page.ts";
-import { expect, test } from "./page.ts";
+import { test, withEngine } from "./engine-page.ts";
 
 const CASES = fileURLToPath(new URL("../../tests/cases", import.meta.url));
 /** They start other programs, so each must end with the message that it cannot. */

@@ -3,10 +3,9 @@
 import { execFileSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import type { Page } from "@playwright/test";
+import { type Page, expect } from "@playwright/test";
 import type { Project } from "../src/engine/protocol.ts";
-import { projectOf, withEngine } from "./engine-page.ts";
-import { expect, test } from "./page.ts";
+import { projectOf, test, withEngine } from "./engine-page.ts";
 
 /** Writes the crate and `more` files, and gives what cargo prints there. */
 async function cargo(

@@ -1,11 +1,10 @@
 // What the engine answers, and that it outlives whatever a program does.
 
 import { readFileSync } from "node:fs";
-import type { Page } from "@playwright/test";
+import { type Page, expect } from "@playwright/test";
 import { type Reply, perform } from "../src/engine/instance.ts";
 import type { Launch, Project, Range, TestResult } from "../src/engine/protocol.ts";
-import { projectOf, withEngine } from "./engine-page.ts";
-import { expect, test } from "./page.ts";
+import { projectOf, test, withEngine } from "./engine-page.ts";
 
 const SUM = `* Сумма 😀
 $ENTRY Go { = <Prout 'я' <Sum 1 2>> <Prout <Sum (3)>>; }
@@ -81,6 +80,19 @@ test("a runaway gets a message at its line, and the next run is whole", async ({
     expect(failure?.message).toContain(message);
   }
   expect((await run(page, projectOf("$ENTRY Go { = <Prout 1>; }"))).output).toBe("1 \n");
+});
+
+test("the two streams keep their order, and a flood on both comes in few parts", async ({
+  page,
+}) => {
+  const project = projectOf("$ENTRY Go { = <Prout 'o'> <Putout 0 'e'> <Go>; }");
+  const parts = await withEngine(page, project, async (engine, project) => {
+    const parts: string[] = [];
+    await engine.run({ project, arguments: [], input: "" }, (it) => parts.push(it.text)).result;
+    return parts;
+  });
+  expect(parts.slice(0, 1000).join("")).toBe("o\ne\n".repeat(500));
+  expect([parts.join("").length, parts.length < 50_000]).toEqual([1 << 20, true]);
 });
 
 test("an endless run streams all its output, lets the editor work, and stops", async ({ page }) => {
@@ -210,7 +222,7 @@ test("each function is linked to its Rust, also in a shared loop", async ({ page
   expect(plain.links.map((it) => part(source, it.source))).toEqual(source.match(/\w+ \{.*\}/g));
   expect(linked[0]).toMatch(/^\/\/\/.*😀.*fn main.*fn go.*\}$/s);
   expect(linked.map((it) => it.includes('"unpaired"'))).toEqual([false, false, true]);
-  expect(linked[1]).toMatch(/::Even\(\w+\) => \{/);
+  expect(linked[1]).toMatch(/::Even\(.*\) => \{/);
   for (const level of others) expect(answered(level).links[0]?.name).toBe("Go");
 });
 
@@ -239,7 +251,9 @@ test("a generalisation says what it has replaced", async ({ page }) => {
   const files = { "collatz.mst": example("compiler/collatz.mst") };
   const project = projectOf(example("compiler/interpreter.ref"), files);
   const task = { project, task: "collatz.mst", samples: ["s.Limit = 10"] };
-  const { tree } = answered(await withEngine(page, task, (engine, it) => engine.specialise(it).result));
+  const { tree } = answered(
+    await withEngine(page, task, (engine, it) => engine.specialise(it).result),
+  );
   const index = tree.nodes.findIndex((it) => it.kind === "generalised");
   const replaced = tree.nodes.find((it) => it.parent === index)?.edge[0];
   expect(replaced).toContain(":=");

@@ -35,7 +35,9 @@ enum CharsName {
 const MAIN: &str = "main.ref";
 
 /// Where else modules are looked for: in the current folder.
-pub const FOLDERS: [PathBuf; 1] = [PathBuf::new()];
+pub fn folders() -> Vec<PathBuf> {
+    vec![PathBuf::new()]
+}
 
 impl Project {
     pub fn sources(&self) -> InMemory {
@@ -83,7 +85,7 @@ impl Project {
         default: Chars,
         set_up: impl FnOnce(&mut Loader),
     ) -> Result<Vec<Unit>, Diagnostics> {
-        let (sources, folders) = (self.sources(), FOLDERS);
+        let (sources, folders) = (self.sources(), folders());
         let mut loader = Loader::new(&sources, self.chars(default), &folders);
         set_up(&mut loader);
         let mut units = loader.load(&self.listed())?;

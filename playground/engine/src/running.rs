@@ -24,7 +24,7 @@ use serde_json::{Value, json};
 
 use crate::page::{self, Channel, Start};
 use crate::places::QUESTION;
-use crate::project::{FOLDERS, File, Project};
+use crate::project::{File, Project, folders};
 
 /// In MiB. A phone can spare that much.
 pub const MOST_MEMORY: usize = 256;
@@ -58,10 +58,12 @@ enum Typed {
     Lines(String),
 }
 
+type Print = dyn Fn(Channel, &[u8]);
+
 /// Takes what a run prints, until that is too much.
 #[derive(Clone)]
 pub struct Printer {
-    print: Rc<dyn Fn(Channel, &[u8])>,
+    print: Rc<Print>,
     /// `None` once it has refused some.
     room: Rc<Cell<Option<usize>>>,
 }
@@ -110,7 +112,7 @@ impl Launch {
             return Ok(work(&Script::new(&stages.classic), stages.program.roots[0].0 as usize));
         };
         let (sources, is_classic) = (Box::new(project.sources()), project.classic);
-        let mut session = Session::new(sources, FOLDERS.into(), project.chars(Chars::Bytes));
+        let mut session = Session::new(sources, folders(), project.chars(Chars::Bytes));
         session.prepare = Box::new(move |unit: &mut Unit| {
             prepare(Arc::make_mut(&mut unit.source));
             is_classic.then(|| unit.require_classic());

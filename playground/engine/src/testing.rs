@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 
 use crate::page::{self, Start};
 use crate::places::Places;
-use crate::project::{FOLDERS, Project};
+use crate::project::{Project, folders};
 use crate::running::MOST_MEMORY;
 
 /// The time limit of the running test.
@@ -46,7 +46,7 @@ pub fn test(project: &Project, start: Start) -> Value {
     };
     let when_cancelled = &format!("the time limit of {} s is used up", usual::SECONDS);
     let options = Options { has_coverage: true, when_cancelled, ..Options::new(&context) };
-    let (sources, folders, places) = (project.sources(), FOLDERS, project.places(""));
+    let (sources, folders, places) = (project.sources(), folders(), project.places(""));
     let (mut loader, mut errors) =
         (Loader::new(&sources, project.chars(Chars::Bytes), &folders), Vec::new());
     let mut tell = |event: Event| match event {

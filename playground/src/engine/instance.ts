@@ -15,13 +15,13 @@ const Channel = { answer: 0, output: 1, errors: 2, event: 3, pause: 4, panic: 5 
 /** A program's first lines go on one by one. Later ones are gathered for so many milliseconds. */
 const FIRST_LINES = 20;
 const GATHERING = 30;
+/** After so many parts, the two streams are in order with each other only to within that time. */
+const ORDERED_PARTS = 5000;
 
 /** Passes a program's output on in few parts, so that a flood of lines cannot stall the page. */
 class Gatherer {
   readonly #reply: (reply: Reply) => void;
-  readonly #buffer = new Uint8Array(1 << 16);
-  #length = 0;
-  #stream: Output["stream"] = "stdout";
+  readonly #held = new Map<Output["stream"], number[]>();
   #parts = 0;
   #due = 0;
 
@@ -30,30 +30,26 @@ class Gatherer {
   }
 
   add(stream: Output["stream"], bytes: Uint8Array): void {
-    if (stream !== this.#stream || this.#length + bytes.length > this.#buffer.length) this.flush();
-    this.#stream = stream;
-    if (bytes.length > this.#buffer.length) {
-      this.#reply({ kind: "output", stream, bytes: bytes.slice() });
-    } else {
-      this.#buffer.set(bytes, this.#length);
-      this.#length += bytes.length;
-      this.flushIfDue();
-    }
+    if (!this.#held.has(stream) && this.#parts < ORDERED_PARTS) this.flush();
+    const held = this.#held.get(stream) ?? [];
+    for (const byte of bytes) held.push(byte);
+    this.#held.set(stream, held);
+    this.flushIfDue();
   }
 
   flushIfDue(): void {
-    if (this.#length > 0 && (this.#parts < FIRST_LINES || performance.now() > this.#due)) {
+    if (this.#held.size > 0 && (this.#parts < FIRST_LINES || performance.now() > this.#due)) {
       this.flush();
     }
   }
 
   flush(): void {
-    if (this.#length === 0) return;
-    const bytes = this.#buffer.slice(0, this.#length);
-    this.#reply({ kind: "output", stream: this.#stream, bytes });
-    this.#length = 0;
-    this.#parts += 1;
-    this.#due = performance.now() + GATHERING;
+    for (const [stream, bytes] of this.#held) {
+      this.#reply({ kind: "output", stream, bytes: Uint8Array.from(bytes) });
+      this.#parts += 1;
+      this.#due = performance.now() + GATHERING;
+    }
+    this.#held.clear();
   }
 }
 
