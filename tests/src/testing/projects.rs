@@ -12,7 +12,7 @@ fn project() -> Folder {
         .with("p/lib/twice.ref", "*$TEST <Twice 1> == 1 1;\n$ENTRY Twice { e.X = e.X e.X; }")
         .with("p/tests/echo.ref", echo)
         .with("p/tests/echo.in", "ab\n")
-        .with("p/tests/echo.out", "title\r\nabab\r\n")
+        .with("p/tests/echo.out", "\u{feff}title\r\nabab\r\n")
         .with("p/tests/more.ref", "$EXTERN Twice;\n*$TEST <Twice> == ;")
         .with("p/tests/no-test.ref", "$ENTRY Go { broken")
 }

@@ -7,7 +7,7 @@ use refal_rt::generated::refal_testing::{Outcome, Setup, Subject, Verdict, cut_o
 use refal_rt::{ErrorKind, Expr};
 use similar::{Algorithm, ChangeTag, capture_diff_slices, group_diff_ops};
 
-use crate::source::{Kind, Sources};
+use crate::source::{Kind, Source, Sources};
 
 const MAX_FILE: usize = 256 << 20;
 /// How many lines are compared from the first difference on, how many lines of that are shown, and
@@ -57,15 +57,7 @@ pub fn run(
         Some(error) => report = format!("error: {error}\n{}", subject.notes(error)),
         None => {}
     }
-    // Git may have changed the line ends of the file.
-    let expected = match printed.contains(&b'\r') {
-        true => expected,
-        false => lines(&expected)
-            .flat_map(|it| it.strip_suffix(b"\r\n").map_or([it, b""], |it| [it, b"\n"]))
-            .flatten()
-            .copied()
-            .collect(),
-    };
+    let expected = if printed == expected { expected } else { as_saved(&expected, &printed) };
     if printed != expected {
         _ = writeln!(report, "--- {}\n+++ what it has printed", output.display());
         report += &difference(&expected, &printed);
@@ -78,6 +70,16 @@ pub fn run(
         "",
         report + &cut_output("its error output", &context.take_error_output()),
     )
+}
+
+/// The text of a file that an editor or Git has saved in its own way, with the line ends of `printed`.
+fn as_saved(file: &[u8], printed: &[u8]) -> Vec<u8> {
+    let text = Source::new("", file).text;
+    let is_extra = |at: usize| text[at..].starts_with(b"\r\n");
+    if printed.contains(&b'\r') {
+        return text;
+    }
+    (0..text.len()).filter(|at| !is_extra(*at)).map(|at| text[at]).collect()
 }
 
 fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {

@@ -20,6 +20,7 @@ mod plan;
 mod property;
 mod report;
 mod shrinking;
+pub mod usual;
 mod values;
 
 pub use cargo::{State, named, refuse, run_in_crate};
@@ -30,11 +31,3 @@ pub use report::{Outcome, Verdict, cut_output};
 pub use values::Values;
 
 pub use crate::storage::symbol::{byte, reserved};
-
-/// The defaults of the command and of `cargo test`.
-pub mod usual {
-    pub const SEED: u64 = 1;
-    pub const CASES: usize = 300;
-    pub const SECONDS: f64 = 10.0;
-    pub const MEBIBYTES: usize = 512;
-}
