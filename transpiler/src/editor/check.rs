@@ -20,6 +20,9 @@ use crate::source::{InMemory, Kind, Sources, Span};
 use crate::syntax::ast::Module;
 use crate::{lint, pipeline};
 
+/// In bytes.
+const SMALL: usize = 24 << 10;
+
 /// One version of a program.
 #[derive(Clone)]
 pub struct Check {
@@ -125,6 +128,11 @@ impl PartialEq for Check {
 impl Check {
     pub fn documents(&self) -> impl Iterator<Item = &Arc<Document>> {
         self.documents.values()
+    }
+
+    /// Whether the whole check takes only a few hundredths of a second.
+    pub fn is_small(&self) -> bool {
+        self.documents().map(|document| document.text().len()).sum::<usize>() <= SMALL
     }
 
     /// The mistakes in syntax and in names. It takes little longer than parsing.

@@ -147,8 +147,9 @@ impl Workspace {
             lines[0] += &format!("  /* in {} */", own.display());
         }
         lines.extend(file.declared(name));
-        let inferred =
-            self.inferred.of_function(file.path(), name).filter(|it| !lines.contains(it));
+        let is_declared =
+            |it: &String| lines[1..].iter().any(|line| it.lines().next() == Some(line));
+        let inferred = self.inferred.of_function(file.path(), name).filter(|it| !is_declared(it));
         lines.extend(
             inferred.as_ref().filter(|_| lines.len() > 1).map(|_| "/* inferred: */".into()),
         );

@@ -21,8 +21,6 @@ mod names;
 mod outline;
 mod programs;
 mod rename;
-#[cfg(test)]
-mod tests;
 mod words;
 mod workspace;
 

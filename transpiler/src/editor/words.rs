@@ -1,5 +1,7 @@
 //! The words that name a function for `Mu`: `Name`, `"Name"`, `('Name')` and `<Implode 'Name'>`.
 
+use std::cell::OnceCell;
+
 use refal_rt::Symbol;
 use refal_rt::generated::word;
 
@@ -8,8 +10,11 @@ use super::document::Location;
 use super::flow::{Fate, Flow};
 use super::modules::BY_NAME;
 use super::workspace::Workspace;
+use crate::lint::{Called, called};
 use crate::load::Unit;
 use crate::load::library::Primitives;
+use crate::pipeline::front_end;
+use crate::resolve::Goal;
 use crate::source::Span;
 use crate::syntax::ast::{Term, for_each_sentence, for_each_term};
 use crate::syntax::test::tests;
@@ -28,8 +33,9 @@ struct Search<'a> {
     name: &'a str,
     /// For each unit, whether its `Mu` would find the function.
     finds_it: Vec<bool>,
-    /// Whether one of those calls a name that is computed.
+    /// Whether one of those may call it by a name that is computed.
     is_open: bool,
+    called: OnceCell<Option<Called>>,
 }
 
 impl Workspace {
@@ -58,8 +64,15 @@ impl Workspace {
             let finds_it = |unit: &Unit| is_ours(unit) || (is_entry && !unit.defines(name, false));
             let is_open = units.iter().any(|unit| finds_it(unit) && computes_names(unit));
             let finds_it = units.iter().map(finds_it).collect();
-            let search =
-                Search { workspace: self, check: &check, units: &units, name, finds_it, is_open };
+            let search = Search {
+                workspace: self,
+                check: &check,
+                units: &units,
+                name,
+                finds_it,
+                is_open,
+                called: OnceCell::new(),
+            };
             (0..units.len()).for_each(|unit| search.in_unit(unit, new, &mut found));
         }
         // A module of several programs has a word once for each.
@@ -71,13 +84,22 @@ impl Workspace {
     }
 }
 
+fn is_constant(term: &Term) -> bool {
+    let is_spelt = || term.inner().iter().all(|it| matches!(it, Term::Symbol(..)));
+    match term {
+        Term::Symbol(..) | Term::Function(_) => true,
+        Term::Parens(..) => is_spelt(),
+        term => term.function().is_some_and(|name| name.text.starts_with("Implode")) && is_spelt(),
+    }
+}
+
 /// Whether the module calls a function whose name is not written just there.
 fn computes_names(unit: &Unit) -> bool {
     let mut computes = false;
     let mut note = |term: &Term| {
         computes |= match (term, term.function().map(|name| &*name.text)) {
             (Term::Call(_, argument), Some("Mu" | "Residue" | "?")) => {
-                !matches!(argument[..], [Term::Symbol(..) | Term::Function(_), ..])
+                !argument.first().is_some_and(is_constant)
             }
             (Term::Apply(argument, _), _) => {
                 !matches!(argument[..], [Term::Function(_) | Term::Closure(_), ..])
@@ -124,8 +146,13 @@ impl Search<'_> {
                 for_each_sentence(std::slice::from_ref(top), &mut |sentence| {
                     for result in sentence.results() {
                         for_each_term(result, &mut |term| {
-                            let fate =
-                                |(span, is_word)| (span, flow(is_word).of_sentence(at, top, term));
+                            let fate = |(span, is_word)| {
+                                (
+                                    span,
+                                    flow(is_word).of_sentence(at, top, term),
+                                    Some(&*function.name.text),
+                                )
+                            };
                             fates.extend(self.spelling(term).map(fate));
                         });
                     }
@@ -135,7 +162,7 @@ impl Search<'_> {
         let tests = Vec::from_iter(tests(&unit.source, &unit.syntax).flatten());
         for side in tests.iter().flat_map(|test| test.right.iter().chain([&test.left])) {
             for_each_term(side, &mut |term| {
-                let fate = |(span, is_word)| (span, flow(is_word).of_test(at, side, term));
+                let fate = |(span, is_word)| (span, flow(is_word).of_test(at, side, term), None);
                 fates.extend(self.spelling(term).map(fate));
             });
         }
@@ -147,8 +174,8 @@ impl Search<'_> {
                 let is_here =
                     |it: &Span| it.start < start + span.end && start + span.start < it.end;
                 let is_text = document.text()[..span.start as usize].ends_with(b"'");
-                let is_certain = match fates.iter().find(|(it, _)| is_here(it)) {
-                    Some((_, fate)) => self.judge(fate),
+                let is_certain = match fates.iter().find(|(it, ..)| is_here(it)) {
+                    Some((_, fate, function)) => self.judge(fate, *function),
                     None => (!is_text && (self.is_open || has_gaps)).then_some(false),
                 };
                 found.extend(
@@ -158,10 +185,24 @@ impl Search<'_> {
         }
     }
 
+    /// Whether the types show that `Mu` never calls ours, though `function` runs.
+    fn is_data_in(&self, function: &str) -> bool {
+        let called = self.called.get_or_init(|| {
+            let stages =
+                self.check.is_small().then(|| front_end(self.units, Goal::Fragment))?.ok()?;
+            called(self.units, &stages.classic, &stages.lowered())
+        });
+        called
+            .as_ref()
+            .is_some_and(|it| it.at_all.contains(function) && !it.by_name.contains(self.name))
+    }
+
     /// Whether the value is certainly a name of the function; `None` if it certainly is not.
-    fn judge(&self, fate: &Fate) -> Option<bool> {
+    /// It is made in `function`, or else in a test.
+    fn judge(&self, fate: &Fate, function: Option<&str>) -> Option<bool> {
         let ours = fate.callers.iter().filter(|&&unit| self.finds_it[unit]).count();
-        (ours > 0 || (fate.is_lost && self.is_open))
-            .then_some(ours == fate.callers.len() && !fate.is_lost && !fate.is_seen)
+        (ours > 0
+            || (fate.is_lost && self.is_open && !function.is_some_and(|it| self.is_data_in(it))))
+        .then_some(ours == fate.callers.len() && !fate.is_lost && !fate.is_seen)
     }
 }

@@ -21,6 +21,6 @@ mod warnings;
 pub use denied::Denied;
 pub use kinds::Lint;
 #[cfg(feature = "tools")]
-pub(crate) use typed::{Described, described};
+pub(crate) use typed::{Called, Described, called, described};
 pub use warnings::{old_style, unstated_chars};
 pub(crate) use warnings::{types, warnings};

@@ -14,9 +14,6 @@ use std::{io, thread};
 use refal2rs::disk::{Disk, on_large_stack};
 use refal2rs::editor::{Check, Diagnostic, Inferred, Workspace};
 
-/// The most bytes of a program whose whole check takes a few hundredths of a second.
-const SMALL: usize = 24 << 10;
-
 #[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
 enum Stage {
     Errors,
@@ -107,8 +104,7 @@ impl Checks {
                 None if self.programs.contains_key(&first) => continue,
                 Some(program) if *program.check == check => program,
                 program => {
-                    let is_small =
-                        check.documents().map(|it| it.text().len()).sum::<usize>() <= SMALL;
+                    let is_small = check.is_small();
                     let stage = Some(if is_small { Stage::Diagnostics } else { Stage::Errors });
                     let warnings =
                         program.map(|it| workspace.moved(&it.warnings)).unwrap_or_default();

@@ -87,8 +87,10 @@ fn typed<R: lsp::Request>(
 }
 
 impl Requests<'_> {
-    pub fn answer(&self, method: &str, params: Value) -> Answer {
+    pub fn answer(&self, method: &str, mut params: Value) -> Answer {
         use lsp::*;
+        // They may be those of any server, and ours are at hand.
+        params.pointer_mut("/context/diagnostics").into_iter().for_each(|it| *it = json!([]));
         match Method::from(method) {
             Method::TextDocumentHover => typed::<HoverRequest>(params, |it| Ok(self.hover(it))),
             Method::TextDocumentCompletion => {

@@ -20,7 +20,7 @@ use super::{convert, wire};
 const SETTLED: &str = "refal2rs/settled";
 /// How often the disk is looked at while nothing happens.
 const IDLE: Duration = Duration::from_secs(1);
-/// The longest that a hover or a fix waits for the check of a small program.
+/// The longest that an answer waits for the check of a small program.
 const PATIENCE: Duration = Duration::from_secs(2);
 
 enum Event {

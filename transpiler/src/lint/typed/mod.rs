@@ -23,7 +23,7 @@ mod words;
 
 pub use analysis::Analysis;
 #[cfg(feature = "tools")]
-pub use described::{Described, described};
+pub use described::{Called, Described, called, described};
 
 impl Analysis<'_> {
     /// The warnings of each module.

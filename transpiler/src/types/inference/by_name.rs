@@ -56,6 +56,7 @@ impl Visit<'_, '_> {
         let mut rows = Vec::new();
         for (name, argument) in calls {
             if let Some(callee) = self.solver.mu.find(at.1, name) {
+                self.solver.named.extend(callee.function());
                 rows.extend(self.call(callee, at, &argument, names).rows());
             }
         }

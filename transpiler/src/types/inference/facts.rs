@@ -1,7 +1,7 @@
 //! What inference finds.
 
 use refal_rt::compiler::Builtin;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::{FnId, Var};
 use crate::types::grammar::Grammar;
@@ -17,6 +17,8 @@ pub struct Types {
     pub(crate) is_whole: bool,
     /// Whether a call by an unknown name may give any function any argument.
     pub(crate) is_open_to_names: bool,
+    /// Unless it may, these are all that `Mu` calls.
+    pub named: FxHashSet<FnId>,
     /// The instance that has been given a function's declared argument.
     pub(crate) declared: FxHashMap<FnId, InstanceId>,
     pub(crate) makers: FxHashMap<Atom, Made>,
