@@ -1,15 +1,14 @@
 // Axe on every view, the keyboard alone, and a phone.
 
-import { AxeBuilder } from "@axe-core/playwright";
 import type { Page } from "@playwright/test";
+import axe from "axe-core";
 import { button, editor, expect, output, run, status, tab, test, view } from "./page.ts";
 
 async function check(page: Page, name: string, part: string): Promise<void> {
-  const { violations } = await new AxeBuilder({ page })
-    .setLegacyMode()
-    .include(part)
-    .options({ resultTypes: ["violations"] })
-    .analyze();
+  const violations = await page.evaluate(async (selector) => {
+    const { axe: injected } = window as unknown as { axe: typeof axe };
+    return (await injected.run(selector, { resultTypes: ["violations"] })).violations;
+  }, part);
   const serious = violations
     .filter(({ impact }) => impact === "serious" || impact === "critical")
     .flatMap(({ id, nodes }) =>
@@ -34,6 +33,7 @@ for (const [device, options] of [
       await expect(output(page)).toContainText("bokeper");
       await expect(output(page)).toBeInViewport({ ratio: 1 });
       await expect(editor(page).getByText("$ENTRY")).toBeInViewport();
+      await page.evaluate(axe.source);
       await check(page, "the first screen", "html");
       for (const name of ["Step", "Rust", "Tests", "Prove", "Solve", "Supercompile"]) {
         await tab(page, name).click();
@@ -42,7 +42,13 @@ for (const [device, options] of [
         await check(page, name, ".views");
       }
       await page.getByRole("radio", { name: "Process tree" }).check();
+      await expect(page.getByRole("treeitem").first()).toBeInViewport();
       await check(page, "the tree", ".views");
+      await tab(page, "main.ref").click();
+      await editor(page).press("ControlOrMeta+End");
+      await editor(page).pressSequentially("F { = <");
+      await expect(page.getByRole("option").first()).toBeInViewport();
+      await check(page, "completion", ".source");
       for (const name of ["Examples", "Share", "Download", "Add a file"]) {
         await button(page, name).click();
         await check(page, name, "dialog");

@@ -30,7 +30,7 @@ import { applyEdits, format } from "./services.ts";
 
 const MAX_LISTED = 100;
 
-export function Source(): JSX.Element {
+export function Source({ onUse }: { onUse: () => void }): JSX.Element {
   const parent = useRef<HTMLDivElement>(null);
   const view = useRef<EditorView>(null);
   const naming = useSignal<"new" | "old" | undefined>(undefined);
@@ -52,7 +52,7 @@ export function Source(): JSX.Element {
     ),
   }));
   return (
-    <section class="pane source" aria-label="Source">
+    <section class="pane source" aria-label="Source" onClick={onUse} onKeyUp={onUse}>
       <div class="pane-head">
         <Tabs
           label="Files"

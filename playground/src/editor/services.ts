@@ -137,7 +137,7 @@ export function services(file: string): Extension {
   });
   return [
     highlighting(() => engine.highlight(project.peek(), file)),
-    autocompletion({ override: [completions(file)] }),
+    autocompletion({ override: [completions(file)], maxRenderedOptions: 9 }),
     hoverTooltip((_, at) => hover(file, at), { hideOnChange: true }),
     indentation,
     keymap.of([

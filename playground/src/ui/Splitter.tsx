@@ -1,7 +1,8 @@
 import type { Signal } from "@preact/signals";
 import type { JSX } from "preact";
 
-const [LEAST, MOST] = [15, 85];
+export const LEAST = 15;
+const MOST = 85;
 const KEYS: Record<string, number> = { ArrowLeft: -5, ArrowUp: -5, ArrowRight: 5, ArrowDown: 5 };
 
 /** The handle between two panes, in a row or in a column. `share` is the first's percentage. */

@@ -244,7 +244,7 @@ function Node({
         height: `${height}px`,
       }}
       role="treeitem"
-      aria-label={`${KINDS[node.kind]}: ${edge && `${edge}: `}${node.text}`}
+
       aria-level={box.depth}
       aria-posinset={siblings.indexOf(id) + 1}
       aria-setsize={siblings.length}
@@ -252,6 +252,7 @@ function Node({
       aria-expanded={children.length > 0 ? !isCollapsed : undefined}
       onClick={onChoose}
     >
+      <span class="unseen">{KINDS[node.kind]}:</span>
       {edge && (
         <div class="edge">
           <span style={{ "--lines": box.edgeLines }}>{edge}</span>
@@ -265,6 +266,7 @@ function Node({
       {children.length > 0 && (
         <span
           class="toggle"
+          aria-hidden="true"
           title={isCollapsed ? "Expand" : "Collapse"}
           onClick={(event) => {
             event.stopPropagation();
