@@ -13,6 +13,13 @@ test("the editor has colours, brackets, diagnostics, hover, completion and forma
   await editor(page).getByText("Twice").last().hover();
   await expect(page.locator(".hover")).toContainText("Удваивает 🙂");
   await expect(page.locator(".hover code")).toContainText("<Twice");
+  await editor(page).getByText("Twice").last().click();
+  await page.keyboard.press("F12");
+  await expect(page.locator(".cm-activeLineGutter")).toHaveText("2");
+  await page.mouse.move(0, 0);
+  await expect(page.locator(".hover")).toBeHidden();
+  await page.keyboard.press("ControlOrMeta+i");
+  await expect(page.locator(".hover")).toContainText("Удваивает 🙂");
 
   await editor(page)
     .locator(".tok-string")
@@ -33,7 +40,7 @@ test("the editor has colours, brackets, diagnostics, hover, completion and forma
   await editor(page).pressSequentially("<Mirr");
   await page.getByRole("option", { name: /^Mirror/ }).click();
   await page.keyboard.insertText(" 'ab'>>;}");
-  await button(page, "Format").click();
+  await page.keyboard.press("Shift+Alt+F");
   await expect(editor(page)).toContainText("t.A e.B = <Mirror e.B> t.A;");
   await expect(page.locator(".problems")).toHaveText("No problems");
   await button(page, "Run").click();
