@@ -113,7 +113,10 @@ pub fn link<T>(
         };
         for &it in &sound {
             let own = errors.messages().iter().filter(|message| tests[it].holds(message));
-            tests[it].errors = own.map(|message| message.render(colour) + "\n\n").collect();
+            // Its function has some parts of the test twice.
+            let mut own = Vec::from_iter(own.map(|message| message.render(colour) + "\n\n"));
+            own.dedup();
+            tests[it].errors = own.concat();
         }
         if sound.iter().any(|it| !tests[*it].errors.is_empty()) {
             continue;
