@@ -1,7 +1,7 @@
 //! Proves and solves equations between expressions with variables.
 //!
 //! It takes parsed modules and the text of an equation. It always ends, since all work counts against
-//! an `Effort`, and the same question has the same answer everywhere. No recursion of its own is
+//! an `Effort`, and the same question always has the same answer. No recursion of its own is
 //! deeper than a small stack allows.
 //!
 //! | Part | Its job |
@@ -29,6 +29,7 @@ mod verdict;
 
 pub use driving::Effort;
 pub use notation::Values;
+pub use reading::excuse_missing_entries;
 pub use running::Run;
 pub use solving::{Answers, Ending};
 pub use theory::{Equation, Theory};

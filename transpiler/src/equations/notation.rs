@@ -27,6 +27,12 @@ impl Values {
             named.map(|((_, name), value)| (name.clone(), value.clone())).unzip();
         let mut numbers = (1..).map(|number: u32| number.to_string());
         let mut name = |var: Var| {
+            let is_own = |(name, value): &(&String, &Term)| {
+                value.inner() == [Term::Var(var)] && name.starts_with(var.kind.letter())
+            };
+            if let Some((name, _)) = names.iter().zip(&values).find(is_own) {
+                return (var, name.clone());
+            }
             let is_free = |it: &String| names.iter().all(|name| name[2..] != **it);
             (var, format!("{}.{}", var.kind.letter(), numbers.find(is_free).unwrap_or_default()))
         };
@@ -59,7 +65,9 @@ fn shown(terms: &[Term], names: &[(Var, String)]) -> String {
 
 impl fmt::Display for Values {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let values = self.values.iter().map(|(name, value)| format!("{name} = {value}"));
+        let is_told = |name: &String| self.restrictions.iter().any(|(a, b)| a == name || b == name);
+        let values = self.values.iter().filter(|(name, value)| name != value || !is_told(name));
+        let values = values.map(|(name, value)| format!("{name} = {value}"));
         let restrictions = self.restrictions.iter().map(|(a, b)| format!("{a} != {b}"));
         out.write_str(&values.chain(restrictions).collect::<Vec<_>>().join("; "))
     }

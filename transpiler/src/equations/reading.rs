@@ -8,32 +8,28 @@ use crate::source::{Source, Span};
 use crate::syntax::ast::{self, Body, Name, Place, Sentence, Term, Variable};
 use crate::syntax::parse_expression;
 
-/// The functions of the module, which no source can define: the two sides, and the calls that say
-/// which values the equation is about.
-pub const PARTS: [&str; 3] = ["(left side)", "(right side)", "(domain)"];
+/// The functions of the module, which no source can define.
+pub const SIDES: [&str; 2] = ["(left side)", "(right side)"];
 
 const FORM: &str = "write it as `<F <G e.X>> == <H e.X>`, in quotes for the shell";
 
 /// The module, and the variables in the order of the text. Each function takes their values, each
 /// in parentheses.
-pub fn unit_of(source: Source, chars: Chars) -> (Unit, Vec<Variable>) {
+pub fn read(source: Source, chars: Chars) -> (Unit, Vec<Variable>) {
     let mut unit = Unit::parse(Source::new("", b""), chars);
-    let read = |problems: &mut Vec<Problem>| {
-        let (mut sides, mut variables) = (sides(&source, chars, problems), Vec::new());
-        sides.iter_mut().for_each(|side| gather_variables(side, &mut variables));
-        (sides, variables)
-    };
-    let (sides, variables) = read(&mut unit.problems);
-    let (nowhere, domain) = (Span::default(), domain(read(&mut Vec::new()).0));
+    let (mut sides, mut variables) = (sides(&source, chars, &mut unit.problems), Vec::new());
+    sides.iter_mut().for_each(|side| gather_variables(side, &mut variables));
+    let nowhere = Span::default();
     let parameter =
         |it: &Variable| Term::Parens(vec![Term::Variable(it.clone(), nowhere)], nowhere);
-    for (name, result) in PARTS.into_iter().zip(sides.into_iter().chain([domain])) {
+    for (name, result) in SIDES.into_iter().zip(sides) {
         let sentence = Sentence::plain(nowhere, variables.iter().map(parameter).collect(), result);
         let name = Name { text: name.into(), span: nowhere };
         let function = ast::Function::new(name, Body::Sentences(vec![sentence]));
         unit.syntax.functions.push(ast::Function { place: Place::Prompt, ..function });
     }
-    (Unit { source: source.into(), ..unit }, variables)
+    unit.source = source.into();
+    (unit, variables)
 }
 
 /// Whether the text has written it as `e._`.
@@ -79,50 +75,24 @@ fn gather_variables(terms: &mut [Term], variables: &mut Vec<Variable>) {
                     variables.push(variable.clone());
                 }
             }
-            _ => inner_of(term).into_iter().for_each(|inner| gather_variables(inner, variables)),
+            Term::Parens(inner, _)
+            | Term::Call(_, inner)
+            | Term::Apply(inner, _)
+            | Term::Named(_, inner, _)
+            | Term::Chained(inner, _) => gather_variables(inner, variables),
+            _ => {}
         }
     }
 }
 
-fn inner_of(term: &mut Term) -> Option<&mut Vec<Term>> {
-    match term {
-        Term::Parens(inner, _)
-        | Term::Call(_, inner)
-        | Term::Apply(inner, _)
-        | Term::Named(_, inner, _)
-        | Term::Chained(inner, _) => Some(inner),
-        _ => None,
+/// Gives each module that has no entry one that nothing can call: to be asked about, it needs none.
+pub fn excuse_missing_entries(units: &mut [Unit]) {
+    let has_none = |unit: &Unit| unit.syntax.functions.iter().all(|it| !it.is_entry);
+    for (place, unit) in units.iter_mut().enumerate().filter(|(_, it)| has_none(it)) {
+        let name = Name { text: format!("(entry {place})"), span: Span::default() };
+        let body = Body::Sentences(vec![Sentence::plain(name.span, Vec::new(), Vec::new())]);
+        unit.syntax
+            .functions
+            .push(ast::Function { is_entry: true, ..ast::Function::new(name, body) });
     }
-}
-
-/// Whether there is a variable outside all calls.
-fn shows_variable(terms: &[Term]) -> bool {
-    let shows = |it: &Term| !it.is_call() && shows_variable(it.inner());
-    terms.iter().any(|it| matches!(it, Term::Variable(..)) || shows(it))
-}
-
-/// The calls that are given a variable itself. What they refuse is outside the equation, unless it
-/// says that one function does the same as another.
-fn domain(sides: [Vec<Term>; 2]) -> Vec<Term> {
-    fn add_calls(terms: Vec<Term>, calls: &mut Vec<Term>) {
-        for mut term in terms {
-            match term.is_call() && shows_variable(term.inner()) {
-                true => calls.push(term),
-                false => {
-                    add_calls(inner_of(&mut term).map(std::mem::take).unwrap_or_default(), calls)
-                }
-            }
-        }
-    }
-    let only_function = |side: &[Term]| {
-        let [Term::Call(name, argument)] = side else { return None };
-        let mut has_call = false;
-        ast::for_each_term(argument, &mut |term| has_call |= term.is_call());
-        (!has_call && shows_variable(argument)).then(|| name.text.clone())
-    };
-    let mut calls = Vec::new();
-    if only_function(&sides[0]).zip(only_function(&sides[1])).is_none_or(|(a, b)| a == b) {
-        sides.into_iter().for_each(|side| add_calls(side, &mut calls));
-    }
-    calls
 }

@@ -1,21 +1,23 @@
 //! Looks for values on which the sides do something in particular, runs them, and makes them small.
 
+use refal_rt::Symbol;
+
 use super::driving::{Driver, Goal};
 use super::notation::Values;
 use super::running::{Run, Runner};
 use super::search::{Leaf, Narrowing, instance};
 use super::terms::{Term, Terms};
-use super::theory::{Equation, Part};
+use super::theory::Equation;
 use super::verdict::Example;
 
-/// The budget for making one example small.
+/// The most that is spent on making one example small.
 const SHRINKING: u64 = 300_000;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Wanted {
     DifferentValues,
-    /// This side fails within the equation's domain, and the other has a value.
-    FailureOf(Part),
+    /// The side at this place fails, and the other has a value.
+    FailureOf(usize),
     AnyFailure,
     BothValues,
 }
@@ -36,18 +38,14 @@ impl<'a> Refuter<'a> {
 
     /// What such values would break.
     fn goal(&self, wanted: Wanted) -> Goal {
-        let [left, right, domain] =
-            [Part::Left, Part::Right, Part::Domain].map(|part| self.equation.call(part));
-        let both = vec![left.clone(), right.clone()];
+        let both = self.equation.calls().to_vec();
+        let side = |place: usize| both[place].alone().to_vec();
         let mut goal = Goal { origin: self.equation.parameters(), ..Goal::default() };
         match wanted {
             Wanted::DifferentValues => {
-                (goal.given, goal.left, goal.right) = (both, vec![left], vec![right])
+                (goal.left, goal.right, goal.given) = (side(0), side(1), both)
             }
-            Wanted::FailureOf(Part::Left) => {
-                (goal.given, goal.owed) = (vec![domain, right], vec![left])
-            }
-            Wanted::FailureOf(_) => (goal.given, goal.owed) = (vec![domain, left], vec![right]),
+            Wanted::FailureOf(place) => (goal.given, goal.owed) = (side(1 - place), side(place)),
             Wanted::AnyFailure => goal.owed = both,
             Wanted::BothValues => {
                 goal.given = both;
@@ -71,10 +69,15 @@ impl<'a> Refuter<'a> {
             });
         }
         let (found, left) = (found?, driver.budget.left());
-        driver.budget.set(SHRINKING);
+        driver.budget.set(if wanted == Wanted::BothValues { 0 } else { SHRINKING });
         let small = self.shrunk(found, wanted);
         driver.budget.set(left);
         Some(small)
+    }
+
+    /// For an equation with no variables.
+    pub fn run_once(&mut self) -> [Run; 2] {
+        self.runner.run(&[], self.driver)
     }
 
     fn follow(&mut self, search: &mut Narrowing, wanted: Wanted) -> Option<(Terms, Example)> {
@@ -88,20 +91,19 @@ impl<'a> Refuter<'a> {
     }
 
     fn tried(&mut self, values: &[Term], wanted: Wanted) -> Option<Example> {
-        let mut run = |part| self.runner.run(part, values, &self.driver.budget);
-        let (left, right) = (run(Part::Left), run(Part::Right));
+        let [left, right] = self.runner.run(values, self.driver);
         let is_wanted = match (wanted, &left, &right) {
             (Wanted::DifferentValues, Run::Value(a), Run::Value(b)) => a != b,
-            (Wanted::FailureOf(Part::Left), Run::Fails(_), Run::Value(_))
-            | (Wanted::FailureOf(Part::Right), Run::Value(_), Run::Fails(_)) => {
-                run(Part::Domain).value().is_some()
-            }
-            (Wanted::AnyFailure, Run::Fails(_), _) | (Wanted::AnyFailure, _, Run::Fails(_)) => true,
-            (Wanted::BothValues, Run::Value(_), Run::Value(_)) => true,
+            (Wanted::FailureOf(0), Run::Fails(_), Run::Value(_))
+            | (Wanted::FailureOf(1), Run::Value(_), Run::Fails(_))
+            | (Wanted::AnyFailure, Run::Fails(_), _)
+            | (Wanted::AnyFailure, _, Run::Fails(_))
+            | (Wanted::BothValues, Run::Value(_), Run::Value(_)) => true,
             _ => false,
         };
         let is_stopped = [&left, &right].iter().any(|it| matches!(it, Run::Stopped(_)));
-        let example = Example { values: Values::new(self.equation, values, &[]), left, right };
+        let values = Values::new(self.equation, values, &[]);
+        let example = Example { values, left, right, holds_partially: false };
         if is_stopped {
             self.endless.get_or_insert_with(|| example.clone());
         }
@@ -113,7 +115,7 @@ impl<'a> Refuter<'a> {
         let fits = |values: &Terms| {
             variables.iter().zip(values).all(|((var, _), value)| var.kind.takes(value.inner()))
         };
-        while wanted != Wanted::BothValues {
+        while !budget.is_spent() {
             let places = 0..values.len();
             let candidates = places.flat_map(|at| within(&values, at)).filter(fits);
             let found = candidates
@@ -137,6 +139,13 @@ fn within(terms: &[Term], at: usize) -> Vec<Terms> {
     }
     for (place, term) in inner.iter().enumerate() {
         smaller.push(with(place, &[]));
+        smaller.extend(inner.get(place + 2..).map(|rest| [&inner[..place], rest].concat()));
+        if let Term::Symbol(symbol) = term
+            && let Some(number @ 1..) = symbol.as_number()
+        {
+            let less = [0, number.min(2) - 1].map(|it| Term::Symbol(Symbol::number(it)));
+            smaller.extend(less.iter().map(|it| with(place, it.alone())));
+        }
         let children = term.inner().iter().filter(|it| matches!(it, Term::Parens(_)));
         smaller.extend(children.map(|child| with(place, child.alone())));
         smaller.extend(within(inner, place));

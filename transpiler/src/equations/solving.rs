@@ -11,7 +11,7 @@ use super::proof::{Relation, holds_everywhere};
 use super::running::{Run, Runner};
 use super::search::{Leaf, Narrowing, instance};
 use super::terms::Term;
-use super::theory::{Equation, Part};
+use super::theory::Equation;
 
 /// It asks whether any waiting node can have an answer only if there are so few.
 const MAX_DISMISSED: usize = 200;
@@ -46,7 +46,7 @@ impl Equation {
     ) -> Answers {
         let units = units / 3;
         let driver = Driver::new(&self.definitions, units);
-        let sides = (vec![self.call(Part::Left)], vec![self.call(Part::Right)]);
+        let sides = self.calls().map(|side| vec![side]).into();
         let mut goal = Goal { equal: vec![sides], origin: self.parameters(), ..Goal::default() };
         goal.claim_nothing();
         let (mut search, mut runner) = (Narrowing::of_all(&driver, goal), Runner::new(self, units));
@@ -94,7 +94,7 @@ impl Equation {
             Leaf::Unclear(_) => return Err(Undecided),
         };
         let values = instance(&goal, &self.definitions);
-        match [Part::Left, Part::Right].map(|part| runner.run(part, &values, &driver.budget)) {
+        match runner.run(&values, driver) {
             [Run::Value(left), Run::Value(right)] if left == right => {
                 let is_mark =
                     |terms: &[Term]| matches!(terms, [Term::Symbol(it)] if is_reserved(*it));

@@ -7,7 +7,7 @@ use refal_rt::compiler::rules::{FunctionId, Link, ModuleId};
 use refal_rt::generated::{Chars, word};
 
 use super::driving::Definitions;
-use super::reading::{PARTS, unit_of};
+use super::reading::{SIDES, read};
 use super::terms::{Kind, Term, Terms, Var};
 use crate::graph::FnId;
 use crate::load::Unit;
@@ -32,18 +32,10 @@ pub struct Equation {
     pub(super) definitions: Definitions,
     /// The same program for the interpreter, which checks all that is found.
     pub(super) rules: machine::Program,
-    /// There, the numbers of the functions that `reading` makes.
-    pub(super) parts: [usize; 3],
+    /// There, the numbers of the functions for its sides.
+    pub(super) sides: [usize; 2],
     /// Each with its name.
     pub(super) variables: Vec<(Var, String)>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Part {
-    Left,
-    Right,
-    /// It has a value where the variables have values that the equation is about.
-    Domain,
 }
 
 /// A function that an equation can name, and its place among those of all modules.
@@ -65,7 +57,7 @@ impl Theory {
         scope: Option<usize>,
     ) -> Result<Equation, Diagnostics> {
         let home = self.modules.get(scope.unwrap_or(0));
-        let (mut unit, variables) = unit_of(source, home.map_or(self.chars, |it| it.header.chars));
+        let (mut unit, variables) = read(source, home.map_or(self.chars, |it| it.header.chars));
         let visible = self.visible(scope);
         let natives = self.natives.iter().enumerate();
         let natives = natives.filter(|(place, _)| scope.is_none_or(|it| it == *place));
@@ -76,12 +68,13 @@ impl Theory {
         import_at_prompt(&mut unit, &|name| known.iter().any(|it| it == name));
         unit.syntax.externs =
             known.into_iter().map(|text| Name { text, span: Span::default() }).collect();
-        let mut own = pipeline::front_end(&[unit], Goal::Prompt)?.classic.remove(0);
+        let mut own =
+            pipeline::front_end(&[unit], Goal::Prompt).map_err(only_errors)?.classic.remove(0);
 
         let first: usize = self.modules.iter().map(|it| it.functions.len()).sum();
         let place =
             |name| own.functions.iter().position(|it| !it.is_made() && it.name.text == name);
-        let parts = PARTS.map(|name| first + place(name).expect("the unit has it"));
+        let sides = SIDES.map(|name| first + place(name).expect("the unit has it"));
         let module = self.modules.len() as u32;
         let link = |(name, (_, place)): (&&str, &(_, usize))| Link {
             module: Some(ModuleId(module)),
@@ -98,7 +91,7 @@ impl Theory {
         self.modules.push(own);
         let mut program = lower_to_graph(&self.modules, Goal::Fragment);
         self.modules.pop();
-        program.roots = parts.map(|place| FnId(place as u32)).into();
+        program.roots = sides.map(|place| FnId(place as u32)).into();
         passes::guard_opaque_terms(&mut program, true);
         pipeline::prepare_for_refal(&mut program);
 
@@ -111,7 +104,7 @@ impl Theory {
             (Var { number, kind }, it.text.to_string())
         };
         let variables = (0..).zip(variables).map(variable).collect();
-        Ok(Equation { definitions: Definitions::new(program), rules, parts, variables })
+        Ok(Equation { definitions: Definitions::new(program), rules, sides, variables })
     }
 
     fn visible(&self, scope: Option<usize>) -> Visible<'_> {
@@ -133,12 +126,18 @@ impl Theory {
     }
 }
 
+/// The warnings would be of declarations that the text does not have.
+fn only_errors(mut all: Diagnostics) -> Diagnostics {
+    all.retain(|message| message.is_error);
+    all
+}
+
 /// Makes a module that has been resolved alone the one at `place`. For its `Mu` it gets a function
 /// for each private one that it sees, which only calls that.
 fn join(own: &mut classic::Module, place: u32, visible: &Visible) {
     let retarget = |callee: &mut Callee| match callee {
         Callee::Written(_, Target::Defined(id)) => id.module = place,
-        Callee::Written(name, Target::External) if visible.contains_key(&**name) => {
+        Callee::Written(name, _) if visible.contains_key(&**name) => {
             *callee = visible[&**name].0.callee()
         }
         Callee::Written(..) | Callee::Made(_) => {}
@@ -188,8 +187,9 @@ impl Equation {
         self.variables.iter().map(|(var, _)| Term::parens(vec![Term::Var(*var)])).collect()
     }
 
-    pub(super) fn call(&self, part: Part) -> Term {
-        let function = self.definitions.program.roots[part as usize];
-        Term::call(self.definitions.head(function), self.parameters())
+    /// The calls that are its two sides.
+    pub(super) fn calls(&self) -> [Term; 2] {
+        let head = |place: usize| self.definitions.head(self.definitions.program.roots[place]);
+        [0, 1].map(|place| Term::call(head(place), self.parameters()))
     }
 }

@@ -29,7 +29,13 @@ impl<'u> Prover<'u> {
         }
         let theory = self.theory.get_or_insert_with(|| Theory::new(self.units, syntax.chars).ok());
         let source = Source::new(&test.path, &tested.code);
-        Some(theory.as_mut()?.equation(source, Some(test.module)).ok()?.prove(Effort::QUICK))
+        Some(
+            theory
+                .as_mut()?
+                .equation(source, Some(test.module))
+                .ok()?
+                .prove_partially(Effort::QUICK),
+        )
     }
 
     /// `sampled` is what `trial` has come to.

@@ -6,6 +6,7 @@
 mod buried;
 mod compiled;
 mod costs;
+mod equations;
 mod generator;
 mod lambda;
 mod long;

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use clap::Args;
 use refal_rt::generated::Chars;
 use refal2rs::disk::Disk;
-use refal2rs::equations::{Effort, Equation, Theory, Verdict};
+use refal2rs::equations::{Effort, Equation, Theory, Verdict, excuse_missing_entries};
 use refal2rs::load::Loader;
 use refal2rs::load::library::Primitives;
 use refal2rs::source::Source;
@@ -28,6 +28,9 @@ const BAD_INPUT: u8 = 3;
 pub struct Prove {
     #[command(flatten)]
     question: Question,
+    /// Claim only that the sides are equal wherever both have a value
+    #[arg(long)]
+    partial: bool,
 }
 
 /// An equation about some modules.
@@ -57,7 +60,8 @@ impl Question {
         let (folders, chars) = (self.search.folders(), self.characters.or(Chars::Bytes));
         let mut loader = Loader::new(&Disk, chars, &folders);
         loader.primitives = Primitives::InRefal;
-        let units = loader.load(&Vec::from_iter(self.words.into_iter().map(PathBuf::from)))?;
+        let mut units = loader.load(&Vec::from_iter(self.words.into_iter().map(PathBuf::from)))?;
+        excuse_missing_entries(&mut units);
         let source = Source::new("<equation>", text.as_encoded_bytes());
         let equation = Theory::new(&units, chars)?.equation(source, None)?;
         Ok((equation, Effort(Effort::FULL.0 * self.effort)))
@@ -67,7 +71,11 @@ impl Question {
 impl Prove {
     pub fn perform(self) -> Result<ExitCode, Failure> {
         let status = self.question.read().and_then(|(equation, effort)| {
-            let verdict = equation.prove(effort);
+            let verdict = if self.partial {
+                equation.prove_partially(effort)
+            } else {
+                equation.prove(effort)
+            };
             write_text(None, verdict.to_string().as_bytes())?;
             Ok(match verdict {
                 Verdict::Proved(_) => 0,

@@ -1,13 +1,15 @@
 //! The step of a built-in: it is computed if enough of its argument is known.
 
-use refal_rt::Symbol;
 use refal_rt::compiler::rules::take_name;
 use refal_rt::compiler::{Builtin, Opaque};
 
 use super::comparison::Need;
 use super::driver::Driver;
 use super::step::Outcome;
-use crate::equations::terms::{Head, Kind, Term, from_value, outer_calls, size, to_value, vars};
+use super::sums;
+use crate::equations::terms::{
+    Head, Kind, Term, from_value, has_call, has_var, outer_calls, size, to_value, vars,
+};
 use crate::graph::Side;
 use crate::graph::purity::is_pure;
 
@@ -54,12 +56,13 @@ impl Driver<'_> {
                     other => other,
                 }
             }
-            (B::Lenw, _, Some(open)) | (B::First | B::Last, [Term::Symbol(_), ..], Some(open)) => {
-                Outcome::Needs(Need::of_end(open, Some(Side::Left)))
+            (B::Lenw, [only], Some(_)) if head.kind == Kind::Symbol => need_of(only.alone()),
+            (B::Lenw, ..) => {
+                let rest = if head.kind == Kind::Symbol { &[] } else { argument };
+                Outcome::Gives([&sums::count(argument, self.definitions), rest].concat())
             }
-            (B::Lenw, _, None) => {
-                let count = Term::Symbol(Symbol::number(argument.len() as u32));
-                Outcome::Gives([count.alone(), argument].concat())
+            (B::First | B::Last, [Term::Symbol(_), ..], Some(open)) => {
+                Outcome::Needs(Need::of_end(open, Some(Side::Left)))
             }
             (B::First | B::Last, [Term::Symbol(count), terms @ ..], None) => {
                 let Some(count) = count.as_number() else { return Outcome::Fails };
@@ -67,7 +70,12 @@ impl Driver<'_> {
                 let at = if builtin == B::First { count } else { terms.len() - count };
                 Outcome::Gives([Term::parens(terms[..at].to_vec()).alone(), &terms[at..]].concat())
             }
-            (B::Add | B::Mul, [a, b], None) if is_out_of_order(a, b) => {
+            (B::Add, ..) if has_var(argument) || has_call(argument) => {
+                let own = [Term::call(head, argument.to_vec())];
+                let sum = sums::sum(argument, self.definitions).filter(|sum| *sum != own);
+                sum.map_or_else(|| need_of(argument), Outcome::Gives)
+            }
+            (B::Mul, [a, b], None) if is_out_of_order(a, b) => {
                 Outcome::Gives(vec![Term::call(head, vec![b.clone(), a.clone()])])
             }
             _ => self.computed(builtin, head, argument),
@@ -76,10 +84,11 @@ impl Driver<'_> {
 
     fn computed(&self, builtin: Builtin, head: Head, argument: &[Term]) -> Outcome {
         if size(argument) > MAX_OPERAND {
+            self.has_long_products.update(|has| has || builtin == Builtin::Mul);
             return Outcome::Needs(Need::Run);
         }
         let Some(value) = to_value(argument) else { return need_of(argument) };
-        self.budget.spend(8 + size(argument));
+        self.budget.spend(8 + size(argument) + size(argument).pow(2) / 128);
         match builtin.call(value, self.definitions.site(head.module)) {
             Ok(value) => Outcome::Gives(from_value(&value)),
             Err(_) => Outcome::Fails,
@@ -108,7 +117,7 @@ impl Driver<'_> {
     }
 }
 
-/// Two symbols may change places in a sum or a product: it fails unless both are numbers.
+/// Two symbols may change places in a product: it fails unless both are numbers.
 fn is_out_of_order(a: &Term, b: &Term) -> bool {
     match (a, b) {
         (Term::Var(a), Term::Var(b)) => (a.kind, b.kind) == (Kind::Symbol, Kind::Symbol) && a > b,

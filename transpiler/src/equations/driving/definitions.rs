@@ -20,7 +20,7 @@ use crate::supercompile::{Continuations, Role};
 const MAX_RANGE: usize = 8;
 
 pub struct Definitions {
-    /// Its roots are the parts of the equation.
+    /// Its roots are the sides of the equation.
     pub program: Program,
     continuations: Continuations,
     inputs: Vec<OnceCell<Vec<Hole>>>,
@@ -145,6 +145,7 @@ impl Definitions {
         };
         let module = match callee {
             _ if callee.is_mu() => module,
+            Callee::Builtin(Builtin::Add | Builtin::Lenw) => ModuleId(0),
             Callee::Builtin(_) => ModuleId(first_alike()),
             _ => ModuleId(0),
         };
@@ -173,26 +174,48 @@ impl Definitions {
         matches!(self.continuations.role(function), Some(Role::Success | Role::Miss))
     }
 
-    /// All its values, if they are a few constants.
-    pub fn range(&self, callee: Callee) -> Option<Vec<Terms>> {
-        let mut values = Vec::new();
-        let mut is_known = true;
+    /// Whether it goes on with a search. What it has skipped, if that is needed, and what is left
+    /// are then the last parts of its argument.
+    pub fn is_search(&self, function: FnId) -> bool {
+        self.continuations.role(function) == Some(Role::Search)
+    }
+
+    /// What its tail calls end in: results that are no call, and built-ins.
+    fn endings(&self, callee: Callee) -> (Vec<&[Item]>, Vec<Callee>) {
+        let (mut results, mut others) = (Vec::new(), Vec::new());
         reachable([callee], |callee, next| match callee {
-            Callee::Builtin(Builtin::Compare) => {
-                values.extend("-0+".chars().map(|it| vec![Term::Symbol(Symbol::char(it))]))
-            }
             Callee::Function(id) if self.program[id].linkage != Linkage::Extern => {
                 for result in self.program[id].body.results() {
-                    match (result, constant(result)) {
-                        (_, Some(value)) => add_new(&mut values, from_value(&value)),
-                        ([Item::Call(call)], _) => next.push(call.callee),
-                        _ => is_known = false,
+                    match result {
+                        [Item::Call(call)] => next.push(call.callee),
+                        _ => results.push(result),
                     }
                 }
             }
-            _ => is_known = false,
+            _ => others.push(callee),
         });
-        (is_known && values.len() <= MAX_RANGE).then_some(values)
+        (results, others)
+    }
+
+    /// All its values, if they are a few constants.
+    pub fn range(&self, callee: Callee) -> Option<Vec<Terms>> {
+        let ((results, others), mut values) = (self.endings(callee), Vec::new());
+        for other in others {
+            let signs = (other == Callee::Builtin(Builtin::Compare)).then_some("-0+")?;
+            values.extend(signs.chars().map(|it| vec![Term::Symbol(Symbol::char(it))]));
+        }
+        for result in results {
+            add_new(&mut values, from_value(&constant(result)?));
+        }
+        (values.len() <= MAX_RANGE).then_some(values)
+    }
+
+    /// Whether all its values are integers in their normal form.
+    pub fn gives_integers(&self, callee: Callee) -> bool {
+        use Builtin as B;
+        let (results, others) = self.endings(callee);
+        results.iter().all(|it| matches!(it, [Item::Symbol(it)] if it.as_number().is_some()))
+            && others.iter().all(|it| matches!(it, Callee::Builtin(B::Add | B::Sub | B::Mul)))
     }
 
     pub fn site(&self, module: ModuleId) -> refal_rt::generated::Site {

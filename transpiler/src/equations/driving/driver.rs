@@ -54,16 +54,25 @@ pub struct Driver<'d> {
     pub definitions: &'d Definitions,
     pub budget: Budget,
     next: Cell<u32>,
-    /// How many it has taken.
+    /// How many the program's functions have taken. A built-in's may only be a change of form.
     pub steps: Cell<u64>,
     /// What has effects, if the equation calls such a thing, or once `Mu` has found one.
     pub effect: Cell<Option<Callee>>,
+    /// Whether it has met a product that is too long to compute.
+    pub has_long_products: Cell<bool>,
 }
 
 impl<'d> Driver<'d> {
     pub fn new(definitions: &'d Definitions, budget: u64) -> Driver<'d> {
         let (budget, effect) = (Budget(budget.into()), definitions.effect.into());
-        Driver { definitions, budget, next: FIRST_FRESH.into(), steps: 0.into(), effect }
+        Driver {
+            definitions,
+            budget,
+            next: FIRST_FRESH.into(),
+            steps: 0.into(),
+            effect,
+            has_long_products: false.into(),
+        }
     }
 
     pub fn fresh(&self, kind: Kind) -> Term {

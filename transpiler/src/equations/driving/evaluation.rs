@@ -1,12 +1,15 @@
 //! Takes all the steps that need no split. Where the original has a value, the result has the same;
 //! and where the result and the dropped calls have values, so has the original.
 
+use refal_rt::Symbol;
+use refal_rt::compiler::Builtin;
 use rustc_hash::FxHashMap;
 
 use super::comparison::Need;
 use super::driver::Driver;
 use super::matching::first_match;
 use super::step::Outcome;
+use super::sums::operands;
 use crate::equations::terms::{
     Pair, Term, Terms, add_new, contains, depth, has_call, outer_calls, size, substituted,
 };
@@ -83,7 +86,7 @@ impl<'a> Evaluation<'a> {
                         return Err(Halt::TooLarge);
                     }
                     self.fuel = self.fuel.saturating_sub(1);
-                    self.driver.steps.update(|count| count + 1);
+                    self.driver.steps.update(|count| count + u64::from(term.function().is_some()));
                     for call in outer_calls(term.inner()) {
                         self.driver.budget.spend(2 + size(&value) / 4);
                         if !contains(&value, &call) {
@@ -103,6 +106,8 @@ impl<'a> Evaluation<'a> {
         let budget = &self.driver.budget;
         if let Some((_, value)) = self.facts.iter().find(|(call, _)| call == term) {
             return Some(Outcome::Gives(value.clone()));
+        } else if let Some(sign) = self.opposite_comparison(term) {
+            return Some(Outcome::Gives(vec![sign]));
         } else if self.fuel == 0 || budget.is_spent() {
             return Some(Outcome::Needs(Need::Fuel));
         }
@@ -118,6 +123,17 @@ impl<'a> Evaluation<'a> {
             }
             Callee::Operation(_) => Outcome::Needs(Need::Run),
         })
+    }
+
+    /// The value of a `Compare`, from a fact about the same operands in the other order.
+    fn opposite_comparison(&self, call: &Term) -> Option<Term> {
+        let head = call.head().filter(|it| it.callee == Callee::Builtin(Builtin::Compare))?;
+        let [a, b] = operands(call.inner())?;
+        let is_opposite =
+            |it: &Term| it.head() == Some(head) && operands(it.inner()) == Some([b, a]);
+        let (_, value) = self.facts.iter().find(|(other, _)| is_opposite(other))?;
+        let signs = ['-', '0', '+'].map(|sign| Term::Symbol(Symbol::char(sign)));
+        Some(signs[2 - signs.iter().position(|sign| value == sign.alone())?].clone())
     }
 
     /// What a call that it has left needs.

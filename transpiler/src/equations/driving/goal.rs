@@ -1,5 +1,9 @@
 //! A claim about all values of some variables, and its cases.
 
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
 use super::comparison::{Split, Truth, cancelled, compare};
 use super::driver::Driver;
 use crate::equations::terms::{
@@ -114,7 +118,9 @@ impl Goal {
         goal.drop_idle_restrictions();
         let renamed = |(number, var): (u32, Var)| (var, vec![Term::Var(Var { number, ..var })]);
         let values = Vec::from_iter((0..).zip(goal.vars()).map(renamed));
-        goal.mapped(|terms| substituted(terms, &values))
+        goal = goal.mapped(|terms| substituted(terms, &values));
+        goal.given.sort_by_cached_key(|call| FxBuildHasher.hash_one(call));
+        goal
     }
 
     /// Takes from the sides what they begin and end with alike. Its calls are then owed.

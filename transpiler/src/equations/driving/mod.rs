@@ -13,10 +13,12 @@ mod evaluation;
 mod goal;
 mod matching;
 mod step;
+mod sums;
 
 pub use comparison::{Need, Split, Truth, cancelled, compare};
 pub use definitions::Definitions;
-pub use driver::{Budget, Driver, Effort};
+pub use driver::{Driver, Effort};
 pub use evaluation::{Evaluation, Halt, Rule};
 pub use goal::Goal;
 pub use matching::{first_match, for_each_match};
+pub use sums::takes_all;

@@ -3,7 +3,7 @@
 use super::knowledge::Knowledge;
 use super::simplification::Simplified;
 use crate::equations::driving::{Evaluation, Goal, Need, Split, Truth, compare};
-use crate::equations::terms::{Term, calls, has_call};
+use crate::equations::terms::{Kind, Term, calls, has_call};
 use crate::graph::{Callee, Side};
 
 /// The most splits on the way to one step.
@@ -13,7 +13,6 @@ const MAX_CASES: usize = 300;
 /// What a goal can be split for.
 #[derive(Clone)]
 pub enum Focus {
-    /// An assumed equality needs it.
     Split(Split),
     Call(Term),
 }
@@ -21,11 +20,13 @@ pub enum Focus {
 pub struct Options {
     /// One that will have to be taken anyway, and leads to no recursion.
     pub forced: Option<Focus>,
+    /// One that leads to no recursion either, but hides a call from hypotheses.
+    pub free: Option<Focus>,
     pub others: Vec<Focus>,
 }
 
 impl Knowledge<'_> {
-    fn is_recursive(&self, call: &Term) -> bool {
+    pub fn is_recursive(&self, call: &Term) -> bool {
         call.function().is_some_and(|id| self.driver.definitions.cycles.is_cyclic(id))
     }
 
@@ -43,14 +44,22 @@ impl Knowledge<'_> {
         })
     }
 
-    /// The goal has been simplified.
-    pub fn options(&self, goal: &Goal) -> Options {
+    /// Whether `inner` is a condition of `outer` with a few values, and one of them for certain.
+    fn is_test(&self, outer: &Term, inner: &Term, goal: &Goal) -> bool {
+        let definitions = self.driver.definitions;
+        outer.function().is_some_and(|id| definitions.is_continuation(id))
+            && inner.head().is_some_and(|head| definitions.range(head.callee).is_some())
+            && self.has_value(inner.alone(), goal)
+    }
+
+    /// The goal has been simplified. Less is forced on one that may still be generalised.
+    pub fn options(&self, goal: &Goal, is_fresh: bool) -> Options {
         let passive = goal.equal.iter().filter(|(a, _)| !has_call(a));
         let forced = { passive }.find_map(|(a, b)| match compare(a, b, &goal.unequal) {
             Truth::Needs(Need::Split(split)) => Some(Focus::Split(split)),
             _ => None,
         });
-        let mut options = Options { forced, others: Vec::new() };
+        let mut options = Options { forced, free: None, others: Vec::new() };
         let (mut evaluation, mut needs) = (self.evaluation(&goal.unequal), Vec::new());
         let in_claim = calls(&[&goal.left[..], &goal.right, &goal.owed].concat()).len();
         let mut found = Vec::new();
@@ -62,6 +71,27 @@ impl Knowledge<'_> {
             let rank = match &need {
                 Need::Split(_) if !self.is_recursive(&call) => {
                     options.forced.get_or_insert(Focus::Call(call));
+                    continue;
+                }
+                Need::Split(split @ Split::Equal(var, value))
+                    if !is_fresh
+                        && (var.kind == Kind::Symbol || matches!(value[..], [Term::Var(_)])) =>
+                {
+                    options.forced.get_or_insert(Focus::Split(split.clone()));
+                    continue;
+                }
+                Need::Call(inner) if !is_fresh && self.is_test(&call, inner, goal) => {
+                    options.forced.get_or_insert(Focus::Call(call));
+                    continue;
+                }
+                Need::Call(inner)
+                    if !self.is_recursive(&call)
+                        && call.function().is_some()
+                        && inner.kind() == Kind::Symbol
+                        && self.is_recursive(inner)
+                        && self.has_value(inner.alone(), goal) =>
+                {
+                    options.free.get_or_insert(Focus::Call(call));
                     continue;
                 }
                 Need::Split(_) => 1,

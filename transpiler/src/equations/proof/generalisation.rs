@@ -4,7 +4,7 @@ use super::knowledge::Knowledge;
 use super::slots::Slots;
 use crate::equations::driving::Goal;
 use crate::equations::terms::{
-    Kind, Substitution, Term, Terms, add_new, calls, contains, for_each, has_call, has_var,
+    Kind, Substitution, Term, Terms, add_new, calls, contains, depth, for_each, has_call, has_var,
     outer_calls, replaced, size, substituted, vars,
 };
 
@@ -48,7 +48,7 @@ impl Knowledge<'_> {
         goals
     }
 
-    /// With a new variable for a constant, for some places of a variable, or at the end of a slot.
+    /// With a new variable for a constant, for one of a narrower kind, for some places of a variable, or at the end of a slot.
     pub fn with_variables(&self, goal: &Goal) -> Vec<Goal> {
         let claim = [&goal.left, &goal.right, &goal.owed].map(|part| Term::parens(part.clone()));
         let mut goals = Vec::new();
@@ -64,6 +64,14 @@ impl Knowledge<'_> {
                 };
                 add(claim.iter().map(inside).collect(), &var, constant.alone());
             }
+        }
+        // What a search has skipped is at first one term.
+        let is_search =
+            |call: &Term| call.function().is_some_and(|it| self.driver.definitions.is_search(it));
+        let searches = Vec::from_iter(calls(&claim).into_iter().filter(is_search));
+        for old in vars(&searches).into_iter().filter(|var| var.kind != Kind::Expr) {
+            let new = self.driver.fresh(Kind::Expr);
+            add(substituted(&claim, &[(old, vec![new.clone()])]), &new, &[Term::Var(old)]);
         }
         for old in vars(&claim).into_iter().map(Term::Var) {
             let new = self.driver.fresh(old.kind());
@@ -83,10 +91,35 @@ impl Knowledge<'_> {
         goals
     }
 
+    /// For a goal that only says that calls have values: with only the outline of their arguments,
+    /// since that is often all that they need. The words that parentheses begin with may be tags.
+    pub fn outlines(&self, goal: &Goal) -> Vec<Goal> {
+        let is_bare = goal.left == goal.right && goal.given.is_empty() && goal.equal.is_empty();
+        let ways = [(false, false), (true, false), (true, true)].into_iter().filter(|_| is_bare);
+        let outline = |kept| Goal { owed: self.outline(&goal.owed, kept), ..Goal::default() };
+        let own = goal.canonical();
+        ways.map(outline).take_while(|it| it.canonical() != own).collect()
+    }
+
+    fn outline(&self, terms: &[Term], kept @ (keeps_tags, keeps_symbols): (bool, bool)) -> Terms {
+        let term = |term: &Term| match (term, term.inner()) {
+            (Term::Symbol(_), _) if !keeps_symbols => self.driver.fresh(Kind::Symbol),
+            (Term::Symbol(_) | Term::Var(_), _) => term.clone(),
+            (Term::Parens(_), inner) if depth(inner) == 0 => {
+                let tag = inner.first().filter(|it| keeps_tags && matches!(it, Term::Symbol(_)));
+                Term::parens(
+                    tag.cloned().into_iter().chain([self.driver.fresh(Kind::Expr)]).collect(),
+                )
+            }
+            (_, inner) => term.with_inner(self.outline(inner, kept)),
+        };
+        terms.iter().map(term).collect()
+    }
+
     /// For each slot of a function that is called more than once, one variable at its end in all.
     fn with_open_slots(&self, claim: &[Term]) -> Vec<(Terms, Term)> {
         let (all, mut ways) = (calls(claim), Vec::new());
-        for (at, call) in all.iter().enumerate() {
+        for (at, call) in all.iter().enumerate().rev() {
             let is_alike = |other: &Term| other.head() == call.head();
             let Some(slots) = Slots::of(call, self.driver) else { continue };
             if all[..at].iter().any(is_alike) || !all[at + 1..].iter().any(is_alike) {

@@ -31,14 +31,29 @@ pub struct Move {
     pub owed: Terms,
 }
 
+/// When it is shown that the calls which an instance owes have values.
+#[derive(Clone, Copy, PartialEq)]
+enum Debt {
+    /// Only those are used that owe none.
+    None,
+    /// With the rest of the claim. Until then nothing that the instance says may be assumed.
+    Later,
+    First,
+}
+
 impl Knowledge<'_> {
     /// Those of the nearest ancestors come first.
     pub fn instances(&self, goal: &Goal, path: &Path) -> Vec<Instance> {
         let (mut all, targets) = (Vec::new(), calls(&goal.parts().collect::<Vec<_>>().concat()));
         for (place, ancestor) in path.ancestors.iter().enumerate().rev() {
-            let now = goal.origin[place].inner();
+            let (now, mut seen) = (goal.origin[place].inner(), Vec::new());
             for partial in self.substitutions(&ancestor.goal, goal, &targets) {
-                for values in completions(partial, &ancestor.vars, now) {
+                for mut values in completions(partial, &ancestor.vars, now) {
+                    values.sort_by_key(|(var, _)| *var);
+                    if seen.contains(&values) {
+                        continue;
+                    }
+                    seen.push(values.clone());
                     self.driver.budget.spend(20 + 4 * values.len() * (place + 1));
                     let Some(link) = path.link(place, &values, goal) else { continue };
                     let instance = self.instance(&ancestor.goal, &values, goal);
@@ -137,7 +152,11 @@ impl Knowledge<'_> {
             if compare(&instance.left, &instance.right, &goal.unequal) == Truth::No {
                 return Some(Move { goal: None, ..next });
             }
-            lacking.iter().any(|call| contains(&instance.given, call)).then_some(next)
+            // Where the assumptions must be refuted, all that follows from them may help.
+            let is_new = !self.has_value(&instance.given, goal) && instance.link.is_some();
+            (lacking.iter().any(|call| contains(&instance.given, call))
+                || (is_new && !has_call(&claim)))
+            .then_some(next)
         })
     }
 
@@ -146,12 +165,16 @@ impl Knowledge<'_> {
     pub fn moves(&self, goal: &Goal, instances: &[Instance]) -> Vec<Move> {
         let mut moves: Vec<Move> = Vec::new();
         for own in instances.chunk_by(|a, b| a.source == b.source) {
-            for may_owe in [false, true] {
-                let usable = || own.iter().filter(move |it| may_owe || it.owed.is_empty());
+            for debt in [Debt::None, Debt::Later, Debt::First] {
+                let usable =
+                    || own.iter().filter(move |it| debt != Debt::None || it.owed.is_empty());
                 let ways = [(true, true), (false, false), (true, false), (false, true)];
-                let mut found = Vec::from_iter(ways.map(|way| self.rewritten(goal, usable(), way)));
-                found.push(self.with_facts(goal, usable()));
-                found.extend(usable().map(|it| self.with_values(goal, it)));
+                let mut found =
+                    Vec::from_iter(ways.map(|way| self.rewritten(goal, usable(), way, debt)));
+                if debt != Debt::Later {
+                    found.push(self.with_facts(goal, usable()));
+                    found.extend(usable().map(|it| self.with_values(goal, it)));
+                }
                 for next in found {
                     let is_new = |it: &Move| it.goal != next.goal;
                     if next.goal.as_ref() != Some(goal) && moves.iter().all(is_new) {
@@ -168,19 +191,27 @@ impl Knowledge<'_> {
         goal: &Goal,
         instances: impl Iterator<Item = &'i Instance>,
         (is_forward, is_on_left): (bool, bool),
+        debt: Debt,
     ) -> Move {
         let (mut next, mut made) = (Move::staying(goal), Terms::new());
         let mut side = if is_on_left { goal.left.clone() } else { goal.right.clone() };
         for instance in instances {
             let Instance { left, right, link, .. } = instance;
             let (old, new) = if is_forward { (left, right) } else { (right, left) };
-            let undoes = outer_calls(old).iter().any(|call| made.contains(call));
-            if old.is_empty() || undoes || (link.is_none() && !has_call(old)) {
+            // It would undo or repeat what has been done.
+            let is_idle = outer_calls(old).iter().any(|call| contains(&made, call))
+                || matches!((&old[..], &new[..]), ([old], [new]) if contains(new.inner(), old) && contains(&side, new));
+            if old.is_empty() || is_idle || (link.is_none() && !has_call(old)) {
                 continue;
             }
             self.driver.budget.spend(4 + goal.size());
             let changed = replaced(&side, old, new);
-            if changed != side {
+            if changed == side {
+                continue;
+            } else if debt == Debt::Later && !instance.owed.is_empty() {
+                next.links.extend(instance.link.clone());
+                next.goal.iter_mut().for_each(|own| own.owed.extend_from_slice(&instance.owed));
+            } else {
                 let own = next.add(instance);
                 // A call that has a value has it with equals put for equals.
                 for call in calls(&side) {
@@ -188,9 +219,9 @@ impl Knowledge<'_> {
                         own.given.push(call.with_inner(replaced(call.inner(), old, new)));
                     }
                 }
-                made.extend(outer_calls(new));
-                side = changed;
             }
+            made.extend(outer_calls(new));
+            side = changed;
         }
         if let Some(own) = &mut next.goal {
             *(if is_on_left { &mut own.left } else { &mut own.right }) = side;
@@ -211,6 +242,8 @@ impl Knowledge<'_> {
                 && bears(call)
             {
                 next.add(instance).equal.push((vec![call.clone()], value.to_vec()));
+            } else if goal.left == goal.right && !self.has_value(&instance.given, goal) {
+                next.add(instance);
             }
         }
         next

@@ -60,8 +60,9 @@ impl<'a> Prover<'a> {
         let driver = self.knowledge.driver;
         let definitions = driver.definitions;
         let mut functions = definitions.used.clone();
-        functions
-            .retain(|id| definitions.cycles.is_cyclic(*id) && !definitions.is_continuation(*id));
+        functions.retain(|id| {
+            !definitions.program.roots.contains(id) && !definitions.is_continuation(*id)
+        });
         functions.sort_by_key(|id| definitions.cycles.rank(*id));
         for call in functions.into_iter().map(|id| general_call(id, driver)) {
             driver.budget.lend(FOR_FUNCTION, || self.study(call));
@@ -71,9 +72,15 @@ impl<'a> Prover<'a> {
     }
 
     fn study(&mut self, call: Term) {
-        let mut holds = |goal: Goal| self.tester.passes(&goal) && self.lemma(goal, 2);
-        let is_total = holds(Goal { owed: vec![call.clone()], ..Goal::default() });
-        for right in self.knowledge.plain_meanings(&call) {
+        let totality = Goal { owed: vec![call.clone()], ..Goal::default() };
+        let is_total = self.knowledge.cannot_fail(&call)
+            || (self.tester.passes(&totality) && self.lemma(totality.clone(), 2));
+        if is_total {
+            self.knowledge.learn(totality);
+        }
+        let meanings =
+            self.knowledge.is_recursive(&call).then(|| self.knowledge.plain_meanings(&call));
+        for right in meanings.unwrap_or_default() {
             let (given, left) = (vec![call.clone()], vec![call.clone()]);
             let goal = Goal { given, left, right: right.clone(), ..Goal::default() };
             if self.tester.passes(&goal) && self.lemma(goal, 1) {
@@ -85,23 +92,19 @@ impl<'a> Prover<'a> {
     }
 
     pub fn prove(&mut self, goal: &Goal) -> bool {
-        let goal = match self.knowledge.simplify(goal.clone()) {
-            Simplified::Holds => return true,
-            Simplified::Open(goal) if self.tester.passes(&goal) => goal,
-            _ => return false,
-        };
-        let stronger = self.tester.strengthened(goal.clone());
-        (1..=MAX_DEPTH).any(|depth| {
-            self.lemma(stronger.clone(), depth)
-                || (depth > 1 && self.lemma(goal.clone(), depth - 1))
-        })
+        (1..=MAX_DEPTH).any(|depth| self.proposal(goal.clone(), depth))
+    }
+
+    /// Lets false goals through, for a test of the prover.
+    pub fn blindfold(&mut self) {
+        self.tester.is_blind = true;
     }
 
     fn lemma(&mut self, goal: Goal, depth: usize) -> bool {
         let goal = match self.knowledge.simplify(Goal { origin: Vec::new(), ..goal }) {
             Simplified::Holds => return true,
             Simplified::Open(goal) => goal.canonical(),
-            Simplified::TooLarge => return false,
+            Simplified::GivenUp => return false,
         };
         let first = match self.tried.get(&goal) {
             Some(None) => return true,
@@ -125,15 +128,29 @@ impl<'a> Prover<'a> {
         false
     }
 
+    /// A goal that fails the tests is given up.
+    fn tested(&mut self, goal: Goal) -> Simplified {
+        match self.knowledge.simplify(Goal { origin: Vec::new(), ..goal }) {
+            Simplified::Open(goal) if !self.tester.passes(&goal) => Simplified::GivenUp,
+            outcome => outcome,
+        }
+    }
+
     /// A lemma that is only proposed.
     fn proposal(&mut self, goal: Goal, depth: usize) -> bool {
-        let goal = match self.knowledge.simplify(Goal { origin: Vec::new(), ..goal }) {
-            Simplified::Holds => return true,
-            Simplified::Open(goal) if self.tester.passes(&goal) => goal,
-            _ => return false,
-        };
-        let stronger = self.tester.strengthened(goal);
-        self.lemma(stronger, depth)
+        let outcome = self.tested(goal);
+        self.follow(outcome, depth)
+    }
+
+    fn follow(&mut self, tested: Simplified, depth: usize) -> bool {
+        let Simplified::Open(goal) = tested else { return matches!(tested, Simplified::Holds) };
+        // To assume less makes more to show, but also a hypothesis that is easier to use.
+        let goal = self.tester.focused(goal);
+        self.lemma(goal.clone(), depth) || {
+            let Simplified::Open(goal) = self.knowledge.simplify(goal) else { return false };
+            let stronger = self.tester.strengthened(goal);
+            self.lemma(stronger, depth)
+        }
     }
 
     /// After a failure the choices of the path are as they were.
@@ -148,7 +165,9 @@ impl<'a> Prover<'a> {
         };
         let choices = path.choices.clone();
         self.nesting += 1;
+        path.sides.push((goal.left.clone(), goal.right.clone()));
         let is_proved = self.search_simplified(&goal, path, room);
+        path.sides.pop();
         self.nesting -= 1;
         if !is_proved {
             path.choices = choices;
@@ -160,15 +179,21 @@ impl<'a> Prover<'a> {
         if let Some(parts) = components(goal).filter(|_| !room.is_fresh) {
             return parts.into_iter().all(|part| self.search(part, path, room));
         }
+        if room.is_fresh && self.one_of(self.knowledge.outlines(goal), 1, room.depth) {
+            return true;
+        }
         let instances = self.knowledge.instances(goal, path);
         if let Some(next) = self.knowledge.sure_move(goal, &instances) {
             return self.take(&next, goal, path, room);
         }
         let mut moves =
             if room.moves > 0 { self.knowledge.moves(goal, &instances) } else { Vec::new() };
+        let earlier = path.sides.iter().rev().filter(|(a, b)| (a, b) != (&goal.left, &goal.right));
+        let is_old = |it: &Goal| earlier.clone().any(|(a, b)| (a, b) == (&it.left, &it.right));
+        moves.retain(|it| !it.goal.as_ref().is_some_and(is_old));
         moves.sort_by_key(|it| (!it.owed.is_empty(), it.links.is_empty()));
         let after_move = Room { moves: room.moves.saturating_sub(1), is_fresh: false, ..room };
-        let options = self.knowledge.options(goal);
+        let options = self.knowledge.options(goal, room.is_fresh);
         if let Some(focus) = options.forced {
             let at_once = Room { depth: 0, moves: 0, ..after_move };
             let closes = |it: &Move| it.goal.as_ref().is_none_or(|it| it.left == it.right);
@@ -180,20 +205,28 @@ impl<'a> Prover<'a> {
         } else if moves.iter().any(|it| self.take(it, goal, path, Room { depth: 0, ..after_move }))
         {
             return true;
+        }
+        // After a move the same cases would only be met again.
+        let (has_moved, at_once) =
+            (room.moves < MAX_MOVES, Room { depth: 0, is_fresh: false, ..room });
+        let free = options.free.iter().filter(|_| !has_moved);
+        if free.clone().any(|focus| self.split(goal, focus, path, at_once, false)) {
+            return true;
         } else if room.depth == 0 {
             return false;
         }
         let below = Room { depth: room.depth - 1, moves: MAX_MOVES, is_fresh: false };
-        let mut splits = options.others.iter();
+        let mut splits = options.others.iter().chain(&options.free);
         if room.is_fresh {
-            // What is more general is often easier, but a step is quicker to try.
-            return splits.any(|focus| self.split(goal, focus, path, below, true))
-                || self.generalise(goal, below.depth)
-                || (self.discover(goal, below.depth) && self.search(goal.clone(), path, below));
+            return (self.discover(goal, below.depth) && self.search(goal.clone(), path, room))
+                || splits.any(|focus| self.split(goal, focus, path, below, true))
+                || self.generalise(goal, below.depth);
         }
-        let has_moved = room.moves < MAX_MOVES;
         (has_moved && self.generalise(goal, room.depth))
             || moves.iter().any(|it| self.take(it, goal, path, after_move))
+            || (!has_moved
+                && self.study_calls(goal, room.depth)
+                && self.search(goal.clone(), path, room))
             || splits.any(|focus| self.split(goal, focus, path, below, true))
             || (!has_moved && self.generalise(goal, room.depth))
     }
@@ -258,8 +291,28 @@ impl<'a> Prover<'a> {
         }
         let mut all = self.knowledge.without_calls(goal);
         all.push(goal.clone());
-        all.into_iter().any(|it| self.proposal(it, depth))
-            || self.knowledge.with_variables(goal).into_iter().any(|it| self.proposal(it, depth))
+        self.one_of(all, 1 + depth / 3, depth) || {
+            let all = self.knowledge.with_variables(goal);
+            self.one_of(all, 1 + depth, depth)
+        }
+    }
+
+    /// Whether it proves one of the first so many goals that pass the tests.
+    fn one_of(&mut self, goals: Vec<Goal>, mut count: usize, depth: usize) -> bool {
+        goals.into_iter().any(|goal| {
+            let outcome = if count > 0 { self.tested(goal) } else { Simplified::GivenUp };
+            count -= usize::from(matches!(outcome, Simplified::Open(_)));
+            self.follow(outcome, depth)
+        })
+    }
+
+    /// Whether it has proved a new lemma on how a function passes on what is around its argument.
+    fn study_calls(&mut self, goal: &Goal, depth: usize) -> bool {
+        let count = self.knowledge.lemmas.len();
+        for laws in self.knowledge.laws(goal) {
+            laws.into_iter().any(|law| self.proposal(law, depth.min(2)));
+        }
+        self.knowledge.lemmas.len() > count
     }
 
     /// Whether it has proved a new lemma that may help.

@@ -105,7 +105,7 @@ impl Invariant<'_> {
                         Need::Known(_) => {
                             let value = self.any_value(call);
                             let general = goal.mapped(|it| replaced(it, call.alone(), &value));
-                            waiting.push((Goal { origin: goal.origin, ..general }, true));
+                            waiting.push((Goal { origin: goal.origin, ..general }, has_stepped));
                             continue;
                         }
                         _ => return Err(Setback::TooLarge),

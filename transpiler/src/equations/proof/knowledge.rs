@@ -2,9 +2,9 @@
 
 use refal_rt::compiler::Builtin;
 
-use crate::equations::driving::{Driver, Evaluation, Goal, Rule, first_match};
+use crate::equations::driving::{Driver, Evaluation, Goal, Rule, first_match, takes_all};
 use crate::equations::terms::{Term, Terms, add_new, calls, contains, outer_calls};
-use crate::graph::Callee;
+use crate::graph::{Callee, End};
 
 /// The steps of one simplification.
 const FUEL: usize = 5000;
@@ -61,8 +61,17 @@ impl<'a> Knowledge<'a> {
             Some(Callee::Builtin(B::Ord | B::Chr | B::Upper | B::Lower | B::Type | B::Lenw)) => {
                 true
             }
-            _ => self.total.iter().any(is_instance),
+            _ => takes_all(call, self.driver.definitions) || self.total.iter().any(is_instance),
         }
+    }
+
+    /// Whether its function plainly has a sentence for every argument, and calls nothing.
+    pub fn cannot_fail(&self, call: &Term) -> bool {
+        call.function().map(|id| &self.driver.definitions.program[id]).is_some_and(|function| {
+            let mut may_fail = function.body.can_miss() || function.calls_any(|_| true);
+            function.body.for_each_node(&mut |node| may_fail |= matches!(node.end, End::Fail(_)));
+            !may_fail
+        })
     }
 
     /// Calls that have values just where `terms` have one, but for those that `is_known` of.

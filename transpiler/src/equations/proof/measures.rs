@@ -8,7 +8,7 @@
 
 use crate::equations::driving::Goal;
 use crate::equations::terms::{
-    Kind, Substitution, Term, Var, add_vars, for_each, has_call, substituted,
+    Kind, Pair, Substitution, Term, Var, add_vars, for_each, has_call, substituted,
 };
 
 /// A set of measures: a bit for each of the first variables, and the last bit for the sum of all.
@@ -33,6 +33,8 @@ pub struct Link(Vec<Measures>);
 pub struct Path {
     pub ancestors: Vec<Ancestor>,
     pub choices: Choices,
+    /// The sides of the goals that have led here, which no move need lead back to.
+    pub sides: Vec<Pair>,
 }
 
 impl Path {

@@ -12,7 +12,7 @@ const MAX_BINDINGS: usize = 50;
 pub enum Simplified {
     Holds,
     Open(Goal),
-    TooLarge,
+    GivenUp,
 }
 
 impl Knowledge<'_> {
@@ -50,7 +50,7 @@ impl Knowledge<'_> {
             goal.drop_idle_restrictions();
             return Simplified::Open(goal);
         }
-        Simplified::TooLarge
+        Simplified::GivenUp
     }
 
     /// `Halt::Fails` if the assumptions cannot hold.

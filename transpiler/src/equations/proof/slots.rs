@@ -20,17 +20,18 @@ pub struct Opening {
 impl Slots {
     /// `None` unless it is a call of a function, and plainly has its format.
     pub fn of(call: &Term, driver: &Driver) -> Option<Slots> {
-        let (format, mut rest) =
+        let (mut format, mut rest) =
             (driver.definitions.input(call.function()?).to_vec(), call.inner());
         let mut values = Vec::new();
-        for (place, hole) in format.iter().enumerate() {
-            let later = format.len() - place - 1;
+        for (later, hole) in (0..format.len()).rev().zip(&mut format) {
             let length = if hole.is_one_term() { 1 } else { rest.len().checked_sub(later)? };
             let own;
             (own, rest) = rest.split_at_checked(length)?;
+            if *hole == Hole::Parens && !matches!(own, [Term::Parens(_)]) {
+                *hole = Hole::Term;
+            }
             values.push(match (hole, own) {
                 (Hole::Parens, [Term::Parens(group)]) => group.terms.clone(),
-                (Hole::Parens, _) => return None,
                 (Hole::Symbol | Hole::Term, [term]) if term.is_open() => return None,
                 _ => own.to_vec(),
             });

@@ -9,7 +9,6 @@ use crate::equations::terms::{Term, Terms, add_outer_calls, contains, outer_call
 const FUEL: usize = 300;
 
 pub enum Finding {
-    Holds,
     /// It has no calls left, and is false wherever its variables have unlike values.
     IsBroken,
     /// With the call that has the need, if one has.
@@ -17,7 +16,8 @@ pub enum Finding {
     TooLarge,
 }
 
-pub fn examine(goal: &mut Goal, driver: &Driver) -> Finding {
+/// `None` if the goal holds.
+pub fn examine(goal: &mut Goal, driver: &Driver) -> Option<Finding> {
     let unequal = goal.unequal.clone();
     let mut evaluation = Evaluation::new(driver, &unequal, FUEL);
     let mut next =
@@ -25,15 +25,15 @@ pub fn examine(goal: &mut Goal, driver: &Driver) -> Finding {
     let mut needs = Vec::new();
     match assume(goal, &mut next, &mut evaluation, &mut needs) {
         Ok(()) => {}
-        Err(Halt::Fails) => return Finding::Holds,
-        Err(Halt::TooLarge) => return Finding::TooLarge,
+        Err(Halt::Fails) => return None,
+        Err(Halt::TooLarge) => return Some(Finding::TooLarge),
     }
     let assumed = needs.len();
     match claim(goal, &mut next, &mut evaluation, &mut needs) {
-        Ok(()) if next.left == next.right && next.owed.is_empty() => return Finding::Holds,
+        Ok(()) if next.left == next.right && next.owed.is_empty() => return None,
         Ok(()) => {}
         Err(Halt::Fails) => next.claim_nothing(),
-        Err(Halt::TooLarge) => return Finding::TooLarge,
+        Err(Halt::TooLarge) => return Some(Finding::TooLarge),
     }
     needs.extend(next.owed.iter().chain(&next.given).cloned().map(Need::Call));
     *goal = next;
@@ -46,7 +46,8 @@ pub fn examine(goal: &mut Goal, driver: &Driver) -> Finding {
         Need::Call(_) | Need::Run => 4,
     };
     let needs = needs.into_iter().map(|need| evaluation.innermost(need)).enumerate();
-    needs.min_by_key(rank).map_or(Finding::IsBroken, |(_, (need, call))| Finding::Needs(need, call))
+    let first = needs.min_by_key(rank);
+    Some(first.map_or(Finding::IsBroken, |(_, (need, call))| Finding::Needs(need, call)))
 }
 
 /// `Halt::Fails` if the assumptions cannot hold.

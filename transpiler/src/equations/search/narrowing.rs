@@ -13,7 +13,7 @@ use crate::equations::driving::{Driver, Goal, Need, Split};
 use crate::equations::terms::{Kind, Term, Var, depth, size};
 use crate::graph::marks::Opaque;
 
-/// What it costs to give a value one more term.
+/// What it costs to give a value one more term, where the smaller value is still possible too.
 const GROWTH: usize = 4;
 /// A node is left to the interpreter once it has had so many turns with no split.
 const MAX_TURNS: usize = 3;
@@ -30,12 +30,18 @@ pub enum Leaf {
 
 struct Node {
     goal: Goal,
+    next: Next,
     cost: usize,
     /// How many terms the splits have added.
     growth: usize,
+    /// How often it has run out of fuel since the last split.
     turns: usize,
-    /// The variable that constants are being tried for, and the place of the next.
-    sampling: Option<(Var, Choice, usize)>,
+}
+
+enum Next {
+    Follow(Finding),
+    /// To try for this variable the constant at this place, and then the later ones.
+    Sample(Var, Choice, usize),
 }
 
 pub struct Narrowing<'a> {
@@ -65,7 +71,7 @@ impl<'a> Narrowing<'a> {
             samples,
             has_gaps: false,
         };
-        search.add(Node { goal, cost: 0, growth: 0, turns: 0, sampling: None });
+        search.node(goal, 0, 0).into_iter().for_each(|root| search.add(root));
         search
     }
 
@@ -76,19 +82,35 @@ impl<'a> Narrowing<'a> {
 
     /// A short walk, depth first and in an order that the seed gives, to large values.
     pub fn dive(driver: &'a Driver<'a>, goal: Goal, seed: usize) -> Narrowing<'a> {
-        Narrowing { dive: Some((seed, 6 << (seed % 5))), ..Narrowing::of_all(driver, goal) }
+        Narrowing { dive: Some((seed, (4 << (seed % 7)) - 3)), ..Narrowing::of_all(driver, goal) }
     }
 
     pub fn waiting(&self) -> impl ExactSizeIterator<Item = &Goal> {
         self.waiting.values().map(|node| &node.goal)
     }
 
+    /// `None` if the goal holds, or has been met.
+    fn node(&mut self, mut goal: Goal, cost: usize, growth: usize) -> Option<Node> {
+        if depth(&goal.origin) > MAX_VALUE_DEPTH {
+            self.has_gaps = true;
+            return None;
+        }
+        let steps = self.driver.steps.get();
+        let finding = examine(&mut goal, self.driver)?;
+        if let (Some(seen), Finding::Needs(Need::Split(_), _)) = (&mut self.seen, &finding) {
+            self.driver.budget.spend(2 * goal.size());
+            seen.insert(FxBuildHasher.hash_one(goal.canonical())).then_some(())?;
+        }
+        let cost = cost + usize::from(self.driver.steps.get() > steps);
+        Some(Node { goal, next: Next::Follow(finding), cost, growth, turns: 0 })
+    }
+
     fn add(&mut self, node: Node) {
         self.made += 1;
-        let rank = match (self.dive, node.sampling) {
-            (Some(_), _) => usize::MAX - self.made,
-            (None, Some((.., place))) => node.cost + cost_of_sample(place),
-            (None, None) => node.cost,
+        let rank = match node.next {
+            _ if self.dive.is_some() => usize::MAX - self.made,
+            Next::Sample(.., place) => node.cost + cost_of_sample(place),
+            Next::Follow(_) => node.cost,
         };
         self.waiting.insert((rank, self.made), node);
     }
@@ -101,9 +123,42 @@ impl<'a> Narrowing<'a> {
     /// `None` if no node is left, or no budget.
     pub fn next_leaf(&mut self) -> Option<Leaf> {
         while !self.driver.budget.is_spent() && (self.dive.is_none() || self.made < DIVE_LENGTH) {
-            if let leaf @ Some(_) = { self.waiting.pop_first()?.1 }.visited_by(self) {
+            let (_, node) = self.waiting.pop_first()?;
+            if let leaf @ Some(_) = self.visit(node) {
                 return leaf;
             }
+        }
+        None
+    }
+
+    fn visit(&mut self, node: Node) -> Option<Leaf> {
+        let (need, call) = match &node.next {
+            Next::Sample(var, choice, place) => {
+                let (var, choice, place) = (*var, *choice, *place);
+                self.sample(node, var, choice, place);
+                return None;
+            }
+            Next::Follow(Finding::IsBroken) => return Some(Leaf::Broken(node.goal)),
+            Next::Follow(Finding::TooLarge) => return Some(Leaf::Unclear(node.goal)),
+            Next::Follow(Finding::Needs(need, call)) => (need.clone(), call),
+        };
+        match (need, node.goal.vars().first()) {
+            (Need::Split(split), _) => self.split(node, &split),
+            (Need::Known(var), _) => {
+                let choice = call.as_ref().map_or(Choice::Symbols, |it| Choice::of(it, &node.goal));
+                self.enumerate(node, var, choice)
+            }
+            (Need::Fuel, first) => {
+                // A run cannot tell of all values.
+                let goes_on = first.is_some() && self.seen.is_none() && self.dive.is_none();
+                if node.turns >= MAX_TURNS && !goes_on {
+                    return Some(Leaf::Unclear(node.goal));
+                }
+                let next = self.node(node.goal, node.cost + 1 + node.turns, node.growth)?;
+                self.add(Node { turns: node.turns + 1, ..next })
+            }
+            (Need::Run | Need::Call(_), Some(var)) => self.enumerate(node, *var, Choice::Symbols),
+            (Need::Run | Need::Call(_), None) => return Some(Leaf::Unclear(node.goal)),
         }
         None
     }
@@ -116,36 +171,37 @@ impl<'a> Narrowing<'a> {
         {
             small = None;
         }
+        let small = small.and_then(|goal| self.node(goal, node.cost, node.growth));
         let grows = usize::from(!matches!(split, Split::Equal(..)));
-        let mut cases = [(small, 0), (large, grows)];
+        let cost = node.cost + grows * if small.is_some() { GROWTH } else { 1 };
+        let mut cases = [small, large.and_then(|goal| self.node(goal, cost, node.growth + grows))];
         // In a dive the last comes first.
-        let prefers_small = |(_, most): (usize, usize)| match split {
-            Split::Ends(..) => node.growth >= most || self.random(most) == 0,
-            Split::Sort(_) => node.growth >= most || self.random(3) > 0,
-            Split::Equal(..) => self.random(3) == 0,
+        let prefers_small = |(_, most): (usize, usize)| match (split, &cases) {
+            (Split::Equal(..), [Some(a), Some(b)]) if node.growth >= most => {
+                a.goal.size() <= b.goal.size()
+            }
+            _ if node.growth >= most => true,
+            (Split::Ends(..), _) => self.random(most) == 0,
+            (Split::Sort(_), _) => self.random(3) > 0,
+            (Split::Equal(..), _) => self.random(3) == 0,
         };
         if self.dive.is_some_and(prefers_small) {
             cases.reverse();
         }
-        for (goal, grows) in cases {
-            let Some(goal) = goal else { continue };
-            let (cost, growth) = (node.cost + GROWTH * grows, node.growth + grows);
-            self.add(Node { goal, cost, growth, turns: 0, sampling: None });
-        }
+        cases.into_iter().flatten().for_each(|case| self.add(case));
     }
 
-    fn sample(&mut self, node: Node, (var, choice, place): (Var, Choice, usize)) {
-        let samples = self.samples.get_or_init(|| Samples::new(self.driver.definitions));
+    fn sample(&mut self, node: Node, var: Var, choice: Choice, place: usize) {
         let own = if self.dive.is_some() { self.random(8 << self.random(6)) } else { place };
+        let samples = self.samples.get_or_init(|| Samples::new(self.driver.definitions));
         let Some(sample) = samples.get(choice, own) else { return };
         self.driver.budget.spend(16 + node.goal.size() + size(&node.goal.origin));
         let goal =
             sample.and_then(|it| node.goal.substituted(&vec![(var, vec![Term::Symbol(it)])]));
-        let (cost, growth) = (node.cost + cost_of_sample(place), node.growth);
-        self.add(Node { sampling: Some((var, choice, place + 1)), ..node });
-        if let Some(goal) = goal {
-            self.add(Node { goal, cost, growth, turns: 0, sampling: None });
-        }
+        let case =
+            goal.and_then(|it| self.node(it, node.cost + cost_of_sample(place), node.growth));
+        self.add(Node { next: Next::Sample(var, choice, place + 1), ..node });
+        case.into_iter().for_each(|case| self.add(case));
     }
 
     /// Makes more known of a variable.
@@ -155,7 +211,7 @@ impl<'a> Narrowing<'a> {
             Kind::Term => self.split(node, &Split::Sort(var)),
             Kind::Symbol => {
                 self.has_gaps |= !matches!(choice, Choice::UpTo(_));
-                self.sample(node, (var, choice, 0))
+                self.sample(node, var, choice, 0)
             }
         }
     }
@@ -163,49 +219,4 @@ impl<'a> Narrowing<'a> {
 
 fn cost_of_sample(place: usize) -> usize {
     2 * (place + 1).ilog2() as usize
-}
-
-impl Node {
-    fn visited_by(mut self, search: &mut Narrowing) -> Option<Leaf> {
-        if let Some(sampling) = self.sampling {
-            search.sample(self, sampling);
-            return None;
-        } else if depth(&self.goal.origin) > MAX_VALUE_DEPTH {
-            search.has_gaps = true;
-            return None;
-        }
-        let steps = search.driver.steps.get();
-        let (need, call) = match examine(&mut self.goal, search.driver) {
-            Finding::Holds => return None,
-            Finding::IsBroken => return Some(Leaf::Broken(self.goal)),
-            Finding::TooLarge => return Some(Leaf::Unclear(self.goal)),
-            Finding::Needs(need, call) => (need, call),
-        };
-        self.cost += usize::from(search.driver.steps.get() > steps);
-        if let (Some(seen), Need::Split(_)) = (&mut search.seen, &need) {
-            search.driver.budget.spend(2 * self.goal.size());
-            if !seen.insert(FxBuildHasher.hash_one(self.goal.canonical())) {
-                return None;
-            }
-        }
-        let first = self.goal.vars().first().copied();
-        match (need, first) {
-            (Need::Split(split), _) => search.split(self, &split),
-            (Need::Known(var), _) => {
-                let choice = call.map_or(Choice::Symbols, |it| Choice::of(&it, &self.goal));
-                search.enumerate(self, var, choice)
-            }
-            (Need::Fuel, first) => {
-                // A run cannot tell of all values.
-                let goes_on = first.is_some() && search.seen.is_none() && search.dive.is_none();
-                if self.turns >= MAX_TURNS && !goes_on {
-                    return Some(Leaf::Unclear(self.goal));
-                }
-                search.add(Node { cost: self.cost + 1 + self.turns, turns: self.turns + 1, ..self })
-            }
-            (Need::Run | Need::Call(_), Some(var)) => search.enumerate(self, var, Choice::Symbols),
-            (Need::Run | Need::Call(_), None) => return Some(Leaf::Unclear(self.goal)),
-        }
-        None
-    }
 }

@@ -64,9 +64,9 @@ impl Samples {
         let pairs = few.iter().flat_map(|a| few.iter().map(move |b| (*a, *b)));
         let combined =
             pairs.flat_map(|(a, b)| [a.checked_sub(b), a.checked_div(b), a.checked_add(b)]);
-        let numbers = (0..4).chain(own.iter().copied()).chain(near.chain(combined).flatten());
-        let numbers =
-            numbers.chain([u32::MAX]).map(Symbol::number).chain(['-', '+'].map(Symbol::char));
+        let numbers = own.iter().copied().chain(near.chain(combined).flatten()).map(Symbol::number);
+        let first = [0, 1, 2, u32::MAX].map(Symbol::number).into_iter().chain([Symbol::char('-')]);
+        let numbers = first.chain(numbers).chain([Symbol::char('+')]);
 
         let usual = "aA0 ".chars().map(Symbol::char).chain([0, 1].map(Symbol::number));
         let usual = usual.chain(intern(b"A").ok());
