@@ -380,6 +380,14 @@ test("equations are solved, proved and refuted", async ({ page }) => {
   expect([seen.answers.length, seen.answers[1]]).toEqual([4, "e.X = 1; e.Y = 2"]);
 });
 
+test("a partial proof passes over failures, and needs no entry", async ({ page }) => {
+  const question = { project: projectOf("F { s.X = s.X; }"), equation: "<F t.X> == t.X" };
+  const proofs = await withEngine(page, question, (engine, it) =>
+    Promise.all([false, true].map((partial) => engine.prove({ ...it, partial }).result)),
+  );
+  expect(proofs).toMatchObject([{ verdict: "refuted" }, { verdict: "proved" }]);
+});
+
 test("with no values given, the steps are counted on some that have a result", async ({ page }) => {
   const task = {
     project: projectOf(example("search.ref")),

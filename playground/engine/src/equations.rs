@@ -1,7 +1,7 @@
 //! `solve` and `prove`.
 
 use refal_rt::generated::Chars;
-use refal2rs::equations::{Effort, Ending, Equation, Theory, Verdict};
+use refal2rs::equations::{Effort, Ending, Equation, Theory, Verdict, excuse_missing_entries};
 use refal2rs::load::library::Primitives;
 use refal2rs::source::Source;
 use refal2rs::source::diagnostic::Diagnostics;
@@ -12,16 +12,18 @@ use crate::places::QUESTION;
 use crate::project::Project;
 
 fn read(project: &Project, text: &str) -> Result<Equation, Diagnostics> {
-    let units = match project.has_code() {
+    let mut units = match project.has_code() {
         true => project.load_with(Chars::Bytes, |it| it.primitives = Primitives::InRefal)?,
         false => Vec::new(),
     };
+    excuse_missing_entries(&mut units);
     let source = Source::new(QUESTION, text.as_bytes());
     Theory::new(&units, project.chars(Chars::Bytes))?.equation(source, None)
 }
 
-pub fn prove(project: &Project, text: &str) -> Result<Value, Diagnostics> {
-    let verdict = read(project, text)?.prove(Effort::FULL);
+pub fn prove(project: &Project, text: &str, is_partial: bool) -> Result<Value, Diagnostics> {
+    let prove = if is_partial { Equation::prove_partially } else { Equation::prove };
+    let verdict = prove(&read(project, text)?, Effort::FULL);
     let word = match verdict {
         Verdict::Proved(_) => "proved",
         Verdict::Refuted(_) => "refuted",

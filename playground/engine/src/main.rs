@@ -42,7 +42,7 @@ enum Question {
     Format { file: String },
     Test {},
     Solve { equation: String, limit: usize },
-    Prove { equation: String },
+    Prove { equation: String, partial: bool },
     Run(Launch),
     Record(Launch),
     Steps { launch: Launch, from: usize, to: usize },
@@ -63,8 +63,8 @@ fn answer(Request { start, project, question }: Request) -> Value {
         Question::Solve { equation, limit } => {
             project.places(&equation).checked(equations::solve(&project, &equation, limit))
         }
-        Question::Prove { equation } => {
-            project.places(&equation).checked(equations::prove(&project, &equation))
+        Question::Prove { equation, partial } => {
+            project.places(&equation).checked(equations::prove(&project, &equation, partial))
         }
         Question::Run(launch) => {
             project.places(launch.typed()).checked(running::run(&project, &launch, start))

@@ -136,7 +136,8 @@ export function createEngine(): Engine {
     test: (project, onResult) => job(project, { test: {} }, events(onResult)),
     solve: ({ project, equation }, limit, onAnswer) =>
       job(project, { solve: { equation, limit } }, events(onAnswer)),
-    prove: ({ project, equation }) => job(project, { prove: { equation } }),
+    prove: ({ project, equation, partial = false }) =>
+      job(project, { prove: { equation, partial } }),
     crate: (project, level) =>
       extended(job<Checked<Crate>>(project, { crate: { level } }), withRuntime),
   };

@@ -285,6 +285,8 @@ export interface Equation {
   readonly project: Project;
   /** `LEFT == RIGHT` */
   readonly equation: string;
+  /** As `prove --partial`: the sides need be equal only where both have a value. */
+  readonly partial?: boolean;
 }
 
 export interface Solved {
