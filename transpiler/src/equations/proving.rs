@@ -95,7 +95,10 @@ impl<'a> Attempt<'a> {
     fn by_running(&mut self) -> Option<Proof> {
         let is_decisive = self.sides[0].inner().is_empty() && self.driver.effect.get().is_none();
         let [left, right] = is_decisive.then(|| self.refuter.run_once())?;
-        (left.value()? == right.value()?).then(|| Proof { is_total: true, ..self.proof(false) })
+        (left.value()? == right.value()?).then(|| {
+            let is_followed = !self.driver.definitions.uses_mu || self.are_total(20);
+            Proof { is_total: true, ..self.proof(is_followed) }
+        })
     }
 
     fn proof(&self, is_total: bool) -> Proof {
