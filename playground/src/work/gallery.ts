@@ -54,7 +54,7 @@ export const GALLERY: readonly Example[] = [
     about: "A naive search, given its word, becomes a matcher that never goes back in the text.",
     work: {
       title: "The KMP test",
-      files: [{ name: "search.ref", text: search }],
+      files: [{ name: "search.ref", text: `${search}\n*$ALLOW unused-variable;\n` }],
       arguments: "abaabaabab",
       view: "supercompile",
       product: "tree",
