@@ -130,6 +130,12 @@ $ENTRY Idle { = ; }`;
     await expect(status(page)).toHaveText(verdict);
   }
   await expect(view(page).locator(".verdict")).toContainText("e.X =");
+  await field(page, "Equation").fill("(<Append t.X>) == t.X");
+  await page.keyboard.press("Enter");
+  await expect(view(page).locator(".verdict")).toContainText("--partial");
+  await view(page).getByText("Where both have a value").click();
+  await field(page, "Equation").press("Enter");
+  await expect(status(page)).toHaveText("Proved");
 
   await tab(page, "Solve").click();
   await field(page, "Equation").fill("<Append (e.X) e.Y> == 1 2 3");

@@ -18,10 +18,15 @@ const VERDICTS = {
   unknown: { kind: "open", title: "Not known" },
 } as const;
 
+const CLAIMS = [
+  { value: false, label: "Always" },
+  { value: true, label: "Where both have a value" },
+];
+
 export function Prove({ isShown }: ViewProps): JSX.Element {
-  const equation = work.value.prove;
-  const job = useJob([project.value, equation], () =>
-    engine.prove({ project: project.peek(), equation }),
+  const { prove: equation, partial } = work.value;
+  const job = useJob([project.value, equation, partial], () =>
+    engine.prove({ project: project.peek(), equation, partial }),
   );
   const { answer } = job;
   return (
@@ -30,6 +35,17 @@ export function Prove({ isShown }: ViewProps): JSX.Element {
       action={{ label: "Prove", icon: BadgeCheck }}
       canStart={equation.trim() !== ""}
       controls={<Field label="Equation" name="prove" placeholder="<F <G e.X>> == <H e.X>" />}
+      more={
+        <div class="row">
+          <span class="label">The sides agree</span>
+          <Choice
+            label="The sides agree"
+            options={CLAIMS}
+            value={partial}
+            onChange={(partial) => change({ partial })}
+          />
+        </div>
+      }
       status={answer && VERDICTS[answer.verdict].title}
     >
       {job.inputs === undefined && (

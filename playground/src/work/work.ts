@@ -56,6 +56,7 @@ export const WorkSchema = v.object({
   task: text,
   samples: text,
   prove: text,
+  partial: v.optional(v.boolean(), false),
   solve: text,
   limit: v.optional(v.picklist(LIMITS), 10),
   ...SHOWN,
