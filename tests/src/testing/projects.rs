@@ -22,7 +22,7 @@ fn a_project_has_the_tests_of_its_modules_and_its_programs() {
     let folder = project();
     let whole = run(&folder, "p --coverage");
     whole.assert_signs("+++");
-    whole.assert_says(&["2 of 4 sentences ran", "p/main.ref:2: in Title: A = ; }\n"]);
+    whole.assert_says(&["2 of 4 sentences ran", "p/main.ref:2: in Title: A =\n"]);
     run(&folder, "p/tests").assert_signs("++");
     run(&folder, "p/tests/echo.ref").assert_signs("+");
     for (place, count) in [("p", 3), ("p/tests", 2)] {

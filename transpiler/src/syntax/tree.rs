@@ -103,6 +103,12 @@ impl Tree {
         Leaf { index, token, span: *span }
     }
 
+    /// The first token that ends after `offset`, or else `End`.
+    pub fn leaf_from(&self, offset: u32) -> Leaf<'_> {
+        let tokens = &self.lexed.tokens;
+        self.leaf(tokens.partition_point(|(_, span)| span.end <= offset).min(tokens.len() - 1))
+    }
+
     pub fn directives(&self) -> &[Directive] {
         &self.lexed.directives
     }

@@ -15,6 +15,7 @@ use crate::load::{Unit, is_built_in};
 use crate::lower::classic::{Module, Sentence};
 use crate::source::{Sources, Span};
 use crate::syntax::ast::{Ending, for_each_sentence};
+use crate::tools::extent::Trees;
 
 /// How many characters of a sentence are shown.
 const WIDTH: usize = 72;
@@ -29,7 +30,7 @@ pub struct Unreached {
     /// Its head, as bytes of that file.
     pub span: Span,
     pub function: String,
-    /// The rest of its first line.
+    /// The start of it, on one line.
     pub text: String,
 }
 
@@ -66,6 +67,13 @@ pub(super) fn mark(rules: &mut Rules, modules: &[Module]) -> Marks {
     marks
 }
 
+fn first_line(sentence: &[u8]) -> String {
+    let whole = String::from_utf8_lossy(sentence);
+    let line = whole.lines().next().unwrap_or_default().trim_end().replace(char::is_control, " ");
+    let is_cut = line.chars().nth(WIDTH).is_some() || whole.contains('\n');
+    line.chars().take(WIDTH).chain(if is_cut { " ..." } else { "" }.chars()).collect()
+}
+
 impl Coverage {
     pub fn sentences(&self) -> usize {
         self.0.len()
@@ -87,6 +95,7 @@ impl Coverage {
         let ran = marks.flat_map(|((module, starts), _)| starts.iter().map(|it| (*module, *it)));
         let ran = FxHashSet::from_iter(ran);
         for (module, unit) in units.iter().enumerate().filter(|(module, _)| is_covered[*module]) {
+            let trees = Trees::of(&unit.source);
             for function in unit.syntax.functions.iter().filter(|it| !is_test(&it.name.text)) {
                 let file = unit.source.locate(function.name.span).0;
                 if is_built_in(file)
@@ -106,10 +115,8 @@ impl Coverage {
                     let span = unit.source.locate(sentence.head).1;
                     let entry = self.0.entry((identity.clone(), span.start)).or_insert_with(|| {
                         let line = file.line(span.start);
-                        let text = &file.text[span.start as usize..file.line_range(line).end];
-                        let text = String::from_utf8_lossy(text).replace(char::is_control, " ");
-                        let more = if text.chars().nth(WIDTH).is_some() { " ..." } else { "" };
-                        let text = text.chars().take(WIDTH).chain(more.chars()).collect();
+                        let own = trees.sentence(sentence.head.start).bytes;
+                        let text = first_line(&file.text[own]);
                         let (path, function) =
                             (file.path.display().to_string(), function.name.text.clone());
                         Some(Unreached { path, line, span, function, text })

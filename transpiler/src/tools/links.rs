@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::extent::{Extent, Tokens};
+use super::extent::{Extent, Trees};
 use crate::lower::classic::Module;
 
 pub struct Link {
@@ -123,10 +123,10 @@ pub fn links(rust: &str, modules: &[Module]) -> Vec<Link> {
         }
     }
 
-    let tokens = Vec::from_iter(modules.iter().map(|it| Tokens::of(&it.header.source)));
+    let trees = Vec::from_iter(modules.iter().map(|it| Trees::of(&it.header.source)));
     Vec::from_iter(found.into_iter().map(|((module, place), mut rust)| {
         let name = &modules[module].functions[place].name;
         rust.sort_by_key(|range| range.start);
-        Link { name: name.text.clone(), source: tokens[module].definition(name.span.start), rust }
+        Link { name: name.text.clone(), source: trees[module].definition(name.span.start), rust }
     }))
 }

@@ -12,7 +12,7 @@ use refal_rt::{Expr, Term};
 use rustc_hash::FxHashMap;
 
 use super::calls::shown_call;
-use super::extent::{Extent, Tokens};
+use super::extent::{Extent, Trees};
 use super::lines::apply_to_lines;
 use super::script::Script;
 use super::session::{LAST_VALUE, PROMPT_FUNCTION};
@@ -101,11 +101,11 @@ impl Replay<'_> {
 
     /// `visit` gets each of the `wanted` steps, when the run has come to it.
     pub fn steps(&self, wanted: Range<usize>, context: &mut Context, mut visit: impl FnMut(Step)) {
-        let (mut open, mut count, mut tokens) = (Vec::<OpenCall>::new(), 0, FxHashMap::default());
+        let (mut open, mut count, mut trees) = (Vec::<OpenCall>::new(), 0, FxHashMap::default());
         let mut place = |(module, offset): (u32, u32), kind| {
             let source = &self.script.modules[module as usize].header.source;
-            let tokens = tokens.entry(module).or_insert_with(|| Tokens::of(source));
-            if kind == Kind::Sentence { tokens.sentence(offset) } else { tokens.call(offset) }
+            let trees = trees.entry(module).or_insert_with(|| Trees::of(source));
+            if kind == Kind::Sentence { trees.sentence(offset) } else { trees.call(offset) }
         };
         let typed = self.script.source(&self.script.program.linked().functions()[self.function]);
         self.each_step(context, &mut |machine, event, step| {
